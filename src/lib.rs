@@ -1,0 +1,6 @@
+//! Sorted, threaded draw submission.
+#![no_std]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
