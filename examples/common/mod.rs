@@ -1,0 +1,22 @@
+//! What the large examples share and that needs no GL: flags, output files and a camera.
+//!
+//! The window and context that the GL examples share are a module of their own, in `gl_app/`.
+
+// Each example uses its own part of this module.
+#![allow(dead_code, unused_imports)]
+
+mod camera;
+mod flags;
+mod output;
+mod run;
+
+pub use camera::OrbitCamera;
+pub use flags::{Flags, Size, in_range, main};
+pub use output::{Report, timed, write_png};
+pub use run::{FIXED_STEP, Run};
+
+/// Any failure of an example. [`main`] prints it as one line.
+pub type Error = Box<dyn std::error::Error>;
+
+/// The result of anything in an example that can fail.
+pub type Result<T = ()> = std::result::Result<T, Error>;

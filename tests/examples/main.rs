@@ -1,0 +1,3 @@
+//! Runs the examples as a user would: as programs, with flags, headless and in a window.
+
+mod support;

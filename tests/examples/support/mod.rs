@@ -1,0 +1,24 @@
+//! Builds and runs an example, and reads what it wrote.
+
+// Each example's tests use their own part of this module.
+#![allow(dead_code, unused_imports)]
+
+mod example;
+mod picture;
+#[cfg(target_os = "linux")]
+mod window;
+
+pub use example::{Example, Outcome, scratch_path};
+pub use picture::Picture;
+#[cfg(target_os = "linux")]
+pub use window::Window;
+
+/// Makes Mesa offer no more than OpenGL 3.3 and OpenGL ES 3.0 promise.
+pub const OLD_DRIVER: [(&str, &str); 3] = [
+    ("MESA_GL_VERSION_OVERRIDE", "3.3"),
+    ("MESA_GLES_VERSION_OVERRIDE", "3.0"),
+    (
+        "MESA_EXTENSION_OVERRIDE",
+        "-GL_ARB_buffer_storage -GL_EXT_buffer_storage -GL_ARB_base_instance -GL_EXT_base_instance",
+    ),
+];
