@@ -5,4 +5,24 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod error;
+mod profile;
+
+mod buffer;
+pub mod key;
+mod record;
 pub mod sort;
+
+pub use buffer::{
+    Binder, CommandBuffer, CommandInfo, Decoder, DrawDecoder, Listing, NoBinder, NoMaterials,
+    Passes, PlainBuffer, RetainedBuffer, SortedFrame, SubmitError, SubmitStats,
+};
+#[doc(no_inline)]
+pub use key::{
+    Depth, DrawKey, Layer, MaterialId, MaterialPass, MeshId, MeshKey, PassId, Priority, SortKey,
+    Translucency, ViewId,
+};
+pub use record::{
+    Chain, Command, ContextFamily, RecordError, Recorder, Recorders, RecordersIter, SharedPacket,
+    Site, SliceCommand, SortError, Stats,
+};

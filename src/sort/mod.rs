@@ -1,5 +1,9 @@
 //! A stable sort of key and value pairs.
 
+mod merge;
+
+pub(crate) use merge::merge;
+
 use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 

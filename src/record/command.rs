@@ -1,0 +1,56 @@
+//! The traits that commands implement.
+
+/// Plain data that acts on a context when its buffer is submitted.
+///
+/// A command may have any size and alignment. It is `Copy`, so it has no destructor, and clearing
+/// a buffer costs nothing for each command.
+///
+/// ```
+/// use command_buffer::Command;
+///
+/// #[derive(Clone, Copy)]
+/// struct Add(i32);
+///
+/// impl Command<i32> for Add {
+///     fn execute(&self, total: &mut i32) {
+///         *total += self.0;
+///     }
+/// }
+/// ```
+pub trait Command<Context>: Copy + Send + Sync + 'static {
+    /// Does the command's work.
+    fn execute(&self, context: &mut Context);
+}
+
+/// A command with a slice of `T` stored behind it, such as an upload and its data.
+///
+/// ```
+/// use command_buffer::{PlainBuffer, SliceCommand};
+///
+/// #[derive(Clone, Copy)]
+/// struct Append;
+///
+/// impl SliceCommand<Vec<u8>, u8> for Append {
+///     fn execute(&self, bytes: &[u8], out: &mut Vec<u8>) {
+///         out.extend(bytes);
+///     }
+/// }
+///
+/// let mut buffer = PlainBuffer::<u8, Vec<u8>>::new();
+/// buffer.add_slice(0, Append, b"copied in");
+/// let mut out = Vec::new();
+/// buffer.submit(&mut out);
+/// assert_eq!(out, b"copied in");
+/// ```
+pub trait SliceCommand<Context, T>: Copy + Send + Sync + 'static {
+    /// Does the command's work with the `items` that were recorded with it.
+    fn execute(&self, items: &[T], context: &mut Context);
+}
+
+/// Names the context that a recorder's commands run in, whatever that context borrows.
+///
+/// Every [`Binder`](crate::Binder) implements this, so there is no need to do it by hand.
+pub trait ContextFamily {
+    /// The context, borrowing for `'a`.
+    type Context<'a>;
+}

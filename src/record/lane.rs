@@ -1,0 +1,244 @@
+//! One recorder's arena and entries.
+
+use alloc::vec::Vec;
+use core::alloc::Layout;
+use core::marker::PhantomData;
+use core::mem;
+use core::ptr::NonNull;
+
+use super::arena::Arena;
+use super::packet::{self, Dispatch, Header, Plain, RawPacket, Table, Trailed};
+use super::shared::Epoch;
+use super::site::Origin;
+use super::{Command, ContextFamily, Entry, RecordError, SharedPacket, SliceCommand};
+
+/// What each key costs in the budget and the statistics.
+pub(super) const ENTRY_BYTES: usize = size_of::<Entry>();
+
+/// An entry always points into its own lane's arena, so its address tells who recorded it.
+pub(super) struct Lane<F> {
+    pub(super) arena: Arena,
+    /// In recording order. Sorting moves them out.
+    pub(super) entries: Vec<Entry>,
+    /// The bytes of all packets and entries since the last clear.
+    pub(super) bytes: usize,
+    pub(super) budget: usize,
+    pub(super) chained: usize,
+    pub(super) label: Option<&'static str>,
+    /// The chain being built.
+    pub(super) links: Vec<RawPacket>,
+    pub(super) epoch: Epoch,
+    pub(super) number: usize,
+    family: PhantomData<fn(F) -> F>,
+}
+
+impl<F> Lane<F> {
+    pub(super) fn new(number: usize, epoch: Epoch, budget: usize) -> Self {
+        Self {
+            arena: Arena::default(),
+            entries: Vec::new(),
+            bytes: 0,
+            budget,
+            chained: 0,
+            label: None,
+            links: Vec::new(),
+            epoch,
+            number,
+            family: PhantomData,
+        }
+    }
+
+    pub(super) fn clear(&mut self, epoch: Epoch) {
+        self.epoch = epoch;
+        self.entries.clear();
+        self.links.clear();
+        self.arena.reset();
+        self.bytes = 0;
+        self.chained = 0;
+    }
+
+    pub(super) fn shrink_to_fit(&mut self) {
+        self.entries.shrink_to_fit();
+        self.links = Vec::new();
+        if self.arena.is_empty() {
+            self.arena = Arena::default();
+        }
+    }
+
+    #[inline(always)]
+    #[cfg_attr(feature = "labels", track_caller)]
+    pub(super) fn origin(&self) -> Origin {
+        Origin::caller(self.label)
+    }
+
+    /// Adds an entry for the packet that `write` puts in this lane, or fails with no entry.
+    /// `write` passes the bytes it is given on to [`allocate`](Self::allocate).
+    #[inline(always)]
+    pub(super) fn add(
+        &mut self,
+        key: u64,
+        write: impl FnOnce(&mut Self, usize) -> Result<RawPacket, RecordError>,
+    ) -> Result<(), RecordError> {
+        let packet = write(self, ENTRY_BYTES)?;
+        if self.entries.len() == self.entries.capacity() {
+            self.grow_entries()?;
+        }
+        let len = self.entries.len();
+        // SAFETY: there is room for one more entry, and it is written before it is counted.
+        unsafe {
+            self.entries.as_mut_ptr().add(len).write((key, packet));
+            self.entries.set_len(len + 1);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow_entries(&mut self) -> Result<(), RecordError> {
+        self.entries.try_reserve(1).map_err(|_| {
+            self.bytes -= ENTRY_BYTES;
+            RecordError::OutOfMemory
+        })
+    }
+
+    /// The lane's size with `bytes` more, if the budget allows it.
+    #[inline(always)]
+    fn afford(&self, bytes: usize) -> Result<usize, RecordError> {
+        // Both are below `isize::MAX`, give or take an entry, so only a 32-bit lane that is about
+        // to run out of memory anyway could wrap.
+        let needed = self.bytes.wrapping_add(bytes);
+        if needed > self.budget {
+            return Err(RecordError::OverBudget {
+                needed,
+                budget: self.budget,
+            });
+        }
+        Ok(needed)
+    }
+
+    /// Memory for a packet. The budget must also cover `extra` bytes.
+    #[inline(always)]
+    fn allocate(&mut self, layout: Layout, extra: usize) -> Result<NonNull<u8>, RecordError> {
+        let bytes = self.afford(layout.size() + extra)?;
+        let place = self.arena.allocate(layout)?;
+        self.bytes = bytes;
+        Ok(place)
+    }
+
+    /// Writes a packet whose `len` items are `item(0)`, `item(1)` and so on. If `item` panics,
+    /// the unfinished packet is never named.
+    ///
+    /// # Safety
+    /// The header's table is one for a `Trailed<C, T>`.
+    #[inline(always)]
+    unsafe fn write_trailed<C, T>(
+        &mut self,
+        header: Header,
+        command: C,
+        len: usize,
+        mut item: impl FnMut(usize) -> T,
+        extra: usize,
+    ) -> Result<RawPacket, RecordError> {
+        let layout = Trailed::<C, T>::layout(len).ok_or(RecordError::OutOfMemory)?;
+        let place = self.allocate(layout, extra)?;
+        // The entry is not made if `item` panics, so it is charged again afterwards.
+        self.bytes -= extra;
+        // SAFETY: `place` is fresh and has the packet's layout, with room for `len` items.
+        let packet = unsafe {
+            let (packet, items) = RawPacket::write_head::<C, T>(place, header, command, len);
+            for index in 0..len {
+                items.add(index).write(item(index));
+            }
+            packet
+        };
+        self.bytes += extra;
+        Ok(packet)
+    }
+
+    /// Writes a chain or an alias, as `dispatch` says, that runs `links`.
+    fn write_links(
+        &mut self,
+        dispatch: &'static Dispatch,
+        origin: Origin,
+        links: &[RawPacket],
+        extra: usize,
+    ) -> Result<RawPacket, RecordError> {
+        let header = Header { dispatch, origin };
+        // SAFETY: both callers pass a table for a `Trailed<(), RawPacket>`.
+        unsafe { self.write_trailed(header, (), links.len(), |index| links[index], extra) }
+    }
+
+    /// Writes the chain that has been gathered in `links`.
+    pub(super) fn write_chain(
+        &mut self,
+        origin: Origin,
+        extra: usize,
+    ) -> Result<RawPacket, RecordError> {
+        let links = mem::take(&mut self.links);
+        let packet = self.write_links(&packet::CHAIN, origin, &links, extra);
+        self.links = links;
+        packet
+    }
+
+    /// A packet in this lane that runs `shared`: the packet itself, or an alias of it.
+    #[inline]
+    pub(super) fn adopt(
+        &mut self,
+        origin: Origin,
+        shared: SharedPacket,
+        extra: usize,
+    ) -> Result<RawPacket, RecordError> {
+        let packet = shared.check(self.epoch)?;
+        if shared.lane != self.number {
+            return self.write_links(&packet::ALIAS, origin, &[packet], extra);
+        }
+        self.bytes = self.afford(extra)?;
+        Ok(packet)
+    }
+
+    pub(super) fn handle(&self, packet: RawPacket) -> SharedPacket {
+        SharedPacket {
+            packet,
+            epoch: self.epoch,
+            lane: self.number,
+        }
+    }
+}
+
+impl<F: ContextFamily> Lane<F> {
+    #[inline(always)]
+    pub(super) fn write_plain<C>(
+        &mut self,
+        origin: Origin,
+        command: C,
+        extra: usize,
+    ) -> Result<RawPacket, RecordError>
+    where
+        C: for<'a> Command<F::Context<'a>>,
+    {
+        let place = self.allocate(Layout::new::<Plain<C>>(), extra)?;
+        // SAFETY: `place` is fresh and has the packet's layout.
+        Ok(unsafe { RawPacket::write_plain::<F, C>(place, origin, command) })
+    }
+
+    #[inline(always)]
+    pub(super) fn write_slice<C, T>(
+        &mut self,
+        origin: Origin,
+        command: C,
+        len: usize,
+        item: impl FnMut(usize) -> T,
+        extra: usize,
+    ) -> Result<RawPacket, RecordError>
+    where
+        C: for<'a> SliceCommand<F::Context<'a>, T>,
+        T: Copy + Send + Sync + 'static,
+    {
+        let header = Header {
+            dispatch: Table::<F, C, T>::SLICE,
+            origin,
+        };
+        // SAFETY: the table is the one for these very `C` and `T`.
+        unsafe { self.write_trailed(header, command, len, item, extra) }
+    }
+}

@@ -1,0 +1,43 @@
+//! Recording, and all the pointer work behind it.
+//!
+//! A *packet* is a dispatch pointer, a command and any trailing data, in a bump arena. An *entry*
+//! is a key and the address of a packet. A *lane* is one recorder's arena and list of entries,
+//! and a *store* is all lanes of a buffer with their sorted entries.
+//!
+//! # The invariant
+//!
+//! Every entry of a `Store<F>` or `Frozen<F>`, and every link of a chain there, points at a
+//! whole packet that was written for the context family `F`, in an arena that the same value
+//! owns. A packet is never written again once an entry or a handle names it. Arenas are reset
+//! only together with the entries, and a `Run` or `Packet` borrows their owner, so none of this
+//! can be broken from outside the module.
+
+mod arena;
+mod chain;
+mod command;
+mod error;
+mod frozen;
+mod lane;
+mod order;
+mod packet;
+mod recorder;
+mod recorders;
+mod run;
+mod shared;
+mod site;
+mod store;
+
+pub use chain::Chain;
+pub use command::{Command, ContextFamily, SliceCommand};
+pub use error::{RecordError, SortError};
+pub(crate) use frozen::Frozen;
+pub use recorder::Recorder;
+pub use recorders::{Recorders, RecordersIter};
+pub(crate) use run::{Packet, Run};
+pub use shared::SharedPacket;
+pub use site::Site;
+pub use store::Stats;
+pub(crate) use store::Store;
+
+/// A key's bits, and the packet to run for it.
+type Entry = (u64, packet::RawPacket);

@@ -1,0 +1,235 @@
+//! Putting a store's entries in the order that they run in.
+
+use alloc::collections::TryReserveError;
+use alloc::vec::Vec;
+use core::mem;
+use core::ops::{Range, RangeBounds};
+
+use super::lane::ENTRY_BYTES;
+use super::packet::RawPacket;
+use super::{Entry, Frozen, Run, SortError, Store};
+use crate::sort;
+
+/// The sorted entries of a store, and the memory that ordering them reuses.
+///
+/// Sorting moves entries out of the lanes, whose emptied lists are the sort's scratch. So a
+/// command costs two entries and a header, and no more.
+#[derive(Default)]
+pub(super) struct Order {
+    sorted: Vec<Entry>,
+    /// An order made for one borrow: unsorted, or merged with retained entries. Its entries may
+    /// dangle afterwards, so it is cleared before each use.
+    lent: Vec<Entry>,
+    /// The lanes' lists while they are being sorted.
+    lists: Vec<Vec<Entry>>,
+    /// Each arena block's addresses, and the number of its lane.
+    blocks: Vec<(Range<usize>, usize)>,
+    /// What a user's sort works on.
+    pairs: Vec<(u64, u32)>,
+}
+
+impl Order {
+    pub(super) fn sorted(&self) -> &[Entry] {
+        &self.sorted
+    }
+
+    pub(super) fn reserve(&mut self, entries: usize, lanes: usize) -> Result<(), TryReserveError> {
+        self.lists.try_reserve(lanes)?;
+        self.sorted.try_reserve(entries - self.sorted.len())
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.sorted.clear();
+        self.lists.clear();
+    }
+
+    pub(super) fn shrink_to_fit(&mut self) {
+        self.sorted.shrink_to_fit();
+        *self = Self {
+            sorted: mem::take(&mut self.sorted),
+            ..Self::default()
+        };
+    }
+
+    pub(super) fn allocated_bytes(&self) -> usize {
+        (self.sorted.capacity() + self.lent.capacity()) * ENTRY_BYTES
+            + self.pairs.capacity() * size_of::<(u64, u32)>()
+    }
+}
+
+impl<F> Store<F> {
+    pub(crate) fn sort(&mut self) -> Result<(), SortError> {
+        self.sort_lists(sort::sort_lists)
+    }
+
+    #[cfg(feature = "rayon")]
+    pub(crate) fn par_sort(&mut self) -> Result<(), SortError> {
+        self.sort_lists(sort::par_sort_lists)
+    }
+
+    fn sort_lists(
+        &mut self,
+        sort: fn(&mut [Vec<Entry>], &mut Vec<Entry>),
+    ) -> Result<(), SortError> {
+        if self.unsorted_len() == 0 {
+            return Ok(());
+        }
+        crate::profile::scope!("sort");
+        self.prepare().map_err(|_| SortError::OutOfMemory)?;
+        let Order { sorted, lists, .. } = &mut self.order;
+        let in_use = self
+            .slots
+            .iter_mut()
+            .rposition(|slot| !slot.lane().entries.is_empty());
+        let slots = &mut self.slots[..in_use.map_or(0, |last| last + 1)];
+        lists.extend(
+            slots
+                .iter_mut()
+                .map(|slot| mem::take(&mut slot.lane().entries)),
+        );
+        sort(lists, sorted);
+        for (slot, list) in slots.iter_mut().zip(lists.drain(..)) {
+            slot.lane().entries = list;
+        }
+        Ok(())
+    }
+
+    /// Sorts with the user's function. It sees only keys and indices, and what it leaves is
+    /// checked, so nothing it does can reach a pointer. On failure the store is left unsorted.
+    pub(crate) fn sort_with(
+        &mut self,
+        sort: impl FnOnce(&mut [(u64, u32)]),
+    ) -> Result<(), SortError> {
+        crate::profile::scope!("sort");
+        let commands = self.len();
+        let count = u32::try_from(commands).map_err(|_| SortError::TooManyCommands { commands })?;
+        self.prepare().map_err(|_| SortError::OutOfMemory)?;
+        self.lend(&(..)).map_err(|_| SortError::OutOfMemory)?;
+        let Order {
+            sorted,
+            lent,
+            pairs,
+            ..
+        } = &mut self.order;
+        pairs.clear();
+        pairs
+            .try_reserve(commands)
+            .map_err(|_| SortError::OutOfMemory)?;
+        pairs.extend(lent.iter().map(|entry| entry.0).zip(0..count));
+        sort(pairs);
+        permute(lent, pairs, sorted).inspect_err(|_| sorted.clear())?;
+        self.lanes().for_each(|lane| lane.entries.clear());
+        Ok(())
+    }
+
+    /// Leaves all entries in their lanes, and `sorted` empty with room for them.
+    fn prepare(&mut self) -> Result<(), TryReserveError> {
+        let total = self.len();
+        self.order.reserve(total, self.slots.len())?;
+        if self.order.sorted.is_empty() {
+            Ok(())
+        } else {
+            self.unsort()
+        }
+    }
+
+    /// Returns the sorted entries to the fronts of their lanes, so that sorting again gives what
+    /// one sort of everything would have. Equal keys of one lane keep their order.
+    #[cold]
+    fn unsort(&mut self) -> Result<(), TryReserveError> {
+        let Order { sorted, blocks, .. } = &mut self.order;
+        blocks.clear();
+        for lane in self.slots.iter_mut().map(|slot| slot.lane()) {
+            // An entry is charged to its lane, which bounds how many can come back.
+            lane.entries
+                .try_reserve(sorted.len().min(lane.bytes / ENTRY_BYTES))?;
+            blocks.try_reserve(lane.arena.blocks().count())?;
+            blocks.extend(lane.arena.blocks().map(|block| (block, lane.number)));
+        }
+        blocks.sort_unstable_by_key(|(block, _)| block.end);
+
+        // Appending in reverse to reversed lists prepends.
+        self.slots
+            .iter_mut()
+            .for_each(|slot| slot.lane().entries.reverse());
+        for entry in sorted.drain(..).rev() {
+            let address = entry.1.as_ptr().addr();
+            let (_, lane) = blocks[blocks.partition_point(|(block, _)| block.end <= address)];
+            self.slots[lane].lane().entries.push(entry);
+        }
+        self.lanes().for_each(|lane| lane.entries.reverse());
+        Ok(())
+    }
+
+    /// Fills `lent` with the entries in `keys`: the sorted ones, then each lane's.
+    fn lend(&mut self, keys: &impl RangeBounds<u64>) -> Result<(), TryReserveError> {
+        let total = self.len();
+        let Order { sorted, lent, .. } = &mut self.order;
+        lent.clear();
+        lent.try_reserve(total)?;
+        let unsorted = self.slots.iter_mut().flat_map(|slot| &slot.lane().entries);
+        lent.extend(
+            sorted
+                .iter()
+                .chain(unsorted)
+                .filter(|entry| keys.contains(&entry.0)),
+        );
+        Ok(())
+    }
+
+    /// The entries in `keys`, as they stand: the sorted ones, then those recorded since.
+    pub(crate) fn run(
+        &mut self,
+        keys: &impl RangeBounds<u64>,
+    ) -> Result<Run<'_, F>, TryReserveError> {
+        if self.unsorted_len() == 0 {
+            return Ok(self.sorted_run().range(keys));
+        }
+        self.lend(keys)?;
+        let packet_size = self.mean_packet_size();
+        // SAFETY: `lent` was just filled from this store, which the run borrows.
+        Ok(unsafe { Run::new(&self.order.lent, packet_size) })
+    }
+
+    /// The entries that the last sort ordered.
+    pub(crate) fn sorted_run(&mut self) -> Run<'_, F> {
+        let packet_size = self.mean_packet_size();
+        // SAFETY: these are the entries of this store, which the run borrows.
+        unsafe { Run::new(&self.order.sorted, packet_size) }
+    }
+
+    /// The sorted entries merged with retained ones, which come first among equal keys.
+    pub(crate) fn merged_run<'a>(
+        &'a mut self,
+        retained: impl DoubleEndedIterator<Item = &'a Frozen<F>> + Clone,
+    ) -> Result<Run<'a, F>, TryReserveError> {
+        let packet_size = self.mean_packet_size();
+        let Order { sorted, lent, .. } = &mut self.order;
+        let lists = retained.map(Frozen::entries).chain([sorted.as_slice()]);
+        sort::merge(lists, lent)?;
+        // SAFETY: `merge` replaced `lent` with entries of this store and the retained ones, and
+        // the run borrows them all.
+        Ok(unsafe { Run::new(lent, packet_size) })
+    }
+}
+
+/// Appends the `entries` to `out` in the order of `pairs`, if that is a sorted permutation.
+fn permute(
+    entries: &mut [Entry],
+    pairs: &[(u64, u32)],
+    out: &mut Vec<Entry>,
+) -> Result<(), SortError> {
+    let mut previous = 0;
+    for (position, &(key, index)) in pairs.iter().enumerate() {
+        let entry = entries
+            .get_mut(index as usize)
+            .filter(|entry| entry.0 == key && entry.1 != RawPacket::NONE)
+            .ok_or(SortError::NotAPermutation { position })?;
+        if key < previous {
+            return Err(SortError::NotAscending { position });
+        }
+        previous = key;
+        out.push((key, mem::replace(&mut entry.1, RawPacket::NONE)));
+    }
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! Handing out several recorders at once, without allocating.
+
+use core::marker::PhantomData;
+use core::{fmt, iter, slice};
+
+use super::Recorder;
+use super::store::Slot;
+
+/// The first recorders of a buffer, in order of their numbers. Iterate over it to hand them out.
+pub struct Recorders<'a, K, B> {
+    slots: &'a mut [Slot<B>],
+    key: PhantomData<fn(K)>,
+}
+
+impl<'a, K, B> Recorders<'a, K, B> {
+    pub(super) fn new(slots: &'a mut [Slot<B>]) -> Self {
+        Self {
+            slots,
+            key: PhantomData,
+        }
+    }
+
+    /// The recorders as a rayon iterator, to zip with the jobs' data.
+    #[cfg(feature = "rayon")]
+    pub fn into_par_iter(
+        self,
+    ) -> impl rayon::iter::IndexedParallelIterator<Item = Recorder<'a, K, B>> {
+        use rayon::prelude::*;
+        self.slots.par_iter_mut().map(Slot::recorder)
+    }
+}
+
+impl<'a, K, B> IntoIterator for Recorders<'a, K, B> {
+    type Item = Recorder<'a, K, B>;
+    type IntoIter = RecordersIter<'a, K, B>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        RecordersIter {
+            slots: self.slots.iter_mut(),
+            key: PhantomData,
+        }
+    }
+}
+
+impl<K, B> fmt::Debug for Recorders<'_, K, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Recorders")
+            .field("count", &self.slots.len())
+            .finish()
+    }
+}
+
+/// The iterator of [`Recorders`].
+pub struct RecordersIter<'a, K, B> {
+    slots: slice::IterMut<'a, Slot<B>>,
+    key: PhantomData<fn(K)>,
+}
+
+impl<'a, K, B> Iterator for RecordersIter<'a, K, B> {
+    type Item = Recorder<'a, K, B>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.slots.next().map(Slot::recorder)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.slots.size_hint()
+    }
+}
+
+impl<K, B> DoubleEndedIterator for RecordersIter<'_, K, B> {
+    fn next_back(&mut self) -> Option<Self::Item> {
+        self.slots.next_back().map(Slot::recorder)
+    }
+}
+
+impl<K, B> ExactSizeIterator for RecordersIter<'_, K, B> {}
+
+impl<K, B> iter::FusedIterator for RecordersIter<'_, K, B> {}
+
+impl<K, B> fmt::Debug for RecordersIter<'_, K, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RecordersIter")
+            .field("left", &self.len())
+            .finish()
+    }
+}

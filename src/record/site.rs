@@ -1,0 +1,113 @@
+//! Which command is meant, for inspection and error messages.
+
+use core::fmt;
+use core::panic::Location;
+
+use super::packet::{Dispatch, Header, Trailer};
+
+/// Where a packet was recorded. Without the `labels` feature it has no size.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Origin {
+    #[cfg(feature = "labels")]
+    label: Option<&'static str>,
+    #[cfg(feature = "labels")]
+    location: &'static Location<'static>,
+}
+
+impl Origin {
+    #[inline(always)]
+    #[cfg_attr(feature = "labels", track_caller)]
+    pub(super) fn caller(_label: Option<&'static str>) -> Self {
+        Self {
+            #[cfg(feature = "labels")]
+            label: _label,
+            #[cfg(feature = "labels")]
+            location: Location::caller(),
+        }
+    }
+
+    fn parts(self) -> (Option<&'static str>, Option<&'static Location<'static>>) {
+        cfg_select! {
+            feature = "labels" => (self.label, Some(self.location)),
+            _ => (None, None),
+        }
+    }
+}
+
+/// Identifies a command in a frame. It holds no borrow, so a backend can keep it for an error.
+#[derive(Clone, Copy)]
+pub struct Site {
+    index: usize,
+    key: u64,
+    dispatch: &'static Dispatch,
+    origin: Origin,
+}
+
+impl Site {
+    #[inline(always)]
+    pub(super) fn new(index: usize, key: u64, header: Header) -> Self {
+        Self {
+            index,
+            key,
+            dispatch: header.dispatch,
+            origin: header.origin,
+        }
+    }
+
+    /// The position of the command, or of its chain, in what was submitted or inspected.
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
+    /// The bits of its key.
+    pub fn key(&self) -> u64 {
+        self.key
+    }
+
+    /// The name of its type, or `"chain"`.
+    pub fn type_name(&self) -> &'static str {
+        (self.dispatch.type_name)()
+    }
+
+    /// Whether this is a whole chain of commands.
+    #[inline]
+    pub fn is_chain(&self) -> bool {
+        self.dispatch.trailer == Trailer::Links
+    }
+
+    /// The [label](crate::Recorder::set_label) it was recorded under. Needs the `labels` feature.
+    pub fn label(&self) -> Option<&'static str> {
+        self.origin.parts().0
+    }
+
+    /// The file and line that recorded it. Needs the `labels` feature.
+    pub fn location(&self) -> Option<&'static Location<'static>> {
+        self.origin.parts().1
+    }
+
+    /// Writes the type name, then the label and location where known.
+    pub(crate) fn describe(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.type_name())?;
+        if let Some(label) = self.label() {
+            write!(f, " {label:?}")?;
+        }
+        if let Some(location) = self.location() {
+            write!(f, " at {}:{}", location.file(), location.line())?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Site {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "command {} (key {:#x}, ", self.index, self.key)?;
+        self.describe(f)?;
+        f.write_str(")")
+    }
+}
+
+impl fmt::Debug for Site {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
