@@ -1,19 +1,43 @@
-//! Races the sort against its peers.
+//! Races the sort against its peers, on pairs of a key and a `u32` index.
+//!
+//! Workloads whose names end in `_threads` use every core; the others use one thread.
 
+mod contestants;
+mod entry;
 #[path = "../harness/mod.rs"]
 mod harness;
+mod workloads;
 
-use command_buffer::sort::Sorter;
-use harness::{Bench, Contestant, keys};
+use entry::Key;
+use fastrand::Rng;
+use harness::{Bench, keys};
+
+const SIZES: [usize; 5] = [100, 1_000, 10_000, 100_000, 1_000_000];
 
 fn main() {
     let mut bench = Bench::from_args("sort");
-    let mut sorter = Sorter::new();
-    let ours = Contestant::new("ours", |keys: &Vec<u64>, clock| {
-        let mut pairs: Vec<(u64, u32)> = keys.iter().copied().zip(0..).collect();
-        clock.time(|| sorter.sort(&mut pairs));
-        pairs
+    for (name, keys) in workloads::WIDE {
+        race(&mut bench, name, keys);
+    }
+    race(&mut bench, "u32", |rng, n| {
+        (0..n).map(|_| rng.u32(..)).collect()
     });
-    bench.race("scene", 1000, |rng| keys::scene(rng, 1000), vec![ours]);
+    race(&mut bench, "u16", |rng, n| {
+        (0..n).map(|_| rng.u16(..)).collect()
+    });
+    for n in SIZES {
+        bench.race(
+            "scene_threads",
+            n,
+            |rng| keys::scene(rng, n),
+            contestants::threaded(),
+        );
+    }
     bench.finish();
+}
+
+fn race<K: Key>(bench: &mut Bench, name: &str, keys: fn(&mut Rng, usize) -> Vec<K>) {
+    for n in SIZES {
+        bench.race(name, n, |rng| keys(rng, n), contestants::single_threaded());
+    }
 }

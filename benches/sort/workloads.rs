@@ -1,0 +1,90 @@
+//! The keys that are sorted.
+
+use fastrand::Rng;
+
+use crate::harness::keys::{DEPTHS, Draw, scene};
+
+type Keys = fn(&mut Rng, usize) -> Vec<u64>;
+
+/// The workloads with 64-bit keys.
+pub const WIDE: [(&str, Keys); 11] = [
+    ("scene", scene),
+    ("uniform", |rng, n| (0..n).map(|_| rng.u64(..)).collect()),
+    ("distinct_256", distinct_256),
+    ("bunched", bunched),
+    ("translucent", translucent),
+    ("sorted", sorted),
+    ("reversed", |rng, n| {
+        sorted(rng, n).into_iter().rev().collect()
+    }),
+    ("equal", |rng, n| vec![Draw::random(rng).key(); n]),
+    ("moved", moved),
+    ("sorted_runs", sorted_runs),
+    ("sparse_layout", sparse_layout),
+];
+
+fn distinct_256(rng: &mut Rng, n: usize) -> Vec<u64> {
+    let keys = scene(rng, 256);
+    (0..n).map(|_| keys[rng.usize(..keys.len())]).collect()
+}
+
+/// One material, with half of the depths in the nearest sixteenth of the range.
+fn bunched(rng: &mut Rng, n: usize) -> Vec<u64> {
+    let draws = (0..n).map(|_| Draw {
+        view: 0,
+        material: 7,
+        depth: (rng.f64().powi(4) * DEPTHS as f64) as u64,
+        translucent: false,
+    });
+    draws.map(Draw::key).collect()
+}
+
+fn translucent(rng: &mut Rng, n: usize) -> Vec<u64> {
+    let draws = (0..n).map(|_| Draw {
+        translucent: true,
+        ..Draw::random(rng)
+    });
+    draws.map(Draw::key).collect()
+}
+
+fn sorted(rng: &mut Rng, n: usize) -> Vec<u64> {
+    let mut keys = scene(rng, n);
+    keys.sort_unstable();
+    keys
+}
+
+/// Last frame's draws in last frame's sorted order, each moved by up to a thousandth of the range.
+fn moved(rng: &mut Rng, n: usize) -> Vec<u64> {
+    let reach = (DEPTHS / 1000) as i64;
+    let mut draws: Vec<Draw> = (0..n).map(|_| Draw::random(rng)).collect();
+    draws.sort_unstable_by_key(|draw| draw.key());
+    for draw in &mut draws {
+        draw.depth = draw
+            .depth
+            .saturating_add_signed(rng.i64(-reach..=reach))
+            .min(DEPTHS - 1);
+    }
+    draws.into_iter().map(Draw::key).collect()
+}
+
+/// Four jobs that each record in order: the best case of a merge sort.
+fn sorted_runs(rng: &mut Rng, n: usize) -> Vec<u64> {
+    (0..4).flat_map(|_| sorted(rng, n / 4)).collect()
+}
+
+/// Another layout, with narrow values in wide fields, and an overlay in the highest view.
+fn sparse_layout(rng: &mut Rng, n: usize) -> Vec<u64> {
+    let key = |_| {
+        let view = if rng.u32(..50) == 0 {
+            255
+        } else {
+            rng.u64(..3)
+        };
+        view << 56
+            | rng.u64(..2) << 48
+            | rng.u64(..40) << 34
+            | rng.u64(..12) << 20
+            | rng.u64(..1 << 16)
+    };
+    (0..n).map(key).collect()
+}

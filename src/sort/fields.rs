@@ -1,0 +1,93 @@
+//! Finds the bits in which keys differ, and squeezes out the gaps between them.
+
+use super::RadixKey;
+
+/// The bits in which any key of `pairs` differs from `reference`.
+#[inline]
+pub(super) fn varying_bits<K: RadixKey, V>(pairs: &[(K, V)], reference: K) -> u64 {
+    let reference = reference.into();
+    let differences = pairs.iter().map(|pair| pair.0.into() ^ reference);
+    differences.fold(0, |all, bits| all | bits)
+}
+
+/// Packs the highest varying bits of a key into a small number that sorts as the key does.
+///
+/// It takes up to `N` runs of adjacent bits. This is `pext` in shifts and masks, which vectorise
+/// and are fast on every CPU.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fields<const N: usize> {
+    /// Each run is `key >> shift & mask`. Unused runs come last and have no mask.
+    shifts: [u32; N],
+    masks: [u32; N],
+    width: u32,
+    left_out: u64,
+}
+
+impl<const N: usize> Fields<N> {
+    /// Takes at most `budget` bits, 1 to 31, from the top of `varying`.
+    #[inline(always)]
+    pub(super) fn new(varying: u64, budget: u32) -> Self {
+        let mut fields = Self {
+            shifts: [0; N],
+            masks: [0; N],
+            width: 0,
+            left_out: varying,
+        };
+        let mut widths = [0; N];
+        for (run, width) in widths.iter_mut().enumerate() {
+            let rest = fields.left_out;
+            if rest == 0 || fields.width == budget {
+                break;
+            }
+            let top = u64::BITS - rest.leading_zeros();
+            // The last run takes its gaps along, so that the whole budget is always of use.
+            let length = if run + 1 == N {
+                top - rest.trailing_zeros()
+            } else {
+                (rest << rest.leading_zeros()).leading_ones()
+            };
+            *width = length.min(budget - fields.width);
+            fields.shifts[run] = top - *width;
+            fields.width += *width;
+            fields.left_out &= (1 << fields.shifts[run]) - 1;
+        }
+        // A run has at least as many bits below it in the key as the later runs take.
+        let mut below = fields.width;
+        for (run, width) in widths.into_iter().enumerate() {
+            below -= width;
+            fields.shifts[run] -= below;
+            fields.masks[run] = ((1 << width) - 1) << below;
+        }
+        fields
+    }
+
+    /// The packed bits: a number below `1 << self.width()`.
+    #[inline(always)]
+    pub(super) fn extract(&self, key: u64) -> u32 {
+        let mut packed = 0;
+        for run in 0..N {
+            packed |= (key >> self.shifts[run]) & u64::from(self.masks[run]);
+        }
+        packed as u32
+    }
+
+    /// The same fields at less cost for each key, if they have no more than `M` runs.
+    #[inline(always)]
+    pub(super) fn narrowed<const M: usize>(&self) -> Option<Fields<M>> {
+        (self.masks[M] == 0).then(|| Fields {
+            shifts: core::array::from_fn(|run| self.shifts[run]),
+            masks: core::array::from_fn(|run| self.masks[run]),
+            width: self.width,
+            left_out: self.left_out,
+        })
+    }
+
+    pub(super) fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// The varying bits that did not fit. They all lie below those that did.
+    pub(super) fn left_out(&self) -> u64 {
+        self.left_out
+    }
+}

@@ -1,0 +1,78 @@
+//! The vector part of the sort, and the choice of its instruction set.
+
+mod network;
+mod portable;
+mod words;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod x86;
+
+pub(super) use words::{KEY_BLOCK, MAX_LEAF, Ranking, Words};
+
+/// An instruction set for the sort's inner loops. All give the same order.
+///
+/// [`Sorter::new`](super::Sorter::new) and the command buffer take the best that the CPU runs.
+/// Name one only to test or measure it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// Plain Rust, for every target.
+    Portable,
+    /// x86-64 with AVX2 and BMI2.
+    Avx2,
+    /// x86-64 with AVX-512 F and VL.
+    Avx512,
+}
+
+impl Kernel {
+    /// The kernels that this CPU runs, slowest first. [`Portable`](Self::Portable) is always one.
+    pub fn available() -> impl Iterator<Item = Self> {
+        [Self::Portable, Self::Avx2, Self::Avx512]
+            .into_iter()
+            .filter(|kernel| kernel.is_available())
+    }
+
+    fn is_available(self) -> bool {
+        match self {
+            Self::Portable => true,
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Self::Avx2 => x86::has_avx2(),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Self::Avx512 => x86::has_avx512(),
+            #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+            Self::Avx2 | Self::Avx512 => false,
+        }
+    }
+}
+
+/// A kernel that this CPU is known to run.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ranker(Kernel);
+
+impl Ranker {
+    pub(super) fn new(kernel: Kernel) -> Option<Self> {
+        kernel.is_available().then_some(Self(kernel))
+    }
+
+    pub(super) fn best() -> Self {
+        Self(Kernel::available().last().unwrap_or(Kernel::Portable))
+    }
+
+    pub(super) fn kernel(self) -> Kernel {
+        self.0
+    }
+
+    /// Ranks the first `len` of `keys`, which are padded to whole blocks with one of those.
+    pub(super) fn rank<'w>(self, keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
+        match self.0 {
+            // Up to 64 keys would leave half of the smallest AVX-512 network empty.
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            // SAFETY: a ranker holds only a kernel that the CPU runs.
+            Kernel::Avx512 if len > 64 => unsafe { x86::rank_avx512(keys, len, words) },
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            // SAFETY: as above, and either kernel needs AVX2.
+            Kernel::Avx2 | Kernel::Avx512 => unsafe { x86::rank_avx2(keys, len, words) },
+            // SAFETY: the row is four `i32`, and needs no special instruction.
+            _ => unsafe { words::rank::<portable::Portable>(keys, len, words) },
+        }
+    }
+}

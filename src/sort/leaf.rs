@@ -1,0 +1,102 @@
+//! Sorts up to [`MAX_LEAF`] pairs, within the first-level cache.
+
+use core::mem::MaybeUninit;
+use core::slice;
+
+use super::RadixKey;
+use super::kernel::{KEY_BLOCK, MAX_LEAF, Ranker, Words};
+use super::presorted::insertion_sort;
+use super::scatter::{Room, init_with};
+
+/// Up to this many pairs, insertion is quicker than the smallest network.
+pub(super) const MAX_INSERTION: usize = 12;
+
+/// Sorts `pairs` in place. `room` is at least as long.
+pub(super) fn sort<K: RadixKey, V: Copy>(
+    ranker: Ranker,
+    pairs: &mut [(K, V)],
+    room: &mut Room<'_, (K, V)>,
+) {
+    if pairs.len() <= MAX_INSERTION {
+        return insertion_sort(pairs);
+    }
+    let copy = room.hold(pairs);
+    sort_into(ranker, copy, pairs);
+}
+
+/// Sorts the pairs of `source` into `sorted`, of the same length. `source` serves as scratch.
+pub(super) fn sort_into<K: RadixKey, V: Copy>(
+    ranker: Ranker,
+    source: &mut [(K, V)],
+    sorted: &mut [(K, V)],
+) {
+    if source.len() <= MAX_INSERTION {
+        sorted.copy_from_slice(source);
+        return insertion_sort(sorted);
+    }
+    let left_out = gather(ranker, source, sorted);
+    if left_out != 0 {
+        break_ties(ranker, sorted, source, left_out);
+    }
+}
+
+/// Fills `sorted` in the order of the keys' top varying bits. Returns the bits below those if they
+/// leave a pair out of order, and otherwise 0.
+// Never inlined, to keep its tables out of the frames that recurse.
+#[inline(never)]
+fn gather<K: RadixKey, V: Copy>(ranker: Ranker, source: &[(K, V)], sorted: &mut [(K, V)]) -> u64 {
+    let mut keys = [MaybeUninit::uninit(); MAX_LEAF + KEY_BLOCK];
+    let mut words = Words::new();
+    let ranking = ranker.rank(copy_keys(source, &mut keys), source.len(), &mut words);
+    if ranking.all_equal() {
+        sorted.copy_from_slice(source);
+        return 0;
+    }
+    let (mut last, mut descents) = (0, 0);
+    ranking.assign(sorted, |slot, position| {
+        let pair = &source[position];
+        // One wide move, where an assignment would move key and value apart.
+        slice::from_mut(slot).copy_from_slice(slice::from_ref(pair));
+        descents += usize::from(pair.0.into() < last);
+        last = pair.0.into();
+    });
+    if descents == 0 { 0 } else { ranking.left_out }
+}
+
+/// The keys of `pairs`, padded to whole blocks with the first.
+#[inline(always)]
+fn copy_keys<'k, K: RadixKey, V>(pairs: &[(K, V)], room: &'k mut [MaybeUninit<u64>]) -> &'k [u64] {
+    let (keys, padding) = room.split_at_mut(pairs.len());
+    init_with(keys, |index| pairs[index].0.into());
+    init_with(&mut padding[..KEY_BLOCK], |_| pairs[0].0.into());
+    // SAFETY: the keys and a whole block after them were just written.
+    unsafe { room[..pairs.len().next_multiple_of(KEY_BLOCK)].assume_init_ref() }
+}
+
+/// Finishes `pairs`, which are in order but for the bits `left_out` and those below.
+///
+/// A ranking covers at least 22 bits of the key, so this recurses at most twice.
+fn break_ties<K: RadixKey, V: Copy>(
+    ranker: Ranker,
+    pairs: &mut [(K, V)],
+    scratch: &mut [(K, V)],
+    left_out: u64,
+) {
+    let ranked_bits = !(u64::MAX >> left_out.leading_zeros());
+    let mut from = 0;
+    while let Some(offset) = pairs[from..].array_windows().position(|[a, b]| b.0 < a.0) {
+        let descent = from + offset;
+        let key = pairs[descent].0.into();
+        let tied = |pair: &&(K, V)| (pair.0.into() ^ key) & ranked_bits == 0;
+        let start = descent - pairs[..descent].iter().rev().take_while(tied).count();
+        from = descent + pairs[descent..].iter().take_while(tied).count();
+        let run = &mut pairs[start..from];
+        if run.len() <= MAX_INSERTION {
+            insertion_sort(run);
+        } else {
+            let copy = &mut scratch[..run.len()];
+            copy.copy_from_slice(run);
+            sort_into(ranker, copy, run);
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Splits pairs into buckets, most significant digit first, until they are small enough for a leaf.
+
+use alloc::vec::Vec;
+use core::mem::MaybeUninit;
+use core::ops::Range;
+
+use super::curve::{Curve, MAX_BUCKETS};
+use super::fields::{Fields, varying_bits};
+use super::kernel::{MAX_LEAF, Ranker};
+use super::scatter::{Room, distribute};
+use super::{RadixKey, leaf};
+
+/// Neighbouring buckets are joined up to this size, where a leaf costs least for each pair.
+pub(super) const BEST_LEAF: usize = 256;
+/// A whole input is one leaf up to this size. Beyond it, the bits that a leaf has for the key are too
+/// few for a mix of layouts, and a split that separates them is quicker than breaking the ties.
+pub(super) const MAX_UNSPLIT: usize = 512;
+/// From this many pairs on, fitting a curve pays.
+const MIN_CURVE: usize = 4096;
+const MIN_DIGIT_BITS: u32 = 4;
+const MAX_DIGIT_BITS: u32 = 8;
+
+/// Room for the bucket ends of a first pass.
+pub(super) type Table = [MaybeUninit<usize>; MAX_BUCKETS];
+
+/// Moves the pairs of `lists` into the buckets of their first digit.
+///
+/// Returns the filled target and the end of each bucket.
+#[inline(never)]
+pub(super) fn first_pass<'a, 't, K: RadixKey, V: Copy>(
+    lists: &[impl AsRef<[(K, V)]>],
+    target: Room<'a, (K, V)>,
+    table: &'t mut Table,
+) -> (&'a mut [(K, V)], &'t [usize]) {
+    if target.len() >= MIN_CURVE {
+        return distribute(lists, &Curve::fit(lists, target.len()), target, table);
+    }
+    let lists_pairs = || lists.iter().map(AsRef::as_ref);
+    let varying = lists_pairs().find_map(<[_]>::first).map_or(0, |first| {
+        lists_pairs().fold(0, |all, list| all | varying_bits(list, first.0))
+    });
+    split(lists, digit(varying, target.len()), target, table)
+}
+
+/// A digit of the top `varying` bits, wide enough to cut `len` even keys into parts of a leaf.
+fn digit(varying: u64, len: usize) -> Fields<3> {
+    let bits = (len / (BEST_LEAF / 8)).max(1).ilog2();
+    Fields::new(varying, bits.clamp(MIN_DIGIT_BITS, MAX_DIGIT_BITS))
+}
+
+fn split<'a, 't, K: RadixKey, V: Copy>(
+    lists: &[impl AsRef<[(K, V)]>],
+    digit: Fields<3>,
+    target: Room<'a, (K, V)>,
+    table: &'t mut [MaybeUninit<usize>],
+) -> (&'a mut [(K, V)], &'t [usize]) {
+    match digit.narrowed::<1>() {
+        Some(digit) => distribute(lists, &digit, target, table),
+        None => distribute(lists, &digit, target, table),
+    }
+}
+
+/// The buckets that run from `start` to each of `ends`, with small neighbours joined.
+/// The ranges count from `start`.
+pub(super) fn groups(start: usize, mut ends: &[usize]) -> impl Iterator<Item = Range<usize>> {
+    let mut from = start;
+    core::iter::from_fn(move || {
+        let fitting = ends
+            .iter()
+            .take_while(|&&end| end - from <= BEST_LEAF)
+            .count();
+        let (group, rest) = ends.split_at_checked(fitting.max(1))?;
+        let range = from - start..group.last()? - start;
+        (from, ends) = (start + range.end, rest);
+        Some(range)
+    })
+}
+
+/// Sorts buckets, and holds the memory that their pairs are moved aside to meanwhile.
+pub(super) struct Finisher<'a, K, V> {
+    pub(super) ranker: Ranker,
+    /// Takes any bucket that fits, and must take any leaf.
+    pub(super) room: Room<'a, (K, V)>,
+    /// Together have the capacity for any bucket that `room` does not take.
+    pub(super) lists: &'a mut [Vec<(K, V)>],
+}
+
+impl<K: RadixKey, V: Copy> Finisher<'_, K, V> {
+    /// Sorts each bucket of `pairs`. They run from `start` to each of `ends`.
+    pub(super) fn sort_buckets(&mut self, pairs: &mut [(K, V)], start: usize, ends: &[usize]) {
+        for group in groups(start, ends) {
+            self.sort(&mut pairs[group]);
+        }
+    }
+
+    /// Sorts `pairs` in place.
+    pub(super) fn sort(&mut self, pairs: &mut [(K, V)]) {
+        if pairs.len() <= MAX_LEAF {
+            leaf::sort(self.ranker, pairs, &mut self.room);
+        } else {
+            self.split_and_sort(pairs);
+        }
+    }
+
+    /// Each level uses up at least [`MIN_DIGIT_BITS`] of the key, which bounds the recursion.
+    #[inline(never)]
+    fn split_and_sort(&mut self, pairs: &mut [(K, V)]) {
+        let varying = varying_bits(pairs, pairs[0].0);
+        if varying == 0 {
+            return;
+        }
+        let digit = digit(varying, pairs.len());
+        let mut table = [MaybeUninit::uninit(); 1 << MAX_DIGIT_BITS];
+        let (pairs, ends) = if pairs.len() <= self.room.len() {
+            split(
+                &[&*self.room.hold(pairs)],
+                digit,
+                Room::over(pairs),
+                &mut table,
+            )
+        } else {
+            split(
+                spill(pairs, self.lists),
+                digit,
+                Room::over(pairs),
+                &mut table,
+            )
+        };
+        if digit.left_out() != 0 {
+            self.sort_buckets(pairs, 0, ends);
+        }
+    }
+}
+
+/// Copies `pairs` over the first of `lists`, within their capacity, and returns those.
+fn spill<'l, T: Copy>(mut pairs: &[T], lists: &'l mut [Vec<T>]) -> &'l [Vec<T>] {
+    let mut used = 0;
+    while !pairs.is_empty() {
+        let list = &mut lists[used];
+        let (piece, rest) = pairs.split_at(list.capacity().min(pairs.len()));
+        list.clear();
+        list.extend_from_slice(piece);
+        (pairs, used) = (rest, used + 1);
+    }
+    &lists[..used]
+}
+
+/// Sorts the buckets of `source`, which run from `start` to each of `ends`, into `sorted`.
+pub(super) fn sort_buckets_into<K: RadixKey, V: Copy>(
+    ranker: Ranker,
+    source: &mut [(K, V)],
+    sorted: &mut [(K, V)],
+    start: usize,
+    ends: &[usize],
+) {
+    for group in groups(start, ends) {
+        let (source, sorted) = (&mut source[group.clone()], &mut sorted[group]);
+        if source.len() <= MAX_LEAF {
+            leaf::sort_into(ranker, source, sorted);
+        } else {
+            split_into(ranker, source, sorted);
+        }
+    }
+}
+
+/// Sorts `source`, which serves as scratch, into `sorted`.
+#[inline(never)]
+fn split_into<K: RadixKey, V: Copy>(ranker: Ranker, source: &mut [(K, V)], sorted: &mut [(K, V)]) {
+    let varying = varying_bits(source, source[0].0);
+    if varying == 0 {
+        return sorted.copy_from_slice(source);
+    }
+    let digit = digit(varying, source.len());
+    let mut table = [MaybeUninit::uninit(); 1 << MAX_DIGIT_BITS];
+    let (sorted, ends) = split(&[&*source], digit, Room::over(sorted), &mut table);
+    if digit.left_out() != 0 {
+        let room = Room::over(source);
+        Finisher {
+            ranker,
+            room,
+            lists: &mut [],
+        }
+        .sort_buckets(sorted, 0, ends);
+    }
+}

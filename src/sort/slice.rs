@@ -1,0 +1,45 @@
+//! Sorts one slice, with scratch memory of the same length.
+
+use core::mem::MaybeUninit;
+
+use super::curve::MAX_BUCKETS;
+use super::kernel::Ranker;
+use super::presorted::{Trend, insertion_sort};
+use super::scatter::Room;
+use super::{RadixKey, leaf, lsd, msd};
+
+/// Sorts `pairs`. `scratch` is at least as long.
+pub(super) fn sort<K: RadixKey, V: Copy>(
+    ranker: Ranker,
+    pairs: &mut [(K, V)],
+    scratch: &mut [MaybeUninit<(K, V)>],
+) {
+    let len = pairs.len();
+    if len <= leaf::MAX_INSERTION {
+        return insertion_sort(pairs);
+    }
+    if Trend::of(&[&*pairs], len).is_some_and(|trend| trend.try_sort(pairs)) {
+        return;
+    }
+    let scratch = &mut scratch[..len];
+    if len > msd::BEST_LEAF && lsd::try_sort(pairs, scratch) {
+        return;
+    }
+    if len <= msd::MAX_UNSPLIT {
+        leaf::sort(ranker, pairs, &mut Room::fresh(scratch));
+    } else {
+        split_and_sort(ranker, pairs, Room::fresh(scratch));
+    }
+}
+
+// Never inlined, so that small inputs do not pay for its stack frame.
+#[inline(never)]
+fn split_and_sort<K: RadixKey, V: Copy>(
+    ranker: Ranker,
+    pairs: &mut [(K, V)],
+    room: Room<'_, (K, V)>,
+) {
+    let mut table = [MaybeUninit::uninit(); MAX_BUCKETS];
+    let (buckets, ends) = msd::first_pass(&[&*pairs], room, &mut table);
+    msd::sort_buckets_into(ranker, buckets, pairs, 0, ends);
+}

@@ -1,0 +1,124 @@
+//! The sort on its own, for the user's pairs.
+
+use alloc::collections::TryReserveError;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::kernel::{Kernel, Ranker};
+use super::{RadixKey, slice};
+
+/// Sorts pairs of a key and a value, and keeps its scratch memory for the next call.
+///
+/// The sort is stable and ascending. It needs scratch for as many pairs as it sorts, so once it has
+/// seen its largest input it allocates nothing. Values move with their keys: keep them small, such
+/// as an index.
+///
+/// ```
+/// use command_buffer::sort::Sorter;
+///
+/// let mut sorter = Sorter::new();
+/// let mut pairs = [(30_u64, 'a'), (10, 'b'), (30, 'c'), (20, 'd')];
+/// sorter.sort(&mut pairs);
+/// assert_eq!(pairs, [(10, 'b'), (20, 'd'), (30, 'a'), (30, 'c')]);
+/// ```
+pub struct Sorter<K: RadixKey, V: Copy> {
+    /// Always empty: only its capacity is used.
+    scratch: Vec<(K, V)>,
+    ranker: Ranker,
+}
+
+impl<K: RadixKey, V: Copy> Sorter<K, V> {
+    /// A sorter with the best kernel that this CPU runs. It has allocated nothing yet.
+    pub fn new() -> Self {
+        Self {
+            scratch: Vec::new(),
+            ranker: Ranker::best(),
+        }
+    }
+
+    /// A sorter with the given kernel, or `None` if that is not among [`Kernel::available`].
+    pub fn with_kernel(kernel: Kernel) -> Option<Self> {
+        Some(Self {
+            scratch: Vec::new(),
+            ranker: Ranker::new(kernel)?,
+        })
+    }
+
+    /// The kernel in use.
+    pub fn kernel(&self) -> Kernel {
+        self.ranker.kernel()
+    }
+
+    /// Sorts `pairs` by ascending key. Equal keys keep their order.
+    pub fn sort(&mut self, pairs: &mut [(K, V)]) {
+        self.reserve(pairs.len());
+        slice::sort(self.ranker, pairs, self.scratch.spare_capacity_mut());
+    }
+
+    /// Like [`sort`](Self::sort), for callers that outlive a lack of memory.
+    ///
+    /// # Errors
+    ///
+    /// If the allocator refuses the scratch memory. `pairs` is then as it was.
+    pub fn try_sort(&mut self, pairs: &mut [(K, V)]) -> Result<(), TryReserveError> {
+        self.try_reserve(pairs.len())?;
+        self.sort(pairs);
+        Ok(())
+    }
+
+    /// Like [`sort`](Self::sort), with the identical result, on the current rayon pool.
+    ///
+    /// Input too small to gain from threads is sorted on the calling thread. After
+    /// [`try_reserve`](Self::try_reserve), it needs no more scratch memory.
+    #[cfg(feature = "rayon")]
+    pub fn par_sort(&mut self, pairs: &mut [(K, V)])
+    where
+        V: Send + Sync,
+    {
+        self.reserve(pairs.len());
+        super::parallel::sort(self.ranker, pairs, self.scratch.spare_capacity_mut());
+    }
+
+    /// The most pairs that can be sorted without allocating.
+    pub fn capacity(&self) -> usize {
+        self.scratch.capacity()
+    }
+
+    /// Allocates now what sorting `len` pairs will need.
+    ///
+    /// # Panics
+    ///
+    /// If that is more than `isize::MAX` bytes.
+    pub fn reserve(&mut self, len: usize) {
+        self.scratch.reserve(len);
+    }
+
+    /// Like [`reserve`](Self::reserve), for callers that outlive a lack of memory.
+    ///
+    /// # Errors
+    ///
+    /// If the size overflows or the allocator refuses it.
+    pub fn try_reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
+        self.scratch.try_reserve(len)
+    }
+
+    /// Gives the scratch memory back.
+    pub fn shrink_to_fit(&mut self) {
+        self.scratch.shrink_to_fit();
+    }
+}
+
+impl<K: RadixKey, V: Copy> Default for Sorter<K, V> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<K: RadixKey, V: Copy> fmt::Debug for Sorter<K, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sorter")
+            .field("kernel", &self.kernel())
+            .field("capacity", &self.capacity())
+            .finish()
+    }
+}

@@ -1,0 +1,127 @@
+//! Seeded keys of many shapes, several of them built to defeat the choice of digits.
+
+use fastrand::Rng;
+
+/// A named way to make `len` keys.
+pub type Shape = (&'static str, fn(&mut Rng, usize) -> Vec<u64>);
+
+pub const SHAPES: [Shape; 19] = [
+    ("uniform", |rng, len| keys(len, |_| rng.u64(..))),
+    ("scene", scene),
+    ("equal", |rng, len| vec![rng.u64(..); len]),
+    ("extremes", |rng, len| {
+        keys(len, |_| [0, 1, u64::MAX - 1, u64::MAX][rng.usize(..4)])
+    }),
+    ("few distinct", few_distinct),
+    ("random mask", random_mask),
+    ("two narrow fields", two_narrow_fields),
+    ("alternate bits", |rng, len| {
+        keys(len, |_| rng.u64(..) & 0xAAAA_AAAA_AAAA_AAAA)
+    }),
+    ("one bit each", |rng, len| keys(len, |_| 1 << rng.u32(..64))),
+    ("every magnitude", |rng, len| {
+        keys(len, |_| rng.u64(..) >> rng.u32(..64))
+    }),
+    ("across a carry", |rng, len| {
+        keys(len, |_| (1 << 63) - 500 + rng.u64(..1000))
+    }),
+    ("rare outliers", rare_outliers),
+    ("peeled a digit at a time", peeled),
+    ("sorted", sorted),
+    ("reversed", |rng, len| {
+        sorted(rng, len).into_iter().rev().collect()
+    }),
+    ("reversed with ties", |_, len| {
+        keys(len, |index| (len - index) as u64 / 3)
+    }),
+    ("nearly sorted", |rng, len| {
+        keys(len, |index| (index as u64 + rng.u64(..4)) / 2)
+    }),
+    ("in order but for the end", spoiled_trend),
+    ("sorted runs", sorted_runs),
+];
+
+/// Each side of every length at which the sort changes its way.
+pub const LENGTHS: [usize; 24] = [
+    0, 1, 2, 3, 12, 13, 16, 17, 32, 33, 64, 65, 128, 129, 256, 257, 512, 513, 1024, 1025, 2500,
+    4095, 4096, 9000,
+];
+
+fn keys(len: usize, key: impl FnMut(usize) -> u64) -> Vec<u64> {
+    (0..len).map(key).collect()
+}
+
+fn scene(rng: &mut Rng, len: usize) -> Vec<u64> {
+    keys(len, |_| {
+        let (view, material, depth) = (rng.u64(..4), rng.u64(1..=1000), rng.u64(..1 << 24));
+        match rng.u32(..10) {
+            0 => view << 61 | 1 << 56 | depth << 31 | material << 8,
+            _ => view << 61 | material << 32 | depth,
+        }
+    })
+}
+
+fn sorted(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let mut keys = scene(rng, len);
+    keys.sort_unstable();
+    keys
+}
+
+fn few_distinct(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let count = 2 << rng.u32(..8);
+    let distinct = scene(rng, count);
+    keys(len, |_| distinct[rng.usize(..count)])
+}
+
+fn random_mask(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let mask = (0..rng.u32(1..5)).fold(u64::MAX, |mask, _| mask & rng.u64(..));
+    let fixed = rng.u64(..) & !mask;
+    keys(len, |_| fixed | rng.u64(..) & mask)
+}
+
+fn two_narrow_fields(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let mut field = || ((1_u64 << rng.u32(1..12)) - 1) << rng.u32(..64);
+    let mask = field() | field();
+    keys(len, |_| rng.u64(..) & mask)
+}
+
+/// A narrow range, and a few keys on both sides of it that a sample will miss.
+fn rare_outliers(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let (base, bits) = (rng.u64(..), rng.u32(..40));
+    let mut keys = keys(len, |_| base ^ rng.u64(..1 << bits));
+    for _ in 0..len.min(6) {
+        keys[rng.usize(..len)] = base ^ rng.u64(..) >> rng.u32(..64);
+    }
+    keys
+}
+
+/// Every bit varies, yet each digit splits off only a few keys: the deepest recursion there is.
+fn peeled(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let mut keys = keys(
+        len,
+        |index| if index < 64 { 1 << index } else { rng.u64(..4) },
+    );
+    rng.shuffle(&mut keys);
+    keys
+}
+
+/// Rising or falling wherever it is probed, so that the short cut starts and has to give up.
+fn spoiled_trend(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let flip = if rng.bool() { u64::MAX } else { 0 };
+    keys(len, |index| {
+        let rank = if index < len - len / 40 {
+            index
+        } else {
+            rng.usize(..len)
+        };
+        (rank as u64 / 2) ^ flip
+    })
+}
+
+fn sorted_runs(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let mut keys = keys(len, |_| rng.u64(..len as u64) << 20);
+    for run in keys.chunks_mut(len / rng.usize(2..9) + 1) {
+        run.sort_unstable();
+    }
+    keys
+}

@@ -1,0 +1,42 @@
+//! Holds every path of the sort to std's stable sort.
+
+mod buffer;
+mod inputs;
+mod sorter;
+
+use fastrand::Rng;
+
+use inputs::SHAPES;
+
+/// Long enough for the parallel sort to use its threads.
+const PARALLEL_LEN: usize = 70_000;
+
+/// Calls `check` with a description and the keys of each shape at each of `lengths`.
+///
+/// `SORT_SEEDS=100 cargo test --release --test sort` tries that many seeds in place of one.
+fn for_each_input(lengths: &[usize], mut check: impl FnMut(&str, &[u64], &mut Rng)) {
+    let seeds = std::env::var("SORT_SEEDS")
+        .map_or(1, |seeds| seeds.parse().expect("SORT_SEEDS is a number"));
+    for seed in 0..seeds {
+        let mut rng = Rng::with_seed(seed);
+        for (shape, keys) in SHAPES {
+            for &len in lengths {
+                let case = format!("{len} keys, {shape}, seed {seed}");
+                check(&case, &keys(&mut rng, len), &mut rng);
+            }
+        }
+    }
+}
+
+/// Runs `test` on a stack of 160 KiB, which the documented bound fits with the test's own frames.
+fn on_small_stack(test: impl FnOnce() + Send + 'static) {
+    let thread = std::thread::Builder::new().stack_size(160 << 10);
+    thread.spawn(test).unwrap().join().unwrap();
+}
+
+fn pool(threads: usize) -> rayon::ThreadPool {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .unwrap()
+}
