@@ -11,6 +11,8 @@ mod profile;
 mod buffer;
 pub mod key;
 mod record;
+#[cfg(feature = "soft")]
+pub mod soft;
 pub mod sort;
 
 pub use buffer::{

@@ -1,0 +1,122 @@
+//! The commands, and the binder that picks their materials.
+
+use core::ops::Range;
+
+use super::{Context, Mesh};
+use crate::{Binder, Command, CommandBuffer, DrawDecoder, DrawKey, MaterialPass, Passes, Site};
+
+/// A command buffer whose keys name the materials of a [`Device`](super::Device).
+pub type DrawBuffer<K = DrawKey> = CommandBuffer<K, DrawDecoder, MaterialBinder>;
+
+/// Fills the target's colour, its depth, or both.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[must_use]
+pub struct Clear {
+    pub(super) color: Option<[f32; 4]>,
+    pub(super) depth: Option<f32>,
+}
+
+impl Clear {
+    /// Clears nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Also fills the colour with red, green, blue and alpha, each from 0 to 1.
+    pub fn color(self, rgba: [f32; 4]) -> Self {
+        Self {
+            color: Some(rgba),
+            ..self
+        }
+    }
+
+    /// Also fills the depth. The far plane is at 1.
+    pub fn depth(self, depth: f32) -> Self {
+        Self {
+            depth: Some(depth),
+            ..self
+        }
+    }
+}
+
+impl Command<Context<'_>> for Clear {
+    fn execute(&self, context: &mut Context<'_>) {
+        context.clear(*self);
+    }
+}
+
+/// Draws a mesh with the material that its key names.
+///
+/// `V` and `C` must be the [`Vertex`](super::Shader::Vertex) and
+/// [`Constants`](super::Shader::Constants) of that material's shader.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Draw<V, C> {
+    pub(super) mesh: Mesh<V>,
+    pub(super) indices: Option<(usize, usize)>,
+    pub(super) constants: C,
+}
+
+impl<V, C> Draw<V, C> {
+    /// Draws the whole mesh, and hands `constants` to both shaders.
+    pub fn new(mesh: Mesh<V>, constants: C) -> Self {
+        Self {
+            mesh,
+            indices: None,
+            constants,
+        }
+    }
+
+    /// Draws only this range of the mesh's indices. Both ends must be multiples of three.
+    pub fn indices(self, range: Range<usize>) -> Self {
+        Self {
+            indices: Some((range.start, range.end)),
+            ..self
+        }
+    }
+}
+
+impl<V, C> Command<Context<'_>> for Draw<V, C>
+where
+    V: Copy + 'static,
+    C: Copy + Send + Sync + 'static,
+{
+    fn execute(&self, context: &mut Context<'_>) {
+        context.draw(self);
+    }
+}
+
+/// Makes the material in each key the one that its draws use.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct MaterialBinder;
+
+impl Binder for MaterialBinder {
+    type Context<'a> = Context<'a>;
+
+    fn begin(&self, context: &mut Context<'_>) {
+        context.material = None;
+    }
+
+    fn bind(&self, context: &mut Context<'_>, material: MaterialPass) -> Passes {
+        context.material = Some(material);
+        if context.has_pass_after(material) {
+            Passes::More
+        } else {
+            Passes::Done
+        }
+    }
+
+    fn unbind(&self, context: &mut Context<'_>) {
+        context.material = None;
+    }
+
+    #[inline]
+    fn enter(&self, context: &mut Context<'_>, site: Site) {
+        context.site = Some(site);
+    }
+
+    fn end(&self, context: &mut Context<'_>) {
+        (context.material, context.site) = (None, None);
+    }
+}

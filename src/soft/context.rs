@@ -1,0 +1,171 @@
+//! What commands run against: it checks draws, and queues them for the rasteriser.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::error::{Error, ErrorKind};
+use super::material::Type;
+use super::raster::{ClusterDraw, Part};
+use super::{Clear, Device, Draw, Target};
+use crate::{MaterialPass, Site};
+
+/// The context that buffers are submitted into, inside [`Device::render`].
+///
+/// A command of the user's own implements `Command<Context<'_>>` by executing [`Draw`]s and
+/// [`Clear`]s.
+#[derive(Debug)]
+pub struct Context<'a> {
+    device: &'a mut Device,
+    target: &'a mut Target,
+    pub(super) material: Option<MaterialPass>,
+    pub(super) site: Option<Site>,
+    stats: FrameStats,
+    first_error: Option<Error>,
+}
+
+/// What one [`Device::render`] drew.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FrameStats {
+    /// Draws, counted once for each pass.
+    pub draws: u64,
+    /// The triangles of those draws.
+    pub triangles: u64,
+    /// Triangles that reached a tile, after clipping and culling.
+    pub triangles_binned: u64,
+    /// Blocks of 4x4 pixels that reached a fragment shader, after the early depth test.
+    pub blocks_shaded: u64,
+}
+
+impl<'a> Context<'a> {
+    pub(super) fn new(device: &'a mut Device, target: &'a mut Target) -> Self {
+        Self {
+            device,
+            target,
+            material: None,
+            site: None,
+            stats: FrameStats::default(),
+            first_error: None,
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Result<FrameStats, Error> {
+        self.flush();
+        self.first_error.take().map_or(Ok(self.stats), Err)
+    }
+
+    pub(super) fn has_pass_after(&self, bound: MaterialPass) -> bool {
+        let passes = self.device.resources.materials.get(bound.material.0);
+        passes.is_some_and(|passes| (bound.pass.0 as usize) < passes.len() - 1)
+    }
+
+    pub(super) fn clear(&mut self, clear: Clear) {
+        self.make_room();
+        self.device.rasteriser.push(Part::Clear(clear));
+    }
+
+    pub(super) fn draw<V: 'static, C: Copy + 'static>(&mut self, draw: &Draw<V, C>) {
+        if let Err(error) = self.try_draw(draw) {
+            let error = error.at(self.site);
+            match self.first_error {
+                None => self.first_error = Some(error),
+                Some(_) => log::error!("{error}"),
+            }
+        }
+    }
+
+    fn try_draw<V: 'static, C: Copy + 'static>(&mut self, draw: &Draw<V, C>) -> Result<(), Error> {
+        let material = self.checked_material([Type::of::<V>(), Type::of::<C>()])?;
+        let meshes = &self.device.resources.meshes;
+        let mesh = meshes.check(draw.mesh.handle)?;
+        let mut triangles = checked_triangles(draw.indices, meshes[mesh].triangles)?;
+        self.stats.draws += 1;
+        self.stats.triangles += triangles.len() as u64;
+
+        // A draw that is larger than the queue goes in several rounds.
+        while !triangles.is_empty() {
+            self.make_room();
+            let program = &mut self.device.resources.pass_mut(material).program;
+            let queued: &mut Vec<C> =
+                (program.constants_mut().downcast_mut()).expect("the draw's types were checked");
+            queued.push(draw.constants);
+            let constants = queued.len() - 1;
+            triangles.start += self.queue(material, constants, mesh, triangles.clone());
+        }
+        Ok(())
+    }
+
+    /// Queues clusters until the queue is full, and returns how many triangles they have.
+    fn queue(
+        &mut self,
+        material: MaterialPass,
+        constants: usize,
+        mesh: u32,
+        triangles: Range<usize>,
+    ) -> usize {
+        let Device {
+            resources,
+            rasteriser,
+        } = self.device;
+        let mut queued = 0;
+        for (cluster, triangles) in resources.meshes[mesh].clusters_of(triangles) {
+            if rasteriser.is_full() {
+                break;
+            }
+            queued += triangles.len();
+            rasteriser.push(Part::Draw(ClusterDraw {
+                material,
+                constants,
+                mesh,
+                cluster,
+                triangles,
+            }));
+        }
+        queued
+    }
+
+    fn checked_material(&self, types: [Type; 2]) -> Result<MaterialPass, Error> {
+        let bound = self.material.ok_or(ErrorKind::NoMaterial)?;
+        let passes = self.device.resources.materials.get(bound.material.0);
+        let pass = passes.and_then(|passes| passes.get(bound.pass.0 as usize));
+        let pass = pass.ok_or(ErrorKind::UnknownMaterial(bound))?;
+        for (expected, found) in pass.program.types().into_iter().zip(types) {
+            expected.expect(found)?;
+        }
+        Ok(bound)
+    }
+
+    fn make_room(&mut self) {
+        if self.device.rasteriser.is_full() {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        let Device {
+            resources,
+            rasteriser,
+        } = self.device;
+        rasteriser.draw(resources, self.target, &mut self.stats);
+        rasteriser.reset(resources);
+    }
+}
+
+impl Drop for Context<'_> {
+    /// After a panic, what is still queued must not reach the next frame.
+    fn drop(&mut self) {
+        self.device.rasteriser.reset(&mut self.device.resources);
+    }
+}
+
+fn checked_triangles(
+    indices: Option<(usize, usize)>,
+    triangles: usize,
+) -> Result<Range<usize>, Error> {
+    let len = triangles * 3;
+    let (start, end) = indices.unwrap_or((0, len));
+    if start > end || end > len || start % 3 != 0 || end % 3 != 0 {
+        return Err(ErrorKind::BadRange { start, end, len }.into());
+    }
+    Ok(start / 3..end / 3)
+}

@@ -1,0 +1,203 @@
+//! The owner of meshes, materials and scratch memory.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt;
+use core::marker::PhantomData;
+
+use super::error::{Error, ErrorKind};
+use super::material::Pass;
+use super::mesh::MeshData;
+use super::raster::{Rasteriser, Resources};
+use super::simd::Cpu;
+use super::slots::{Handle, Slots};
+use super::{Context, FrameStats, InstructionSet, Material, Mesh, Shader, State, Target};
+use crate::PassId;
+
+/// Holds meshes and materials, and draws frames with them. The [module](super) has an example.
+pub struct Device {
+    pub(super) resources: Resources,
+    pub(super) rasteriser: Rasteriser,
+}
+
+impl Device {
+    /// An empty device that uses the fastest instruction set this processor has.
+    pub fn new() -> Self {
+        Self {
+            resources: Resources {
+                meshes: Slots::new("mesh"),
+                materials: Slots::new("material"),
+            },
+            rasteriser: Rasteriser::new(Cpu::best()),
+        }
+    }
+
+    /// The vector instructions in use.
+    pub fn instruction_set(&self) -> InstructionSet {
+        self.rasteriser.cpu.instruction_set()
+    }
+
+    /// Chooses other vector instructions, to test or measure them.
+    ///
+    /// # Errors
+    /// If this processor lacks them.
+    pub fn set_instruction_set(&mut self, set: InstructionSet) -> Result<(), Error> {
+        self.rasteriser.cpu = Cpu::new(set).ok_or(ErrorKind::Unsupported(set))?;
+        Ok(())
+    }
+
+    /// Copies vertices, and three indices for each triangle.
+    ///
+    /// # Errors
+    /// If an index is out of range, or the last triangle is not whole.
+    pub fn create_mesh<V>(&mut self, vertices: &[V], indices: &[u32]) -> Result<Mesh<V>, Error>
+    where
+        V: Copy + Send + Sync + 'static,
+    {
+        let handle = self
+            .resources
+            .meshes
+            .insert(MeshData::new(vertices, indices)?);
+        Ok(Mesh {
+            handle,
+            vertex: PhantomData,
+        })
+    }
+
+    /// A mesh's vertices, to change between frames.
+    ///
+    /// # Errors
+    /// If the mesh was deleted, or belongs to another device.
+    pub fn vertices_mut<V: 'static>(&mut self, mesh: Mesh<V>) -> Result<&mut [V], Error> {
+        let index = self.resources.meshes.check(mesh.handle)?;
+        let vertices = self.resources.meshes[index]
+            .vertices
+            .downcast_mut::<Vec<V>>();
+        Ok(vertices.ok_or(ErrorKind::StaleHandle { what: "mesh" })?)
+    }
+
+    /// Frees a mesh. A recorded draw that still names it becomes an error.
+    ///
+    /// # Errors
+    /// If the mesh was deleted, or belongs to another device.
+    pub fn delete_mesh<V>(&mut self, mesh: Mesh<V>) -> Result<(), Error> {
+        self.resources.meshes.remove(mesh.handle)
+    }
+
+    /// Makes a material with one pass.
+    pub fn create_material<T: Shader<N>, const N: usize>(
+        &mut self,
+        shader: T,
+        state: State,
+    ) -> Material<T> {
+        let handle = self
+            .resources
+            .materials
+            .insert(vec![Pass::new(shader, state)]);
+        Material {
+            handle,
+            pass: PassId(0),
+            shader: PhantomData,
+        }
+    }
+
+    /// Appends a pass to a material: each of its draws then runs once more, with this shader and
+    /// state. The handle that is returned has the same id, and names the new shader.
+    ///
+    /// # Errors
+    /// If the material was deleted or belongs to another device, or its draws have other types of
+    /// vertex or constants than `shader` takes.
+    pub fn add_pass<T: Shader<N>, const N: usize>(
+        &mut self,
+        material: Material<impl Sized>,
+        shader: T,
+        state: State,
+    ) -> Result<Material<T>, Error> {
+        let (handle, new) = (material.handle, Pass::new(shader, state));
+        let passes = self.passes_mut(handle)?;
+        for (expected, found) in new
+            .program
+            .types()
+            .into_iter()
+            .zip(passes[0].program.types())
+        {
+            expected.expect(found)?;
+        }
+        let pass = PassId(passes.len() as u32);
+        passes.push(new);
+        Ok(Material {
+            handle,
+            pass,
+            shader: PhantomData,
+        })
+    }
+
+    /// A material's shader, to change its fields between frames. A recorded frame can so be
+    /// replayed with another camera or light.
+    ///
+    /// # Errors
+    /// If the material was deleted, or belongs to another device.
+    pub fn shader_mut<T: 'static>(&mut self, material: Material<T>) -> Result<&mut T, Error> {
+        let pass = self
+            .passes_mut(material.handle)?
+            .get_mut(material.pass.0 as usize);
+        let shader = pass.and_then(|pass| pass.program.shader_mut().downcast_mut());
+        Ok(shader.ok_or(ErrorKind::StaleHandle { what: "material" })?)
+    }
+
+    /// Frees a material with all its passes.
+    ///
+    /// # Errors
+    /// If the material was deleted, or belongs to another device.
+    pub fn delete_material<T>(&mut self, material: Material<T>) -> Result<(), Error> {
+        self.resources.materials.remove(material.handle)
+    }
+
+    /// Draws into `target` whatever `submit` sends to the context: any number of buffers, in order.
+    ///
+    /// The work runs on the current rayon pool; call this inside
+    /// [`ThreadPool::install`](rayon::ThreadPool::install) to choose another.
+    ///
+    /// # Errors
+    /// A faulty draw is left out and all others are drawn. The first fault is then returned, and
+    /// later ones go to `log`.
+    ///
+    /// # Panics
+    /// If a shader or command does. The target is then partly drawn, and it and the device can be
+    /// used again.
+    pub fn render<R>(
+        &mut self,
+        target: &mut Target,
+        submit: impl FnOnce(&mut Context<'_>) -> R,
+    ) -> Result<FrameStats, Error> {
+        let mut context = Context::new(self, target);
+        submit(&mut context);
+        context.finish()
+    }
+
+    /// Gives back the scratch memory that frames have grown.
+    pub fn shrink_to_fit(&mut self) {
+        self.rasteriser = Rasteriser::new(self.rasteriser.cpu);
+    }
+
+    fn passes_mut(&mut self, material: Handle) -> Result<&mut Vec<Pass>, Error> {
+        let index = self.resources.materials.check(material)?;
+        Ok(&mut self.resources.materials[index])
+    }
+}
+
+impl Default for Device {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Device {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Device")
+            .field("instruction_set", &self.instruction_set())
+            .field("meshes", &self.resources.meshes.len())
+            .field("materials", &self.resources.materials.len())
+            .finish_non_exhaustive()
+    }
+}

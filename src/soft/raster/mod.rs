@@ -1,0 +1,185 @@
+//! The sort-middle pipeline.
+//!
+//! Clears and clusters of triangles wait in a queue as *parts*. The front end cuts the queue into
+//! consecutive *jobs*; each shades, clips and bins its parts into memory of its own, so nothing is
+//! locked. In the back end each tile reads its bin of every job in turn, and so sees its triangles
+//! in submitted order.
+
+mod bins;
+mod clip;
+mod depth;
+mod front;
+mod geometry;
+mod shade;
+mod tile;
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use rayon::prelude::*;
+
+use super::material::Pass;
+use super::mesh::MeshData;
+use super::simd::Cpu;
+use super::slots::Slots;
+use super::target::Grid;
+use super::{Clear, FrameStats, Target};
+use crate::MaterialPass;
+use front::Job;
+pub(super) use geometry::ClipBatch;
+pub(super) use shade::Shading;
+
+/// The queue is drawn when it holds this many parts, which a bin counts in a `u16`, or this much
+/// work. That bounds the scratch memory of a frame of any size.
+const MAX_PARTS: usize = u16::MAX as usize;
+const MAX_COST: usize = 1 << 19;
+/// Less work than this is not worth handing to another thread.
+const MIN_JOB_COST: usize = 2048;
+const JOBS_PER_THREAD: usize = 8;
+const MAX_JOBS: usize = 128;
+
+pub(super) struct Resources {
+    pub meshes: Slots<MeshData>,
+    pub materials: Slots<Vec<Pass>>,
+}
+
+impl Resources {
+    fn pass(&self, checked: MaterialPass) -> &Pass {
+        &self.materials[checked.material.0][checked.pass.0 as usize]
+    }
+
+    pub fn pass_mut(&mut self, checked: MaterialPass) -> &mut Pass {
+        &mut self.materials[checked.material.0][checked.pass.0 as usize]
+    }
+}
+
+pub(super) enum Part {
+    Clear(Clear),
+    Draw(ClusterDraw),
+}
+
+/// What one draw takes from one cluster.
+pub(super) struct ClusterDraw {
+    pub material: MaterialPass,
+    /// Which of the pass's queued constants.
+    pub constants: usize,
+    pub mesh: u32,
+    pub cluster: usize,
+    /// Counted from the cluster's first.
+    pub triangles: Range<usize>,
+}
+
+impl Part {
+    /// The front end's work, in triangles.
+    fn cost(&self) -> usize {
+        const OVERHEAD: usize = 8;
+        match self {
+            Self::Clear(_) => OVERHEAD,
+            Self::Draw(draw) => OVERHEAD + draw.triangles.len(),
+        }
+    }
+}
+
+/// What all threads read.
+#[derive(Clone, Copy)]
+struct Frame<'a> {
+    cpu: Cpu,
+    grid: Grid,
+    resources: &'a Resources,
+    parts: &'a [Part],
+}
+
+pub(super) struct Rasteriser {
+    pub cpu: Cpu,
+    parts: Vec<Part>,
+    cost: usize,
+    jobs: Vec<Job>,
+}
+
+impl Rasteriser {
+    pub fn new(cpu: Cpu) -> Self {
+        Self {
+            cpu,
+            parts: Vec::new(),
+            cost: 0,
+            jobs: Vec::new(),
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.parts.len() >= MAX_PARTS || self.cost >= MAX_COST
+    }
+
+    pub fn push(&mut self, part: Part) {
+        self.cost += part.cost();
+        self.parts.push(part);
+    }
+
+    /// Empties the queue.
+    pub fn reset(&mut self, resources: &mut Resources) {
+        self.cost = 0;
+        for part in self.parts.drain(..) {
+            if let Part::Draw(draw) = part {
+                resources.pass_mut(draw.material).program.clear_constants();
+            }
+        }
+    }
+
+    /// Draws the queue. A job stops early if its bins grow too large; what follows it then waits
+    /// for another round.
+    pub fn draw(&mut self, resources: &Resources, target: &mut Target, stats: &mut FrameStats) {
+        let frame = Frame {
+            cpu: self.cpu,
+            grid: target.grid,
+            resources,
+            parts: &self.parts,
+        };
+        let mut next = 0;
+        while next < frame.parts.len() {
+            let jobs = share_out(&mut self.jobs, frame.parts, next);
+            jobs.par_iter_mut()
+                .with_max_len(1)
+                .for_each(|job| job.run(&frame));
+
+            let stopped = jobs.iter().position(|job| job.done() < job.parts.end);
+            let last = stopped.unwrap_or(jobs.len() - 1);
+            let jobs = &jobs[..=last];
+            next = jobs[last].done();
+            stats.triangles_binned += jobs.iter().map(|job| job.bins.triangles).sum::<u64>();
+
+            let tiles = target.tiles.par_iter_mut().enumerate().with_max_len(1);
+            let blocks = tiles.map(|(index, tile)| tile::draw(&frame, jobs, index, tile));
+            stats.blocks_shaded += blocks.sum::<u64>();
+        }
+    }
+}
+
+/// Cuts `parts[first..]` into jobs of about equal cost.
+fn share_out<'a>(jobs: &'a mut Vec<Job>, parts: &[Part], first: usize) -> &'a mut [Job] {
+    let total: usize = parts[first..].iter().map(Part::cost).sum();
+    let most = (rayon::current_num_threads() * JOBS_PER_THREAD).min(MAX_JOBS);
+    let count = (total / MIN_JOB_COST).clamp(1, most);
+    if jobs.len() < count {
+        jobs.resize_with(count, Job::default);
+    }
+    let (mut end, mut cost) = (first, 0);
+    for (index, job) in jobs[..count].iter_mut().enumerate() {
+        let start = end;
+        while cost < total * (index + 1) / count {
+            cost += parts[end].cost();
+            end += 1;
+        }
+        job.parts = start..end;
+    }
+    &mut jobs[..count]
+}
+
+/// The positions of the bits that are set, from the lowest.
+#[inline(always)]
+fn set_bits(mut mask: u16) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let lowest = (mask != 0).then_some(mask.trailing_zeros() as usize % 16);
+        mask &= mask.wrapping_sub(1);
+        lowest
+    })
+}
