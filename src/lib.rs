@@ -9,6 +9,7 @@ mod error;
 mod profile;
 
 mod buffer;
+pub mod frame;
 pub mod key;
 mod record;
 #[cfg(feature = "soft")]
@@ -25,6 +26,6 @@ pub use key::{
     Translucency, ViewId,
 };
 pub use record::{
-    Chain, Command, ContextFamily, RecordError, Recorder, Recorders, RecordersIter, SharedPacket,
-    Site, SliceCommand, SortError, Stats,
+    Chain, CheckedOut, Command, ContextFamily, RecordError, Recorder, Recorders, RecordersIter,
+    SharedPacket, Site, SliceCommand, SortError, Stats,
 };

@@ -13,7 +13,8 @@ use super::{
 use crate::error::or_panic;
 use crate::key::SortKey;
 use crate::record::{
-    Chain, Command, Frozen, RecordError, Recorder, Recorders, SliceCommand, SortError, Stats, Store,
+    Chain, CheckedOut, Command, Frozen, RecordError, Recorder, Recorders, SliceCommand, SortError,
+    Stats, Store,
 };
 
 /// A [`CommandBuffer`] with no materials, whose commands run in a `Context`.
@@ -163,18 +164,23 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
         self.store.recorders(count)
     }
 
-    /// Recorder `number`, for code that holds only a shared reference. Dropping it checks it back
-    /// in; one that is leaked comes back at the next [`clear`](Self::clear).
+    #[track_caller]
+    pub(crate) fn unused_recorders(&mut self, count: usize) -> Recorders<'_, K, B> {
+        or_panic(self.store.unused_recorders(count))
+    }
+
+    /// Claims recorder `number`, for code that holds only a shared reference. A claim that is
+    /// leaked ends at the next [`clear`](Self::clear).
     ///
     /// # Panics
     /// If that recorder is checked out, or [does not exist](Self::reserve_recorders).
     #[track_caller]
-    pub fn check_out(&self, number: usize) -> Recorder<'_, K, B> {
+    pub fn check_out(&self, number: usize) -> CheckedOut<'_, K, B> {
         or_panic(self.try_check_out(number))
     }
 
     /// Like [`check_out`](Self::check_out), but returns the error. It never waits.
-    pub fn try_check_out(&self, number: usize) -> Result<Recorder<'_, K, B>, RecordError> {
+    pub fn try_check_out(&self, number: usize) -> Result<CheckedOut<'_, K, B>, RecordError> {
         self.store.check_out(number)
     }
 

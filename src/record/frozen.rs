@@ -1,7 +1,7 @@
 //! A sorted run, copied so that its packets lie in the order they run in.
 
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
+use core::alloc::Layout;
 use core::marker::PhantomData;
 
 use super::arena::Arena;
@@ -34,9 +34,9 @@ impl<F> Frozen<F> {
         let mut copier = Copier::default();
         for &(_, packet) in &entries {
             // SAFETY: the run's packets are live.
-            unsafe { copier.measure(packet.resolved()) };
+            unsafe { copier.measure(packet.resolved()) }?;
         }
-        copier.arena.reserve(copier.bytes)?;
+        copier.reserve()?;
         // The arena fills downwards, so copying backwards leaves the packets ascending.
         for (_, packet) in entries.iter_mut().rev() {
             // SAFETY: the run's packets are live.
@@ -60,32 +60,59 @@ impl<F> Frozen<F> {
     }
 }
 
+/// A packet that is copied only once.
+struct Large {
+    packet: RawPacket,
+    room: usize,
+    copy: Option<RawPacket>,
+}
+
 #[derive(Default)]
 struct Copier {
     arena: Arena,
-    /// Room enough for every packet measured.
+    /// Room enough for the packets measured; for the large ones, only after `reserve`.
     bytes: usize,
-    /// The large packets, each with its copy once that is made.
-    large: BTreeMap<RawPacket, Option<RawPacket>>,
+    large: Vec<Large>,
+}
+
+/// The most that a packet takes of an arena.
+fn room(layout: Layout) -> usize {
+    layout.pad_to_align().size() + layout.align() - align_of::<usize>()
 }
 
 impl Copier {
     /// # Safety
     /// `packet` is live, and not an alias.
-    unsafe fn measure(&mut self, packet: RawPacket) {
+    unsafe fn measure(&mut self, packet: RawPacket) -> Result<(), RecordError> {
         // SAFETY: the caller's promise.
         let (layout, links) = unsafe { (packet.layout(), packet.links().unwrap_or_default()) };
-        if layout.size() > DUPLICATE_UP_TO && self.large.insert(packet, None).is_some() {
-            return;
+        if layout.size() <= DUPLICATE_UP_TO {
+            self.bytes = self.bytes.saturating_add(room(layout));
+        } else {
+            self.large
+                .try_reserve(1)
+                .map_err(|_| RecordError::OutOfMemory)?;
+            self.large.push(Large {
+                packet,
+                room: room(layout),
+                copy: None,
+            });
         }
-        let padding = layout.align() - align_of::<usize>();
+        // SAFETY: a live chain's links are live, and none is an alias.
+        links
+            .iter()
+            .try_for_each(|&link| unsafe { self.measure(link) })
+    }
+
+    /// Allocates one block for all that was measured.
+    fn reserve(&mut self) -> Result<(), RecordError> {
+        self.large.sort_unstable_by_key(|large| large.packet);
+        self.large.dedup_by_key(|large| large.packet);
         self.bytes = self
-            .bytes
-            .saturating_add(layout.pad_to_align().size() + padding);
-        for &link in links {
-            // SAFETY: a live chain's links are live, and none is an alias.
-            unsafe { self.measure(link) };
-        }
+            .large
+            .iter()
+            .fold(self.bytes, |sum, large| sum.saturating_add(large.room));
+        self.arena.reserve(self.bytes)
     }
 
     /// A copy of `packet`, and of all that it links to, in the new arena.
@@ -93,7 +120,11 @@ impl Copier {
     /// # Safety
     /// `packet` is live, and not an alias.
     unsafe fn copy(&mut self, packet: RawPacket) -> Result<RawPacket, RecordError> {
-        if let Some(&Some(copy)) = self.large.get(&packet) {
+        let large = self
+            .large
+            .binary_search_by_key(&packet, |large| large.packet)
+            .ok();
+        if let Some(copy) = large.and_then(|index| self.large[index].copy) {
             return Ok(copy);
         }
         // SAFETY: the caller's promise covers the links too. The place is fresh and has the
@@ -105,8 +136,8 @@ impl Copier {
             }
             copy
         };
-        if let Some(slot) = self.large.get_mut(&packet) {
-            *slot = Some(copy);
+        if let Some(index) = large {
+            self.large[index].copy = Some(copy);
         }
         Ok(copy)
     }

@@ -32,7 +32,7 @@ pub use command::{Command, ContextFamily, SliceCommand};
 pub use error::{RecordError, SortError};
 pub(crate) use frozen::Frozen;
 pub use recorder::Recorder;
-pub use recorders::{Recorders, RecordersIter};
+pub use recorders::{CheckedOut, Recorders, RecordersIter};
 pub(crate) use run::{Packet, Run};
 pub use shared::SharedPacket;
 pub use site::Site;

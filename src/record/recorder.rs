@@ -3,18 +3,10 @@
 use core::fmt;
 use core::marker::PhantomData;
 
-use spin::mutex::SpinMutexGuard;
-
 use super::lane::Lane;
 use super::{Chain, Command, ContextFamily, RecordError, SharedPacket, SliceCommand};
 use crate::error::or_panic;
 use crate::key::SortKey;
-
-/// Exclusive or checked-out access to a lane.
-enum Access<'a, B> {
-    Exclusive(&'a mut Lane<B>),
-    CheckedOut(SpinMutexGuard<'a, Lane<B>>),
-}
 
 /// Records commands into an arena of its own, on any thread.
 ///
@@ -24,54 +16,33 @@ enum Access<'a, B> {
 /// Each method has a `try_` twin that returns a [`RecordError`] where the other panics: past the
 /// byte budget, when memory runs out, or for a shared packet that is not valid here.
 pub struct Recorder<'a, K, B> {
-    access: Access<'a, B>,
+    lane: &'a mut Lane<B>,
     key: PhantomData<fn(K)>,
 }
 
 impl<'a, K, B> Recorder<'a, K, B> {
     #[inline(always)]
-    pub(super) fn exclusive(lane: &'a mut Lane<B>) -> Self {
-        Self::with(Access::Exclusive(lane))
-    }
-
-    pub(super) fn checked_out(guard: SpinMutexGuard<'a, Lane<B>>) -> Self {
-        Self::with(Access::CheckedOut(guard))
-    }
-
-    #[inline(always)]
-    fn with(access: Access<'a, B>) -> Self {
-        let mut recorder = Self {
-            access,
-            key: PhantomData,
-        };
+    pub(super) fn new(lane: &'a mut Lane<B>) -> Self {
         if cfg!(feature = "labels") {
-            recorder.lane().label = None;
+            lane.label = None;
         }
-        recorder
-    }
-
-    #[inline(always)]
-    fn lane(&mut self) -> &mut Lane<B> {
-        match &mut self.access {
-            Access::Exclusive(lane) => lane,
-            Access::CheckedOut(guard) => guard,
+        Self {
+            lane,
+            key: PhantomData,
         }
     }
 
     /// This recorder's number in its buffer.
     pub fn number(&self) -> usize {
-        match &self.access {
-            Access::Exclusive(lane) => lane.number,
-            Access::CheckedOut(guard) => guard.number,
-        }
+        self.lane.number
     }
 
-    /// Labels the commands that this recorder records from now until it is dropped, for
+    /// Labels the commands that this recorder records from now on, for
     /// inspection and error messages. Without the `labels` feature it does nothing.
     #[inline(always)]
     pub fn set_label(&mut self, label: &'static str) {
         if cfg!(feature = "labels") {
-            self.lane().label = Some(label);
+            self.lane.label = Some(label);
         }
     }
 }
@@ -94,7 +65,7 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     where
         C: for<'c> Command<B::Context<'c>>,
     {
-        let lane = self.lane();
+        let lane = &mut *self.lane;
         let origin = lane.origin();
         lane.add(key.to_bits(), |lane, extra| {
             lane.write_plain(origin, command, extra)
@@ -159,7 +130,7 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
         C: for<'c> SliceCommand<B::Context<'c>, T>,
         T: Copy + Send + Sync + 'static,
     {
-        let lane = self.lane();
+        let lane = &mut *self.lane;
         let origin = lane.origin();
         lane.add(key.to_bits(), |lane, extra| {
             lane.write_slice(origin, command, len, item, extra)
@@ -202,7 +173,7 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
         key: K,
         build: impl FnOnce(&mut Chain<'_, B>),
     ) -> Result<(), RecordError> {
-        let lane = self.lane();
+        let lane = &mut *self.lane;
         let origin = lane.origin();
         Chain::gather(lane, build)?;
         lane.add(key.to_bits(), |lane, extra| lane.write_chain(origin, extra))?;
@@ -228,7 +199,7 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     where
         C: for<'c> Command<B::Context<'c>>,
     {
-        let lane = self.lane();
+        let lane = &mut *self.lane;
         let packet = lane.write_plain(lane.origin(), command, 0)?;
         Ok(lane.handle(packet))
     }
@@ -245,7 +216,7 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
         &mut self,
         build: impl FnOnce(&mut Chain<'_, B>),
     ) -> Result<SharedPacket, RecordError> {
-        let lane = self.lane();
+        let lane = &mut *self.lane;
         Chain::gather(lane, build)?;
         let packet = lane.write_chain(lane.origin(), 0)?;
         lane.chained += lane.links.len();
@@ -262,7 +233,7 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     /// Like [`add_shared`](Self::add_shared), but returns the error.
     #[inline]
     pub fn try_add_shared(&mut self, key: K, packet: SharedPacket) -> Result<(), RecordError> {
-        let lane = self.lane();
+        let lane = &mut *self.lane;
         let origin = lane.origin();
         lane.add(key.to_bits(), |lane, extra| {
             lane.adopt(origin, packet, extra)

@@ -1,9 +1,12 @@
-//! Handing out several recorders at once, without allocating.
+//! Handing recorders out: several at once without allocating, or one through a shared reference.
 
 use core::marker::PhantomData;
-use core::{fmt, iter, slice};
+use core::{fmt, iter, mem, slice};
+
+use spin::mutex::SpinMutexGuard;
 
 use super::Recorder;
+use super::lane::Lane;
 use super::store::Slot;
 
 /// The first recorders of a buffer, in order of their numbers. Iterate over it to hand them out.
@@ -18,6 +21,13 @@ impl<'a, K, B> Recorders<'a, K, B> {
             slots,
             key: PhantomData,
         }
+    }
+
+    /// Splits off the first `count` recorders.
+    pub(crate) fn take_front(&mut self, count: usize) -> Self {
+        let (front, rest) = mem::take(&mut self.slots).split_at_mut(count);
+        self.slots = rest;
+        Self::new(front)
     }
 
     /// The recorders as a rayon iterator, to zip with the jobs' data.
@@ -82,6 +92,35 @@ impl<K, B> fmt::Debug for RecordersIter<'_, K, B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RecordersIter")
             .field("left", &self.len())
+            .finish()
+    }
+}
+
+/// The claim on one numbered recorder. Dropping it checks the recorder back in.
+pub struct CheckedOut<'a, K, B> {
+    lane: SpinMutexGuard<'a, Lane<B>>,
+    key: PhantomData<fn(K)>,
+}
+
+impl<'a, K, B> CheckedOut<'a, K, B> {
+    pub(super) fn new(lane: SpinMutexGuard<'a, Lane<B>>) -> Self {
+        Self {
+            lane,
+            key: PhantomData,
+        }
+    }
+
+    /// The recorder.
+    #[inline]
+    pub fn recorder(&mut self) -> Recorder<'_, K, B> {
+        Recorder::new(&mut self.lane)
+    }
+}
+
+impl<K, B> fmt::Debug for CheckedOut<'_, K, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("CheckedOut")
+            .field("number", &self.lane.number)
             .finish()
     }
 }

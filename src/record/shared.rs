@@ -49,7 +49,6 @@ impl Epoch {
 /// for view in 0..3 {
 ///     recorder.add_shared(view, packet);
 /// }
-/// drop(recorder);
 ///
 /// let mut runs = 0;
 /// buffer.submit(&mut runs);

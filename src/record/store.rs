@@ -9,7 +9,7 @@ use super::lane::{ENTRY_BYTES, Lane};
 use super::order::Order;
 use super::packet::Header;
 use super::shared::Epoch;
-use super::{RecordError, Recorder, Recorders};
+use super::{CheckedOut, RecordError, Recorder, Recorders};
 
 /// A lane, on cache lines of its own. Its mutex is only ever tried, never waited for.
 #[repr(align(128))]
@@ -23,7 +23,7 @@ impl<F> Slot<F> {
 
     #[inline(always)]
     pub(super) fn recorder<K>(&mut self) -> Recorder<'_, K, F> {
-        Recorder::exclusive(self.lane())
+        Recorder::new(self.lane())
     }
 
     /// Takes the lane back from a checked-out recorder that was leaked.
@@ -90,7 +90,23 @@ impl<F> Store<F> {
         Ok(Recorders::new(&mut self.slots[..count]))
     }
 
-    pub(crate) fn check_out<K>(&self, number: usize) -> Result<Recorder<'_, K, F>, RecordError> {
+    /// `count` recorders after the last one that holds commands, and after recorder 0.
+    pub(crate) fn unused_recorders<K>(
+        &mut self,
+        count: usize,
+    ) -> Result<Recorders<'_, K, F>, RecordError> {
+        let first = self
+            .slots
+            .iter_mut()
+            .rposition(|slot| slot.lane().bytes > 0)
+            .unwrap_or(0)
+            + 1;
+        let mut recorders = self.recorders(first.saturating_add(count))?;
+        recorders.take_front(first);
+        Ok(recorders)
+    }
+
+    pub(crate) fn check_out<K>(&self, number: usize) -> Result<CheckedOut<'_, K, F>, RecordError> {
         let count = self.slots.len();
         let slot = self
             .slots
@@ -100,7 +116,7 @@ impl<F> Store<F> {
             .0
             .try_lock()
             .ok_or(RecordError::RecorderInUse { number })?;
-        Ok(Recorder::checked_out(guard))
+        Ok(CheckedOut::new(guard))
     }
 
     pub(crate) fn reserve_recorders(&mut self, count: usize) -> Result<(), RecordError> {

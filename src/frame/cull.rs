@@ -1,0 +1,127 @@
+//! The culling kernel: a block of spheres against every view.
+//!
+//! It is written once, as loops over fixed arrays that the compiler turns into vector code, and
+//! compiled again for AVX2. No form fuses a multiply with an add, so every CPU gives the same
+//! masks.
+
+use super::view::{Mask, VIEWS_PER_MASK};
+use super::{Sphere, View};
+
+/// How many spheres are tested together.
+const BLOCK: usize = 64;
+
+/// How much a sphere grows, for each unit of its size and of its distance from the origin. It
+/// covers the rounding of the planes and of the test, so that nothing visible is culled.
+const SLACK: f32 = 8.0 * f32::EPSILON;
+
+/// Spheres, one array for each component.
+struct Block {
+    x: [f32; BLOCK],
+    y: [f32; BLOCK],
+    z: [f32; BLOCK],
+    radius: [f32; BLOCK],
+}
+
+/// Writes each object's mask: one word for every 32 `views`, of which there is at least one.
+pub(super) fn cull<T>(
+    views: &[View],
+    objects: &[T],
+    bounds: impl Fn(&T) -> Sphere,
+    masks: &mut [Mask],
+) {
+    let words = views.len().div_ceil(VIEWS_PER_MASK);
+    let test = fastest_test();
+    let mut block = Block {
+        x: [0.0; BLOCK],
+        y: [0.0; BLOCK],
+        z: [0.0; BLOCK],
+        radius: [0.0; BLOCK],
+    };
+    for (objects, masks) in objects.chunks(BLOCK).zip(masks.chunks_mut(BLOCK * words)) {
+        for (lane, object) in (0..BLOCK).zip(objects) {
+            let Sphere { center, radius } = bounds(object);
+            [block.x[lane], block.y[lane], block.z[lane]] = center;
+            block.radius[lane] = radius;
+        }
+        for (word, views) in views.chunks(VIEWS_PER_MASK).enumerate() {
+            let seen = test(&block, views);
+            if words == 1 {
+                masks.copy_from_slice(&seen[..masks.len()]);
+            } else {
+                masks[word..]
+                    .iter_mut()
+                    .step_by(words)
+                    .zip(seen)
+                    .for_each(|(mask, seen)| *mask = seen);
+            }
+        }
+    }
+}
+
+fn fastest_test() -> fn(&Block, &[View]) -> [Mask; BLOCK] {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    {
+        #[target_feature(enable = "avx2")]
+        fn test_avx2(block: &Block, views: &[View]) -> [Mask; BLOCK] {
+            test(block, views)
+        }
+
+        cpufeatures::new!(has_avx2, "avx2");
+        if has_avx2::get() {
+            // SAFETY: the CPU has AVX2.
+            return |block, views| unsafe { test_avx2(block, views) };
+        }
+    }
+    test
+}
+
+/// For each sphere, a bit for each of up to 32 `views` that may see it.
+#[inline(always)]
+fn test(block: &Block, views: &[View]) -> [Mask; BLOCK] {
+    let Block { x, y, z, radius } = block;
+    let mut limit = [0.0; BLOCK];
+    for lane in 0..BLOCK {
+        let radius = radius[lane].abs();
+        limit[lane] = -(radius + SLACK * (radius + x[lane].abs() + y[lane].abs() + z[lane].abs()));
+    }
+
+    let mut seen = [0; BLOCK];
+    for (bit, view) in views.iter().enumerate() {
+        let planes = &view.frustum().planes;
+        for lane in 0..BLOCK {
+            // Every comparison with NaN is false, so a NaN anywhere keeps the object.
+            let mut outside = false;
+            for [a, b, c, d] in planes {
+                outside |= (a * x[lane] + b * y[lane]) + (c * z[lane] + d) < limit[lane];
+            }
+            seen[lane] |= Mask::from(!outside) << bit;
+        }
+    }
+    seen
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::frame::Frustum;
+    use crate::key::ViewId;
+    use core::array;
+
+    #[test]
+    fn the_portable_kernel_gives_the_same_masks_as_the_fastest() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut value = || rng.f32() * 2.0 - 0.7;
+        let views: [View; 32] = array::from_fn(|_| {
+            View::new(
+                ViewId(0),
+                Frustum::from_planes(array::from_fn(|_| array::from_fn(|_| value()))),
+            )
+        });
+        let [x, y, z, radius] = array::from_fn(|_| array::from_fn(|_| value()));
+        let block = Block { x, y, z, radius };
+
+        let masks = test(&block, &views);
+        assert!(masks.iter().any(|&mask| mask != 0 && mask != Mask::MAX));
+        assert_eq!(masks, fastest_test()(&block, &views));
+    }
+}

@@ -1,0 +1,105 @@
+//! Views, and the list of those that see one object.
+
+use core::fmt;
+use core::iter::FusedIterator;
+
+use super::Frustum;
+use crate::key::ViewId;
+
+/// One word of an object's visibility mask.
+pub(super) type Mask = u32;
+pub(super) const VIEWS_PER_MASK: usize = Mask::BITS as usize;
+
+/// Something that looks at the scene: the main camera, a shadow map, a reflection.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    id: ViewId,
+    frustum: Frustum,
+}
+
+impl View {
+    /// A view that sees `frustum`. Its `id` goes in the keys, so views are drawn in order of
+    /// their ids: give a shadow map a lower one than the camera that reads it.
+    pub fn new(id: ViewId, frustum: Frustum) -> Self {
+        Self { id, frustum }
+    }
+
+    /// The view's place in the key.
+    #[inline]
+    pub fn id(&self) -> ViewId {
+        self.id
+    }
+
+    /// What the view sees.
+    #[inline]
+    pub fn frustum(&self) -> &Frustum {
+        &self.frustum
+    }
+}
+
+/// The views that see one object, in the order they were given to the cull.
+#[derive(Clone)]
+pub struct Views<'a> {
+    /// The bits still to visit of the word in hand.
+    word: Mask,
+    later_words: &'a [Mask],
+    /// The view of the word's lowest bit, and all after it.
+    views: &'a [View],
+}
+
+impl<'a> Views<'a> {
+    #[inline]
+    pub(super) fn new(mask: &'a [Mask], views: &'a [View]) -> Self {
+        let (&word, later_words) = mask.split_first().unwrap_or((&0, &[]));
+        Self {
+            word,
+            later_words,
+            views,
+        }
+    }
+
+    /// Whether no view is left.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.word == 0 && self.later_words.iter().all(|&word| word == 0)
+    }
+}
+
+impl<'a> Iterator for Views<'a> {
+    type Item = &'a View;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a View> {
+        while self.word == 0 {
+            (self.word, self.later_words) = self
+                .later_words
+                .split_first()
+                .map(|(&word, rest)| (word, rest))?;
+            self.views = &self.views[VIEWS_PER_MASK..];
+        }
+        let bit = self.word.trailing_zeros();
+        self.word &= self.word - 1;
+        Some(&self.views[bit as usize])
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let later: usize = self
+            .later_words
+            .iter()
+            .map(|word| word.count_ones() as usize)
+            .sum();
+        let len = self.word.count_ones() as usize + later;
+        (len, Some(len))
+    }
+}
+
+impl ExactSizeIterator for Views<'_> {}
+
+impl FusedIterator for Views<'_> {}
+
+impl fmt::Debug for Views<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone().map(View::id)).finish()
+    }
+}
