@@ -1,0 +1,20 @@
+//! The core: keys, recording, sorting, submitting and the parallel frame.
+
+#[path = "../support/heap.rs"]
+mod heap;
+mod support;
+
+mod binder;
+mod budget;
+mod culling;
+mod inspection;
+mod jobs;
+mod keys;
+mod memory;
+mod model;
+mod order;
+mod panics;
+mod recording;
+mod retained;
+mod ring;
+mod sharing;

@@ -1,0 +1,92 @@
+use command_buffer::{Command, SliceCommand};
+use fastrand::Rng;
+
+use crate::support::*;
+
+#[derive(Clone, Copy)]
+struct SayAddress(#[expect(dead_code, reason = "it gives the command a size")] u64);
+
+impl Command<Vec<usize>> for SayAddress {
+    fn execute(&self, out: &mut Vec<usize>) {
+        out.push(std::ptr::from_ref(self).addr());
+    }
+}
+
+impl SliceCommand<Vec<usize>, u8> for SayAddress {
+    fn execute(&self, items: &[u8], out: &mut Vec<usize>) {
+        out.push(items.as_ptr().addr());
+    }
+}
+
+fn addresses_once_retained(mut buffer: Plain) -> Vec<usize> {
+    let retained = buffer.retain();
+    buffer.clear();
+    let mut addresses = Vec::new();
+    buffer.merged(&[&retained]).submit(&mut addresses);
+    addresses
+}
+
+#[test]
+fn a_merged_submit_equals_that_of_one_buffer() {
+    let mut rng = Rng::with_seed(1);
+    for sizes in [
+        [0, 0, 0],
+        [50, 0, 0],
+        [0, 0, 50],
+        [900, 0, 100],
+        [300, 200, 1],
+        [5, 5, 700],
+    ] {
+        let (mut single, mut id) = (Logged::new(), 0..);
+        let [mut first, mut second, mut dynamic] = sizes.map(|size| {
+            let mut buffer = Logged::new();
+            for id in id.by_ref().take(size) {
+                let key = rng.u64(..500);
+                buffer.add(key, Say(id));
+                single.add(key, Say(id));
+            }
+            buffer
+        });
+        let retained = [first.retain(), second.retain()];
+        drop((first, second));
+        assert_eq!(retained[0].len(), sizes[0]);
+        assert_eq!(
+            logged(|log| dynamic.merged(&[&retained[0], &retained[1]]).submit(log)),
+            logged(|log| single.sorted().submit(log))
+        );
+    }
+}
+
+#[test]
+fn retained_packets_lie_in_sorted_order() {
+    let (mut buffer, mut rng) = (Plain::new(), Rng::with_seed(2));
+    for mut recorder in buffer.recorders(3) {
+        for _ in 0..500 {
+            recorder.add(rng.u64(..), SayAddress(0));
+            recorder.add_chain(rng.u64(..), |chain| {
+                chain.add(SayAddress(0)).add_slice(SayAddress(0), &[0; 5]);
+            });
+        }
+    }
+    let addresses = addresses_once_retained(buffer);
+    assert_eq!(addresses.len(), 4500);
+    assert!(
+        addresses
+            .windows(2)
+            .all(|pair| pair[0] < pair[1] && pair[1] - pair[0] < 200)
+    );
+}
+
+#[test]
+fn a_large_shared_packet_is_retained_once() {
+    let mut buffer = Plain::new();
+    let packet = buffer.recorder().share_chain(|chain| {
+        chain.add_slice(SayAddress(0), &[0; 10_000]);
+    });
+    buffer
+        .recorders(3)
+        .into_iter()
+        .for_each(|mut recorder| recorder.add_shared(0, packet));
+    let addresses = addresses_once_retained(buffer);
+    assert_eq!(addresses, [addresses[0]; 3]);
+}
