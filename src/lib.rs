@@ -10,6 +10,8 @@ mod profile;
 
 mod buffer;
 pub mod frame;
+#[cfg(feature = "gl")]
+pub mod gl;
 pub mod key;
 mod record;
 #[cfg(feature = "soft")]

@@ -1,0 +1,323 @@
+//! The backend: its life, its frames, and how it shares the context with other code.
+
+use super::draw::Batch;
+use super::draw::state::{Bindings, Layers, Parts};
+use super::driver::Driver;
+use super::error::{ErrorLog, Result, ensure};
+use super::handle::BackendId;
+use super::layout::Locations;
+use super::resource::{Resources, timer::Timers};
+use super::stats::BatchEnd;
+use super::stream::Streams;
+use super::{Capabilities, Disturbs, FrameError, FrameStats, PopDebugGroup, Target};
+use crate::{Command, Site, SliceCommand};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
+use core::time::Duration;
+use core::{fmt, mem};
+
+/// The context that a backend made for itself, and keeps current until it is dropped.
+pub(super) trait Host {
+    /// Makes dropping it leave the context undestroyed, so that mapped memory stays valid.
+    fn leak(&mut self);
+}
+
+/// Owns the GL objects, and is the context that buffers are submitted to.
+///
+/// It stays on the thread of its GL context. Its handles can go anywhere. See the
+/// [module](super) for an example.
+pub struct Backend {
+    pub(super) batch: Batch,
+    pub(super) site: Option<Site>,
+    pub(super) layers: Layers,
+    /// Whether the target of the last draw has any pixels.
+    pub(super) visible: bool,
+    /// What the program of the last draw reads.
+    pub(super) inputs: Locations,
+    pub(super) validation: bool,
+    pub(super) instancing: bool,
+    pub(super) fence_timeout: Duration,
+    pub(super) group_depth: u32,
+    pub(super) window: Option<Target>,
+    pub(super) scratch: Vec<u8>,
+    pub(super) errors: ErrorLog,
+    pub(super) resources: Resources,
+    pub(super) streams: Streams,
+    pub(super) timers: Timers,
+    pub(super) driver: Driver,
+    /// Last, so that the objects are deleted before their context.
+    pub(super) host: Option<Box<dyn Host>>,
+}
+
+impl Backend {
+    /// Makes a backend on a context of OpenGL 3.3 core or OpenGL ES 3.0, or later.
+    ///
+    /// # Safety
+    ///
+    /// - `gl` is loaded for a context that is current on this thread whenever the backend is used
+    ///   or dropped, unless it has been [lost](Self::mark_lost).
+    /// - The context is not destroyed while a [`StreamWriter`](super::StreamWriter) is alive.
+    /// - Other code does not change or delete the backend's objects. If it changes the context's
+    ///   state, it runs inside [`with_foreign_gl`](Self::with_foreign_gl), or
+    ///   [`invalidate`](Self::invalidate) follows it. Another backend counts as other code.
+    /// - The context has robust buffer access, or the shaders keep their own array indices and
+    ///   `texelFetch` coordinates in range. Shaders are code that the backend cannot check.
+    pub unsafe fn new(gl: impl Into<Arc<glow::Context>>) -> Result<Self> {
+        let id = BackendId::next();
+        let mut backend = Self {
+            // SAFETY: the caller's promise.
+            driver: unsafe { Driver::new(gl.into()) }?,
+            batch: Batch::default(),
+            site: None,
+            layers: Layers::EMPTY,
+            visible: false,
+            inputs: Locations::default(),
+            validation: false,
+            instancing: true,
+            fence_timeout: Duration::from_secs(30),
+            group_depth: 0,
+            window: None,
+            scratch: Vec::new(),
+            errors: ErrorLog::default(),
+            resources: Resources::new(id),
+            streams: Streams::new(id),
+            timers: Timers::new(id),
+            host: None,
+        };
+        backend.set_validation(cfg!(debug_assertions));
+        Ok(backend)
+    }
+
+    /// The driver's features and limits.
+    pub fn capabilities(&self) -> &Capabilities {
+        &self.driver.caps
+    }
+
+    pub(super) fn is_headless(&self) -> bool {
+        self.host.is_some()
+    }
+
+    /// Switches the slower checks, which are on in debug builds: vertex layouts against programs,
+    /// feedback loops, and asking for GL errors after each command, so that they name it. The
+    /// driver's messages then go to `log`.
+    ///
+    /// Handles, ranges, sizes and bindings are always checked.
+    pub fn set_validation(&mut self, on: bool) {
+        if self.settle().is_ok() && on {
+            self.driver.enable_messages();
+        }
+        self.validation = on;
+    }
+
+    /// Switches automatic instancing, which starts on. When it is off, each
+    /// [`DrawInstance`](super::DrawInstance) gets its own draw call, and the pixels are the same.
+    pub fn set_instancing(&mut self, on: bool) {
+        self.flush(BatchEnd::Command);
+        self.instancing = on;
+    }
+
+    /// Runs one command now, and returns its error instead of keeping it for the frame's end.
+    pub fn run(&mut self, command: impl Command<Self>) -> Result {
+        self.run_now(|backend| command.execute(backend))
+    }
+
+    /// As [`run`](Self::run), for a command with a trailing slice.
+    pub fn run_slice<T: Copy + Send + Sync + 'static>(
+        &mut self,
+        command: impl SliceCommand<Self, T>,
+        items: &[T],
+    ) -> Result {
+        self.run_now(|backend| command.execute(items, backend))
+    }
+
+    fn run_now(&mut self, execute: impl FnOnce(&mut Self)) -> Result {
+        self.flush(BatchEnd::Command);
+        let earlier = mem::take(&mut self.errors);
+        self.scoped(execute);
+        self.flush(BatchEnd::Submit);
+        mem::replace(&mut self.errors, earlier).into_first()
+    }
+
+    /// Ends the frame and its pass, and returns its statistics or its errors. Call it once a
+    /// frame, after the last submit.
+    pub fn end_frame(&mut self) -> Result<FrameStats, FrameError> {
+        self.end_submit();
+        self.layers.set_pass(None, None, &Bindings::NONE);
+        let steps: [fn(&mut Self) -> Result; 4] = [
+            Self::close_groups,
+            |backend| backend.timers.end_frame(&mut backend.driver),
+            Self::fence_streams,
+            |backend| backend.driver.check(),
+        ];
+        for step in steps {
+            if let Err(error) = self.driver.alive().and_then(|()| step(self)) {
+                self.errors.push(error, None);
+                if self.is_lost() {
+                    break;
+                }
+            }
+        }
+        if self.validation {
+            self.driver.log_messages();
+        }
+        mem::take(&mut self.errors).into_frame(mem::take(&mut self.driver.stats))
+    }
+
+    fn close_groups(&mut self) -> Result {
+        let open = self.group_depth;
+        (0..open).for_each(|_| PopDebugGroup.execute(self));
+        ensure!(
+            open == 0,
+            Unbalanced,
+            "{open} debug groups were still open at the end of the frame"
+        );
+        Ok(())
+    }
+
+    /// Runs other GL code, such as a UI painter: [`reset_state`](Self::reset_state) comes before
+    /// it and [`invalidate`](Self::invalidate) after.
+    pub fn with_foreign_gl<R>(&mut self, code: impl FnOnce() -> R) -> R {
+        self.reset_state();
+        // Nothing can refill the cache while `code` runs, and this way a panic in it does no harm.
+        self.invalidate(Disturbs::ALL);
+        code()
+    }
+
+    /// Hands glow to `code`, which may be a command of your own, and says what it will disturb.
+    ///
+    /// Pending draws are made first. Inside a pass its target and viewport are bound, and inside
+    /// a material that material's state, if it is complete.
+    ///
+    /// # Safety
+    ///
+    /// `code` changes no more than `disturbs` says, and what it does with glow, now or through a
+    /// clone, keeps to the contract of [`new`](Self::new).
+    pub unsafe fn with_glow<R>(
+        &mut self,
+        disturbs: Disturbs,
+        code: impl FnOnce(&Arc<glow::Context>) -> R,
+    ) -> R {
+        if self.interrupt().is_ok() {
+            // Code that needs no pass or no material is not at fault.
+            drop(self.prepare());
+        }
+        self.invalidate(disturbs);
+        code(self.driver.glow())
+    }
+
+    /// Tells the backend that other code has changed GL's state, which it then sets anew.
+    ///
+    /// Inside a command, use [`with_glow`](Self::with_glow) instead, which first makes the draws
+    /// that are pending. Here it is too late for them, and they fail.
+    pub fn invalidate(&mut self, disturbed: Disturbs) {
+        self.abandon_batch();
+        self.driver.forget(disturbed);
+        self.resources
+            .programs
+            .values_mut()
+            .filter(|program| program.object.is_adopted())
+            .for_each(|program| program.sent = false);
+        self.layers.dirty |= Parts::STALE;
+    }
+
+    /// Leaves a known state for other GL code.
+    ///
+    /// | state | value |
+    /// | --- | --- |
+    /// | framebuffers | the window's |
+    /// | program, vertex array, array and pixel buffers, samplers | none |
+    /// | active texture unit | 0 |
+    /// | blending, culling, depth, stencil and scissor tests, depth bias, dither, sRGB conversion | off |
+    /// | write masks, winding, pixel store | GL's defaults |
+    /// | multisampling, shader point size, seamless cubes | on |
+    /// | viewport, bound textures, uniform and copy buffers, functions of tests that are off | unspecified |
+    pub fn reset_state(&mut self) {
+        if self.interrupt().is_ok() {
+            self.driver.reset();
+        }
+    }
+
+    /// Whether the context is gone. Every call that needs it then fails with
+    /// [`ContextLost`](super::ErrorKind::ContextLost).
+    pub fn is_lost(&self) -> bool {
+        self.driver.is_lost()
+    }
+
+    /// Tells the backend that its context is gone, as when the window system says so. It makes no
+    /// GL call again, not even when dropped. A loss that GL reports is noticed without this.
+    pub fn mark_lost(&mut self) {
+        self.driver.mark_lost();
+        drop(self.interrupt());
+    }
+
+    /// Comes before any GL call that is not a draw: draws what is pending, and makes the next draw
+    /// check its state afresh.
+    pub(super) fn interrupt(&mut self) -> Result {
+        self.flush(BatchEnd::Command);
+        self.layers.dirty |= Parts::STALE;
+        self.driver.alive()
+    }
+
+    /// As [`interrupt`](Self::interrupt), for a call that will ask for GL errors and must not be
+    /// blamed for earlier ones.
+    pub(super) fn settle(&mut self) -> Result {
+        self.interrupt()?;
+        if let Err(error) = self.driver.check() {
+            self.driver.alive()?;
+            self.errors.push(error, self.site);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn validate(&mut self) -> Result {
+        if self.validation {
+            self.driver.check()
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Runs the body of a command, and keeps its error for the frame's end.
+    #[inline]
+    pub(super) fn attempt(&mut self, body: impl FnOnce(&mut Self) -> Result) {
+        if let Err(error) = body(self).and_then(|()| self.validate()) {
+            self.errors.push(error, self.site);
+        }
+    }
+
+    /// Runs commands, and undoes the state that they set.
+    #[inline]
+    pub(super) fn scoped(&mut self, body: impl FnOnce(&mut Self)) {
+        if self.layers.has_overrides() {
+            return self.scoped_in_chain(body);
+        }
+        body(self);
+        self.layers.restore();
+    }
+
+    #[inline(never)]
+    fn scoped_in_chain(&mut self, body: impl FnOnce(&mut Self)) {
+        let saved = self.layers.save();
+        body(self);
+        self.layers.return_to(&saved);
+    }
+}
+
+impl Drop for Backend {
+    fn drop(&mut self) {
+        self.driver.notice_replacement();
+        if let (true, Some(host)) = (self.streams.leak_leased(), &mut self.host) {
+            host.leak();
+        }
+    }
+}
+
+impl fmt::Debug for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Capabilities { api, renderer, .. } = self.capabilities();
+        f.debug_struct("Backend")
+            .field("api", api)
+            .field("renderer", renderer)
+            .finish_non_exhaustive()
+    }
+}

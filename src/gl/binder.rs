@@ -1,0 +1,62 @@
+//! Connects command buffers to the backend.
+
+use super::Backend;
+use super::stats::BatchEnd;
+use crate::{Binder, CommandBuffer, DrawDecoder, DrawKey, MaterialPass, NoMaterials, Passes, Site};
+
+/// A buffer of GL commands whose keys hold the material: [`DrawKey`] or [`MeshKey`](crate::MeshKey).
+pub type DrawBuffer<K = DrawKey> = CommandBuffer<K, DrawDecoder, MaterialBinder>;
+
+/// A buffer of GL commands whose keys only give the order, such as `u16`. Its draws name their
+/// material with [`UseMaterial`](super::UseMaterial).
+pub type SequenceBuffer<K> = CommandBuffer<K, NoMaterials, MaterialBinder>;
+
+/// The binder of every buffer that is submitted to a [`Backend`].
+///
+/// It selects each key's [`Material`](super::Material), keeps the state of one entry from reaching
+/// the next, and draws the last batch when the submit ends.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MaterialBinder;
+
+impl Binder for MaterialBinder {
+    type Context<'a> = Backend;
+
+    fn bind(&self, backend: &mut Backend, name: MaterialPass) -> Passes {
+        let pass = backend.resources.materials.get(name);
+        backend.layers.set_material(Some(name), pass);
+        if pass.is_some_and(|pass| pass.continues) {
+            Passes::More
+        } else {
+            Passes::Done
+        }
+    }
+
+    fn unbind(&self, backend: &mut Backend) {
+        backend.layers.set_material(None, None);
+    }
+
+    fn begin(&self, backend: &mut Backend) {
+        // The last submit may have ended in a panic.
+        backend.end_submit();
+    }
+
+    #[inline]
+    fn enter(&self, backend: &mut Backend, site: Site) {
+        backend.site = Some(site);
+        if backend.layers.has_overrides() {
+            backend.layers.restore();
+        }
+    }
+
+    fn end(&self, backend: &mut Backend) {
+        backend.end_submit();
+    }
+}
+
+impl Backend {
+    pub(super) fn end_submit(&mut self) {
+        self.flush(BatchEnd::Submit);
+        self.layers.set_material(None, None);
+        self.site = None;
+    }
+}

@@ -1,0 +1,138 @@
+//! Draw commands.
+
+use crate::Command;
+use crate::gl::resource::mesh::Items;
+use crate::gl::{Backend, Buffer, Mesh, Vertex};
+
+/// One draw call of a mesh, with the state of its pass, its material and its own commands.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Draw {
+    pub(in crate::gl) mesh: Mesh,
+    pub(in crate::gl) instances: Option<Items>,
+    pub(in crate::gl) instance_count: u32,
+    pub(in crate::gl) base_vertex: u32,
+}
+
+impl Draw {
+    /// Draws the mesh once: through its indices if it has any.
+    #[inline]
+    pub const fn new(mesh: Mesh) -> Self {
+        Self {
+            mesh,
+            instances: None,
+            instance_count: 1,
+            base_vertex: 0,
+        }
+    }
+
+    /// Draws it once for each item of a buffer.
+    #[inline]
+    pub fn instances<I: Vertex>(self, instances: Buffer<I>) -> Self {
+        Self {
+            instances: Some(Items::of(instances)),
+            instance_count: instances.len() as u32,
+            ..self
+        }
+    }
+
+    /// Draws it this many times; the shader tells them apart by `gl_InstanceID`.
+    #[inline]
+    pub const fn instance_count(self, instance_count: u32) -> Self {
+        Self {
+            instance_count,
+            ..self
+        }
+    }
+
+    /// Skips this many vertices, for meshes that share a buffer. `gl_VertexID` does not count them.
+    #[inline]
+    pub const fn base_vertex(self, base_vertex: u32) -> Self {
+        Self {
+            base_vertex,
+            ..self
+        }
+    }
+
+    /// Adds a state command that holds for this draw alone.
+    #[inline]
+    pub const fn with<S: Command<Backend>>(self, state: S) -> With<S, Self> {
+        With { state, draw: self }
+    }
+}
+
+super::command!(Draw, |draw, backend| backend.draw(draw));
+
+/// One object: a mesh and its instance data. Neighbours in sorted order that have the same mesh,
+/// instance type and state become one instanced draw call.
+///
+/// [`MeshKey`](crate::MeshKey) makes the right draws neighbours. The shader must not depend on
+/// `gl_InstanceID`, which changes with the batch.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct DrawInstance<I> {
+    mesh: Mesh,
+    instance: I,
+}
+
+impl<I: Vertex> DrawInstance<I> {
+    /// Draws `mesh` once, with `instance` as its per-instance attributes.
+    #[inline]
+    pub const fn new(mesh: Mesh, instance: I) -> Self {
+        Self { mesh, instance }
+    }
+
+    /// Adds a state command that holds for this draw alone. Neighbours with equal state still merge.
+    #[inline]
+    pub const fn with<S: Command<Backend>>(self, state: S) -> With<S, Self> {
+        With { state, draw: self }
+    }
+}
+
+impl<I: Vertex> Command<Backend> for DrawInstance<I> {
+    #[inline]
+    fn execute(&self, backend: &mut Backend) {
+        backend.draw_instance(self.mesh, &self.instance);
+    }
+}
+
+/// A draw and its own state commands in one packet, from [`Draw::with`] or [`DrawInstance::with`].
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct With<S, D> {
+    state: S,
+    draw: D,
+}
+
+impl<S: Command<Backend>, D> With<S, D> {
+    /// Adds a state command, after the others.
+    #[inline]
+    pub fn with<T: Command<Backend>>(self, state: T) -> With<Then<S, T>, D> {
+        With {
+            state: Then(self.state, state),
+            draw: self.draw,
+        }
+    }
+}
+
+impl<S: Command<Backend>, D: Command<Backend>> Command<Backend> for With<S, D> {
+    #[inline]
+    fn execute(&self, backend: &mut Backend) {
+        backend.scoped(|backend| {
+            self.state.execute(backend);
+            self.draw.execute(backend);
+        });
+    }
+}
+
+/// Two state commands of a [`With`], one after the other.
+#[derive(Clone, Copy, Debug)]
+pub struct Then<A, B>(A, B);
+
+impl<A: Command<Backend>, B: Command<Backend>> Command<Backend> for Then<A, B> {
+    #[inline]
+    fn execute(&self, backend: &mut Backend) {
+        self.0.execute(backend);
+        self.1.execute(backend);
+    }
+}

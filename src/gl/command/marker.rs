@@ -1,0 +1,87 @@
+//! Commands that mark a point in the frame: debug groups, timers and fences.
+
+use super::command;
+use crate::gl::error::ensure;
+use crate::gl::{Fence, Timer};
+
+/// Every driver with debug groups nests this many, and takes names this long.
+const MAX_GROUP_DEPTH: u32 = 63;
+const MAX_GROUP_NAME: usize = 255;
+
+/// Opens a named group, which GPU debuggers show around the commands up to its [`PopDebugGroup`].
+///
+/// Groups nest 63 deep, and a name has at most 255 bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PushDebugGroup(pub &'static str);
+
+command!(PushDebugGroup, |PushDebugGroup(name), backend| {
+    backend.interrupt()?;
+    // Counted even if refused, so that its pop still matches.
+    backend.group_depth += 1;
+    ensure!(
+        backend.group_depth <= MAX_GROUP_DEPTH,
+        LimitExceeded,
+        "debug groups nest at most {MAX_GROUP_DEPTH} deep"
+    );
+    backend
+        .driver
+        .push_debug_group(&name[..name.floor_char_boundary(MAX_GROUP_NAME)]);
+    ensure!(
+        name.len() <= MAX_GROUP_NAME,
+        LimitExceeded,
+        "a debug group's name has at most {MAX_GROUP_NAME} bytes"
+    );
+    Ok(())
+});
+
+/// Closes the innermost debug group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PopDebugGroup;
+
+command!(PopDebugGroup, |_, backend| {
+    backend.interrupt()?;
+    ensure!(
+        backend.group_depth > 0,
+        Unbalanced,
+        "no debug group is open"
+    );
+    if backend.group_depth <= MAX_GROUP_DEPTH {
+        backend.driver.pop_debug_group();
+    }
+    backend.group_depth -= 1;
+    Ok(())
+});
+
+/// Starts a GPU timer. Timers may nest and overlap, and must end within the frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BeginTimer(pub Timer);
+
+command!(BeginTimer, |BeginTimer(timer), backend| {
+    backend.interrupt()?;
+    backend.timers.begin(&mut backend.driver, *timer)
+});
+
+/// Stops a GPU timer. [`Backend::timer_result`](crate::gl::Backend::timer_result) has its time a
+/// frame or two later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EndTimer(pub Timer);
+
+command!(EndTimer, |EndTimer(timer), backend| {
+    backend.interrupt()?;
+    backend.timers.end(&mut backend.driver, *timer)
+});
+
+/// Places a fence, which signals when the GPU has finished everything before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SignalFence(pub Fence);
+
+command!(SignalFence, |SignalFence(fence), backend| backend
+    .signal_fence(*fence));
+
+/// Holds the submit until a fence has signalled, or the
+/// [timeout](crate::gl::Backend::set_fence_timeout) has passed, which is an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WaitFence(pub Fence);
+
+command!(WaitFence, |WaitFence(fence), backend| backend
+    .require_fence(*fence));

@@ -1,0 +1,228 @@
+//! Copying pixels between targets, and reading them back.
+
+use crate::gl::driver::{Surface, zeroed};
+use crate::gl::error::{Result, ensure, error};
+use crate::gl::format::Class;
+use crate::gl::resource::{Resources, buffer::View};
+use crate::gl::{Backend, Buffer, Rect, Target};
+use alloc::vec::Vec;
+use bytemuck::Pod;
+
+/// A rectangle of one colour attachment. A [`Target`] converts to the whole of its first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[must_use]
+pub struct TargetImage {
+    target: Target,
+    index: u32,
+    region: Option<Rect>,
+}
+
+impl Target {
+    /// The whole of one colour attachment.
+    pub const fn color(self, index: u32) -> TargetImage {
+        TargetImage {
+            target: self,
+            index,
+            region: None,
+        }
+    }
+
+    /// A rectangle of the first colour attachment.
+    pub const fn region(self, region: Rect) -> TargetImage {
+        self.color(0).region(region)
+    }
+}
+
+impl From<Target> for TargetImage {
+    fn from(target: Target) -> Self {
+        target.color(0)
+    }
+}
+
+impl TargetImage {
+    /// A rectangle of it, which must lie within the target.
+    pub const fn region(self, region: Rect) -> Self {
+        Self {
+            region: Some(region),
+            ..self
+        }
+    }
+
+    /// The pixels, and how many samples each has.
+    fn surface<'a>(&self, resources: &'a Resources, depth: bool) -> Result<(Surface<'a>, u32)> {
+        let target = resources.targets.get(self.target.0)?;
+        target.check(&resources.textures)?;
+        let attached = if depth {
+            target.depth.as_ref()
+        } else {
+            target.colors.get(self.index as usize)
+        };
+        let format = attached
+            .ok_or_else(|| error!(OutOfRange, "the target has no such attachment"))?
+            .format;
+        let rect = Rect::within(self.region.filter(|_| !target.is_empty()), target.size)?;
+        let colors = if depth { 0 } else { target.colors.len() as u32 };
+        Ok((
+            Surface {
+                framebuffer: target.framebuffer.as_ref(),
+                index: self.index,
+                colors,
+                format,
+                rect,
+            },
+            target.samples,
+        ))
+    }
+
+    fn readable<'a>(&self, resources: &'a Resources) -> Result<Surface<'a>> {
+        let (surface, samples) = self.surface(resources, false)?;
+        ensure!(
+            samples == 1,
+            InvalidUse,
+            "a multisampled target cannot be read; blit it to a plain one"
+        );
+        Ok(surface)
+    }
+}
+
+/// Copies pixels from one target to another, scaling them to fit, or resolves a multisampled one.
+///
+/// A resolve needs the same format and rectangle on both sides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Blit {
+    from: TargetImage,
+    to: TargetImage,
+    depth: bool,
+    linear: bool,
+}
+
+impl Blit {
+    /// Copies colour, taking the nearest pixel.
+    pub fn new(from: impl Into<TargetImage>, to: impl Into<TargetImage>) -> Self {
+        Self {
+            from: from.into(),
+            to: to.into(),
+            depth: false,
+            linear: false,
+        }
+    }
+
+    /// Copies depth and stencil instead, between attachments of one format.
+    pub const fn depth(self) -> Self {
+        Self {
+            depth: true,
+            ..self
+        }
+    }
+
+    /// Mixes neighbouring colours when scaling.
+    pub const fn linear(self) -> Self {
+        Self {
+            linear: true,
+            ..self
+        }
+    }
+
+    fn copy(&self, backend: &mut Backend) -> Result {
+        backend.interrupt()?;
+        let (from, samples) = self.from.surface(&backend.resources, self.depth)?;
+        let (to, to_samples) = self.to.surface(&backend.resources, self.depth)?;
+        if from.rect.is_empty() || to.rect.is_empty() {
+            return Ok(());
+        }
+        let exact = [from, to]
+            .iter()
+            .any(|side| !matches!(side.format.class(), Class::Normalized | Class::Float));
+        // These are the rules of GLES, which are the stricter.
+        for (wrong, fault) in [
+            (to_samples > 1, "its destination is multisampled"),
+            (
+                samples > 1 && from.rect != to.rect,
+                "a resolve cannot move or scale",
+            ),
+            (
+                (samples > 1 || exact) && from.format != to.format,
+                "the formats must be equal",
+            ),
+            (
+                exact && self.linear,
+                "depth and integers cannot be filtered",
+            ),
+            (
+                self.from.target == self.to.target && (self.depth || from.index == to.index),
+                "it reads the image that it writes",
+            ),
+        ] {
+            ensure!(
+                !wrong,
+                InvalidUse,
+                "cannot blit {:?} to {:?}: {fault}",
+                from.format,
+                to.format
+            );
+        }
+        backend.driver.blit(&from, &to, self.linear);
+        Ok(())
+    }
+}
+
+super::command!(Blit, |blit, backend| blit.copy(backend));
+
+/// Copies pixels into a buffer without waiting for the GPU, laid out as
+/// [`Backend::read_pixels`] gives them. Fetch them later with [`Backend::read_buffer`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ReadPixels {
+    from: TargetImage,
+    to: View,
+}
+
+impl ReadPixels {
+    /// `to` must be exactly as large as the pixels.
+    pub fn new<T>(from: impl Into<TargetImage>, to: Buffer<T>) -> Self {
+        Self {
+            from: from.into(),
+            to: to.view,
+        }
+    }
+}
+
+super::command!(ReadPixels, |read, backend| {
+    backend.interrupt()?;
+    let resources = &backend.resources;
+    backend.driver.read_pixels_to_buffer(
+        &read.from.readable(resources)?,
+        resources.buffers.destination(read.to)?,
+    )
+});
+
+impl Backend {
+    /// Waits for the GPU and reads pixels, bottom row first.
+    ///
+    /// Each has four channels: of `f32` for float formats, of `u32` for integer ones, and of `u8`
+    /// for the others. `P` is one such channel or one pixel, as in `[u8; 4]`.
+    pub fn read_pixels<P: Pod>(&mut self, from: impl Into<TargetImage>) -> Result<Vec<P>> {
+        self.settle()?;
+        let surface = from.into().readable(&self.resources)?;
+        let (format, size) = (surface.format, size_of::<P>());
+        let pixel = format.read_back().2 as usize;
+        ensure!(
+            size == pixel || size == pixel / 4,
+            SizeMismatch,
+            "{format:?} is read as four channels of {} bytes, not as items of {size}",
+            pixel / 4
+        );
+        let mut pixels = zeroed(surface.read_back_size()? as usize / size)?;
+        self.driver
+            .read_pixels(&surface, bytemuck::cast_slice_mut(&mut pixels))?;
+        self.driver.check().map(|()| pixels)
+    }
+
+    /// Reads RGBA bytes with the top row first, as image files want them.
+    pub fn screenshot(&mut self, from: impl Into<TargetImage>) -> Result<Vec<u8>> {
+        let from = from.into();
+        let bytes = self.read_pixels::<u8>(from)?;
+        let row = 4 * from.readable(&self.resources)?.rect.width.max(1) as usize;
+        Ok(bytes.rchunks(row).collect::<Vec<_>>().concat())
+    }
+}

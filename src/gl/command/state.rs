@@ -1,0 +1,196 @@
+//! State commands. Each holds to the end of its chain, or for one draw when added by `with`.
+
+use crate::gl::draw::state::{CONSTANT_WORDS, Parts, checked_slot, checked_unit};
+use crate::gl::error::{Result, ensure};
+use crate::gl::resource::{buffer::View, mesh::Items};
+use crate::gl::{
+    Backend, Blend, Buffer, ColorMask, Cull, Depth, Program, Rect, Sampler, Stencil, Texture,
+    Vertex, Winding,
+};
+use crate::{Command, MaterialId, MaterialPass, PassId};
+use bytemuck::Pod;
+
+macro_rules! setters {
+    ($($(#[$doc:meta])* $name:ident($value:ty) => $part:ident, $($field:ident).+;)*) => {$(
+        $(#[$doc])*
+        ///
+        /// It holds to the end of its chain, or for one draw when added by [`with`](crate::gl::Draw::with).
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct $name(pub $value);
+
+        impl Command<Backend> for $name {
+            #[inline]
+            fn execute(&self, backend: &mut Backend) {
+                backend.layers.edit(Parts::$part).$($field).+ = self.0.into();
+            }
+        }
+    )*};
+}
+
+setters! {
+    /// Replaces the material's program. With no material, the rest of the state is a new material's.
+    UseProgram(Program) => PROGRAM, program;
+    /// Replaces the pass's viewport.
+    SetViewport(Rect) => VIEWPORT, viewport;
+    /// Limits draws to a rectangle.
+    SetScissor(Rect) => SCISSOR, scissor;
+    /// Replaces the material's depth state.
+    SetDepth(Depth) => RENDER, render.depth;
+    /// Replaces the material's stencil state.
+    SetStencil(Stencil) => RENDER, render.stencil;
+    /// Replaces the material's blending.
+    SetBlend(Blend) => RENDER, render.blend;
+    /// Replaces the material's culling.
+    SetCull(Cull) => RENDER, render.cull;
+    /// Replaces the material's winding.
+    SetWinding(Winding) => RENDER, render.winding;
+    /// Replaces the material's colour mask.
+    SetColorMask(ColorMask) => RENDER, render.color_mask;
+}
+
+/// Names the material, where the key does not. It replaces the program and all render state, so
+/// it goes before other state commands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UseMaterial {
+    material: MaterialId,
+    pass: Option<PassId>,
+}
+
+impl UseMaterial {
+    /// A material whose first pass stands alone.
+    #[inline]
+    pub const fn new(material: MaterialId) -> Self {
+        Self {
+            material,
+            pass: None,
+        }
+    }
+
+    /// Just this pass of any material. Only a key's material runs a draw for several passes.
+    #[must_use]
+    pub const fn pass(self, pass: PassId) -> Self {
+        Self {
+            pass: Some(pass),
+            ..self
+        }
+    }
+
+    fn load(&self, backend: &mut Backend) -> Result {
+        let name = MaterialPass {
+            material: self.material,
+            pass: self.pass.unwrap_or(PassId(0)),
+        };
+        let pass = backend.resources.materials.get(name);
+        backend.layers.override_material(name, pass);
+        ensure!(
+            self.pass.is_some() || !pass.is_some_and(|pass| pass.continues),
+            InvalidUse,
+            "material {} has passes that follow its first; put it in the key, or name one with `UseMaterial::pass`",
+            self.material.0
+        );
+        Ok(())
+    }
+}
+
+super::command!(UseMaterial, |this, backend| this.load(backend));
+
+/// Binds a texture, over what the pass and the material bind to that unit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BindTexture {
+    unit: u32,
+    texture: Texture,
+    sampler: Sampler,
+}
+
+impl BindTexture {
+    /// `unit` is the sampler's place in [`ProgramDesc::textures`](crate::gl::ProgramDesc::textures).
+    #[inline]
+    pub const fn new(unit: u32, texture: Texture, sampler: Sampler) -> Self {
+        Self {
+            unit,
+            texture,
+            sampler,
+        }
+    }
+}
+
+super::command!(BindTexture, |this, backend| checked_unit(this.unit).map(
+    |part| {
+        backend.layers.edit(part).slots.textures[this.unit as usize] =
+            Some((this.texture, this.sampler));
+    }
+));
+
+/// Binds a uniform block, over what the pass and the material bind to that slot.
+///
+/// With [`Buffer::at`], this gives each draw its own offset into one large buffer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BindUniforms {
+    slot: u32,
+    view: View,
+}
+
+impl BindUniforms {
+    /// `slot` is the block's place in [`ProgramDesc::blocks`](crate::gl::ProgramDesc::blocks).
+    #[inline]
+    pub const fn new<T>(slot: u32, buffer: Buffer<T>) -> Self {
+        Self {
+            slot,
+            view: buffer.view,
+        }
+    }
+}
+
+super::command!(BindUniforms, |this, backend| checked_slot(this.slot).map(
+    |part| {
+        backend.layers.edit(part).slots.uniforms[this.slot as usize] = Some(this.view);
+    }
+));
+
+/// Replaces the mesh's vertices, as for geometry that is streamed each frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BindVertices(Items);
+
+impl BindVertices {
+    /// The mesh's indices, or its range of vertices, must lie within `vertices`.
+    #[inline]
+    pub fn new<V: Vertex>(vertices: Buffer<V>) -> Self {
+        Self(Items::of(vertices))
+    }
+}
+
+impl Command<Backend> for BindVertices {
+    #[inline]
+    fn execute(&self, backend: &mut Backend) {
+        backend.layers.edit(Parts::VERTICES).vertices = Some(self.0);
+    }
+}
+
+/// Per-draw constants, carried in the command: the values of the uniforms in
+/// [`ProgramDesc::constants`](crate::gl::ProgramDesc::constants), packed in that order.
+///
+/// More than 256 bytes do not compile.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SetConstants<T>(pub T);
+
+impl<T: Pod + Send + Sync> Command<Backend> for SetConstants<T> {
+    #[inline]
+    fn execute(&self, backend: &mut Backend) {
+        const {
+            assert!(
+                size_of::<T>() <= 4 * CONSTANT_WORDS,
+                "constants are at most 256 bytes; use a uniform block"
+            )
+        };
+        const {
+            assert!(
+                size_of::<T>().is_multiple_of(4),
+                "constants are made of 32-bit values"
+            )
+        };
+        backend
+            .layers
+            .edit(Parts::CONSTANTS)
+            .set_constants(bytemuck::bytes_of(&self.0));
+    }
+}

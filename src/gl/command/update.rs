@@ -1,0 +1,130 @@
+//! Commands that change buffers and textures.
+
+use crate::SliceCommand;
+use crate::gl::resource::buffer::View;
+use crate::gl::{Backend, Buffer, Index, Mesh, Rect, Texture, TextureImage};
+use bytemuck::Pod;
+
+/// Replaces all items of a view with the command's trailing slice; record it with `add_slice`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UpdateBuffer<T>(pub Buffer<T>);
+
+impl<T: Pod + Send + Sync> SliceCommand<Backend, T> for UpdateBuffer<T> {
+    fn execute(&self, items: &[T], backend: &mut Backend) {
+        backend.attempt(|backend| backend.write_buffer(self.0, items));
+    }
+}
+
+/// Replaces some of a mesh's indices with the command's trailing slice, of the same index type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UpdateIndices {
+    mesh: Mesh,
+    first: u32,
+}
+
+impl UpdateIndices {
+    /// Writes from the whole mesh's index number `first` on.
+    pub const fn new(mesh: Mesh, first: u32) -> Self {
+        Self { mesh, first }
+    }
+}
+
+impl<I: Index> SliceCommand<Backend, I> for UpdateIndices {
+    fn execute(&self, indices: &[I], backend: &mut Backend) {
+        backend.attempt(|backend| backend.write_indices(self.mesh, self.first, indices));
+    }
+}
+
+/// Replaces texels with the command's trailing slice, tightly packed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct UpdateTexture {
+    image: TextureImage,
+    region: Option<Rect>,
+}
+
+impl UpdateTexture {
+    /// Replaces one level of one layer.
+    pub fn new(image: impl Into<TextureImage>) -> Self {
+        Self {
+            image: image.into(),
+            region: None,
+        }
+    }
+
+    /// Replaces only a rectangle of it.
+    pub const fn region(self, region: Rect) -> Self {
+        Self {
+            region: Some(region),
+            ..self
+        }
+    }
+}
+
+impl<T: Pod + Send + Sync> SliceCommand<Backend, T> for UpdateTexture {
+    fn execute(&self, texels: &[T], backend: &mut Backend) {
+        backend.attempt(|backend| {
+            backend.interrupt()?;
+            let TextureImage {
+                texture,
+                layer,
+                level,
+            } = self.image;
+            let texture = backend.resources.textures.get(texture.0)?;
+            backend.driver.write_texture(
+                texture,
+                layer,
+                level,
+                self.region,
+                bytemuck::cast_slice(texels),
+            )
+        });
+    }
+}
+
+/// Fills a texture's smaller levels from its largest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct GenerateMipmaps(pub Texture);
+
+super::command!(GenerateMipmaps, |GenerateMipmaps(texture), backend| {
+    backend.interrupt()?;
+    backend
+        .driver
+        .generate_mipmaps(backend.resources.textures.get(texture.0)?)
+});
+
+/// Copies the bytes of one view to another on the GPU.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CopyBuffer {
+    from: View,
+    to: View,
+}
+
+impl CopyBuffer {
+    /// The views must be equally long and equally spaced, and must not overlap.
+    pub const fn new<T>(from: Buffer<T>, to: Buffer<T>) -> Self {
+        Self {
+            from: from.view,
+            to: to.view,
+        }
+    }
+}
+
+super::command!(CopyBuffer, |copy, backend| {
+    backend.interrupt()?;
+    let (buffers, now) = (
+        &backend.resources.buffers,
+        backend.resources.timeline.open(),
+    );
+    let (from, to) = (copy.from, copy.to);
+    crate::gl::error::ensure!(
+        from.stride == to.stride || from.bytes <= from.stride.min(to.stride),
+        SizeMismatch,
+        "items {} bytes apart cannot be copied to items {} bytes apart",
+        from.stride,
+        to.stride
+    );
+    backend
+        .driver
+        .copy_buffer(buffers.source(from, now)?, buffers.destination(to)?)
+});

@@ -1,0 +1,356 @@
+//! Buffer objects, which know their size and check every access against it.
+
+use super::{Driver, Object, cache::set};
+use crate::gl::error::{Result, ensure, error};
+use alloc::vec::Vec;
+use core::cell::Cell;
+use core::ptr::NonNull;
+use glow::{COPY_READ_BUFFER, COPY_WRITE_BUFFER, HasContext};
+
+/// glow passes sizes and offsets as `i32`.
+pub const MAX_BYTES: u32 = i32::MAX as u32;
+
+/// The size of `count` items of `stride` bytes, if GL can hold that much.
+pub fn checked_size(count: u64, stride: u64) -> Result<u32> {
+    let bytes = u128::from(count) * u128::from(stride);
+    ensure!(
+        bytes <= MAX_BYTES.into(),
+        LimitExceeded,
+        "{bytes} bytes were asked for, and the most is {MAX_BYTES}; split the data"
+    );
+    Ok(bytes as u32)
+}
+
+pub fn zeroed<T: bytemuck::Pod>(len: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    let bytes = len.saturating_mul(size_of::<T>());
+    items
+        .try_reserve_exact(len)
+        .map_err(|_| error!(OutOfMemory, "the allocator refused {bytes} bytes"))?;
+    items.resize(len, T::zeroed());
+    Ok(items)
+}
+
+/// How a buffer will be written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u32)]
+pub enum Access {
+    Static = glow::STATIC_DRAW,
+    Dynamic = glow::DYNAMIC_DRAW,
+    Stream = glow::STREAM_DRAW,
+    ReadBack = glow::STREAM_READ,
+    /// Mapped for writing for as long as it lives.
+    Persistent = glow::MAP_WRITE_BIT | glow::MAP_PERSISTENT_BIT | glow::MAP_COHERENT_BIT,
+}
+
+pub struct GlBuffer {
+    pub object: Object<glow::Buffer>,
+    /// Zero after the driver has failed to give it new storage.
+    size: Cell<u32>,
+    persistent: Option<NonNull<u8>>,
+}
+
+/// Bytes that lie within a buffer.
+#[derive(Clone, Copy)]
+pub struct Span<'a> {
+    pub(super) buffer: &'a GlBuffer,
+    pub(super) offset: u32,
+    pub(super) len: u32,
+}
+
+impl GlBuffer {
+    pub fn size(&self) -> u32 {
+        self.size.get()
+    }
+
+    #[inline]
+    pub fn span(&self, offset: u64, len: u64) -> Result<Span<'_>> {
+        let (end, size) = (offset.saturating_add(len), self.size());
+        ensure!(
+            end <= size.into(),
+            OutOfRange,
+            "bytes {offset}..{end} lie outside a buffer of {size} bytes"
+        );
+        Ok(Span {
+            buffer: self,
+            offset: offset as u32,
+            len: len as u32,
+        })
+    }
+
+    pub fn whole(&self) -> Span<'_> {
+        Span {
+            buffer: self,
+            offset: 0,
+            len: self.size(),
+        }
+    }
+}
+
+impl Span<'_> {
+    pub fn len(self) -> u32 {
+        self.len
+    }
+
+    /// Where the bytes are, if the buffer is persistently mapped.
+    pub fn persistent(self) -> Option<NonNull<u8>> {
+        // SAFETY: the whole buffer is mapped, and the span lies within it.
+        self.buffer
+            .persistent
+            .map(|base| unsafe { base.add(self.offset as usize) })
+    }
+
+    fn expect_len(self, len: usize) -> Result {
+        ensure!(
+            len == self.len as usize,
+            SizeMismatch,
+            "{len} bytes were given for a range of {} bytes",
+            self.len
+        );
+        Ok(())
+    }
+}
+
+impl Driver {
+    /// Edits go through the copy target, which belongs to no vertex array.
+    fn edit(&mut self, buffer: &Object<glow::Buffer>) {
+        set!(
+            self,
+            self.cache.buffers.copy_write,
+            Some(buffer.serial),
+            bind_buffer(COPY_WRITE_BUFFER, Some(buffer.name))
+        );
+    }
+
+    pub(super) fn name_buffer(&mut self) -> Result<Object<glow::Buffer>> {
+        // SAFETY: takes no arguments.
+        self.own(unsafe { self.gl.create_buffer() })
+    }
+
+    pub fn create_buffer(&mut self, data: &[u8], access: Access) -> Result<GlBuffer> {
+        let object = self.name_buffer()?;
+        self.fill_new_buffer(object, data, access)
+    }
+
+    pub(super) fn fill_new_buffer(
+        &mut self,
+        object: Object<glow::Buffer>,
+        data: &[u8],
+        access: Access,
+    ) -> Result<GlBuffer> {
+        let size = checked_size(data.len() as u64, 1)?;
+        self.edit(&object);
+        // SAFETY: glow passes the slice's length, which fits an `i32`.
+        unsafe {
+            self.gl
+                .buffer_data_u8_slice(COPY_WRITE_BUFFER, data, access as u32)
+        };
+        self.check()?;
+        Ok(GlBuffer {
+            object,
+            size: Cell::new(size),
+            persistent: None,
+        })
+    }
+
+    /// Makes a buffer whose contents are arbitrary until they are written.
+    pub fn reserve_buffer(&mut self, size: u32, access: Access) -> Result<GlBuffer> {
+        let size = checked_size(size.into(), 1)?;
+        let mut buffer = GlBuffer {
+            object: self.name_buffer()?,
+            size: Cell::new(size),
+            persistent: None,
+        };
+        if access != Access::Persistent {
+            return self.orphan(&buffer, access).map(|()| buffer);
+        }
+        self.edit(&buffer.object);
+        // SAFETY: no data is passed. Callers ask for this only if the driver has buffer storage.
+        unsafe {
+            self.gl
+                .buffer_storage(COPY_WRITE_BUFFER, size as i32, None, access as u32)
+        };
+        self.check()?;
+        buffer.persistent = Some(self.map(buffer.whole(), access as u32)?);
+        Ok(buffer)
+    }
+
+    /// Gives the buffer new storage, and leaves the old to the draws that still read it.
+    pub fn orphan(&mut self, buffer: &GlBuffer, access: Access) -> Result {
+        self.edit(&buffer.object);
+        // SAFETY: takes no pointer.
+        unsafe {
+            self.gl
+                .buffer_data_size(COPY_WRITE_BUFFER, buffer.size() as i32, access as u32)
+        };
+        self.check().inspect_err(|_| buffer.size.set(0))
+    }
+
+    /// # Safety
+    ///
+    /// `name` is a buffer of this context that keeps its size and outlives the result.
+    pub unsafe fn adopt_buffer(&mut self, name: glow::Buffer) -> Result<GlBuffer> {
+        // SAFETY: the caller's promise.
+        let object = unsafe { self.adopt(name) };
+        self.edit(&object);
+        // SAFETY: the query has one value.
+        let size = unsafe {
+            self.gl
+                .get_buffer_parameter_i32(COPY_WRITE_BUFFER, glow::BUFFER_SIZE)
+        };
+        self.check()?;
+        Ok(GlBuffer {
+            object,
+            size: Cell::new(size.max(0) as u32),
+            persistent: None,
+        })
+    }
+
+    pub fn write_buffer(&mut self, span: Span<'_>, data: &[u8]) -> Result {
+        span.expect_len(data.len())?;
+        if !data.is_empty() {
+            self.edit(&span.buffer.object);
+            // SAFETY: glow passes the slice's length, which is the span's.
+            unsafe {
+                self.gl
+                    .buffer_sub_data_u8_slice(COPY_WRITE_BUFFER, span.offset as i32, data)
+            };
+        }
+        Ok(())
+    }
+
+    /// Writes through a mapping, without waiting for the GPU: the caller's fence has done that.
+    pub fn write_unsynchronized(&mut self, span: Span<'_>, data: &[u8]) -> Result {
+        span.expect_len(data.len())?;
+        if data.is_empty() {
+            return Ok(());
+        }
+        let memory = span
+            .persistent()
+            .map_or_else(|| self.map_for_writing(span), Ok)?;
+        // SAFETY: `memory` is the span, mapped for writing, and as long as `data`. No reference
+        // to mapped memory ever exists, so they do not overlap.
+        unsafe {
+            memory
+                .as_ptr()
+                .copy_from_nonoverlapping(data.as_ptr(), data.len())
+        };
+        if span.persistent().is_none() {
+            self.unmap(span.buffer);
+        }
+        Ok(())
+    }
+
+    pub fn map_for_writing(&mut self, span: Span<'_>) -> Result<NonNull<u8>> {
+        self.map(
+            span,
+            glow::MAP_WRITE_BIT | glow::MAP_UNSYNCHRONIZED_BIT | glow::MAP_INVALIDATE_RANGE_BIT,
+        )
+    }
+
+    fn map(&mut self, span: Span<'_>, flags: u32) -> Result<NonNull<u8>> {
+        self.edit(&span.buffer.object);
+        // SAFETY: takes no pointer.
+        let memory = unsafe {
+            self.gl.map_buffer_range(
+                COPY_WRITE_BUFFER,
+                span.offset as i32,
+                span.len as i32,
+                flags,
+            )
+        };
+        NonNull::new(memory).ok_or_else(|| {
+            self.explain(error!(
+                MapFailed,
+                "the driver could not map {} bytes of a buffer", span.len
+            ))
+        })
+    }
+
+    /// Whoever holds the mapping's pointer must not use it again.
+    pub fn unmap(&mut self, buffer: &GlBuffer) {
+        self.edit(&buffer.object);
+        // SAFETY: takes no pointer.
+        unsafe { self.gl.unmap_buffer(COPY_WRITE_BUFFER) }
+    }
+
+    pub fn copy_buffer(&mut self, from: Span<'_>, to: Span<'_>) -> Result {
+        to.expect_len(from.len as usize)?;
+        let source = &from.buffer.object;
+        ensure!(
+            source.serial != to.buffer.object.serial || from.offset.abs_diff(to.offset) >= from.len,
+            InvalidUse,
+            "the source and the destination of a copy overlap"
+        );
+        if from.len > 0 {
+            set!(
+                self,
+                self.cache.buffers.copy_read,
+                Some(source.serial),
+                bind_buffer(COPY_READ_BUFFER, Some(source.name))
+            );
+            self.edit(&to.buffer.object);
+            let [from, to, len] = [from.offset, to.offset, from.len].map(|bytes| bytes as i32);
+            // SAFETY: both spans lie within their buffers.
+            unsafe {
+                self.gl
+                    .copy_buffer_sub_data(COPY_READ_BUFFER, COPY_WRITE_BUFFER, from, to, len)
+            };
+        }
+        Ok(())
+    }
+
+    /// Reads through a copy, since the buffer itself may be mapped already.
+    pub fn read_buffer(&mut self, span: Span<'_>) -> Result<Vec<u8>> {
+        let mut bytes = zeroed::<u8>(span.len as usize)?;
+        if span.len > 0 {
+            let copy = self.reserve_buffer(span.len, Access::ReadBack)?;
+            self.copy_buffer(span, copy.whole())?;
+            let memory = self.map(copy.whole(), glow::MAP_READ_BIT)?;
+            // SAFETY: `memory` is mapped for reading, and as long as `bytes`.
+            unsafe {
+                memory
+                    .as_ptr()
+                    .copy_to_nonoverlapping(bytes.as_mut_ptr(), bytes.len())
+            };
+            self.unmap(&copy);
+        }
+        Ok(bytes)
+    }
+
+    /// Binds the start of `span` to a block of `size` bytes.
+    #[inline]
+    pub fn bind_uniforms(&mut self, slot: usize, span: Span<'_>, size: u32) -> Result {
+        let (
+            Span {
+                buffer,
+                offset,
+                len,
+            },
+            alignment,
+        ) = (span, self.caps.uniform_alignment);
+        ensure!(
+            len >= size,
+            LayoutMismatch,
+            "the block in uniform slot {slot} needs {size} bytes, and its buffer range has {len}; pad the type as std140 does"
+        );
+        ensure!(
+            offset.is_multiple_of(alignment),
+            Misaligned,
+            "uniform slot {slot} is bound at byte {offset}, which is no multiple of {alignment}; use `create_uniform_buffer` or `allocate_uniforms`"
+        );
+        set!(
+            self,
+            self.cache.buffers.uniforms[slot],
+            (buffer.object.serial, offset, size),
+            bind_buffer_range(
+                glow::UNIFORM_BUFFER,
+                slot as u32,
+                Some(buffer.object.name),
+                offset as i32,
+                size as i32
+            )
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,133 @@
+//! What the driver can do, asked once.
+
+use crate::gl::error::{Result, ensure};
+use alloc::string::String;
+use core::fmt;
+use glow::HasContext;
+
+/// A flavour of OpenGL, with its major and minor version.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Api {
+    /// Desktop OpenGL, core profile.
+    Gl(u8, u8),
+    /// OpenGL ES.
+    Gles(u8, u8),
+}
+
+impl Api {
+    /// Whether this is OpenGL ES.
+    pub fn is_gles(self) -> bool {
+        matches!(self, Self::Gles(..))
+    }
+}
+
+impl fmt::Display for Api {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Gl(major, minor) => write!(f, "OpenGL {major}.{minor}"),
+            Self::Gles(major, minor) => write!(f, "OpenGL ES {major}.{minor}"),
+        }
+    }
+}
+
+/// The driver's features and limits.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Capabilities {
+    /// The context's version.
+    pub api: Api,
+    /// The driver's name for the device.
+    pub renderer: String,
+    /// Buffers can stay mapped. Without it, persistent streams fall back.
+    pub buffer_storage: bool,
+    /// A draw can start at any instance. Without it, attributes are pointed anew for each draw.
+    pub base_instance: bool,
+    /// Debug groups and driver messages work. Without it, they do nothing.
+    pub debug: bool,
+    /// GPU timers work. Without it, they never have a result.
+    pub timers: bool,
+    /// Float formats can be drawn to.
+    pub float_targets: bool,
+    /// What the offset of a uniform block is a multiple of, in bytes.
+    pub uniform_alignment: u32,
+    /// The largest uniform block, in bytes.
+    pub max_uniform_block_size: u32,
+    /// The longest side of a 2D or array texture.
+    pub max_texture_size: u32,
+    /// The longest side of a cube texture.
+    pub max_cube_size: u32,
+    /// The most layers in an array texture.
+    pub max_array_layers: u32,
+    /// The longest side of a target or a viewport.
+    pub max_target_size: u32,
+    /// The most colour attachments in a target.
+    pub max_color_attachments: u32,
+    /// The most samples in a target.
+    pub max_samples: u32,
+    /// The strongest anisotropic filter; 1 if there is none.
+    pub max_anisotropy: u32,
+}
+
+impl Capabilities {
+    /// # Safety
+    ///
+    /// The context is current.
+    pub(super) unsafe fn query(gl: &glow::Context) -> Result<Self> {
+        let version = gl.version();
+        let (major, minor) = (version.major as u8, version.minor as u8);
+        let api = if version.is_embedded {
+            Api::Gles(major, minor)
+        } else {
+            Api::Gl(major, minor)
+        };
+        let desktop = |since: (u8, u8)| !api.is_gles() && (major, minor) >= since;
+        let has = |name: &str| gl.supported_extensions().contains(name);
+        ensure!(
+            desktop((3, 3)) || api.is_gles() && major >= 3,
+            Unsupported,
+            "the context is {api}; OpenGL 3.3 or OpenGL ES 3.0 is needed"
+        );
+        // SAFETY: the context is current, and each name asked below has one value.
+        let limit = |name: u32| unsafe { gl.get_parameter_i32(name) }.max(1) as u32;
+        let mut viewport = [0; 2];
+        // SAFETY: the context is current, and the viewport's limit has two values.
+        let renderer = unsafe {
+            gl.get_parameter_i32_slice(glow::MAX_VIEWPORT_DIMS, &mut viewport);
+            gl.get_parameter_string(glow::RENDERER)
+        };
+        let anisotropy = desktop((4, 6)) || has("GL_EXT_texture_filter_anisotropic");
+        Ok(Self {
+            api,
+            renderer,
+            buffer_storage: desktop((4, 4))
+                || has("GL_ARB_buffer_storage")
+                || has("GL_EXT_buffer_storage"),
+            // glow does not load the GLES extension's functions.
+            base_instance: desktop((4, 2)) || has("GL_ARB_base_instance"),
+            debug: gl.supports_debug(),
+            // Before 4.5, glow reads query results through these extensions' function.
+            timers: desktop((4, 5))
+                || has("GL_EXT_timer_query")
+                || has("GL_EXT_disjoint_timer_query"),
+            float_targets: !api.is_gles()
+                || (major, minor) >= (3, 2)
+                || has("GL_EXT_color_buffer_float"),
+            uniform_alignment: limit(glow::UNIFORM_BUFFER_OFFSET_ALIGNMENT),
+            max_uniform_block_size: limit(glow::MAX_UNIFORM_BLOCK_SIZE),
+            max_texture_size: limit(glow::MAX_TEXTURE_SIZE),
+            max_cube_size: limit(glow::MAX_CUBE_MAP_TEXTURE_SIZE),
+            max_array_layers: limit(glow::MAX_ARRAY_TEXTURE_LAYERS),
+            max_target_size: limit(glow::MAX_RENDERBUFFER_SIZE)
+                .min(viewport[0].min(viewport[1]) as u32),
+            max_color_attachments: limit(glow::MAX_COLOR_ATTACHMENTS)
+                .min(limit(glow::MAX_DRAW_BUFFERS))
+                .min(super::COLOR_ATTACHMENTS as u32),
+            max_samples: limit(glow::MAX_SAMPLES),
+            max_anisotropy: if anisotropy {
+                limit(glow::MAX_TEXTURE_MAX_ANISOTROPY)
+            } else {
+                1
+            },
+        })
+    }
+}

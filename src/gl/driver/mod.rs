@@ -1,0 +1,207 @@
+//! Every GL call of the backend, behind a state cache.
+//!
+//! The `SAFETY` comments here rest on three facts.
+//!
+//! - *The context is current.* [`Driver::new`] demands it, a driver cannot leave its thread, and
+//!   the backend calls nothing once the context is lost.
+//! - *The cache is true.* Other code says what it disturbed, and the cache then forgets it.
+//! - A call that takes only names, enums and numbers cannot touch memory: GL answers a wrong one
+//!   with an error. Calls that do touch memory check their sizes here, next to the call.
+
+mod buffer;
+mod cache;
+mod capabilities;
+mod framebuffer;
+mod object;
+mod program;
+mod query;
+mod render_state;
+mod texture;
+mod timeline;
+mod vertex_array;
+
+pub use cache::Disturbs;
+pub use capabilities::{Api, Capabilities};
+pub use program::ConstantType;
+pub(super) use {
+    buffer::{Access, GlBuffer, MAX_BYTES, Span, checked_size, zeroed},
+    framebuffer::{Point, Surface},
+    object::Object,
+    program::SamplerType,
+    texture::{GlTexture, Shape, TextureKind},
+    timeline::{Epoch, Timeline},
+    vertex_array::{DrawCall, Feed, IndexData, VertexArray},
+};
+
+use super::FrameStats;
+use super::error::{Error, Result, ensure, error};
+use alloc::{format, rc::Rc, sync::Arc};
+use cache::Cache;
+use core::cell::Cell;
+use glow::HasContext;
+use object::Link;
+
+/// Every driver has this many texture units for each shader stage.
+pub(super) const TEXTURE_UNITS: usize = 16;
+/// Every driver has this many uniform blocks for each shader stage.
+pub(super) const UNIFORM_SLOTS: usize = 12;
+const COLOR_ATTACHMENTS: usize = 8;
+
+pub(super) struct Driver {
+    gl: Arc<glow::Context>,
+    link: Rc<Link>,
+    cache: Cache,
+    serials: u64,
+    /// A fence that no other context knows; see [`Driver::notice_replacement`].
+    witness: Option<Object<glow::Fence>>,
+    pub caps: Capabilities,
+    pub stats: FrameStats,
+}
+
+impl Driver {
+    /// # Safety
+    ///
+    /// As for [`Backend::new`](super::Backend::new).
+    pub unsafe fn new(gl: Arc<glow::Context>) -> Result<Self> {
+        // SAFETY: the caller's promise.
+        let caps = unsafe { Capabilities::query(&gl) }?;
+        let link = Rc::new(Link {
+            gl: gl.clone(),
+            lost: Cell::new(false),
+        });
+        let (cache, stats) = (Cache::default(), FrameStats::default());
+        let mut driver = Self {
+            gl,
+            link,
+            cache,
+            serials: 0,
+            witness: None,
+            caps,
+            stats,
+        };
+        if let Err(error) = driver.check() {
+            log::warn!("before the backend was made: {error}");
+        }
+        driver.alive()?;
+        driver.witness = Some(driver.create_fence()?);
+        Ok(driver)
+    }
+
+    pub fn glow(&self) -> &Arc<glow::Context> {
+        &self.gl
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.link.lost.get()
+    }
+
+    pub fn mark_lost(&self) {
+        self.link.lost.set(true);
+    }
+
+    pub fn alive(&self) -> Result {
+        ensure!(
+            !self.is_lost(),
+            ContextLost,
+            "the GL context was lost; make a new context and a new backend"
+        );
+        Ok(())
+    }
+
+    /// Marks the context as lost if another has taken its place unannounced.
+    pub fn notice_replacement(&self) {
+        let Some(witness) = self.witness.as_ref().filter(|_| !self.is_lost()) else {
+            return;
+        };
+        // SAFETY: any value may be asked about.
+        if !unsafe { self.gl.is_sync(witness.name) } {
+            self.mark_lost();
+        }
+    }
+
+    /// Clears the driver's error flags, and returns the first.
+    pub fn check(&mut self) -> Result {
+        self.alive()?;
+        let mut first = None;
+        // There is a flag for each kind of error, and a broken driver may never clear one.
+        for _ in 0..8 {
+            // SAFETY: takes no arguments.
+            match unsafe { self.gl.get_error() } {
+                glow::NO_ERROR => break,
+                glow::CONTEXT_LOST => self.mark_lost(),
+                code => first = first.or(Some(code)),
+            }
+        }
+        self.alive()?;
+        let Some(code) = first else { return Ok(()) };
+        self.log_messages();
+        let name = match code {
+            glow::OUT_OF_MEMORY => return Err(error!(OutOfMemory, "the driver is out of memory")),
+            glow::INVALID_ENUM => "GL_INVALID_ENUM",
+            glow::INVALID_VALUE => "GL_INVALID_VALUE",
+            glow::INVALID_OPERATION => "GL_INVALID_OPERATION",
+            glow::INVALID_FRAMEBUFFER_OPERATION => "GL_INVALID_FRAMEBUFFER_OPERATION",
+            _ => "an error",
+        };
+        Err(error!(Driver, "the driver raised {name} ({code:#06x})"))
+    }
+
+    /// Clears the flags that a failed call left, and blames the loss of the context if it is lost.
+    fn explain(&mut self, failure: Error) -> Error {
+        match self.check() {
+            Err(loss) if self.is_lost() => loss,
+            _ => failure,
+        }
+    }
+
+    /// Makes the driver keep messages for [`log_messages`](Self::log_messages).
+    pub fn enable_messages(&mut self) {
+        if self.caps.debug && !self.is_lost() {
+            let (any, chatter) = (glow::DONT_CARE, glow::DEBUG_SEVERITY_NOTIFICATION);
+            // SAFETY: the functions exist, and the list of ids is empty.
+            unsafe {
+                self.gl.enable(glow::DEBUG_OUTPUT);
+                self.gl.debug_message_control(any, any, chatter, &[], false);
+            }
+        }
+    }
+
+    /// Passes the driver's messages to `log`.
+    ///
+    /// They are polled, since a callback needs sole ownership of the glow context, and would
+    /// replace one that the user has set.
+    pub fn log_messages(&mut self) {
+        if !self.caps.debug || self.is_lost() {
+            return;
+        }
+        // SAFETY: the query has one value.
+        for _ in 0..unsafe { self.gl.get_parameter_i32(glow::DEBUG_LOGGED_MESSAGES) } {
+            // SAFETY: glow makes room for the one message.
+            for entry in unsafe { self.gl.get_debug_message_log(1) } {
+                // The entry's fields are private.
+                let entry = format!("{entry:?}");
+                let text = entry
+                    .split_once("message: ")
+                    .map_or(&*entry, |(_, text)| text);
+                log::warn!("GL driver: {}", text.trim_end_matches([' ', '}']));
+            }
+        }
+    }
+
+    pub fn push_debug_group(&mut self, name: &str) {
+        if self.caps.debug {
+            // SAFETY: the function exists, and glow passes the name's length.
+            unsafe {
+                self.gl
+                    .push_debug_group(glow::DEBUG_SOURCE_APPLICATION, 0, name)
+            }
+        }
+    }
+
+    pub fn pop_debug_group(&mut self) {
+        if self.caps.debug {
+            // SAFETY: the function exists.
+            unsafe { self.gl.pop_debug_group() }
+        }
+    }
+}

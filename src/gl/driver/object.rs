@@ -1,0 +1,104 @@
+//! GL objects that delete themselves.
+
+use super::Driver;
+use crate::gl::error::{Result, error};
+use alloc::{rc::Rc, string::String, sync::Arc};
+use core::cell::Cell;
+use glow::HasContext;
+
+/// What an object needs in order to be deleted.
+pub(super) struct Link {
+    pub gl: Arc<glow::Context>,
+    /// Once set, no GL call is made again: the names may belong to a newer context.
+    pub lost: Cell<bool>,
+}
+
+/// A kind of GL object.
+pub trait Name: Copy + PartialEq {
+    /// # Safety
+    ///
+    /// The context is current, and the object is the caller's.
+    unsafe fn delete(self, gl: &glow::Context);
+}
+
+macro_rules! names {
+    ($($name:ident: $delete:ident,)*) => {$(
+        impl Name for glow::$name {
+            unsafe fn delete(self, gl: &glow::Context) {
+                // SAFETY: the caller's promise.
+                unsafe { gl.$delete(self) }
+            }
+        }
+    )*};
+}
+
+names! {
+    NativeBuffer: delete_buffer,
+    NativeFence: delete_sync,
+    NativeFramebuffer: delete_framebuffer,
+    NativeProgram: delete_program,
+    NativeQuery: delete_query,
+    NativeRenderbuffer: delete_renderbuffer,
+    NativeSampler: delete_sampler,
+    NativeShader: delete_shader,
+    NativeTexture: delete_texture,
+    NativeVertexArray: delete_vertex_array,
+}
+
+/// Never given twice, unlike a GL name. The cache holds these, so it cannot take a new object for
+/// the deleted one whose name it got.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Serial(u64);
+
+/// A live GL object.
+pub struct Object<N: Name> {
+    pub(super) name: N,
+    pub(super) serial: Serial,
+    /// None if other code owns it.
+    owner: Option<Rc<Link>>,
+}
+
+impl<N: Name> Object<N> {
+    pub fn name(&self) -> N {
+        self.name
+    }
+
+    pub fn is_adopted(&self) -> bool {
+        self.owner.is_none()
+    }
+}
+
+impl<N: Name> Drop for Object<N> {
+    fn drop(&mut self) {
+        if let Some(link) = self.owner.as_ref().filter(|link| !link.lost.get()) {
+            // SAFETY: objects stay inside their backend, whose context is current until it is lost.
+            unsafe { self.name.delete(&link.gl) }
+        }
+    }
+}
+
+impl Driver {
+    /// Takes charge of what a `create_` call of glow returned.
+    pub(super) fn own<N: Name>(&mut self, created: Result<N, String>) -> Result<Object<N>> {
+        match created {
+            Ok(name) => Ok(self.object(name, Some(self.link.clone()))),
+            Err(message) => Err(self.explain(error!(Driver, "{message}"))),
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `name` is an object of this context, and outlives the result.
+    pub unsafe fn adopt<N: Name>(&mut self, name: N) -> Object<N> {
+        self.object(name, None)
+    }
+
+    fn object<N: Name>(&mut self, name: N, owner: Option<Rc<Link>>) -> Object<N> {
+        self.serials += 1;
+        Object {
+            name,
+            serial: Serial(self.serials),
+            owner,
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Fences, as a line of numbered stretches of work.
+
+use super::{Driver, Object};
+use crate::gl::error::{Result, ensure, error};
+use alloc::collections::VecDeque;
+use core::time::Duration;
+use glow::HasContext;
+
+/// The work between two fences. The default lies before all work, and so is finished.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Epoch(u64);
+
+/// Fences signal in order, so one number says how far the GPU has come.
+#[derive(Default)]
+pub struct Timeline {
+    finished: Epoch,
+    /// The fences that end the epochs after `finished`.
+    pending: VecDeque<Object<glow::Fence>>,
+}
+
+impl Timeline {
+    /// The epoch that work sent now belongs to.
+    #[inline]
+    pub fn open(&self) -> Epoch {
+        Epoch(self.finished.0 + self.pending.len() as u64 + 1)
+    }
+
+    /// Ends the open epoch with a fence, and deletes fences that have signalled.
+    pub fn close(&mut self, driver: &mut Driver) -> Result<Epoch> {
+        while let Some(oldest) = self.pending.front()
+            && driver.wait_once(oldest, 0, 0)?
+        {
+            self.finish(Epoch(self.finished.0 + 1));
+        }
+        let epoch = self.open();
+        self.pending.push_back(driver.create_fence()?);
+        Ok(epoch)
+    }
+
+    /// Whether the GPU finished `epoch` within `timeout`.
+    pub fn wait(&mut self, driver: &mut Driver, epoch: Epoch, timeout: Duration) -> Result<bool> {
+        driver.alive()?;
+        if epoch == self.open() {
+            self.close(driver)?;
+        }
+        let Some(index) = epoch.0.checked_sub(self.finished.0 + 1) else {
+            return Ok(true);
+        };
+        let signalled = driver.wait(&self.pending[index as usize], timeout)?;
+        if signalled {
+            self.finish(epoch);
+        }
+        Ok(signalled)
+    }
+
+    /// As [`wait`](Self::wait), but running out of time is an error.
+    pub fn require(&mut self, driver: &mut Driver, epoch: Epoch, timeout: Duration) -> Result {
+        let signalled = self.wait(driver, epoch, timeout)?;
+        ensure!(
+            signalled,
+            FenceTimeout,
+            "the GPU did not reach a fence within {timeout:?}; see `set_fence_timeout`"
+        );
+        Ok(())
+    }
+
+    fn finish(&mut self, epoch: Epoch) {
+        self.pending.drain(..(epoch.0 - self.finished.0) as usize);
+        self.finished = epoch;
+    }
+}
+
+impl Driver {
+    pub(super) fn create_fence(&mut self) -> Result<Object<glow::Fence>> {
+        // SAFETY: takes no pointer.
+        let fence = unsafe { self.gl.fence_sync(glow::SYNC_GPU_COMMANDS_COMPLETE, 0) };
+        if fence.as_ref().is_ok_and(|fence| fence.0.is_null()) {
+            return Err(self.explain(error!(FenceFailed, "the driver could not make a fence")));
+        }
+        self.own(fence)
+    }
+
+    fn wait(&mut self, fence: &Object<glow::Fence>, timeout: Duration) -> Result<bool> {
+        // Without the flush, the fence might never reach the GPU.
+        let flush = glow::SYNC_FLUSH_COMMANDS_BIT;
+        if self.wait_once(fence, flush, 0)? {
+            return Ok(true);
+        }
+        self.stats.fence_waits += u64::from(!timeout.is_zero());
+        let mut left = timeout;
+        while !left.is_zero() {
+            // In steps, to notice a lost context, and because glow takes nanoseconds as an `i32`.
+            let step = left.min(Duration::from_millis(100));
+            if self.wait_once(fence, flush, step.as_nanos() as i32)? {
+                return Ok(true);
+            }
+            self.check()?;
+            left -= step;
+        }
+        Ok(false)
+    }
+
+    fn wait_once(
+        &mut self,
+        fence: &Object<glow::Fence>,
+        flags: u32,
+        nanoseconds: i32,
+    ) -> Result<bool> {
+        // SAFETY: the fence is alive.
+        match unsafe { self.gl.client_wait_sync(fence.name, flags, nanoseconds) } {
+            glow::ALREADY_SIGNALED | glow::CONDITION_SATISFIED => Ok(true),
+            glow::TIMEOUT_EXPIRED => Ok(false),
+            _ => Err(self.explain(error!(FenceFailed, "the driver failed to wait for a fence"))),
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! Named errors, and the log that collects those of a frame.
+
+use super::FrameStats;
+use crate::Site;
+use alloc::{boxed::Box, string::String, vec::Vec};
+use core::fmt;
+
+pub(super) type Result<T = (), E = Error> = core::result::Result<T, E>;
+
+/// What went wrong, by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The handle's object was deleted, or its stream region was reused.
+    StaleHandle,
+    /// The handle belongs to another backend.
+    ForeignHandle,
+    /// A range or an index lies outside its buffer, mesh, texture or target.
+    OutOfRange,
+    /// The data is not as long as its destination.
+    SizeMismatch,
+    /// An offset or a stride is not aligned as its use requires.
+    Misaligned,
+    /// A size or a slot is past a limit of the driver or of the backend.
+    LimitExceeded,
+    /// Vertices, instances, constants, a texture or a uniform block do not fit the program.
+    LayoutMismatch,
+    /// The program reads a texture or a uniform block that nothing supplies.
+    MissingBinding,
+    /// A draw has no program, or names a material or a pass that does not exist.
+    MissingMaterial,
+    /// A draw or a clear came before the frame's first [`BeginPass`](super::BeginPass).
+    MissingPass,
+    /// The attachments do not make a target that can be drawn to.
+    IncompleteTarget,
+    /// A draw samples a texture that it also writes.
+    FeedbackLoop,
+    /// A shader did not compile. The message holds the driver's log.
+    Compile,
+    /// A program did not link. The message holds the driver's log.
+    Link,
+    /// The call makes no sense for this object, or at this point.
+    InvalidUse,
+    /// A debug group or a timer was begun and not ended, or ended and not begun.
+    Unbalanced,
+    /// The driver could not map a buffer.
+    MapFailed,
+    /// The GPU did not reach a fence in time.
+    FenceTimeout,
+    /// The driver could not make a fence, or wait for one.
+    FenceFailed,
+    /// The driver or the allocator has no memory left.
+    OutOfMemory,
+    /// The driver raised a GL error.
+    Driver,
+    /// The context is gone. Make a new context and a new backend.
+    ContextLost,
+    /// There is no driver, or it is too old.
+    Unsupported,
+}
+
+/// A failed call or command: its [`kind`](Self::kind), the command at fault, and a message.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    site: Option<Site>,
+}
+
+impl Error {
+    #[cold]
+    pub(super) fn new(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message: alloc::fmt::format(message),
+            site: None,
+        }))
+    }
+
+    /// The name of the fault.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The entry at fault, if the error arose in a submit.
+    pub fn site(&self) -> Option<Site> {
+        self.0.site
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)?;
+        self.0.site.map_or(Ok(()), |site| write!(f, " (in {site})"))
+    }
+}
+
+impl core::error::Error for Error {}
+
+/// Makes an [`Error`] from a kind and a format string.
+macro_rules! error {
+    ($kind:ident, $($message:tt)+) => {
+        $crate::gl::Error::new($crate::gl::ErrorKind::$kind, format_args!($($message)+))
+    };
+}
+
+/// Returns an [`Error`] unless a condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($error:tt)+) => {
+        if !$condition {
+            return Err($crate::gl::error::error!($($error)+));
+        }
+    };
+}
+
+pub(super) use {ensure, error};
+
+/// The errors of a frame, from [`Backend::end_frame`](super::Backend::end_frame).
+///
+/// Each faulty command was skipped, and the rest of the frame was drawn.
+#[derive(Clone, Debug)]
+pub struct FrameError {
+    errors: Vec<Error>,
+    stats: Box<FrameStats>,
+}
+
+impl FrameError {
+    /// The first 64 errors, in order; never empty. [`FrameStats::errors`] counts them all.
+    pub fn errors(&self) -> &[Error] {
+        &self.errors
+    }
+
+    /// The frame's statistics.
+    pub fn stats(&self) -> FrameStats {
+        *self.stats
+    }
+}
+
+impl fmt::Display for FrameError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.errors[0].fmt(f)?;
+        match self.stats.errors - 1 {
+            0 => Ok(()),
+            more => write!(f, ", and {more} more"),
+        }
+    }
+}
+
+impl core::error::Error for FrameError {}
+
+/// Collects errors without growing when every draw of a large frame fails.
+#[derive(Default)]
+pub(super) struct ErrorLog {
+    kept: Vec<Error>,
+    count: u64,
+}
+
+impl ErrorLog {
+    const KEPT: usize = 64;
+
+    #[cold]
+    pub fn push(&mut self, mut error: Error, site: Option<Site>) {
+        self.count += 1;
+        if self.kept.len() < Self::KEPT {
+            error.0.site = site;
+            log::error!("{error}");
+            self.kept.push(error);
+        }
+    }
+
+    pub fn into_first(self) -> Result {
+        self.kept.into_iter().next().map_or(Ok(()), Err)
+    }
+
+    pub fn into_frame(self, mut stats: FrameStats) -> Result<FrameStats, FrameError> {
+        stats.errors = self.count;
+        if self.kept.is_empty() {
+            return Ok(stats);
+        }
+        Err(FrameError {
+            errors: self.kept,
+            stats: Box::new(stats),
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! The OpenGL backend, for GL 3.3 core and GLES 3.0 and later.
+//!
+//! A [`Backend`] owns the GL objects and gives out handles, which any thread can copy into
+//! commands. Record those into a [`DrawBuffer`] or a [`SequenceBuffer`], sort it, and submit it to
+//! the backend. A draw takes its state from its [pass](BeginPass), its [`Material`] and its own
+//! state commands, never from the draw before it.
+//!
+//! ```
+//! use command_buffer::gl::*;
+//!
+//! let mut backend = Backend::headless(Api::Gl(3, 3))?; // Or `Backend::new`, on your own context.
+//! let target = backend.create_target(TargetDesc::new(1, 1).color(Format::Rgba8))?;
+//! let triangle = backend.create_mesh(MeshDesc::without_vertices(3))?;
+//! let program = backend.create_program(ProgramDesc::new(
+//!     "void main() { gl_Position = vec4(gl_VertexID & 1, gl_VertexID >> 1, 0, 0) * 4.0 + vec4(-1, -1, 0, 1); }",
+//!     "out vec4 color; void main() { color = vec4(0, 1, 0, 1); }",
+//! ))?;
+//! let green = backend.create_material(Material::new(program))?;
+//!
+//! let mut buffer = SequenceBuffer::<u16>::new();
+//! buffer.add(1, Draw::new(triangle).with(UseMaterial::new(green)));
+//! buffer.add(0, BeginPass::new(target).clear(Clear::new().color([0.0; 4])));
+//! buffer.sort();
+//! buffer.submit(&mut backend);
+//!
+//! assert_eq!(backend.end_frame()?.draws_issued, 1);
+//! assert_eq!(backend.screenshot(target)?, [0, 255, 0, 255]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod backend;
+mod binder;
+mod command;
+mod draw;
+mod driver;
+mod error;
+mod format;
+mod handle;
+#[cfg(feature = "headless")]
+mod headless;
+mod layout;
+mod resource;
+mod state;
+mod stats;
+mod stream;
+
+pub use backend::Backend;
+pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
+pub use command::draw::{Draw, DrawInstance, Then, With};
+pub use command::marker::{
+    BeginTimer, EndTimer, PopDebugGroup, PushDebugGroup, SignalFence, WaitFence,
+};
+pub use command::pass::{BeginPass, Clear};
+pub use command::pixels::{Blit, ReadPixels, TargetImage};
+pub use command::state::{
+    BindTexture, BindUniforms, BindVertices, SetBlend, SetColorMask, SetConstants, SetCull,
+    SetDepth, SetScissor, SetStencil, SetViewport, SetWinding, UseMaterial, UseProgram,
+};
+pub use command::update::{
+    CopyBuffer, GenerateMipmaps, UpdateBuffer, UpdateIndices, UpdateTexture,
+};
+pub use driver::{Api, Capabilities, ConstantType, Disturbs};
+pub use error::{Error, ErrorKind, FrameError};
+pub use format::Format;
+pub use glow;
+#[cfg(feature = "headless")]
+pub use headless::HeadlessContext;
+pub use layout::{Attribute, AttributeFormat, Vertex};
+pub use resource::Resource;
+pub use resource::buffer::{Buffer, Usage};
+pub use resource::fence::Fence;
+pub use resource::material::Material;
+pub use resource::mesh::{Index, Mesh, MeshDesc, Primitive};
+pub use resource::program::{Program, ProgramDesc};
+pub use resource::sampler::{Filter, Sampler, SamplerDesc, Wrap};
+pub use resource::target::{Attachment, Encoding, Target, TargetDesc};
+pub use resource::texture::{Texture, TextureDesc, TextureImage};
+pub use resource::timer::Timer;
+pub use state::{
+    Blend, BlendFactor, BlendOp, ColorMask, Compare, Cull, Depth, Rect, Stencil, StencilOp, Winding,
+};
+pub use stats::{BatchEnds, FrameStats};
+pub use stream::{Stream, StreamDesc, StreamMode, StreamSlice, StreamWriter};

@@ -1,0 +1,350 @@
+//! Buffers, and typed views of them.
+
+use super::sealed::Delete;
+use crate::gl::Backend;
+use crate::gl::driver::{Access, Epoch, GlBuffer, Span, checked_size, zeroed};
+use crate::gl::error::{Result, ensure};
+use crate::gl::handle::{Handle, Pool};
+use alloc::{rc::Rc, vec::Vec};
+use bytemuck::Pod;
+use core::cell::Cell;
+use core::fmt;
+use core::marker::PhantomData;
+use core::ops::Range;
+
+/// How often a buffer will be rewritten; a hint to the driver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Usage {
+    /// Never, or rarely.
+    Static,
+    /// Often.
+    Dynamic,
+}
+
+/// A [`Buffer`] without its type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::gl) struct View {
+    pub handle: Handle,
+    pub offset: u32,
+    /// From the first byte of the first item to the last byte of the last.
+    pub bytes: u32,
+    pub stride: u32,
+    /// Set if the view was cut from one that did not hold it.
+    overruns: bool,
+}
+
+/// A handle to items of type `T` in a GL buffer or in a stream.
+///
+/// Cutting a view never panics. One that leaves its parent is refused where it is used, with
+/// [`OutOfRange`](crate::gl::ErrorKind::OutOfRange) and the command at fault.
+pub struct Buffer<T> {
+    pub(in crate::gl) view: View,
+    item: PhantomData<fn() -> T>,
+}
+
+/// The bytes from the start of the first of `len` items to the end of the last.
+fn extent<T>(len: usize, stride: u32) -> u32 {
+    let Some(steps) = len.checked_sub(1) else {
+        return 0;
+    };
+    saturate(
+        steps
+            .saturating_mul(stride as usize)
+            .saturating_add(size_of::<T>()),
+    )
+}
+
+fn saturate(bytes: usize) -> u32 {
+    u32::try_from(bytes).unwrap_or(u32::MAX)
+}
+
+impl<T> Buffer<T> {
+    pub(in crate::gl) fn new(handle: Handle, offset: u32, len: usize, stride: u32) -> Self {
+        Self::of(View {
+            handle,
+            offset,
+            bytes: extent::<T>(len, stride),
+            stride,
+            overruns: false,
+        })
+    }
+
+    fn of(view: View) -> Self {
+        const {
+            assert!(
+                size_of::<T>() > 0,
+                "the items of a buffer have at least one byte"
+            )
+        };
+        Self {
+            view,
+            item: PhantomData,
+        }
+    }
+
+    /// The number of items.
+    #[inline]
+    pub fn len(self) -> usize {
+        self.view.bytes.div_ceil(self.view.stride) as usize
+    }
+
+    /// Whether there are no items.
+    pub fn is_empty(self) -> bool {
+        self.view.bytes == 0
+    }
+
+    /// How many bytes into its buffer, or its stream's frame, the view starts.
+    pub fn offset(self) -> usize {
+        self.view.offset as usize
+    }
+
+    /// A view of some of the items.
+    #[must_use]
+    #[inline]
+    pub fn slice(self, items: Range<usize>) -> Self {
+        let View {
+            offset,
+            stride,
+            overruns,
+            ..
+        } = self.view;
+        let overruns = overruns || items.start > items.end || items.end > self.len();
+        let skipped = if items.is_empty() && !overruns {
+            0
+        } else {
+            saturate(items.start.saturating_mul(stride as usize))
+        };
+        Self::of(View {
+            offset: offset.saturating_add(skipped),
+            bytes: extent::<T>(items.len(), stride),
+            overruns,
+            ..self.view
+        })
+    }
+
+    /// A view of one item.
+    #[must_use]
+    #[inline]
+    pub fn at(self, index: usize) -> Self {
+        let mut item = self.slice(index..index.saturating_add(1));
+        item.view.overruns |= index == usize::MAX;
+        item
+    }
+
+    /// The same bytes as tightly packed items of another type, which must fill them exactly.
+    pub fn cast<U>(self) -> Buffer<U> {
+        let stride = saturate(size_of::<U>());
+        let overruns = self.view.overruns || !self.view.bytes.is_multiple_of(stride);
+        Buffer::of(View {
+            stride,
+            overruns,
+            ..self.view
+        })
+    }
+}
+
+impl<T> Clone for Buffer<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Buffer<T> {}
+
+impl<T> PartialEq for Buffer<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.view == other.view
+    }
+}
+
+impl<T> Eq for Buffer<T> {}
+
+impl<T> fmt::Debug for Buffer<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "Buffer({:?}, {} items from byte {})",
+            self.view.handle,
+            self.len(),
+            self.view.offset
+        )
+    }
+}
+
+impl<T> Delete for Buffer<T> {
+    fn delete(self, backend: &mut Backend) -> Result {
+        let buffers = &mut backend.resources.buffers;
+        let whole = matches!(buffers.get(self.view.handle)?, BufferRecord::Whole(_));
+        ensure!(
+            whole,
+            InvalidUse,
+            "this buffer belongs to a stream; delete the stream"
+        );
+        buffers.remove(self.view.handle).map(drop)
+    }
+}
+
+pub(in crate::gl) enum BufferRecord {
+    Whole(GlBuffer),
+    /// A frame of a stream that is still being written.
+    Uncommitted,
+    /// A frame of a stream.
+    Streamed {
+        storage: Rc<GlBuffer>,
+        base: u32,
+        last_use: Cell<Epoch>,
+    },
+}
+
+impl Pool<BufferRecord> {
+    /// The bytes of a view, which the GPU will read in epoch `now`.
+    #[inline]
+    pub(in crate::gl) fn source(&self, view: View, now: Epoch) -> Result<Span<'_>> {
+        let View {
+            handle,
+            offset,
+            bytes,
+            overruns,
+            ..
+        } = view;
+        let (buffer, base) = match self.get(handle)? {
+            BufferRecord::Whole(buffer) => (buffer, 0),
+            BufferRecord::Streamed {
+                storage,
+                base,
+                last_use,
+            } => {
+                last_use.set(now);
+                (&**storage, *base)
+            }
+            BufferRecord::Uncommitted => {
+                return Err(crate::gl::error::error!(
+                    InvalidUse,
+                    "buffer {handle:?} is still being written; call `commit_stream` first"
+                ));
+            }
+        };
+        ensure!(
+            !overruns,
+            OutOfRange,
+            "{bytes} bytes from byte {offset} of buffer {handle:?} do not fit the view they were cut from"
+        );
+        buffer.span(u64::from(base) + u64::from(offset), bytes.into())
+    }
+
+    /// The bytes of a view, to be written by GL.
+    pub(in crate::gl) fn destination(&self, view: View) -> Result<Span<'_>> {
+        let whole = matches!(self.get(view.handle)?, BufferRecord::Whole(_));
+        ensure!(
+            whole,
+            InvalidUse,
+            "this buffer belongs to a stream, which only its writer can fill"
+        );
+        self.source(view, Epoch::default())
+    }
+}
+
+/// Passes on the bytes of `items`, laid out `stride` bytes apart with zeros between.
+fn spread<'a, T: Pod>(items: &'a [T], stride: u32, scratch: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+    if stride as usize == size_of::<T>() || items.len() < 2 {
+        return Ok(bytemuck::cast_slice(items));
+    }
+    checked_size(items.len() as u64, stride.into())?;
+    scratch.clear();
+    scratch.resize(extent::<T>(items.len(), stride) as usize, 0);
+    for (slot, item) in scratch.chunks_mut(stride as usize).zip(items) {
+        slot[..size_of::<T>()].copy_from_slice(bytemuck::bytes_of(item));
+    }
+    Ok(scratch)
+}
+
+impl Backend {
+    /// Makes a buffer of tightly packed items: vertices, instances, or the contents of one
+    /// uniform block.
+    pub fn create_buffer<T: Pod>(&mut self, items: &[T], usage: Usage) -> Result<Buffer<T>> {
+        let access = if usage == Usage::Static {
+            Access::Static
+        } else {
+            Access::Dynamic
+        };
+        self.create_strided(items, size_of::<T>(), access)
+    }
+
+    /// Makes one large buffer of many uniform blocks, each aligned as the driver requires, so that
+    /// a draw can bind [`buffer.at(i)`](Buffer::at).
+    pub fn create_uniform_buffer<T: Pod>(&mut self, blocks: &[T]) -> Result<Buffer<T>> {
+        let stride = size_of::<T>().next_multiple_of(self.driver.caps.uniform_alignment as usize);
+        self.create_strided(blocks, stride, Access::Dynamic)
+    }
+
+    fn create_strided<T: Pod>(
+        &mut self,
+        items: &[T],
+        stride: usize,
+        access: Access,
+    ) -> Result<Buffer<T>> {
+        self.settle()?;
+        let stride = checked_size(1, stride as u64)?;
+        let buffer = self
+            .driver
+            .create_buffer(spread(items, stride, &mut Vec::new())?, access)?;
+        Ok(Buffer::new(
+            self.resources.buffers.insert(BufferRecord::Whole(buffer))?,
+            0,
+            items.len(),
+            stride,
+        ))
+    }
+
+    /// Gives a handle to a buffer that other code made and will delete.
+    ///
+    /// # Safety
+    ///
+    /// `name` is a buffer of this context. While the handle is in use, it is not deleted, resized
+    /// or mapped.
+    pub unsafe fn adopt_buffer(&mut self, name: glow::Buffer) -> Result<Buffer<u8>> {
+        self.settle()?;
+        // SAFETY: the caller's promise.
+        let buffer = unsafe { self.driver.adopt_buffer(name) }?;
+        let len = buffer.size() as usize;
+        Ok(Buffer::new(
+            self.resources.buffers.insert(BufferRecord::Whole(buffer))?,
+            0,
+            len,
+            1,
+        ))
+    }
+
+    /// Replaces all items of a view now. To replace some, [`slice`](Buffer::slice) it first.
+    pub fn write_buffer<T: Pod>(&mut self, buffer: Buffer<T>, items: &[T]) -> Result {
+        self.interrupt()?;
+        let span = self.resources.buffers.destination(buffer.view)?;
+        ensure!(
+            items.len() == buffer.len(),
+            SizeMismatch,
+            "{} items were given for a view of {}; slice the buffer to fit",
+            items.len(),
+            buffer.len()
+        );
+        self.driver
+            .write_buffer(span, spread(items, buffer.view.stride, &mut self.scratch)?)
+    }
+
+    /// Reads a view back, waiting for the GPU if need be.
+    pub fn read_buffer<T: Pod>(&mut self, buffer: Buffer<T>) -> Result<Vec<T>> {
+        self.settle()?;
+        let span = self
+            .resources
+            .buffers
+            .source(buffer.view, self.resources.timeline.open())?;
+        let (bytes, mut items) = (self.driver.read_buffer(span)?, zeroed(buffer.len())?);
+        for (item, slot) in items
+            .iter_mut()
+            .zip(bytes.chunks(buffer.view.stride as usize))
+        {
+            *item = bytemuck::pod_read_unaligned(&slot[..size_of::<T>()]);
+        }
+        Ok(items)
+    }
+}

@@ -1,0 +1,173 @@
+//! Materials: a program, render state and bindings, for each pass.
+
+use super::sealed::Delete;
+use crate::gl::draw::state::Bindings;
+use crate::gl::error::{Error, Result, ensure, error};
+use crate::gl::state::RenderState;
+use crate::gl::{
+    Backend, Blend, Buffer, ColorMask, Cull, Depth, Program, Sampler, Stencil, Texture, Winding,
+};
+use crate::{MaterialId, MaterialPass};
+use alloc::{boxed::Box, vec::Vec};
+
+/// As many as `DrawKey` can name.
+const MAX_MATERIALS: usize = 1 << 23;
+
+#[derive(Clone, Debug)]
+pub(in crate::gl) struct Pass {
+    pub program: Program,
+    pub render: RenderState,
+    pub bindings: Bindings,
+    /// Whether each draw runs again with the next pass.
+    pub continues: bool,
+}
+
+/// Everything that the draws of one material share, in one pass or several.
+///
+/// It starts opaque: [`Depth::TEST_WRITE`], with no culling, blending or stencil. Each method
+/// changes the last pass.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Material(Vec<Pass>);
+
+impl Material {
+    /// One opaque pass.
+    pub fn new(program: Program) -> Self {
+        Self(alloc::vec![Pass {
+            program,
+            render: RenderState::OPAQUE,
+            bindings: Bindings::NONE,
+            continues: false
+        }])
+    }
+
+    fn edit(mut self, change: impl FnOnce(&mut Pass)) -> Self {
+        change(self.0.last_mut().expect("a material has a pass"));
+        self
+    }
+
+    /// Sets the depth test, writes and bias.
+    pub fn depth(self, depth: Depth) -> Self {
+        self.edit(|pass| pass.render.depth = depth)
+    }
+
+    /// Sets the stencil test and writes.
+    pub fn stencil(self, stencil: Stencil) -> Self {
+        self.edit(|pass| pass.render.stencil = stencil)
+    }
+
+    /// Sets blending.
+    pub fn blend(self, blend: Blend) -> Self {
+        self.edit(|pass| pass.render.blend = blend)
+    }
+
+    /// Sets which triangles are dropped.
+    pub fn cull(self, cull: Cull) -> Self {
+        self.edit(|pass| pass.render.cull = cull)
+    }
+
+    /// Sets which triangles face the viewer.
+    pub fn winding(self, winding: Winding) -> Self {
+        self.edit(|pass| pass.render.winding = winding)
+    }
+
+    /// Sets which channels are written.
+    pub fn color_mask(self, mask: ColorMask) -> Self {
+        self.edit(|pass| pass.render.color_mask = mask)
+    }
+
+    /// Binds a texture to a unit.
+    pub fn texture(self, unit: u32, texture: Texture, sampler: Sampler) -> Self {
+        self.edit(|pass| pass.bindings.set_texture(unit, texture, sampler))
+    }
+
+    /// Binds a uniform block to a slot.
+    pub fn uniforms<T>(self, slot: u32, buffer: Buffer<T>) -> Self {
+        self.edit(|pass| pass.bindings.set_uniforms(slot, buffer.view))
+    }
+
+    /// Appends passes that follow at once: each draw runs again with them, as for an outline.
+    pub fn followed_by(self, next: Self) -> Self {
+        self.edit(|pass| pass.continues = true).with_pass(next)
+    }
+
+    /// Appends passes that run only for keys that name them, as for a shadow map.
+    pub fn with_pass(mut self, other: Self) -> Self {
+        self.0.extend(other.0);
+        self
+    }
+}
+
+/// Materials by number. A number that names none has no passes.
+#[derive(Default)]
+pub(in crate::gl) struct Materials(Vec<Box<[Pass]>>);
+
+impl Materials {
+    pub fn get(&self, name: MaterialPass) -> Option<&Pass> {
+        self.0
+            .get(name.material.0 as usize)?
+            .get(name.pass.0 as usize)
+    }
+
+    #[cold]
+    pub fn missing(&self, name: MaterialPass) -> Error {
+        let (id, pass) = (name.material.0, name.pass.0);
+        match self.0.get(id as usize).map_or(0, |passes| passes.len()) {
+            0 => error!(MissingMaterial, "material {id} does not exist"),
+            count => error!(
+                MissingMaterial,
+                "material {id} has no pass {pass}; its last is {}",
+                count - 1
+            ),
+        }
+    }
+}
+
+impl Delete for MaterialId {
+    fn delete(self, backend: &mut Backend) -> Result {
+        let passes = backend
+            .resources
+            .materials
+            .0
+            .get_mut(self.0 as usize)
+            .map(core::mem::take);
+        ensure!(
+            passes.is_some_and(|passes| !passes.is_empty()),
+            MissingMaterial,
+            "material {} does not exist",
+            self.0
+        );
+        Ok(())
+    }
+}
+
+impl Backend {
+    /// Adds a material under the number after the highest so far, starting at 0.
+    ///
+    /// A key has no room for a generation, so numbers are not reused unless you reuse them, with
+    /// [`set_material`](Self::set_material).
+    pub fn create_material(&mut self, material: Material) -> Result<MaterialId> {
+        let id = MaterialId(self.resources.materials.0.len() as u32);
+        self.set_material(id, material).map(|()| id)
+    }
+
+    /// Adds or replaces the material with this number. Opaque draws sort by that number.
+    pub fn set_material(&mut self, id: MaterialId, material: Material) -> Result {
+        self.driver.alive()?;
+        let index = id.0 as usize;
+        ensure!(
+            index < MAX_MATERIALS,
+            LimitExceeded,
+            "material {index} is past the last, {}; reuse numbers with `set_material`",
+            MAX_MATERIALS - 1
+        );
+        for pass in &material.0 {
+            self.resources.programs.get(pass.program.0)?;
+            pass.bindings.check()?;
+        }
+        let materials = &mut self.resources.materials.0;
+        materials.resize_with(materials.len().max(index + 1), Box::default);
+        materials[index] = material.0.into();
+        Ok(())
+    }
+}

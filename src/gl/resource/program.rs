@@ -1,0 +1,301 @@
+//! Programs, and the slots through which they read.
+
+use crate::gl::draw::state::{CONSTANT_WORDS, Parts};
+use crate::gl::driver::{Driver, Object, SamplerType, TEXTURE_UNITS, UNIFORM_SLOTS};
+use crate::gl::error::{Result, ensure, error};
+use crate::gl::layout::Locations;
+use crate::gl::{Api, Backend, ConstantType};
+use alloc::{format, string::String, vec::Vec};
+use core::ops::Range;
+
+super::handle! {
+    /// A handle to a linked program.
+    Program in resources.programs
+}
+
+const GL_HEADER: &str = "#version 330 core\n";
+const GLES_HEADER: &str = "#version 300 es
+precision highp float;
+precision highp int;
+precision highp sampler2D;
+precision highp sampler2DArray;
+precision highp samplerCube;
+precision highp sampler2DShadow;
+precision highp sampler2DArrayShadow;
+precision highp samplerCubeShadow;
+precision highp usampler2D;
+precision highp usampler2DArray;
+precision highp usamplerCube;
+";
+
+/// Describes a program for [`Backend::create_program`].
+///
+/// The lists give each uniform of the shaders its place. They may hold names that the shaders do
+/// not use, so one list can serve many programs and `""` skips a place. A uniform that the
+/// shaders use and no list holds is an error.
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct ProgramDesc<'a> {
+    label: &'a str,
+    prelude: &'a str,
+    vertex: &'a str,
+    fragment: &'a str,
+    blocks: &'a [&'a str],
+    textures: &'a [&'a str],
+    constants: &'a [(&'a str, ConstantType)],
+}
+
+impl<'a> ProgramDesc<'a> {
+    /// Two GLSL sources. One with no `#version` line gets `330 core` on GL, and `300 es` with high
+    /// precision on GLES, so the same text serves both.
+    pub fn new(vertex: &'a str, fragment: &'a str) -> Self {
+        Self {
+            label: "unlabelled",
+            vertex,
+            fragment,
+            ..Self::default()
+        }
+    }
+
+    /// The name that errors call it by.
+    pub fn label(self, label: &'a str) -> Self {
+        Self { label, ..self }
+    }
+
+    /// Shared code or `#define`s, put before both sources. The driver's log keeps the sources'
+    /// own line numbers.
+    pub fn prelude(self, prelude: &'a str) -> Self {
+        Self { prelude, ..self }
+    }
+
+    /// The uniform block for each slot, at most 12.
+    pub fn blocks(self, blocks: &'a [&'a str]) -> Self {
+        Self { blocks, ..self }
+    }
+
+    /// The sampler uniform for each texture unit, at most 16.
+    pub fn textures(self, textures: &'a [&'a str]) -> Self {
+        Self { textures, ..self }
+    }
+
+    /// The plain uniforms that [`SetConstants`](crate::gl::SetConstants) fills, in the order of
+    /// its value's fields, at most 256 bytes. Name an array's elements one by one, as `"bones[1]"`.
+    pub fn constants(self, constants: &'a [(&'a str, ConstantType)]) -> Self {
+        Self { constants, ..self }
+    }
+
+    fn complete(&self, source: &str, api: Api) -> String {
+        let source = source.trim_start_matches('\u{feff}');
+        let version = source
+            .lines()
+            .position(|line| line.trim_start().starts_with("#version"));
+        let own_lines = version.map_or(0, |line| line + 1);
+        let (own, body) = source.split_at(
+            source
+                .split_inclusive('\n')
+                .take(own_lines)
+                .map(str::len)
+                .sum(),
+        );
+        let header = match version {
+            Some(_) => own,
+            None if api.is_gles() => GLES_HEADER,
+            None => GL_HEADER,
+        };
+        format!(
+            "{header}#line 1 1\n{}\n#line {} 0\n{body}",
+            self.prelude,
+            own_lines + 1
+        )
+    }
+}
+
+struct Constant {
+    location: glow::UniformLocation,
+    kind: ConstantType,
+    words: Range<usize>,
+}
+
+pub(in crate::gl) struct ProgramRecord {
+    pub object: Object<glow::Program>,
+    pub label: String,
+    pub inputs: Locations,
+    /// The units and slots that it reads.
+    pub needs: Parts,
+    pub block_sizes: [u32; UNIFORM_SLOTS],
+    pub samplers: [Option<SamplerType>; TEXTURE_UNITS],
+    constants: Vec<Constant>,
+    /// The constants as the driver has them, if `sent`.
+    words: Vec<u32>,
+    pub sent: bool,
+}
+
+impl ProgramRecord {
+    fn new(
+        driver: &mut Driver,
+        object: Object<glow::Program>,
+        desc: &ProgramDesc<'_>,
+    ) -> Result<Self> {
+        let (label, words) = (
+            desc.label,
+            desc.constants.iter().map(|(_, kind)| kind.words()).sum(),
+        );
+        for (what, count, limit) in [
+            ("uniform blocks", desc.blocks.len(), UNIFORM_SLOTS),
+            ("textures", desc.textures.len(), TEXTURE_UNITS),
+            ("bytes of constants", 4 * words, 4 * CONSTANT_WORDS),
+        ] {
+            ensure!(
+                count <= limit,
+                LimitExceeded,
+                "program `{label}` lists {count} {what}, and the most is {limit}"
+            );
+        }
+        let reflection = driver.reflect(&object)?;
+        let mut record = Self {
+            object,
+            label: label.into(),
+            inputs: reflection.inputs,
+            needs: Parts::NONE,
+            block_sizes: [0; UNIFORM_SLOTS],
+            samplers: [None; TEXTURE_UNITS],
+            constants: Vec::new(),
+            words: alloc::vec![0; words],
+            sent: false,
+        };
+        for (index, (name, size)) in reflection.blocks.iter().enumerate() {
+            let slot = record.place(name, desc.blocks.iter().copied(), "blocks")?;
+            driver.assign_block(&record.object, index, slot);
+            record.block_sizes[slot] = *size;
+            record.needs |= Parts::uniforms(slot);
+        }
+        driver.use_program(&record.object);
+        for uniform in reflection.uniforms {
+            if let Some(sampler) = SamplerType::of(uniform.gl_type) {
+                let unit =
+                    record.place(&uniform.name, desc.textures.iter().copied(), "textures")?;
+                driver.set_uniform(&uniform.location, ConstantType::Int, &[unit as u32]);
+                record.samplers[unit] = Some(sampler);
+                record.needs |= Parts::texture(unit);
+            } else {
+                record.add_constant(&uniform.name, uniform.gl_type, uniform.location, desc)?;
+            }
+        }
+        driver.check().map(|()| record)
+    }
+
+    fn place<'a>(
+        &self,
+        name: &str,
+        mut list: impl Iterator<Item = &'a str>,
+        method: &str,
+    ) -> Result<usize> {
+        list.position(|listed| listed == name).ok_or_else(|| {
+            error!(
+                MissingBinding,
+                "program `{}` reads `{name}`; list it in `ProgramDesc::{method}`", self.label
+            )
+        })
+    }
+
+    fn add_constant(
+        &mut self,
+        name: &str,
+        gl_type: u32,
+        location: glow::UniformLocation,
+        desc: &ProgramDesc<'_>,
+    ) -> Result {
+        let place = self.place(
+            name,
+            desc.constants.iter().map(|(name, _)| *name),
+            "constants",
+        )?;
+        let kind = desc.constants[place].1;
+        ensure!(
+            kind as u32 == gl_type,
+            LayoutMismatch,
+            "`{name}` of program `{}` is listed as {kind:?}, and the shader declares another type",
+            self.label
+        );
+        let start: usize = desc.constants[..place]
+            .iter()
+            .map(|(_, kind)| kind.words())
+            .sum();
+        self.constants.push(Constant {
+            location,
+            kind,
+            words: start..start + kind.words(),
+        });
+        Ok(())
+    }
+
+    /// Sends those constants that differ from what the program, which is in use, already has.
+    #[inline]
+    pub fn set_constants(&mut self, driver: &mut Driver, words: &[u32]) -> Result {
+        if self.constants.is_empty() {
+            return Ok(());
+        }
+        ensure!(
+            words.len() == self.words.len(),
+            LayoutMismatch,
+            "program `{}` takes {} bytes of constants, and the draw has {}; see `SetConstants`",
+            self.label,
+            4 * self.words.len(),
+            4 * words.len()
+        );
+        for Constant {
+            location,
+            kind,
+            words: range,
+        } in &self.constants
+        {
+            let (new, old) = (&words[range.clone()], &mut self.words[range.clone()]);
+            if self.sent && new == old {
+                driver.stats.state_calls_skipped += 1;
+            } else {
+                old.copy_from_slice(new);
+                driver.set_uniform(location, *kind, new);
+            }
+        }
+        self.sent = true;
+        Ok(())
+    }
+}
+
+impl Backend {
+    /// Compiles and links a program. An error carries the driver's log.
+    pub fn create_program(&mut self, desc: ProgramDesc<'_>) -> Result<Program> {
+        self.settle()?;
+        let [vertex, fragment] =
+            [desc.vertex, desc.fragment].map(|source| desc.complete(source, self.driver.caps.api));
+        let object = self.driver.create_program(desc.label, &vertex, &fragment)?;
+        self.insert_program(object, &desc)
+    }
+
+    /// Gives a handle to a program that other code linked and will delete. Its blocks and samplers
+    /// are assigned as `desc` lists them; the sources in `desc` are not used.
+    ///
+    /// # Safety
+    ///
+    /// `name` is a program of this context. While the handle is in use, it is not deleted or
+    /// linked again, and those assignments stay.
+    pub unsafe fn adopt_program(
+        &mut self,
+        name: glow::Program,
+        desc: ProgramDesc<'_>,
+    ) -> Result<Program> {
+        self.settle()?;
+        // SAFETY: the caller's promise.
+        let object = unsafe { self.driver.adopt(name) };
+        self.insert_program(object, &desc)
+    }
+
+    fn insert_program(
+        &mut self,
+        object: Object<glow::Program>,
+        desc: &ProgramDesc<'_>,
+    ) -> Result<Program> {
+        let record = ProgramRecord::new(&mut self.driver, object, desc)?;
+        self.resources.programs.insert(record).map(Program)
+    }
+}

@@ -1,0 +1,282 @@
+//! Streams: data that is written anew each frame, while the GPU still reads earlier frames.
+//!
+//! A stream has a few regions and uses them in turn. Each frame gets a new buffer handle, which
+//! goes stale when its region comes round again, so an old command can never read new data.
+
+mod region;
+mod writer;
+
+pub use writer::{StreamSlice, StreamWriter};
+
+use super::Backend;
+use super::driver::{GlBuffer, checked_size};
+use super::error::{Result, ensure, error};
+use super::handle::{BackendId, Pool};
+use super::resource::{buffer::BufferRecord, handle, sealed::Delete};
+use alloc::{rc::Rc, sync::Arc, vec::Vec};
+use region::Region;
+
+const MAX_REGIONS: u32 = 64;
+
+handle! {
+    /// A handle to a stream.
+    Stream
+}
+
+/// How a stream's data reaches the GPU. All modes behave alike, and differ only in speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StreamMode {
+    /// [`PooledPersistent`](Self::PooledPersistent) with buffer storage, or else
+    /// [`Orphaned`](Self::Orphaned).
+    #[default]
+    Auto,
+    /// Regions of one buffer. Workers fill heap memory, and the commit maps a range to copy it.
+    SubRange,
+    /// Regions of one buffer that stays mapped; workers write straight into it. Falls back to
+    /// [`SubRange`](Self::SubRange).
+    SubRangePersistent,
+    /// Workers fill heap memory, and the commit uploads it to fresh storage. It needs neither
+    /// mapping nor fences.
+    Orphaned,
+    /// A buffer for each region, mapped for the frame; workers write straight into it.
+    Pooled,
+    /// A buffer for each region that stays mapped; workers write straight into it. Falls back to
+    /// [`Pooled`](Self::Pooled).
+    PooledPersistent,
+}
+
+impl StreamMode {
+    fn available(self, buffer_storage: bool) -> Self {
+        match (self, buffer_storage) {
+            (Self::Auto, true) => Self::PooledPersistent,
+            (Self::Auto, false) => Self::Orphaned,
+            (Self::SubRangePersistent, false) => Self::SubRange,
+            (Self::PooledPersistent, false) => Self::Pooled,
+            (mode, _) => mode,
+        }
+    }
+}
+
+/// Describes a stream for [`Backend::create_stream`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct StreamDesc {
+    capacity: usize,
+    mode: StreamMode,
+    regions: u32,
+}
+
+impl StreamDesc {
+    /// Three regions in the automatic mode, each starting with room for this many bytes.
+    pub const fn new(bytes_per_frame: usize) -> Self {
+        Self {
+            capacity: bytes_per_frame,
+            mode: StreamMode::Auto,
+            regions: 3,
+        }
+    }
+
+    /// Chooses the mode.
+    pub const fn mode(self, mode: StreamMode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// How many frames can be written, waiting or on the GPU at once: from 1 to 64.
+    pub const fn regions(self, regions: u32) -> Self {
+        Self { regions, ..self }
+    }
+}
+
+/// What all regions of a stream share.
+struct Plan {
+    mode: StreamMode,
+    regions: u32,
+    /// The bytes in a region. A region that is smaller moves when it is next mapped.
+    capacity: u32,
+    /// The one buffer of the sub-range modes.
+    shared: Option<Rc<GlBuffer>>,
+}
+
+struct StreamRecord {
+    plan: Plan,
+    regions: Vec<Region>,
+    next: usize,
+}
+
+pub(super) struct Streams {
+    pool: Pool<StreamRecord>,
+    /// Regions of deleted streams that a writer still holds.
+    leased: Vec<Region>,
+}
+
+impl Streams {
+    pub fn new(backend: BackendId) -> Self {
+        Self {
+            pool: Pool::new("stream", backend),
+            leased: Vec::new(),
+        }
+    }
+
+    pub fn release_returned(&mut self) {
+        self.leased.retain_mut(Region::is_leased);
+    }
+
+    /// Leaks the regions that writers still hold, and says whether there were any.
+    pub fn leak_leased(&mut self) -> bool {
+        let live = self
+            .pool
+            .values_mut()
+            .flat_map(|stream| stream.regions.drain(..));
+        let leased = live
+            .chain(self.leased.drain(..))
+            .filter_map(|mut region| region.is_leased().then_some(region));
+        leased.map(core::mem::forget).count() > 0
+    }
+}
+
+impl Delete for Stream {
+    fn delete(self, backend: &mut Backend) -> Result {
+        let mut regions = backend.streams.pool.remove(self.0)?.regions;
+        let mut frames = regions.iter_mut().filter_map(|region| region.frame.take());
+        let removed =
+            frames.try_for_each(|frame| backend.resources.buffers.remove(frame).map(drop));
+        backend.streams.leased.append(&mut regions);
+        backend.streams.release_returned();
+        removed
+    }
+}
+
+impl Backend {
+    /// Makes a stream. A mode that the driver lacks falls back, with a message to `log`.
+    pub fn create_stream(&mut self, desc: StreamDesc) -> Result<Stream> {
+        self.driver.alive()?;
+        let StreamDesc { regions, .. } = desc;
+        ensure!(
+            (1..=MAX_REGIONS).contains(&regions),
+            LimitExceeded,
+            "a stream has 1 to {MAX_REGIONS} regions, not {regions}"
+        );
+        let mode = desc.mode.available(self.driver.caps.buffer_storage);
+        if ![mode, StreamMode::Auto].contains(&desc.mode) {
+            log::warn!(
+                "the driver has no buffer storage, so a {:?} stream falls back to {mode:?}",
+                desc.mode
+            );
+        }
+        let alignment = self.stream_alignment();
+        let capacity = checked_size(
+            desc.capacity.max(1).div_ceil(alignment as usize) as u64,
+            alignment.into(),
+        )?;
+        let plan = Plan {
+            mode,
+            regions,
+            capacity,
+            shared: None,
+        };
+        let regions = (0..regions).map(Region::new).collect();
+        self.streams
+            .pool
+            .insert(StreamRecord {
+                plan,
+                regions,
+                next: 0,
+            })
+            .map(Stream)
+    }
+
+    fn stream_alignment(&self) -> u32 {
+        self.driver.caps.uniform_alignment.next_multiple_of(16)
+    }
+
+    /// The mode that a stream really uses; never [`StreamMode::Auto`].
+    pub fn stream_mode(&self, stream: Stream) -> Result<StreamMode> {
+        Ok(self.streams.pool.get(stream.0)?.plan.mode)
+    }
+
+    /// Starts a frame in the stream's next region, once the GPU has finished reading that region.
+    ///
+    /// The [`Buffer`](super::Buffer)s of the frame that was there go stale. So a frame can be
+    /// replayed, with no new upload, until the stream has been mapped as many more times as it has
+    /// regions.
+    pub fn map_stream(&mut self, stream: Stream) -> Result<StreamWriter> {
+        self.settle()?;
+        let alignment = self.stream_alignment();
+        let StreamRecord {
+            plan,
+            regions,
+            next,
+        } = self.streams.pool.get_mut(stream.0)?;
+        let count = regions.len();
+        let index = (*next..*next + count)
+            .map(|index| index % count)
+            .find(|&index| !regions[index].is_leased());
+        let index = index.ok_or_else(|| {
+            error!(
+                InvalidUse,
+                "all {count} regions of the stream are being written; commit or drop a writer"
+            )
+        })?;
+        let (region, resources) = (&mut regions[index], &mut self.resources);
+        if let Some(frame) = region.frame {
+            if let BufferRecord::Streamed { last_use, .. } = resources.buffers.get(frame)?
+                && plan.mode != StreamMode::Orphaned
+            {
+                resources
+                    .timeline
+                    .require(&mut self.driver, last_use.get(), self.fence_timeout)?;
+            }
+            resources.buffers.remove(frame)?;
+            region.frame = None;
+        }
+        let memory = region.open(&mut self.driver, plan)?;
+        let frame = *region
+            .frame
+            .insert(resources.buffers.insert(BufferRecord::Uncommitted)?);
+        *next = index + 1;
+        // SAFETY: the GPU is done with the region, and while it is leased nothing here maps,
+        // unmaps, moves or deletes it; `Backend`'s `Drop` leaks it.
+        Ok(unsafe { StreamWriter::new(stream, frame, alignment, memory, region.lease.clone()) })
+    }
+
+    /// Ends the writing of a frame. Commands can read it from now on.
+    pub fn commit_stream(&mut self, writer: StreamWriter) -> Result {
+        self.settle()?;
+        let StreamRecord { plan, regions, .. } = self.streams.pool.get_mut(writer.stream.0)?;
+        let region = regions
+            .iter_mut()
+            .find(|region| Arc::ptr_eq(&region.lease, &writer.lease));
+        let Some((Some(frame), region)) = region.map(|region| (region.frame, region)) else {
+            return Err(error!(
+                ForeignHandle,
+                "the writer belongs to another backend"
+            ));
+        };
+        let (first, spills) = writer.into_blocks();
+        let (storage, base) = region.commit(&mut self.driver, plan, first, &spills)?;
+        // A frame that outgrew its region was copied out of it by the GPU.
+        let last_use = self.resources.timeline.open().into();
+        *self.resources.buffers.get_mut(frame)? = BufferRecord::Streamed {
+            storage,
+            base,
+            last_use,
+        };
+        Ok(())
+    }
+
+    /// Fences this frame's reads of streams, so that mapping their regions again need not wait
+    /// for any later work.
+    pub(super) fn fence_streams(&mut self) -> Result {
+        self.streams.release_returned();
+        if self
+            .streams
+            .pool
+            .values_mut()
+            .any(|stream| stream.plan.mode != StreamMode::Orphaned)
+        {
+            self.resources.timeline.close(&mut self.driver)?;
+        }
+        Ok(())
+    }
+}
