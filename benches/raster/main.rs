@@ -1,0 +1,158 @@
+//! Races the `soft` backend against Mesa's llvmpipe, and against itself with other settings.
+//!
+//! A frame is timed from recording to the finished pixels. Both run on one thread for each core, or
+//! on as many as `RAYON_NUM_THREADS` says. An item is a triangle in `small-triangles` and
+//! `interior`, and a pixel of one layer in `fill` and `blended`.
+
+#[path = "../harness/mod.rs"]
+mod harness;
+mod ours;
+mod scenes;
+
+use command_buffer::soft::{Device, InstructionSet, Samples};
+use command_buffer::{DrawKey, Layer, MaterialId, Priority, ViewId};
+use glam::{Mat4, Vec3};
+
+use harness::{Bench, Contestant, OURS};
+use ours::{Ours, Settings};
+use scenes::{Scene, WORKLOADS};
+
+trait Renderer {
+    /// Records, sorts and draws a frame, and waits for its pixels.
+    fn draw(&mut self, time: f32);
+    /// The last frame as RGBA, top row first.
+    fn picture(&mut self) -> Vec<u8>;
+}
+
+/// The same keys for every contestant: by material, then front to back.
+struct Keys {
+    objects: Vec<(MaterialId, Vec3)>,
+}
+
+impl Keys {
+    /// `materials` has an id for each of the scene's textures.
+    fn new(scene: &Scene, materials: Vec<MaterialId>) -> Self {
+        let materials = scene.objects.iter().map(|object| materials[object.texture]);
+        Self {
+            objects: materials.zip(scenes::centres(scene)).collect(),
+        }
+    }
+
+    fn clear() -> DrawKey {
+        DrawKey::custom(ViewId(0), Layer(0), Priority(0))
+    }
+
+    fn of_objects(&self, camera: Mat4) -> impl Iterator<Item = DrawKey> {
+        self.objects.iter().map(move |&(material, centre)| {
+            DrawKey::opaque(
+                ViewId(0),
+                Layer(0),
+                material,
+                (camera * centre.extend(1.0)).w,
+            )
+        })
+    }
+}
+
+/// Two pictures agree if 99% of their pixels are within 8 levels of 255.
+struct Picture(Vec<u8>);
+
+impl PartialEq for Picture {
+    fn eq(&self, other: &Self) -> bool {
+        let pixels = self
+            .0
+            .as_chunks::<4>()
+            .0
+            .iter()
+            .zip(other.0.as_chunks::<4>().0);
+        let unlike = pixels.filter(|(a, b)| (0..4).any(|i| a[i].abs_diff(b[i]) > 8));
+        self.0.len() == other.0.len() && unlike.count() * 100 <= self.0.len() / 4
+    }
+}
+
+fn contestant<'a>(name: &str, mut renderer: impl Renderer + 'a) -> Contestant<'a, f32, Picture> {
+    Contestant::new(name, move |&time: &f32, clock| {
+        // Frames follow one another in real use, so another one fills the caches first.
+        renderer.draw((time + 0.5).fract());
+        clock.time(|| renderer.draw(time));
+        Picture(renderer.picture())
+    })
+}
+
+/// `ours`, then the same with one setting changed.
+fn variants(threads: usize) -> Vec<(String, Settings)> {
+    let instruction_set = Device::new().instruction_set();
+    let base = Settings {
+        threads,
+        tile_size: 64,
+        instruction_set,
+        samples: Samples::One,
+    };
+    let mut variants = vec![
+        (OURS.to_owned(), base),
+        ("ours-1-thread".to_owned(), Settings { threads: 1, ..base }),
+    ];
+    for tile_size in [16, 32, 128, 256, 512] {
+        variants.push((
+            format!("ours-tile-{tile_size}"),
+            Settings { tile_size, ..base },
+        ));
+    }
+    variants.push((
+        "ours-single-tile".to_owned(),
+        Settings {
+            tile_size: scenes::WIDTH,
+            ..base
+        },
+    ));
+    for instruction_set in InstructionSet::supported().filter(|&set| set != instruction_set) {
+        variants.push((
+            format!("ours-{instruction_set:?}").to_lowercase(),
+            Settings {
+                instruction_set,
+                ..base
+            },
+        ));
+    }
+    variants.push((
+        "ours-4-samples".to_owned(),
+        Settings {
+            samples: Samples::Four,
+            ..base
+        },
+    ));
+    variants
+}
+
+fn main() {
+    let mut bench = Bench::from_args("raster");
+    let threads = rayon::current_num_threads();
+    println!(
+        "{}x{} pixels, threads: {threads}",
+        scenes::WIDTH,
+        scenes::HEIGHT
+    );
+    for (workload, scene) in WORKLOADS {
+        let scene = scene();
+        if !bench.wants(workload, scene.items) {
+            continue;
+        }
+        let mut contestants = Vec::new();
+        for (name, settings) in variants(threads) {
+            let ours = contestant(&name, Ours::new(&scene, settings));
+            contestants.push(if settings.samples == Samples::One {
+                ours
+            } else {
+                ours.unchecked()
+            });
+        }
+        bench.race(workload, scene.items, |rng| rng.f32(), contestants);
+        if let Some(ns) = bench.ns(workload, scene.items, OURS) {
+            println!(
+                "  a frame of ours takes {:.2} ms",
+                ns * scene.items as f64 / 1e6
+            );
+        }
+    }
+    bench.finish();
+}

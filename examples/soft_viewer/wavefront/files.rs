@@ -1,0 +1,50 @@
+//! Finds the files that a model names, though it was saved on another machine.
+
+use std::path::{Path, PathBuf};
+
+use super::text::{decode, without_comment};
+
+/// Looks for `name` in the folder of each of the files `beside`.
+///
+/// Either slash parts folders, and letter case counts only between two files that differ in nothing
+/// else. If the path leads nowhere, as one on the author's disk does, ever shorter ends of it are
+/// tried, down to the file's name, and last a `textures` folder.
+pub fn find(beside: &[&Path], name: &str) -> Option<PathBuf> {
+    [name, without_comment(name)].into_iter().find_map(|name| {
+        let name = name.trim_matches('"');
+        let steps: Vec<&str> = name
+            .split(['/', '\\'])
+            .filter(|step| !step.is_empty())
+            .collect();
+        let in_textures = ["textures", steps.last()?];
+        let ends = (0..steps.len())
+            .map(|first| &steps[first..])
+            .chain([&in_textures[..]]);
+        let folders = beside.iter().filter_map(|file| file.parent());
+        let exact = folders.clone().map(|folder| folder.join(name));
+        let loose = ends.flat_map(|steps| {
+            folders
+                .clone()
+                .filter_map(move |folder| follow(folder, steps))
+        });
+        exact.chain(loose).find(|path| path.is_file())
+    })
+}
+
+fn follow(folder: &Path, steps: &[&str]) -> Option<PathBuf> {
+    steps.iter().try_fold(folder.to_owned(), |folder, step| {
+        let exact = folder.join(step);
+        if exact.exists() {
+            return Some(exact);
+        }
+        let wanted = step.to_lowercase();
+        let names = Path::new(".")
+            .join(&folder)
+            .read_dir()
+            .ok()?
+            .flatten()
+            .map(|entry| entry.file_name());
+        let alike = names.filter(|name| decode(name.as_encoded_bytes()).to_lowercase() == wanted);
+        alike.min().map(|name| folder.join(name))
+    })
+}
