@@ -20,6 +20,7 @@ mod frozen;
 mod lane;
 mod order;
 mod packet;
+mod prefetch;
 mod recorder;
 mod recorders;
 mod run;

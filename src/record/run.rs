@@ -4,6 +4,7 @@ use core::marker::PhantomData;
 use core::ops::{Bound, Range, RangeBounds};
 
 use super::packet::RawPacket;
+use super::prefetch::prefetch;
 use super::{ContextFamily, Entry, Site};
 
 /// How many entries ahead of the running one a packet is fetched. After sorting, packets are
@@ -91,21 +92,6 @@ impl<'a, F> Run<'a, F> {
                     run: PhantomData,
                 }
             })
-    }
-}
-
-#[inline(always)]
-fn prefetch(_address: *const u8) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
-    // SAFETY: the target has SSE, and a prefetch never faults.
-    unsafe {
-        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(_address.cast());
-    }
-    #[cfg(all(target_arch = "aarch64", not(miri)))]
-    // SAFETY: a prefetch never faults, and changes no register or memory.
-    unsafe {
-        core::arch::asm!("prfm pldl1keep, [{}]", in(reg) _address, options(nostack, readonly, preserves_flags));
     }
 }
 
