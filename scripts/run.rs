@@ -1,0 +1,21 @@
+//! Makes a plain `cargo run` start the fish renderer. That is an example, so that the library
+//! does not depend on its window and menu crates.
+
+use std::env;
+use std::process::{Command, ExitCode};
+
+fn main() -> ExitCode {
+    let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
+    let status = Command::new(env!("CARGO"))
+        .args(["run", "--manifest-path", manifest, "--release"])
+        .args(["--example", "threaded_rendering_gl", "--"])
+        .args(env::args_os().skip(1))
+        .status();
+    match status {
+        Ok(status) => ExitCode::from(status.code().map_or(1, |code| code as u8)),
+        Err(error) => {
+            eprintln!("cannot start cargo: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
