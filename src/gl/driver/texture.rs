@@ -151,11 +151,11 @@ impl Driver {
             bind_buffer(PIXEL_PACK_BUFFER, pack.map(Object::name))
         );
         let known = self.cache.textures.row_alignment.replace(alignment);
-        // SAFETY: takes no pointer.
         let store = |names: &[u32], value| {
-            names
-                .iter()
-                .for_each(|&name| unsafe { self.gl.pixel_store_i32(name, value) })
+            for &name in names {
+                // SAFETY: takes no pointer.
+                unsafe { self.gl.pixel_store_i32(name, value) }
+            }
         };
         if known != Some(alignment) {
             store(&[UNPACK_ALIGNMENT, PACK_ALIGNMENT], alignment);
@@ -175,10 +175,8 @@ impl Driver {
 
     pub fn create_texture(&mut self, shape: Shape, pixels: Option<&[u8]>) -> Result<GlTexture> {
         // SAFETY: takes no arguments.
-        let mut texture = GlTexture {
-            object: self.own(unsafe { self.gl.create_texture() })?,
-            shape,
-        };
+        let object = self.own(unsafe { self.gl.create_texture() })?;
+        let mut texture = GlTexture { object, shape };
         self.define_texture(&mut texture, shape, pixels)?;
         Ok(texture)
     }
