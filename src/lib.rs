@@ -1,4 +1,4 @@
-//! Sorted, threaded draw submission.
+#![doc = include_str!("../README.md")]
 #![no_std]
 
 extern crate alloc;
@@ -31,3 +31,16 @@ pub use record::{
     Chain, CheckedOut, Command, ContextFamily, RecordError, Recorder, Recorders, RecordersIter,
     SharedPacket, Site, SliceCommand, SortError, Stats,
 };
+
+/// Runs the code in the manual as tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../docs/getting-started.md")]
+    struct GettingStarted;
+    #[doc = include_str!("../docs/keys.md")]
+    struct Keys;
+    #[doc = include_str!("../docs/frames.md")]
+    struct Frames;
+    #[doc = include_str!("../docs/migrating.md")]
+    struct Migrating;
+}
