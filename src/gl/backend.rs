@@ -201,7 +201,9 @@ impl Backend {
             drop(self.prepare());
         }
         self.invalidate(disturbs);
-        code(self.driver.glow())
+        let result = code(self.driver.glow());
+        self.attempt(|_| Ok(()));
+        result
     }
 
     /// Tells the backend that other code has changed GL's state, which it then sets anew.

@@ -1,15 +1,19 @@
 //! A context with no window and no display, through EGL.
 
+// glutin's raw handles have more variants if another crate turns on its other features.
+#![allow(irrefutable_let_patterns)]
+
 use super::backend::Host;
 use super::error::{Error, Result, ensure, error};
 use super::{Api, Backend};
-use alloc::{boxed::Box, string::ToString, vec::Vec};
+use alloc::{boxed::Box, vec::Vec};
 use core::cell::Cell;
 use core::ffi::{CStr, c_void};
 use core::fmt;
-use glutin::api::egl::{context::PossiblyCurrentContext, device::Device, display::Display};
-use glutin::config::{self, ConfigSurfaceTypes, ConfigTemplateBuilder};
-use glutin::context::{ContextApi, ContextAttributesBuilder, GlProfile, Robustness, Version};
+use core::ptr::{NonNull, null};
+use glutin::api::egl::{device::Device, display::Display};
+use glutin::config::{self, AsRawConfig, ConfigSurfaceTypes, ConfigTemplateBuilder, RawConfig};
+use glutin::display::{AsRawDisplay, RawDisplay};
 use glutin::prelude::*;
 use std::sync::OnceLock;
 
@@ -23,7 +27,7 @@ std::thread_local! {
 /// [`Backend::headless`] is the short way. Use this to load GL functions yourself, for example to
 /// put your own in front of the driver's. A thread has one at a time.
 pub struct HeadlessContext {
-    context: Option<PossiblyCurrentContext>,
+    context: NonNull<c_void>,
     display: &'static Display,
     leak: bool,
 }
@@ -42,6 +46,13 @@ fn displays() -> Result<&'static [Display]> {
     DISPLAYS.get_or_init(open).as_deref().map_err(Error::clone)
 }
 
+fn raw_display(display: &Display) -> Option<*const c_void> {
+    let RawDisplay::Egl(raw) = display.raw_display() else {
+        return None;
+    };
+    Some(raw)
+}
+
 fn no_driver(cause: impl fmt::Display) -> Error {
     error!(
         Unsupported,
@@ -49,39 +60,34 @@ fn no_driver(cause: impl fmt::Display) -> Error {
     )
 }
 
-fn make_current(
-    display: &Display,
-    api: Api,
-) -> Result<PossiblyCurrentContext, glutin::error::Error> {
-    let attributes = ContextAttributesBuilder::new();
-    let (flavour, attributes) = match api {
-        Api::Gl(major, minor) => (
-            config::Api::OPENGL,
-            attributes
-                .with_profile(GlProfile::Core)
-                .with_context_api(ContextApi::OpenGl(Some(Version::new(major, minor)))),
-        ),
-        Api::Gles(major, minor) => (
-            config::Api::GLES3,
-            attributes.with_context_api(ContextApi::Gles(Some(Version::new(major, minor)))),
-        ),
+/// EGL's API number and context attributes. They are spelled out because glutin asks for robust
+/// access in a way that only desktop GL accepts.
+fn request(api: Api) -> (u32, Vec<i32>) {
+    const MAJOR: i32 = 0x3098;
+    const MINOR: i32 = 0x30FB;
+    const LOSE_CONTEXT: i32 = 0x31BF;
+    const END: i32 = 0x3038;
+    let (Api::Gl(major, minor) | Api::Gles(major, minor)) = api;
+    // The two APIs number "robust access" and "on reset" differently. GL's default profile is core.
+    let (number, robust, on_reset) = if api.is_gles() {
+        (0x30A0, 0x30BF, 0x3138)
+    } else {
+        (0x30A2, 0x31B2, 0x31BD)
     };
-    let attributes = attributes
-        .with_robustness(Robustness::RobustLoseContextOnReset)
-        .build(None);
-    let template = ConfigTemplateBuilder::new()
-        .with_api(flavour)
-        .with_surface_type(ConfigSurfaceTypes::empty())
-        .build();
-    // SAFETY: neither the template nor the attributes hold a native window.
-    let context = unsafe {
-        let config = display
-            .find_configs(template)?
-            .next()
-            .ok_or(glutin::error::ErrorKind::BadConfig)?;
-        display.create_context(&config, &attributes)?
-    };
-    context.make_current_surfaceless()
+    (
+        number,
+        alloc::vec![
+            MAJOR,
+            major.into(),
+            MINOR,
+            minor.into(),
+            robust,
+            1,
+            on_reset,
+            LOSE_CONTEXT,
+            END
+        ],
+    )
 }
 
 impl HeadlessContext {
@@ -93,27 +99,45 @@ impl HeadlessContext {
             InvalidUse,
             "this thread already has a headless context; drop it, or use another thread"
         );
-        let mut failure = no_driver("it lists no device");
-        for display in displays()? {
-            match make_current(display, api) {
-                Ok(context) => {
-                    OCCUPIED.set(true);
-                    return Ok(Self {
-                        context: Some(context),
-                        display,
-                        leak: false,
-                    });
-                }
-                Err(cause) => {
-                    failure = error!(
-                        Unsupported,
-                        "the driver gives no robust {api} context: {}",
-                        cause.to_string().trim_end()
-                    )
-                }
-            }
+        let displays = displays()?;
+        if displays.is_empty() {
+            return Err(no_driver("it lists no device"));
         }
-        Err(failure)
+        let context = displays.iter().find_map(|display| Self::on(display, api));
+        context.ok_or_else(|| {
+            error!(
+                Unsupported,
+                "the driver offers no {api} context with robust buffer access"
+            )
+        })
+    }
+
+    fn on(display: &'static Display, api: Api) -> Option<Self> {
+        let flavour = if api.is_gles() {
+            config::Api::GLES3
+        } else {
+            config::Api::OPENGL
+        };
+        let template = ConfigTemplateBuilder::new()
+            .with_api(flavour)
+            .with_surface_type(ConfigSurfaceTypes::empty());
+        let ((number, attributes), egl, raw) = (request(api), display.egl(), raw_display(display)?);
+        // SAFETY: the display is open, the template holds no window, and the attributes are ended.
+        unsafe {
+            let config = display.find_configs(template.build()).ok()?.next()?;
+            let RawConfig::Egl(config) = config.raw_config() else {
+                return None;
+            };
+            egl.BindAPI(number);
+            let context = egl.CreateContext(raw, config, null(), attributes.as_ptr());
+            let context = Self {
+                context: NonNull::new(context.cast_mut())?,
+                display,
+                leak: false,
+            };
+            OCCUPIED.set(true);
+            (egl.MakeCurrent(raw, null(), null(), context.context.as_ptr()) != 0).then_some(context)
+        }
     }
 
     /// The address of a GL function, for glow's loader.
@@ -130,12 +154,15 @@ impl Host for HeadlessContext {
 
 impl Drop for HeadlessContext {
     fn drop(&mut self) {
-        let released = self
-            .context
-            .take()
-            .map(PossiblyCurrentContext::make_not_current);
-        if self.leak {
-            core::mem::forget(released);
+        if let Some(display) = raw_display(self.display) {
+            let egl = self.display.egl();
+            // SAFETY: the display is open, and the context is this value's own.
+            unsafe {
+                egl.MakeCurrent(display, null(), null(), null());
+                if !self.leak {
+                    egl.DestroyContext(display, self.context.as_ptr());
+                }
+            }
         }
         OCCUPIED.set(false);
     }

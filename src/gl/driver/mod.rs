@@ -183,7 +183,7 @@ impl Driver {
                 let text = entry
                     .split_once("message: ")
                     .map_or(&*entry, |(_, text)| text);
-                log::warn!("GL driver: {}", text.trim_end_matches([' ', '}']));
+                log::warn!("GL driver: {}", text.trim_matches([' ', '}', '"']));
             }
         }
     }

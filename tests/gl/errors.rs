@@ -1,0 +1,424 @@
+//! Bad input gets a named error, and the rest of the frame is still drawn.
+
+use command_buffer::gl::ErrorKind::*;
+use command_buffer::gl::*;
+use command_buffer::{MaterialId, PassId};
+
+use crate::rig::*;
+use crate::spy;
+
+#[test]
+fn an_error_names_its_command_and_spares_the_others() {
+    let mut rig = Rig::new(2, 1);
+    let mut frame = rig.frame();
+    frame.add(10, rig.flat(Quad::column(0, 2, RED)));
+    frame.add(
+        20,
+        DrawInstance::new(rig.quad.part(0..9), Quad::full(WHITE)).with(UseMaterial::new(rig.flat)),
+    );
+    frame.add(30, rig.flat(Quad::column(1, 2, GREEN)));
+    (0..1000).for_each(|_| frame.add(40, Draw::new(rig.quad)));
+    let failure = rig.try_show(&mut frame).unwrap_err();
+    let (first, site) = (&failure.errors()[0], failure.errors()[0].site().unwrap());
+    assert_eq!(
+        (first.kind(), site.key(), site.index()),
+        (OutOfRange, 20, 2)
+    );
+    assert!(
+        first.to_string().contains("elements 0..9") && first.to_string().contains("DrawInstance"),
+        "{first}"
+    );
+    assert_eq!(
+        (
+            failure.errors().len(),
+            failure.errors()[1].kind(),
+            failure.stats().errors
+        ),
+        (64, MissingMaterial, 1001)
+    );
+    assert_eq!(rig.pixels(), [RED, GREEN]);
+    rig.end_frame().unwrap();
+}
+
+#[test]
+fn no_draw_reads_outside_its_buffers_even_without_validation() {
+    let mut rig = Rig::new(1, 1);
+    rig.set_validation(false);
+    let (quad, flat) = (rig.quad, UseMaterial::new(rig.flat));
+    let quads = rig
+        .create_buffer(&[Quad::full(RED); 4], Usage::Static)
+        .unwrap();
+    let corners = rig.create_buffer(&CORNERS, Usage::Static).unwrap();
+    let unindexed = rig.create_mesh(MeshDesc::from_buffer(corners)).unwrap();
+    let spoiled = rig
+        .create_mesh(MeshDesc::new(&CORNERS).indices(&INDICES))
+        .unwrap();
+    rig.run_slice(UpdateIndices::new(spoiled, 5), &[4u16])
+        .unwrap();
+    let (start, end) = (3, 1);
+    let calls = spy::calls(|| {
+        for draw in [
+            Draw::new(quad.part(3..7)),
+            Draw::new(quad.part(start as u32..end as u32)),
+            Draw::new(quad.part(0..u32::MAX)),
+            Draw::new(unindexed.part(2..5)),
+            Draw::new(spoiled),
+            Draw::new(quad).base_vertex(1),
+            Draw::new(quad).base_vertex(u32::MAX),
+            Draw::new(quad).instances(quads).instance_count(5),
+            Draw::new(quad).instances(quads.slice(2..5)),
+            Draw::new(quad).instances(quads.slice(start..end)),
+            Draw::new(quad).instances(quads.slice(0..2).at(2)),
+            Draw::new(quad).instances(quads.at(usize::MAX)),
+            Draw::new(quad).instances(quads.slice(1..usize::MAX).at(0)),
+            Draw::new(quad).instances(corners.cast::<Quad>()),
+        ] {
+            assert_fails(rig.try_one(draw.with(flat)), OutOfRange);
+        }
+        assert_fails(
+            rig.try_one(Draw::new(quad).instance_count(u32::MAX).with(flat)),
+            LimitExceeded,
+        );
+        assert_fails(
+            rig.try_one(
+                rig.instanced(quads)
+                    .with(BindVertices::new(corners.slice(0..3))),
+            ),
+            OutOfRange,
+        );
+        assert_fails(
+            rig.try_one(rig.instanced(quads.cast::<u8>().slice(1..37).cast())),
+            Misaligned,
+        );
+        assert_fails(
+            rig.try_one(Draw::new(quad).instances(corners).with(flat)),
+            LayoutMismatch,
+        );
+    });
+    assert_eq!(calls.draws(), 0);
+}
+
+#[test]
+fn uniform_blocks_are_checked_even_without_validation() {
+    let mut rig = Rig::new(1, 1);
+    rig.set_validation(false);
+    let material = rig.material(TINTED, |material| material);
+    let floats = rig.create_buffer(&[1.0f32; 8], Usage::Static).unwrap();
+    let draw = rig.draw(material, Quad::full(GREEN));
+    assert_fails(rig.try_one(draw), MissingBinding);
+    assert_fails(
+        rig.try_one(draw.with(BindUniforms::new(0, floats.slice(0..3)))),
+        LayoutMismatch,
+    );
+    assert_fails(
+        rig.try_one(draw.with(BindUniforms::new(0, floats.slice(1..5)))),
+        Misaligned,
+    );
+    assert_fails(
+        rig.try_one(draw.with(BindUniforms::new(12, floats))),
+        LimitExceeded,
+    );
+    assert_eq!(rig.one(draw.with(BindUniforms::new(0, floats))), [GREEN]);
+}
+
+#[test]
+fn transfers_are_checked_even_without_validation() {
+    let mut rig = Rig::new(2, 2);
+    rig.set_validation(false);
+    let (target, quad, texture) = (rig.target, rig.quad, rig.texel(RED));
+    let words = rig.create_buffer(&[1u32, 2, 3], Usage::Dynamic).unwrap();
+    assert_fails(rig.write_buffer(words, &[0; 4]), SizeMismatch);
+    assert_fails(rig.write_buffer(words.slice(2..4), &[0; 2]), OutOfRange);
+    assert_fails(rig.read_buffer(words.slice(0..usize::MAX)), OutOfRange);
+    assert_fails(
+        rig.run(CopyBuffer::new(words.at(0), words.slice(1..3))),
+        SizeMismatch,
+    );
+    assert_fails(
+        rig.run(CopyBuffer::new(words.slice(0..2), words.slice(1..3))),
+        InvalidUse,
+    );
+    assert_fails(rig.run(ReadPixels::new(target, words)), SizeMismatch);
+    assert_eq!(rig.read_buffer(words).unwrap(), [1, 2, 3]);
+    assert_fails(
+        rig.run_slice(UpdateIndices::new(quad, 5), &[0u16; 2]),
+        OutOfRange,
+    );
+    assert_fails(
+        rig.run_slice(UpdateIndices::new(quad, u32::MAX), &[0u16]),
+        OutOfRange,
+    );
+    assert_fails(
+        rig.run_slice(UpdateIndices::new(quad, 0), &[0u32]),
+        InvalidUse,
+    );
+    assert_fails(
+        rig.run_slice(UpdateTexture::new(texture), &[0u8; 3]),
+        SizeMismatch,
+    );
+    assert_fails(
+        rig.run_slice(UpdateTexture::new(texture.layer(1)), &RED),
+        OutOfRange,
+    );
+    assert_fails(
+        rig.run_slice(UpdateTexture::new(texture.level(40)), &RED),
+        OutOfRange,
+    );
+    for region in [
+        Rect::new(2, 0, 1, 1),
+        Rect::new(-1, 0, 1, 1),
+        Rect::new(i32::MAX, 0, u32::MAX, u32::MAX),
+    ] {
+        assert_fails(
+            rig.run_slice(UpdateTexture::new(texture).region(region), &RED),
+            OutOfRange,
+        );
+        assert_fails(rig.screenshot(target.region(region)), OutOfRange);
+    }
+    assert_fails(rig.screenshot(target.color(1)), OutOfRange);
+    rig.end_frame().unwrap();
+}
+
+#[test]
+fn bad_descriptions_are_refused_and_leak_nothing() {
+    let mut rig = Rig::new(1, 1);
+    let (caps, texture, nearest, program) = (
+        rig.capabilities().clone(),
+        rig.texel(RED),
+        rig.nearest,
+        rig.flat_program,
+    );
+    let objects = spy::with(|spy| spy.objects);
+    let (rgba, side) = (Format::Rgba8, caps.max_texture_size);
+    for (desc, kind) in [
+        (TextureDesc::new(rgba, side + 1, 1), LimitExceeded),
+        (TextureDesc::new(rgba, u32::MAX, u32::MAX), LimitExceeded),
+        (
+            TextureDesc::array(rgba, side, side, caps.max_array_layers),
+            LimitExceeded,
+        ),
+        (TextureDesc::array(rgba, 1, 1, u32::MAX), LimitExceeded),
+        (TextureDesc::cube(rgba, 0), InvalidUse),
+        (TextureDesc::cube(rgba, 1).pixels(&RED), SizeMismatch),
+    ] {
+        assert_fails(rig.create_texture(desc), kind);
+    }
+    let small = || TargetDesc::new(2, 2);
+    for (desc, kind) in [
+        (small(), IncompleteTarget),
+        (small().color(rgba).color(Format::Depth24), IncompleteTarget),
+        (small().color(rgba).depth(rgba), IncompleteTarget),
+        (small().color(rgba).color(texture), IncompleteTarget),
+        (
+            TargetDesc::new(1, 1).color(texture).samples(4),
+            IncompleteTarget,
+        ),
+        (
+            small().color(rgba).samples(caps.max_samples + 1),
+            LimitExceeded,
+        ),
+        (
+            (0..9).fold(small(), |desc, _| desc.color(rgba)),
+            LimitExceeded,
+        ),
+        (
+            TargetDesc::new(caps.max_target_size + 1, 1).color(rgba),
+            LimitExceeded,
+        ),
+    ] {
+        assert_fails(rig.create_target(desc), kind);
+    }
+    assert_fails(
+        rig.create_mesh(MeshDesc::new(&CORNERS).indices(&[0u32, 1, 4])),
+        OutOfRange,
+    );
+    assert_fails(
+        rig.create_mesh(MeshDesc::without_vertices(1 << 20).indices(&[u16::MAX])),
+        OutOfRange,
+    );
+    assert_fails(
+        rig.create_material(Material::new(program).texture(16, texture, nearest)),
+        LimitExceeded,
+    );
+    assert_fails(
+        rig.set_material(MaterialId(u32::MAX), Material::new(program)),
+        LimitExceeded,
+    );
+    assert_eq!(spy::with(|spy| spy.objects), objects);
+    rig.end_frame().unwrap();
+}
+
+#[test]
+fn program_errors_carry_the_log_with_the_source_s_own_line() {
+    let mut rig = Rig::new(1, 1);
+    let desc = ProgramDesc::new(VERTEX_SHADER, "\n\nvoid main() { nonsense; }")
+        .label("broken")
+        .prelude("\n\n\n\n");
+    let error = rig.create_program(desc).unwrap_err();
+    let expected = ["fragment", "`broken`", "nonsense", "0:3("];
+    assert!(
+        error.kind() == Compile && expected.iter().all(|part| error.to_string().contains(part)),
+        "{error}"
+    );
+    let error = rig
+        .create_program(ProgramDesc::new(
+            "out vec2 tint; void main() { tint = vec2(0); gl_Position = vec4(0); }",
+            FRAGMENT_SHADER,
+        ))
+        .unwrap_err();
+    assert!(
+        error.kind() == Link && error.to_string().contains("tint"),
+        "{error}"
+    );
+    for prelude in [CONSTANTS, TEXTURED, TINTED] {
+        assert_fails(
+            rig.create_program(ProgramDesc::new(VERTEX_SHADER, FRAGMENT_SHADER).prelude(prelude)),
+            MissingBinding,
+        );
+    }
+    let wrong = [
+        ("rect", ConstantType::Vec4),
+        ("color", ConstantType::Vec4),
+        ("depth", ConstantType::Int),
+    ];
+    assert_fails(
+        rig.create_program(program_desc(CONSTANTS).constants(&wrong)),
+        LayoutMismatch,
+    );
+}
+
+#[test]
+fn a_source_can_bring_its_own_version_line() {
+    let mut rig = Rig::new(1, 1);
+    let version = if rig.capabilities().api.is_gles() {
+        "300 es\nprecision highp float;"
+    } else {
+        "330"
+    };
+    let [vertex, fragment] = [VERTEX_SHADER, FRAGMENT_SHADER]
+        .map(|source| format!("\u{feff}#version {version}\r\n{source}"));
+    let program = rig
+        .create_program(
+            ProgramDesc::new(&vertex, &fragment).prelude("#define PAINT vec4(0, 1, 0, 1)"),
+        )
+        .unwrap();
+    assert_eq!(
+        rig.one(rig.flat(Quad::full(WHITE)).with(UseProgram(program))),
+        [GREEN]
+    );
+}
+
+#[test]
+fn a_draw_that_does_not_fit_its_program_is_refused() {
+    #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+    #[repr(C)]
+    struct WholeDepth([f32; 4], [f32; 4], u32);
+    command_buffer::vertex_layout!(WholeDepth { 1 => 0: Float4, 2 => 1: Float4, 3 => 2: Uint });
+    let mut rig = Rig::new(1, 1);
+    let (quad, flat, white) = (rig.quad, UseMaterial::new(rig.flat), Quad::full(WHITE));
+    assert_fails(rig.try_one(Draw::new(quad).with(flat)), LayoutMismatch);
+    assert_fails(
+        rig.try_one(DrawInstance::new(quad, bytemuck::cast::<_, WholeDepth>(white)).with(flat)),
+        LayoutMismatch,
+    );
+    let constants = Draw::new(quad).with(UseProgram(rig.program(CONSTANTS)));
+    assert_fails(rig.try_one(constants), LayoutMismatch);
+    assert_fails(
+        rig.try_one(constants.with(SetConstants(1.0f32))),
+        LayoutMismatch,
+    );
+    assert_fails(
+        rig.try_one(rig.draw(MaterialId(99), white)),
+        MissingMaterial,
+    );
+    assert_fails(
+        rig.try_one(DrawInstance::new(quad, white).with(flat.pass(PassId(1)))),
+        MissingMaterial,
+    );
+    assert_fails(
+        rig.try_one(
+            rig.flat(white)
+                .with(SetViewport(Rect::new(0, 0, u32::MAX, 1))),
+        ),
+        LimitExceeded,
+    );
+    let textured = rig.material(TEXTURED, |material| material);
+    let own = BindTexture::new(0, rig.color_texture(rig.target, 0).unwrap(), rig.nearest);
+    assert_fails(rig.try_one(rig.draw(textured, white)), MissingBinding);
+    assert_fails(
+        rig.try_one(rig.draw(textured, white).with(own)),
+        FeedbackLoop,
+    );
+}
+
+#[test]
+fn validation_pins_a_driver_error_on_its_command() {
+    #[derive(Clone, Copy)]
+    struct Misbehave;
+    impl command_buffer::Command<Backend> for Misbehave {
+        fn execute(&self, backend: &mut Backend) {
+            use glow::HasContext;
+            // SAFETY: an unknown switch changes nothing.
+            unsafe { backend.with_glow(Disturbs::NOTHING, |gl| gl.enable(0xdead)) }
+        }
+    }
+    let mut rig = Rig::new(1, 1);
+    for (validation, key) in [(true, Some(1)), (false, None)] {
+        rig.set_validation(validation);
+        let error = rig.try_one(Misbehave).unwrap_err();
+        assert_eq!(
+            (error.kind(), error.site().map(|site| site.key())),
+            (Driver, key),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn driver_messages_go_to_the_log() {
+    struct Capture(std::sync::Mutex<String>);
+    impl log::Log for Capture {
+        fn enabled(&self, _: &log::Metadata) -> bool {
+            true
+        }
+        fn log(&self, record: &log::Record) {
+            if record.level() == log::Level::Warn {
+                *self.0.lock().unwrap() += &record.args().to_string();
+            }
+        }
+        fn flush(&self) {}
+    }
+    static LOG: Capture = Capture(std::sync::Mutex::new(String::new()));
+    log::set_logger(&LOG).unwrap();
+    log::set_max_level(log::LevelFilter::Warn);
+    let mut rig = Rig::new(1, 1);
+    // SAFETY: an unknown face changes nothing.
+    unsafe {
+        rig.with_glow(Disturbs::NOTHING, |gl| {
+            glow::HasContext::cull_face(&**gl, 1)
+        })
+    };
+    rig.end_frame().unwrap_err();
+    let log = LOG.0.lock().unwrap().clone();
+    assert!(
+        log.contains("GL driver: GL_INVALID_ENUM in glCullFace"),
+        "{log}"
+    );
+}
+
+#[test]
+fn running_out_of_memory_is_an_error() {
+    let mut rig = Rig::new(1, 1);
+    let stream = rig
+        .create_stream(StreamDesc::new(64).mode(StreamMode::Orphaned).regions(1))
+        .unwrap();
+    spy::with(|spy| spy.out_of_memory = true);
+    assert_fails(rig.create_buffer(&[0u8; 64], Usage::Static), OutOfMemory);
+    spy::with(|spy| spy.out_of_memory = false);
+    let writer = rig.map_stream(stream).unwrap();
+    spy::with(|spy| spy.out_of_memory = true);
+    assert_fails(rig.commit_stream(writer), OutOfMemory);
+    spy::with(|spy| spy.out_of_memory = false);
+    let quads = crate::streams::push(&mut rig, stream, GREEN).unwrap();
+    assert_eq!(rig.one(rig.instanced(quads)), [GREEN]);
+}

@@ -1,0 +1,102 @@
+//! The three drivers. Mesa reads its overrides once, so each old one is a child process.
+
+use std::env;
+use std::process::Command;
+
+use command_buffer::gl::{Api, Backend, ErrorKind};
+
+const PROFILE: &str = "COMMAND_BUFFER_TEST_PROFILE";
+const MISSING: &str =
+    "-GL_ARB_buffer_storage -GL_EXT_buffer_storage -GL_ARB_base_instance -GL_EXT_base_instance";
+
+/// The API to ask for.
+pub fn api() -> Api {
+    match env::var(PROFILE).as_deref() {
+        Ok("gles") => Api::Gles(3, 0),
+        _ => Api::Gl(3, 3),
+    }
+}
+
+/// Whether the driver has been stripped of buffer storage and base instance.
+pub fn is_old() -> bool {
+    env::var(PROFILE).is_ok()
+}
+
+/// Runs the tests that `arguments` select in a child process, and returns what it printed.
+fn run_again(arguments: &[&str], variables: &[(&str, &str)]) -> (bool, String) {
+    let mut command = Command::new(env::current_exe().unwrap());
+    let output = command
+        .args(arguments)
+        .envs(variables.iter().copied())
+        .output()
+        .unwrap();
+    (
+        output.status.success(),
+        String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned(),
+    )
+}
+
+fn run_all(profile: &str, version: (&str, &str)) {
+    let variables = [
+        (PROFILE, profile),
+        ("MESA_EXTENSION_OVERRIDE", MISSING),
+        version,
+    ];
+    let (passed, output) = run_again(&["--skip", "in_a_child"], &variables);
+    assert!(
+        passed && output.contains("the_driver_is_the_one_asked_for ... ok"),
+        "{output}"
+    );
+}
+
+#[test]
+fn everything_passes_on_gl_3_3_in_a_child() {
+    run_all("gl33", ("MESA_GL_VERSION_OVERRIDE", "3.3"));
+}
+
+#[test]
+fn everything_passes_on_gles_3_0_in_a_child() {
+    run_all("gles", ("MESA_GLES_VERSION_OVERRIDE", "3.0"));
+}
+
+#[test]
+fn a_missing_driver_is_a_clear_error_in_a_child() {
+    let no_vendors = [("__EGL_VENDOR_LIBRARY_FILENAMES", "")];
+    let (passed, output) = run_again(&["the_driver_is_the_one_asked_for"], &no_vendors);
+    assert!(
+        !passed && output.contains("no OpenGL driver was found"),
+        "{output}"
+    );
+}
+
+#[test]
+fn the_driver_is_the_one_asked_for() {
+    let backend = Backend::headless(api()).unwrap_or_else(|error| panic!("{error}"));
+    let caps = backend.capabilities();
+    if is_old() {
+        assert_eq!(
+            (caps.api, caps.buffer_storage, caps.base_instance),
+            (api(), false, false)
+        );
+    } else {
+        assert!(!caps.api.is_gles());
+    }
+}
+
+#[test]
+fn an_impossible_version_is_an_error() {
+    let error = Backend::headless(Api::Gl(9, 9)).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Unsupported);
+    assert!(error.to_string().contains("OpenGL 9.9"), "{error}");
+}
+
+#[test]
+fn a_thread_has_one_headless_context_at_a_time() {
+    let first = Backend::headless(api()).unwrap();
+    assert_eq!(
+        Backend::headless(api()).unwrap_err().kind(),
+        ErrorKind::InvalidUse
+    );
+    drop(first);
+    Backend::headless(api()).unwrap();
+}

@@ -1,0 +1,233 @@
+//! Stands between glow and the driver, to count calls and to change answers.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ffi::{CStr, c_void};
+use std::ptr;
+
+use command_buffer::gl::{HeadlessContext, glow};
+
+type Pointer = *const c_void;
+
+/// What the spy has seen on this thread, and how it is to lie.
+#[derive(Default)]
+pub struct Spy {
+    real: HashMap<&'static str, Pointer>,
+    calls: HashMap<&'static str, usize>,
+    /// GL objects and fences that were made and not deleted.
+    pub objects: isize,
+    /// The frame in which each live fence was made.
+    pub fences: HashMap<Pointer, usize>,
+    pub frame: usize,
+    /// Fences signal this many frames late, unless the CPU blocks on them.
+    pub lag: usize,
+    /// The GPU is known to have finished the frames before this one.
+    pub finished: usize,
+    /// What every wait answers.
+    pub wait_answer: Option<u32>,
+    pub unflushed_waits: usize,
+    pub null_maps: bool,
+    pub out_of_memory: bool,
+    pub uniform_alignment: Option<i32>,
+    pub uniform_offsets: Vec<isize>,
+    /// Raised by the next `glGetError`.
+    pub error: Option<u32>,
+    /// The framebuffer that plays the window.
+    pub window: u32,
+}
+
+thread_local! {
+    static SPY: RefCell<Spy> = RefCell::default();
+}
+
+pub fn with<R>(act: impl FnOnce(&mut Spy) -> R) -> R {
+    SPY.with_borrow_mut(act)
+}
+
+/// How often each watched function was called while `work` ran.
+pub fn calls(work: impl FnOnce()) -> Calls {
+    with(|spy| spy.calls.clear());
+    work();
+    Calls(with(|spy| spy.calls.clone()))
+}
+
+#[derive(Debug)]
+pub struct Calls(HashMap<&'static str, usize>);
+
+impl Calls {
+    /// The calls whose name starts with `prefix`.
+    pub fn of(&self, prefix: &str) -> usize {
+        self.0
+            .iter()
+            .filter(|(name, _)| name.starts_with(prefix))
+            .map(|(_, count)| count)
+            .sum()
+    }
+
+    pub fn draws(&self) -> usize {
+        self.of("glDraw")
+    }
+}
+
+/// Declares the watched functions. A body after `=>` runs instead of the real function, which it
+/// gets as a closure.
+macro_rules! watch {
+    ($($name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)? $(=> |$real:ident| $body:expr)?;)*) => {
+        fn stand_in(name: &str) -> Option<(&'static str, Pointer)> {
+            $(if name == stringify!($name) {
+                extern "system" fn watched($($arg: $type),*) $(-> $result)? {
+                    let address = with(|spy| {
+                        *spy.calls.entry(stringify!($name)).or_default() += 1;
+                        spy.real[stringify!($name)]
+                    });
+                    type Real = extern "system" fn($($type),*) $(-> $result)?;
+                    // SAFETY: the address is the driver's function of this name and signature.
+                    let real = unsafe { std::mem::transmute::<Pointer, Real>(address) };
+                    watch!(@call real($($arg),*) $(, $real, $body)?)
+                }
+                return Some((stringify!($name), watched as Pointer));
+            })*
+            None
+        }
+    };
+    (@call $real:ident($($arg:ident),*)) => { $real($($arg),*) };
+    (@call $real:ident($($arg:ident),*), $name:ident, $body:expr) => {{ let $name = $real; $body }};
+}
+
+fn count<R>(change: i32, result: R) -> R {
+    with(|spy| spy.objects += change as isize);
+    result
+}
+
+watch! {
+    glActiveTexture(unit: u32);
+    glBindBuffer(target: u32, name: u32);
+    glBindSampler(unit: u32, name: u32);
+    glBindTexture(target: u32, name: u32);
+    glBindVertexArray(name: u32);
+    glBlendEquationSeparate(color: u32, alpha: u32);
+    glBlendFuncSeparate(a: u32, b: u32, c: u32, d: u32);
+    glBufferData(target: u32, size: isize, data: Pointer, usage: u32) => |real| {
+        with(|spy| spy.error = spy.out_of_memory.then_some(glow::OUT_OF_MEMORY));
+        real(target, size, data, usage)
+    };
+    glBufferSubData(target: u32, offset: isize, size: isize, data: Pointer);
+    glColorMask(red: u8, green: u8, blue: u8, alpha: u8);
+    glCullFace(face: u32);
+    glDepthFunc(compare: u32);
+    glDepthMask(write: u8);
+    glDisable(switch: u32);
+    glDisableVertexAttribArray(location: u32);
+    glEnable(switch: u32);
+    glEnableVertexAttribArray(location: u32);
+    glFrontFace(winding: u32);
+    glPolygonOffset(slope: f32, units: f32);
+    glScissor(x: i32, y: i32, width: i32, height: i32);
+    glStencilFunc(compare: u32, reference: i32, mask: u32);
+    glStencilMask(mask: u32);
+    glStencilOpSeparate(face: u32, fail: u32, depth_fail: u32, pass: u32);
+    glUniform1fv(location: i32, count: i32, values: Pointer);
+    glUniform4fv(location: i32, count: i32, values: Pointer);
+    glUseProgram(name: u32);
+    glVertexAttribDivisor(location: u32, divisor: u32);
+    glVertexAttribPointer(location: u32, rows: i32, scalar: u32, normalized: u8, stride: i32, offset: Pointer);
+    glViewport(x: i32, y: i32, width: i32, height: i32);
+    glPushDebugGroup(source: u32, id: u32, length: i32, name: Pointer);
+    glPopDebugGroup();
+    glTexImage2D(target: u32, level: i32, internal: i32, width: i32, height: i32, border: i32, channels: u32, scalar: u32, data: Pointer);
+
+    glDrawArrays(mode: u32, first: i32, count: i32);
+    glDrawArraysInstanced(mode: u32, first: i32, count: i32, instances: i32);
+    glDrawArraysInstancedBaseInstance(mode: u32, first: i32, count: i32, instances: i32, base: u32);
+    glDrawElements(mode: u32, count: i32, scalar: u32, offset: Pointer);
+    glDrawElementsInstanced(mode: u32, count: i32, scalar: u32, offset: Pointer, instances: i32);
+    glDrawElementsInstancedBaseVertexBaseInstance(mode: u32, count: i32, scalar: u32, offset: Pointer, instances: i32, vertex: i32, base: u32);
+
+    glGenBuffers(n: i32, names: Pointer) => |real| count(n, real(n, names));
+    glGenFramebuffers(n: i32, names: Pointer) => |real| count(n, real(n, names));
+    glGenQueries(n: i32, names: Pointer) => |real| count(n, real(n, names));
+    glGenRenderbuffers(n: i32, names: Pointer) => |real| count(n, real(n, names));
+    glGenSamplers(n: i32, names: Pointer) => |real| count(n, real(n, names));
+    glGenTextures(n: i32, names: Pointer) => |real| count(n, real(n, names));
+    glGenVertexArrays(n: i32, names: Pointer) => |real| count(n, real(n, names));
+    glCreateProgram() -> u32 => |real| count(1, real());
+    glCreateShader(stage: u32) -> u32 => |real| count(1, real(stage));
+    glDeleteBuffers(n: i32, names: Pointer) => |real| count(-n, real(n, names));
+    glDeleteFramebuffers(n: i32, names: Pointer) => |real| count(-n, real(n, names));
+    glDeleteQueries(n: i32, names: Pointer) => |real| count(-n, real(n, names));
+    glDeleteRenderbuffers(n: i32, names: Pointer) => |real| count(-n, real(n, names));
+    glDeleteSamplers(n: i32, names: Pointer) => |real| count(-n, real(n, names));
+    glDeleteTextures(n: i32, names: Pointer) => |real| count(-n, real(n, names));
+    glDeleteVertexArrays(n: i32, names: Pointer) => |real| count(-n, real(n, names));
+    glDeleteProgram(name: u32) => |real| count(-1, real(name));
+    glDeleteShader(name: u32) => |real| count(-1, real(name));
+
+    glFenceSync(condition: u32, flags: u32) -> Pointer => |real| {
+        let fence = real(condition, flags);
+        with(|spy| spy.fences.insert(fence, spy.frame));
+        count(1, fence)
+    };
+    glDeleteSync(fence: Pointer) => |real| {
+        with(|spy| spy.fences.remove(&fence));
+        count(-1, real(fence))
+    };
+    glClientWaitSync(fence: Pointer, flags: u32, timeout: u64) -> u32 => |real| {
+        with(|spy| spy.wait(fence, flags, timeout, || real(fence, glow::SYNC_FLUSH_COMMANDS_BIT, u64::MAX)))
+    };
+    glMapBufferRange(target: u32, offset: isize, len: isize, flags: u32) -> Pointer => |real| {
+        if with(|spy| spy.null_maps) { ptr::null() } else { real(target, offset, len, flags) }
+    };
+    glGetError() -> u32 => |real| with(|spy| spy.error.take()).unwrap_or_else(|| real());
+    glGetIntegerv(name: u32, value: *mut i32) => |real| match with(|spy| spy.uniform_alignment) {
+        // SAFETY: the caller has room for the one value of this query.
+        Some(alignment) if name == glow::UNIFORM_BUFFER_OFFSET_ALIGNMENT => unsafe { value.write(alignment) },
+        _ => real(name, value),
+    };
+    glBindBufferRange(target: u32, slot: u32, name: u32, offset: isize, len: isize) => |real| {
+        with(|spy| spy.uniform_alignment.map(|_| spy.uniform_offsets.push(offset)));
+        real(target, slot, name, offset, len)
+    };
+    glBindFramebuffer(target: u32, name: u32) => |real| {
+        real(target, if name == 0 { with(|spy| spy.window) } else { name })
+    };
+}
+
+impl Spy {
+    /// Answers as a GPU that runs `lag` frames behind, whatever the load on this machine.
+    fn wait(
+        &mut self,
+        fence: Pointer,
+        flags: u32,
+        timeout: u64,
+        finish: impl FnOnce() -> u32,
+    ) -> u32 {
+        self.unflushed_waits +=
+            usize::from(timeout > 0 && flags & glow::SYNC_FLUSH_COMMANDS_BIT == 0);
+        let made = self.fences[&fence];
+        if let Some(answer) = self.wait_answer {
+            return answer;
+        }
+        if timeout == 0 && self.frame < made + self.lag {
+            return glow::TIMEOUT_EXPIRED;
+        }
+        self.finished = self.finished.max(made + 1);
+        finish()
+    }
+}
+
+/// Loads glow through the spy. On the old profiles, the functions they lack are not there to call.
+pub fn load(context: &HeadlessContext) -> glow::Context {
+    let old = crate::profiles::is_old();
+    let loader = |symbol: &CStr| {
+        let (name, real) = (symbol.to_str().unwrap(), context.proc_address(symbol));
+        if old && (name.contains("BaseInstance") || name.contains("BufferStorage")) {
+            return ptr::null();
+        }
+        stand_in(name).map_or(real, |(name, watched)| {
+            with(|spy| spy.real.insert(name, real));
+            watched
+        })
+    };
+    // SAFETY: the context is current, and each stand-in has its function's signature.
+    unsafe { glow::Context::from_loader_function_cstr(loader) }
+}
