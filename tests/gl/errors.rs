@@ -382,7 +382,8 @@ fn driver_messages_go_to_the_log() {
             true
         }
         fn log(&self, record: &log::Record) {
-            if record.level() == log::Level::Warn {
+            // Other tests measure their heap, so their messages are not kept.
+            if record.target() == "command_buffer::gl::driver" {
                 *self.0.lock().unwrap() += &record.args().to_string();
             }
         }

@@ -94,9 +94,9 @@ macro_rules! watch {
     (@call $real:ident($($arg:ident),*), $name:ident, $body:expr) => {{ let $name = $real; $body }};
 }
 
-fn count<R>(change: i32, result: R) -> R {
+fn count<R>(change: i32, call: impl FnOnce() -> R) -> R {
     with(|spy| spy.objects += change as isize);
-    result
+    call()
 }
 
 watch! {
@@ -143,33 +143,33 @@ watch! {
     glDrawElementsInstanced(mode: u32, count: i32, scalar: u32, offset: Pointer, instances: i32);
     glDrawElementsInstancedBaseVertexBaseInstance(mode: u32, count: i32, scalar: u32, offset: Pointer, instances: i32, vertex: i32, base: u32);
 
-    glGenBuffers(n: i32, names: Pointer) => |real| count(n, real(n, names));
-    glGenFramebuffers(n: i32, names: Pointer) => |real| count(n, real(n, names));
-    glGenQueries(n: i32, names: Pointer) => |real| count(n, real(n, names));
-    glGenRenderbuffers(n: i32, names: Pointer) => |real| count(n, real(n, names));
-    glGenSamplers(n: i32, names: Pointer) => |real| count(n, real(n, names));
-    glGenTextures(n: i32, names: Pointer) => |real| count(n, real(n, names));
-    glGenVertexArrays(n: i32, names: Pointer) => |real| count(n, real(n, names));
-    glCreateProgram() -> u32 => |real| count(1, real());
-    glCreateShader(stage: u32) -> u32 => |real| count(1, real(stage));
-    glDeleteBuffers(n: i32, names: Pointer) => |real| count(-n, real(n, names));
-    glDeleteFramebuffers(n: i32, names: Pointer) => |real| count(-n, real(n, names));
-    glDeleteQueries(n: i32, names: Pointer) => |real| count(-n, real(n, names));
-    glDeleteRenderbuffers(n: i32, names: Pointer) => |real| count(-n, real(n, names));
-    glDeleteSamplers(n: i32, names: Pointer) => |real| count(-n, real(n, names));
-    glDeleteTextures(n: i32, names: Pointer) => |real| count(-n, real(n, names));
-    glDeleteVertexArrays(n: i32, names: Pointer) => |real| count(-n, real(n, names));
-    glDeleteProgram(name: u32) => |real| count(-1, real(name));
-    glDeleteShader(name: u32) => |real| count(-1, real(name));
+    glGenBuffers(n: i32, names: Pointer) => |real| count(n, || real(n, names));
+    glGenFramebuffers(n: i32, names: Pointer) => |real| count(n, || real(n, names));
+    glGenQueries(n: i32, names: Pointer) => |real| count(n, || real(n, names));
+    glGenRenderbuffers(n: i32, names: Pointer) => |real| count(n, || real(n, names));
+    glGenSamplers(n: i32, names: Pointer) => |real| count(n, || real(n, names));
+    glGenTextures(n: i32, names: Pointer) => |real| count(n, || real(n, names));
+    glGenVertexArrays(n: i32, names: Pointer) => |real| count(n, || real(n, names));
+    glCreateProgram() -> u32 => |real| count(1, || real());
+    glCreateShader(stage: u32) -> u32 => |real| count(1, || real(stage));
+    glDeleteBuffers(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
+    glDeleteFramebuffers(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
+    glDeleteQueries(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
+    glDeleteRenderbuffers(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
+    glDeleteSamplers(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
+    glDeleteTextures(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
+    glDeleteVertexArrays(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
+    glDeleteProgram(name: u32) => |real| count(-1, || real(name));
+    glDeleteShader(name: u32) => |real| count(-1, || real(name));
 
     glFenceSync(condition: u32, flags: u32) -> Pointer => |real| {
         let fence = real(condition, flags);
         with(|spy| spy.fences.insert(fence, spy.frame));
-        count(1, fence)
+        count(1, || fence)
     };
     glDeleteSync(fence: Pointer) => |real| {
         with(|spy| spy.fences.remove(&fence));
-        count(-1, real(fence))
+        count(-1, || real(fence))
     };
     glClientWaitSync(fence: Pointer, flags: u32, timeout: u64) -> u32 => |real| {
         with(|spy| spy.wait(fence, flags, timeout, || real(fence, glow::SYNC_FLUSH_COMMANDS_BIT, u64::MAX)))
