@@ -10,7 +10,7 @@ use super::Result;
 
 /// Flatten these into the example's own `clap::Parser`.
 #[derive(clap::Args, Clone, Debug)]
-#[command(allow_negative_numbers = true)]
+#[command(allow_negative_numbers = true, args_override_self = true)]
 pub struct Flags {
     /// Open no window, and advance time by a fixed step
     #[arg(long)]

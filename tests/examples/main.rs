@@ -2,3 +2,8 @@
 
 mod soft_viewer;
 mod support;
+
+mod fish;
+mod fish_flags;
+#[cfg(target_os = "linux")]
+mod fish_window;

@@ -49,10 +49,16 @@ impl Example {
         self.command.output().expect("the example starts")
     }
 
-    /// Runs it headless, asserts that it succeeds, and reads its screenshot and statistics.
+    /// [`Example::succeed`] with `--headless`.
     #[track_caller]
-    pub fn render(mut self) -> Outcome {
-        let files = Files::ask_of(self.command.arg("--headless"));
+    pub fn render(self) -> Outcome {
+        self.arg("--headless").succeed()
+    }
+
+    /// Runs it, asserts that it succeeds, and reads its screenshot and statistics.
+    #[track_caller]
+    pub fn succeed(mut self) -> Outcome {
+        let files = Files::ask_of(&mut self.command);
         let output = self.output();
         let log = [output.stdout, output.stderr].concat();
         let log = String::from_utf8_lossy(&log).into_owned();

@@ -22,3 +22,11 @@ pub const OLD_DRIVER: [(&str, &str); 3] = [
         "-GL_ARB_buffer_storage -GL_EXT_buffer_storage -GL_ARB_base_instance -GL_EXT_base_instance",
     ),
 ];
+
+/// Hides every EGL and GLX driver, and stops the loader from saying so itself.
+pub const NO_DRIVER: [(&str, &str); 4] = [
+    ("__EGL_VENDOR_LIBRARY_FILENAMES", "none.json"),
+    ("__GLX_FORCE_VENDOR_LIBRARY_0", "none"),
+    ("LIBGL_DRIVERS_PATH", "none"),
+    ("LIBGL_DEBUG", "quiet"),
+];

@@ -73,6 +73,12 @@ impl Window {
         window
     }
 
+    /// Gives the example a display for as long as `run` takes, for a run that ends by itself.
+    pub fn run<T>(example: Example, run: impl FnOnce(Example) -> T) -> T {
+        let (_server, display) = start_server();
+        run(example.envs([("DISPLAY", display.as_str())]))
+    }
+
     /// Runs an xdotool command, such as `mousedown 1`, on this window's display.
     #[track_caller]
     pub fn xdotool(&self, command: &str) {

@@ -1,0 +1,37 @@
+//! Schools of fish, animated and recorded on worker threads and drawn with deferred shading.
+//!
+//! ```text
+//! cargo run --release --example threaded_rendering_gl -- --help
+//! ```
+//!
+//! `docs/fish.md` walks through one frame. To see the crate at work, start with `render/`.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../common/gl_app/mod.rs"]
+mod gl_app;
+
+mod aquarium;
+mod assets;
+mod diver;
+mod drifters;
+mod figures;
+mod math;
+mod menu;
+mod render;
+mod settings;
+mod sim;
+
+use std::process::ExitCode;
+
+use aquarium::Aquarium;
+use settings::Args;
+
+fn main() -> ExitCode {
+    common::main(|args: Args| {
+        args.check()?;
+        gl_app::run("command-buffer: fish", &args.flags, |backend| {
+            Aquarium::new(backend, &args)
+        })
+    })
+}
