@@ -39,6 +39,8 @@ mod manual {
     struct GettingStarted;
     #[doc = include_str!("../docs/keys.md")]
     struct Keys;
+    #[doc = include_str!("../docs/fish.md")]
+    struct Fish;
     #[doc = include_str!("../docs/frames.md")]
     struct Frames;
     #[doc = include_str!("../docs/migrating.md")]

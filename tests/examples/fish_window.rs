@@ -92,6 +92,8 @@ fn a_window_stops_after_the_frames_asked_for() {
 
 #[test]
 fn a_window_with_no_driver_is_one_line() {
-    let line = Window::run(small("--frames 1").envs(NO_DRIVER), |example| example.error_line());
+    let line = Window::run(small("--frames 1").envs(NO_DRIVER), |example| {
+        example.error_line()
+    });
     assert!(line.contains("driver"), "{line}");
 }

@@ -70,7 +70,12 @@ impl Example {
     #[track_caller]
     pub fn error_line(self) -> String {
         let output = self.output();
-        let text = String::from_utf8_lossy(&output.stderr).into_owned();
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        // The system's GL loader prints lines of its own when it finds no driver.
+        let text: String = stderr
+            .split_inclusive('\n')
+            .filter(|line| !line.starts_with("libGL"))
+            .collect();
         assert!(
             matches!(output.status.code(), Some(1 | 2)),
             "{}:\n{text}",

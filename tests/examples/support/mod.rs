@@ -23,10 +23,9 @@ pub const OLD_DRIVER: [(&str, &str); 3] = [
     ),
 ];
 
-/// Hides every EGL and GLX driver, and stops the loader from saying so itself.
-pub const NO_DRIVER: [(&str, &str); 4] = [
+/// Hides every EGL and GLX driver.
+pub const NO_DRIVER: [(&str, &str); 3] = [
     ("__EGL_VENDOR_LIBRARY_FILENAMES", "none.json"),
     ("__GLX_FORCE_VENDOR_LIBRARY_0", "none"),
     ("LIBGL_DRIVERS_PATH", "none"),
-    ("LIBGL_DEBUG", "quiet"),
 ];
