@@ -9,7 +9,8 @@
 use core::mem::MaybeUninit;
 
 use super::RadixKey;
-use super::scatter::{Digit, init_with};
+use super::room::init_with;
+use super::scatter::Digit;
 
 /// The most buckets a curve has.
 pub(super) const MAX_BUCKETS: usize = 4096;
@@ -22,24 +23,6 @@ const MIN_SAMPLES: usize = 64;
 const MAX_SAMPLES: usize = 2048;
 /// A cell with fewer samples says too little about its range, and takes all of it.
 const TRUSTED_SAMPLES: u64 = 6;
-
-/// One straight piece of the curve, for the keys `low..=low + span`.
-#[derive(Clone, Copy)]
-struct Cell {
-    low: u64,
-    span: u64,
-    /// Buckets for each step of the key, as a fraction of 2^64.
-    slope: u64,
-    first_bucket: u64,
-}
-
-impl Cell {
-    #[inline(always)]
-    fn bucket(&self, offset: u64) -> usize {
-        let within = (u128::from(offset) * u128::from(self.slope)) >> u64::BITS;
-        (self.first_bucket + within as u64) as usize
-    }
-}
 
 /// The samples that fell into one cell.
 #[derive(Clone, Copy)]
@@ -64,8 +47,15 @@ impl Tally {
 }
 
 /// Maps every key, sampled or not, to a bucket, and never a greater key to an earlier one.
+///
+/// Each cell is one straight piece, for the keys `low..=low + span`. Its numbers are in separate
+/// arrays because a CPU indexes those with no arithmetic.
 pub(super) struct Curve {
-    cells: [Cell; CELLS],
+    lows: [u64; CELLS],
+    spans: [u64; CELLS],
+    /// Buckets for each step of the key, as a fraction of 2^64.
+    slopes: [u64; CELLS],
+    first_buckets: [usize; CELLS],
     shift: u32,
     buckets: usize,
 }
@@ -98,42 +88,47 @@ impl Curve {
         let prefix = sample[0] >> shift >> CELL_BITS << CELL_BITS;
         // In 16.16 fixed point. The last bucket is for keys beyond every sample's cell.
         let buckets_per_sample = ((buckets as u64 - 1) << 16) / sample.len() as u64;
+        let mut curve = Self {
+            lows: [0; CELLS],
+            spans: [0; CELLS],
+            slopes: [0; CELLS],
+            first_buckets: [0; CELLS],
+            shift,
+            buckets,
+        };
         let mut seen = 0;
-        let cells = core::array::from_fn(|index| {
-            let tally = &tallies[index];
-            let first = (prefix | index as u64) << shift;
+        for (cell, tally) in tallies.iter().enumerate() {
+            let first = (prefix | cell as u64) << shift;
             let (low, high) = tally.likely_range(first, first | ((1 << shift) - 1));
             let first_bucket = (seen * buckets_per_sample) >> 16;
             seen += tally.count;
             let share = ((seen * buckets_per_sample) >> 16) - first_bucket;
-            let span = high - low;
-            let slope = if share > 1 {
-                (u64::MAX / (span + 1)).saturating_mul(share)
-            } else {
-                0
-            };
-            Cell {
-                low,
-                span,
-                slope,
-                first_bucket,
+            curve.lows[cell] = low;
+            curve.spans[cell] = high - low;
+            curve.first_buckets[cell] = first_bucket as usize;
+            if share > 1 {
+                curve.slopes[cell] = (u64::MAX / (high - low + 1)).saturating_mul(share);
             }
-        });
-        Self {
-            cells,
-            shift,
-            buckets,
         }
+        curve
+    }
+
+    #[inline(always)]
+    fn bucket_in(&self, cell: usize, offset: u64) -> usize {
+        let within = (u128::from(offset) * u128::from(self.slopes[cell])) >> u64::BITS;
+        self.first_buckets[cell] + within as usize
     }
 
     /// The bucket of a key outside the range that the sample led us to expect.
     #[cold]
+    #[inline(never)]
     fn outlier(&self, key: u64) -> usize {
+        let cell = cell_index(key, self.shift);
         let prefix = |key: u64| key >> self.shift >> CELL_BITS;
-        let cell = &self.cells[cell_index(key, self.shift)];
-        match (prefix(key) == prefix(cell.low), key < cell.low) {
-            (true, true) => cell.bucket(0),
-            (true, false) => cell.bucket(cell.span),
+        let low = self.lows[cell];
+        match (prefix(key) == prefix(low), key < low) {
+            (true, true) => self.bucket_in(cell, 0),
+            (true, false) => self.bucket_in(cell, self.spans[cell]),
             (false, true) => 0,
             (false, false) => self.buckets - 1,
         }
@@ -143,19 +138,20 @@ impl Curve {
 // SAFETY: `bucket` reads only its arguments. A cell's share ends at or before `buckets - 1`, and
 // `span * slope` is below `share << 64`, or `slope` is 0.
 unsafe impl Digit for Curve {
+    const COSTLY: bool = true;
+
     fn buckets(&self) -> usize {
         self.buckets
     }
 
     #[inline(always)]
     fn bucket(&self, key: u64) -> usize {
-        let cell = &self.cells[cell_index(key, self.shift)];
-        let offset = key.wrapping_sub(cell.low);
-        if offset <= cell.span {
-            cell.bucket(offset)
-        } else {
-            self.outlier(key)
+        let cell = cell_index(key, self.shift);
+        let offset = key.wrapping_sub(self.lows[cell]);
+        if offset > self.spans[cell] {
+            return self.outlier(key);
         }
+        self.bucket_in(cell, offset)
     }
 }
 

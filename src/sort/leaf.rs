@@ -1,12 +1,11 @@
 //! Sorts up to [`MAX_LEAF`] pairs, within the first-level cache.
 
 use core::mem::MaybeUninit;
-use core::slice;
 
 use super::RadixKey;
 use super::kernel::{KEY_BLOCK, MAX_LEAF, Ranker, Words};
 use super::presorted::insertion_sort;
-use super::scatter::{Room, init_with};
+use super::room::{Room, init_with};
 
 /// Up to this many pairs, insertion is quicker than the smallest network.
 pub(super) const MAX_INSERTION: usize = 12;
@@ -48,19 +47,8 @@ fn gather<K: RadixKey, V: Copy>(ranker: Ranker, source: &[(K, V)], sorted: &mut 
     let mut keys = [MaybeUninit::uninit(); MAX_LEAF + KEY_BLOCK];
     let mut words = Words::new();
     let ranking = ranker.rank(copy_keys(source, &mut keys), source.len(), &mut words);
-    if ranking.all_equal() {
-        sorted.copy_from_slice(source);
-        return 0;
-    }
-    let (mut last, mut descents) = (0, 0);
-    ranking.assign(sorted, |slot, position| {
-        let pair = &source[position];
-        // One wide move, where an assignment would move key and value apart.
-        slice::from_mut(slot).copy_from_slice(slice::from_ref(pair));
-        descents += usize::from(pair.0.into() < last);
-        last = pair.0.into();
-    });
-    if descents == 0 { 0 } else { ranking.left_out }
+    ranking.apply(source, sorted);
+    ranking.unsettled
 }
 
 /// The keys of `pairs`, padded to whole blocks with the first.

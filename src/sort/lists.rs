@@ -7,7 +7,7 @@ use super::curve::MAX_BUCKETS;
 use super::kernel::{MAX_LEAF, Ranker};
 use super::msd::{self, Finisher};
 use super::presorted::Trend;
-use super::scatter::Room;
+use super::room::{Room, notes_in, split_at_spare};
 use super::slice;
 
 /// Moves every entry of `lists` into `out`, in the order a stable sort of their concatenation gives.
@@ -19,7 +19,8 @@ pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u6
     let ranker = Ranker::best();
     let len = prepare(lists, out);
     if let Some(list) = lists.iter_mut().find(|list| list.len() == len) {
-        slice::sort(ranker, list, out.spare_capacity_mut());
+        let (entries, spare) = split_at_spare(list);
+        slice::sort(ranker, entries, out.spare_capacity_mut(), notes_in(spare));
         return mem::swap(list, out);
     }
     if len <= msd::MAX_UNSPLIT {
@@ -28,6 +29,7 @@ pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u6
             ranker,
             out,
             &mut [const { MaybeUninit::uninit() }; msd::MAX_UNSPLIT],
+            &mut [],
         );
     } else if !try_presorted(lists, len, out) {
         split_and_sort(ranker, lists, len, out);

@@ -5,7 +5,8 @@ use core::mem::MaybeUninit;
 use super::RadixKey;
 use super::curve::Sampler;
 use super::fields::{Fields, varying_bits};
-use super::scatter::{Room, distribute};
+use super::room::Room;
+use super::scatter::distribute;
 
 const MAX_DIGIT_BITS: u32 = 11;
 const PROBES: usize = 8;
@@ -32,9 +33,9 @@ pub(super) fn try_sort<K: RadixKey, V: Copy>(
     let halfway = if low.width() == 0 {
         room.hold(pairs)
     } else {
-        distribute(&[&*pairs], &low, room, &mut table).0
+        distribute(&mut [&*pairs], &low, room, &mut table).0
     };
-    distribute(&[&*halfway], &high, Room::over(pairs), &mut table);
+    distribute(&mut [&*halfway], &high, Room::over(pairs), &mut table);
     true
 }
 

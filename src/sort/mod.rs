@@ -11,6 +11,7 @@ mod msd;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod presorted;
+mod room;
 mod scatter;
 mod slice;
 mod sorter;

@@ -7,7 +7,8 @@ use core::ops::Range;
 use super::curve::{Curve, MAX_BUCKETS};
 use super::fields::{Fields, varying_bits};
 use super::kernel::{MAX_LEAF, Ranker};
-use super::scatter::{Room, distribute};
+use super::room::{Room, Source};
+use super::scatter::distribute;
 use super::{RadixKey, leaf};
 
 /// Neighbouring buckets are joined up to this size, where a leaf costs least for each pair.
@@ -28,12 +29,13 @@ pub(super) type Table = [MaybeUninit<usize>; MAX_BUCKETS];
 /// Returns the filled target and the end of each bucket.
 #[inline(never)]
 pub(super) fn first_pass<'a, 't, K: RadixKey, V: Copy>(
-    lists: &[impl AsRef<[(K, V)]>],
+    lists: &mut [impl Source<(K, V)>],
     target: Room<'a, (K, V)>,
     table: &'t mut Table,
 ) -> (&'a mut [(K, V)], &'t [usize]) {
     if target.len() >= MIN_CURVE {
-        return distribute(lists, &Curve::fit(lists, target.len()), target, table);
+        let curve = Curve::fit(lists, target.len());
+        return distribute(lists, &curve, target, table);
     }
     let lists_pairs = || lists.iter().map(AsRef::as_ref);
     let varying = lists_pairs().find_map(<[_]>::first).map_or(0, |first| {
@@ -49,7 +51,7 @@ fn digit(varying: u64, len: usize) -> Fields<3> {
 }
 
 fn split<'a, 't, K: RadixKey, V: Copy>(
-    lists: &[impl AsRef<[(K, V)]>],
+    lists: &mut [impl Source<(K, V)>],
     digit: Fields<3>,
     target: Room<'a, (K, V)>,
     table: &'t mut [MaybeUninit<usize>],
@@ -113,7 +115,7 @@ impl<K: RadixKey, V: Copy> Finisher<'_, K, V> {
         let mut table = [MaybeUninit::uninit(); 1 << MAX_DIGIT_BITS];
         let (pairs, ends) = if pairs.len() <= self.room.len() {
             split(
-                &[&*self.room.hold(pairs)],
+                &mut [&*self.room.hold(pairs)],
                 digit,
                 Room::over(pairs),
                 &mut table,
@@ -133,7 +135,7 @@ impl<K: RadixKey, V: Copy> Finisher<'_, K, V> {
 }
 
 /// Copies `pairs` over the first of `lists`, within their capacity, and returns those.
-fn spill<'l, T: Copy>(mut pairs: &[T], lists: &'l mut [Vec<T>]) -> &'l [Vec<T>] {
+fn spill<'l, T: Copy>(mut pairs: &[T], lists: &'l mut [Vec<T>]) -> &'l mut [Vec<T>] {
     let mut used = 0;
     while !pairs.is_empty() {
         let list = &mut lists[used];
@@ -142,7 +144,7 @@ fn spill<'l, T: Copy>(mut pairs: &[T], lists: &'l mut [Vec<T>]) -> &'l [Vec<T>] 
         list.extend_from_slice(piece);
         (pairs, used) = (rest, used + 1);
     }
-    &lists[..used]
+    &mut lists[..used]
 }
 
 /// Sorts the buckets of `source`, which run from `start` to each of `ends`, into `sorted`.
@@ -172,7 +174,7 @@ fn split_into<K: RadixKey, V: Copy>(ranker: Ranker, source: &mut [(K, V)], sorte
     }
     let digit = digit(varying, source.len());
     let mut table = [MaybeUninit::uninit(); 1 << MAX_DIGIT_BITS];
-    let (sorted, ends) = split(&[&*source], digit, Room::over(sorted), &mut table);
+    let (sorted, ends) = split(&mut [&*source], digit, Room::over(sorted), &mut table);
     if digit.left_out() != 0 {
         let room = Room::over(source);
         Finisher {

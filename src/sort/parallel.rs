@@ -7,8 +7,9 @@ use super::curve::{Curve, MAX_BUCKETS};
 use super::kernel::Ranker;
 use super::msd::{self, Finisher};
 use super::presorted::Trend;
-use super::scatter::{MAX_PARTS, Room, par_distribute};
-use super::{RadixKey, lists, slice};
+use super::room::Room;
+use super::scatter::{MAX_PARTS, par_distribute};
+use super::{RadixKey, lists};
 
 /// Below this many pairs, waking other threads costs more than they save.
 const MIN_PARALLEL: usize = 1 << 16;
@@ -17,7 +18,8 @@ const TASK: usize = 1 << 13;
 
 type Table = [MaybeUninit<usize>; MAX_PARTS * MAX_BUCKETS];
 
-fn pays(len: usize) -> bool {
+/// Whether threads speed up sorting `len` pairs.
+pub(super) fn pays(len: usize) -> bool {
     len >= MIN_PARALLEL && rayon::current_num_threads() > 1
 }
 
@@ -34,9 +36,6 @@ pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync>(
     scratch: &mut [MaybeUninit<(K, V)>],
 ) {
     let len = pairs.len();
-    if !pays(len) {
-        return slice::sort(ranker, pairs, scratch);
-    }
     if Trend::of(&[&*pairs], len).is_some_and(|trend| trend.try_sort(pairs)) {
         return;
     }

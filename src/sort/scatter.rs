@@ -5,19 +5,26 @@ use core::ptr;
 
 use super::RadixKey;
 use super::fields::Fields;
+use super::room::{Notes, Room, Source, init_with};
 
 /// Says which bucket a key belongs to.
 ///
 /// # Safety
 ///
-/// `bucket` always gives the same answer for one key, and that is below `buckets()`.
+/// `bucket` always gives the same answer for one key, and that is below `buckets()`. A costly
+/// digit's buckets fit a `u16`.
 pub(super) unsafe trait Digit {
+    /// Whether `bucket` reads a table, and so is worth batching and noting down.
+    const COSTLY: bool;
+
     fn buckets(&self) -> usize;
     fn bucket(&self, key: u64) -> usize;
 }
 
 // SAFETY: `extract` reads only its arguments, and its masks lie within the low `width` bits.
 unsafe impl<const N: usize> Digit for Fields<N> {
+    const COSTLY: bool = false;
+
     fn buckets(&self) -> usize {
         1 << self.width()
     }
@@ -28,101 +35,136 @@ unsafe impl<const N: usize> Digit for Fields<N> {
     }
 }
 
-/// Fills `slots` with `item(index)`, in order.
-#[inline(always)]
-pub(super) fn init_with<T>(
-    slots: &mut [MaybeUninit<T>],
-    mut item: impl FnMut(usize) -> T,
-) -> &mut [T] {
-    for (index, slot) in slots.iter_mut().enumerate() {
-        slot.write(item(index));
-    }
-    // SAFETY: the loop wrote every slot.
-    unsafe { slots.assume_init_mut() }
-}
-
-/// Memory that pairs are about to be written to. It may hold pairs already, which is why nothing
-/// but a pair can be written through it.
-pub(super) struct Room<'a, T>(&'a mut [MaybeUninit<T>]);
-
-impl<'a, T: Copy> Room<'a, T> {
-    pub(super) fn fresh(room: &'a mut [MaybeUninit<T>]) -> Self {
-        Self(room)
-    }
-
-    pub(super) fn over(pairs: &'a mut [T]) -> Self {
-        // SAFETY: the layouts are the same, and this module writes only valid `T`s to a room.
-        Self(unsafe { &mut *(ptr::from_mut(pairs) as *mut [MaybeUninit<T>]) })
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Copies `pairs` to the start, and returns the copy.
-    pub(super) fn hold(&mut self, pairs: &[T]) -> &mut [T] {
-        self.0[..pairs.len()].write_copy_of_slice(pairs)
-    }
-}
-
 /// Moves the pairs of `lists` to `target`, which has the same length, stably ordered by `digit`.
 ///
 /// Returns the filled target, and the position at which each bucket ends, kept in `table`.
 #[inline(always)]
 pub(super) fn distribute<'a, 't, K: RadixKey, V: Copy>(
-    lists: &[impl AsRef<[(K, V)]>],
+    lists: &mut [impl Source<(K, V)>],
     digit: &impl Digit,
-    target: Room<'a, (K, V)>,
+    mut target: Room<'a, (K, V)>,
     table: &'t mut [MaybeUninit<usize>],
 ) -> (&'a mut [(K, V)], &'t [usize]) {
     let cursors = init_with(&mut table[..digit.buckets()], |_| 0);
-    for list in lists {
-        count(list.as_ref(), digit, cursors);
+    for list in lists.iter_mut() {
+        let (pairs, notes) = list.with_notes();
+        count(pairs, notes, digit, cursors);
     }
     let mut total = 0;
     for cursor in cursors.iter_mut() {
         total += core::mem::replace(cursor, total);
     }
-    assert_eq!(total, target.0.len());
+    assert_eq!(total, target.len());
     for list in lists {
+        let (pairs, notes) = list.with_notes();
         // SAFETY: each cursor starts a stretch of the target as long as its bucket's count.
-        unsafe { scatter(list.as_ref(), digit, cursors, target.0.as_mut_ptr().cast()) };
+        unsafe { scatter(pairs, notes, digit, cursors, target.as_mut_ptr()) };
     }
     // SAFETY: those stretches tile the target, and each is now full.
-    (unsafe { target.0.assume_init_mut() }, cursors)
+    (unsafe { target.assume_filled() }, cursors)
 }
 
+/// Buckets of a costly digit are worked out this many at a time, and only then used. Taken pair by
+/// pair, the digit's loads queue behind stores whose addresses it has yet to give.
+const BATCH: usize = 64;
+
+/// Adds `pairs` to `counts`, and notes the buckets of as many whole batches as `notes` takes.
 #[inline(never)]
-fn count<K: RadixKey, V>(pairs: &[(K, V)], digit: &impl Digit, counts: &mut [usize]) {
+fn count<K: RadixKey, V, D: Digit>(
+    pairs: &[(K, V)],
+    notes: &mut Notes,
+    digit: &D,
+    counts: &mut [usize],
+) {
     assert_eq!(counts.len(), digit.buckets());
-    unrolled(pairs, |pair| {
-        // SAFETY: a digit's buckets are below `buckets()`.
-        *unsafe { counts.get_unchecked_mut(digit.bucket(pair.0.into())) } += 1;
-    });
+    // SAFETY: a digit's buckets are below `buckets()`.
+    let mut add = |bucket: usize| *unsafe { counts.get_unchecked_mut(bucket) } += 1;
+    let (batches, rest) = if D::COSTLY {
+        pairs.as_chunks()
+    } else {
+        (&[][..], pairs)
+    };
+    let mut notes = notes.as_chunks_mut().0.iter_mut();
+    let mut unnoted = [MaybeUninit::uninit(); BATCH];
+    for batch in batches {
+        let buckets = classify(batch, digit, notes.next().unwrap_or(&mut unnoted));
+        unrolled(buckets, buckets, |&bucket, _| add(bucket.into()));
+    }
+    unrolled(rest, rest, |pair, _| add(digit.bucket(pair.0.into())));
 }
 
 /// # Safety
 ///
-/// `cursors` has an entry for each bucket. From each on, `target` has room that nothing else uses
-/// for all of `pairs` that fall into that bucket.
+/// `notes` are as [`count`] left them for these pairs and this digit. `cursors` has an entry for
+/// each bucket. From each on, `target` has room that nothing else uses for all of `pairs` that fall
+/// into that bucket.
 #[inline(never)]
-unsafe fn scatter<K: RadixKey, V: Copy>(
+unsafe fn scatter<K: RadixKey, V: Copy, D: Digit>(
     pairs: &[(K, V)],
-    digit: &impl Digit,
+    notes: &Notes,
+    digit: &D,
     cursors: &mut [usize],
     target: *mut (K, V),
 ) {
-    unrolled(pairs, |pair| {
-        // SAFETY: the caller vouches for the cursor and for the room behind it.
-        unsafe {
-            let cursor = cursors.get_unchecked_mut(digit.bucket(pair.0.into()));
-            let slot = target.add(*cursor);
-            *cursor += 1;
-            // One wide move, where an assignment would move key and value apart.
-            ptr::copy_nonoverlapping(pair, slot, 1);
-            prefetch(slot.cast::<u8>().wrapping_add(PREFETCH_BYTES));
-        }
+    // SAFETY: the caller vouches for the cursor and for the room behind it.
+    let mut place = |pair: &(K, V), bucket: usize| unsafe {
+        let cursor = cursors.get_unchecked_mut(bucket);
+        let slot = target.add(*cursor);
+        *cursor += 1;
+        // One wide move, where an assignment would move key and value apart.
+        ptr::copy_nonoverlapping(pair, slot, 1);
+        prefetch(slot.cast::<u8>().wrapping_add(PREFETCH_BYTES));
+    };
+    let (batches, rest) = if D::COSTLY {
+        pairs.as_chunks()
+    } else {
+        (&[][..], pairs)
+    };
+    let mut notes = notes.as_chunks::<BATCH>().0.iter();
+    let mut unnoted = [MaybeUninit::uninit(); BATCH];
+    for batch in batches {
+        let buckets = match notes.next() {
+            // SAFETY: `count` wrote this batch of notes.
+            Some(noted) => unsafe { noted.assume_init_ref() },
+            None => classify(batch, digit, &mut unnoted),
+        };
+        unrolled(batch, buckets, |pair, &bucket| place(pair, bucket.into()));
+    }
+    unrolled(rest, rest, |pair, _| {
+        place(pair, digit.bucket(pair.0.into()))
     });
+}
+
+#[inline(always)]
+fn classify<'b, K: RadixKey, V>(
+    batch: &[(K, V); BATCH],
+    digit: &impl Digit,
+    buckets: &'b mut [MaybeUninit<u16>; BATCH],
+) -> &'b [u16] {
+    for (pairs, buckets) in batch
+        .as_chunks::<8>()
+        .0
+        .iter()
+        .zip(buckets.as_chunks_mut::<8>().0)
+    {
+        init_with(buckets, |index| digit.bucket(pairs[index].0.into()) as u16);
+    }
+    // SAFETY: a batch is a whole number of eights, and each was just written.
+    unsafe { buckets.assume_init_ref() }
+}
+
+/// Visits two slices of one length in step, eight items to a turn of the loop.
+#[inline(always)]
+fn unrolled<A, B>(first: &[A], second: &[B], mut visit: impl FnMut(&A, &B)) {
+    let ((first, first_rest), (second, second_rest)) =
+        (first.as_chunks::<8>(), second.as_chunks::<8>());
+    for (first, second) in first.iter().zip(second) {
+        first.iter().zip(second).for_each(|(a, b)| visit(a, b));
+    }
+    first_rest
+        .iter()
+        .zip(second_rest)
+        .for_each(|(a, b)| visit(a, b));
 }
 
 /// How far ahead of a bucket's cursor its memory is fetched: one cache line.
@@ -140,18 +182,6 @@ fn prefetch(address: *const u8) {
     let _ = address;
 }
 
-#[inline(always)]
-fn unrolled<T>(items: &[T], mut visit: impl FnMut(&T)) {
-    let (fours, rest) = items.as_chunks();
-    for [a, b, c, d] in fours {
-        visit(a);
-        visit(b);
-        visit(c);
-        visit(d);
-    }
-    rest.iter().for_each(visit);
-}
-
 /// The most threads that share one scatter. It is bound by memory well before that.
 #[cfg(feature = "rayon")]
 pub(super) const MAX_PARTS: usize = 8;
@@ -161,14 +191,14 @@ pub(super) const MAX_PARTS: usize = 8;
 pub(super) fn par_distribute<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
     lists: &[impl AsRef<[(K, V)]> + Sync],
     digit: &(impl Digit + Sync),
-    target: Room<'a, (K, V)>,
+    mut target: Room<'a, (K, V)>,
     table: &'t mut [MaybeUninit<usize>],
 ) -> (&'a mut [(K, V)], &'t [usize]) {
     use core::sync::atomic::{AtomicPtr, Ordering};
 
     use rayon::prelude::*;
 
-    let (len, buckets) = (target.0.len(), digit.buckets());
+    let (len, buckets) = (target.len(), digit.buckets());
     let parts = rayon::current_num_threads().min(MAX_PARTS);
     let part_len = len.div_ceil(parts);
     let pieces = |part: usize| {
@@ -186,7 +216,7 @@ pub(super) fn par_distribute<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
     rows.par_chunks_mut(buckets)
         .enumerate()
         .for_each(|(part, counts)| {
-            pieces(part).for_each(|piece| count(piece, digit, counts));
+            pieces(part).for_each(|piece| count(piece, &mut [], digit, counts));
         });
     // Within a bucket, earlier parts come first: that keeps the sort stable.
     let mut total = 0;
@@ -197,18 +227,18 @@ pub(super) fn par_distribute<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
     }
     assert_eq!(total, len);
     // Atomic only so that threads may share the pointer.
-    let start = AtomicPtr::new(target.0.as_mut_ptr().cast());
+    let start = AtomicPtr::new(target.as_mut_ptr());
     rows.par_chunks_mut(buckets)
         .enumerate()
         .for_each(|(part, cursors)| {
             for piece in pieces(part) {
                 // SAFETY: each part has a stretch of its own in each bucket, as long as its count.
-                unsafe { scatter(piece, digit, cursors, start.load(Ordering::Relaxed)) };
+                unsafe { scatter(piece, &[], digit, cursors, start.load(Ordering::Relaxed)) };
             }
         });
     // SAFETY: those stretches tile the target, and each is now full.
     (
-        unsafe { target.0.assume_init_mut() },
+        unsafe { target.assume_filled() },
         &rows[(parts - 1) * buckets..],
     )
 }

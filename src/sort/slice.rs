@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 use super::curve::MAX_BUCKETS;
 use super::kernel::Ranker;
 use super::presorted::{Trend, insertion_sort};
-use super::scatter::Room;
+use super::room::{Noted, Notes, Room};
 use super::{RadixKey, leaf, lsd, msd};
 
 /// Sorts `pairs`. `scratch` is at least as long.
@@ -13,6 +13,7 @@ pub(super) fn sort<K: RadixKey, V: Copy>(
     ranker: Ranker,
     pairs: &mut [(K, V)],
     scratch: &mut [MaybeUninit<(K, V)>],
+    notes: &mut Notes,
 ) {
     let len = pairs.len();
     if len <= leaf::MAX_INSERTION {
@@ -28,7 +29,7 @@ pub(super) fn sort<K: RadixKey, V: Copy>(
     if len <= msd::MAX_UNSPLIT {
         leaf::sort(ranker, pairs, &mut Room::fresh(scratch));
     } else {
-        split_and_sort(ranker, pairs, Room::fresh(scratch));
+        split_and_sort(ranker, pairs, Room::fresh(scratch), notes);
     }
 }
 
@@ -38,8 +39,9 @@ fn split_and_sort<K: RadixKey, V: Copy>(
     ranker: Ranker,
     pairs: &mut [(K, V)],
     room: Room<'_, (K, V)>,
+    notes: &mut Notes,
 ) {
     let mut table = [MaybeUninit::uninit(); MAX_BUCKETS];
-    let (buckets, ends) = msd::first_pass(&[&*pairs], room, &mut table);
+    let (buckets, ends) = msd::first_pass(&mut [Noted(pairs, notes)], room, &mut table);
     msd::sort_buckets_into(ranker, buckets, pairs, 0, ends);
 }

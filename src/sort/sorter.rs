@@ -9,7 +9,7 @@ use super::{RadixKey, slice};
 
 /// Sorts pairs of a key and a value, and keeps its scratch memory for the next call.
 ///
-/// The sort is stable and ascending. It needs scratch for as many pairs as it sorts, so once it has
+/// The sort is stable and ascending. Its scratch is a pair and two bytes for each pair, so once it has
 /// seen its largest input it allocates nothing. Values move with their keys: keep them small, such
 /// as an index.
 ///
@@ -22,8 +22,9 @@ use super::{RadixKey, slice};
 /// assert_eq!(pairs, [(10, 'b'), (20, 'd'), (30, 'a'), (30, 'c')]);
 /// ```
 pub struct Sorter<K: RadixKey, V: Copy> {
-    /// Always empty: only its capacity is used.
+    // Both are always empty: only their capacity is used.
     scratch: Vec<(K, V)>,
+    notes: Vec<u16>,
     ranker: Ranker,
 }
 
@@ -32,6 +33,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     pub fn new() -> Self {
         Self {
             scratch: Vec::new(),
+            notes: Vec::new(),
             ranker: Ranker::best(),
         }
     }
@@ -40,6 +42,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     pub fn with_kernel(kernel: Kernel) -> Option<Self> {
         Some(Self {
             scratch: Vec::new(),
+            notes: Vec::new(),
             ranker: Ranker::new(kernel)?,
         })
     }
@@ -52,7 +55,12 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     /// Sorts `pairs` by ascending key. Equal keys keep their order.
     pub fn sort(&mut self, pairs: &mut [(K, V)]) {
         self.reserve(pairs.len());
-        slice::sort(self.ranker, pairs, self.scratch.spare_capacity_mut());
+        slice::sort(
+            self.ranker,
+            pairs,
+            self.scratch.spare_capacity_mut(),
+            self.notes.spare_capacity_mut(),
+        );
     }
 
     /// Like [`sort`](Self::sort), for callers that outlive a lack of memory.
@@ -75,13 +83,16 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     where
         V: Send + Sync,
     {
+        if !super::parallel::pays(pairs.len()) {
+            return self.sort(pairs);
+        }
         self.reserve(pairs.len());
         super::parallel::sort(self.ranker, pairs, self.scratch.spare_capacity_mut());
     }
 
     /// The most pairs that can be sorted without allocating.
     pub fn capacity(&self) -> usize {
-        self.scratch.capacity()
+        self.scratch.capacity().min(self.notes.capacity())
     }
 
     /// Allocates now what sorting `len` pairs will need.
@@ -91,6 +102,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     /// If that is more than `isize::MAX` bytes.
     pub fn reserve(&mut self, len: usize) {
         self.scratch.reserve(len);
+        self.notes.reserve(len);
     }
 
     /// Like [`reserve`](Self::reserve), for callers that outlive a lack of memory.
@@ -99,12 +111,14 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     ///
     /// If the size overflows or the allocator refuses it.
     pub fn try_reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
-        self.scratch.try_reserve(len)
+        self.scratch.try_reserve(len)?;
+        self.notes.try_reserve(len)
     }
 
     /// Gives the scratch memory back.
     pub fn shrink_to_fit(&mut self) {
         self.scratch.shrink_to_fit();
+        self.notes.shrink_to_fit();
     }
 }
 

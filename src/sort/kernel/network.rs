@@ -11,6 +11,11 @@ pub(super) const MIN_ROWS: usize = 8;
 pub(super) trait Row: Copy {
     /// 4, 8 or 16.
     const LANES: usize;
+    /// The row orders the `1 << WORD_BITS` words from `MIN_WORD` to `MAX_WORD`.
+    const WORD_BITS: u32 = i32::BITS;
+    const MIN_WORD: i32 = i32::MIN;
+    const MAX_WORD: i32 =
+        Self::MIN_WORD.wrapping_add_unsigned(u32::MAX >> (u32::BITS - Self::WORD_BITS));
 
     /// The lesser and the greater of each lane.
     fn min_max(self, other: Self) -> (Self, Self);

@@ -4,17 +4,27 @@ use core::array::from_fn;
 
 use super::network::Row;
 
+/// SSE2 has a vector minimum for floats but not for integers. Positive, normal floats are ordered
+/// as their bits are, so there the words are kept to that range and compared as floats.
+#[cfg(all(target_feature = "sse2", not(target_feature = "sse4.1")))]
+type Lane = f32;
+#[cfg(not(all(target_feature = "sse2", not(target_feature = "sse4.1"))))]
+type Lane = i32;
+
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]
-pub(super) struct Portable([i32; 4]);
+pub(super) struct Portable([Lane; 4]);
 
 impl Row for Portable {
     const LANES: usize = 4;
+    const WORD_BITS: u32 = 30;
+    const MIN_WORD: i32 = 1 << 29;
 
     #[inline(always)]
     fn min_max(self, other: Self) -> (Self, Self) {
-        let low = from_fn(|lane| self.0[lane].min(other.0[lane]));
-        let high = from_fn(|lane| self.0[lane].max(other.0[lane]));
+        let (a, b) = (self.0, other.0);
+        let low = from_fn(|lane| if a[lane] < b[lane] { a[lane] } else { b[lane] });
+        let high = from_fn(|lane| if a[lane] > b[lane] { a[lane] } else { b[lane] });
         (Self(low), Self(high))
     }
 

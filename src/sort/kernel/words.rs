@@ -2,7 +2,9 @@
 //!
 //! The position makes the order stable, and says afterwards which pair goes where.
 
+use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
+use core::ptr;
 
 use super::network::{self, MIN_ROWS, Row};
 use crate::sort::fields::Fields;
@@ -23,51 +25,61 @@ impl Words {
     }
 }
 
-/// The order of a leaf's keys, by all their bits above `left_out`.
+/// The order of a leaf's keys, by all their bits above `unsettled`.
 pub(in crate::sort) struct Ranking<'w> {
-    /// Sorted down the columns. Empty if all keys are equal.
-    words: &'w [i32],
+    /// The positions of the keys in sorted order, down the columns. Each is below `len`.
+    /// Empty if all keys are equal.
+    positions: &'w [i32],
     lanes: usize,
-    /// The varying bits that the words had no room for.
-    pub(in crate::sort) left_out: u64,
+    len: usize,
+    /// The varying bits that the words had no room for, or 0 if the others tell all keys apart.
+    pub(in crate::sort) unsettled: u64,
 }
 
 impl Ranking<'_> {
-    pub(in crate::sort) fn all_equal(&self) -> bool {
-        self.words.is_empty()
+    /// Copies the items that were ranked, `source`, to `sorted` in their order.
+    #[inline(always)]
+    pub(in crate::sort) fn apply<T: Copy>(&self, source: &[T], sorted: &mut [T]) {
+        assert!(source.len() == self.len && sorted.len() == self.len);
+        if self.positions.is_empty() {
+            return sorted.copy_from_slice(source);
+        }
+        // SAFETY: the lengths were just checked.
+        unsafe {
+            match self.lanes {
+                4 => self.gather::<T, 4>(source, sorted),
+                8 => self.gather::<T, 8>(source, sorted),
+                _ => self.gather::<T, 16>(source, sorted),
+            }
+        }
     }
 
-    /// Calls `place` with each slot of `sorted`, in order, and the position of the key that
-    /// belongs there.
+    /// # Safety
+    ///
+    /// Both slices have `self.len` items, and `LANES` is `self.lanes`.
     #[inline(always)]
-    pub(in crate::sort) fn assign<T>(
-        &self,
-        sorted: &mut [T],
-        mut place: impl FnMut(&mut T, usize),
-    ) {
-        let rows = self.words.len() >> self.lanes.trailing_zeros();
-        let position_mask = self.words.len() - 1;
-        assert!(sorted.len() <= self.words.len());
-        let mut place = |slot: &mut T, word: usize| {
-            // SAFETY: there are no more slots than words, so lane and row are within the matrix.
-            let word = *unsafe { self.words.get_unchecked(word) };
-            place(slot, word as usize & position_mask);
-        };
-        let mut word = 0;
-        let (blocks, rest) = sorted.as_chunks_mut::<MIN_ROWS>();
-        let mut row = 0;
-        for block in blocks {
-            for slot in block {
-                place(slot, word);
-                word += self.lanes;
+    unsafe fn gather<T: Copy, const LANES: usize>(&self, source: &[T], sorted: &mut [T]) {
+        let place = |slot: &mut T, index: usize| {
+            // SAFETY: there are no more slots than positions, and each position is below `len`.
+            unsafe {
+                let position = self.positions.get_unchecked(index).cast_unsigned();
+                // One wide move, where an assignment would move key and value apart.
+                ptr::copy_nonoverlapping(source.get_unchecked(position as usize), slot, 1);
             }
-            row += MIN_ROWS;
-            let column_ends = row & (rows - 1) == 0;
-            word -= core::hint::select_unpredictable(column_ends, self.words.len() - 1, 0);
+        };
+        let (blocks, rest) = sorted.as_chunks_mut::<MIN_ROWS>();
+        let mut index = 0;
+        for block in blocks {
+            for (row, slot) in block.iter_mut().enumerate() {
+                place(slot, index + row * LANES);
+            }
+            index += MIN_ROWS * LANES;
+            // Past the last row comes the top of the next column.
+            let next_column = index.wrapping_sub(self.positions.len() - 1);
+            index = select_unpredictable(index < self.positions.len(), index, next_column);
         }
-        for slot in rest {
-            place(slot, word);
-            word += self.lanes;
+        for (row, slot) in rest.iter_mut().enumerate() {
+            place(slot, index + row * LANES);
         }
     }
 }
@@ -87,23 +99,24 @@ pub(super) unsafe fn rank<'w, R: Row>(
     let varying = varying_bits(blocks);
     if varying == 0 {
         return Ranking {
-            words: &[],
+            positions: &[],
             lanes: R::LANES,
-            left_out: 0,
+            len,
+            unsettled: 0,
         };
     }
     let words = &mut words.0[..len.next_power_of_two().max(MIN_ROWS * R::LANES)];
     let position_bits = words.len().trailing_zeros();
-    let fields = Fields::<4>::new(varying, i32::BITS - position_bits);
+    let fields = Fields::<4>::new(varying, R::WORD_BITS - position_bits);
     let (used, padding) = words.as_chunks_mut().0.split_at_mut(blocks.len());
     if let Some(fields) = fields.narrowed::<1>() {
-        pack(blocks, len, fields, position_bits, used);
+        pack::<R, _>(blocks, len, fields, position_bits, used);
     } else if let Some(fields) = fields.narrowed::<2>() {
-        pack(blocks, len, fields, position_bits, used);
+        pack::<R, _>(blocks, len, fields, position_bits, used);
     } else {
-        pack(blocks, len, fields, position_bits, used);
+        pack::<R, _>(blocks, len, fields, position_bits, used);
     }
-    padding.fill([MaybeUninit::new(i32::MAX); KEY_BLOCK]);
+    padding.fill([MaybeUninit::new(R::MAX_WORD); KEY_BLOCK]);
 
     // SAFETY: every word was just written.
     let words = unsafe { words.assume_init_mut() };
@@ -118,11 +131,34 @@ pub(super) unsafe fn rank<'w, R: Row>(
         32 => network::sort(&mut rows[..32]),
         _ => network::sort(rows),
     }
-    Ranking {
-        words,
-        lanes: R::LANES,
-        left_out: fields.left_out(),
+    let tied = fields.left_out() != 0 && any_tie::<R>(words, position_bits);
+    let position_mask = words.len() as i32 - 1;
+    for word in words.iter_mut() {
+        // Only padding is changed by the limit, which spares `gather` a bounds check.
+        *word = (*word & position_mask).min(len as i32 - 1);
     }
+    let unsettled = if tied { fields.left_out() } else { 0 };
+    Ranking {
+        positions: words,
+        lanes: R::LANES,
+        len,
+        unsettled,
+    }
+}
+
+/// Whether two neighbours in sorted order differ only in their position.
+#[inline(always)]
+fn any_tie<R: Row>(words: &[i32], position_bits: u32) -> bool {
+    let ties = |upper: &[i32], lower: &[i32]| {
+        // Only padding repeats a whole word; less one, its difference wraps round and is large.
+        let gaps = upper
+            .iter()
+            .zip(lower)
+            .map(|(a, b)| (a ^ b).cast_unsigned().wrapping_sub(1));
+        gaps.fold(false, |tied, gap| tied | (gap < (1 << position_bits) - 1))
+    };
+    let (above, last_row) = words.split_at(words.len() - R::LANES);
+    ties(above, &words[R::LANES..]) | ties(&last_row[..R::LANES - 1], &words[1..R::LANES])
 }
 
 #[inline(always)]
@@ -135,7 +171,7 @@ fn varying_bits(blocks: &[[u64; KEY_BLOCK]]) -> u64 {
 }
 
 #[inline(always)]
-fn pack<const N: usize>(
+fn pack<R: Row, const N: usize>(
     keys: &[[u64; KEY_BLOCK]],
     len: usize,
     fields: Fields<N>,
@@ -144,12 +180,11 @@ fn pack<const N: usize>(
 ) {
     let slots = words.as_flattened_mut().iter_mut();
     for (position, (word, &key)) in (0..).zip(slots.zip(keys.as_flattened())) {
-        // Flipping the top bit makes signed order, the only one SSE2 has, agree with unsigned.
-        let packed = ((fields.extract(key) << position_bits) as i32 | position) ^ i32::MIN;
+        let packed = (fields.extract(key) << position_bits) as i32 | position;
         word.write(if position < len as i32 {
-            packed
+            packed.wrapping_add(R::MIN_WORD)
         } else {
-            i32::MAX
+            R::MAX_WORD
         });
     }
 }

@@ -1,0 +1,116 @@
+//! Memory that pairs are read from or written to, initialised or not.
+
+use alloc::vec::Vec;
+use core::mem::MaybeUninit;
+use core::{ptr, slice};
+
+/// Fills `slots` with `item(index)`, in order.
+#[inline(always)]
+pub(super) fn init_with<T>(
+    slots: &mut [MaybeUninit<T>],
+    mut item: impl FnMut(usize) -> T,
+) -> &mut [T] {
+    for (index, slot) in slots.iter_mut().enumerate() {
+        slot.write(item(index));
+    }
+    // SAFETY: the loop wrote every slot.
+    unsafe { slots.assume_init_mut() }
+}
+
+/// Memory that pairs are about to be written to. It may hold pairs already, which is why only
+/// valid pairs may be written through it.
+pub(super) struct Room<'a, T>(&'a mut [MaybeUninit<T>]);
+
+impl<'a, T: Copy> Room<'a, T> {
+    pub(super) fn fresh(slots: &'a mut [MaybeUninit<T>]) -> Self {
+        Self(slots)
+    }
+
+    pub(super) fn over(pairs: &'a mut [T]) -> Self {
+        // SAFETY: the layouts are the same, and no safe method writes anything but a valid `T`.
+        Self(unsafe { &mut *(ptr::from_mut(pairs) as *mut [MaybeUninit<T>]) })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Copies `pairs` to the start, and returns the copy.
+    pub(super) fn hold(&mut self, pairs: &[T]) -> &mut [T] {
+        self.0[..pairs.len()].write_copy_of_slice(pairs)
+    }
+
+    pub(super) fn as_mut_ptr(&mut self) -> *mut T {
+        self.0.as_mut_ptr().cast()
+    }
+
+    /// # Safety
+    ///
+    /// Every slot has been written.
+    pub(super) unsafe fn assume_filled(self) -> &'a mut [T] {
+        // SAFETY: the caller vouches for it.
+        unsafe { self.0.assume_init_mut() }
+    }
+}
+
+/// Spare memory in which counting notes the bucket of each pair, so that scattering need not work
+/// it out again. There may be too little, or none: the pairs past its end are worked out twice.
+pub(super) type Notes = [MaybeUninit<u16>];
+
+/// Lends `spare` memory for notes.
+pub(super) fn notes_in<T: Copy>(spare: &mut [MaybeUninit<T>]) -> &mut Notes {
+    // SAFETY: any bytes are valid as either type.
+    unsafe { spare.align_to_mut().1 }
+}
+
+/// Pairs to be distributed.
+///
+/// # Safety
+///
+/// Every call gives the same pairs, and the same notes as they were left.
+pub(super) unsafe trait Source<T>: AsRef<[T]> {
+    fn with_notes(&mut self) -> (&[T], &mut Notes);
+}
+
+// SAFETY: the slice is shared, so it cannot change.
+unsafe impl<T> Source<T> for &[T] {
+    fn with_notes(&mut self) -> (&[T], &mut Notes) {
+        (self, &mut [])
+    }
+}
+
+// SAFETY: nothing here changes the vector's length, items or spare capacity.
+unsafe impl<T: Copy> Source<T> for Vec<T> {
+    fn with_notes(&mut self) -> (&[T], &mut Notes) {
+        let (pairs, spare) = split_at_spare(self);
+        (pairs, notes_in(spare))
+    }
+}
+
+/// A slice with notes of its own.
+pub(super) struct Noted<'a, T>(pub(super) &'a [T], pub(super) &'a mut Notes);
+
+impl<T> AsRef<[T]> for Noted<'_, T> {
+    fn as_ref(&self) -> &[T] {
+        self.0
+    }
+}
+
+// SAFETY: it only hands out its two fields.
+unsafe impl<T> Source<T> for Noted<'_, T> {
+    fn with_notes(&mut self) -> (&[T], &mut Notes) {
+        (self.0, self.1)
+    }
+}
+
+/// The items of `list` and its spare capacity, at once.
+pub(super) fn split_at_spare<T>(list: &mut Vec<T>) -> (&mut [T], &mut [MaybeUninit<T>]) {
+    let (len, spare, start) = (list.len(), list.capacity() - list.len(), list.as_mut_ptr());
+    // SAFETY: the two are disjoint parts of the vector's memory, which stays borrowed.
+    unsafe {
+        (
+            slice::from_raw_parts_mut(start, len),
+            slice::from_raw_parts_mut(start.add(len).cast(), spare),
+        )
+    }
+}
