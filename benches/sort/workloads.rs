@@ -7,7 +7,7 @@ use crate::harness::keys::{DEPTHS, Draw, scene};
 type Keys = fn(&mut Rng, usize) -> Vec<u64>;
 
 /// The workloads with 64-bit keys.
-pub const WIDE: [(&str, Keys); 11] = [
+pub const WIDE: [(&str, Keys); 12] = [
     ("scene", scene),
     ("uniform", |rng, n| (0..n).map(|_| rng.u64(..)).collect()),
     ("distinct_256", distinct_256),
@@ -20,6 +20,7 @@ pub const WIDE: [(&str, Keys); 11] = [
     ("equal", |rng, n| vec![Draw::random(rng).key(); n]),
     ("moved", moved),
     ("sorted_runs", sorted_runs),
+    ("wide_layout", wide_layout),
     ("sparse_layout", sparse_layout),
 ];
 
@@ -70,6 +71,15 @@ fn moved(rng: &mut Rng, n: usize) -> Vec<u64> {
 /// Four jobs that each record in order: the best case of a merge sort.
 fn sorted_runs(rng: &mut Rng, n: usize) -> Vec<u64> {
     (0..4).flat_map(|_| sorted(rng, n / 4)).collect()
+}
+
+/// The scene's draws in another layout, whose fields are far wider than their values.
+fn wide_layout(rng: &mut Rng, n: usize) -> Vec<u64> {
+    let key = |draw: Draw| match draw.translucent {
+        true => draw.view << 58 | 1 << 46 | draw.depth << 20 | draw.material,
+        false => draw.view << 58 | draw.material << 24 | draw.depth,
+    };
+    (0..n).map(|_| key(Draw::random(rng))).collect()
 }
 
 /// Another layout, with narrow values in wide fields, and an overlay in the highest view.

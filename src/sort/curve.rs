@@ -9,20 +9,23 @@
 use core::mem::MaybeUninit;
 
 use super::RadixKey;
+use super::fields::Fields;
 use super::room::init_with;
-use super::scatter::Digit;
+use super::scatter::{Batch, Digit, classify_with};
 
 /// The most buckets a curve has.
 pub(super) const MAX_BUCKETS: usize = 4096;
 
 const CELL_BITS: u32 = 8;
 const CELLS: usize = 1 << CELL_BITS;
-const PAIRS_PER_BUCKET: usize = 96;
+const PAIRS_PER_BUCKET: usize = 128;
 const PAIRS_PER_SAMPLE: usize = 64;
 const MIN_SAMPLES: usize = 64;
 const MAX_SAMPLES: usize = 2048;
 /// A cell with fewer samples says too little about its range, and takes all of it.
 const TRUSTED_SAMPLES: u64 = 6;
+/// A bucket should get two samples or fewer. With more than this it will hardly fit a leaf.
+const CROWDED_SAMPLES: u16 = 8;
 
 /// The samples that fell into one cell.
 #[derive(Clone, Copy)]
@@ -33,6 +36,14 @@ struct Tally {
 }
 
 impl Tally {
+    fn add(&mut self, key: u64) {
+        *self = Self {
+            min: self.min.min(key),
+            max: self.max.max(key),
+            count: self.count + 1,
+        };
+    }
+
     /// The part of `first..=last` that will hold nearly all of the cell's keys.
     fn likely_range(&self, first: u64, last: u64) -> (u64, u64) {
         if self.count < TRUSTED_SAMPLES {
@@ -56,61 +67,101 @@ pub(super) struct Curve {
     /// Buckets for each step of the key, as a fraction of 2^64.
     slopes: [u64; CELLS],
     first_buckets: [usize; CELLS],
-    shift: u32,
+    /// The bits of a key that choose its cell.
+    selector: Fields<3>,
     buckets: usize,
 }
 
 impl Curve {
     /// Fits a curve to the `len` pairs of `lists`, of which there are at least [`MIN_SAMPLES`].
+    #[inline(never)]
     pub(super) fn fit<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>], len: usize) -> Self {
         let count = (len / PAIRS_PER_SAMPLE).clamp(MIN_SAMPLES, MAX_SAMPLES);
         let mut room = [MaybeUninit::uninit(); MAX_SAMPLES];
         let mut sampler = Sampler::new(lists, len / count);
         let sample = init_with(&mut room[..count], |index| sampler.key(index));
-        Self::through(sample, (len / PAIRS_PER_BUCKET).clamp(2, MAX_BUCKETS))
+        // Laying the curve adds at most one bucket for every two cells.
+        Self::fit_sample(
+            sample,
+            (len / PAIRS_PER_BUCKET).clamp(2, MAX_BUCKETS - CELLS / 2),
+        )
     }
 
-    fn through(sample: &[u64], buckets: usize) -> Self {
+    /// Chooses cells by eight adjacent bits if that will do, because those cost least for each key.
+    /// If wide, nearly empty fields leave that curve crowded, it skips the gaps between them.
+    fn fit_sample(sample: &[u64], buckets: usize) -> Self {
         let varying = sample.iter().fold(0, |all, key| all | (key ^ sample[0]));
         let shift = (u64::BITS - varying.leading_zeros()).saturating_sub(CELL_BITS);
+        let adjacent = (CELLS as u64 - 1) << shift;
+        let selector = Fields::new(adjacent, CELL_BITS);
+        let mut curve = Self {
+            lows: [0; CELLS],
+            spans: [0; CELLS],
+            slopes: [0; CELLS],
+            first_buckets: [0; CELLS],
+            selector,
+            buckets,
+        };
+        curve.lay(sample, buckets, selector);
+        let gapless = Fields::new(varying, CELL_BITS);
+        if gapless.left_out() != varying & !adjacent && curve.is_crowded(sample) {
+            curve.lay(sample, buckets, gapless);
+        }
+        curve
+    }
+
+    /// Whether over a quarter of the sample falls into buckets that hold many times their share.
+    fn is_crowded(&self, sample: &[u64]) -> bool {
+        let mut loads = [0_u16; MAX_BUCKETS];
+        let overflows = |key: &&u64| {
+            let load = &mut loads[self.bucket(**key)];
+            *load += 1;
+            *load > CROWDED_SAMPLES
+        };
+        sample.iter().filter(overflows).count() > sample.len() / 4
+    }
+
+    fn lay(&mut self, sample: &[u64], buckets: usize, selector: Fields<3>) {
         let mut tallies = [Tally {
             min: u64::MAX,
             max: 0,
             count: 0,
         }; CELLS];
         for &key in sample {
-            let tally = &mut tallies[cell_index(key, shift)];
-            tally.min = tally.min.min(key);
-            tally.max = tally.max.max(key);
-            tally.count += 1;
+            tallies[selector.extract(key) as usize].add(key);
         }
-
-        let prefix = sample[0] >> shift >> CELL_BITS << CELL_BITS;
-        // In 16.16 fixed point. The last bucket is for keys beyond every sample's cell.
+        // In 16.16 fixed point. The last bucket is for the light cells after the last heavy one.
         let buckets_per_sample = ((buckets as u64 - 1) << 16) / sample.len() as u64;
-        let mut curve = Self {
-            lows: [0; CELLS],
-            spans: [0; CELLS],
-            slopes: [0; CELLS],
-            first_buckets: [0; CELLS],
-            shift,
-            buckets,
-        };
-        let mut seen = 0;
-        for (cell, tally) in tallies.iter().enumerate() {
-            let first = (prefix | cell as u64) << shift;
-            let (low, high) = tally.likely_range(first, first | ((1 << shift) - 1));
-            let first_bucket = (seen * buckets_per_sample) >> 16;
+        let (mut seen, mut added, mut bucket_is_open) = (0, 0, false);
+        for (cell, tally) in tallies[..1 << selector.width()].iter().enumerate() {
+            let first = selector.replace(sample[0], cell as u32) & !selector.below();
+            let (low, high) = tally.likely_range(first, first | selector.below());
+            let before = (seen * buckets_per_sample) >> 16;
             seen += tally.count;
-            let share = ((seen * buckets_per_sample) >> 16) - first_bucket;
-            curve.lows[cell] = low;
-            curve.spans[cell] = high - low;
-            curve.first_buckets[cell] = first_bucket as usize;
-            if share > 1 {
-                curve.slopes[cell] = (u64::MAX / (high - low + 1)).saturating_mul(share);
-            }
+            let share = ((seen * buckets_per_sample) >> 16) - before;
+            // Light cells share a bucket, but not with a heavy cell, whose fields may be others.
+            added += u64::from(bucket_is_open && share > 1);
+            bucket_is_open = share == 0;
+            self.lows[cell] = low;
+            self.spans[cell] = high - low;
+            self.first_buckets[cell] = (before + added) as usize;
+            self.slopes[cell] = match share {
+                0 | 1 => 0,
+                _ => (u64::MAX / (high - low + 1)).saturating_mul(share),
+            };
         }
-        curve
+        (self.selector, self.buckets) = (selector, buckets + added as usize);
+    }
+
+    /// The bucket of `key`, which `selector` puts into `cell`.
+    #[inline(always)]
+    fn bucket_by(&self, cell: u8, key: u64) -> usize {
+        let cell = usize::from(cell);
+        let offset = key.wrapping_sub(self.lows[cell]);
+        if offset > self.spans[cell] {
+            return self.outlier(key);
+        }
+        self.bucket_in(cell, offset)
     }
 
     #[inline(always)]
@@ -123,20 +174,21 @@ impl Curve {
     #[cold]
     #[inline(never)]
     fn outlier(&self, key: u64) -> usize {
-        let cell = cell_index(key, self.shift);
-        let prefix = |key: u64| key >> self.shift >> CELL_BITS;
-        let low = self.lows[cell];
-        match (prefix(key) == prefix(low), key < low) {
-            (true, true) => self.bucket_in(cell, 0),
-            (true, false) => self.bucket_in(cell, self.spans[cell]),
-            (false, true) => 0,
-            (false, false) => self.buckets - 1,
+        let mut cell = self.selector.extract(key) as usize;
+        if key ^ self.lows[cell] > self.selector.below() {
+            // It varies in a bit that no sample did, so it lies between cells.
+            let lows = &self.lows[..1 << self.selector.width()];
+            cell = lows.partition_point(|&low| low <= key).saturating_sub(1);
         }
+        self.bucket_in(
+            cell,
+            key.saturating_sub(self.lows[cell]).min(self.spans[cell]),
+        )
     }
 }
 
 // SAFETY: `bucket` reads only its arguments. A cell's share ends at or before `buckets - 1`, and
-// `span * slope` is below `share << 64`, or `slope` is 0.
+// `span * slope` is below `share << 64`, or `slope` is 0. `MAX_BUCKETS` fits a `u16`.
 unsafe impl Digit for Curve {
     const COSTLY: bool = true;
 
@@ -146,18 +198,22 @@ unsafe impl Digit for Curve {
 
     #[inline(always)]
     fn bucket(&self, key: u64) -> usize {
-        let cell = cell_index(key, self.shift);
-        let offset = key.wrapping_sub(self.lows[cell]);
-        if offset > self.spans[cell] {
-            return self.outlier(key);
-        }
-        self.bucket_in(cell, offset)
+        self.bucket_by(self.selector.extract(key) as u8, key)
     }
-}
 
-#[inline(always)]
-fn cell_index(key: u64, shift: u32) -> usize {
-    (key >> shift) as usize % CELLS
+    #[inline(always)]
+    fn classify<K: RadixKey, V>(
+        &self,
+        batch: &Batch<(K, V)>,
+        buckets: &mut Batch<MaybeUninit<u16>>,
+    ) {
+        match self.selector.as_byte() {
+            Some(shift) => classify_with(batch, buckets, |key| {
+                self.bucket_by((key >> shift) as u8, key)
+            }),
+            None => classify_with(batch, buckets, |key| self.bucket(key)),
+        }
+    }
 }
 
 /// Reads one key from each stretch of `stride` pairs, across the lists.

@@ -20,7 +20,8 @@ pub(super) struct Fields<const N: usize> {
     shifts: [u32; N],
     masks: [u32; N],
     width: u32,
-    left_out: u64,
+    varying: u64,
+    below: u64,
 }
 
 impl<const N: usize> Fields<N> {
@@ -31,11 +32,12 @@ impl<const N: usize> Fields<N> {
             shifts: [0; N],
             masks: [0; N],
             width: 0,
-            left_out: varying,
+            varying,
+            below: u64::MAX,
         };
         let mut widths = [0; N];
         for (run, width) in widths.iter_mut().enumerate() {
-            let rest = fields.left_out;
+            let rest = fields.left_out();
             if rest == 0 || fields.width == budget {
                 break;
             }
@@ -49,14 +51,14 @@ impl<const N: usize> Fields<N> {
             *width = length.min(budget - fields.width);
             fields.shifts[run] = top - *width;
             fields.width += *width;
-            fields.left_out &= (1 << fields.shifts[run]) - 1;
+            fields.below = (1 << fields.shifts[run]) - 1;
         }
         // A run has at least as many bits below it in the key as the later runs take.
-        let mut below = fields.width;
+        let mut later = fields.width;
         for (run, width) in widths.into_iter().enumerate() {
-            below -= width;
-            fields.shifts[run] -= below;
-            fields.masks[run] = ((1 << width) - 1) << below;
+            later -= width;
+            fields.shifts[run] -= later;
+            fields.masks[run] = ((1 << width) - 1) << later;
         }
         fields
     }
@@ -71,6 +73,25 @@ impl<const N: usize> Fields<N> {
         packed as u32
     }
 
+    /// `key` with the bits that [`extract`](Self::extract) takes changed so that it gives `packed`.
+    pub(super) fn replace(&self, key: u64, packed: u32) -> u64 {
+        let runs = self.shifts.iter().zip(self.masks);
+        runs.fold(key, |key, (shift, mask)| {
+            key & !(u64::from(mask) << shift) | u64::from(packed & mask) << shift
+        })
+    }
+
+    /// The shift that brings the fields to the bottom, if they are eight adjacent bits.
+    #[inline(always)]
+    pub(super) fn as_byte(&self) -> Option<u32> {
+        (self.masks[0] == 0xFF).then_some(self.shifts[0])
+    }
+
+    /// A mask of all the bits below the lowest one taken.
+    pub(super) fn below(&self) -> u64 {
+        self.below
+    }
+
     /// The same fields at less cost for each key, if they have no more than `M` runs.
     #[inline(always)]
     pub(super) fn narrowed<const M: usize>(&self) -> Option<Fields<M>> {
@@ -78,7 +99,8 @@ impl<const N: usize> Fields<N> {
             shifts: core::array::from_fn(|run| self.shifts[run]),
             masks: core::array::from_fn(|run| self.masks[run]),
             width: self.width,
-            left_out: self.left_out,
+            varying: self.varying,
+            below: self.below,
         })
     }
 
@@ -88,6 +110,6 @@ impl<const N: usize> Fields<N> {
 
     /// The varying bits that did not fit. They all lie below those that did.
     pub(super) fn left_out(&self) -> u64 {
-        self.left_out
+        self.varying & self.below
     }
 }

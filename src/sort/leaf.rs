@@ -3,7 +3,7 @@
 use core::mem::MaybeUninit;
 
 use super::RadixKey;
-use super::kernel::{KEY_BLOCK, MAX_LEAF, Ranker, Words};
+use super::kernel::{Cpu, KEY_BLOCK, MAX_LEAF, Words};
 use super::presorted::insertion_sort;
 use super::room::{Room, init_with};
 
@@ -12,7 +12,7 @@ pub(super) const MAX_INSERTION: usize = 12;
 
 /// Sorts `pairs` in place. `room` is at least as long.
 pub(super) fn sort<K: RadixKey, V: Copy>(
-    ranker: Ranker,
+    cpu: Cpu,
     pairs: &mut [(K, V)],
     room: &mut Room<'_, (K, V)>,
 ) {
@@ -20,12 +20,12 @@ pub(super) fn sort<K: RadixKey, V: Copy>(
         return insertion_sort(pairs);
     }
     let copy = room.hold(pairs);
-    sort_into(ranker, copy, pairs);
+    sort_into(cpu, copy, pairs);
 }
 
 /// Sorts the pairs of `source` into `sorted`, of the same length. `source` serves as scratch.
 pub(super) fn sort_into<K: RadixKey, V: Copy>(
-    ranker: Ranker,
+    cpu: Cpu,
     source: &mut [(K, V)],
     sorted: &mut [(K, V)],
 ) {
@@ -33,9 +33,9 @@ pub(super) fn sort_into<K: RadixKey, V: Copy>(
         sorted.copy_from_slice(source);
         return insertion_sort(sorted);
     }
-    let left_out = gather(ranker, source, sorted);
+    let left_out = gather(cpu, source, sorted);
     if left_out != 0 {
-        break_ties(ranker, sorted, source, left_out);
+        break_ties(cpu, sorted, source, left_out);
     }
 }
 
@@ -43,10 +43,10 @@ pub(super) fn sort_into<K: RadixKey, V: Copy>(
 /// leave a pair out of order, and otherwise 0.
 // Never inlined, to keep its tables out of the frames that recurse.
 #[inline(never)]
-fn gather<K: RadixKey, V: Copy>(ranker: Ranker, source: &[(K, V)], sorted: &mut [(K, V)]) -> u64 {
+fn gather<K: RadixKey, V: Copy>(cpu: Cpu, source: &[(K, V)], sorted: &mut [(K, V)]) -> u64 {
     let mut keys = [MaybeUninit::uninit(); MAX_LEAF + KEY_BLOCK];
     let mut words = Words::new();
-    let ranking = ranker.rank(copy_keys(source, &mut keys), source.len(), &mut words);
+    let ranking = cpu.rank(copy_keys(source, &mut keys), source.len(), &mut words);
     ranking.apply(source, sorted);
     ranking.unsettled
 }
@@ -65,7 +65,7 @@ fn copy_keys<'k, K: RadixKey, V>(pairs: &[(K, V)], room: &'k mut [MaybeUninit<u6
 ///
 /// A ranking covers at least 22 bits of the key, so this recurses at most twice.
 fn break_ties<K: RadixKey, V: Copy>(
-    ranker: Ranker,
+    cpu: Cpu,
     pairs: &mut [(K, V)],
     scratch: &mut [(K, V)],
     left_out: u64,
@@ -84,7 +84,7 @@ fn break_ties<K: RadixKey, V: Copy>(
         } else {
             let copy = &mut scratch[..run.len()];
             copy.copy_from_slice(run);
-            sort_into(ranker, copy, run);
+            sort_into(cpu, copy, run);
         }
     }
 }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::mem::{self, MaybeUninit};
 
 use super::curve::MAX_BUCKETS;
-use super::kernel::{MAX_LEAF, Ranker};
+use super::kernel::{Cpu, MAX_LEAF};
 use super::msd::{self, Finisher};
 use super::presorted::Trend;
 use super::room::{Room, notes_in, split_at_spare};
@@ -16,23 +16,23 @@ use super::slice;
 /// left empty. If only one has entries, it may trade its memory with `out`. `V` should be small:
 /// a leaf of entries is kept on the stack.
 pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u64, V)>) {
-    let ranker = Ranker::best();
+    let cpu = Cpu::best();
     let len = prepare(lists, out);
     if let Some(list) = lists.iter_mut().find(|list| list.len() == len) {
         let (entries, spare) = split_at_spare(list);
-        slice::sort(ranker, entries, out.spare_capacity_mut(), notes_in(spare));
+        slice::sort(cpu, entries, out.spare_capacity_mut(), notes_in(spare));
         return mem::swap(list, out);
     }
     if len <= msd::MAX_UNSPLIT {
         concatenate(lists, out);
         slice::sort(
-            ranker,
+            cpu,
             out,
             &mut [const { MaybeUninit::uninit() }; msd::MAX_UNSPLIT],
             &mut [],
         );
     } else if !try_presorted(lists, len, out) {
-        split_and_sort(ranker, lists, len, out);
+        split_and_sort(cpu, lists, len, out);
     }
     lists.iter_mut().for_each(Vec::clear);
 }
@@ -68,15 +68,15 @@ pub(super) fn try_presorted<V: Copy>(
 // Never inlined, so that small frames do not pay for its stack frame.
 #[inline(never)]
 fn split_and_sort<V: Copy>(
-    ranker: Ranker,
+    cpu: Cpu,
     lists: &mut [Vec<(u64, V)>],
     len: usize,
     out: &mut Vec<(u64, V)>,
 ) {
     let mut table = [MaybeUninit::uninit(); MAX_BUCKETS];
     let room = Room::fresh(&mut out.spare_capacity_mut()[..len]);
-    let (buckets, ends) = msd::first_pass(lists, room, &mut table);
-    sort_buckets(ranker, lists, buckets, 0, ends);
+    let (buckets, ends) = msd::first_pass(cpu, lists, room, &mut table);
+    sort_buckets(cpu, lists, buckets, 0, ends);
     // SAFETY: `buckets` was the first `len` entries of `out`, initialised.
     unsafe { out.set_len(len) };
 }
@@ -84,7 +84,7 @@ fn split_and_sort<V: Copy>(
 /// Sorts the buckets of `entries`, with the drained `lists` as scratch for the large ones.
 #[inline(never)]
 pub(super) fn sort_buckets<V: Copy>(
-    ranker: Ranker,
+    cpu: Cpu,
     lists: &mut [Vec<(u64, V)>],
     entries: &mut [(u64, V)],
     start: usize,
@@ -92,7 +92,7 @@ pub(super) fn sort_buckets<V: Copy>(
 ) {
     let mut leaf = [const { MaybeUninit::uninit() }; MAX_LEAF];
     Finisher {
-        ranker,
+        cpu,
         room: Room::fresh(&mut leaf),
         lists,
     }

@@ -15,6 +15,7 @@ mod room;
 mod scatter;
 mod slice;
 mod sorter;
+mod stream;
 
 pub use kernel::Kernel;
 pub(crate) use lists::sort_lists;

@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use super::curve::{Curve, MAX_BUCKETS};
 use super::fields::{Fields, varying_bits};
-use super::kernel::{MAX_LEAF, Ranker};
+use super::kernel::{Cpu, MAX_LEAF};
 use super::room::{Room, Source};
 use super::scatter::distribute;
 use super::{RadixKey, leaf};
@@ -18,6 +18,10 @@ pub(super) const BEST_LEAF: usize = 256;
 pub(super) const MAX_UNSPLIT: usize = 512;
 /// From this many pairs on, fitting a curve pays.
 const MIN_CURVE: usize = 4096;
+/// A bucket this large is kept apart from a neighbour that differs from it [`FAR_BITS`] higher up
+/// than its own keys do.
+const TELLING_BUCKET: usize = 32;
+const FAR_BITS: u32 = 12;
 const MIN_DIGIT_BITS: u32 = 4;
 const MAX_DIGIT_BITS: u32 = 8;
 
@@ -29,19 +33,20 @@ pub(super) type Table = [MaybeUninit<usize>; MAX_BUCKETS];
 /// Returns the filled target and the end of each bucket.
 #[inline(never)]
 pub(super) fn first_pass<'a, 't, K: RadixKey, V: Copy>(
+    cpu: Cpu,
     lists: &mut [impl Source<(K, V)>],
     target: Room<'a, (K, V)>,
     table: &'t mut Table,
 ) -> (&'a mut [(K, V)], &'t [usize]) {
     if target.len() >= MIN_CURVE {
         let curve = Curve::fit(lists, target.len());
-        return distribute(lists, &curve, target, table);
+        return distribute(cpu, lists, &curve, target, table);
     }
     let lists_pairs = || lists.iter().map(AsRef::as_ref);
     let varying = lists_pairs().find_map(<[_]>::first).map_or(0, |first| {
         lists_pairs().fold(0, |all, list| all | varying_bits(list, first.0))
     });
-    split(lists, digit(varying, target.len()), target, table)
+    split(cpu, lists, digit(varying, target.len()), target, table)
 }
 
 /// A digit of the top `varying` bits, wide enough to cut `len` even keys into parts of a leaf.
@@ -51,36 +56,67 @@ fn digit(varying: u64, len: usize) -> Fields<3> {
 }
 
 fn split<'a, 't, K: RadixKey, V: Copy>(
+    cpu: Cpu,
     lists: &mut [impl Source<(K, V)>],
     digit: Fields<3>,
     target: Room<'a, (K, V)>,
     table: &'t mut [MaybeUninit<usize>],
 ) -> (&'a mut [(K, V)], &'t [usize]) {
     match digit.narrowed::<1>() {
-        Some(digit) => distribute(lists, &digit, target, table),
-        None => distribute(lists, &digit, target, table),
+        Some(digit) => distribute(cpu, lists, &digit, target, table),
+        None => distribute(cpu, lists, &digit, target, table),
     }
 }
 
-/// The buckets that run from `start` to each of `ends`, with small neighbours joined.
-/// The ranges count from `start`.
-pub(super) fn groups(start: usize, mut ends: &[usize]) -> impl Iterator<Item = Range<usize>> {
-    let mut from = start;
-    core::iter::from_fn(move || {
-        let fitting = ends
-            .iter()
-            .take_while(|&&end| end - from <= BEST_LEAF)
-            .count();
-        let (group, rest) = ends.split_at_checked(fitting.max(1))?;
-        let range = from - start..group.last()? - start;
-        (from, ends) = (start + range.end, rest);
-        Some(range)
-    })
+/// Walks through buckets, and joins small neighbours so that they fill a leaf.
+struct Groups<'a> {
+    /// The position of the first pair, in the terms of `ends`.
+    start: usize,
+    /// The ends of the buckets still to come.
+    ends: &'a [usize],
+    from: usize,
+}
+
+impl<'a> Groups<'a> {
+    fn new(start: usize, ends: &'a [usize]) -> Self {
+        Self {
+            start,
+            ends,
+            from: 0,
+        }
+    }
+
+    /// The next group's range within `pairs`, which holds all the buckets.
+    fn next<K: RadixKey, V>(&mut self, pairs: &[(K, V)]) -> Option<Range<usize>> {
+        let from = self.from;
+        let first = pairs.get(from)?.0.into();
+        let shared_bits = |a: u64, b: K| (a ^ b.into()).leading_zeros();
+        let (mut to, mut tightest) = (from, 0);
+        while let Some((&end, rest)) = self.ends.split_first() {
+            let bucket = &pairs[to..end - self.start];
+            if let [a, .., b] = bucket
+                && bucket.len() >= TELLING_BUCKET
+            {
+                tightest = shared_bits(a.0.into(), b.0).max(tightest);
+            }
+            // A far neighbour, such as another view, has other fields. Those would crowd the bits
+            // that matter here out of the leaf's words.
+            let is_far = bucket
+                .first()
+                .is_some_and(|pair| shared_bits(first, pair.0) + FAR_BITS < tightest);
+            if to > from && (is_far || to + bucket.len() - from > BEST_LEAF) {
+                break;
+            }
+            (to, self.ends) = (to + bucket.len(), rest);
+        }
+        self.from = to;
+        Some(from..to)
+    }
 }
 
 /// Sorts buckets, and holds the memory that their pairs are moved aside to meanwhile.
 pub(super) struct Finisher<'a, K, V> {
-    pub(super) ranker: Ranker,
+    pub(super) cpu: Cpu,
     /// Takes any bucket that fits, and must take any leaf.
     pub(super) room: Room<'a, (K, V)>,
     /// Together have the capacity for any bucket that `room` does not take.
@@ -90,7 +126,8 @@ pub(super) struct Finisher<'a, K, V> {
 impl<K: RadixKey, V: Copy> Finisher<'_, K, V> {
     /// Sorts each bucket of `pairs`. They run from `start` to each of `ends`.
     pub(super) fn sort_buckets(&mut self, pairs: &mut [(K, V)], start: usize, ends: &[usize]) {
-        for group in groups(start, ends) {
+        let mut groups = Groups::new(start, ends);
+        while let Some(group) = groups.next(pairs) {
             self.sort(&mut pairs[group]);
         }
     }
@@ -98,7 +135,7 @@ impl<K: RadixKey, V: Copy> Finisher<'_, K, V> {
     /// Sorts `pairs` in place.
     pub(super) fn sort(&mut self, pairs: &mut [(K, V)]) {
         if pairs.len() <= MAX_LEAF {
-            leaf::sort(self.ranker, pairs, &mut self.room);
+            leaf::sort(self.cpu, pairs, &mut self.room);
         } else {
             self.split_and_sort(pairs);
         }
@@ -115,6 +152,7 @@ impl<K: RadixKey, V: Copy> Finisher<'_, K, V> {
         let mut table = [MaybeUninit::uninit(); 1 << MAX_DIGIT_BITS];
         let (pairs, ends) = if pairs.len() <= self.room.len() {
             split(
+                self.cpu,
                 &mut [&*self.room.hold(pairs)],
                 digit,
                 Room::over(pairs),
@@ -122,6 +160,7 @@ impl<K: RadixKey, V: Copy> Finisher<'_, K, V> {
             )
         } else {
             split(
+                self.cpu,
                 spill(pairs, self.lists),
                 digit,
                 Room::over(pairs),
@@ -149,36 +188,37 @@ fn spill<'l, T: Copy>(mut pairs: &[T], lists: &'l mut [Vec<T>]) -> &'l mut [Vec<
 
 /// Sorts the buckets of `source`, which run from `start` to each of `ends`, into `sorted`.
 pub(super) fn sort_buckets_into<K: RadixKey, V: Copy>(
-    ranker: Ranker,
+    cpu: Cpu,
     source: &mut [(K, V)],
     sorted: &mut [(K, V)],
     start: usize,
     ends: &[usize],
 ) {
-    for group in groups(start, ends) {
+    let mut groups = Groups::new(start, ends);
+    while let Some(group) = groups.next(source) {
         let (source, sorted) = (&mut source[group.clone()], &mut sorted[group]);
         if source.len() <= MAX_LEAF {
-            leaf::sort_into(ranker, source, sorted);
+            leaf::sort_into(cpu, source, sorted);
         } else {
-            split_into(ranker, source, sorted);
+            split_into(cpu, source, sorted);
         }
     }
 }
 
 /// Sorts `source`, which serves as scratch, into `sorted`.
 #[inline(never)]
-fn split_into<K: RadixKey, V: Copy>(ranker: Ranker, source: &mut [(K, V)], sorted: &mut [(K, V)]) {
+fn split_into<K: RadixKey, V: Copy>(cpu: Cpu, source: &mut [(K, V)], sorted: &mut [(K, V)]) {
     let varying = varying_bits(source, source[0].0);
     if varying == 0 {
         return sorted.copy_from_slice(source);
     }
     let digit = digit(varying, source.len());
     let mut table = [MaybeUninit::uninit(); 1 << MAX_DIGIT_BITS];
-    let (sorted, ends) = split(&mut [&*source], digit, Room::over(sorted), &mut table);
+    let (sorted, ends) = split(cpu, &mut [&*source], digit, Room::over(sorted), &mut table);
     if digit.left_out() != 0 {
         let room = Room::over(source);
         Finisher {
-            ranker,
+            cpu,
             room,
             lists: &mut [],
         }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::mem::{self, MaybeUninit};
 
 use super::curve::{Curve, MAX_BUCKETS};
-use super::kernel::Ranker;
+use super::kernel::Cpu;
 use super::msd::{self, Finisher};
 use super::presorted::Trend;
 use super::room::Room;
@@ -31,7 +31,7 @@ fn in_pool(work: impl FnOnce(&mut Table) + Send) {
 
 /// Sorts `pairs`. `scratch` is at least as long.
 pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync>(
-    ranker: Ranker,
+    cpu: Cpu,
     pairs: &mut [(K, V)],
     scratch: &mut [MaybeUninit<(K, V)>],
 ) {
@@ -41,14 +41,14 @@ pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync>(
     }
     in_pool(|table| {
         let (lists, room) = ([&*pairs], Room::fresh(&mut scratch[..len]));
-        let (entries, ends) = par_distribute(&lists, &Curve::fit(&lists, len), room, table);
+        let (entries, ends) = par_distribute(cpu, &lists, &Curve::fit(&lists, len), room, table);
         Buckets {
             entries,
             start: 0,
             ends,
         }
         .share_out(pairs, &|buckets, sorted| {
-            msd::sort_buckets_into(ranker, buckets.entries, sorted, buckets.start, buckets.ends);
+            msd::sort_buckets_into(cpu, buckets.entries, sorted, buckets.start, buckets.ends);
         });
     });
 }
@@ -62,21 +62,21 @@ pub(crate) fn par_sort_lists<V: Copy + Send + Sync>(
     if !pays(len) {
         return lists::sort_lists(lists, out);
     }
-    let ranker = Ranker::best();
+    let cpu = Cpu::best();
     if let Some(list) = lists.iter_mut().find(|list| list.len() == len) {
-        sort(ranker, list, out.spare_capacity_mut());
+        sort(cpu, list, out.spare_capacity_mut());
         return mem::swap(list, out);
     }
     if !lists::try_presorted(lists, len, out) {
         in_pool(|table| {
             let room = Room::fresh(&mut out.spare_capacity_mut()[..len]);
-            let (entries, ends) = par_distribute(lists, &Curve::fit(lists, len), room, table);
+            let (entries, ends) = par_distribute(cpu, lists, &Curve::fit(lists, len), room, table);
             Buckets {
                 entries,
                 start: 0,
                 ends,
             }
-            .sort_beside(ranker, lists, 0);
+            .sort_beside(cpu, lists, 0);
             // SAFETY: `entries` was the first `len` entries of `out`, initialised.
             unsafe { out.set_len(len) };
         });
@@ -134,7 +134,7 @@ impl<T: Send> Buckets<'_, T> {
 impl<V: Copy + Send> Buckets<'_, (u64, V)> {
     /// Sorts the buckets in place. The drained `lists` held the positions from `first` on, which
     /// include the buckets', so each bucket finds scratch where its positions were.
-    fn sort_beside(self, ranker: Ranker, lists: &mut [Vec<(u64, V)>], first: usize) {
+    fn sort_beside(self, cpu: Cpu, lists: &mut [Vec<(u64, V)>], first: usize) {
         if self.entries.is_empty() {
             return;
         }
@@ -142,7 +142,7 @@ impl<V: Copy + Send> Buckets<'_, (u64, V)> {
             let scratch = &mut list[self.start - first..][..self.entries.len()];
             return self.share_out(scratch, &|buckets, scratch| {
                 let mut finisher = Finisher {
-                    ranker,
+                    cpu,
                     room: Room::over(scratch),
                     lists: &mut [],
                 };
@@ -156,9 +156,9 @@ impl<V: Copy + Send> Buckets<'_, (u64, V)> {
         let straddles = rest.start < border && !rest.ends.is_empty();
         let (middle, right) = rest.split(usize::from(straddles));
         rayon::join(
-            || left.sort_beside(ranker, left_lists, first),
-            || right.sort_beside(ranker, right_lists, border),
+            || left.sort_beside(cpu, left_lists, first),
+            || right.sort_beside(cpu, right_lists, border),
         );
-        lists::sort_buckets(ranker, lists, middle.entries, middle.start, middle.ends);
+        lists::sort_buckets(cpu, lists, middle.entries, middle.start, middle.ends);
     }
 }

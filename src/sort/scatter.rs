@@ -5,25 +5,37 @@ use core::ptr;
 
 use super::RadixKey;
 use super::fields::Fields;
+use super::kernel::Cpu;
 use super::room::{Notes, Room, Source, init_with};
+use super::stream::{prefetch_next_line, read_ahead, unrolled};
 
 /// Says which bucket a key belongs to.
 ///
 /// # Safety
 ///
 /// `bucket` always gives the same answer for one key, and that is below `buckets()`. A costly
-/// digit's buckets fit a `u16`.
+/// digit's buckets fit a `u16`, and `classify` writes just those.
 pub(super) unsafe trait Digit {
     /// Whether `bucket` reads a table, and so is worth batching and noting down.
     const COSTLY: bool;
 
     fn buckets(&self) -> usize;
     fn bucket(&self, key: u64) -> usize;
+
+    /// Writes the [`bucket`](Self::bucket) of every pair of `batch`.
+    #[inline(always)]
+    fn classify<K: RadixKey, V>(
+        &self,
+        batch: &Batch<(K, V)>,
+        buckets: &mut Batch<MaybeUninit<u16>>,
+    ) {
+        classify_with(batch, buckets, |key| self.bucket(key));
+    }
 }
 
 // SAFETY: `extract` reads only its arguments, and its masks lie within the low `width` bits.
 unsafe impl<const N: usize> Digit for Fields<N> {
-    const COSTLY: bool = false;
+    const COSTLY: bool = N > 1;
 
     fn buckets(&self) -> usize {
         1 << self.width()
@@ -38,8 +50,8 @@ unsafe impl<const N: usize> Digit for Fields<N> {
 /// Moves the pairs of `lists` to `target`, which has the same length, stably ordered by `digit`.
 ///
 /// Returns the filled target, and the position at which each bucket ends, kept in `table`.
-#[inline(always)]
 pub(super) fn distribute<'a, 't, K: RadixKey, V: Copy>(
+    cpu: Cpu,
     lists: &mut [impl Source<(K, V)>],
     digit: &impl Digit,
     mut target: Room<'a, (K, V)>,
@@ -48,28 +60,55 @@ pub(super) fn distribute<'a, 't, K: RadixKey, V: Copy>(
     let cursors = init_with(&mut table[..digit.buckets()], |_| 0);
     for list in lists.iter_mut() {
         let (pairs, notes) = list.with_notes();
-        count(pairs, notes, digit, cursors);
+        cpu.run(
+            #[inline(always)]
+            || count(pairs, notes, digit, cursors),
+        );
     }
-    let mut total = 0;
-    for cursor in cursors.iter_mut() {
-        total += core::mem::replace(cursor, total);
-    }
-    assert_eq!(total, target.len());
+    counts_to_cursors::<(K, V)>(cursors, digit.buckets(), target.len());
     for list in lists {
         let (pairs, notes) = list.with_notes();
         // SAFETY: each cursor starts a stretch of the target as long as its bucket's count.
-        unsafe { scatter(pairs, notes, digit, cursors, target.as_mut_ptr()) };
+        cpu.run(
+            #[inline(always)]
+            || unsafe { scatter(pairs, notes, digit, cursors, target.as_mut_ptr()) },
+        );
     }
     // SAFETY: those stretches tile the target, and each is now full.
-    (unsafe { target.assume_filled() }, cursors)
+    (
+        unsafe { target.assume_filled() },
+        cursors_to_ends::<(K, V)>(cursors),
+    )
+}
+
+/// Replaces each count by the offset in bytes at which those pairs start. `rows` has a row for each
+/// part of the input. Within a bucket earlier parts come first, which keeps the sort stable.
+#[inline(always)]
+fn counts_to_cursors<T>(rows: &mut [usize], buckets: usize, len: usize) {
+    let mut total = 0;
+    for bucket in 0..buckets {
+        for slot in rows[bucket..].iter_mut().step_by(buckets) {
+            total += core::mem::replace(slot, total * size_of::<T>());
+        }
+    }
+    assert_eq!(total, len);
+}
+
+fn cursors_to_ends<T>(cursors: &mut [usize]) -> &[usize] {
+    cursors
+        .iter_mut()
+        .for_each(|cursor| *cursor /= size_of::<T>());
+    cursors
 }
 
 /// Buckets of a costly digit are worked out this many at a time, and only then used. Taken pair by
 /// pair, the digit's loads queue behind stores whose addresses it has yet to give.
 const BATCH: usize = 64;
 
+pub(super) type Batch<T> = [T; BATCH];
+
 /// Adds `pairs` to `counts`, and notes the buckets of as many whole batches as `notes` takes.
-#[inline(never)]
+#[inline(always)]
 fn count<K: RadixKey, V, D: Digit>(
     pairs: &[(K, V)],
     notes: &mut Notes,
@@ -87,6 +126,7 @@ fn count<K: RadixKey, V, D: Digit>(
     let mut notes = notes.as_chunks_mut().0.iter_mut();
     let mut unnoted = [MaybeUninit::uninit(); BATCH];
     for batch in batches {
+        read_ahead(pairs, batch);
         let buckets = classify(batch, digit, notes.next().unwrap_or(&mut unnoted));
         unrolled(buckets, buckets, |&bucket, _| add(bucket.into()));
     }
@@ -95,10 +135,10 @@ fn count<K: RadixKey, V, D: Digit>(
 
 /// # Safety
 ///
-/// `notes` are as [`count`] left them for these pairs and this digit. `cursors` has an entry for
-/// each bucket. From each on, `target` has room that nothing else uses for all of `pairs` that fall
+/// `notes` are as [`count`] left them for these pairs and this digit. `cursors` has a byte offset
+/// for each bucket. From each on, `target` has room that nothing else uses for all of `pairs` that fall
 /// into that bucket.
-#[inline(never)]
+#[inline(always)]
 unsafe fn scatter<K: RadixKey, V: Copy, D: Digit>(
     pairs: &[(K, V)],
     notes: &Notes,
@@ -109,11 +149,11 @@ unsafe fn scatter<K: RadixKey, V: Copy, D: Digit>(
     // SAFETY: the caller vouches for the cursor and for the room behind it.
     let mut place = |pair: &(K, V), bucket: usize| unsafe {
         let cursor = cursors.get_unchecked_mut(bucket);
-        let slot = target.add(*cursor);
-        *cursor += 1;
+        let slot = target.byte_add(*cursor);
+        *cursor += size_of::<(K, V)>();
         // One wide move, where an assignment would move key and value apart.
         ptr::copy_nonoverlapping(pair, slot, 1);
-        prefetch(slot.cast::<u8>().wrapping_add(PREFETCH_BYTES));
+        prefetch_next_line(slot);
     };
     let (batches, rest) = if D::COSTLY {
         pairs.as_chunks()
@@ -123,6 +163,7 @@ unsafe fn scatter<K: RadixKey, V: Copy, D: Digit>(
     let mut notes = notes.as_chunks::<BATCH>().0.iter();
     let mut unnoted = [MaybeUninit::uninit(); BATCH];
     for batch in batches {
+        read_ahead(pairs, batch);
         let buckets = match notes.next() {
             // SAFETY: `count` wrote this batch of notes.
             Some(noted) => unsafe { noted.assume_init_ref() },
@@ -137,49 +178,25 @@ unsafe fn scatter<K: RadixKey, V: Copy, D: Digit>(
 
 #[inline(always)]
 fn classify<'b, K: RadixKey, V>(
-    batch: &[(K, V); BATCH],
+    batch: &Batch<(K, V)>,
     digit: &impl Digit,
-    buckets: &'b mut [MaybeUninit<u16>; BATCH],
+    buckets: &'b mut Batch<MaybeUninit<u16>>,
 ) -> &'b [u16] {
-    for (pairs, buckets) in batch
-        .as_chunks::<8>()
-        .0
-        .iter()
-        .zip(buckets.as_chunks_mut::<8>().0)
-    {
-        init_with(buckets, |index| digit.bucket(pairs[index].0.into()) as u16);
-    }
-    // SAFETY: a batch is a whole number of eights, and each was just written.
+    digit.classify(batch, buckets);
+    // SAFETY: a digit writes every bucket of the batch.
     unsafe { buckets.assume_init_ref() }
 }
 
-/// Visits two slices of one length in step, eight items to a turn of the loop.
 #[inline(always)]
-fn unrolled<A, B>(first: &[A], second: &[B], mut visit: impl FnMut(&A, &B)) {
-    let ((first, first_rest), (second, second_rest)) =
-        (first.as_chunks::<8>(), second.as_chunks::<8>());
-    for (first, second) in first.iter().zip(second) {
-        first.iter().zip(second).for_each(|(a, b)| visit(a, b));
+pub(super) fn classify_with<K: RadixKey, V>(
+    batch: &Batch<(K, V)>,
+    buckets: &mut Batch<MaybeUninit<u16>>,
+    bucket: impl Fn(u64) -> usize,
+) {
+    let eights = batch.as_chunks::<8>().0.iter();
+    for (pairs, buckets) in eights.zip(buckets.as_chunks_mut::<8>().0) {
+        init_with(buckets, |index| bucket(pairs[index].0.into()) as u16);
     }
-    first_rest
-        .iter()
-        .zip(second_rest)
-        .for_each(|(a, b)| visit(a, b));
-}
-
-/// How far ahead of a bucket's cursor its memory is fetched: one cache line.
-const PREFETCH_BYTES: usize = 64;
-
-/// The CPU's own prefetcher follows a few dozen streams, and a scatter writes thousands.
-#[inline(always)]
-fn prefetch(address: *const u8) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    // SAFETY: SSE is enabled, and a prefetch accepts any address.
-    unsafe {
-        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
-    }
-    let _ = address;
 }
 
 /// The most threads that share one scatter. It is bound by memory well before that.
@@ -189,6 +206,7 @@ pub(super) const MAX_PARTS: usize = 8;
 /// [`distribute`] on rayon's threads. `table` is cut into a row for each part of the input.
 #[cfg(feature = "rayon")]
 pub(super) fn par_distribute<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
+    cpu: Cpu,
     lists: &[impl AsRef<[(K, V)]> + Sync],
     digit: &(impl Digit + Sync),
     mut target: Room<'a, (K, V)>,
@@ -216,16 +234,14 @@ pub(super) fn par_distribute<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
     rows.par_chunks_mut(buckets)
         .enumerate()
         .for_each(|(part, counts)| {
-            pieces(part).for_each(|piece| count(piece, &mut [], digit, counts));
+            pieces(part).for_each(|piece| {
+                cpu.run(
+                    #[inline(always)]
+                    || count(piece, &mut [], digit, counts),
+                )
+            });
         });
-    // Within a bucket, earlier parts come first: that keeps the sort stable.
-    let mut total = 0;
-    for bucket in 0..buckets {
-        for part in 0..parts {
-            total += core::mem::replace(&mut rows[part * buckets + bucket], total);
-        }
-    }
-    assert_eq!(total, len);
+    counts_to_cursors::<(K, V)>(rows, buckets, len);
     // Atomic only so that threads may share the pointer.
     let start = AtomicPtr::new(target.as_mut_ptr());
     rows.par_chunks_mut(buckets)
@@ -233,12 +249,17 @@ pub(super) fn par_distribute<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
         .for_each(|(part, cursors)| {
             for piece in pieces(part) {
                 // SAFETY: each part has a stretch of its own in each bucket, as long as its count.
-                unsafe { scatter(piece, &[], digit, cursors, start.load(Ordering::Relaxed)) };
+                cpu.run(
+                    #[inline(always)]
+                    || unsafe {
+                        scatter(piece, &[], digit, cursors, start.load(Ordering::Relaxed))
+                    },
+                );
             }
         });
     // SAFETY: those stretches tile the target, and each is now full.
     (
         unsafe { target.assume_filled() },
-        &rows[(parts - 1) * buckets..],
+        cursors_to_ends::<(K, V)>(&mut rows[(parts - 1) * buckets..]),
     )
 }

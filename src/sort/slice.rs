@@ -3,14 +3,14 @@
 use core::mem::MaybeUninit;
 
 use super::curve::MAX_BUCKETS;
-use super::kernel::Ranker;
+use super::kernel::Cpu;
 use super::presorted::{Trend, insertion_sort};
 use super::room::{Noted, Notes, Room};
 use super::{RadixKey, leaf, lsd, msd};
 
 /// Sorts `pairs`. `scratch` is at least as long.
 pub(super) fn sort<K: RadixKey, V: Copy>(
-    ranker: Ranker,
+    cpu: Cpu,
     pairs: &mut [(K, V)],
     scratch: &mut [MaybeUninit<(K, V)>],
     notes: &mut Notes,
@@ -23,25 +23,25 @@ pub(super) fn sort<K: RadixKey, V: Copy>(
         return;
     }
     let scratch = &mut scratch[..len];
-    if len > msd::BEST_LEAF && lsd::try_sort(pairs, scratch) {
+    if len > msd::BEST_LEAF && lsd::try_sort(cpu, pairs, scratch) {
         return;
     }
     if len <= msd::MAX_UNSPLIT {
-        leaf::sort(ranker, pairs, &mut Room::fresh(scratch));
+        leaf::sort(cpu, pairs, &mut Room::fresh(scratch));
     } else {
-        split_and_sort(ranker, pairs, Room::fresh(scratch), notes);
+        split_and_sort(cpu, pairs, Room::fresh(scratch), notes);
     }
 }
 
 // Never inlined, so that small inputs do not pay for its stack frame.
 #[inline(never)]
 fn split_and_sort<K: RadixKey, V: Copy>(
-    ranker: Ranker,
+    cpu: Cpu,
     pairs: &mut [(K, V)],
     room: Room<'_, (K, V)>,
     notes: &mut Notes,
 ) {
     let mut table = [MaybeUninit::uninit(); MAX_BUCKETS];
-    let (buckets, ends) = msd::first_pass(&mut [Noted(pairs, notes)], room, &mut table);
-    msd::sort_buckets_into(ranker, buckets, pairs, 0, ends);
+    let (buckets, ends) = msd::first_pass(cpu, &mut [Noted(pairs, notes)], room, &mut table);
+    msd::sort_buckets_into(cpu, buckets, pairs, 0, ends);
 }

@@ -4,7 +4,7 @@ use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::kernel::{Kernel, Ranker};
+use super::kernel::{Cpu, Kernel};
 use super::{RadixKey, slice};
 
 /// Sorts pairs of a key and a value, and keeps its scratch memory for the next call.
@@ -25,7 +25,7 @@ pub struct Sorter<K: RadixKey, V: Copy> {
     // Both are always empty: only their capacity is used.
     scratch: Vec<(K, V)>,
     notes: Vec<u16>,
-    ranker: Ranker,
+    cpu: Cpu,
 }
 
 impl<K: RadixKey, V: Copy> Sorter<K, V> {
@@ -34,7 +34,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
         Self {
             scratch: Vec::new(),
             notes: Vec::new(),
-            ranker: Ranker::best(),
+            cpu: Cpu::best(),
         }
     }
 
@@ -43,20 +43,20 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
         Some(Self {
             scratch: Vec::new(),
             notes: Vec::new(),
-            ranker: Ranker::new(kernel)?,
+            cpu: Cpu::new(kernel)?,
         })
     }
 
     /// The kernel in use.
     pub fn kernel(&self) -> Kernel {
-        self.ranker.kernel()
+        self.cpu.kernel()
     }
 
     /// Sorts `pairs` by ascending key. Equal keys keep their order.
     pub fn sort(&mut self, pairs: &mut [(K, V)]) {
         self.reserve(pairs.len());
         slice::sort(
-            self.ranker,
+            self.cpu,
             pairs,
             self.scratch.spare_capacity_mut(),
             self.notes.spare_capacity_mut(),
@@ -87,7 +87,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
             return self.sort(pairs);
         }
         self.reserve(pairs.len());
-        super::parallel::sort(self.ranker, pairs, self.scratch.spare_capacity_mut());
+        super::parallel::sort(self.cpu, pairs, self.scratch.spare_capacity_mut());
     }
 
     /// The most pairs that can be sorted without allocating.

@@ -1,5 +1,6 @@
 //! The vector part of the sort, and the choice of its instruction set.
 
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod network;
 mod portable;
 mod words;
@@ -46,9 +47,9 @@ impl Kernel {
 
 /// A kernel that this CPU is known to run.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Ranker(Kernel);
+pub(super) struct Cpu(Kernel);
 
-impl Ranker {
+impl Cpu {
     pub(super) fn new(kernel: Kernel) -> Option<Self> {
         kernel.is_available().then_some(Self(kernel))
     }
@@ -61,17 +62,29 @@ impl Ranker {
         self.0
     }
 
+    /// Runs `work` compiled for this kernel, as far as it is inlined. Its loops gain wider vectors,
+    /// and shifts and multiplications that take any register.
+    #[inline(always)]
+    pub(super) fn run(self, work: impl FnOnce()) {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        if self.0 != Kernel::Portable {
+            // SAFETY: the CPU runs the kernel, and either of the others needs AVX2.
+            return unsafe { x86::run_avx2(work) };
+        }
+        work();
+    }
+
     /// Ranks the first `len` of `keys`, which are padded to whole blocks with one of those.
     pub(super) fn rank<'w>(self, keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
         match self.0 {
             // Up to 64 keys would leave half of the smallest AVX-512 network empty.
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            // SAFETY: a ranker holds only a kernel that the CPU runs.
+            // SAFETY: a cpu holds only a kernel that the CPU runs.
             Kernel::Avx512 if len > 64 => unsafe { x86::rank_avx512(keys, len, words) },
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             // SAFETY: as above, and either kernel needs AVX2.
             Kernel::Avx2 | Kernel::Avx512 => unsafe { x86::rank_avx2(keys, len, words) },
-            // SAFETY: the row is four `i32`, and needs no special instruction.
+            // SAFETY: every CPU runs it.
             _ => unsafe { words::rank::<portable::Portable>(keys, len, words) },
         }
     }

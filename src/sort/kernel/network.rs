@@ -4,18 +4,16 @@
 //! after column. In that order the comparisons that a bitonic sort makes most often are between
 //! whole rows, and need no shuffle.
 
-/// The fewest rows that [`sort`] takes.
-pub(super) const MIN_ROWS: usize = 8;
+use super::words::{MIN_ROWS, WordSort};
 
 /// A vector of `i32`. Holding one is proof that the CPU runs its instructions.
-pub(super) trait Row: Copy {
-    /// 4, 8 or 16.
+///
+/// # Safety
+///
+/// It is `LANES` of `i32` and nothing else, aligned to at most 64 bytes.
+pub(super) unsafe trait Row: Copy {
+    /// 8 or 16.
     const LANES: usize;
-    /// The row orders the `1 << WORD_BITS` words from `MIN_WORD` to `MAX_WORD`.
-    const WORD_BITS: u32 = i32::BITS;
-    const MIN_WORD: i32 = i32::MIN;
-    const MAX_WORD: i32 =
-        Self::MIN_WORD.wrapping_add_unsigned(u32::MAX >> (u32::BITS - Self::WORD_BITS));
 
     /// The lesser and the greater of each lane.
     fn min_max(self, other: Self) -> (Self, Self);
@@ -25,9 +23,37 @@ pub(super) trait Row: Copy {
     fn blend(self, other: Self, bit: usize) -> Self;
 }
 
+// SAFETY: the shape is a power of two of whole rows, no fewer than `MIN_ROWS`.
+unsafe impl<R: Row> WordSort for R {
+    const LANES: usize = R::LANES;
+    const MIN_WORD: i32 = i32::MIN;
+
+    #[inline(always)]
+    fn shape(len: usize) -> (usize, u32) {
+        let words = len.next_power_of_two().max(MIN_ROWS * R::LANES);
+        (words, words.trailing_zeros())
+    }
+
+    #[inline(always)]
+    unsafe fn sort(words: &mut [i32]) {
+        let height = words.len() / R::LANES;
+        // SAFETY: a row is plain `i32`, and the caller vouches for alignment and instructions.
+        let rows =
+            unsafe { core::slice::from_raw_parts_mut(words.as_mut_ptr().cast::<R>(), height) };
+        // Constant heights let the compiler unroll the network and drop its bounds checks.
+        match height {
+            8 => sort(&mut rows[..8]),
+            16 => sort(&mut rows[..16]),
+            32 => sort(&mut rows[..32]),
+            64 => sort(&mut rows[..64]),
+            _ => sort(rows),
+        }
+    }
+}
+
 /// Sorts a power of two of rows, at least [`MIN_ROWS`].
 #[inline(always)]
-pub(super) fn sort<R: Row>(rows: &mut [R]) {
+fn sort<R: Row>(rows: &mut [R]) {
     for block in rows.as_chunks_mut().0 {
         *block = sort_eight(*block);
     }
@@ -41,10 +67,8 @@ pub(super) fn sort<R: Row>(rows: &mut [R]) {
     }
     merge_columns::<R, 2>(rows);
     merge_columns::<R, 4>(rows);
-    if R::LANES >= 8 {
-        merge_columns::<R, 8>(rows);
-    }
-    if R::LANES >= 16 {
+    merge_columns::<R, 8>(rows);
+    if R::LANES == 16 {
         merge_columns::<R, 16>(rows);
     }
 }

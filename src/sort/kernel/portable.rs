@@ -1,46 +1,80 @@
-//! Rows of four lanes in plain Rust, which the compiler turns into SSE2 or NEON where it can.
+//! Sorts a leaf's words without vectors, by counting their upper three bytes, lowest first.
 
-use core::array::from_fn;
+use core::mem::MaybeUninit;
 
-use super::network::Row;
+use super::words::{MAX_LEAF, WordSort};
+use crate::sort::stream::unrolled;
 
-/// SSE2 has a vector minimum for floats but not for integers. Positive, normal floats are ordered
-/// as their bits are, so there the words are kept to that range and compared as floats.
-#[cfg(all(target_feature = "sse2", not(target_feature = "sse4.1")))]
-type Lane = f32;
-#[cfg(not(all(target_feature = "sse2", not(target_feature = "sse4.1"))))]
-type Lane = i32;
-
+/// For each value of a byte, a 16-bit counter for each of a word's four bytes.
 #[derive(Clone, Copy)]
-#[repr(C, align(16))]
-pub(super) struct Portable([Lane; 4]);
+#[repr(C, align(8))]
+struct Counters([u16; 4]);
 
-impl Row for Portable {
-    const LANES: usize = 4;
-    const WORD_BITS: u32 = 30;
-    const MIN_WORD: i32 = 1 << 29;
+pub(super) struct Portable;
 
-    #[inline(always)]
-    fn min_max(self, other: Self) -> (Self, Self) {
-        let (a, b) = (self.0, other.0);
-        let low = from_fn(|lane| if a[lane] < b[lane] { a[lane] } else { b[lane] });
-        let high = from_fn(|lane| if a[lane] > b[lane] { a[lane] } else { b[lane] });
-        (Self(low), Self(high))
+// SAFETY: it has one lane and no padding.
+unsafe impl WordSort for Portable {
+    const LANES: usize = 1;
+    const MIN_WORD: i32 = 0;
+
+    fn shape(len: usize) -> (usize, u32) {
+        // With positions in it alone, the lowest byte is in order from the start.
+        (len, len.next_power_of_two().ilog2().max(u8::BITS))
     }
 
     #[inline(always)]
-    fn swap_lanes(self, mask: usize) -> Self {
-        Self(from_fn(|lane| self.0[lane ^ mask]))
-    }
-
-    #[inline(always)]
-    fn blend(self, other: Self, bit: usize) -> Self {
-        Self(from_fn(|lane| {
-            if lane & bit == 0 {
-                self.0[lane]
-            } else {
-                other.0[lane]
+    unsafe fn sort(words: &mut [i32]) {
+        let mut table = [Counters([0; 4]); 256];
+        unrolled(words, words, |word, _| {
+            for byte in 1..4 {
+                table[digit(*word, byte)].0[byte] += 1;
             }
-        }))
+        });
+        // No sum exceeds `MAX_LEAF`, so one addition serves all the counters of an entry.
+        let mut total = 0_u64;
+        for counters in &mut table {
+            let count = counters
+                .0
+                .iter()
+                .rev()
+                .fold(0, |all, &count| all << 16 | u64::from(count));
+            counters.0 = [0, 16, 32, 48].map(|shift| (total >> shift) as u16);
+            total += count;
+        }
+        let [mut first, mut second] = [[MaybeUninit::uninit(); MAX_LEAF]; 2];
+        let len = words.len();
+        // SAFETY: each pass has its own cursors, made from the counts of these very words.
+        unsafe {
+            let by_one = scatter(words, &mut first[..len], &mut table, 1);
+            let by_two = scatter(by_one, &mut second[..len], &mut table, 2);
+            words.copy_from_slice(scatter(by_two, &mut first[..len], &mut table, 3));
+        }
     }
+}
+
+#[inline(always)]
+fn digit(word: i32, byte: usize) -> usize {
+    word.to_le_bytes()[byte].into()
+}
+
+/// # Safety
+///
+/// The cursors for `byte` start stretches that tile `target`, each as long as the number of `words`
+/// with that digit.
+#[inline(always)]
+unsafe fn scatter<'a>(
+    words: &[i32],
+    target: &'a mut [MaybeUninit<i32>],
+    table: &mut [Counters; 256],
+    byte: usize,
+) -> &'a [i32] {
+    unrolled(words, words, |&word, _| {
+        let cursor = &mut table[digit(word, byte)].0[byte];
+        let slot = usize::from(*cursor);
+        *cursor += 1;
+        // SAFETY: the cursor is still within its stretch.
+        unsafe { target.get_unchecked_mut(slot) }.write(word);
+    });
+    // SAFETY: every stretch is now full.
+    unsafe { target.assume_init_ref() }
 }

@@ -6,13 +6,39 @@ use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 use core::ptr;
 
-use super::network::{self, MIN_ROWS, Row};
 use crate::sort::fields::Fields;
 
 /// The most keys that one call ranks.
 pub(in crate::sort) const MAX_LEAF: usize = 1024;
 /// Keys come in whole blocks of this many, so that no loop over them has a scalar tail.
 pub(in crate::sort) const KEY_BLOCK: usize = 16;
+
+/// Columns of sorted words are a multiple of this high, unless there is only one.
+pub(super) const MIN_ROWS: usize = 8;
+
+/// A way to sort words.
+///
+/// # Safety
+///
+/// `LANES` is 1, 8 or 16. A shape has at least `len` words and, with several lanes, a multiple of
+/// [`MIN_ROWS`] whole rows. `sort` really sorts: positions are used unchecked, and those of the
+/// padding are out of bounds.
+pub(super) unsafe trait WordSort {
+    /// The words come out as a matrix of this width, sorted down each column, column after column.
+    const LANES: usize;
+    /// The word that sorts first. The order goes on from there, wrapping round.
+    const MIN_WORD: i32;
+
+    /// How many words to sort for `len` keys, padding included, and the bits that positions take.
+    fn shape(len: usize) -> (usize, u32);
+
+    /// Sorts `words`, which are in the order of their position bits.
+    ///
+    /// # Safety
+    ///
+    /// `words` is the start of a [`Words`], and the CPU runs this kernel.
+    unsafe fn sort(words: &mut [i32]);
+}
 
 /// Room for the words of one leaf, aligned for any row.
 #[repr(C, align(64))]
@@ -27,7 +53,7 @@ impl Words {
 
 /// The order of a leaf's keys, by all their bits above `unsettled`.
 pub(in crate::sort) struct Ranking<'w> {
-    /// The positions of the keys in sorted order, down the columns. Each is below `len`.
+    /// The positions of the keys in sorted order, down the columns. The first `len` are below `len`.
     /// Empty if all keys are equal.
     positions: &'w [i32],
     lanes: usize,
@@ -47,7 +73,7 @@ impl Ranking<'_> {
         // SAFETY: the lengths were just checked.
         unsafe {
             match self.lanes {
-                4 => self.gather::<T, 4>(source, sorted),
+                1 => self.gather::<T, 1>(source, sorted),
                 8 => self.gather::<T, 8>(source, sorted),
                 _ => self.gather::<T, 16>(source, sorted),
             }
@@ -60,7 +86,7 @@ impl Ranking<'_> {
     #[inline(always)]
     unsafe fn gather<T: Copy, const LANES: usize>(&self, source: &[T], sorted: &mut [T]) {
         let place = |slot: &mut T, index: usize| {
-            // SAFETY: there are no more slots than positions, and each position is below `len`.
+            // SAFETY: there are no more slots than positions, and those positions are below `len`.
             unsafe {
                 let position = self.positions.get_unchecked(index).cast_unsigned();
                 // One wide move, where an assignment would move key and value apart.
@@ -88,9 +114,9 @@ impl Ranking<'_> {
 ///
 /// # Safety
 ///
-/// `R` is `R::LANES` of `i32` and nothing else, and the CPU runs its instructions.
+/// The CPU runs the kernel `S`.
 #[inline(always)]
-pub(super) unsafe fn rank<'w, R: Row>(
+pub(super) unsafe fn rank<'w, S: WordSort>(
     keys: &[u64],
     len: usize,
     words: &'w mut Words,
@@ -100,47 +126,35 @@ pub(super) unsafe fn rank<'w, R: Row>(
     if varying == 0 {
         return Ranking {
             positions: &[],
-            lanes: R::LANES,
+            lanes: S::LANES,
             len,
             unsettled: 0,
         };
     }
-    let words = &mut words.0[..len.next_power_of_two().max(MIN_ROWS * R::LANES)];
-    let position_bits = words.len().trailing_zeros();
-    let fields = Fields::<4>::new(varying, R::WORD_BITS - position_bits);
-    let (used, padding) = words.as_chunks_mut().0.split_at_mut(blocks.len());
+    let (count, position_bits) = S::shape(len);
+    let fields = Fields::<4>::new(varying, i32::BITS - position_bits);
+    let used = words.0.as_chunks_mut().0;
     if let Some(fields) = fields.narrowed::<1>() {
-        pack::<R, _>(blocks, len, fields, position_bits, used);
+        pack::<S, _>(blocks, fields, position_bits, used);
     } else if let Some(fields) = fields.narrowed::<2>() {
-        pack::<R, _>(blocks, len, fields, position_bits, used);
+        pack::<S, _>(blocks, fields, position_bits, used);
     } else {
-        pack::<R, _>(blocks, len, fields, position_bits, used);
+        pack::<S, _>(blocks, fields, position_bits, used);
     }
-    padding.fill([MaybeUninit::new(R::MAX_WORD); KEY_BLOCK]);
-
-    // SAFETY: every word was just written.
+    let words = &mut words.0[..count];
+    words[len..].fill(MaybeUninit::new(S::MIN_WORD.wrapping_sub(1)));
+    // SAFETY: the keys' words and the padding were just written.
     let words = unsafe { words.assume_init_mut() };
-    // SAFETY: `Words` is aligned for any row, and the caller vouches for `R`.
-    let rows = unsafe {
-        core::slice::from_raw_parts_mut(words.as_mut_ptr().cast::<R>(), words.len() / R::LANES)
-    };
-    // Constant heights let the compiler unroll the network and drop its bounds checks.
-    match rows.len() {
-        8 => network::sort(&mut rows[..8]),
-        16 => network::sort(&mut rows[..16]),
-        32 => network::sort(&mut rows[..32]),
-        _ => network::sort(rows),
-    }
-    let tied = fields.left_out() != 0 && any_tie::<R>(words, position_bits);
-    let position_mask = words.len() as i32 - 1;
-    for word in words.iter_mut() {
-        // Only padding is changed by the limit, which spares `gather` a bounds check.
-        *word = (*word & position_mask).min(len as i32 - 1);
-    }
+    // SAFETY: they start a `Words`, and the caller vouches for the CPU.
+    unsafe { S::sort(words) };
+
+    let tied = fields.left_out() != 0 && any_tie::<S>(words, position_bits);
+    let position_mask = (1 << position_bits) - 1;
+    words.iter_mut().for_each(|word| *word &= position_mask);
     let unsettled = if tied { fields.left_out() } else { 0 };
     Ranking {
         positions: words,
-        lanes: R::LANES,
+        lanes: S::LANES,
         len,
         unsettled,
     }
@@ -148,17 +162,17 @@ pub(super) unsafe fn rank<'w, R: Row>(
 
 /// Whether two neighbours in sorted order differ only in their position.
 #[inline(always)]
-fn any_tie<R: Row>(words: &[i32], position_bits: u32) -> bool {
+fn any_tie<S: WordSort>(words: &[i32], position_bits: u32) -> bool {
     let ties = |upper: &[i32], lower: &[i32]| {
         // Only padding repeats a whole word; less one, its difference wraps round and is large.
         let gaps = upper
             .iter()
             .zip(lower)
             .map(|(a, b)| (a ^ b).cast_unsigned().wrapping_sub(1));
-        gaps.fold(false, |tied, gap| tied | (gap < (1 << position_bits) - 1))
+        gaps.fold(u32::MAX, u32::min) < (1 << position_bits) - 1
     };
-    let (above, last_row) = words.split_at(words.len() - R::LANES);
-    ties(above, &words[R::LANES..]) | ties(&last_row[..R::LANES - 1], &words[1..R::LANES])
+    let (above, last_row) = words.split_at(words.len() - S::LANES);
+    ties(above, &words[S::LANES..]) | ties(&last_row[..S::LANES - 1], &words[1..S::LANES])
 }
 
 #[inline(always)]
@@ -171,20 +185,14 @@ fn varying_bits(blocks: &[[u64; KEY_BLOCK]]) -> u64 {
 }
 
 #[inline(always)]
-fn pack<R: Row, const N: usize>(
+fn pack<S: WordSort, const N: usize>(
     keys: &[[u64; KEY_BLOCK]],
-    len: usize,
     fields: Fields<N>,
     position_bits: u32,
     words: &mut [[MaybeUninit<i32>; KEY_BLOCK]],
 ) {
-    let slots = words.as_flattened_mut().iter_mut();
-    for (position, (word, &key)) in (0..).zip(slots.zip(keys.as_flattened())) {
-        let packed = (fields.extract(key) << position_bits) as i32 | position;
-        word.write(if position < len as i32 {
-            packed.wrapping_add(R::MIN_WORD)
-        } else {
-            R::MAX_WORD
-        });
+    let slots = words.as_flattened_mut().iter_mut().zip(keys.as_flattened());
+    for ((word, &key), base) in slots.zip(S::MIN_WORD..) {
+        word.write(base.wrapping_add_unsigned(fields.extract(key) << position_bits));
     }
 }

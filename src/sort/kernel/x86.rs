@@ -18,21 +18,27 @@ pub(super) fn has_avx512() -> bool {
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub(super) fn rank_avx2<'w>(keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
-    // SAFETY: the row is eight `i32`, and this function runs only with AVX2.
+    // SAFETY: this function runs only with AVX2.
     unsafe { words::rank::<Avx2>(keys, len, words) }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,avx512f,avx512vl")]
 pub(super) fn rank_avx512<'w>(keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
-    // SAFETY: the row is sixteen `i32`, and this function runs only with AVX-512.
+    // SAFETY: this function runs only with AVX-512.
     unsafe { words::rank::<Avx512>(keys, len, words) }
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+pub(super) fn run_avx2(work: impl FnOnce()) {
+    work();
 }
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 struct Avx2(__m256i);
 
-impl Row for Avx2 {
+// SAFETY: it is eight `i32`.
+unsafe impl Row for Avx2 {
     const LANES: usize = 8;
 
     #[inline(always)]
@@ -73,7 +79,8 @@ impl Row for Avx2 {
 #[repr(transparent)]
 struct Avx512(__m512i);
 
-impl Row for Avx512 {
+// SAFETY: it is sixteen `i32`.
+unsafe impl Row for Avx512 {
     const LANES: usize = 16;
 
     #[inline(always)]

@@ -1,0 +1,48 @@
+//! Keeps the CPU fed in the passes over all pairs.
+
+/// Visits two slices of one length in step, eight items to a turn of the loop.
+#[inline(always)]
+pub(super) fn unrolled<A, B>(first: &[A], second: &[B], mut visit: impl FnMut(&A, &B)) {
+    let ((first, first_rest), (second, second_rest)) =
+        (first.as_chunks::<8>(), second.as_chunks::<8>());
+    for (first, second) in first.iter().zip(second) {
+        first.iter().zip(second).for_each(|(a, b)| visit(a, b));
+    }
+    first_rest
+        .iter()
+        .zip(second_rest)
+        .for_each(|(a, b)| visit(a, b));
+}
+
+const LINE_BYTES: usize = 64;
+const PAGE_BYTES: usize = 4096;
+const UNCACHED_BYTES: usize = 2 << 20;
+
+/// Fetches the batch a page past this one, where `pairs` are too many to be in a near cache. The
+/// CPU's own prefetcher stops at the end of each page.
+#[inline(always)]
+pub(super) fn read_ahead<T>(pairs: &[T], batch: &[T]) {
+    if size_of_val(pairs) >= UNCACHED_BYTES {
+        for line in (0..size_of_val(batch)).step_by(LINE_BYTES) {
+            prefetch(batch.as_ptr().cast::<u8>().wrapping_add(PAGE_BYTES + line));
+        }
+    }
+}
+
+#[inline(always)]
+fn prefetch(address: *const u8) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    // SAFETY: SSE is enabled, and a prefetch accepts any address.
+    unsafe {
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    let _ = address;
+}
+
+/// Fetches the cache line that a bucket fills next. The CPU's own prefetcher follows a few dozen
+/// streams, and a scatter writes hundreds or thousands.
+#[inline(always)]
+pub(super) fn prefetch_next_line<T>(slot: *mut T) {
+    prefetch(slot.cast::<u8>().wrapping_add(LINE_BYTES));
+}
