@@ -11,7 +11,8 @@ use core::mem::MaybeUninit;
 use super::RadixKey;
 use super::fields::Fields;
 use super::room::init_with;
-use super::scatter::{Batch, Digit, classify_with};
+use super::sampler::Sampler;
+use super::scatter::{Batch, Digit};
 
 /// The most buckets a curve has.
 pub(super) const MAX_BUCKETS: usize = 4096;
@@ -190,8 +191,6 @@ impl Curve {
 // SAFETY: `bucket` reads only its arguments. A cell's share ends at or before `buckets - 1`, and
 // `span * slope` is below `share << 64`, or `slope` is 0. `MAX_BUCKETS` fits a `u16`.
 unsafe impl Digit for Curve {
-    const COSTLY: bool = true;
-
     fn buckets(&self) -> usize {
         self.buckets
     }
@@ -216,39 +215,15 @@ unsafe impl Digit for Curve {
     }
 }
 
-/// Reads one key from each stretch of `stride` pairs, across the lists.
-pub(super) struct Sampler<'a, L> {
-    lists: &'a [L],
-    /// The pairs in the lists already passed.
-    passed: usize,
-    stride: usize,
-}
-
-impl<'a, L> Sampler<'a, L> {
-    pub(super) fn new(lists: &'a [L], stride: usize) -> Self {
-        Self {
-            lists,
-            passed: 0,
-            stride,
-        }
-    }
-
-    /// A key of stretch number `index`, which must not be less than on the last call.
-    #[inline]
-    pub(super) fn key<K: RadixKey, V>(&mut self, index: usize) -> u64
-    where
-        L: AsRef<[(K, V)]>,
-    {
-        // Steps of the golden ratio, so that keys recorded in a cycle are not all met in one phase.
-        let fraction = u64::from((index as u32).wrapping_mul(0x9E37_79B9) >> 16);
-        let position = index * self.stride + ((fraction * self.stride as u64) >> 16) as usize;
-        loop {
-            let list = self.lists[0].as_ref();
-            if let Some(pair) = list.get(position - self.passed) {
-                return pair.0.into();
-            }
-            self.passed += list.len();
-            self.lists = &self.lists[1..];
-        }
+/// Unrolled, since a loop with a call in it is not vectorised.
+#[inline(always)]
+fn classify_with<K: RadixKey, V>(
+    batch: &Batch<(K, V)>,
+    buckets: &mut Batch<MaybeUninit<u16>>,
+    bucket: impl Fn(u64) -> usize,
+) {
+    let eights = batch.as_chunks::<8>().0.iter();
+    for (pairs, buckets) in eights.zip(buckets.as_chunks_mut::<8>().0) {
+        init_with(buckets, |index| bucket(pairs[index].0.into()) as u16);
     }
 }

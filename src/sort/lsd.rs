@@ -4,19 +4,20 @@ use core::mem::{self, MaybeUninit};
 use core::ptr;
 
 use super::RadixKey;
-use super::curve::Sampler;
 use super::fields::varying_bits;
 use super::kernel::Cpu;
 use super::room::init_with;
+use super::sampler::Sampler;
 use super::stream::{prefetch_next_line, unrolled};
 
-const MAX_PASSES: usize = 3;
+pub(super) const MAX_PASSES: usize = 3;
 /// The counters that all passes share.
 const COUNTERS: usize = 8192;
 const MIN_DIGIT_BITS: u32 = 8;
+const MAX_DIGIT_BITS: u32 = 12;
 const PROBES: usize = 8;
 /// From this size on, the pairs and their scratch outgrow the second-level cache.
-const LARGE_BYTES: usize = 512 << 10;
+const LARGE_BYTES: usize = 1 << 20;
 
 /// Digits of one width that cover every varying bit, lowest first.
 #[derive(Clone, Copy)]
@@ -34,7 +35,7 @@ impl Plan {
             let widest = (COUNTERS / passes)
                 .min(len / 2)
                 .ilog2()
-                .clamp(MIN_DIGIT_BITS, 12);
+                .clamp(MIN_DIGIT_BITS, MAX_DIGIT_BITS);
             Self::covering(varying, passes, widest)?;
             (MIN_DIGIT_BITS..=widest).find_map(|bits| Self::covering(varying, passes, bits))
         })
@@ -54,15 +55,16 @@ impl Plan {
     }
 }
 
-/// Sorts `pairs`, at least [`PROBES`] of them, if a few digits cover the bits in which their keys
+/// Sorts `pairs`, at least [`PROBES`] of them, if `max_passes` digits cover the bits in which their keys
 /// vary, and says whether it did.
 #[inline(never)]
 pub(super) fn try_sort<K: RadixKey, V: Copy>(
     cpu: Cpu,
     pairs: &mut [(K, V)],
     scratch: &mut [MaybeUninit<(K, V)>],
+    max_passes: usize,
 ) -> bool {
-    let Some(plan) = plan(pairs) else {
+    let Some(plan) = plan(pairs, max_passes.min(MAX_PASSES)) else {
         return false;
     };
     match plan.passes {
@@ -82,7 +84,7 @@ pub(super) fn try_sort<K: RadixKey, V: Copy>(
     true
 }
 
-fn plan<K: RadixKey, V>(pairs: &[(K, V)]) -> Option<Plan> {
+fn plan<K: RadixKey, V>(pairs: &[(K, V)], max_passes: usize) -> Option<Plan> {
     let (len, reference, lists) = (pairs.len(), pairs[0].0, [pairs]);
     u32::try_from(len).ok()?;
 
@@ -90,11 +92,11 @@ fn plan<K: RadixKey, V>(pairs: &[(K, V)]) -> Option<Plan> {
     let probed = (0..PROBES).fold(0, |all, probe| {
         all | (sampler.key(probe) ^ reference.into())
     });
-    let least = Plan::new(probed, len, MAX_PASSES)?;
+    let least = Plan::new(probed, len, max_passes)?;
     // If the whole key takes no more passes than the probes do, looking further gains nothing.
     let whole_key = u64::MAX >> (u64::BITS as usize - 8 * size_of::<K>());
     Plan::new(whole_key, len, least.passes)
-        .or_else(|| Plan::new(varying_bits(pairs, reference), len, MAX_PASSES))
+        .or_else(|| Plan::new(varying_bits(pairs, reference), len, max_passes))
 }
 
 #[inline(always)]

@@ -9,9 +9,12 @@ mod lsd;
 mod merge;
 mod msd;
 #[cfg(feature = "rayon")]
+mod par_scatter;
+#[cfg(feature = "rayon")]
 mod parallel;
 mod presorted;
 mod room;
+mod sampler;
 mod scatter;
 mod slice;
 mod sorter;

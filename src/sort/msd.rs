@@ -7,12 +7,12 @@ use core::ops::Range;
 use super::curve::{Curve, MAX_BUCKETS};
 use super::fields::{Fields, varying_bits};
 use super::kernel::{Cpu, MAX_LEAF};
-use super::room::{Room, Source};
+use super::room::{Noted, Room, Source};
 use super::scatter::distribute;
 use super::{RadixKey, leaf};
 
 /// Neighbouring buckets are joined up to this size, where a leaf costs least for each pair.
-pub(super) const BEST_LEAF: usize = 256;
+const BEST_LEAF: usize = 256;
 /// A whole input is one leaf up to this size. Beyond it, the bits that a leaf has for the key are too
 /// few for a mix of layouts, and a split that separates them is quicker than breaking the ties.
 pub(super) const MAX_UNSPLIT: usize = 512;
@@ -46,26 +46,13 @@ pub(super) fn first_pass<'a, 't, K: RadixKey, V: Copy>(
     let varying = lists_pairs().find_map(<[_]>::first).map_or(0, |first| {
         lists_pairs().fold(0, |all, list| all | varying_bits(list, first.0))
     });
-    split(cpu, lists, digit(varying, target.len()), target, table)
+    distribute(cpu, lists, &digit(varying, target.len()), target, table)
 }
 
 /// A digit of the top `varying` bits, wide enough to cut `len` even keys into parts of a leaf.
 fn digit(varying: u64, len: usize) -> Fields<3> {
     let bits = (len / (BEST_LEAF / 8)).max(1).ilog2();
     Fields::new(varying, bits.clamp(MIN_DIGIT_BITS, MAX_DIGIT_BITS))
-}
-
-fn split<'a, 't, K: RadixKey, V: Copy>(
-    cpu: Cpu,
-    lists: &mut [impl Source<(K, V)>],
-    digit: Fields<3>,
-    target: Room<'a, (K, V)>,
-    table: &'t mut [MaybeUninit<usize>],
-) -> (&'a mut [(K, V)], &'t [usize]) {
-    match digit.narrowed::<1>() {
-        Some(digit) => distribute(cpu, lists, &digit, target, table),
-        None => distribute(cpu, lists, &digit, target, table),
-    }
 }
 
 /// Walks through buckets, and joins small neighbours so that they fill a leaf.
@@ -151,18 +138,18 @@ impl<K: RadixKey, V: Copy> Finisher<'_, K, V> {
         let digit = digit(varying, pairs.len());
         let mut table = [MaybeUninit::uninit(); 1 << MAX_DIGIT_BITS];
         let (pairs, ends) = if pairs.len() <= self.room.len() {
-            split(
+            distribute(
                 self.cpu,
-                &mut [&*self.room.hold(pairs)],
-                digit,
+                &mut [Noted(self.room.hold(pairs), &mut [])],
+                &digit,
                 Room::over(pairs),
                 &mut table,
             )
         } else {
-            split(
+            distribute(
                 self.cpu,
                 spill(pairs, self.lists),
-                digit,
+                &digit,
                 Room::over(pairs),
                 &mut table,
             )
@@ -214,7 +201,13 @@ fn split_into<K: RadixKey, V: Copy>(cpu: Cpu, source: &mut [(K, V)], sorted: &mu
     }
     let digit = digit(varying, source.len());
     let mut table = [MaybeUninit::uninit(); 1 << MAX_DIGIT_BITS];
-    let (sorted, ends) = split(cpu, &mut [&*source], digit, Room::over(sorted), &mut table);
+    let (sorted, ends) = distribute(
+        cpu,
+        &mut [Noted(source, &mut [])],
+        &digit,
+        Room::over(sorted),
+        &mut table,
+    );
     if digit.left_out() != 0 {
         let room = Room::over(source);
         Finisher {

@@ -6,15 +6,17 @@ use core::mem::{self, MaybeUninit};
 use super::curve::{Curve, MAX_BUCKETS};
 use super::kernel::Cpu;
 use super::msd::{self, Finisher};
+use super::par_scatter::{MAX_PARTS, par_distribute};
 use super::presorted::Trend;
 use super::room::Room;
-use super::scatter::{MAX_PARTS, par_distribute};
-use super::{RadixKey, lists};
+use super::{RadixKey, lists, lsd};
 
 /// Below this many pairs, waking other threads costs more than they save.
 const MIN_PARALLEL: usize = 1 << 16;
 /// Buckets are handed out in tasks of about this many pairs.
 const TASK: usize = 1 << 13;
+/// The work that the threads share, in passes of [`lsd`], which runs on one.
+const COST_IN_PASSES: usize = 5;
 
 type Table = [MaybeUninit<usize>; MAX_PARTS * MAX_BUCKETS];
 
@@ -37,6 +39,14 @@ pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync>(
 ) {
     let len = pairs.len();
     if Trend::of(&[&*pairs], len).is_some_and(|trend| trend.try_sort(pairs)) {
+        return;
+    }
+    if lsd::try_sort(
+        cpu,
+        pairs,
+        scratch,
+        COST_IN_PASSES / rayon::current_num_threads(),
+    ) {
         return;
     }
     in_pool(|table| {

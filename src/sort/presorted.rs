@@ -1,7 +1,7 @@
 //! Short cuts for input that is in order already, nearly so, or reversed.
 
 use super::RadixKey;
-use super::curve::Sampler;
+use super::sampler::Sampler;
 
 /// Random keys pass this many probes once in 20,000 tries.
 const PROBES: usize = 8;

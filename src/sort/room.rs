@@ -72,13 +72,6 @@ pub(super) unsafe trait Source<T>: AsRef<[T]> {
     fn with_notes(&mut self) -> (&[T], &mut Notes);
 }
 
-// SAFETY: the slice is shared, so it cannot change.
-unsafe impl<T> Source<T> for &[T] {
-    fn with_notes(&mut self) -> (&[T], &mut Notes) {
-        (self, &mut [])
-    }
-}
-
 // SAFETY: nothing here changes the vector's length, items or spare capacity.
 unsafe impl<T: Copy> Source<T> for Vec<T> {
     fn with_notes(&mut self) -> (&[T], &mut Notes) {
@@ -87,7 +80,7 @@ unsafe impl<T: Copy> Source<T> for Vec<T> {
     }
 }
 
-/// A slice with notes of its own.
+/// A slice, with any notes of its own.
 pub(super) struct Noted<'a, T>(pub(super) &'a [T], pub(super) &'a mut Notes);
 
 impl<T> AsRef<[T]> for Noted<'_, T> {

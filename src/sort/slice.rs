@@ -23,12 +23,9 @@ pub(super) fn sort<K: RadixKey, V: Copy>(
         return;
     }
     let scratch = &mut scratch[..len];
-    if len > msd::BEST_LEAF && lsd::try_sort(cpu, pairs, scratch) {
-        return;
-    }
     if len <= msd::MAX_UNSPLIT {
         leaf::sort(cpu, pairs, &mut Room::fresh(scratch));
-    } else {
+    } else if !lsd::try_sort(cpu, pairs, scratch, lsd::MAX_PASSES) {
         split_and_sort(cpu, pairs, Room::fresh(scratch), notes);
     }
 }

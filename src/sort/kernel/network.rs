@@ -40,14 +40,16 @@ unsafe impl<R: Row> WordSort for R {
         // SAFETY: a row is plain `i32`, and the caller vouches for alignment and instructions.
         let rows =
             unsafe { core::slice::from_raw_parts_mut(words.as_mut_ptr().cast::<R>(), height) };
-        // Constant heights let the compiler unroll the network and drop its bounds checks.
+        // Constant heights let the compiler unroll the network and drop its bounds checks. A debug
+        // build would only get the bulk.
+        #[cfg(not(debug_assertions))]
         match height {
-            8 => sort(&mut rows[..8]),
-            16 => sort(&mut rows[..16]),
-            32 => sort(&mut rows[..32]),
-            64 => sort(&mut rows[..64]),
-            _ => sort(rows),
+            8 => return sort(&mut rows[..8]),
+            16 => return sort(&mut rows[..16]),
+            32 => return sort(&mut rows[..32]),
+            _ => {}
         }
+        sort(rows);
     }
 }
 
