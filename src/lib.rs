@@ -43,6 +43,8 @@ mod manual {
     struct Fish;
     #[doc = include_str!("../docs/frames.md")]
     struct Frames;
+    #[doc = include_str!("../docs/gl.md")]
+    struct Gl;
     #[doc = include_str!("../docs/migrating.md")]
     struct Migrating;
 }

@@ -99,6 +99,40 @@ fn no_draw_reads_outside_its_buffers_even_without_validation() {
 }
 
 #[test]
+fn a_part_is_refused_exactly_if_it_holds_a_bad_index() {
+    let mut rig = Rig::new(1, 1);
+    let whole = rig
+        .create_mesh(MeshDesc::new(&CORNERS).indices(&[3u32; 300]))
+        .unwrap();
+    let edges = [0, 1, 63, 64, 65, 128, 200, 256, 299, 300];
+    rig.backend.run(BeginPass::new(rig.target)).unwrap();
+    for bad in [0, 63, 64, 150, 255, 299] {
+        rig.run_slice(UpdateIndices::new(whole, bad), &[4u32])
+            .unwrap();
+        for part in edges.iter().flat_map(|&start| {
+            edges
+                .iter()
+                .filter(move |&&end| end >= start)
+                .map(move |&end| start..end)
+        }) {
+            rig.quad = whole.part(part.clone());
+            let refused = rig
+                .backend
+                .run(rig.flat(Quad::full(RED)))
+                .err()
+                .map(|error| error.kind());
+            assert_eq!(
+                refused,
+                part.contains(&bad).then_some(OutOfRange),
+                "{bad} in {part:?}"
+            );
+        }
+        rig.run_slice(UpdateIndices::new(whole, bad), &[3u32])
+            .unwrap();
+    }
+}
+
+#[test]
 fn uniform_blocks_are_checked_even_without_validation() {
     let mut rig = Rig::new(1, 1);
     rig.set_validation(false);

@@ -1,6 +1,7 @@
 //! Commands that change buffers and textures.
 
 use crate::SliceCommand;
+use crate::gl::error::ensure;
 use crate::gl::resource::buffer::View;
 use crate::gl::{Backend, Buffer, Index, Mesh, Rect, Texture, TextureImage};
 use bytemuck::Pod;
@@ -117,7 +118,7 @@ super::command!(CopyBuffer, |copy, backend| {
         backend.resources.timeline.open(),
     );
     let (from, to) = (copy.from, copy.to);
-    crate::gl::error::ensure!(
+    ensure!(
         from.stride == to.stride || from.bytes <= from.stride.min(to.stride),
         SizeMismatch,
         "items {} bytes apart cannot be copied to items {} bytes apart",

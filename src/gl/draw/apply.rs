@@ -6,7 +6,7 @@ use crate::gl::error::{Error, Result, ensure, error};
 use crate::gl::format::Class;
 use crate::gl::resource::{sampler::SamplerRecord, target::Attached};
 use crate::gl::stats::BatchEnd;
-use crate::gl::{Backend, Rect, Target};
+use crate::gl::{Backend, Capabilities, Format, Rect, Target};
 
 impl Backend {
     /// Makes GL's state that of the next draw, first ending the batch if they differ.
@@ -123,8 +123,8 @@ impl Backend {
                 self.resources.textures.get(texture.0)?,
                 self.resources.samplers.get(sampler.0)?,
             );
-            if let Some(fault) =
-                program.samplers[unit].and_then(|declared| misfit(declared, texture, sampler))
+            if let Some(fault) = program.samplers[unit]
+                .and_then(|declared| misfit(declared, texture, sampler, &driver.caps))
             {
                 return Err(error!(
                     LayoutMismatch,
@@ -180,6 +180,7 @@ fn misfit(
     declared: SamplerType,
     texture: &GlTexture,
     sampler: &SamplerRecord,
+    caps: &Capabilities,
 ) -> Option<&'static str> {
     let format = texture.shape.format;
     [
@@ -203,6 +204,12 @@ fn misfit(
         (
             sampler.filters && (declared.integer || format.is_depth() && !declared.compare),
             "integers and plain depth need `SamplerDesc::NEAREST`",
+        ),
+        (
+            sampler.filters
+                && !caps.float_filtering
+                && matches!(format, Format::R32F | Format::Rg32F | Format::Rgba32F),
+            "this driver cannot filter 32-bit floats",
         ),
     ]
     .into_iter()

@@ -15,13 +15,23 @@ const FULL_CHUNK: u32 = 4 << 20;
 /// With this many chunks in flight, the CPU waits for the GPU instead of adding one.
 const MAX_CHUNKS: usize = 16;
 
-#[derive(Default)]
 pub struct Ring {
     current: Option<GlBuffer>,
     cursor: u32,
     in_flight: VecDeque<(Epoch, GlBuffer)>,
     /// Its own, since it places fences in the middle of a draw's preparation.
     timeline: Timeline,
+}
+
+impl Default for Ring {
+    fn default() -> Self {
+        Self {
+            current: None,
+            cursor: 0,
+            in_flight: VecDeque::with_capacity(MAX_CHUNKS),
+            timeline: Timeline::default(),
+        }
+    }
 }
 
 impl Ring {

@@ -48,6 +48,8 @@ pub struct Capabilities {
     pub timers: bool,
     /// Float formats can be drawn to.
     pub float_targets: bool,
+    /// Textures of 32-bit floats can be filtered.
+    pub float_filtering: bool,
     /// What the offset of a uniform block is a multiple of, in bytes.
     pub uniform_alignment: u32,
     /// The largest uniform block, in bytes.
@@ -112,6 +114,7 @@ impl Capabilities {
             float_targets: !api.is_gles()
                 || (major, minor) >= (3, 2)
                 || has("GL_EXT_color_buffer_float"),
+            float_filtering: !api.is_gles() || has("GL_OES_texture_float_linear"),
             uniform_alignment: limit(glow::UNIFORM_BUFFER_OFFSET_ALIGNMENT),
             max_uniform_block_size: limit(glow::MAX_UNIFORM_BLOCK_SIZE),
             max_texture_size: limit(glow::MAX_TEXTURE_SIZE),

@@ -12,6 +12,7 @@ mod buffer;
 mod cache;
 mod capabilities;
 mod framebuffer;
+mod indices;
 mod object;
 mod program;
 mod query;
@@ -26,11 +27,12 @@ pub use program::ConstantType;
 pub(super) use {
     buffer::{Access, GlBuffer, MAX_BYTES, Span, checked_size, zeroed},
     framebuffer::{Point, Surface},
+    indices::IndexData,
     object::Object,
     program::SamplerType,
     texture::{GlTexture, Shape, TextureKind},
     timeline::{Epoch, Timeline},
-    vertex_array::{DrawCall, Feed, IndexData, VertexArray},
+    vertex_array::{DrawCall, Feed, VertexArray},
 };
 
 use super::FrameStats;

@@ -11,11 +11,20 @@ use glow::HasContext;
 pub struct Epoch(u64);
 
 /// Fences signal in order, so one number says how far the GPU has come.
-#[derive(Default)]
 pub struct Timeline {
     finished: Epoch,
     /// The fences that end the epochs after `finished`.
     pending: VecDeque<Object<glow::Fence>>,
+}
+
+impl Default for Timeline {
+    fn default() -> Self {
+        // With room to spare, so that a GPU that falls behind does not make a frame allocate.
+        Self {
+            finished: Epoch::default(),
+            pending: VecDeque::with_capacity(32),
+        }
+    }
 }
 
 impl Timeline {

@@ -1,64 +1,12 @@
 //! Vertex arrays and draw calls. No draw reads outside its buffers: [`Driver::draw`] checks it.
 
+use super::indices::{IndexData, Indices};
 use super::object::Serial;
-use super::{Access, Driver, GlBuffer, MAX_BYTES, Object, Span, cache::set};
+use super::{Driver, MAX_BYTES, Object, Span, cache::set};
 use crate::gl::error::{Result, ensure};
 use crate::gl::layout::{LOCATIONS, Layout, MAX_STRIDE, Reading};
-use alloc::vec::Vec;
 use core::ops::Range;
 use glow::HasContext;
-
-#[derive(Clone, Copy, Debug)]
-pub enum IndexData<'a> {
-    Short(&'a [u16]),
-    Long(&'a [u32]),
-}
-
-impl<'a> IndexData<'a> {
-    fn bytes(self) -> &'a [u8] {
-        match self {
-            Self::Short(values) => bytemuck::cast_slice(values),
-            Self::Long(values) => bytemuck::cast_slice(values),
-        }
-    }
-
-    fn width(self) -> u32 {
-        if matches!(self, Self::Short(_)) { 2 } else { 4 }
-    }
-
-    pub fn len(self) -> usize {
-        self.bytes().len() / self.width() as usize
-    }
-
-    fn values(self) -> impl Iterator<Item = u32> + 'a {
-        (0..self.len()).map(move |at| match self {
-            Self::Short(values) => values[at].into(),
-            Self::Long(values) => values[at],
-        })
-    }
-
-    /// One more than the largest index.
-    pub fn reach(self) -> Result<u32> {
-        // GLES always restarts the primitive at this index, and GL does not.
-        let restart = u32::MAX >> (32 - 8 * self.width());
-        let largest = self.values().max();
-        ensure!(
-            largest != Some(restart),
-            OutOfRange,
-            "index {restart} is reserved; use wider indices or fewer vertices"
-        );
-        Ok(largest.map_or(0, |index| index + 1))
-    }
-}
-
-/// An index buffer that only [`Driver::write_indices`] can change, and a copy to check draws by.
-struct Indices {
-    buffer: GlBuffer,
-    width: u32,
-    values: Vec<u32>,
-    /// No index is this large.
-    reach: u32,
-}
 
 /// Items of one layout in a buffer.
 #[derive(Clone, Copy)]
@@ -89,7 +37,7 @@ struct Pointed {
 
 pub struct VertexArray {
     object: Object<glow::VertexArray>,
-    indices: Option<Indices>,
+    pub(super) indices: Option<Indices>,
     /// For vertices, then for instances.
     pointed: [Option<Pointed>; 2],
     /// Bits for the locations that are enabled, and for those with a divisor of 1.
@@ -117,7 +65,7 @@ impl VertexArray {
         let limit = self
             .indices
             .as_ref()
-            .map_or(MAX_BYTES, |indices| indices.values.len() as u32);
+            .map_or(MAX_BYTES, |indices| indices.len());
         ensure!(
             start <= end && end <= limit,
             OutOfRange,
@@ -151,17 +99,11 @@ impl VertexArray {
         }
         if let Some(feed) = &call.vertices {
             let base = u64::from(call.base_vertex);
-            let mut reach = self.indices.as_ref().map_or(end, |indices| indices.reach);
-            if let Some(indices) = self
-                .indices
-                .as_ref()
-                .filter(|_| !feed.holds(base + u64::from(reach)))
-            {
-                reach = indices.values[start as usize..end as usize]
-                    .iter()
-                    .max()
-                    .map_or(0, |index| index + 1);
-            }
+            let reach = match &self.indices {
+                None => end,
+                Some(indices) if feed.holds(base + u64::from(indices.reach)) => indices.reach,
+                Some(indices) => indices.reach_of(start as usize..end as usize),
+            };
             let needed = base + u64::from(reach);
             ensure!(
                 feed.holds(needed),
@@ -196,53 +138,6 @@ impl Driver {
             enabled: 0,
             divided: 0,
         })
-    }
-
-    fn create_indices(&mut self, data: IndexData<'_>) -> Result<Indices> {
-        let (reach, object) = (data.reach()?, self.name_buffer()?);
-        // SAFETY: takes no pointer.
-        unsafe {
-            self.gl
-                .bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object.name))
-        };
-        let buffer = self.fill_new_buffer(object, data.bytes(), Access::Static)?;
-        Ok(Indices {
-            buffer,
-            width: data.width(),
-            values: data.values().collect(),
-            reach,
-        })
-    }
-
-    pub fn write_indices(
-        &mut self,
-        array: &mut VertexArray,
-        first: u32,
-        data: IndexData<'_>,
-    ) -> Result {
-        let (width, reach) = (data.width(), data.reach()?);
-        let Some(indices) = array
-            .indices
-            .as_mut()
-            .filter(|indices| indices.width == width)
-        else {
-            return Err(crate::gl::error::error!(
-                InvalidUse,
-                "the mesh has no {}-bit indices",
-                8 * width
-            ));
-        };
-        let span = indices.buffer.span(
-            u64::from(first) * u64::from(width),
-            data.bytes().len() as u64,
-        )?;
-        self.write_buffer(span, data.bytes())?;
-        indices.values[first as usize..]
-            .iter_mut()
-            .zip(data.values())
-            .for_each(|(kept, new)| *kept = new);
-        indices.reach = indices.reach.max(reach);
-        Ok(())
     }
 
     /// Draws with the state that is set.

@@ -3,7 +3,7 @@
 use super::sealed::Delete;
 use crate::gl::Backend;
 use crate::gl::driver::{Access, Epoch, GlBuffer, Span, checked_size, zeroed};
-use crate::gl::error::{Result, ensure};
+use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::{Handle, Pool};
 use alloc::{rc::Rc, vec::Vec};
 use bytemuck::Pod;
@@ -219,7 +219,7 @@ impl Pool<BufferRecord> {
                 (&**storage, *base)
             }
             BufferRecord::Uncommitted => {
-                return Err(crate::gl::error::error!(
+                return Err(error!(
                     InvalidUse,
                     "buffer {handle:?} is still being written; call `commit_stream` first"
                 ));

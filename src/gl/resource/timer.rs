@@ -6,7 +6,7 @@
 
 use crate::gl::Backend;
 use crate::gl::driver::{Driver, Object};
-use crate::gl::error::{Result, ensure};
+use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::{BackendId, Pool};
 use alloc::{collections::VecDeque, vec::Vec};
 use core::time::Duration;
@@ -77,7 +77,7 @@ impl Timers {
         let unended = self.running.drain(..).next();
         self.cut(driver, None)?;
         unended.map_or(Ok(()), |timer| {
-            Err(crate::gl::error::error!(
+            Err(error!(
                 Unbalanced,
                 "{timer:?} was still running at the end of the frame"
             ))
