@@ -28,13 +28,13 @@ const LIGHT_COLOURS: [u32; 7] = [
 
 /// The first lights start in the first camera's view, behind the first schools.
 const OPENING: [[f32; 3]; 7] = [
-    [2.8, 5.2, -5.0],
-    [-7.5, 5.6, -3.0],
-    [9.5, 2.8, -2.0],
-    [-2.0, 1.6, -10.0],
-    [-5.0, 2.2, 4.0],
-    [-16.0, 9.0, -15.0],
-    [15.0, 8.0, -12.0],
+    [3.0, 5.6, -8.5],
+    [-9.5, 6.6, -5.0],
+    [8.6, 3.4, -1.0],
+    [-1.5, 2.6, -15.0],
+    [-7.5, 2.4, -1.5],
+    [-16.0, 9.0, -20.0],
+    [16.0, 9.0, -14.0],
 ];
 
 /// A ball of light. It also describes a sunbeam, as a point on its axis and its radius.
@@ -60,7 +60,7 @@ pub fn light(seed: u64, index: usize, count: usize, time: f32) -> Light {
     let mut dice = Dice::new(seed, "light", index);
     let home = OPENING.get(index).map_or_else(
         || {
-            let place = level(index as f32 * 2.4) * dice.within(15.0..38.0) - Vec3::Z * 6.0;
+            let place = level(index as f32 * 2.4) * dice.within(19.0..40.0) - Vec3::Z * 6.0;
             place.with_y(seabed::height(place.xz()) + 2.0 + dice.within(0.0..3.3).powi(2))
         },
         |&home| home.into(),
@@ -74,7 +74,7 @@ pub fn light(seed: u64, index: usize, count: usize, time: f32) -> Light {
     let colour = rgb(LIGHT_COLOURS[index % LIGHT_COLOURS.len()]) * pulse * share * share;
     Light {
         position,
-        reach: 7.0 * share,
+        reach: 5.5 * share,
         colour,
     }
 }

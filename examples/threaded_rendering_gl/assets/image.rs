@@ -7,6 +7,9 @@ use rayon::prelude::*;
 
 use crate::math::{cells, hash, smoothstep, tiling_noise};
 
+/// The side of a tiling texture, in texels.
+pub const TILE: u32 = 256;
+
 /// RGBA texels, bottom row first.
 #[derive(Debug)]
 pub struct Image {
@@ -35,7 +38,7 @@ impl Image {
 
 /// A tile of the net of light that waves focus. Red is the net, and green a slow swell.
 pub fn caustics() -> Image {
-    Image::paint(256, 256, |at| {
+    Image::paint(TILE, TILE, |at| {
         let bend = |scale: i32| {
             let point = at * scale as f32;
             Vec2::new(
@@ -53,15 +56,14 @@ pub fn caustics() -> Image {
 
 /// A tile of rippled sand. Red and green are its slope, blue its shade and alpha a mottle for rock.
 pub fn sand() -> Image {
-    const SIDE: u32 = 256;
     let noise = |at: Vec2, scale: i32| tiling_noise(at * scale as f32, scale);
     let height = |at: Vec2| {
         let crest = (at.y * 9.0 + at.x * 2.0 + noise(at, 4) * 0.7 + noise(at, 9) * 0.2) * TAU;
         (crest + 0.5 * crest.cos()).sin() * (0.7 + 0.3 * noise(at + 0.5, 6))
     };
-    Image::paint(SIDE, SIDE, |at| {
+    Image::paint(TILE, TILE, |at| {
         let slope = |axis: Vec2| height(at + axis * 0.002) - height(at - axis * 0.002);
-        let grain = hash((at * SIDE as f32).as_ivec2());
+        let grain = hash((at * TILE as f32).as_ivec2());
         let shell = smoothstep(0.992, 1.0, grain.y);
         let shade = 0.72 + 0.05 * height(at) + 0.09 * grain.x + 0.05 * noise(at, 24) + 0.2 * shell;
         let mottle = 0.5 + 0.24 * noise(at, 8) + 0.16 * noise(at, 21) + 0.12 * noise(at, 56);

@@ -55,7 +55,7 @@ pub fn scatter(seed: u64) -> Vec<Prop> {
     for [x, z, radius] in OUTCROPS {
         outcrop(&mut props, &mut dice, Vec2::new(x, z), radius, 9);
     }
-    for index in 0..16 {
+    for index in 0..13 {
         let place = Vec2::from_angle(index as f32 * 2.4) * dice.within(20.0..48.0);
         let radius = dice.within(1.6..4.0);
         outcrop(&mut props, &mut dice, place, radius, 3);
@@ -124,7 +124,7 @@ impl Kind {
             }),
             Self::Sponge => (0..5).for_each(|index| sponge(&mut shape, index as f32)),
             Self::Plate => (0..3).for_each(|index| plate(&mut shape, index as f32)),
-            Self::Grass => (0..16).for_each(|_| blade(&mut shape, &mut dice, 1.4, 0.035, 4)),
+            Self::Grass => (0..12).for_each(|_| blade(&mut shape, &mut dice, 1.4, 0.035, 4)),
             Self::Kelp => (0..6).for_each(|_| blade(&mut shape, &mut dice, 8.0, 0.16, 14)),
         }
         shape
@@ -132,7 +132,7 @@ impl Kind {
 }
 
 fn rock(shape: &mut Shape) {
-    shape.sheet(22, 9, |at| {
+    shape.sheet(18, 7, |at| {
         let (up, ring) = ((at.y * 0.62 - 0.12) * PI).sin_cos();
         let outward = (level(-at.x * TAU) * ring).with_y(up);
         let lumps = |scale: f32| noise(outward.xz() * scale + outward.y * scale * 0.8 + 9.0);
@@ -149,7 +149,7 @@ fn branch(shape: &mut Shape, dice: &mut Dice, root: Vec3, direction: Vec3, depth
     const DEEPEST: u8 = 3;
     let length = dice.within(0.24..0.38);
     let frame = Quat::from_rotation_arc(Vec3::Y, direction);
-    shape.sheet(4, 1, |at| {
+    shape.sheet(3, 1, |at| {
         let grown = (f32::from(depth) + at.y) / f32::from(DEEPEST + 1);
         let local = level(-at.x * TAU) * (0.062 - 0.05 * grown) + Vec3::Y * at.y * length * 1.08;
         (
@@ -177,7 +177,7 @@ fn sponge(shape: &mut Shape, index: f32) {
         [0.05, 0.6, 0.0],
     ];
     let (lean, height) = (level(index * 2.4) * index.sqrt(), 1.25 - 0.17 * index);
-    shape.sheet(8, 5, |at| {
+    shape.sheet(7, 5, |at| {
         let row = ((at.y * 5.0) as usize).min(4);
         let point = Vec3::from(PROFILE[row]).lerp(PROFILE[row + 1].into(), at.y * 5.0 - row as f32);
         let axis = lean * (0.1 + 0.12 * point.y.sqrt()) + Vec3::Y * point.y * height;

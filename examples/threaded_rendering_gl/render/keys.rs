@@ -30,6 +30,7 @@ pub fn start_of(view: ViewId) -> DrawKey {
 /// The steps of the lights buffer.
 #[derive(Clone, Copy, Debug)]
 pub enum Lights {
+    Caustics,
     Begin,
     Sun,
     Points,

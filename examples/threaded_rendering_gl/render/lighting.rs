@@ -8,8 +8,9 @@ use command_buffer::{DrawKey, MaterialId, Recorder, Translucency};
 
 use super::Moment;
 use super::keys::{self, Lights, Post};
-use super::materials::{IMAGE, ON_SURFACES, material};
+use super::materials::{self, IMAGE, ON_SURFACES, material};
 use super::targets::Targets;
+use crate::assets::image;
 use crate::common::Result;
 use crate::drifters::{self, BEAMS};
 use crate::settings::Channel;
@@ -18,6 +19,7 @@ use crate::settings::Channel;
 #[derive(Debug)]
 pub struct Lighting {
     source: MaterialId,
+    caustics: UseMaterial,
     sun: UseMaterial,
     point: UseMaterial,
     haze: UseMaterial,
@@ -33,6 +35,10 @@ impl Lighting {
         let source = material!(backend, "source", "source")?
             .depth(Depth::TEST)
             .blend(Blend::ADDITIVE);
+        let net = materials::texture(backend, &image::caustics())?;
+        let caustics = material!(backend, "screen", "caustics")?
+            .depth(Depth::OFF)
+            .texture(IMAGE, net, targets.tiling);
         let sun = material!(backend, "screen", "sun")?
             .depth(ON_SURFACES)
             .texture(IMAGE, targets.caustics, targets.tiling);
@@ -52,6 +58,7 @@ impl Lighting {
         let mut create = |material| backend.create_material(material).map(UseMaterial::new);
         Ok(Self {
             source,
+            caustics: create(caustics)?,
             sun: create(sun)?,
             point: create(point)?,
             haze: create(haze)?,
@@ -77,6 +84,11 @@ impl Lighting {
             time,
             ..
         } = *moment;
+        lights.add(Lights::Caustics.key(0), targets.begin_caustics());
+        lights.add(
+            Lights::Caustics.key(1),
+            Draw::new(targets.screen).with(self.caustics),
+        );
         lights.add(Lights::Begin.key(0), targets.begin_lit());
         lights.add(Lights::Sun.key(0), Draw::new(targets.screen).with(self.sun));
         for index in 0..settings.lights {

@@ -34,10 +34,10 @@ impl Scenery {
         let ripples = materials::texture(backend, &image::sand())?;
         let reef = material!(backend, "reef", "reef")?
             .cull(Cull::Back)
-            .texture(IMAGE, ripples, targets.tiling);
+            .texture(IMAGE, ripples, targets.mipmapped);
         let sand = material!(backend, "sand", "sand")?
             .cull(Cull::Back)
-            .texture(IMAGE, ripples, targets.tiling);
+            .texture(IMAGE, ripples, targets.mipmapped);
         let sky = material!(backend, "screen", "sky")?
             .depth(Depth::new(Compare::LessEqual, false))
             .texture(IMAGE, targets.caustics, targets.tiling);

@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use command_buffer::gl::{
-    Backend, Buffer, Cull, Draw, DrawBuffer, Material, MaterialBinder, Mesh, Sampler, SamplerDesc,
-    StreamSlice, Texture, UpdateBuffer,
+    Backend, Buffer, Cull, Draw, DrawBuffer, Filter, Material, MaterialBinder, Mesh, Sampler,
+    SamplerDesc, StreamSlice, Texture, UpdateBuffer,
 };
 use command_buffer::{DrawKey, MaterialId, Recorder};
 use glam::{Vec3, Vec3A};
@@ -38,7 +38,7 @@ impl Schools {
     pub fn new(backend: &mut Backend) -> Result<Self> {
         Ok(Self {
             base: material!(backend, "fish", "fish")?.cull(Cull::Back),
-            sampler: backend.create_sampler(SamplerDesc::TRILINEAR)?,
+            sampler: backend.create_sampler(SamplerDesc::LINEAR.mipmaps(Filter::Nearest))?,
             blocks: backend.create_uniform_buffer(&vec![SchoolBlock::default(); *SCHOOLS.end()])?,
             species: Vec::new(),
             materials: Vec::new(),

@@ -1,13 +1,13 @@
 //! The render targets, and the command that begins a pass in each.
 
 use command_buffer::gl::{
-    Backend, BeginPass, Buffer, Clear, Format, Mesh, Sampler, SamplerDesc, Target, TargetDesc,
-    Texture, Wrap,
+    Backend, BeginPass, Buffer, Clear, Filter, Format, Mesh, Sampler, SamplerDesc, Target,
+    TargetDesc, Texture, Wrap,
 };
 
 use super::layouts::FrameBlock;
 use super::materials::{self, FRAME, HAZE, IMAGE, PAINTS, SHAPES};
-use crate::assets::image;
+use crate::assets::image::TILE;
 use crate::common::{Result, Size};
 
 /// What every part of the renderer shares.
@@ -17,12 +17,16 @@ pub struct Targets {
     pub screen: Mesh,
     /// Four corners.
     pub quad: Mesh,
+    /// This frame's tile of caustics.
     pub caustics: Texture,
-    /// Repeats, and uses mipmaps.
+    /// Repeats, with no mipmaps.
     pub tiling: Sampler,
+    /// Repeats, and takes the nearest mipmap.
+    pub mipmapped: Sampler,
     /// Lit colours are stored divided by this.
     pub headroom: f32,
     frame_block: Buffer<FrameBlock>,
+    ripples: Target,
     g_buffer: Target,
     lit: Target,
     haze: Target,
@@ -61,6 +65,8 @@ impl Targets {
         let lit = backend.create_target(with(hdr).depth(depth))?;
         let haze = backend.create_target(with(hdr))?;
         let developed = backend.create_target(with(Format::Rgba8))?;
+        let ripples = backend.create_target(TargetDesc::new(TILE, TILE).color(Format::Rgba8))?;
+        let tiling = SamplerDesc::LINEAR.wrap(Wrap::Repeat);
         let textures = Textures {
             paints: backend.color_texture(g_buffer, 0)?,
             shapes: backend.color_texture(g_buffer, 1)?,
@@ -71,8 +77,10 @@ impl Targets {
         Ok(Self {
             screen: materials::corners(backend, 3)?,
             quad: materials::corners(backend, 4)?,
-            caustics: materials::texture(backend, &image::caustics())?,
-            tiling: backend.create_sampler(SamplerDesc::TRILINEAR.wrap(Wrap::Repeat))?,
+            caustics: backend.color_texture(ripples, 0)?,
+            tiling: backend.create_sampler(tiling)?,
+            mipmapped: backend.create_sampler(tiling.mipmaps(Filter::Nearest))?,
+            ripples,
             nearest: backend.create_sampler(SamplerDesc::NEAREST)?,
             linear: backend.create_sampler(SamplerDesc::LINEAR)?,
             headroom,
@@ -91,6 +99,11 @@ impl Targets {
             backend.resize_target(target, width, height)?;
         }
         Ok(backend.resize_target(self.haze, width.div_ceil(2), height.div_ceil(2))?)
+    }
+
+    /// Into the tile of caustics, all of which is drawn again.
+    pub fn begin_caustics(&self) -> BeginPass {
+        self.begin(self.ripples)
     }
 
     /// Into the G-buffer, which is cleared to the greatest distance.

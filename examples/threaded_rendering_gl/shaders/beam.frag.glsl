@@ -14,5 +14,5 @@ void main() {
     float height = clamp((eye.y + from_eye.y) / surface_height, 0.0, 1.0);
     float strength = height * (0.25 + height) * (1.0 - smoothstep(0.75, 1.0, height));
     float profile = 1.0 - across * across;
-    colour = vec4(beam.rgb * vec3(0.22, 0.42, 0.44) * transmittance(metres) * (seen * strength * profile * profile), 0.0);
+    colour = vec4(beam.rgb * vec3(0.34, 0.52, 0.50) * transmittance(metres) * (seen * strength * profile * profile), 0.0);
 }

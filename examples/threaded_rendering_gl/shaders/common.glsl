@@ -11,14 +11,14 @@ layout(std140) uniform Frame {
     float headroom;   // Lit colours are stored divided by this; 1 on a floating-point target.
 };
 
-const vec3 TO_SUN = vec3(-0.3363, 0.9129, -0.2306);
+const vec3 TO_SUN = vec3(-0.30, 0.80, -0.5196);
 const vec3 SUNLIGHT = vec3(1.0, 0.96, 0.84);
 
 // The share of light lost in each metre of water. Red goes first.
-const vec3 EXTINCTION = vec3(0.062, 0.034, 0.029);
+const vec3 EXTINCTION = vec3(0.075, 0.038, 0.031);
 
 vec3 transmittance(float metres) {
-    return exp(-EXTINCTION * max(metres - 4.0, 0.0));
+    return exp(-EXTINCTION * max(metres - 7.0, 0.0));
 }
 
 // The colour of endless water, looking along `ray`.
@@ -26,8 +26,8 @@ vec3 water(vec3 ray) {
     float rise = smoothstep(-0.25, 0.75, ray.y);
     float sunward = max(dot(ray, TO_SUN), 0.0);
     sunward *= sunward;
-    return mix(vec3(0.002, 0.020, 0.060), vec3(0.004, 0.105, 0.240), rise)
-        + vec3(0.06, 0.46, 0.52) * sunward * sunward;
+    return mix(vec3(0.001, 0.022, 0.070), vec3(0.002, 0.075, 0.200), rise)
+        + vec3(0.02, 0.26, 0.32) * sunward * sunward * sunward;
 }
 
 // From the eye through a point of the screen, which runs from -1 to 1. Not of unit length.

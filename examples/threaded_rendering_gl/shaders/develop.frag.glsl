@@ -6,27 +6,25 @@ uniform sampler2D haze;
 
 out vec4 colour;
 
-// Blends the four nearest haze texels, favouring those at this pixel's distance, so that the
-// glow does not bleed over the edge of a fish.
+// A texel of haze, weighted by how near its surface is to this distance.
+vec4 haze_texel(ivec2 texel, float metres) {
+    float gap = unpack_distance(texelFetch(shapes, texel * 2, 0)) - metres;
+    return vec4(texelFetch(haze, texel, 0).rgb, 1.0) / (0.3 + gap * gap);
+}
+
+// Blends the texels on either side of a pixel, so that the glow stops at the edge of a fish.
 vec3 haze_at(ivec2 pixel) {
     float metres = unpack_distance(texelFetch(shapes, pixel, 0));
-    ivec2 last = textureSize(haze, 0) - 1;
-    vec2 share = vec2(pixel & 1) * 0.48 + 0.02;
-    vec4 sum = vec4(0.0);
-    for (int corner = 0; corner < 4; corner++) {
-        ivec2 side = ivec2(corner & 1, corner >> 1);
-        ivec2 texel = min((pixel >> 1) + side, last);
-        vec2 near = mix(1.0 - share, share, vec2(side));
-        float gap = unpack_distance(texelFetch(shapes, texel * 2, 0)) - metres;
-        sum += vec4(texelFetch(haze, texel, 0).rgb, 1.0) * (near.x * near.y / (0.3 + gap * gap));
-    }
+    ivec2 after = min((pixel + 1) >> 1, textureSize(haze, 0) - 1);
+    vec4 sum = haze_texel(pixel >> 1, metres) + haze_texel(after, metres);
     return sum.rgb / sum.a;
 }
 
-// A shoulder that never clips, with some crosstalk so that the brightest colours turn white.
+// A toe, a shoulder that never clips, and crosstalk that turns the brightest colours white.
 vec3 tone_map(vec3 light) {
     light += 0.06 * max(dot(light, vec3(1.0)) - 1.5, 0.0);
-    return 1.0 - exp(-1.5 * light);
+    vec3 rising = light * (light * 2.6 + 0.75);
+    return rising / (rising + 0.85);
 }
 
 vec3 encode_srgb(vec3 linear) {

@@ -12,7 +12,7 @@ flat in vec3 light_colour;
 out vec4 colour;
 
 const float CORE = 0.12;
-const float DENSITY = 0.30;
+const float DENSITY = 0.27;
 
 void main() {
     vec3 ray = normalize(view_ray);

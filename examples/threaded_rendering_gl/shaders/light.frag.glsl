@@ -19,5 +19,5 @@ void main() {
 
     vec4 paint = texelFetch(paints, ivec2(gl_FragCoord.xy), 0);
     vec3 lit = reflected(paint, unpack_normal(shape), ray, to_light * inversesqrt(squared));
-    colour = vec4(lit * light_colour * transmittance(metres * 0.6) * (16.0 * fade * fade / (squared + 1.0)), 0.0);
+    colour = vec4(lit * light_colour * transmittance(metres * 0.6) * (11.0 * fade / (squared + 1.0)), 0.0);
 }

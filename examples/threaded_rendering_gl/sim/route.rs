@@ -8,20 +8,20 @@ use crate::math::{Dice, level};
 /// The first schools start in front of the first camera: a position, a bearing (0 is to the
 /// right, and a quarter turn is towards the camera) and a loop's radius, negative to turn left.
 const OPENING: [([f32; 3], f32, f32); 7] = [
-    ([-6.5, 4.2, 4.0], 0.25, -8.0),
-    ([4.2, 2.2, 4.5], 3.3, 7.0),
-    ([7.5, 5.8, 1.0], 2.9, 9.0),
-    ([-3.0, 2.4, -3.0], 0.1, -8.0),
-    ([1.0, 10.0, -6.0], 3.1, 8.0),
-    ([-11.0, 8.5, -5.0], 0.2, -9.0),
-    ([11.0, 3.0, -7.0], 3.0, 8.0),
+    ([-8.6, 4.6, 5.4], 0.2, -8.0),
+    ([6.6, 2.3, 4.8], 3.25, 7.0),
+    ([9.2, 7.2, 2.2], 3.0, 9.0),
+    ([-3.0, 2.6, -9.0], 0.1, -8.0),
+    ([-0.5, 10.5, -7.0], 3.1, 8.0),
+    ([-15.0, 10.5, -8.0], 0.2, -9.0),
+    ([7.0, 5.6, -5.0], 3.0, 8.0),
 ];
 
 /// The other schools have their loops within a disc behind those.
 const RANGE_CENTRE: Vec3 = Vec3::new(0.0, 0.0, -12.0);
 
 /// Open water around the first camera, where no other school starts.
-const CLEARING: (Vec3, f32) = (Vec3::new(0.0, 5.0, 6.0), 24.0);
+const CLEARING: (Vec3, f32) = (Vec3::new(0.0, 5.0, 6.0), 28.0);
 
 /// A level circle, with a rise and fall.
 #[derive(Clone, Copy, Debug)]

@@ -81,7 +81,7 @@ impl School {
         let behaviour = Behaviour {
             speed: dice.within(1.1..1.5) + 0.08 / species.plan.girth.y,
             inertia: 1.0,
-            neighbour_distance: species.length * 1.5,
+            neighbour_distance: species.length * 1.8,
             cohesion: 1.0,
             alignment: 1.0,
             repulsion: 1.0,
@@ -159,7 +159,7 @@ impl School {
             position.y = lowest + (position.y - lowest).abs();
             self.fish.push(Fish {
                 position,
-                velocity: ((heading + self.dice.direction() * 0.2) * self.behaviour.speed).into(),
+                velocity: ((heading + self.dice.direction() * 0.3) * self.behaviour.speed).into(),
                 length: self.species.length * self.dice.within(0.72..1.12),
                 phase: self.dice.angle(),
             });
@@ -195,7 +195,7 @@ impl School {
     }
 
     fn radius_of(&self, count: usize) -> f32 {
-        self.species.length * 0.62 * (count as f32).cbrt()
+        self.species.length * 0.72 * (count as f32).cbrt()
     }
 
     /// The centre and radius of the nearest other schools. An unused entry has no radius.
@@ -265,7 +265,7 @@ impl Steering<'_> {
             count < self.around.rules.neighbours
         });
         let count = count.max(1) as f32;
-        (towards * (0.3 * cohesion) + along * (1.5 * alignment)) / count + away * (0.4 * repulsion)
+        (towards * (0.3 * cohesion) + along * (0.9 * alignment)) / count + away * (0.4 * repulsion)
     }
 
     /// Goal seeking, the pull of the school on a straggler, and avoidance of other schools.
