@@ -47,4 +47,7 @@ mod manual {
     struct Gl;
     #[doc = include_str!("../docs/migrating.md")]
     struct Migrating;
+    #[cfg(feature = "soft")]
+    #[doc = include_str!("../docs/backends.md")]
+    struct Backends;
 }

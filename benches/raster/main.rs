@@ -6,6 +6,7 @@
 
 #[path = "../harness/mod.rs"]
 mod harness;
+mod llvmpipe;
 mod ours;
 mod scenes;
 
@@ -14,11 +15,12 @@ use command_buffer::{DrawKey, Layer, MaterialId, Priority, ViewId};
 use glam::{Mat4, Vec3};
 
 use harness::{Bench, Contestant, OURS};
+use llvmpipe::Llvmpipe;
 use ours::{Ours, Settings};
 use scenes::{Scene, WORKLOADS};
 
 trait Renderer {
-    /// Records, sorts and draws a frame, and waits for its pixels.
+    /// Records, sorts and submits a frame, and waits until one more frame is finished.
     fn draw(&mut self, time: f32);
     /// The last frame as RGBA, top row first.
     fn picture(&mut self) -> Vec<u8>;
@@ -72,8 +74,9 @@ impl PartialEq for Picture {
 
 fn contestant<'a>(name: &str, mut renderer: impl Renderer + 'a) -> Contestant<'a, f32, Picture> {
     Contestant::new(name, move |&time: &f32, clock| {
-        // Frames follow one another in real use, so another one fills the caches first.
-        renderer.draw((time + 0.5).fract());
+        // The timed frame is the third of a run, so that caches are warm and pipelines full.
+        renderer.draw(time - 0.04);
+        renderer.draw(time - 0.02);
         clock.time(|| renderer.draw(time));
         Picture(renderer.picture())
     })
@@ -126,7 +129,14 @@ fn variants(threads: usize) -> Vec<(String, Settings)> {
 
 fn main() {
     let mut bench = Bench::from_args("raster");
-    let threads = rayon::current_num_threads();
+    let asked = std::env::var("RAYON_NUM_THREADS")
+        .ok()
+        .and_then(|text| text.parse().ok());
+    let threads = asked
+        .or(std::thread::available_parallelism().ok())
+        .map_or(1, usize::from);
+    // SAFETY: nothing has started a thread yet.
+    unsafe { llvmpipe::configure(threads) };
     println!(
         "{}x{} pixels, threads: {threads}",
         scenes::WIDTH,
@@ -137,7 +147,7 @@ fn main() {
         if !bench.wants(workload, scene.items) {
             continue;
         }
-        let mut contestants = Vec::new();
+        let mut contestants = vec![contestant("llvmpipe", Llvmpipe::new(&scene))];
         for (name, settings) in variants(threads) {
             let ours = contestant(&name, Ours::new(&scene, settings));
             contestants.push(if settings.samples == Samples::One {

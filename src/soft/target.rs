@@ -6,8 +6,9 @@ use core::fmt;
 
 use rayon::prelude::*;
 
+use super::F32;
 use super::error::{Error, ErrorKind, check_length, check_size, try_with_capacity};
-use super::simd::LANES;
+use super::simd::{I32, LANES, Simd};
 
 /// Pixels along the side of a block.
 pub(super) const BLOCK: i32 = 4;
@@ -64,9 +65,23 @@ pub(super) struct Grid {
 }
 
 /// A value for one sample of each pixel of a block: a vector, and a cache line.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(super) struct Block(pub [u32; LANES]);
+
+impl Block {
+    #[inline(always)]
+    pub fn floats<S: Simd>(&self) -> F32<S> {
+        F32::from_bits(I32::load(self.0))
+    }
+}
+
+impl<S: Simd> From<F32<S>> for Block {
+    #[inline(always)]
+    fn from(floats: F32<S>) -> Self {
+        Self(floats.to_bits().store())
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Tile {

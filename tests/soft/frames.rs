@@ -1,13 +1,10 @@
 //! Whole frames: ranges, passes, changing resources, very large frames, and memory.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use command_buffer::soft::{
     Blend, Depth, Device, Draw, ErrorKind, Fragments, Samples, Simd, State, Target, Vector,
 };
 
+use crate::heap;
 use crate::support::*;
 
 struct Flat([f32; 4]);
@@ -133,35 +130,6 @@ fn bins_that_fill_up_keep_every_triangle_in_order() {
     assert_eq!(stats.triangles_binned, 4204);
 }
 
-/// Counts the allocations of threads that ask for it, and refuses theirs above a size.
-struct Watcher;
-
-#[global_allocator]
-static ALLOCATOR: Watcher = Watcher;
-static COUNTED: AtomicUsize = AtomicUsize::new(0);
-
-thread_local! {
-    static IS_COUNTED: Cell<bool> = const { Cell::new(false) };
-    static LARGEST: Cell<usize> = const { Cell::new(usize::MAX) };
-}
-
-// SAFETY: every block comes from `System`, and goes back to it.
-unsafe impl GlobalAlloc for Watcher {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        COUNTED.fetch_add(IS_COUNTED.get().into(), Ordering::Relaxed);
-        if layout.size() > LARGEST.get() {
-            return std::ptr::null_mut();
-        }
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
 #[test]
 fn a_warm_frame_allocates_nothing() {
     let (mut device, mut buffer, mut target) = (
@@ -177,27 +145,40 @@ fn a_warm_frame_allocates_nothing() {
         buffer.add(key(material.id()), Draw::new(mesh, ()));
     }
     let mut rgba = target.to_rgba();
-    let mut allocations = || {
-        let before = COUNTED.load(Ordering::Relaxed);
+    let mut frame = || {
         submit(&mut device, &mut buffer, &mut target).unwrap();
         target.read_rgba(&mut rgba).unwrap();
-        COUNTED.load(Ordering::Relaxed) - before
     };
-    let pool = pool(2);
-    pool.broadcast(|_| IS_COUNTED.set(true));
-    let [cold, warm @ ..] = pool.install(|| [(); 4].map(|()| allocations()));
+    // In a pool of one, all jobs run on the thread that counts.
+    let [cold, warm] = pool(1).install(|| [(); 2].map(|()| heap::allocations(&mut frame)));
     assert!(cold > 0);
-    // A worker's first theft of a job sets up some state of rayon's, whenever that happens.
-    assert!(warm.contains(&0), "{warm:?}");
+    assert_eq!(warm, 0);
+}
+
+#[test]
+fn making_and_deleting_resources_does_not_grow_the_heap() {
+    let (mut device, mut target, scene) =
+        (Device::new(), Canvas::new(32, 32).target(), random_scene(8));
+    let mut live_after_frames = || {
+        for shape in scene.iter().cycle().take(200) {
+            let mesh = device.create_mesh(&shape.vertices, &shape.indices).unwrap();
+            let material = device.create_material(Colored, shape.state());
+            let mut buffer = cleared_buffer();
+            buffer.add(key(material.id()), Draw::new(mesh, ()));
+            submit(&mut device, &mut buffer, &mut target).unwrap();
+            device.delete_mesh(mesh).unwrap();
+            device.delete_material(material).unwrap();
+        }
+        heap::live_bytes()
+    };
+    pool(1).install(|| assert_eq!(live_after_frames(), live_after_frames()));
 }
 
 #[test]
 fn a_target_that_the_allocator_refuses_is_an_error() {
-    LARGEST.set(1 << 20);
-    let result = Target::with_tile_size(1024, 1024, Samples::One, 1024);
-    LARGEST.set(usize::MAX);
+    let result = heap::refusing_after(2, || Target::new(100, 100, Samples::One));
     assert_eq!(
         result.unwrap_err().kind(),
-        &ErrorKind::OutOfMemory { bytes: 4 << 20 }
+        &ErrorKind::OutOfMemory { bytes: 64 * 64 * 4 }
     );
 }

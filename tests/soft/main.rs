@@ -1,9 +1,13 @@
 //! Tests of the CPU rasteriser.
 
+mod against_gl;
 mod against_naive;
 mod coverage;
 mod errors;
 mod frames;
+#[allow(dead_code)]
+#[path = "../support/heap.rs"]
+mod heap;
 mod naive;
 mod shaders;
 mod states;

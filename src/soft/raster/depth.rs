@@ -1,9 +1,9 @@
 //! The depth test.
 
 use super::geometry::{PIXEL, Point, sample_offset};
-use crate::soft::simd::{I32, Simd};
+use crate::soft::simd::Simd;
 use crate::soft::target::Block;
-use crate::soft::{Compare, Depth, F32};
+use crate::soft::{Compare, Depth, F32, Mask};
 
 /// For each sample, a bit for each pixel of a block.
 pub type Coverage = [u16; 4];
@@ -42,10 +42,10 @@ impl DepthPlane {
                 new += rise.ddx() * (right as f32 / PIXEL as f32)
                     + rise.ddy() * (down as f32 / PIXEL as f32);
             }
-            let (new, old) = (new + self.0[0], F32::from_bits(I32::load(block.0)));
+            let (new, old) = (new + self.0[0], block.floats());
             *covered &= passing(state.compare, new, old);
             if state.write {
-                block.0 = old.to_bits().replace(*covered, new.to_bits()).store();
+                *block = Mask(*covered).select::<S>(new, old).into();
             }
         }
     }

@@ -10,6 +10,7 @@ mod clip;
 mod depth;
 mod front;
 mod geometry;
+mod output;
 mod shade;
 mod tile;
 

@@ -1,13 +1,16 @@
-//! The back end's second half: runs a fragment shader on queued blocks, and blends the colours in.
+//! Runs a fragment shader on queued blocks.
+//!
+//! Perspective, the shader and the output each loop over the queue in turn. As one loop they would
+//! be a chain of dependent instructions too long for the processor to overlap with the next block's.
 
-use super::depth::{Coverage, DepthPlane};
+use super::depth::{Coverage, Weights};
 use super::geometry::Point;
-use crate::soft::simd::{I32, LANES, Simd};
-use crate::soft::target::{Block, Tile};
-use crate::soft::{Blend, F32, Fragments, Shader, State, Vector};
+use crate::soft::simd::{Kernel, Simd};
+use crate::soft::target::Block;
+use crate::soft::{F32, Fragments, Shader};
 
 /// Enough to hide the cost of calling the shader, and few enough to stay in the nearest cache.
-pub const QUEUE_LEN: usize = 32;
+pub const QUEUE_LEN: usize = 16;
 
 /// A block in which a triangle covers some samples.
 #[derive(Clone, Copy, Default)]
@@ -20,87 +23,45 @@ pub struct Covered {
     pub front_facing: bool,
 }
 
-/// Blocks of one part that passed the early depth test, in submitted order.
-pub struct Queue {
-    pub weights: [[Block; 2]; QUEUE_LEN],
-    pub blocks: [Covered; QUEUE_LEN],
-}
-
-impl Default for Queue {
-    fn default() -> Self {
-        Self {
-            weights: [[Block([0; LANES]); 2]; QUEUE_LEN],
-            blocks: [Covered::default(); QUEUE_LEN],
-        }
+impl Covered {
+    #[inline(always)]
+    pub fn points<'a>(&self, points: &'a [Point]) -> [&'a Point; 3] {
+        let point = |k: usize| &points[usize::from(self.corners[k])];
+        [point(0), point(1), point(2)]
     }
 }
 
-/// Queued blocks, with all that shading them needs.
-pub struct Shading<'a> {
-    pub(super) queue: &'a Queue,
-    pub(super) len: usize,
-    pub(super) points: &'a [Point],
-    pub(super) varyings: &'a [f32],
-    pub(super) state: State,
-    pub(super) samples: usize,
-    pub(super) tile: &'a mut Tile,
+/// A queued block, and what each stage makes of it.
+#[derive(Clone, Copy, Default)]
+pub struct Slot {
+    pub block: Covered,
+    pub weights: [Block; 2],
+    perspective: [Block; 3],
+    pub color: [Block; 4],
 }
 
-impl Shading<'_> {
+impl Slot {
     #[inline(always)]
-    pub fn run<S: Simd, T: Shader<N>, const N: usize>(self, shader: &T, constants: &T::Constants) {
-        let Self {
-            points,
-            state,
-            samples,
-            ..
-        } = self;
-        let (colors, depths) = (
-            self.tile.color.as_mut_slice(),
-            self.tile.depth.as_mut_slice(),
-        );
-        let varyings = |corner: usize| -> &[f32; N] {
-            self.varyings[corner * N..]
-                .first_chunk()
-                .expect("each vertex has N varyings")
-        };
-        for (block, [second, third]) in self.queue.blocks[..self.len]
-            .iter()
-            .zip(&self.queue.weights)
-        {
-            let [a, b, c] = block.corners;
-            let [a, b, c] = [usize::from(a), usize::from(b), usize::from(c)];
-            let corners = [&points[a], &points[b], &points[c]];
-            let weights = [
-                F32::<S>::from_bits(I32::load(second.0)),
-                F32::from_bits(I32::load(third.0)),
-            ];
-            let fragments = Fragments {
-                corners: [varyings(a), varyings(b), varyings(c)],
-                weights: with_perspective(weights, corners),
-                origin: block.origin,
-                front_facing: block.front_facing,
-            };
-            let color = saturate(shader.fragment(constants, &fragments));
+    pub fn weights<S: Simd>(&self) -> Weights<S> {
+        [self.weights[0].floats(), self.weights[1].floats()]
+    }
+}
 
-            let (mut coverage, first) = (block.coverage, block.index as usize * samples);
-            if let Some(cutoff) = state.alpha_cutoff {
-                let kept = color.alpha().ge(cutoff).0;
-                coverage = coverage.map(|covered| covered & kept);
-                DepthPlane::new(corners).test(
-                    state.depth,
-                    weights,
-                    &mut depths[first..][..samples],
-                    &mut coverage,
-                );
-            }
-            if samples == 1 {
-                write(state.blend, color, coverage[0], &mut colors[first]);
-            } else {
-                for (stored, covered) in colors[first..][..samples].iter_mut().zip(coverage) {
-                    write(state.blend, color, covered, stored);
-                }
-            }
+/// Blocks of one part that passed the early depth test, in submitted order.
+pub type Queue = [Slot; QUEUE_LEN];
+
+/// Corrects the weights of each block for perspective.
+pub struct Perspective<'a> {
+    pub slots: &'a mut [Slot],
+    pub points: &'a [Point],
+}
+
+impl Kernel for Perspective<'_> {
+    #[inline(always)]
+    fn run<S: Simd>(self) {
+        for slot in self.slots {
+            let [a, b, c] = with_perspective::<S>(slot.weights(), slot.block.points(self.points));
+            slot.perspective = [a.into(), b.into(), c.into()];
         }
     }
 }
@@ -116,58 +77,40 @@ fn with_perspective<S: Simd>([second, third]: [F32<S>; 2], [a, b, c]: [&Point; 3
     [first * w, second * w, third * w]
 }
 
-#[inline(always)]
-fn saturate<S: Simd>(mut color: Vector<S, 4>) -> Vector<S, 4> {
-    for channel in &mut color.0 {
-        *channel = channel.clamp(0.0, 1.0);
-    }
-    color
+/// Queued blocks, and the varyings that their corners name.
+pub struct Shading<'a> {
+    pub(super) slots: &'a mut [Slot],
+    pub(super) varyings: &'a [f32],
 }
 
-#[inline(always)]
-fn write<S: Simd>(blend: Blend, color: Vector<S, 4>, covered: u16, stored: &mut Block) {
-    let old = I32::load(stored.0);
-    let new = match blend {
-        Blend::Off => color * 255.0,
-        _ => blended(blend, color, unpack(old)),
-    };
-    stored.0 = old.replace(covered, pack(new)).store();
-}
-
-/// `src` runs from 0 to 1, and `dst` and the result from 0 to 255.
-#[inline(always)]
-fn blended<S: Simd>(blend: Blend, src: Vector<S, 4>, dst: Vector<S, 4>) -> Vector<S, 4> {
-    let alpha = src.alpha();
-    let mut sum = match blend {
-        Blend::Off | Blend::Alpha => {
-            return dst.lerp((src.rgb() * 255.0).extend(255.0), alpha);
+impl Shading<'_> {
+    #[inline(always)]
+    pub fn run<S: Simd, T: Shader<N>, const N: usize>(self, shader: &T, constants: &T::Constants) {
+        for Slot {
+            block,
+            perspective,
+            color,
+            ..
+        } in self.slots
+        {
+            let varyings = |k: usize| -> &[f32; N] {
+                let first = usize::from(block.corners[k]) * N;
+                self.varyings[first..first + N]
+                    .try_into()
+                    .expect("the slice has N items")
+            };
+            let fragments = Fragments::<S, N> {
+                corners: [varyings(0), varyings(1), varyings(2)],
+                weights: [
+                    perspective[0].floats(),
+                    perspective[1].floats(),
+                    perspective[2].floats(),
+                ],
+                origin: block.origin,
+                front_facing: block.front_facing,
+            };
+            let [red, green, blue, alpha] = shader.fragment(constants, &fragments).0;
+            *color = [red.into(), green.into(), blue.into(), alpha.into()];
         }
-        Blend::Premultiplied => src * 255.0 + dst * (1.0 - alpha),
-        Blend::Additive => dst + src * 255.0,
-        Blend::Subtractive => (dst.rgb() - src.rgb() * 255.0).extend(dst.alpha()),
-    };
-    for channel in &mut sum.0 {
-        *channel = channel.clamp(0.0, 255.0);
     }
-    sum
-}
-
-#[inline(always)]
-fn unpack<S: Simd>(rgba: I32<S>) -> Vector<S, 4> {
-    Vector([
-        F32::from_int(rgba & 0xff),
-        F32::from_int(rgba >> 8 & 0xff),
-        F32::from_int(rgba >> 16 & 0xff),
-        F32::from_int(rgba >> 24 & 0xff),
-    ])
-}
-
-#[inline(always)]
-fn pack<S: Simd>(Vector([red, green, blue, alpha]): Vector<S, 4>) -> I32<S> {
-    red.round() | green.round() << 8 | blue.round() << 16 | alpha.round() << 24
-}
-
-/// One colour as [`write`] would store it.
-pub fn pack_color(rgba: [f32; 4]) -> u32 {
-    u32::from_le_bytes(rgba.map(|channel| (channel * 255.0).round_ties_even() as u8))
 }

@@ -1,11 +1,12 @@
-//! The back end's first half: finds the blocks that each of a tile's triangles covers, tests their
+//! The back end: finds the blocks that each of a tile's triangles covers, tests their
 //! depth, and queues those that are left for shading.
 
 use super::bins::Entry;
 use super::depth::{Coverage, DepthPlane, Weights};
 use super::front::Job;
 use super::geometry::{Edge, PIXEL, Point, SUBPIXEL_BITS, Triangle, pixel_bounds, sample_offset};
-use super::shade::{Covered, QUEUE_LEN, Queue, Shading, pack_color};
+use super::output::{Output, pack_color};
+use super::shade::{Covered, Perspective, QUEUE_LEN, Queue, Shading};
 use super::{Frame, Part, set_bits};
 use crate::soft::material::Pass;
 use crate::soft::simd::{Cpu, I32, Kernel, LANES, Simd};
@@ -74,20 +75,25 @@ struct Work<'a> {
 
 impl Work<'_> {
     #[inline(never)]
-    fn shade(&mut self, len: usize, samples: usize) {
+    fn shade<const SAMPLES: usize>(&mut self, len: usize) {
         *self.shaded += len as u64;
-        let shading = Shading {
-            queue: self.queue,
-            len,
-            points: self.points,
-            varyings: self.varyings,
-            state: self.pass.state,
-            samples,
+        let Self {
+            cpu,
+            pass,
+            points,
+            varyings,
+            ..
+        } = *self;
+        let slots = &mut self.queue[..len];
+        cpu.run(Perspective { slots, points });
+        pass.program
+            .shade_blocks(self.constants, cpu, Shading { slots, varyings });
+        cpu.run(Output::<SAMPLES> {
+            slots,
+            points,
+            state: pass.state,
             tile: self.tile,
-        };
-        self.pass
-            .program
-            .shade_blocks(self.constants, self.cpu, shading);
+        });
     }
 }
 
@@ -146,7 +152,7 @@ impl<const SAMPLES: usize> Kernel for Rasterise<'_, SAMPLES> {
             }
         }
         if self.queued > 0 {
-            self.work.shade(self.queued, SAMPLES);
+            self.work.shade::<SAMPLES>(self.queued);
         }
     }
 }
@@ -277,12 +283,9 @@ impl<'a, const SAMPLES: usize> Rasterise<'a, SAMPLES> {
             .plane
             .test(self.depth, weights, stored, &mut coverage);
 
-        let slot = self.queued % QUEUE_LEN;
-        queue.weights[slot] = [
-            Block(weights[0].to_bits().store()),
-            Block(weights[1].to_bits().store()),
-        ];
-        queue.blocks[slot] = Covered {
+        let slot = &mut queue[self.queued % QUEUE_LEN];
+        slot.weights = [weights[0].into(), weights[1].into()];
+        slot.block = Covered {
             coverage,
             index: index as u32,
             origin: [origin[0] as u16, origin[1] as u16],
@@ -291,7 +294,7 @@ impl<'a, const SAMPLES: usize> Rasterise<'a, SAMPLES> {
         };
         self.queued += usize::from(coverage != [0; 4]);
         if self.queued == QUEUE_LEN {
-            self.work.shade(QUEUE_LEN, SAMPLES);
+            self.work.shade::<SAMPLES>(QUEUE_LEN);
             self.queued = 0;
         }
     }

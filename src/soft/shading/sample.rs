@@ -2,7 +2,7 @@
 
 use super::texture::Levels;
 use super::{F32, Filter, Texture, Vector, Wrap};
-use crate::soft::simd::{I32, Simd};
+use crate::soft::simd::{I32, Simd, prefetch};
 
 /// Positions between texels, and between levels, have this many bits.
 const FRACTION_BITS: u32 = 8;
@@ -15,12 +15,25 @@ impl Texture {
     /// give a colour from the texture's edge.
     #[inline(always)]
     pub fn sample<S: Simd>(&self, uv: Vector<S, 2>) -> Vector<S, 4> {
+        // Unoptimised, each inlined copy takes some 250 KB of stack, and a few would overflow it.
+        if cfg!(debug_assertions) {
+            return S::outlined(
+                #[inline(always)]
+                || self.sample_inline(uv),
+            );
+        }
+        self.sample_inline(uv)
+    }
+
+    #[inline(always)]
+    fn sample_inline<S: Simd>(&self, uv: Vector<S, 2>) -> Vector<S, 4> {
         let levels = &*self.0;
+        let Vector([u, v]) = uv;
         let [u, v] = match levels.sampler.wrap {
-            Wrap::Repeat => [uv.0[0].fract(), uv.0[1].fract()],
-            Wrap::Clamp => uv.0,
+            Wrap::Repeat => [u.fract(), v.fract()],
+            Wrap::Clamp => [u.max(0.0), v.max(0.0)],
         };
-        let at = Vector([u.clamp(0.0, 1.0), v.clamp(0.0, 1.0)]);
+        let at = Vector([u.min(1.0), v.min(1.0)]);
         let texels = match levels.sampler.filter {
             Filter::Nearest => levels.nearest(at),
             Filter::Bilinear => levels.bilinear(levels.base(), at),
@@ -83,10 +96,22 @@ impl Levels {
         let y = (at.0[1] * F32::from_int(level.height << FRACTION_BITS)).round() + ONE / 2;
         let stride = level.width + 2;
         let index = level.start + (y >> FRACTION_BITS) * stride + (x >> FRACTION_BITS);
+        self.prefetch_ahead(index + stride);
         let [a, b] = index.gather_pairs(&self.texels);
         let [c, d] = (index + stride).gather_pairs(&self.texels);
         let upper = Texels::split(a).lerp(Texels::split(b), x);
         upper.lerp(Texels::split(c).lerp(Texels::split(d), x), y)
+    }
+
+    /// Blocks are shaded from left to right, so this asks for what each of their rows will read some
+    /// fifteen pixels on.
+    #[inline(always)]
+    fn prefetch_ahead<S: Simd>(&self, index: I32<S>) {
+        let index = index.store();
+        let ahead = index[3].wrapping_sub(index[0]).wrapping_mul(5);
+        for row in 0..4 {
+            prefetch(&self.texels, index[row * 4].wrapping_add(ahead));
+        }
     }
 
     #[inline(always)]

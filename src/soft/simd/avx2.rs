@@ -4,7 +4,8 @@ use core::arch::x86_64::{_mm256_castps_si256 as bits, _mm256_castsi256_ps as flo
 use core::mem::transmute;
 use std::is_x86_feature_detected;
 
-use super::{Kernel, LANES, Ops, intrinsics, last_pair};
+use super::x86::{intrinsics, load_pairs};
+use super::{Kernel, LANES, Ops};
 
 #[derive(Clone, Copy, Debug)]
 struct Avx2;
@@ -20,6 +21,11 @@ pub fn is_supported() -> bool {
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub fn run(kernel: impl Kernel) {
     kernel.run::<Avx2>();
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+fn call<R>(work: impl FnOnce() -> R) -> R {
+    work()
 }
 
 /// Evaluates the body for each half of the named registers.
@@ -41,12 +47,18 @@ macro_rules! binary {
 impl Ops for Avx2 {
     type Reg = Reg;
 
+    #[inline(always)]
+    fn outlined<R>(work: impl FnOnce() -> R) -> R {
+        // SAFETY: the processor has these instructions (see `Ops`).
+        unsafe { call(work) }
+    }
+
     binary! {
         floats: add_f32 = _mm256_add_ps, sub_f32 = _mm256_sub_ps, mul_f32 = _mm256_mul_ps,
             div_f32 = _mm256_div_ps, min_f32 = _mm256_min_ps, max_f32 = _mm256_max_ps;
         integers: add_i32 = _mm256_add_epi32, sub_i32 = _mm256_sub_epi32,
             mul_i32 = _mm256_mullo_epi32, min_i32 = _mm256_min_epi32, max_i32 = _mm256_max_epi32,
-            and = _mm256_and_si256, or = _mm256_or_si256
+            min_u32 = _mm256_min_epu32, and = _mm256_and_si256, or = _mm256_or_si256
     }
 
     intrinsics! {
@@ -101,27 +113,15 @@ impl Ops for Avx2 {
                 bits(_mm256_blendv_ps(low, high, floats(_mm256_slli_epi32::<28>(index))))
             })
         }
-    }
-
-    #[inline(always)]
-    fn gather_pairs(words: &[u32], index: Reg) -> [Reg; 2] {
-        let last = last_pair(words);
-        let base = words.as_ptr().cast();
-        // SAFETY: the processor has these instructions (see `Ops`). Every index is held to
-        // `0..=last`, so both words of each pair are inside `words`. Gathers need no alignment.
-        let [low, high] = unsafe {
-            halves!(index => {
-                let index = _mm256_min_epu32(index, _mm256_set1_epi32(last));
-                // The shuffles below work within 128 bits, so fetch lanes 0 1 4 5, then 2 3 6 7.
-                let index = _mm256_permute4x64_epi64::<0b11_01_10_00>(index);
-                let a = _mm256_i32gather_epi64::<4>(base, _mm256_castsi256_si128(index));
-                let b = _mm256_i32gather_epi64::<4>(base, _mm256_extracti128_si256::<1>(index));
-                [
-                    bits(_mm256_shuffle_ps::<0b10_00_10_00>(floats(a), floats(b))),
-                    bits(_mm256_shuffle_ps::<0b11_01_11_01>(floats(a), floats(b))),
-                ]
-            })
-        };
-        [[low[0], high[0]], [low[1], high[1]]]
+        fn gather_pairs(words: &[u32], index: Reg) -> [Reg; 2] {
+            let [a, b, c, d, e, f, g, h] = load_pairs::<Self>(words, index);
+            // The shuffles work within 128 bits, so take lanes 0 1 4 5, then 2 3 6 7.
+            let left = [_mm256_set_m128i(c, a), _mm256_set_m128i(g, e)];
+            let right = [_mm256_set_m128i(d, b), _mm256_set_m128i(h, f)];
+            [
+                halves!(left, right => bits(_mm256_shuffle_ps::<0b10_00_10_00>(floats(left), floats(right)))),
+                halves!(left, right => bits(_mm256_shuffle_ps::<0b11_01_11_01>(floats(left), floats(right)))),
+            ]
+        }
     }
 }

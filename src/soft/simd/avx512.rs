@@ -4,7 +4,8 @@ use core::arch::x86_64::{_mm512_castps_si512 as bits, _mm512_castsi512_ps as flo
 use core::mem::transmute;
 use std::is_x86_feature_detected;
 
-use super::{Kernel, LANES, Ops, intrinsics, last_pair};
+use super::x86::{intrinsics, load_pairs};
+use super::{Kernel, LANES, Ops};
 
 #[derive(Clone, Copy, Debug)]
 struct Avx512;
@@ -22,6 +23,11 @@ pub fn run(kernel: impl Kernel) {
     kernel.run::<Avx512>();
 }
 
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2")]
+fn call<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
 macro_rules! binary {
     (floats: $($float:ident = $ps:ident),*; integers: $($int:ident = $epi:ident),*) => {
         intrinsics! {
@@ -34,12 +40,18 @@ macro_rules! binary {
 impl Ops for Avx512 {
     type Reg = __m512i;
 
+    #[inline(always)]
+    fn outlined<R>(work: impl FnOnce() -> R) -> R {
+        // SAFETY: the processor has these instructions (see `Ops`).
+        unsafe { call(work) }
+    }
+
     binary! {
         floats: add_f32 = _mm512_add_ps, sub_f32 = _mm512_sub_ps, mul_f32 = _mm512_mul_ps,
             div_f32 = _mm512_div_ps, min_f32 = _mm512_min_ps, max_f32 = _mm512_max_ps;
         integers: add_i32 = _mm512_add_epi32, sub_i32 = _mm512_sub_epi32,
             mul_i32 = _mm512_mullo_epi32, min_i32 = _mm512_min_epi32, max_i32 = _mm512_max_epi32,
-            and = _mm512_and_si512, or = _mm512_or_si512
+            min_u32 = _mm512_min_epu32, and = _mm512_and_si512, or = _mm512_or_si512
     }
 
     intrinsics! {
@@ -72,24 +84,15 @@ impl Ops for Avx512 {
         fn lookup(table: __m512i, index: __m512i) -> __m512i {
             _mm512_permutexvar_epi32(index, table)
         }
-    }
-
-    #[inline(always)]
-    fn gather_pairs(words: &[u32], index: __m512i) -> [__m512i; 2] {
-        let last = last_pair(words);
-        // SAFETY: the processor has these instructions (see `Ops`). Every index is held to
-        // `0..=last`, so both words of each pair are inside `words`. Gathers need no alignment.
-        unsafe {
-            let index = _mm512_min_epu32(index, _mm512_set1_epi32(last));
-            let base = words.as_ptr().cast();
-            let low = _mm512_i32gather_epi64::<4>(_mm512_castsi512_si256(index), base);
-            let high = _mm512_i32gather_epi64::<4>(_mm512_extracti64x4_epi64::<1>(index), base);
+        fn gather_pairs(words: &[u32], index: __m512i) -> [__m512i; 2] {
+            let [a, b, c, d, e, f, g, h] = load_pairs::<Self>(words, index);
+            let low = _mm512_castsi256_si512(_mm256_set_m128i(b, a));
+            let low = _mm512_inserti64x4::<1>(low, _mm256_set_m128i(d, c));
+            let high = _mm512_castsi256_si512(_mm256_set_m128i(f, e));
+            let high = _mm512_inserti64x4::<1>(high, _mm256_set_m128i(h, g));
             let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
             let odd = _mm512_add_epi32(even, _mm512_set1_epi32(1));
-            [
-                _mm512_permutex2var_epi32(low, even, high),
-                _mm512_permutex2var_epi32(low, odd, high),
-            ]
+            [_mm512_permutex2var_epi32(low, even, high), _mm512_permutex2var_epi32(low, odd, high)]
         }
     }
 }

@@ -11,6 +11,8 @@ mod int;
 mod portable;
 #[cfg(test)]
 mod tests;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use core::fmt::Debug;
 
@@ -33,6 +35,9 @@ impl<S: Ops> Simd for S {}
 /// that is generic over one runs only on a processor that supports it.
 pub trait Ops: Copy + Debug + 'static {
     type Reg: Copy;
+
+    /// Runs an `#[inline(always)]` closure in a stack frame of its own, with the instruction set on.
+    fn outlined<R>(work: impl FnOnce() -> R) -> R;
 
     fn load(lanes: [u32; LANES]) -> Self::Reg;
     fn store(a: Self::Reg) -> [u32; LANES];
@@ -59,6 +64,7 @@ pub trait Ops: Copy + Debug + 'static {
     fn sub_i32(a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn mul_i32(a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn min_i32(a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn min_u32(a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn max_i32(a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn and(a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn or(a: Self::Reg, b: Self::Reg) -> Self::Reg;
@@ -78,11 +84,21 @@ pub trait Ops: Copy + Debug + 'static {
     fn gather_pairs(words: &[u32], index: Self::Reg) -> [Self::Reg; 2];
 }
 
+/// Asks for `words[index]` to be cached. It does no harm if that is out of range.
+#[inline(always)]
+pub(super) fn prefetch(words: &[u32], index: u32) {
+    let address = words.as_ptr().wrapping_add(index as usize);
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch(address);
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 /// The greatest index at which two words can be read.
 #[inline(always)]
-fn last_pair(words: &[u32]) -> i32 {
+fn last_pair(words: &[u32]) -> u32 {
     assert!(words.len() >= 2);
-    (words.len() - 2).min(i32::MAX as usize) as i32
+    (words.len() - 2).min(u32::MAX as usize) as u32
 }
 
 /// The vector instructions that the rasteriser uses. The picture is the same with each.
@@ -156,18 +172,3 @@ impl Cpu {
         }
     }
 }
-
-/// Defines operations whose bodies are intrinsics that touch no memory.
-#[cfg(target_arch = "x86_64")]
-macro_rules! intrinsics {
-    ($(fn $name:ident($($arg:ident: $type:ty),*) -> $out:ty $body:block)*) => {$(
-        #[inline(always)]
-        fn $name($($arg: $type),*) -> $out {
-            // SAFETY: the processor has these instructions (see `Ops`). The body reads no memory,
-            // and transmutes only between vectors and arrays, for which all bits are valid.
-            unsafe { $body }
-        }
-    )*};
-}
-#[cfg(target_arch = "x86_64")]
-use intrinsics;

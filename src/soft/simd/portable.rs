@@ -1,4 +1,7 @@
 //! The lanes as a plain array, in loops that the compiler vectorises for the build's target.
+//!
+//! These are `#[inline]` and not `#[inline(always)]`, so that each loop is unrolled once and not
+//! at every use. That halves the time that shaders take to compile.
 
 use bytemuck::cast;
 
@@ -14,7 +17,7 @@ pub fn run(kernel: impl Kernel) {
     kernel.run::<Portable>();
 }
 
-#[inline(always)]
+#[inline]
 fn lanes<T: Copy + Default, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N] {
     let mut out = [T::default(); N];
     for (index, out) in out.iter_mut().enumerate() {
@@ -23,7 +26,7 @@ fn lanes<T: Copy + Default, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N]
     out
 }
 
-#[inline(always)]
+#[inline]
 fn mask(test: impl Fn(usize) -> bool) -> u16 {
     (0..LANES).fold(0, |mask, lane| mask | u16::from(test(lane)) << lane)
 }
@@ -31,7 +34,7 @@ fn mask(test: impl Fn(usize) -> bool) -> u16 {
 /// Defines operations that take each lane of their arguments as a `$type`.
 macro_rules! lanewise {
     ($type:ty: $($name:ident($($arg:ident),*) = $body:expr;)*) => {$(
-        #[inline(always)]
+        #[inline]
         fn $name($($arg: Reg),*) -> Reg {
             lanes(|lane| {
                 $(let $arg: $type = cast($arg[lane]);)*
@@ -43,6 +46,11 @@ macro_rules! lanewise {
 
 impl Ops for Portable {
     type Reg = Reg;
+
+    #[inline]
+    fn outlined<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
 
     lanewise! { f32:
         add_f32(a, b) = a + b;
@@ -60,63 +68,64 @@ impl Ops for Portable {
         sub_i32(a, b) = a.wrapping_sub(b);
         mul_i32(a, b) = a.wrapping_mul(b);
         min_i32(a, b) = a.min(b);
+        min_u32(a, b) = (a as u32).min(b as u32);
         max_i32(a, b) = a.max(b);
         and(a, b) = a & b;
         or(a, b) = a | b;
         i32_to_f32(a) = a as f32;
     }
 
-    #[inline(always)]
+    #[inline]
     fn load(lanes: Reg) -> Reg {
         lanes
     }
 
-    #[inline(always)]
+    #[inline]
     fn store(a: Reg) -> Reg {
         a
     }
 
-    #[inline(always)]
+    #[inline]
     fn splat(bits: u32) -> Reg {
         [bits; LANES]
     }
 
-    #[inline(always)]
+    #[inline]
     fn lt_f32(a: Reg, b: Reg) -> u16 {
         mask(|lane| f32::from_bits(a[lane]) < f32::from_bits(b[lane]))
     }
 
-    #[inline(always)]
+    #[inline]
     fn le_f32(a: Reg, b: Reg) -> u16 {
         mask(|lane| f32::from_bits(a[lane]) <= f32::from_bits(b[lane]))
     }
 
-    #[inline(always)]
+    #[inline]
     fn ddx_f32(a: Reg) -> Reg {
         Self::sub_f32(lanes(|lane| a[lane | 1]), lanes(|lane| a[lane & !1]))
     }
 
-    #[inline(always)]
+    #[inline]
     fn ddy_f32(a: Reg) -> Reg {
         Self::sub_f32(lanes(|lane| a[lane | 4]), lanes(|lane| a[lane & !4]))
     }
 
-    #[inline(always)]
+    #[inline]
     fn shl_i32(a: Reg, count: u32) -> Reg {
         lanes(|lane| a[lane] << count)
     }
 
-    #[inline(always)]
+    #[inline]
     fn shr_i32(a: Reg, count: u32) -> Reg {
         lanes(|lane| (a[lane] as i32 >> count) as u32)
     }
 
-    #[inline(always)]
+    #[inline]
     fn negative_i32(a: Reg) -> u16 {
         mask(|lane| (a[lane] as i32) < 0)
     }
 
-    #[inline(always)]
+    #[inline]
     fn lerp_i16(a: Reg, b: Reg, weight: Reg) -> Reg {
         let [a, b, weight]: [[i16; 2 * LANES]; 3] = cast([a, b, weight]);
         cast::<[i16; 2 * LANES], Reg>(lanes(|half| {
@@ -125,7 +134,7 @@ impl Ops for Portable {
         }))
     }
 
-    #[inline(always)]
+    #[inline]
     fn select(mask: u16, set: Reg, unset: Reg) -> Reg {
         lanes(|lane| {
             let chosen = u32::from(u32::from(mask) & 1 << lane != 0).wrapping_neg();
@@ -133,12 +142,12 @@ impl Ops for Portable {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn lookup(table: Reg, index: Reg) -> Reg {
         lanes(|lane| table[index[lane] as usize % LANES])
     }
 
-    #[inline(always)]
+    #[inline]
     fn gather_pairs(words: &[u32], index: Reg) -> [Reg; 2] {
         let last = last_pair(words) as usize;
         let mut pairs = [[0; LANES]; 2];

@@ -44,6 +44,7 @@ impl Kernel for AllOps<'_> {
             S::mul_i32(a, b),
             S::min_i32(a, b),
             S::max_i32(a, b),
+            S::min_u32(a, b),
             S::or(a, b),
             S::shl_i32(a, count),
             S::shr_i32(a, count),

@@ -1,0 +1,47 @@
+//! What the x86-64 instruction sets share.
+
+use core::arch::x86_64::*;
+
+use super::{LANES, Ops, last_pair};
+
+/// Defines operations whose bodies are intrinsics that touch no memory.
+macro_rules! intrinsics {
+    ($(fn $name:ident($($arg:ident: $type:ty),*) -> $out:ty $body:block)*) => {$(
+        #[inline(always)]
+        fn $name($($arg: $type),*) -> $out {
+            // SAFETY: the processor has these instructions (see `Ops`). The body reads no memory,
+            // and transmutes only between vectors and arrays, for which all bits are valid.
+            unsafe { $body }
+        }
+    )*};
+}
+pub(super) use intrinsics;
+
+#[inline(always)]
+pub fn prefetch(address: *const u32) {
+    // SAFETY: every x86-64 processor has the instruction, and it never faults.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+}
+
+/// The pair of words at each index, two lanes to a register.
+///
+/// These are plain loads: the gather instructions are microcoded on AMD, and slowed by a security
+/// fix on much of Intel.
+#[inline(always)]
+pub fn load_pairs<S: Ops>(words: &[u32], index: S::Reg) -> [__m128i; LANES / 2] {
+    let index = S::store(S::min_u32(index, S::splat(last_pair(words))));
+    // SAFETY: a volatile read of a local is valid. Every index is at most `last_pair`, so both words
+    // are inside `words`. The intrinsics are SSE2, which every x86-64 processor has.
+    unsafe {
+        let mut registers = [_mm_setzero_si128(); LANES / 2];
+        for (register, lanes) in registers.iter_mut().zip(index.as_chunks::<2>().0) {
+            let pair = |lane: &u32| {
+                // Volatile, since taking lanes out of a register one by one is slower than memory.
+                let index = core::ptr::read_volatile(lane) as usize;
+                words.as_ptr().add(index).cast::<i64>().read_unaligned()
+            };
+            *register = _mm_set_epi64x(pair(&lanes[1]), pair(&lanes[0]));
+        }
+        registers
+    }
+}
