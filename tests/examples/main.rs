@@ -1,9 +1,9 @@
 //! Runs the examples as a user would: as programs, with flags, headless and in a window.
 
-mod soft_viewer;
-mod support;
-
+mod cubes;
 mod fish;
 mod fish_flags;
 #[cfg(target_os = "linux")]
 mod fish_window;
+mod soft_viewer;
+mod support;
