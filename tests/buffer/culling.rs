@@ -1,3 +1,5 @@
+use std::array::from_fn;
+
 use command_buffer::ViewId;
 use command_buffer::frame::{ClipDepth, Frustum, Sphere, View, Visibility};
 use fastrand::Rng;
@@ -152,13 +154,54 @@ fn bounds_that_make_no_sense_are_kept() {
         Sphere::new([f32::NAN; 3], 1.0),
         Sphere::new(behind, f32::NAN),
         Sphere::new(behind, f32::INFINITY),
+        Sphere::new(behind, f32::NEG_INFINITY),
+        Sphere::new([0.0, 0.0, f32::INFINITY], 1.0),
         Sphere::new([0.0, 0.0, -1.0], -0.5),
     ];
     let views = [view(0, perspective(-1.0, 1.0), ClipDepth::NegativeOneToOne)];
-    assert_eq!(seen_by(&views, &spheres), [[0]; 4]);
-    assert_eq!(seen_by(&[], &spheres), [[0; 0]; 4]);
+    assert_eq!(seen_by(&views, &spheres), [[0]; 6]);
+    assert_eq!(seen_by(&[], &spheres), [[0; 0]; 6]);
     assert!(
         panic_message(|| Visibility::new().views_of(0).len())
             .starts_with("object 0 was not culled")
     );
+}
+
+#[test]
+fn no_extreme_value_culls_a_sphere_that_reaches_the_inside() {
+    let sizes = [0.0, 1e-45, 1e-20, 0.7, 1.0, 1e20, 1.7e38, f32::MAX];
+    let mut rng = Rng::with_seed(3);
+    let mut value = || rng.choice(sizes).unwrap() * if rng.bool() { 1.0 } else { -1.0 };
+    let planes: [[f32; 4]; 200] = from_fn(|_| from_fn(|_| value()));
+    let spheres: [_; 500] = from_fn(|_| Sphere::new(from_fn(|_| value()), value()));
+    let views = Vec::from_iter(
+        (planes.iter().zip(0..))
+            .map(|(&plane, id)| View::new(ViewId(id), Frustum::from_planes([plane; 6]))),
+    );
+    let mut culled = 0;
+    for (sphere, seen) in spheres.iter().zip(seen_by(&views, &spheres)) {
+        let center = DVec3::from(sphere.center.map(f64::from)).extend(1.0);
+        for (id, plane) in planes.iter().enumerate() {
+            if seen.binary_search(&id).is_err() {
+                let plane = DVec4::from(plane.map(f64::from));
+                let distance = plane.dot(center) / plane.truncate().length();
+                assert!(
+                    distance < -f64::from(sphere.radius.abs()),
+                    "{sphere:?} reaches {plane:?}"
+                );
+                culled += 1;
+            }
+        }
+    }
+    assert!(culled > 10_000);
+}
+
+#[test]
+fn a_matrix_that_makes_no_sense_culls_nothing() {
+    let spheres = [-9.0, 9.0].map(|z| Sphere::new([z; 3], 1.0));
+    for value in [0.0, f32::NAN, f32::INFINITY] {
+        let matrix = Mat4::from_cols_array(&[value; 16]);
+        let views = [view(0, matrix, ClipDepth::NegativeOneToOne)];
+        assert_eq!(seen_by(&views, &spheres), [[0]; 2]);
+    }
 }

@@ -17,4 +17,5 @@ mod panics;
 mod recording;
 mod retained;
 mod ring;
+mod shapes;
 mod sharing;

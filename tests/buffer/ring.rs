@@ -143,3 +143,30 @@ fn a_failed_wait_is_returned_and_can_be_tried_again() {
     assert_eq!(frames(), 1);
     assert!(panic_message(|| ring([0; 0])).contains("at least one slot"));
 }
+
+#[test]
+fn either_side_can_end_at_any_frame_without_a_hang_or_a_gap() {
+    let (done, finished) = mpsc::channel();
+    thread::spawn(move || {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..run_length(100, 20_000) {
+            let (mut record_side, mut submit_side) = ring(vec![0; rng.usize(1..5)]);
+            let (offered, wanted) = (rng.usize(..7), rng.usize(..7));
+            let recording = thread::spawn(move || {
+                (0..offered).try_for_each(|frame| record_side.record(|slot| *slot = frame))
+            });
+            let frames = (0..wanted).map_while(|_| Some(*submit_side.next(no_fence).unwrap()?));
+            assert!(
+                Vec::from_iter(frames)
+                    .into_iter()
+                    .eq(0..offered.min(wanted))
+            );
+            drop(submit_side);
+            assert!(recording.join().unwrap().is_ok() || offered > wanted);
+            done.send(()).unwrap();
+        }
+    });
+    for _ in 0..run_length(100, 20_000) {
+        finished.recv_timeout(Duration::from_secs(60)).unwrap();
+    }
+}

@@ -1,4 +1,5 @@
 use command_buffer::PlainBuffer;
+use command_buffer::frame::Visibility;
 
 type Buffer = PlainBuffer<u8, ()>;
 
@@ -17,6 +18,18 @@ fn frame(buffer: &mut Buffer) {
     let frame = buffer.sorted();
     buffer.clear(); // error: E0499
     frame.submit(&mut ());
+}
+
+fn listing(buffer: &mut Buffer) {
+    let commands = buffer.inspect().commands();
+    buffer.clear(); // error: E0499
+    commands.count();
+}
+
+fn jobs(buffer: &mut Buffer, visibility: &mut Visibility, objects: &mut [u8]) {
+    let jobs = visibility.jobs(1, objects, buffer);
+    buffer.clear(); // error: E0499
+    jobs.run(|_, _| {});
 }
 
 fn retained(buffer: &mut Buffer) {
