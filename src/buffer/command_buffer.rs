@@ -27,7 +27,7 @@ pub type PlainBuffer<K, Context> = CommandBuffer<K, NoMaterials, NoBinder<Contex
 ///
 /// Keys ascend. Equal keys run by recorder number, then in recording order, so the order never
 /// depends on thread timing. The buffer grows as needed, and keeps its memory when cleared: once
-/// it has seen its largest frame, it allocates no more.
+/// each recorder has seen its largest share of a frame, it allocates no more.
 ///
 /// A panic in a command, a binder, a decoder or any closure leaves the buffer whole and usable.
 ///
@@ -101,7 +101,9 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     }
 
     /// Makes room in each recorder for `commands` more commands, and for sorting them. `bytes` is
-    /// their total size with their slices; allow for padding where they align to more than 16.
+    /// the total size of those commands and their slices, each rounded up to 16 bytes; allow for
+    /// more padding where they align to more than that. A chain is one more command, with a slice
+    /// of 8 bytes for each of its commands.
     ///
     /// # Panics
     /// If memory runs out.
@@ -120,7 +122,7 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     /// panics.
     ///
     /// The budget is for each recorder, since with a common one, which command is refused would
-    /// depend on thread timing.
+    /// depend on thread timing. What a refused chain had written counts until the next clear.
     pub fn set_budget(&mut self, bytes: Option<usize>) {
         self.store.set_budget(bytes);
     }
@@ -144,7 +146,8 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
 
 /// # Recording
 impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
-    /// Recorder 0, which has more ways to record than the buffer's own `add` methods.
+    /// Recorder 0, which has more ways to record than the buffer's own `add` methods, and a
+    /// `try_` twin for each.
     #[inline(always)]
     pub fn recorder(&mut self) -> Recorder<'_, K, B> {
         self.store.first_recorder()
@@ -169,8 +172,9 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
         or_panic(self.store.unused_recorders(count))
     }
 
-    /// Claims recorder `number`, for code that holds only a shared reference. A claim that is
-    /// leaked ends at the next [`clear`](Self::clear).
+    /// Claims recorder `number`, for code that holds only a shared reference. Give each job its
+    /// own number: jobs that take turns with one recorder run equal keys in the order of their
+    /// turns. A claim that is leaked ends at the next [`clear`](Self::clear).
     ///
     /// # Panics
     /// If that recorder is checked out, or [does not exist](Self::reserve_recorders).
@@ -248,11 +252,18 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     #[cfg(feature = "rayon")]
     #[track_caller]
     pub fn par_sort(&mut self) {
-        or_panic(self.store.par_sort());
+        or_panic(self.try_par_sort());
+    }
+
+    /// Like [`par_sort`](Self::par_sort), but returns the error.
+    #[cfg(feature = "rayon")]
+    pub fn try_par_sort(&mut self) -> Result<(), SortError> {
+        self.store.par_sort()
     }
 
     /// Sorts with your own function, which must put pairs of key bits and index in ascending
-    /// order of key. Equal keys keep the usual order if it is stable.
+    /// order of key. Equal keys keep the usual order if it is stable. It takes 32 bytes more for
+    /// each command than [`sort`](Self::sort).
     ///
     /// # Errors
     /// If the function does anything but that. Then, and if it panics, the buffer keeps all its
@@ -295,7 +306,7 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
 
     /// Sorts this buffer's commands, and merges them with `retained` ones, which are not sorted
     /// again. The result submits exactly as one buffer would that had recorded the retained
-    /// buffers in turn and then its own commands.
+    /// buffers in turn and then its own commands. The merged order takes 16 bytes for each command.
     ///
     /// # Panics
     /// If memory runs out.

@@ -36,7 +36,8 @@ impl<F> Frozen<F> {
             // SAFETY: the run's packets are live.
             unsafe { copier.measure(packet.resolved()) }?;
         }
-        copier.reserve()?;
+        // SAFETY: the run's packets are live.
+        unsafe { copier.reserve() }?;
         // The arena fills downwards, so copying backwards leaves the packets ascending.
         for (_, packet) in entries.iter_mut().rev() {
             // SAFETY: the run's packets are live.
@@ -85,29 +86,50 @@ impl Copier {
     /// `packet` is live, and not an alias.
     unsafe fn measure(&mut self, packet: RawPacket) -> Result<(), RecordError> {
         // SAFETY: the caller's promise.
-        let (layout, links) = unsafe { (packet.layout(), packet.links().unwrap_or_default()) };
+        let layout = unsafe { packet.layout() };
         if layout.size() <= DUPLICATE_UP_TO {
             self.bytes = self.bytes.saturating_add(room(layout));
-        } else {
-            self.large
-                .try_reserve(1)
-                .map_err(|_| RecordError::OutOfMemory)?;
-            self.large.push(Large {
-                packet,
-                room: room(layout),
-                copy: None,
-            });
+            // SAFETY: the caller's promise.
+            return unsafe { self.measure_links(packet) };
         }
+        self.large
+            .try_reserve(1)
+            .map_err(|_| RecordError::OutOfMemory)?;
+        self.large.push(Large {
+            packet,
+            room: room(layout),
+            copy: None,
+        });
+        Ok(())
+    }
+
+    /// # Safety
+    /// `packet` is live.
+    unsafe fn measure_links(&mut self, packet: RawPacket) -> Result<(), RecordError> {
         // SAFETY: a live chain's links are live, and none is an alias.
-        links
-            .iter()
-            .try_for_each(|&link| unsafe { self.measure(link) })
+        unsafe {
+            let links = packet.links().unwrap_or_default();
+            links.iter().try_for_each(|&link| self.measure(link))
+        }
+    }
+
+    fn drop_repeats(&mut self) {
+        self.large.sort_unstable_by_key(|large| large.packet);
+        self.large.dedup_by_key(|large| large.packet);
     }
 
     /// Allocates one block for all that was measured.
-    fn reserve(&mut self) -> Result<(), RecordError> {
-        self.large.sort_unstable_by_key(|large| large.packet);
-        self.large.dedup_by_key(|large| large.packet);
+    ///
+    /// # Safety
+    /// The measured packets are still live.
+    unsafe fn reserve(&mut self) -> Result<(), RecordError> {
+        // A large chain's links count once, however many keys it has. They add no further chain.
+        self.drop_repeats();
+        for index in 0..self.large.len() {
+            // SAFETY: the caller's promise.
+            unsafe { self.measure_links(self.large[index].packet) }?;
+        }
+        self.drop_repeats();
         self.bytes = self
             .large
             .iter()

@@ -20,6 +20,8 @@ pub(super) struct Lane<F> {
     pub(super) arena: Arena,
     /// In recording order. Sorting moves them out.
     pub(super) entries: Vec<Entry>,
+    /// How many entries the last sort moved out.
+    pub(super) sorted: usize,
     /// The bytes of all packets and entries since the last clear.
     pub(super) bytes: usize,
     pub(super) budget: usize,
@@ -37,6 +39,7 @@ impl<F> Lane<F> {
         Self {
             arena: Arena::default(),
             entries: Vec::new(),
+            sorted: 0,
             bytes: 0,
             budget,
             chained: 0,
@@ -53,6 +56,7 @@ impl<F> Lane<F> {
         self.entries.clear();
         self.links.clear();
         self.arena.reset();
+        self.sorted = 0;
         self.bytes = 0;
         self.chained = 0;
     }

@@ -7,6 +7,7 @@ use core::ops::{Range, RangeBounds};
 
 use super::lane::ENTRY_BYTES;
 use super::packet::RawPacket;
+use super::store::Slot;
 use super::{Entry, Frozen, Run, SortError, Store};
 use crate::sort;
 
@@ -26,6 +27,8 @@ pub(super) struct Order {
     blocks: Vec<(Range<usize>, usize)>,
     /// What a user's sort works on.
     pairs: Vec<(u64, u32)>,
+    /// The lane whose list the sort exchanged with `sorted`.
+    traded_with: Option<usize>,
 }
 
 impl Order {
@@ -33,14 +36,15 @@ impl Order {
         &self.sorted
     }
 
+    /// Makes room for sorting `entries` in all, in a list that `sorted` keeps from now on.
     pub(super) fn reserve(&mut self, entries: usize, lanes: usize) -> Result<(), TryReserveError> {
-        self.lists.try_reserve(lanes)?;
-        self.sorted.try_reserve(entries - self.sorted.len())
+        self.traded_with = None;
+        self.make_room(entries, lanes)
     }
 
-    pub(super) fn clear(&mut self) {
-        self.sorted.clear();
-        self.lists.clear();
+    fn make_room(&mut self, entries: usize, lanes: usize) -> Result<(), TryReserveError> {
+        self.lists.try_reserve(lanes)?;
+        self.sorted.try_reserve(entries - self.sorted.len())
     }
 
     pub(super) fn shrink_to_fit(&mut self) {
@@ -58,6 +62,18 @@ impl Order {
 }
 
 impl<F> Store<F> {
+    /// Forgets the sorted entries, and undoes a trade of lists: one lane's list would be too
+    /// short for the next frame that is recorded on many.
+    pub(super) fn clear_order(&mut self) {
+        self.order.sorted.clear();
+        self.order.lists.clear();
+        if let Some(number) = self.order.traded_with.take() {
+            let entries = &mut self.slots[number].lane().entries;
+            entries.clear();
+            mem::swap(entries, &mut self.order.sorted);
+        }
+    }
+
     pub(crate) fn sort(&mut self) -> Result<(), SortError> {
         self.sort_lists(sort::sort_lists)
     }
@@ -76,18 +92,27 @@ impl<F> Store<F> {
         }
         crate::profile::scope!("sort");
         self.prepare().map_err(|_| SortError::OutOfMemory)?;
-        let Order { sorted, lists, .. } = &mut self.order;
+        let Order {
+            sorted,
+            lists,
+            traded_with,
+            ..
+        } = &mut self.order;
         let in_use = self
             .slots
             .iter_mut()
             .rposition(|slot| !slot.lane().entries.is_empty());
         let slots = &mut self.slots[..in_use.map_or(0, |last| last + 1)];
-        lists.extend(
-            slots
-                .iter_mut()
-                .map(|slot| mem::take(&mut slot.lane().entries)),
-        );
+        for lane in slots.iter_mut().map(Slot::lane) {
+            lane.sorted = lane.entries.len();
+            lists.push(mem::take(&mut lane.entries));
+        }
+        let memory = sorted.as_ptr();
         sort(lists, sorted);
+        // Only a lone list is traded, and that is the last. A second trade undoes the first, and
+        // a list that has held many lanes' entries is one to keep.
+        let traded = sorted.as_ptr() != memory && traded_with.is_none();
+        *traded_with = traded.then(|| lists.len() - 1);
         for (slot, list) in slots.iter_mut().zip(lists.drain(..)) {
             slot.lane().entries = list;
         }
@@ -118,14 +143,17 @@ impl<F> Store<F> {
         pairs.extend(lent.iter().map(|entry| entry.0).zip(0..count));
         sort(pairs);
         permute(lent, pairs, sorted).inspect_err(|_| sorted.clear())?;
-        self.lanes().for_each(|lane| lane.entries.clear());
+        for lane in self.lanes() {
+            lane.sorted = lane.entries.len();
+            lane.entries.clear();
+        }
         Ok(())
     }
 
     /// Leaves all entries in their lanes, and `sorted` empty with room for them.
     fn prepare(&mut self) -> Result<(), TryReserveError> {
         let total = self.len();
-        self.order.reserve(total, self.slots.len())?;
+        self.order.make_room(total, self.slots.len())?;
         if self.order.sorted.is_empty() {
             Ok(())
         } else {
@@ -139,10 +167,8 @@ impl<F> Store<F> {
     fn unsort(&mut self) -> Result<(), TryReserveError> {
         let Order { sorted, blocks, .. } = &mut self.order;
         blocks.clear();
-        for lane in self.slots.iter_mut().map(|slot| slot.lane()) {
-            // An entry is charged to its lane, which bounds how many can come back.
-            lane.entries
-                .try_reserve(sorted.len().min(lane.bytes / ENTRY_BYTES))?;
+        for lane in self.slots.iter_mut().map(Slot::lane) {
+            lane.entries.try_reserve(lane.sorted)?;
             blocks.try_reserve(lane.arena.blocks().count())?;
             blocks.extend(lane.arena.blocks().map(|block| (block, lane.number)));
         }

@@ -43,9 +43,11 @@ pub struct Stats {
     pub commands: usize,
     /// Commands inside chains.
     pub chained_commands: usize,
-    /// Bytes of the recorded packets and their entries. This is what the budget limits.
+    /// Bytes of the recorded packets and their entries. This is what the budget limits. It includes
+    /// what a chain or slice had written when it failed or panicked.
     pub bytes: usize,
-    /// Bytes held from the allocator, spare capacity and the sorted order included.
+    /// Bytes held from the allocator for packets and entries, spare capacity and the sorted order
+    /// included.
     pub allocated_bytes: usize,
 }
 
@@ -156,7 +158,7 @@ impl<F> Store<F> {
 
     pub(crate) fn clear(&mut self) {
         self.epoch = self.epoch.next();
-        self.order.clear();
+        self.clear_order();
         for slot in &mut self.slots {
             slot.unlock();
             slot.lane().clear(self.epoch);

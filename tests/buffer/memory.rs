@@ -1,5 +1,5 @@
 use command_buffer::frame::{Frustum, Sphere, View, Visibility};
-use command_buffer::{RecordError, SortError, ViewId};
+use command_buffer::{RecordError, SliceCommand, SortError, ViewId};
 use fastrand::Rng;
 
 use crate::heap::{allocations, live_bytes, refusing_after};
@@ -173,6 +173,14 @@ fn submitting_merging_and_clearing_survive_a_refusal() {
     (0..200).for_each(|id| buffer.add(0, Say(id)));
     let mut out = Vec::with_capacity(200);
     assert!(refusing_after(0, || buffer.try_submit(&mut out)).is_err());
+    assert_eq!(
+        refusing_after(0, || buffer.try_par_sort()),
+        Err(SortError::OutOfMemory)
+    );
+    assert_eq!(
+        refusing_after(0, || buffer.sort_with(|_| {})),
+        Err(SortError::OutOfMemory)
+    );
     let retained = buffer.retain();
     assert!(refusing_after(0, || buffer
         .try_merged(&[&retained])
@@ -180,4 +188,73 @@ fn submitting_merging_and_clearing_survive_a_refusal() {
     assert_eq!(said(&mut buffer).len(), 200);
     refusing_after(0, || buffer.clear());
     assert_eq!(buffer.stats().commands, 0);
+}
+
+#[test]
+fn a_light_frame_on_one_recorder_does_not_make_the_next_allocate() {
+    let (mut buffer, mut rng, mut out) = (Plain::new(), Rng::with_seed(6), Vec::new());
+    frame(&mut buffer, 500, &mut rng, &mut out);
+    let count = allocations(|| {
+        for number in [0, 1, 2, 1] {
+            buffer.check_out(number).recorder().add(0, Say(0));
+            buffer.sort();
+            buffer.clear();
+            frame(&mut buffer, 500, &mut rng, &mut out);
+        }
+    });
+    assert_eq!(count, 0);
+}
+
+#[test]
+fn sorting_again_needs_no_more_room_than_the_first_sort() {
+    let mut buffer = Plain::new();
+    for mut recorder in buffer.recorders(16) {
+        (0..100).for_each(|key| recorder.add_slice(key, SayAll, &[0; 50]));
+    }
+    buffer.sort();
+    let before = buffer.stats().allocated_bytes;
+    buffer.add(0, Say(0));
+    buffer.sort();
+    // Only the list of sorted entries grows, to twice its 1,600.
+    assert!(buffer.stats().allocated_bytes - before <= 1600 * 16);
+}
+
+#[test]
+fn a_long_chain_under_many_keys_is_retained_once() {
+    let mut buffer = Plain::new();
+    let packet = buffer.recorder().share_chain(|chain| {
+        (0..1000).for_each(|id| _ = chain.add(Say(id)));
+    });
+    (0..1000).for_each(|key| buffer.recorder().add_shared(key, packet));
+    buffer.sort();
+    let before = live_bytes();
+    let retained = buffer.retain();
+    assert!(((live_bytes() - before) as usize) < 2 * buffer.stats().bytes);
+
+    buffer.clear();
+    let mut out = Vec::new();
+    buffer.merged(&[&retained]).range(998..).submit(&mut out);
+    assert_eq!(out, Vec::from_iter(0..1000).repeat(2));
+}
+
+#[test]
+fn a_reservation_holds_slices_chains_and_aligned_commands() {
+    #[derive(Clone, Copy)]
+    #[repr(align(16))]
+    struct Aligned;
+
+    impl<T> SliceCommand<Vec<usize>, T> for Aligned {
+        fn execute(&self, _: &[T], _: &mut Vec<usize>) {}
+    }
+
+    let mut buffer = Plain::new();
+    buffer.add_chain(0, |chain| _ = chain.add(Say(0)));
+    buffer.reserve(3000, 1000 * (32 + 16 + 16));
+    let count = allocations(|| {
+        for _ in 0..1000 {
+            buffer.add_slice(0, Aligned, &[0_u8; 17]);
+            buffer.add_chain(0, |chain| _ = chain.add(Say(0)));
+        }
+    });
+    assert_eq!(count, 0);
 }
