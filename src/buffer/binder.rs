@@ -88,6 +88,14 @@ impl<Context> Default for NoBinder<Context> {
     }
 }
 
+impl<Context> Clone for NoBinder<Context> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<Context> Copy for NoBinder<Context> {}
+
 impl<Context> fmt::Debug for NoBinder<Context> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("NoBinder")

@@ -18,8 +18,9 @@ pub(super) fn bit_range<K: SortKey>(keys: &impl RangeBounds<K>) -> (Bound<u64>, 
 
 /// Commands in key order: all of a buffer's, or a part of them.
 ///
-/// It is a cheap borrow that can be copied and sent to other threads. Each submit of a part is
-/// complete in itself: it binds its own first material, and tells the binder when it ends.
+/// It is a cheap borrow that can be copied and, if the decoder and binder are `Sync`, sent to other
+/// threads. Each submit of a part is complete in itself: it binds its own first material, and
+/// tells the binder when it ends.
 ///
 /// ```
 /// # use command_buffer::{Command, PlainBuffer};
@@ -125,7 +126,8 @@ impl<'a, K: SortKey, D: Decoder<K>, B: Binder> SortedFrame<'a, K, D, B> {
     }
 
     /// Submits [`chunks`](Self::chunks) of `commands` commands, and calls `between` after each
-    /// but the last, say to flush so that the GPU starts early.
+    /// but the last, say to flush so that the GPU starts early. An empty frame is one empty
+    /// submit.
     ///
     /// # Panics
     /// If `commands` is 0, or with a [`SubmitError`].
@@ -136,11 +138,10 @@ impl<'a, K: SortKey, D: Decoder<K>, B: Binder> SortedFrame<'a, K, D, B> {
         commands: usize,
         mut between: impl FnMut(&mut B::Context<'c>),
     ) -> SubmitStats {
-        let mut stats = SubmitStats::default();
-        for (number, chunk) in self.chunks(commands).enumerate() {
-            if number > 0 {
-                between(context);
-            }
+        let mut chunks = self.chunks(commands);
+        let mut stats = chunks.next().unwrap_or(self).submit(context);
+        for chunk in chunks {
+            between(context);
             stats += chunk.submit(context);
         }
         stats

@@ -7,7 +7,7 @@ use core::array;
 pub struct Sphere {
     /// The centre, in the space that the frusta are in.
     pub center: [f32; 3],
-    /// The radius. An infinite one is seen by every view.
+    /// The radius. Its sign is ignored, and an infinite one is seen by every view.
     pub radius: f32,
 }
 

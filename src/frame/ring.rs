@@ -16,6 +16,9 @@ const LENT_TO_RECORD: usize = 2;
 /// slot the two sides take turns. Two overlap recording with submitting, and each further one
 /// lets the GPU lag by a frame more. Neither side can get further ahead than that.
 ///
+/// Each side needs a thread of its own: slots are lent to the recording side only during
+/// [`SubmitSide::next`], which then waits for a frame.
+///
 /// When a side is dropped, or a panic passes through its frame, the other side stops waiting. As
 /// with a channel, move each side into the code that uses it, so that leaving that code drops it.
 ///

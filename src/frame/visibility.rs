@@ -34,12 +34,13 @@ impl Visibility {
     /// Tests the `bounds` of each object against all `views`, of which there may be any number.
     ///
     /// The test is conservative: an object that a view sees is never dropped, one just outside a
-    /// corner of the frustum may be kept, and so is one whose bounds are NaN.
+    /// corner of the frustum may be kept, and so is one whose bounds are NaN or infinite.
     pub fn cull<T>(&mut self, views: &[View], objects: &[T], bounds: impl Fn(&T) -> Sphere) {
         crate::profile::scope!("cull");
         if self.resize(views, objects.len()) > 0 {
             cull(views, objects, bounds, &mut self.masks);
         }
+        self.objects = objects.len();
     }
 
     /// [`cull`](Self::cull) on the current rayon pool, with the identical result.
@@ -61,18 +62,16 @@ impl Visibility {
                 .zip(self.masks.par_chunks_mut(OBJECTS_PER_TASK * words))
                 .for_each(|(objects, masks)| cull(views, objects, &bounds, masks));
         }
+        self.objects = objects.len();
     }
 
+    /// Forgets the last cull, so that a panic during this one leaves no half-written masks in use.
     /// Returns the number of words in each object's mask.
     fn resize(&mut self, views: &[View], objects: usize) -> usize {
-        if views.len() != self.views.len() {
-            // Should `bounds` panic, no mask may be left naming a view that is gone.
-            self.masks.clear();
-        }
+        self.objects = 0;
         let words = views.len().div_ceil(VIEWS_PER_MASK);
         self.masks.resize(objects.saturating_mul(words), 0);
         views.clone_into(&mut self.views);
-        self.objects = objects;
         words
     }
 
@@ -96,9 +95,12 @@ impl Visibility {
     /// object's cost to be the number of views that see it.
     ///
     /// A job is a run of consecutive objects with a recorder of its own, so equal keys run in
-    /// the order of their objects, whatever `count` and the threads are. The jobs take the
-    /// recorders after the last one that holds commands, and never recorder 0. A few jobs for
-    /// each thread even out what the costs miss.
+    /// the order of their objects, whatever `count` and the threads are. A few jobs for each
+    /// thread even out what the costs miss.
+    ///
+    /// The jobs take the recorders after the last one that holds commands, and never recorder 0.
+    /// Afterwards, record only through recorder 0 or further jobs: where another recorder's
+    /// commands fall among equal keys would depend on `count`.
     ///
     /// # Panics
     /// If `count` is 0, or `objects` has another length than in the last cull.

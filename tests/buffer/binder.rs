@@ -107,7 +107,12 @@ fn a_binder_that_never_stops_is_an_error() {
 
 #[test]
 fn an_empty_submit_still_begins_and_ends() {
-    assert_eq!(logged(|log| Logged::new().submit(log)), [Begin, End]);
+    let mut buffer = Logged::new();
+    assert_eq!(logged(|log| buffer.submit(log)), [Begin, End]);
+    assert_eq!(
+        logged(|log| buffer.sorted().submit_in_chunks(log, 8, |_| unreachable!())),
+        [Begin, End]
+    );
 }
 
 #[test]

@@ -129,3 +129,36 @@ fn a_scene_that_changed_since_the_cull_is_refused() {
             .contains("at least one job")
     );
 }
+
+#[test]
+fn a_cull_that_panicked_gives_no_jobs() {
+    let ((mut objects, mut visibility), mut buffer) = (culled_scene(10), Plain::new());
+    let views = [View::new(ViewId(0), Frustum::from_planes([[0.0; 4]; 6])); 2];
+    panic_message(|| visibility.cull(&views, &objects, |_| panic!("in the bounds")));
+    let message = panic_message(|| visibility.jobs(1, &mut objects, &mut buffer).len());
+    assert!(message.starts_with("10 objects were given, but 0 were culled"));
+
+    visibility.cull(&views, &objects, |_| Sphere::default());
+    visibility.jobs(2, &mut objects, &mut buffer).run(record);
+    assert_eq!(buffer.stats().commands, 20);
+}
+
+#[test]
+fn a_panic_in_a_cost_or_a_visit_spoils_no_later_frame() {
+    let ((mut objects, mut visibility), mut buffer) = (culled_scene(6), Plain::new());
+    panic_message(|| {
+        (visibility.jobs_by_cost(2, &mut objects, &mut buffer, |_, _| panic!("in a cost"))).len()
+    });
+    let message = panic_message(|| {
+        (visibility.jobs(3, &mut objects, &mut buffer)).par_run(|visit, recorder| {
+            assert!(visit.index != 4, "in a visit");
+            record(visit, recorder);
+        })
+    });
+    assert_eq!(message, "in a visit");
+    assert_eq!(said_sorted(&mut buffer), [3, 5]);
+
+    buffer.clear();
+    visibility.jobs(2, &mut objects, &mut buffer).run(record);
+    assert_eq!(said_sorted(&mut buffer), [3, 4, 5]);
+}

@@ -164,14 +164,17 @@ impl Pair {
         let retained: Vec<_> = self.retained.iter().map(|(buffer, _)| buffer).collect();
         let (frame, size) = (self.buffer.merged(&retained), self.rng.usize(1..40));
         assert_eq!(logged(|log| frame.submit(log)), expected_log(items.clone()));
+        let chunks = items
+            .chunks(size)
+            .chain(items.is_empty().then_some(&[][..]));
         assert_eq!(
             logged(|log| frame.submit_in_chunks(log, size, |_| {})),
-            Vec::from_iter(
-                items
-                    .chunks(size)
-                    .flat_map(|chunk| expected_log(chunk.iter().copied()))
-            )
+            Vec::from_iter(chunks.flat_map(|chunk| expected_log(chunk.iter().copied())))
         );
+        let parts = frame.split(size).map(|part| logged(|log| part.submit(log)));
+        let ran = |event: &Event| matches!(event, Event::Ran(_));
+        let expected = expected_log(items).into_iter().filter(ran);
+        assert!(parts.flatten().filter(ran).eq(expected));
     }
 
     fn step(&mut self) {
