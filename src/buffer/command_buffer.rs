@@ -304,9 +304,13 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
         Frozen::copy_of(self.store.sorted_run()).map(RetainedBuffer::new)
     }
 
-    /// Sorts this buffer's commands, and merges them with `retained` ones, which are not sorted
-    /// again. The result submits exactly as one buffer would that had recorded the retained
-    /// buffers in turn and then its own commands. The merged order takes 16 bytes for each command.
+    /// Sorts this buffer's commands, and merges them with `retained` ones. The result submits
+    /// exactly as one buffer would that had recorded the retained buffers in turn and then its own
+    /// commands.
+    ///
+    /// Retained commands are not sorted again, and their merged order takes 16 bytes each. Only
+    /// where merging would be slower, from about five buffers of like size on, does the radix sort
+    /// make that order instead, with 32 bytes each.
     ///
     /// # Panics
     /// If memory runs out.

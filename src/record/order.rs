@@ -2,14 +2,18 @@
 
 use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
-use core::mem;
 use core::ops::{Range, RangeBounds};
+use core::{mem, slice};
 
 use super::lane::ENTRY_BYTES;
 use super::packet::RawPacket;
 use super::store::Slot;
 use super::{Entry, Frozen, Run, SortError, Store};
 use crate::sort;
+
+/// Merging moves an entry once for each list before its own. With more moves than this for each
+/// entry, the radix sort reaches the same order sooner.
+const MAX_MERGE_MOVES: usize = 3;
 
 /// The sorted entries of a store, and the memory that ordering them reuses.
 ///
@@ -21,6 +25,8 @@ pub(super) struct Order {
     /// An order made for one borrow: unsorted, or merged with retained entries. Its entries may
     /// dangle afterwards, so it is cleared before each use.
     lent: Vec<Entry>,
+    /// Empty. Its room is for the entries of lists that are too many to merge.
+    gathered: Vec<Entry>,
     /// The lanes' lists while they are being sorted.
     lists: Vec<Vec<Entry>>,
     /// Each arena block's addresses, and the number of its lane.
@@ -56,7 +62,7 @@ impl Order {
     }
 
     pub(super) fn allocated_bytes(&self) -> usize {
-        (self.sorted.capacity() + self.lent.capacity()) * ENTRY_BYTES
+        (self.sorted.capacity() + self.lent.capacity() + self.gathered.capacity()) * ENTRY_BYTES
             + self.pairs.capacity() * size_of::<(u64, u32)>()
     }
 }
@@ -230,13 +236,42 @@ impl<F> Store<F> {
         retained: impl DoubleEndedIterator<Item = &'a Frozen<F>> + Clone,
     ) -> Result<Run<'a, F>, TryReserveError> {
         let packet_size = self.mean_packet_size();
-        let Order { sorted, lent, .. } = &mut self.order;
+        let Order {
+            sorted,
+            lent,
+            gathered,
+            ..
+        } = &mut self.order;
         let lists = retained.map(Frozen::entries).chain([sorted.as_slice()]);
-        sort::merge(lists, lent)?;
-        // SAFETY: `merge` replaced `lent` with entries of this store and the retained ones, and
+        combine(lists, gathered, lent)?;
+        // SAFETY: `combine` replaced `lent` with entries of this store and the retained ones, and
         // the run borrows them all.
         Ok(unsafe { Run::new(lent, packet_size) })
     }
+}
+
+/// Replaces the contents of `out` with the entries of the sorted `lists`, in key order. Among
+/// equal keys, an earlier list comes first.
+fn combine<'a>(
+    lists: impl DoubleEndedIterator<Item = &'a [Entry]> + Clone,
+    scratch: &mut Vec<Entry>,
+    out: &mut Vec<Entry>,
+) -> Result<(), TryReserveError> {
+    let (mut total, mut moves) = (0_usize, 0_usize);
+    for list in lists.clone().rev().filter(|list| !list.is_empty()) {
+        total = total.saturating_add(list.len());
+        moves = moves.saturating_add(total);
+    }
+    if moves / MAX_MERGE_MOVES <= total {
+        return sort::merge(lists, out);
+    }
+    for list in [&mut *scratch, &mut *out] {
+        list.clear();
+        list.try_reserve(total)?;
+    }
+    lists.for_each(|list| scratch.extend_from_slice(list));
+    sort::sort_lists(slice::from_mut(scratch), out);
+    Ok(())
 }
 
 /// Appends the `entries` to `out` in the order of `pairs`, if that is a sorted permutation.

@@ -185,7 +185,7 @@ impl Pair {
             17 => self.submit_merged(),
             18 => {
                 self.sort_model();
-                self.retained.truncate(self.rng.usize(..3));
+                self.retained.truncate(self.rng.usize(..24));
                 self.retained
                     .push((self.buffer.retain(), self.sorted.clone()));
             }

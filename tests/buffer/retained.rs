@@ -1,6 +1,7 @@
 use command_buffer::{Command, SliceCommand};
 use fastrand::Rng;
 
+use crate::heap::{allocations, refusing_after};
 use crate::support::*;
 
 #[derive(Clone, Copy)]
@@ -89,4 +90,29 @@ fn a_large_shared_packet_is_retained_once() {
         .for_each(|mut recorder| recorder.add_shared(0, packet));
     let addresses = addresses_once_retained(buffer);
     assert_eq!(addresses, [addresses[0]; 3]);
+}
+
+#[test]
+fn any_number_of_retained_buffers_merge_as_one_would_sort() {
+    let mut rng = Rng::with_seed(3);
+    let (mut buffer, mut retained, mut keys) = (Plain::new(), Vec::new(), Vec::new());
+    let mut out = Vec::with_capacity(10_000);
+    for _ in 0..40 {
+        buffer.clear();
+        for _ in 0..rng.usize(..4) * 80 {
+            let key = rng.u64(..50) << 30;
+            buffer.add(key, Say(keys.len()));
+            keys.push(key);
+        }
+        let mut expected = Vec::from_iter(0..keys.len());
+        expected.sort_by_key(|&id| keys[id]);
+
+        let earlier = Vec::from_iter(&retained);
+        let granted =
+            (0..).find(|&grants| refusing_after(grants, || buffer.try_merged(&earlier).is_ok()));
+        out.clear();
+        let count = allocations(|| _ = buffer.merged(&earlier).submit(&mut out));
+        assert!(count == 0 && out == expected, "after {granted:?} grants");
+        retained.push(buffer.retain());
+    }
 }
