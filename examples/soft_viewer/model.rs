@@ -38,6 +38,8 @@ pub struct Surface {
     pub emissive: Vec3,
     pub shininess: f32,
     pub opacity: f32,
+    /// Unless it is opaque, its colours are multiplied by its alpha. So filtering does not mix in
+    /// the colour of clear texels, which is often black.
     pub texture: Option<(Texture, Transparency)>,
     pub uv_scale: Vec2,
     pub uv_offset: Vec2,

@@ -38,10 +38,8 @@ impl Shader<VARYINGS> for Surface {
         // A texture's first row is the top of its picture.
         let uv = vertex.uv * self.uv_scale + self.uv_offset;
         uv.with_y(1.0 - uv.y).write_to_slice(&mut varyings[UV..]);
-        (
-            (view.world_to_clip * vertex.position.extend(1.0)).to_array(),
-            varyings,
-        )
+        let position = view.world_to_clip * vertex.position.extend(1.0);
+        (position.to_array(), varyings)
     }
 
     #[inline(always)]
@@ -51,16 +49,15 @@ impl Shader<VARYINGS> for Surface {
             let texel = texture.sample(at.varyings(UV));
             albedo = albedo * texel.rgb();
             if *transparency != Transparency::Opaque {
+                albedo = albedo / texel.alpha().max(1.0 / 255.0);
                 alpha *= texel.alpha();
             }
         }
         let side = if at.is_front_facing() { 1.0 } else { -1.0 };
         let normal = at.varyings::<3>(NORMAL).normalize() * side;
         let to_eye = at.varyings::<3>(TO_EYE).normalize();
-        let (sun, facing) = (
-            normal.dot(SUN.to_array()).max(0.0),
-            normal.dot(to_eye).max(0.0),
-        );
+        let sun = normal.dot(SUN.to_array()).max(0.0);
+        let facing = normal.dot(to_eye).max(0.0);
 
         // Light adds up in linear units. Squares and roots stand in for the display's curve.
         let light = Vector::from(SUN_LIGHT) * sun + sky(normal.0[1]) + facing * LAMP_LIGHT;

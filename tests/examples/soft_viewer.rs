@@ -244,6 +244,26 @@ fn colours_come_from_materials_and_vertices() {
 }
 
 #[test]
+fn a_dark_vertex_among_byte_colours_stays_dark() {
+    let scan = "v -1 -1 0 1 1 1\nv 1 -1 0 1 1 1\nv 0 1 0 0 255 0\nf 1 2 3";
+    assert_eq!(Folder::new(scan, "").hue(), GREEN);
+}
+
+#[test]
+fn the_colour_of_clear_texels_does_not_show() {
+    let stripes = |hidden: u8| {
+        let picture = png(png::ColorType::Rgba, |x, _| match x % 8 < 4 {
+            true => vec![0, 255, 0, 255],
+            false => vec![hidden, 0, hidden, 0],
+        });
+        let folder = Folder::new(square(), "newmtl paint\nmap_Kd a.png");
+        folder.with("a.png", picture).picture()
+    };
+    assert!(stripes(0).share(|pixel| hue(pixel) == GREEN) > 0.15);
+    assert_eq!(stripes(0), stripes(255));
+}
+
+#[test]
 fn a_texture_stands_the_right_way_up() {
     let quarters = png(png::ColorType::Rgb, |x, y| match (x < 16, y < 16) {
         (true, true) => vec![255, 0, 0],

@@ -37,13 +37,20 @@ struct Tidier {
     totals: [i64; 3],
     /// Taken off every position, so that a model far from the origin keeps its detail in `f32`.
     origin: Option<DVec3>,
+    /// Whether the file's vertex colours run to 255, and not to 1.
+    has_byte_colors: bool,
 }
 
 pub fn tidy(file: &File) -> Result<Obj> {
     let mut tidier = Tidier::default();
-    for keyword in file.statements().map(|statement| statement.keyword()) {
+    for statement in file.statements() {
+        let keyword = statement.keyword();
         if let Some(list) = LISTS.iter().position(|list| list.0 == keyword) {
             tidier.totals[list] += 1;
+        }
+        if keyword == "v" && statement.words().count() >= 6 {
+            let color = &statement.numbers()?[3..6];
+            tidier.has_byte_colors |= color.iter().any(|&channel| channel > 1.5);
         }
     }
     let (mut libraries, mut materials, mut numbers) = (Vec::new(), Vec::new(), HashMap::new());
@@ -95,13 +102,9 @@ impl Tidier {
         let color = match numbers.len() {
             // A fourth number is a weight, which only curves use.
             3 | 4 => DVec3::ONE,
+            6 | 7 if self.has_byte_colors => DVec3::from_slice(&numbers[3..]) / 255.0,
             6 | 7 => DVec3::from_slice(&numbers[3..]),
             _ => return Err(statement.wrong_count("3 numbers, or 6 with a colour")),
-        };
-        let color = if color.max_element() > 1.5 {
-            color / 255.0
-        } else {
-            color
         };
         let position = DVec3::from_slice(&numbers);
         // Halved, so that the difference cannot overflow.

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-use command_buffer::soft::{Sampler, Texture};
+use command_buffer::soft::{SamplerDesc, Texture};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::{colorspace::ColorSpace, options::DecoderOptions};
 
@@ -55,9 +55,16 @@ impl Picture {
         }))
     }
 
-    pub fn into_texture(self, sampler: Sampler) -> Result<(Texture, Transparency)> {
+    pub fn into_texture(mut self, sampler: SamplerDesc) -> Result<(Texture, Transparency)> {
+        let transparency = self.transparency();
+        if transparency != Transparency::Opaque {
+            for [color @ .., alpha] in &mut self.pixels {
+                let times_alpha = |channel| (u32::from(channel) * u32::from(*alpha) + 127) / 255;
+                *color = color.map(|channel| times_alpha(channel) as u8);
+            }
+        }
         let texture = Texture::new(self.width, self.height, self.pixels.as_flattened(), sampler)?;
-        Ok((texture, self.transparency()))
+        Ok((texture, transparency))
     }
 
     /// Goes by the contents, since names often lie. Another format is a warning.
