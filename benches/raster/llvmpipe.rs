@@ -162,11 +162,6 @@ impl Renderer for Llvmpipe<'_> {
         self.buffer.submit(&mut self.backend);
         self.backend.run(SignalFence(slot.done)).unwrap();
         self.backend.end_frame().unwrap();
-        let previous = if std::env::var_os("WAIT").is_some() {
-            slot
-        } else {
-            previous
-        };
         assert!(
             self.backend
                 .wait_fence(previous.done, Duration::from_secs(60))

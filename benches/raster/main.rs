@@ -1,7 +1,7 @@
 //! Races the `soft` backend against Mesa's llvmpipe, and against itself with other settings.
 //!
 //! A frame is timed from recording to the finished pixels. Both run on one thread for each core, or
-//! on as many as `RAYON_NUM_THREADS` says. An item is a triangle in `small-triangles` and
+//! on as many as `RAYON_NUM_THREADS` says; llvmpipe has the calling thread besides. An item is a triangle in `small-triangles` and
 //! `interior`, and a pixel of one layer in `fill` and `blended`.
 
 #[path = "../harness/mod.rs"]
@@ -10,7 +10,7 @@ mod llvmpipe;
 mod ours;
 mod scenes;
 
-use command_buffer::soft::{Device, InstructionSet, Samples};
+use command_buffer::soft::{Backend, InstructionSet, Samples};
 use command_buffer::{DrawKey, Layer, MaterialId, Priority, ViewId};
 use glam::{Mat4, Vec3};
 
@@ -84,46 +84,28 @@ fn contestant<'a>(name: &str, mut renderer: impl Renderer + 'a) -> Contestant<'a
 
 /// `ours`, then the same with one setting changed.
 fn variants(threads: usize) -> Vec<(String, Settings)> {
-    let instruction_set = Device::new().instruction_set();
-    let base = Settings {
-        threads,
-        tile_size: 64,
-        instruction_set,
-        samples: Samples::One,
+    let best = Backend::new().instruction_set();
+    let mut variants = Vec::new();
+    let mut add = |name: &str, change: &dyn Fn(&mut Settings)| {
+        let mut settings = Settings {
+            threads,
+            tile_size: 64,
+            instruction_set: best,
+            samples: Samples::One,
+        };
+        change(&mut settings);
+        variants.push((name.to_lowercase(), settings));
     };
-    let mut variants = vec![
-        (OURS.to_owned(), base),
-        ("ours-1-thread".to_owned(), Settings { threads: 1, ..base }),
-    ];
-    for tile_size in [16, 32, 128, 256, 512] {
-        variants.push((
-            format!("ours-tile-{tile_size}"),
-            Settings { tile_size, ..base },
-        ));
+    add(OURS, &|_| {});
+    add("ours-1-thread", &|it| it.threads = 1);
+    for size in [16, 32, 128, 256, 512] {
+        add(&format!("ours-tile-{size}"), &|it| it.tile_size = size);
     }
-    variants.push((
-        "ours-single-tile".to_owned(),
-        Settings {
-            tile_size: scenes::WIDTH,
-            ..base
-        },
-    ));
-    for instruction_set in InstructionSet::supported().filter(|&set| set != instruction_set) {
-        variants.push((
-            format!("ours-{instruction_set:?}").to_lowercase(),
-            Settings {
-                instruction_set,
-                ..base
-            },
-        ));
+    add("ours-single-tile", &|it| it.tile_size = scenes::WIDTH);
+    for set in InstructionSet::available().filter(|&set| set != best) {
+        add(&format!("ours-{set:?}"), &|it| it.instruction_set = set);
     }
-    variants.push((
-        "ours-4-samples".to_owned(),
-        Settings {
-            samples: Samples::Four,
-            ..base
-        },
-    ));
+    add("ours-4-samples", &|it| it.samples = Samples::Four);
     variants
 }
 

@@ -1,8 +1,9 @@
 //! A scene through the `soft` backend.
 
+use command_buffer::MaterialId;
 use command_buffer::soft::{
-    Blend, Clear, Cull, Depth, Device, Draw, DrawBuffer, Filter, Fragments, InstructionSet, Mesh,
-    Sampler, Samples, Shader, Simd, State, Target, Texture, Vector, Wrap,
+    Backend, BlendState, Clear, Cull, DepthState, Draw, DrawBuffer, Fragments, InstructionSet,
+    Mesh, SamplerDesc, Samples, Shader, Simd, State, Target, Texture, Vector, Wrap,
 };
 use glam::Mat4;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -23,7 +24,7 @@ pub struct Ours<'a> {
     keys: Keys,
     meshes: Vec<Mesh<Vertex>>,
     pool: ThreadPool,
-    device: Device,
+    backend: Backend,
     target: Target,
     buffer: DrawBuffer,
     rgba: Vec<u8>,
@@ -31,60 +32,52 @@ pub struct Ours<'a> {
 
 impl<'a> Ours<'a> {
     pub fn new(scene: &'a Scene, settings: Settings) -> Self {
-        let mut device = Device::new();
-        device
-            .set_instruction_set(settings.instruction_set)
-            .unwrap();
-        let (solid, flat) = (
-            State::new().cull(Cull::Back),
-            State::new().depth(Depth::OFF),
-        );
-        let materials = scene.textures.iter().map(|rgba| {
-            let texture = |filter| {
-                Texture::new(
-                    TEXTURE_SIZE,
-                    TEXTURE_SIZE,
-                    rgba,
-                    Sampler::new(filter, Wrap::Repeat),
-                )
-                .unwrap()
-            };
-            match scene.shading {
-                Shading::Lit => device.create_material(Lit, solid).id(),
-                Shading::TexturedLit => device
-                    .create_material(TexturedLit(texture(Filter::Trilinear)), solid)
-                    .id(),
-                Shading::Textured => device
-                    .create_material(Textured(texture(Filter::Bilinear)), flat)
-                    .id(),
-                Shading::Blended => device
-                    .create_material(
-                        Textured(texture(Filter::Bilinear)),
-                        flat.blend(Blend::Alpha),
-                    )
-                    .id(),
-            }
-        });
+        let Settings {
+            threads,
+            tile_size,
+            instruction_set,
+            samples,
+        } = settings;
+        let mut backend = Backend::new();
+        backend.set_instruction_set(instruction_set).unwrap();
+        let materials = scene.textures.iter();
+        let materials = materials.map(|rgba| material(&mut backend, scene.shading, rgba));
         let keys = Keys::new(scene, materials.collect());
-        let meshes = scene.objects.iter().map(|object| {
-            device
-                .create_mesh(&object.mesh.vertices, &object.mesh.indices)
-                .unwrap()
-        });
-        let target =
-            Target::with_tile_size(WIDTH, HEIGHT, settings.samples, settings.tile_size).unwrap();
+        let meshes = scene.objects.iter().map(|object| &object.mesh);
+        let meshes = meshes.map(|mesh| backend.create_mesh(&mesh.vertices, &mesh.indices).unwrap());
+        let target = Target::with_tile_size(WIDTH, HEIGHT, samples, tile_size).unwrap();
+        let pool = ThreadPoolBuilder::new().num_threads(threads);
         Self {
             scene,
             keys,
             meshes: meshes.collect(),
-            pool: ThreadPoolBuilder::new()
-                .num_threads(settings.threads)
-                .build()
-                .unwrap(),
+            pool: pool.build().unwrap(),
             rgba: target.to_rgba(),
             buffer: DrawBuffer::new(),
-            device,
+            backend,
             target,
+        }
+    }
+}
+
+fn material(backend: &mut Backend, shading: Shading, rgba: &[u8]) -> MaterialId {
+    let texture = |sampler: SamplerDesc| {
+        Texture::new(TEXTURE_SIZE, TEXTURE_SIZE, rgba, sampler.wrap(Wrap::Repeat)).unwrap()
+    };
+    let state = match shading {
+        Shading::Lit | Shading::TexturedLit => State::new().cull(Cull::Back),
+        Shading::Textured => State::new().depth(DepthState::OFF),
+        Shading::Blended => State::new().depth(DepthState::OFF).blend(BlendState::ALPHA),
+    };
+    match shading {
+        Shading::Lit => backend.create_material(Lit, state).id(),
+        Shading::TexturedLit => {
+            let shader = TexturedLit(texture(SamplerDesc::TRILINEAR));
+            backend.create_material(shader, state).id()
+        }
+        Shading::Textured | Shading::Blended => {
+            let shader = Textured(texture(SamplerDesc::LINEAR));
+            backend.create_material(shader, state).id()
         }
     }
 }
@@ -93,22 +86,18 @@ impl Renderer for Ours<'_> {
     /// Includes the copy out of the tiles, since llvmpipe too ends with plain rows.
     fn draw(&mut self, time: f32) {
         let camera = (self.scene.camera)(time);
-        let clear = Clear::new().color(BACKGROUND);
+        let mut clear = Clear::new().color(BACKGROUND);
+        if self.scene.shading.is_solid() {
+            clear = clear.depth(1.0);
+        }
         self.pool.install(|| {
             self.buffer.clear();
-            self.buffer.add(
-                Keys::clear(),
-                if self.scene.shading.is_solid() {
-                    clear.depth(1.0)
-                } else {
-                    clear
-                },
-            );
+            self.buffer.add(Keys::clear(), clear);
             for (key, &mesh) in self.keys.of_objects(camera).zip(&self.meshes) {
                 self.buffer.add(key, Draw::new(mesh, camera));
             }
             self.buffer.sort();
-            self.device
+            self.backend
                 .render(&mut self.target, |context| self.buffer.submit(context))
                 .unwrap();
             self.target.read_rgba(&mut self.rgba).unwrap();

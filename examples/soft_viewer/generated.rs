@@ -2,7 +2,7 @@
 
 use std::f32::consts::{PI, TAU};
 
-use command_buffer::soft::{Sampler, Texture};
+use command_buffer::soft::{SamplerDesc, Texture, Wrap};
 use fastrand::Rng;
 use glam::{Quat, Vec2, Vec3, vec2, vec3};
 
@@ -96,10 +96,8 @@ fn grid([columns, rows]: [u32; 2], place: impl Fn(Vec2) -> Vec3) -> Part {
             let near = at.with_y(at.y.clamp(0.002, 0.998));
             let slope = |step: Vec2| place(near + step * 0.001) - place(near - step * 0.001);
             let normal = slope(Vec2::X).cross(slope(Vec2::Y)).normalize_or(Vec3::Y);
-            let (here, above) = (
-                part.vertices.len() as u32,
-                part.vertices.len() as u32 + columns + 1,
-            );
+            let here = part.vertices.len() as u32;
+            let above = here + columns + 1;
             part.vertices.push(Vertex {
                 position: place(at),
                 normal,
@@ -224,8 +222,7 @@ fn texture(mut paint: impl FnMut(Vec2) -> Vec3) -> Result<(Texture, Transparency
             .map(|channel| channel as u8)
     };
     let rgba: Vec<u8> = (0..TEXTURE_SIZE * TEXTURE_SIZE).flat_map(texel).collect();
-    Ok((
-        Texture::new(TEXTURE_SIZE, TEXTURE_SIZE, &rgba, Sampler::default())?,
-        Transparency::Opaque,
-    ))
+    let sampler = SamplerDesc::TRILINEAR.wrap(Wrap::Repeat);
+    let texture = Texture::new(TEXTURE_SIZE, TEXTURE_SIZE, &rgba, sampler)?;
+    Ok((texture, Transparency::Opaque))
 }

@@ -48,34 +48,30 @@ fn samples(text: &str) -> std::result::Result<Samples, &'static str> {
 }
 
 fn main() -> ExitCode {
-    common::main(
-        |Args {
-             file,
-             samples,
-             flags,
-         }|
-         -> Result {
-            if flags.gles {
-                return Err("--gles does not apply: this example uses no GL".into());
+    common::main(view)
+}
+
+fn view(args: Args) -> Result {
+    let flags = &args.flags;
+    if flags.gles {
+        return Err("--gles does not apply: this example uses no GL".into());
+    }
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(flags.thread_count())
+        .build_global()?;
+    let model = match &args.file {
+        Some(path) => wavefront::load(path)?,
+        None => generated::scene(flags.seed)?,
+    };
+    let (mut run, event_loop) = Run::start(flags)?;
+    let mut viewer = Viewer::new(model, flags.size, args.samples)?;
+    match event_loop {
+        Some(event_loop) => window::show(event_loop, &mut viewer, &mut run)?,
+        None => {
+            while !run.is_over() {
+                viewer.draw(run.begin_frame())?;
             }
-            rayon::ThreadPoolBuilder::new()
-                .num_threads(flags.thread_count())
-                .build_global()?;
-            let model = match &file {
-                Some(path) => wavefront::load(path)?,
-                None => generated::scene(flags.seed)?,
-            };
-            let (mut run, event_loop) = Run::start(&flags)?;
-            let mut viewer = Viewer::new(model, flags.size, samples)?;
-            match event_loop {
-                Some(event_loop) => window::show(event_loop, &mut viewer, &mut run)?,
-                None => {
-                    while !run.is_over() {
-                        viewer.draw(run.begin_frame())?;
-                    }
-                }
-            }
-            viewer.save(&run)
-        },
-    )
+        }
+    }
+    viewer.save(&run)
 }

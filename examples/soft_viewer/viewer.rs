@@ -1,7 +1,7 @@
 //! Records one command for each part of a model, and draws them.
 
 use command_buffer::soft::{
-    Blend, Clear, Cull, Depth, Device, Draw, DrawBuffer, Mesh, Samples, State, Target,
+    Backend, BlendState, Clear, Cull, DepthState, Draw, DrawBuffer, Mesh, Samples, State, Target,
 };
 use command_buffer::{DrawKey, Layer, MaterialId, Priority, Translucency, ViewId};
 use glam::Vec3;
@@ -16,7 +16,7 @@ const FIELD_OF_VIEW: f32 = 0.6;
 const VIEW: ViewId = ViewId(0);
 const LAYER: Layer = Layer(0);
 
-/// A part of the model, on the device.
+/// A part of the model, on the backend.
 struct Drawable {
     mesh: Mesh<Vertex>,
     material: MaterialId,
@@ -27,7 +27,7 @@ struct Drawable {
 pub struct Viewer {
     pub camera: OrbitCamera,
     pub is_turning: bool,
-    device: Device,
+    backend: Backend,
     buffer: DrawBuffer,
     target: Target,
     samples: Samples,
@@ -38,16 +38,16 @@ pub struct Viewer {
 impl Viewer {
     /// `model` fits the unit sphere.
     pub fn new(model: Model, size: Size, samples: Samples) -> Result<Self> {
-        let mut device = Device::new();
+        let mut backend = Backend::new();
         let materials = model
             .surfaces
             .iter()
-            .map(|surface| create_material(&mut device, surface));
+            .map(|surface| create_material(&mut backend, surface));
         let materials = materials.collect::<Result<Vec<_>>>()?;
         let mut parts = Vec::new();
         for part in &model.parts {
             parts.push(Drawable {
-                mesh: device.create_mesh(&part.vertices, &part.indices)?,
+                mesh: backend.create_mesh(&part.vertices, &part.indices)?,
                 material: materials[part.surface],
                 is_blended: model.surfaces[part.surface].transparency() == Transparency::Blended,
                 centre: model::centre(part.vertices.iter().map(|vertex| vertex.position)),
@@ -59,7 +59,7 @@ impl Viewer {
             target: Target::new(size.width, size.height, samples)?,
             buffer: DrawBuffer::new(),
             report: Report::default(),
-            device,
+            backend,
             samples,
             parts,
         })
@@ -91,7 +91,7 @@ impl Viewer {
         let ((), record) = timed(|| self.record());
         let (_, sort) = timed(|| self.buffer.sort());
         let (stats, submit) = timed(|| {
-            self.device
+            self.backend
                 .render(&mut self.target, |context| self.buffer.submit(context))
         });
         let stats = stats?;
@@ -106,10 +106,8 @@ impl Viewer {
     }
 
     fn record(&mut self) {
-        let (camera, aspect) = (
-            &mut self.camera,
-            self.target.width() as f32 / self.target.height() as f32,
-        );
+        let aspect = self.size().aspect();
+        let camera = &mut self.camera;
         camera.field_of_view = 2.0 * half_view(aspect).1.atan();
         let centre = -camera.view().w_axis.z;
         let near = (centre - 1.1).max(camera.distance / 100.0);
@@ -145,17 +143,19 @@ impl Viewer {
 }
 
 /// Models are not always closed or wound alike, so both faces are drawn.
-fn create_material(device: &mut Device, surface: &Surface) -> Result<MaterialId> {
-    let see_through = State::new().depth(Depth::TEST).blend(Blend::Alpha);
+fn create_material(backend: &mut Backend, surface: &Surface) -> Result<MaterialId> {
+    let see_through = State::new()
+        .depth(DepthState::TEST)
+        .blend(BlendState::ALPHA);
     let state = match surface.transparency() {
         Transparency::Opaque => State::new(),
         Transparency::Cutout => State::new().alpha_cutoff(0.5),
         Transparency::Blended => see_through.cull(Cull::Front),
     };
-    let material = device.create_material(surface.clone(), state);
+    let material = backend.create_material(surface.clone(), state);
     if surface.transparency() == Transparency::Blended {
         // The near side of a part goes over its far side.
-        device.add_pass(material, surface.clone(), see_through.cull(Cull::Back))?;
+        backend.add_pass(material, surface.clone(), see_through.cull(Cull::Back))?;
     }
     Ok(material.id())
 }

@@ -15,13 +15,13 @@ use super::{Context, FrameStats, InstructionSet, Material, Mesh, Shader, State, 
 use crate::PassId;
 
 /// Holds meshes and materials, and draws frames with them. The [module](super) has an example.
-pub struct Device {
+pub struct Backend {
     pub(super) resources: Resources,
     pub(super) rasteriser: Rasteriser,
 }
 
-impl Device {
-    /// An empty device that uses the fastest instruction set this processor has.
+impl Backend {
+    /// An empty backend that uses the fastest instruction set this processor has.
     pub fn new() -> Self {
         Self {
             resources: Resources {
@@ -42,7 +42,7 @@ impl Device {
     /// # Errors
     /// If this processor lacks them.
     pub fn set_instruction_set(&mut self, set: InstructionSet) -> Result<(), Error> {
-        self.rasteriser.cpu = Cpu::new(set).ok_or(ErrorKind::Unsupported(set))?;
+        self.rasteriser.cpu = Cpu::new(set).ok_or(ErrorKind::Unavailable(set))?;
         Ok(())
     }
 
@@ -54,12 +54,9 @@ impl Device {
     where
         V: Copy + Send + Sync + 'static,
     {
-        let handle = self
-            .resources
-            .meshes
-            .insert(MeshData::new(vertices, indices)?);
+        let mesh = MeshData::new(vertices, indices)?;
         Ok(Mesh {
-            handle,
+            handle: self.resources.meshes.insert(mesh),
             vertex: PhantomData,
         })
     }
@@ -67,19 +64,18 @@ impl Device {
     /// A mesh's vertices, to change between frames.
     ///
     /// # Errors
-    /// If the mesh was deleted, or belongs to another device.
+    /// If the mesh was deleted, or belongs to another backend.
     pub fn vertices_mut<V: 'static>(&mut self, mesh: Mesh<V>) -> Result<&mut [V], Error> {
         let index = self.resources.meshes.check(mesh.handle)?;
-        let vertices = self.resources.meshes[index]
-            .vertices
-            .downcast_mut::<Vec<V>>();
-        Ok(vertices.ok_or(ErrorKind::StaleHandle { what: "mesh" })?)
+        let vertices = &mut self.resources.meshes[index].vertices;
+        let vertices = vertices.downcast_mut::<Vec<V>>();
+        Ok(vertices.expect("a live handle has its mesh's type"))
     }
 
     /// Frees a mesh. A recorded draw that still names it becomes an error.
     ///
     /// # Errors
-    /// If the mesh was deleted, or belongs to another device.
+    /// If the mesh was deleted, or belongs to another backend.
     pub fn delete_mesh<V>(&mut self, mesh: Mesh<V>) -> Result<(), Error> {
         self.resources.meshes.remove(mesh.handle)
     }
@@ -90,12 +86,9 @@ impl Device {
         shader: T,
         state: State,
     ) -> Material<T> {
-        let handle = self
-            .resources
-            .materials
-            .insert(vec![Pass::new(shader, state)]);
+        let passes = vec![Pass::new(shader, state)];
         Material {
-            handle,
+            handle: self.resources.materials.insert(passes),
             pass: PassId(0),
             shader: PhantomData,
         }
@@ -105,7 +98,7 @@ impl Device {
     /// state. The handle that is returned has the same id, and names the new shader.
     ///
     /// # Errors
-    /// If the material was deleted or belongs to another device, or its draws have other types of
+    /// If the material was deleted or belongs to another backend, or its draws have other types of
     /// vertex or constants than `shader` takes.
     pub fn add_pass<T: Shader<N>, const N: usize>(
         &mut self,
@@ -115,14 +108,7 @@ impl Device {
     ) -> Result<Material<T>, Error> {
         let (handle, new) = (material.handle, Pass::new(shader, state));
         let passes = self.passes_mut(handle)?;
-        for (expected, found) in new
-            .program
-            .types()
-            .into_iter()
-            .zip(passes[0].program.types())
-        {
-            expected.expect(found)?;
-        }
+        new.check_types(passes[0].program.types())?;
         let pass = PassId(passes.len() as u32);
         passes.push(new);
         Ok(Material {
@@ -136,19 +122,17 @@ impl Device {
     /// replayed with another camera or light.
     ///
     /// # Errors
-    /// If the material was deleted, or belongs to another device.
+    /// If the material was deleted, or belongs to another backend.
     pub fn shader_mut<T: 'static>(&mut self, material: Material<T>) -> Result<&mut T, Error> {
-        let pass = self
-            .passes_mut(material.handle)?
-            .get_mut(material.pass.0 as usize);
-        let shader = pass.and_then(|pass| pass.program.shader_mut().downcast_mut());
-        Ok(shader.ok_or(ErrorKind::StaleHandle { what: "material" })?)
+        let pass = &mut self.passes_mut(material.handle)?[material.pass.0 as usize];
+        let shader = pass.program.shader_mut().downcast_mut();
+        Ok(shader.expect("a live handle has its shader's type"))
     }
 
-    /// Frees a material with all its passes.
+    /// Frees a material with all its passes. Keys hold only its id, which the next material may get.
     ///
     /// # Errors
-    /// If the material was deleted, or belongs to another device.
+    /// If the material was deleted, or belongs to another backend.
     pub fn delete_material<T>(&mut self, material: Material<T>) -> Result<(), Error> {
         self.resources.materials.remove(material.handle)
     }
@@ -163,7 +147,7 @@ impl Device {
     /// later ones go to `log`.
     ///
     /// # Panics
-    /// If a shader or command does. The target is then partly drawn, and it and the device can be
+    /// If a shader or command does. The target is then partly drawn, and it and the backend can be
     /// used again.
     pub fn render<R>(
         &mut self,
@@ -186,15 +170,15 @@ impl Device {
     }
 }
 
-impl Default for Device {
+impl Default for Backend {
     fn default() -> Self {
         Self::new()
     }
 }
 
-impl fmt::Debug for Device {
+impl fmt::Debug for Backend {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Device")
+        f.debug_struct("Backend")
             .field("instruction_set", &self.instruction_set())
             .field("meshes", &self.resources.meshes.len())
             .field("materials", &self.resources.materials.len())

@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::{Context, Mesh};
 use crate::{Binder, Command, CommandBuffer, DrawDecoder, DrawKey, MaterialPass, Passes, Site};
 
-/// A command buffer whose keys name the materials of a [`Device`](super::Device).
+/// A command buffer whose keys name the materials of a [`Backend`](super::Backend).
 pub type DrawBuffer<K = DrawKey> = CommandBuffer<K, DrawDecoder, MaterialBinder>;
 
 /// Fills the target's colour, its depth, or both.
@@ -30,10 +30,10 @@ impl Clear {
         }
     }
 
-    /// Also fills the depth. The far plane is at 1.
+    /// Also fills the depth, which is held to 0 at the near plane and 1 at the far one.
     pub fn depth(self, depth: f32) -> Self {
         Self {
-            depth: Some(depth),
+            depth: Some(depth.clamp(0.0, 1.0)),
             ..self
         }
     }
@@ -48,7 +48,8 @@ impl Command<Context<'_>> for Clear {
 /// Draws a mesh with the material that its key names.
 ///
 /// `V` and `C` must be the [`Vertex`](super::Shader::Vertex) and
-/// [`Constants`](super::Shader::Constants) of that material's shader.
+/// [`Constants`](super::Shader::Constants) of that material's shader. The [module](super) has an
+/// example.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Draw<V, C> {

@@ -6,16 +6,16 @@ use core::ops::Range;
 use super::error::{Error, ErrorKind};
 use super::material::Type;
 use super::raster::{ClusterDraw, Part};
-use super::{Clear, Device, Draw, Target};
+use super::{Backend, Clear, Draw, Target};
 use crate::{MaterialPass, Site};
 
-/// The context that buffers are submitted into, inside [`Device::render`].
+/// The context that buffers are submitted into, inside [`Backend::render`].
 ///
 /// A command of the user's own implements `Command<Context<'_>>` by executing [`Draw`]s and
 /// [`Clear`]s.
 #[derive(Debug)]
 pub struct Context<'a> {
-    device: &'a mut Device,
+    backend: &'a mut Backend,
     target: &'a mut Target,
     pub(super) material: Option<MaterialPass>,
     pub(super) site: Option<Site>,
@@ -23,7 +23,7 @@ pub struct Context<'a> {
     first_error: Option<Error>,
 }
 
-/// What one [`Device::render`] drew.
+/// What one [`Backend::render`] drew.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FrameStats {
@@ -38,9 +38,9 @@ pub struct FrameStats {
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn new(device: &'a mut Device, target: &'a mut Target) -> Self {
+    pub(super) fn new(backend: &'a mut Backend, target: &'a mut Target) -> Self {
         Self {
-            device,
+            backend,
             target,
             material: None,
             site: None,
@@ -55,13 +55,13 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn has_pass_after(&self, bound: MaterialPass) -> bool {
-        let passes = self.device.resources.materials.get(bound.material.0);
+        let passes = self.backend.resources.materials.get(bound.material.0);
         passes.is_some_and(|passes| (bound.pass.0 as usize) < passes.len() - 1)
     }
 
     pub(super) fn clear(&mut self, clear: Clear) {
         self.make_room();
-        self.device.rasteriser.push(Part::Clear(clear));
+        self.backend.rasteriser.push(Part::Clear(clear));
     }
 
     pub(super) fn draw<V: 'static, C: Copy + 'static>(&mut self, draw: &Draw<V, C>) {
@@ -76,7 +76,7 @@ impl<'a> Context<'a> {
 
     fn try_draw<V: 'static, C: Copy + 'static>(&mut self, draw: &Draw<V, C>) -> Result<(), Error> {
         let material = self.checked_material([Type::of::<V>(), Type::of::<C>()])?;
-        let meshes = &self.device.resources.meshes;
+        let meshes = &self.backend.resources.meshes;
         let mesh = meshes.check(draw.mesh.handle)?;
         let mut triangles = checked_triangles(draw.indices, meshes[mesh].triangles)?;
         self.stats.draws += 1;
@@ -85,7 +85,7 @@ impl<'a> Context<'a> {
         // A draw that is larger than the queue goes in several rounds.
         while !triangles.is_empty() {
             self.make_room();
-            let program = &mut self.device.resources.pass_mut(material).program;
+            let program = &mut self.backend.resources.pass_mut(material).program;
             let queued: &mut Vec<C> =
                 (program.constants_mut().downcast_mut()).expect("the draw's types were checked");
             queued.push(draw.constants);
@@ -103,12 +103,12 @@ impl<'a> Context<'a> {
         mesh: u32,
         triangles: Range<usize>,
     ) -> usize {
-        let Device {
+        let Backend {
             resources,
             rasteriser,
-        } = self.device;
-        let mut queued = 0;
-        for (cluster, triangles) in resources.meshes[mesh].clusters_of(triangles) {
+        } = self.backend;
+        let (data, mut queued) = (&resources.meshes[mesh], 0);
+        for (cluster, triangles) in data.clusters_of(triangles) {
             if rasteriser.is_full() {
                 break;
             }
@@ -118,6 +118,7 @@ impl<'a> Context<'a> {
                 constants,
                 mesh,
                 cluster,
+                vertices: data.clusters[cluster].vertices_of(&triangles),
                 triangles,
             }));
         }
@@ -126,26 +127,24 @@ impl<'a> Context<'a> {
 
     fn checked_material(&self, types: [Type; 2]) -> Result<MaterialPass, Error> {
         let bound = self.material.ok_or(ErrorKind::NoMaterial)?;
-        let passes = self.device.resources.materials.get(bound.material.0);
+        let passes = self.backend.resources.materials.get(bound.material.0);
         let pass = passes.and_then(|passes| passes.get(bound.pass.0 as usize));
         let pass = pass.ok_or(ErrorKind::UnknownMaterial(bound))?;
-        for (expected, found) in pass.program.types().into_iter().zip(types) {
-            expected.expect(found)?;
-        }
+        pass.check_types(types)?;
         Ok(bound)
     }
 
     fn make_room(&mut self) {
-        if self.device.rasteriser.is_full() {
+        if self.backend.rasteriser.is_full() {
             self.flush();
         }
     }
 
     fn flush(&mut self) {
-        let Device {
+        let Backend {
             resources,
             rasteriser,
-        } = self.device;
+        } = self.backend;
         rasteriser.draw(resources, self.target, &mut self.stats);
         rasteriser.reset(resources);
     }
@@ -154,7 +153,7 @@ impl<'a> Context<'a> {
 impl Drop for Context<'_> {
     /// After a panic, what is still queued must not reach the next frame.
     fn drop(&mut self) {
-        self.device.rasteriser.reset(&mut self.device.resources);
+        self.backend.rasteriser.reset(&mut self.backend.resources);
     }
 }
 

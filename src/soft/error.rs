@@ -47,11 +47,11 @@ pub enum ErrorKind {
     },
     /// The mesh or material was deleted.
     StaleHandle { what: &'static str },
-    /// The mesh or material was made by another device.
+    /// The mesh or material was made by another backend.
     ForeignHandle { what: &'static str },
     /// A draw's key names no material.
     NoMaterial,
-    /// A draw's key names a material, or a pass of one, that the device lacks.
+    /// A draw's key names a material, or a pass of one, that the backend lacks.
     UnknownMaterial(MaterialPass),
     /// A draw's vertex or constants type is not the one that its material's shader takes.
     WrongType {
@@ -59,7 +59,7 @@ pub enum ErrorKind {
         found: &'static str,
     },
     /// This processor lacks the instruction set.
-    Unsupported(InstructionSet),
+    Unavailable(InstructionSet),
 }
 
 impl Error {
@@ -136,20 +136,20 @@ impl fmt::Display for ErrorKind {
                 "indices {start}..{end} are not whole triangles within the mesh's {len} indices"
             ),
             Self::StaleHandle { what } => write!(f, "the {what} was deleted"),
-            Self::ForeignHandle { what } => write!(f, "the {what} belongs to another device"),
+            Self::ForeignHandle { what } => write!(f, "the {what} belongs to another backend"),
             Self::NoMaterial => f.write_str("the draw's key names no material"),
             Self::UnknownMaterial(MaterialPass { material, pass }) => write!(
                 f,
-                "the device has no material {} with a pass {}",
+                "the backend has no material {} with a pass {}",
                 material.0, pass.0
             ),
             Self::WrongType { expected, found } => write!(
                 f,
                 "the material's shader takes `{expected}`, but the draw has `{found}`"
             ),
-            Self::Unsupported(set) => write!(
+            Self::Unavailable(set) => write!(
                 f,
-                "this processor lacks {set:?}; choose from InstructionSet::supported()"
+                "this processor lacks {set:?}; choose from InstructionSet::available()"
             ),
         }
     }

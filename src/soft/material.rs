@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::any::{Any, TypeId, type_name};
+use core::iter::zip;
 use core::marker::PhantomData;
 
 use super::error::{Error, ErrorKind};
@@ -12,12 +13,13 @@ use super::slots::{Handle, handle_traits};
 use super::{Shader, State};
 use crate::{MaterialId, PassId};
 
-/// Names a material that a [`Device`](super::Device) holds, and the pass of it whose shader has
+/// Names a material that a [`Backend`](super::Backend) holds, and the pass of it whose shader has
 /// type `T`.
 pub struct Material<T> {
     pub(super) handle: Handle,
     pub(super) pass: PassId,
-    pub(super) shader: PhantomData<fn() -> T>,
+    /// Invariant, since a subtype of `T` has another `TypeId`.
+    pub(super) shader: PhantomData<fn(T) -> T>,
 }
 
 handle_traits!(Material: handle, pass);
@@ -41,6 +43,16 @@ impl Pass {
         let program = Box::new(Typed { shader, constants });
         Self { state, program }
     }
+
+    /// Checks that the shader takes this vertex type and constants type.
+    pub fn check_types(&self, found: [Type; 2]) -> Result<(), Error> {
+        for (Type(wanted, expected), Type(given, found)) in zip(self.program.types(), found) {
+            if wanted != given {
+                return Err(ErrorKind::WrongType { expected, found }.into());
+            }
+        }
+        Ok(())
+    }
 }
 
 /// A type, and its name for errors.
@@ -50,17 +62,6 @@ pub(super) struct Type(TypeId, &'static str);
 impl Type {
     pub fn of<T: 'static>() -> Self {
         Self(TypeId::of::<T>(), type_name::<T>())
-    }
-
-    pub fn expect(self, found: Self) -> Result<(), Error> {
-        if self.0 == found.0 {
-            return Ok(());
-        }
-        Err(ErrorKind::WrongType {
-            expected: self.1,
-            found: found.1,
-        }
-        .into())
     }
 }
 

@@ -17,10 +17,11 @@ use crate::MeshId;
 const CLUSTER_VERTICES: usize = 1024;
 const CLUSTER_TRIANGLES: usize = 2048;
 
-/// Names indexed triangles, with vertices of type `V`, that a [`Device`](super::Device) holds.
+/// Names indexed triangles, with vertices of type `V`, that a [`Backend`](super::Backend) holds.
 pub struct Mesh<V> {
     pub(super) handle: Handle,
-    pub(super) vertex: PhantomData<fn() -> V>,
+    /// Invariant, since a subtype of `V` has another `TypeId`.
+    pub(super) vertex: PhantomData<fn(V) -> V>,
 }
 
 handle_traits!(Mesh: handle);
@@ -119,6 +120,22 @@ fn cut(indices: &[u32], vertices: usize) -> Result<Vec<Cluster>, Error> {
 }
 
 impl Cluster {
+    /// The batches that hold some of the cluster's triangles, counted from its first.
+    pub fn batches_of(&self, triangles: &Range<usize>) -> &[Batch] {
+        &self.batches[triangles.start / LANES..triangles.end.div_ceil(LANES)]
+    }
+
+    /// A range of [`vertices`](Self::vertices) that holds every corner of those batches.
+    pub fn vertices_of(&self, triangles: &Range<usize>) -> Range<u16> {
+        if triangles.len() == self.triangles.len() {
+            return 0..self.vertices.len() as u16;
+        }
+        let ranges = self.batches_of(triangles).iter();
+        let ranges = ranges.map(|batch| batch.vertices.clone());
+        let all = ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+        all.unwrap_or_default()
+    }
+
     fn is_full(&self) -> bool {
         self.vertices.len() + 3 > CLUSTER_VERTICES || self.triangles.len() == CLUSTER_TRIANGLES
     }

@@ -25,10 +25,10 @@
 //!     }
 //! }
 //!
-//! let mut device = soft::Device::new();
+//! let mut backend = soft::Backend::new();
 //! let corners: [([f32; 2], f32); 3] = [([-1.0, -1.0], 0.0), ([1.0, -1.0], 0.0), ([0.0, 1.0], 1.0)];
-//! let triangle = device.create_mesh(&corners, &[0, 1, 2])?;
-//! let material = device.create_material(Tinted, soft::State::new());
+//! let triangle = backend.create_mesh(&corners, &[0, 1, 2])?;
+//! let material = backend.create_material(Tinted, soft::State::new());
 //!
 //! let (view, layer) = (ViewId(0), Layer(0));
 //! let mut buffer: soft::DrawBuffer = soft::DrawBuffer::new();
@@ -39,7 +39,7 @@
 //! buffer.sort();
 //!
 //! let mut target = soft::Target::new(64, 64, soft::Samples::One)?;
-//! device.render(&mut target, |context| buffer.submit(context))?;
+//! backend.render(&mut target, |context| buffer.submit(context))?;
 //! let rgba = target.to_rgba();
 //! assert_eq!(rgba[..4], [0, 0, 255, 255]);
 //! assert_eq!(rgba[(32 * 64 + 32) * 4..][..4], [126, 63, 0, 255]);
@@ -49,9 +49,9 @@
 //! It draws triangles into one whole target. It has no lines, points, viewports, scissor or
 //! stencil, does no sRGB conversion, and shaders cannot write depth.
 
+mod backend;
 mod commands;
 mod context;
-mod device;
 mod error;
 mod material;
 mod mesh;
@@ -62,13 +62,13 @@ mod slots;
 mod state;
 mod target;
 
+pub use backend::Backend;
 pub use commands::{Clear, Draw, DrawBuffer, MaterialBinder};
 pub use context::{Context, FrameStats};
-pub use device::Device;
 pub use error::{Error, ErrorKind};
 pub use material::Material;
 pub use mesh::Mesh;
-pub use shading::{F32, Filter, Fragments, Mask, Sampler, Shader, Texture, Vector, Wrap};
+pub use shading::{F32, Fragments, Mask, SamplerDesc, Shader, Texture, Vector, Wrap};
 pub use simd::{InstructionSet, Simd};
-pub use state::{Blend, Compare, Cull, Depth, State};
+pub use state::{BlendState, Compare, Cull, DepthState, State};
 pub use target::{Samples, Target};

@@ -39,7 +39,7 @@ impl<T> Slots<T> {
     }
 
     pub fn len(&self) -> usize {
-        self.slots.len() - self.free.len()
+        self.slots.iter().filter(|slot| slot.item.is_some()).count()
     }
 
     pub fn insert(&mut self, item: T) -> Handle {
@@ -48,7 +48,7 @@ impl<T> Slots<T> {
                 generation: 0,
                 item: None,
             });
-            u32::try_from(self.slots.len() - 1).expect("a device holds at most 2^32 of a resource")
+            u32::try_from(self.slots.len() - 1).expect("a backend holds at most 2^32 of a resource")
         });
         let slot = &mut self.slots[index as usize];
         slot.item = Some(item);
@@ -61,8 +61,11 @@ impl<T> Slots<T> {
 
     pub fn remove(&mut self, handle: Handle) -> Result<(), Error> {
         let slot = self.check(handle)? as usize;
-        self.free.push(handle.index);
-        self.slots[slot].generation = handle.generation.wrapping_add(1);
+        // A slot that has used up its generations stays empty, so no old handle comes back to life.
+        if let Some(next) = handle.generation.checked_add(1) {
+            self.slots[slot].generation = next;
+            self.free.push(handle.index);
+        }
         self.slots[slot].item = None;
         Ok(())
     }
@@ -129,3 +132,22 @@ macro_rules! handle_traits {
     };
 }
 pub(super) use handle_traits;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stale_handle_stays_stale_when_generations_run_out() {
+        let mut slots = Slots::new("item");
+        let first = slots.insert(());
+        slots.remove(first).unwrap();
+        slots.slots[0].generation = u32::MAX;
+        let last = slots.insert(());
+        slots.remove(last).unwrap();
+
+        let next = slots.insert(());
+        assert!(slots.check(first).is_err() && slots.check(last).is_err());
+        assert_eq!(slots.check(next).unwrap(), 1);
+    }
+}

@@ -21,12 +21,12 @@ pub enum Compare {
 
 /// The depth test, and whether fragments that pass it store their depth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Depth {
+pub struct DepthState {
     pub(super) compare: Compare,
     pub(super) write: bool,
 }
 
-impl Depth {
+impl DepthState {
     /// Neither tests nor writes: for backgrounds and overlays.
     pub const OFF: Self = Self::new(Compare::Always, false);
     /// Hidden by what is nearer, but hides nothing: for translucent surfaces.
@@ -40,7 +40,7 @@ impl Depth {
     }
 }
 
-impl Default for Depth {
+impl Default for DepthState {
     fn default() -> Self {
         Self::TEST_WRITE
     }
@@ -61,36 +61,46 @@ pub enum Cull {
 
 /// How a fragment's colour `src`, whose alpha is `a`, joins the target's colour `dst`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Blend {
-    /// `src`.
+pub struct BlendState(Formula);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Formula {
     #[default]
     Off,
-    /// `src * a + dst * (1 - a)`. The new alpha is `a + dst * (1 - a)`.
     Alpha,
-    /// `src + dst * (1 - a)`.
     Premultiplied,
-    /// `dst + src`.
     Additive,
-    /// `dst - src`. The target's alpha stays.
     Subtractive,
+}
+
+impl BlendState {
+    /// `src`. This is the default.
+    pub const OFF: Self = Self(Formula::Off);
+    /// `src * a + dst * (1 - a)`. The new alpha is `a + dst * (1 - a)`.
+    pub const ALPHA: Self = Self(Formula::Alpha);
+    /// `src + dst * (1 - a)`.
+    pub const PREMULTIPLIED: Self = Self(Formula::Premultiplied);
+    /// `dst + src`.
+    pub const ADDITIVE: Self = Self(Formula::Additive);
+    /// `dst - src`. The target's alpha stays.
+    pub const SUBTRACTIVE: Self = Self(Formula::Subtractive);
 }
 
 /// A material's depth, cull and blend state. The default tests and writes depth, and neither culls
 /// nor blends.
 ///
 /// ```
-/// use command_buffer::soft::{Blend, Cull, Depth, State};
+/// use command_buffer::soft::{BlendState, Cull, DepthState, State};
 ///
-/// let glass = State::new().depth(Depth::TEST).cull(Cull::Back).blend(Blend::Alpha);
+/// let glass = State::new().depth(DepthState::TEST).blend(BlendState::ALPHA).cull(Cull::Back);
 /// assert_ne!(glass, State::default());
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[must_use]
 pub struct State {
-    pub(super) depth: Depth,
+    pub(super) depth: DepthState,
     pub(super) cull: Cull,
-    pub(super) blend: Blend,
+    pub(super) blend: BlendState,
     pub(super) alpha_cutoff: Option<f32>,
 }
 
@@ -101,7 +111,7 @@ impl State {
     }
 
     /// Sets the depth test.
-    pub fn depth(self, depth: Depth) -> Self {
+    pub fn depth(self, depth: DepthState) -> Self {
         Self { depth, ..self }
     }
 
@@ -111,15 +121,14 @@ impl State {
     }
 
     /// Sets the blending.
-    pub fn blend(self, blend: Blend) -> Self {
+    pub fn blend(self, blend: BlendState) -> Self {
         Self { blend, ..self }
     }
 
     /// Discards fragments whose alpha is below `cutoff`: they write neither colour nor depth.
     pub fn alpha_cutoff(self, cutoff: f32) -> Self {
-        let alpha_cutoff = Some(cutoff);
         Self {
-            alpha_cutoff,
+            alpha_cutoff: Some(cutoff),
             ..self
         }
     }

@@ -1,6 +1,6 @@
 //! The same scenes through the GL backend give the same picture.
 
-use command_buffer::soft::{Blend, Compare, Cull, Sampler, Samples, Texture};
+use command_buffer::soft::{BlendState, Compare, Cull, SamplerDesc, Samples, Texture, Wrap};
 use command_buffer::{gl, vertex_layout};
 
 use crate::support::*;
@@ -40,10 +40,10 @@ fn material(
         _ => gl::Cull::None,
     };
     let blend = match shape.blend {
-        Blend::Alpha => gl::Blend::ALPHA,
-        Blend::Premultiplied => gl::Blend::PREMULTIPLIED,
-        Blend::Additive => gl::Blend::ADDITIVE,
-        Blend::Subtractive => gl::Blend::SUBTRACTIVE,
+        BlendState::ALPHA => gl::Blend::ALPHA,
+        BlendState::PREMULTIPLIED => gl::Blend::PREMULTIPLIED,
+        BlendState::ADDITIVE => gl::Blend::ADDITIVE,
+        BlendState::SUBTRACTIVE => gl::Blend::SUBTRACTIVE,
         _ => gl::Blend::OFF,
     };
     Ok(gl::Material::new(program)
@@ -118,7 +118,8 @@ fn a_textured_floor_matches_gl() {
         ]
     };
     let texels: Vec<u8> = (0..TEXTURE_SIZE * TEXTURE_SIZE).flat_map(texel).collect();
-    let texture = Texture::new(TEXTURE_SIZE, TEXTURE_SIZE, &texels, Sampler::default()).unwrap();
+    let sampler = SamplerDesc::TRILINEAR.wrap(Wrap::Repeat);
+    let texture = Texture::new(TEXTURE_SIZE, TEXTURE_SIZE, &texels, sampler).unwrap();
     let corner = |x: f32, distance: f32| Vertex {
         position: [x, 0.2 * x - 1.0, distance - 0.2, distance],
         color: [x * 0.3, distance * 0.3, 0.0, 0.0],

@@ -1,6 +1,6 @@
 //! The same picture as the reference, and the same picture however the work is divided.
 
-use command_buffer::soft::{Blend, InstructionSet};
+use command_buffer::soft::{BlendState, InstructionSet};
 use fastrand::Rng;
 
 use crate::naive;
@@ -78,7 +78,7 @@ fn threads_tile_size_and_instruction_set_leave_the_picture_alone() {
                 .all(|v| (v.position[i] - a.position[i]).abs() < 0.3)
         })
     });
-    scene.push(Shape::new(small.take(9000).flatten()).blended(Blend::Alpha));
+    scene.push(Shape::new(small.take(9000).flatten()).blended(BlendState::ALPHA));
 
     for canvas in Canvas::both(150, 70) {
         let expected = pool(1).install(|| canvas.draw(&scene));
@@ -92,7 +92,7 @@ fn threads_tile_size_and_instruction_set_leave_the_picture_alone() {
                 "{threads} threads, {canvas:?}"
             );
         }
-        for instruction_set in InstructionSet::supported() {
+        for instruction_set in InstructionSet::available() {
             assert!(
                 Canvas {
                     instruction_set,

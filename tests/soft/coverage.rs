@@ -1,6 +1,6 @@
 //! Which pixels a triangle covers.
 
-use command_buffer::soft::{Blend, InstructionSet, Samples};
+use command_buffer::soft::{BlendState, InstructionSet, Samples};
 use fastrand::Rng;
 
 use crate::support::*;
@@ -9,7 +9,7 @@ use crate::support::*;
 const ONCE: Rgba = [64, 0, 0, 255];
 
 fn counted(shape: Shape) -> [Shape; 1] {
-    [shape.blended(Blend::Additive)]
+    [shape.blended(BlendState::ADDITIVE)]
 }
 
 /// A grid of `cells` squared quads, each cut along a random diagonal and wound at random. `place`
@@ -61,7 +61,7 @@ fn random_meshes_cover_every_sample_exactly_once() {
 #[test]
 fn edges_and_corners_right_on_samples_cover_them_exactly_once() {
     let rng = &mut Rng::with_seed(2);
-    for instruction_set in InstructionSet::supported() {
+    for instruction_set in InstructionSet::available() {
         for cells in [2, 3, 7, 16, 24] {
             for canvas in Canvas::both(128, 128) {
                 let steps = if canvas.samples == Samples::One {
@@ -217,10 +217,10 @@ fn wild_vertices_harm_neither_other_draws_nor_repeatability() {
         position: [(); 4].map(|()| wild()),
         color: [(); 4].map(|()| wild()),
     });
-    let wild = Shape::new(vertices).blended(Blend::Alpha);
+    let wild = Shape::new(vertices).blended(BlendState::ALPHA);
     for canvas in Canvas::both(37, 21) {
         let expected = canvas.draw(std::slice::from_ref(&wild));
-        for instruction_set in InstructionSet::supported() {
+        for instruction_set in InstructionSet::available() {
             let canvas = Canvas {
                 instruction_set,
                 tile_size: 16,

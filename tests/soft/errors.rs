@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use command_buffer::soft::{
-    Device, Draw, Error, ErrorKind, Fragments, Sampler, Samples, Shader, Simd, State, Target,
+    Backend, Draw, Error, ErrorKind, Fragments, SamplerDesc, Samples, Shader, Simd, State, Target,
     Texture, Vector,
 };
 use command_buffer::{MaterialId, MaterialPass, PassId};
@@ -15,9 +15,9 @@ fn kind<T: std::fmt::Debug>(result: Result<T, Error>) -> ErrorKind {
     result.unwrap_err().kind().clone()
 }
 
-fn quad(device: &mut Device, color: Rgba) -> command_buffer::soft::Mesh<Vertex> {
+fn quad(backend: &mut Backend, color: Rgba) -> command_buffer::soft::Mesh<Vertex> {
     let quad = Shape::quad(0.0, color);
-    device.create_mesh(&quad.vertices, &quad.indices).unwrap()
+    backend.create_mesh(&quad.vertices, &quad.indices).unwrap()
 }
 
 #[test]
@@ -34,7 +34,7 @@ fn impossible_sizes_are_errors() {
             expected("target")
         );
         assert_eq!(
-            kind(Texture::new(width, height, &[], Sampler::default())),
+            kind(Texture::new(width, height, &[], SamplerDesc::TRILINEAR)),
             expected("texture")
         );
     }
@@ -59,7 +59,7 @@ fn pixel_slices_must_have_the_pictures_length() {
         found: 18,
     };
     assert_eq!(
-        kind(Texture::new(3, 2, &[0; 18], Sampler::default())),
+        kind(Texture::new(3, 2, &[0; 18], SamplerDesc::TRILINEAR)),
         expected
     );
     assert_eq!(
@@ -70,8 +70,8 @@ fn pixel_slices_must_have_the_pictures_length() {
 
 #[test]
 fn bad_indices_are_errors() {
-    let mut device = Device::new();
-    let error = device
+    let mut backend = Backend::new();
+    let error = backend
         .create_mesh(&[0.0; 3], &[0, 1, 2, 0, 3, 1])
         .unwrap_err();
     assert_eq!(
@@ -79,26 +79,26 @@ fn bad_indices_are_errors() {
         "index 3 at position 4 is out of range: the mesh has 3 vertices"
     );
     assert_eq!(
-        kind(device.create_mesh(&[0.0; 3], &[0, 1])),
+        kind(backend.create_mesh(&[0.0; 3], &[0, 1])),
         ErrorKind::PartialTriangle { indices: 2 }
     );
 }
 
 #[test]
 fn a_faulty_draw_is_named_and_the_others_are_drawn() {
-    let (mut device, mut other) = (Device::new(), Device::new());
-    let material = device.create_material(Colored, State::new()).id();
-    let (foreign, deleted) = (quad(&mut other, RED), quad(&mut device, RED));
-    device.delete_mesh(deleted).unwrap();
+    let (mut backend, mut other) = (Backend::new(), Backend::new());
+    let material = backend.create_material(Colored, State::new()).id();
+    let (foreign, deleted) = (quad(&mut other, RED), quad(&mut backend, RED));
+    backend.delete_mesh(deleted).unwrap();
     // It takes the deleted mesh's place.
-    let (red, green) = (quad(&mut device, RED), quad(&mut device, GREEN));
-    let floats = device.create_mesh(&[0f32; 3], &[0, 1, 2]).unwrap();
+    let (red, green) = (quad(&mut backend, RED), quad(&mut backend, GREEN));
+    let floats = backend.create_mesh(&[0f32; 3], &[0, 1, 2]).unwrap();
 
     let mut fault = |record: &dyn Fn(&mut command_buffer::soft::DrawBuffer)| {
         let (mut buffer, mut target) = (cleared_buffer(), Canvas::new(8, 8).target());
         record(&mut buffer);
         buffer.add(key(material), Draw::new(green, ()));
-        let error = submit(&mut device, &mut buffer, &mut target).unwrap_err();
+        let error = submit(&mut backend, &mut buffer, &mut target).unwrap_err();
         assert_all(&pixels(&target), GREEN);
         assert!(
             error.site().unwrap().type_name().contains("Draw"),
@@ -159,24 +159,24 @@ fn a_faulty_draw_is_named_and_the_others_are_drawn() {
 
 #[test]
 fn stale_and_foreign_materials_are_errors() {
-    let (mut device, mut other) = (Device::new(), Device::new());
-    let material = device.create_material(Colored, State::new());
+    let (mut backend, mut other) = (Backend::new(), Backend::new());
+    let material = backend.create_material(Colored, State::new());
     other.create_material(Colored, State::new());
     assert_eq!(
         kind(other.delete_material(material)),
         ErrorKind::ForeignHandle { what: "material" }
     );
 
-    device.delete_material(material).unwrap();
+    backend.delete_material(material).unwrap();
     assert_eq!(
-        device.create_material(Colored, State::new()).id(),
+        backend.create_material(Colored, State::new()).id(),
         material.id()
     );
     let stale = ErrorKind::StaleHandle { what: "material" };
-    assert_eq!(kind(device.delete_material(material)), stale);
-    assert_eq!(kind(device.shader_mut(material).map(|_| ())), stale);
+    assert_eq!(kind(backend.delete_material(material)), stale);
+    assert_eq!(kind(backend.shader_mut(material).map(|_| ())), stale);
     assert_eq!(
-        kind(device.add_pass(material, Colored, State::new())),
+        kind(backend.add_pass(material, Colored, State::new())),
         stale
     );
 }
@@ -201,29 +201,29 @@ impl Shader<0> for Panics {
 
 #[test]
 fn a_pass_must_take_the_materials_types() {
-    let mut device = Device::new();
-    let material = device.create_material(Colored, State::new());
+    let mut backend = Backend::new();
+    let material = backend.create_material(Colored, State::new());
     let expected = ErrorKind::WrongType {
         expected: "&str",
         found: "()",
     };
     assert_eq!(
-        kind(device.add_pass(material, Panics, State::new())),
+        kind(backend.add_pass(material, Panics, State::new())),
         expected
     );
 }
 
 #[test]
 fn after_a_panic_the_next_frame_is_right() {
-    let (mut device, mut target) = (Device::new(), Canvas::new(70, 70).target());
-    let mesh = quad(&mut device, RED);
+    let (mut backend, mut target) = (Backend::new(), Canvas::new(70, 70).target());
+    let mesh = quad(&mut backend, RED);
     for stage in ["vertex", "fragment", "submit"] {
-        let material = device.create_material(Panics, State::new());
+        let material = backend.create_material(Panics, State::new());
         let mut buffer = cleared_buffer();
         buffer.add(key(material.id()), Draw::new(mesh, stage));
         buffer.sort();
         let frame = AssertUnwindSafe(|| {
-            device.render(&mut target, |context| {
+            backend.render(&mut target, |context| {
                 buffer.submit(context);
                 assert_ne!(stage, "submit");
             })
@@ -232,9 +232,9 @@ fn after_a_panic_the_next_frame_is_right() {
 
         let mut buffer = cleared_buffer();
         buffer.add(key(material.id()), Draw::new(mesh, "none"));
-        let stats = submit(&mut device, &mut buffer, &mut target).unwrap();
+        let stats = submit(&mut backend, &mut buffer, &mut target).unwrap();
         assert_eq!(stats.triangles_binned, 2);
         assert_all(&pixels(&target), [255; 4]);
-        device.delete_material(material).unwrap();
+        backend.delete_material(material).unwrap();
     }
 }

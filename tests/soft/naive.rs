@@ -1,7 +1,7 @@
 //! A reference rasteriser that shares no method with the real one: for each sample and triangle it
 //! solves for the point of the triangle that the sample sees, in `f64`, with no clipping or snapping.
 
-use command_buffer::soft::{Blend, Compare, Cull, Samples};
+use command_buffer::soft::{BlendState, Compare, Cull, Samples};
 use glam::{DMat3, DVec3, DVec4, Vec4};
 
 use crate::support::{BLACK, Canvas, Rgba, Shape};
@@ -106,12 +106,12 @@ pub fn passes(compare: Compare, new: f64, old: f64) -> bool {
     }
 }
 
-fn blend(blend: Blend, src: DVec4, dst: DVec4) -> DVec4 {
+fn blend(blend: BlendState, src: DVec4, dst: DVec4) -> DVec4 {
     match blend {
-        Blend::Alpha => src.with_w(1.0) * src.w + dst * (1.0 - src.w),
-        Blend::Premultiplied => src + dst * (1.0 - src.w),
-        Blend::Additive => dst + src,
-        Blend::Subtractive => dst - src.with_w(0.0),
+        BlendState::ALPHA => src.with_w(1.0) * src.w + dst * (1.0 - src.w),
+        BlendState::PREMULTIPLIED => src + dst * (1.0 - src.w),
+        BlendState::ADDITIVE => dst + src,
+        BlendState::SUBTRACTIVE => dst - src.with_w(0.0),
         _ => src,
     }
 }

@@ -1,6 +1,6 @@
 //! Depth, culling, blending and clears.
 
-use command_buffer::soft::{Blend, Clear, Compare, Cull, Device, Draw, DrawBuffer, State};
+use command_buffer::soft::{Backend, BlendState, Clear, Compare, Cull, Draw, DrawBuffer, State};
 
 use crate::naive;
 use crate::support::*;
@@ -92,11 +92,11 @@ fn culling_goes_by_winding() {
 #[test]
 fn each_blend_follows_its_formula() {
     for (blend, expected) in [
-        (Blend::Off, [250, 50, 0, 51]),
-        (Blend::Alpha, [130, 90, 80, 131]),
-        (Blend::Premultiplied, [255, 130, 80, 131]),
-        (Blend::Additive, [255, 150, 100, 151]),
-        (Blend::Subtractive, [0, 50, 100, 100]),
+        (BlendState::OFF, [250, 50, 0, 51]),
+        (BlendState::ALPHA, [130, 90, 80, 131]),
+        (BlendState::PREMULTIPLIED, [255, 130, 80, 131]),
+        (BlendState::ADDITIVE, [255, 150, 100, 151]),
+        (BlendState::SUBTRACTIVE, [0, 50, 100, 100]),
     ] {
         let shapes = [
             Shape::quad(0.0, [100; 4]),
@@ -124,12 +124,28 @@ fn discarded_fragments_write_neither_colour_nor_depth() {
 }
 
 #[test]
+fn a_cleared_depth_is_held_between_the_planes() {
+    for (depth, plane) in [(7.0, 1.0), (f32::NEG_INFINITY, -1.0)] {
+        let quad = Shape {
+            compare: Compare::Equal,
+            ..Shape::quad(plane, RED)
+        };
+        let (mut backend, mut buffer) = (Backend::new(), DrawBuffer::new());
+        buffer.add(clear_key(), Clear::new().depth(depth));
+        quad.record(&mut backend, &mut buffer, Colored);
+        let mut target = Canvas::new(8, 8).target();
+        submit(&mut backend, &mut buffer, &mut target).unwrap();
+        assert_all(&pixels(&target), RED);
+    }
+}
+
+#[test]
 fn clears_act_in_order_and_only_on_what_they_name() {
-    let mut device = Device::new();
-    let material = device.create_material(Colored, State::new()).id();
+    let mut backend = Backend::new();
+    let material = backend.create_material(Colored, State::new()).id();
     let [near, far] = [Shape::quad(-0.5, RED), Shape::quad(0.5, GREEN)].map(|quad| {
         Draw::new(
-            device.create_mesh(&quad.vertices, &quad.indices).unwrap(),
+            backend.create_mesh(&quad.vertices, &quad.indices).unwrap(),
             (),
         )
     });
@@ -143,7 +159,7 @@ fn clears_act_in_order_and_only_on_what_they_name() {
         buffer.add(key(material), near);
         buffer.add(key(material), clear);
         buffer.add(key(material), far);
-        submit(&mut device, &mut buffer, &mut target).unwrap();
+        submit(&mut backend, &mut buffer, &mut target).unwrap();
         assert_all(&pixels(&target), expected);
     }
 }

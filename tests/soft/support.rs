@@ -1,8 +1,8 @@
 //! Scenes as plain data, and drawing them.
 
 use command_buffer::soft::{
-    self, Blend, Clear, Compare, Cull, Depth, Device, Draw, DrawBuffer, Fragments, FrameStats,
-    InstructionSet, Samples, Simd, State, Target, Vector,
+    self, Backend, BlendState, Clear, Compare, Cull, DepthState, Draw, DrawBuffer, Fragments,
+    FrameStats, InstructionSet, Samples, Simd, State, Target, Vector,
 };
 use command_buffer::{DrawKey, Layer, MaterialId, Priority, ViewId};
 use fastrand::Rng;
@@ -62,7 +62,7 @@ pub struct Shape {
     pub compare: Compare,
     pub write: bool,
     pub cull: Cull,
-    pub blend: Blend,
+    pub blend: BlendState,
     pub cutoff: Option<f32>,
 }
 
@@ -76,7 +76,7 @@ impl Shape {
             compare: Compare::Less,
             write: true,
             cull: Cull::None,
-            blend: Blend::Off,
+            blend: BlendState::OFF,
             cutoff: None,
         }
     }
@@ -102,7 +102,7 @@ impl Shape {
     }
 
     /// Blended, with no depth test.
-    pub fn blended(self, blend: Blend) -> Self {
+    pub fn blended(self, blend: BlendState) -> Self {
         Self {
             blend,
             compare: Compare::Always,
@@ -111,8 +111,18 @@ impl Shape {
         }
     }
 
+    /// Makes a mesh and a material, and records a draw of them.
+    pub fn record<T>(&self, backend: &mut Backend, buffer: &mut DrawBuffer, shader: T)
+    where
+        T: soft::Shader<4, Vertex = Vertex, Constants = ()>,
+    {
+        let mesh = backend.create_mesh(&self.vertices, &self.indices).unwrap();
+        let material = backend.create_material(shader, self.state());
+        buffer.add(key(material.id()), Draw::new(mesh, ()));
+    }
+
     pub fn state(&self) -> State {
-        let depth = Depth::new(self.compare, self.write);
+        let depth = DepthState::new(self.compare, self.write);
         let state = State::new().depth(depth).cull(self.cull).blend(self.blend);
         self.cutoff
             .map_or(state, |cutoff| state.alpha_cutoff(cutoff))
@@ -123,12 +133,12 @@ impl Shape {
 pub fn random_scene(seed: u64) -> Vec<Shape> {
     let rng = &mut Rng::with_seed(seed);
     let blends = [
-        Blend::Off,
-        Blend::Off,
-        Blend::Alpha,
-        Blend::Premultiplied,
-        Blend::Additive,
-        Blend::Subtractive,
+        BlendState::OFF,
+        BlendState::OFF,
+        BlendState::ALPHA,
+        BlendState::PREMULTIPLIED,
+        BlendState::ADDITIVE,
+        BlendState::SUBTRACTIVE,
     ];
     let compares = [
         Compare::Less,
@@ -184,12 +194,12 @@ pub fn cleared_buffer() -> DrawBuffer {
 }
 
 pub fn submit(
-    device: &mut Device,
+    backend: &mut Backend,
     buffer: &mut DrawBuffer,
     target: &mut Target,
 ) -> Result<FrameStats, soft::Error> {
     buffer.sort();
-    device.render(target, |context| buffer.submit(context))
+    backend.render(target, |context| buffer.submit(context))
 }
 
 pub fn pixels(target: &Target) -> Vec<Rgba> {
@@ -214,7 +224,7 @@ pub struct Canvas {
 
 impl Canvas {
     pub fn new(width: u32, height: u32) -> Self {
-        let instruction_set = Device::new().instruction_set();
+        let instruction_set = Backend::new().instruction_set();
         Self {
             width,
             height,
@@ -250,14 +260,13 @@ impl Canvas {
     where
         T: soft::Shader<4, Vertex = Vertex, Constants = ()>,
     {
-        let (mut device, mut buffer, mut target) = (Device::new(), cleared_buffer(), self.target());
-        device.set_instruction_set(self.instruction_set).unwrap();
+        let (mut backend, mut buffer, mut target) =
+            (Backend::new(), cleared_buffer(), self.target());
+        backend.set_instruction_set(self.instruction_set).unwrap();
         for shape in shapes {
-            let mesh = device.create_mesh(&shape.vertices, &shape.indices).unwrap();
-            let material = device.create_material(shader(), shape.state());
-            buffer.add(key(material.id()), Draw::new(mesh, ()));
+            shape.record(&mut backend, &mut buffer, shader());
         }
-        let stats = submit(&mut device, &mut buffer, &mut target).unwrap();
+        let stats = submit(&mut backend, &mut buffer, &mut target).unwrap();
         (pixels(&target), stats)
     }
 }

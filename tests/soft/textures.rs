@@ -1,19 +1,17 @@
 //! Filtering, wrapping and mipmaps.
 
-use command_buffer::soft::{Filter, InstructionSet, Sampler, Texture, Wrap};
+use command_buffer::soft::{InstructionSet, SamplerDesc, Texture, Wrap};
 use fastrand::Rng;
 
 use crate::support::*;
 
-fn texture(width: u32, texels: &[Rgba], filter: Filter, wrap: Wrap) -> Texture {
+const NEAREST: SamplerDesc = SamplerDesc::NEAREST;
+const LINEAR: SamplerDesc = SamplerDesc::LINEAR;
+const TRILINEAR: SamplerDesc = SamplerDesc::TRILINEAR;
+
+fn texture(width: u32, texels: &[Rgba], filter: SamplerDesc, wrap: Wrap) -> Texture {
     let height = texels.len() as u32 / width;
-    Texture::new(
-        width,
-        height,
-        texels.as_flattened(),
-        Sampler::new(filter, wrap),
-    )
-    .unwrap()
+    Texture::new(width, height, texels.as_flattened(), filter.wrap(wrap)).unwrap()
 }
 
 fn draw(canvas: Canvas, texture: &Texture, from: [f32; 2], to: [f32; 2]) -> Vec<Rgba> {
@@ -22,7 +20,7 @@ fn draw(canvas: Canvas, texture: &Texture, from: [f32; 2], to: [f32; 2]) -> Vec<
         .0
 }
 
-pub fn noise(len: u32) -> Vec<Rgba> {
+fn noise(len: u32) -> Vec<Rgba> {
     let mut rng = Rng::with_seed(len.into());
     (0..len).map(|_| rng.u32(..).to_le_bytes()).collect()
 }
@@ -31,7 +29,7 @@ pub fn noise(len: u32) -> Vec<Rgba> {
 fn one_texel_to_a_pixel_is_a_copy() {
     for (width, height) in [(1, 1), (7, 3), (64, 32)] {
         let texels = noise(width * height);
-        for filter in [Filter::Nearest, Filter::Bilinear, Filter::Trilinear] {
+        for filter in [NEAREST, LINEAR, TRILINEAR] {
             let texture = texture(width, &texels, filter, Wrap::Repeat);
             assert_eq!(
                 draw(Canvas::new(width, height), &texture, [0.0; 2], [1.0; 2]),
@@ -62,7 +60,7 @@ fn bilinear_samples_match_the_formula_within_two_levels() {
             color.to_array().map(|channel| channel.round() as u8)
         };
         let expected: Vec<Rgba> = (0..side * side).map(sample).collect();
-        let texture = texture(5, &texels, Filter::Bilinear, wrap);
+        let texture = texture(5, &texels, LINEAR, wrap);
         let picture = draw(Canvas::new(side, side), &texture, [-1.0; 2], [2.0; 2]);
         assert_eq!(share_differing(&picture, &expected, 2), 0.0, "{wrap:?}");
     }
@@ -74,7 +72,7 @@ fn the_mipmap_follows_the_texels_in_a_pixel() {
     let stripes: Vec<Rgba> = (0..64 * 64)
         .map(|at| if at % 8 < 4 { BLACK } else { RED })
         .collect();
-    let texture = texture(64, &stripes, Filter::Trilinear, Wrap::Repeat);
+    let texture = texture(64, &stripes, TRILINEAR, Wrap::Repeat);
     let reds = |down: f32| {
         let picture = draw(Canvas::new(16, 16), &texture, [0.0; 2], [1.0, down]);
         [picture[0][0], picture[1][0]]
@@ -89,7 +87,7 @@ fn the_mipmap_follows_the_texels_in_a_pixel() {
 fn mipmaps_of_odd_sizes_leave_no_texel_out() {
     let mut texels = [BLACK; 15];
     texels[14] = RED;
-    let texture = texture(5, &texels, Filter::Trilinear, Wrap::Clamp);
+    let texture = texture(5, &texels, TRILINEAR, Wrap::Clamp);
     assert_all(
         &draw(Canvas::new(2, 2), &texture, [0.0; 2], [100.0; 2]),
         [17, 0, 0, 255],
@@ -100,7 +98,7 @@ fn mipmaps_of_odd_sizes_leave_no_texel_out() {
 fn the_widest_texture_is_sampled_to_its_last_texel() {
     let mut texels = vec![BLACK; Texture::MAX_SIZE as usize];
     *texels.last_mut().unwrap() = RED;
-    for filter in [Filter::Nearest, Filter::Trilinear] {
+    for filter in [NEAREST, TRILINEAR] {
         let texture = texture(Texture::MAX_SIZE, &texels, filter, Wrap::Clamp);
         assert_all(&draw(Canvas::new(2, 2), &texture, [1.0; 2], [1.0; 2]), RED);
     }
@@ -108,8 +106,8 @@ fn the_widest_texture_is_sampled_to_its_last_texel() {
 
 #[test]
 fn wild_coordinates_still_give_a_texel() {
-    for instruction_set in InstructionSet::supported() {
-        for filter in [Filter::Nearest, Filter::Bilinear, Filter::Trilinear] {
+    for instruction_set in InstructionSet::available() {
+        for filter in [NEAREST, LINEAR, TRILINEAR] {
             for wrap in [Wrap::Repeat, Wrap::Clamp] {
                 let texture = texture(3, &[GREEN; 6], filter, wrap);
                 for wild in [f32::NAN, f32::INFINITY, f32::MIN, 1e20, -1e-30] {
@@ -126,8 +124,8 @@ fn wild_coordinates_still_give_a_texel() {
 
 #[test]
 fn every_instruction_set_samples_alike() {
-    let texture = texture(50, &noise(50 * 30), Filter::Trilinear, Wrap::Repeat);
-    let mut pictures = InstructionSet::supported().map(|instruction_set| {
+    let texture = texture(50, &noise(50 * 30), TRILINEAR, Wrap::Repeat);
+    let mut pictures = InstructionSet::available().map(|instruction_set| {
         let canvas = Canvas {
             instruction_set,
             ..Canvas::new(80, 60)

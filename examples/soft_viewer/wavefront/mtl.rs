@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use command_buffer::soft::{Filter, Sampler, Texture, Wrap};
+use command_buffer::soft::{SamplerDesc, Texture, Wrap};
 use glam::Vec3;
 
 use super::files;
@@ -232,7 +232,7 @@ impl Textures {
         if !self.0.contains_key(&key) {
             let picture = Picture::combine(&key.0)?;
             let texture =
-                picture.map(|picture| picture.into_texture(Sampler::new(Filter::Trilinear, wrap)));
+                picture.map(|picture| picture.into_texture(SamplerDesc::TRILINEAR.wrap(wrap)));
             self.0.insert(key.clone(), texture.transpose()?);
         }
         Ok(self.0[&key].clone())

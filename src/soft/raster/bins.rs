@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::geometry::Triangle;
 use crate::soft::target::Grid;
 
-/// A job takes no further part once it has this many entries.
+/// A job takes no further triangles once it has this many entries.
 const MAX_ENTRIES: usize = 1 << 19;
 
 /// A triangle or a clear, in one tile.

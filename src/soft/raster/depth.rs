@@ -3,7 +3,7 @@
 use super::geometry::{PIXEL, Point, sample_offset};
 use crate::soft::simd::Simd;
 use crate::soft::target::Block;
-use crate::soft::{Compare, Depth, F32, Mask};
+use crate::soft::{Compare, DepthState, F32, Mask};
 
 /// For each sample, a bit for each pixel of a block.
 pub type Coverage = [u16; 4];
@@ -25,12 +25,12 @@ impl DepthPlane {
     #[inline(always)]
     pub fn test<S: Simd>(
         self,
-        state: Depth,
+        state: DepthState,
         weights: Weights<S>,
         stored: &mut [Block],
         coverage: &mut Coverage,
     ) {
-        if state == Depth::OFF {
+        if state == DepthState::OFF {
             return;
         }
         let rise = weights[0] * self.0[1] + weights[1] * self.0[2];

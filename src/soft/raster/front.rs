@@ -40,13 +40,22 @@ struct Start {
     varyings: usize,
 }
 
+/// Where a job stopped because its bins were full.
+#[derive(Clone, Copy)]
+pub struct Stop {
+    /// The first part of the queue that is not done.
+    pub part: usize,
+    pub triangles_done: usize,
+}
+
 /// Consecutive parts, and what the front end made of them. Jobs share no cache line.
 #[derive(Default)]
 #[repr(align(128))]
 pub struct Job {
     pub parts: Range<usize>,
     pub bins: Bins,
-    /// One for each part that is done.
+    pub stop: Option<Stop>,
+    /// One for each part that was begun.
     starts: Vec<Start>,
     points: Scratch<Point>,
     varyings: Scratch<f32>,
@@ -58,32 +67,26 @@ impl Job {
     pub fn run(&mut self, frame: &Frame<'_>) {
         self.bins.clear();
         self.starts.clear();
-        (self.points.len, self.varyings.len) = (0, 0);
-        for (index, part) in frame.parts[self.parts.clone()].iter().enumerate() {
+        (self.points.len, self.varyings.len, self.stop) = (0, 0, None);
+        for part in self.parts.clone() {
             if self.bins.is_full() {
+                self.stop_in(part, 0);
                 break;
             }
             self.starts.push(Start {
                 points: self.points.len,
                 varyings: self.varyings.len,
             });
-            let entry = Entry {
-                part: index as u16,
-                corners: [0; 3],
-            };
-            match part {
-                Part::Clear(_) => {
-                    (0..frame.grid.tiles()).for_each(|tile| self.bins.add(tile as u32, entry))
-                }
-                Part::Draw(draw) => self.add_draw(frame, draw, entry.part),
+            let part_of_job = (part - self.parts.start) as u16;
+            match &frame.parts[part] {
+                Part::Clear(_) => self.add_clear(frame, part_of_job),
+                Part::Draw(draw) => self.add_draw(frame, draw, part_of_job),
+            }
+            if self.stop.is_some() {
+                break;
             }
         }
         self.bins.sort(frame.grid.tiles());
-    }
-
-    /// The end of the parts that [`run`](Self::run) got through.
-    pub fn done(&self) -> usize {
-        self.parts.start + self.starts.len()
     }
 
     /// The points and varyings that a part's corners count from.
@@ -95,19 +98,26 @@ impl Job {
         )
     }
 
+    #[cold]
+    fn stop_in(&mut self, part: usize, triangles_done: usize) {
+        self.stop = Some(Stop {
+            part,
+            triangles_done,
+        });
+    }
+
+    fn add_clear(&mut self, frame: &Frame<'_>, part: u16) {
+        let corners = [0; 3];
+        for tile in 0..frame.grid.tiles() as u32 {
+            self.bins.add(tile, Entry { part, corners });
+        }
+    }
+
     fn add_draw(&mut self, frame: &Frame<'_>, draw: &ClusterDraw, part: u16) {
-        let (pass, mesh) = (
-            frame.resources.pass(draw.material),
-            &frame.resources.meshes[draw.mesh],
-        );
+        let pass = frame.resources.pass(draw.material);
+        let mesh = &frame.resources.meshes[draw.mesh];
         let cluster = &mesh.clusters[draw.cluster];
-        let Range { start, end } = draw.triangles;
-        let batches = &cluster.batches[start / LANES..end.div_ceil(LANES)];
-        let (first_vertex, end_vertex) =
-            batches.iter().fold((u16::MAX, 0), |(first, end), batch| {
-                (first.min(batch.vertices.start), end.max(batch.vertices.end))
-            });
-        let indices = &cluster.vertices[first_vertex.into()..end_vertex.into()];
+        let indices = &cluster.vertices[draw.vertices.start.into()..draw.vertices.end.into()];
 
         let (stride, vectors) = (pass.program.varyings(), indices.len().div_ceil(LANES));
         self.positions.len = 0;
@@ -119,21 +129,22 @@ impl Job {
         };
         pass.program.shade_vertices(draw.constants, work);
 
-        let (entries, begins) = (self.bins.len(), self.starts[usize::from(part)]);
+        let (entries, start) = (self.bins.len(), self.starts[usize::from(part)]);
+        let first = draw.triangles.start % LANES;
         frame.cpu.run(Setup {
             job: self,
             grid: frame.grid,
             projection: Projection::new(&frame.grid),
             cull: pass.state.cull,
             part,
-            start: begins,
+            start,
             stride,
-            first_vertex,
-            batches,
-            triangles: start % LANES..start % LANES + (end - start),
+            first_vertex: draw.vertices.start,
+            batches: cluster.batches_of(&draw.triangles),
+            triangles: first..first + draw.triangles.len(),
         });
         if self.bins.len() == entries {
-            (self.points.len, self.varyings.len) = (begins.points, begins.varyings);
+            (self.points.len, self.varyings.len) = (start.points, start.varyings);
         }
     }
 }
@@ -166,6 +177,10 @@ impl Kernel for Setup<'_> {
             self.projection.project_batch::<S>(positions, points);
         }
         for (index, batch) in self.batches.iter().enumerate() {
+            if index > 0 && self.job.bins.is_full() {
+                let part = self.job.parts.start + usize::from(self.part);
+                return self.job.stop_in(part, index * LANES - self.triangles.start);
+            }
             let below =
                 |triangle: usize| (1u32 << triangle.saturating_sub(index * LANES).min(LANES)) - 1;
             let wanted = below(self.triangles.end) & !below(self.triangles.start);
@@ -196,10 +211,8 @@ impl Setup<'_> {
         }
 
         let (bits, columns) = (self.grid.tile_bits, self.grid.columns as i32);
-        let (across, down) = (
-            (right >> bits) - (left >> bits),
-            (bottom >> bits) - (top >> bits),
-        );
+        let across = (right >> bits) - (left >> bits);
+        let down = (bottom >> bits) - (top >> bits);
         let first = (top >> bits) * columns + (left >> bits);
         let is_wide = (I32::splat(1) - (across + down)).negative();
         let (first, second) = (first.store(), (first + across + down * columns).store());
@@ -207,13 +220,8 @@ impl Setup<'_> {
             let corner = |k: usize| batch.corners[k][lane] - self.first_vertex;
             let corners = [corner(0), corner(1), corner(2)];
             if (any_outside | is_wide) >> lane & 1 == 0 {
-                let (bins, entry) = (
-                    &mut self.job.bins,
-                    Entry {
-                        part: self.part,
-                        corners,
-                    },
-                );
+                let (bins, part) = (&mut self.job.bins, self.part);
+                let entry = Entry { part, corners };
                 bins.triangles += 1;
                 bins.add(first[lane], entry);
                 if second[lane] != first[lane] {
@@ -275,25 +283,16 @@ impl Setup<'_> {
     fn add_triangle(&mut self, corners: [u16; 3]) {
         let (points, grid) = (corners.map(|corner| self.point(corner)), &self.grid);
         let [min, max] = pixel_bounds(points, grid.samples);
-        let (min, max) = (
-            min.map(|at| at.max(0)),
-            [max[0].min(grid.width - 1), max[1].min(grid.height - 1)],
-        );
+        let min = min.map(|at| at.max(0));
+        let max = [max[0].min(grid.width - 1), max[1].min(grid.height - 1)];
         if let Some(triangle) = Triangle::new(points, self.cull)
             && min[0] <= max[0]
             && min[1] <= max[1]
         {
             let tiles = [min, max].map(|pixel| pixel.map(|at| at >> grid.tile_bits));
-            self.job.bins.triangles += 1;
-            self.job.bins.add_spread(
-                grid,
-                &triangle,
-                tiles,
-                Entry {
-                    part: self.part,
-                    corners,
-                },
-            );
+            let (bins, part) = (&mut self.job.bins, self.part);
+            bins.triangles += 1;
+            bins.add_spread(grid, &triangle, tiles, Entry { part, corners });
         }
     }
 
@@ -328,10 +327,8 @@ impl Setup<'_> {
         let Job {
             points, varyings, ..
         } = self.job;
-        let (point, new) = (
-            self.projection.project(corner.position)?,
-            points.len - self.start.points,
-        );
+        let point = self.projection.project(corner.position)?;
+        let new = points.len - self.start.points;
         points.grow(1)[0] = point;
         varyings.grow(self.stride);
         let varyings = &mut varyings.items[self.start.varyings..];

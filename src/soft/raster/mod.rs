@@ -30,10 +30,12 @@ use front::Job;
 pub(super) use geometry::ClipBatch;
 pub(super) use shade::Shading;
 
-/// The queue is drawn when it holds this many parts, which a bin counts in a `u16`, or this much
-/// work. That bounds the scratch memory of a frame of any size.
-const MAX_PARTS: usize = u16::MAX as usize;
+/// The queue is drawn when it holds this much work. That bounds the scratch memory of a frame of any
+/// size.
 const MAX_COST: usize = 1 << 19;
+/// What a part costs beside its triangles.
+const PART_COST: usize = 8;
+const _: () = assert!(MAX_COST / PART_COST <= 1 << 16, "bins count parts in a u16");
 /// Less work than this is not worth handing to another thread.
 const MIN_JOB_COST: usize = 2048;
 const JOBS_PER_THREAD: usize = 8;
@@ -68,15 +70,16 @@ pub(super) struct ClusterDraw {
     pub cluster: usize,
     /// Counted from the cluster's first.
     pub triangles: Range<usize>,
+    /// Which of the cluster's vertices are shaded.
+    pub vertices: Range<u16>,
 }
 
 impl Part {
-    /// The front end's work, in triangles.
+    /// The front end's work and memory, in triangles or vertices.
     fn cost(&self) -> usize {
-        const OVERHEAD: usize = 8;
         match self {
-            Self::Clear(_) => OVERHEAD,
-            Self::Draw(draw) => OVERHEAD + draw.triangles.len(),
+            Self::Clear(_) => PART_COST,
+            Self::Draw(draw) => PART_COST + draw.triangles.len().max(draw.vertices.len()),
         }
     }
 }
@@ -108,7 +111,7 @@ impl Rasteriser {
     }
 
     pub fn is_full(&self) -> bool {
-        self.parts.len() >= MAX_PARTS || self.cost >= MAX_COST
+        self.cost >= MAX_COST
     }
 
     pub fn push(&mut self, part: Part) {
@@ -126,31 +129,36 @@ impl Rasteriser {
         }
     }
 
-    /// Draws the queue. A job stops early if its bins grow too large; what follows it then waits
-    /// for another round.
+    /// Draws the queue. A job stops early if its bins grow too large; what is left then waits for
+    /// another round.
     pub fn draw(&mut self, resources: &Resources, target: &mut Target, stats: &mut FrameStats) {
-        let frame = Frame {
-            cpu: self.cpu,
-            grid: target.grid,
-            resources,
-            parts: &self.parts,
-        };
         let mut next = 0;
-        while next < frame.parts.len() {
+        while next < self.parts.len() {
+            let frame = Frame {
+                cpu: self.cpu,
+                grid: target.grid,
+                resources,
+                parts: &self.parts,
+            };
             let jobs = share_out(&mut self.jobs, frame.parts, next);
             jobs.par_iter_mut()
                 .with_max_len(1)
                 .for_each(|job| job.run(&frame));
 
-            let stopped = jobs.iter().position(|job| job.done() < job.parts.end);
+            let stopped = jobs.iter().position(|job| job.stop.is_some());
             let last = stopped.unwrap_or(jobs.len() - 1);
             let jobs = &jobs[..=last];
-            next = jobs[last].done();
             stats.triangles_binned += jobs.iter().map(|job| job.bins.triangles).sum::<u64>();
 
             let tiles = target.tiles.par_iter_mut().enumerate().with_max_len(1);
             let blocks = tiles.map(|(index, tile)| tile::draw(&frame, jobs, index, tile));
             stats.blocks_shaded += blocks.sum::<u64>();
+
+            let Some(stop) = jobs[last].stop else { break };
+            next = stop.part;
+            if let Part::Draw(draw) = &mut self.parts[next] {
+                draw.triangles.start += stop.triangles_done;
+            }
         }
     }
 }

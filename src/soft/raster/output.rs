@@ -5,7 +5,7 @@ use super::geometry::Point;
 use super::shade::Slot;
 use crate::soft::simd::{I32, Kernel, Simd};
 use crate::soft::target::{Block, Tile};
-use crate::soft::{Blend, F32, State, Vector};
+use crate::soft::{BlendState, F32, State, Vector};
 
 pub struct Output<'a, const SAMPLES: usize> {
     pub slots: &'a [Slot],
@@ -50,10 +50,10 @@ impl<const SAMPLES: usize> Kernel for Output<'_, SAMPLES> {
 }
 
 #[inline(always)]
-fn write<S: Simd>(blend: Blend, color: Vector<S, 4>, covered: u16, stored: &mut Block) {
+fn write<S: Simd>(blend: BlendState, color: Vector<S, 4>, covered: u16, stored: &mut Block) {
     let old = I32::load(stored.0);
     let new = match blend {
-        Blend::Off => color * 255.0,
+        BlendState::OFF => color * 255.0,
         _ => blended(blend, color, unpack(old)),
     };
     stored.0 = old.replace(covered, pack(new)).store();
@@ -61,15 +61,15 @@ fn write<S: Simd>(blend: Blend, color: Vector<S, 4>, covered: u16, stored: &mut 
 
 /// `src` runs from 0 to 1, and `dst` and the result from 0 to 255.
 #[inline(always)]
-fn blended<S: Simd>(blend: Blend, src: Vector<S, 4>, dst: Vector<S, 4>) -> Vector<S, 4> {
+fn blended<S: Simd>(blend: BlendState, src: Vector<S, 4>, dst: Vector<S, 4>) -> Vector<S, 4> {
     let alpha = src.alpha();
     let mut sum = match blend {
-        Blend::Off | Blend::Alpha => {
+        BlendState::OFF | BlendState::ALPHA => {
             return dst.lerp((src.rgb() * 255.0).extend(255.0), alpha);
         }
-        Blend::Premultiplied => src * 255.0 + dst * (1.0 - alpha),
-        Blend::Additive => dst + src * 255.0,
-        Blend::Subtractive => (dst.rgb() - src.rgb() * 255.0).extend(dst.alpha()),
+        BlendState::PREMULTIPLIED => src * 255.0 + dst * (1.0 - alpha),
+        BlendState::ADDITIVE => dst + src * 255.0,
+        BlendState::SUBTRACTIVE => (dst.rgb() - src.rgb() * 255.0).extend(dst.alpha()),
     };
     for channel in &mut sum.0 {
         *channel = channel.clamp(0.0, 255.0);

@@ -11,7 +11,7 @@ use super::{Frame, Part, set_bits};
 use crate::soft::material::Pass;
 use crate::soft::simd::{Cpu, I32, Kernel, LANES, Simd};
 use crate::soft::target::{BLOCK, Block, REGION, Tile};
-use crate::soft::{Clear, Depth, F32, Samples};
+use crate::soft::{Clear, DepthState, F32, Samples};
 
 /// A triangle whose bounding box is less than this many pixels wide and high has each block of that
 /// box tested. Its edge functions fit 32 bits exactly as long as this is at most 64.
@@ -100,7 +100,7 @@ impl Work<'_> {
 struct Rasterise<'a, const SAMPLES: usize> {
     work: Work<'a>,
     /// The early test. With an alpha cutoff it writes nothing, and shading tests again.
-    depth: Depth,
+    depth: DepthState,
     queued: usize,
 }
 
@@ -160,7 +160,7 @@ impl<const SAMPLES: usize> Kernel for Rasterise<'_, SAMPLES> {
 impl<'a, const SAMPLES: usize> Rasterise<'a, SAMPLES> {
     fn new(work: Work<'a>) -> Self {
         let state = work.pass.state;
-        let depth = Depth::new(
+        let depth = DepthState::new(
             state.depth.compare,
             state.depth.write && state.alpha_cutoff.is_none(),
         );
@@ -224,10 +224,8 @@ impl<'a, const SAMPLES: usize> Rasterise<'a, SAMPLES> {
             RegionEdge::new(b, origin),
             RegionEdge::new(c, origin),
         ];
-        let (x, y) = (
-            I32::<S>::columns() * BLOCK + origin[0],
-            I32::<S>::rows() * BLOCK + origin[1],
-        );
+        let x = I32::<S>::columns() * BLOCK + origin[0];
+        let y = I32::<S>::rows() * BLOCK + origin[1];
         let mut outside = (x + (BLOCK - 1 - current.min[0])) | (I32::splat(current.max[0]) - x);
         outside = outside | (y + (BLOCK - 1 - current.min[1])) | (I32::splat(current.max[1]) - y);
         let mut crossed = 0;

@@ -8,5 +8,5 @@ mod vector;
 
 pub use lanes::{F32, Mask};
 pub use shader::{Fragments, Shader};
-pub use texture::{Filter, Sampler, Texture, Wrap};
+pub use texture::{SamplerDesc, Texture, Wrap};
 pub use vector::Vector;

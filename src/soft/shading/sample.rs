@@ -1,7 +1,7 @@
 //! Filtering. Texels stay 8-bit, two channels to a lane, until the very end.
 
-use super::texture::Levels;
-use super::{F32, Filter, Texture, Vector, Wrap};
+use super::texture::{Filter, Levels};
+use super::{F32, Texture, Vector, Wrap};
 use crate::soft::simd::{I32, Simd, prefetch};
 
 /// Positions between texels, and between levels, have this many bits.
@@ -36,7 +36,7 @@ impl Texture {
         let at = Vector([u.min(1.0), v.min(1.0)]);
         let texels = match levels.sampler.filter {
             Filter::Nearest => levels.nearest(at),
-            Filter::Bilinear => levels.bilinear(levels.base(), at),
+            Filter::Linear => levels.bilinear(levels.base(), at),
             Filter::Trilinear => levels.trilinear(levels.detail(uv), at),
         };
         texels.unpack()

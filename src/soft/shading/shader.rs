@@ -9,7 +9,8 @@ use crate::soft::simd::{I32, Simd};
 /// The fields of the implementing type are what all draws of a material share, such as textures
 /// and lights. The [module's example](crate::soft) has a whole shader.
 ///
-/// Both functions run on rayon's threads, in any order, and a vertex may be shaded more than once.
+/// Both functions run on rayon's threads, in any order. A vertex may be shaded more than once, and
+/// a draw of part of a mesh may shade vertices that it does not use.
 pub trait Shader<const N: usize>: Send + Sync + 'static {
     /// The vertex type of the meshes that this shader draws.
     type Vertex: Copy + Send + Sync + 'static;

@@ -7,41 +7,47 @@ use core::fmt;
 use crate::soft::error::{Error, check_length, check_size, try_with_capacity};
 use crate::soft::simd::LANES;
 
-/// How texels are combined into a sample.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Filter {
-    /// The nearest texel, with no mipmaps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Filter {
     Nearest,
-    /// The four nearest texels, with no mipmaps.
-    Bilinear,
-    /// The four nearest texels in each of the two nearest mipmaps.
-    #[default]
+    Linear,
     Trilinear,
 }
 
 /// What lies outside the coordinates 0 to 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Wrap {
-    /// The texture again.
-    #[default]
-    Repeat,
     /// The texels of its edge.
     Clamp,
+    /// The texture again.
+    Repeat,
 }
 
-/// How a [`Texture`] is sampled. The default is trilinear and repeating.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Sampler {
+/// How a [`Texture`] is filtered and wrapped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct SamplerDesc {
     pub(super) filter: Filter,
     pub(super) wrap: Wrap,
 }
 
-impl Sampler {
-    /// A sampler that wraps both coordinates alike.
-    pub const fn new(filter: Filter, wrap: Wrap) -> Self {
+impl SamplerDesc {
+    /// The nearest texel, with no mipmaps, clamped.
+    pub const NEAREST: Self = Self::clamped(Filter::Nearest);
+    /// A mix of the four nearest texels, with no mipmaps, clamped.
+    pub const LINEAR: Self = Self::clamped(Filter::Linear);
+    /// A mix of the four nearest texels in each of the two nearest mipmaps, clamped.
+    pub const TRILINEAR: Self = Self::clamped(Filter::Trilinear);
+
+    const fn clamped(filter: Filter) -> Self {
+        let wrap = Wrap::Clamp;
         Self { filter, wrap }
+    }
+
+    /// Wraps both axes alike.
+    pub const fn wrap(self, wrap: Wrap) -> Self {
+        Self { wrap, ..self }
     }
 }
 
@@ -50,10 +56,10 @@ impl Sampler {
 /// A shader keeps its textures in its own fields. Clones share the texels.
 ///
 /// ```
-/// use command_buffer::soft::{Sampler, Texture};
+/// use command_buffer::soft::{SamplerDesc, Texture, Wrap};
 ///
 /// let red_and_blue = [255, 0, 0, 255, 0, 0, 255, 255];
-/// let texture = Texture::new(2, 1, &red_and_blue, Sampler::default())?;
+/// let texture = Texture::new(2, 1, &red_and_blue, SamplerDesc::TRILINEAR.wrap(Wrap::Repeat))?;
 /// assert_eq!((texture.width(), texture.height()), (2, 1));
 /// # Ok::<(), command_buffer::soft::Error>(())
 /// ```
@@ -69,7 +75,7 @@ pub(super) struct Levels {
     pub heights: [u32; LANES],
     pub starts: [u32; LANES],
     pub count: usize,
-    pub sampler: Sampler,
+    pub sampler: SamplerDesc,
 }
 
 impl Texture {
@@ -82,12 +88,12 @@ impl Texture {
     /// # Errors
     /// If a side is 0 or above [`MAX_SIZE`](Self::MAX_SIZE), `rgba` has the wrong length, or
     /// there is not enough memory.
-    pub fn new(width: u32, height: u32, rgba: &[u8], sampler: Sampler) -> Result<Self, Error> {
+    pub fn new(width: u32, height: u32, rgba: &[u8], sampler: SamplerDesc) -> Result<Self, Error> {
         check_size("texture", width, height, Self::MAX_SIZE)?;
         check_length(width, height, rgba)?;
         let count = match sampler.filter {
             Filter::Trilinear => width.max(height).ilog2() as usize + 1,
-            Filter::Nearest | Filter::Bilinear => 1,
+            Filter::Nearest | Filter::Linear => 1,
         };
         let sides = |side: u32| core::array::from_fn(|level| (side >> level.min(count - 1)).max(1));
         let (widths, heights): ([u32; LANES], [u32; LANES]) = (sides(width), sides(height));

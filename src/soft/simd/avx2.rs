@@ -12,7 +12,7 @@ struct Avx2;
 
 type Reg = [__m256i; 2];
 
-pub fn is_supported() -> bool {
+pub fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")

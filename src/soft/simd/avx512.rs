@@ -10,12 +10,12 @@ use super::{Kernel, LANES, Ops};
 #[derive(Clone, Copy, Debug)]
 struct Avx512;
 
-pub fn is_supported() -> bool {
+pub fn is_available() -> bool {
     is_x86_feature_detected!("avx512f")
         && is_x86_feature_detected!("avx512bw")
         && is_x86_feature_detected!("avx512dq")
         && is_x86_feature_detected!("avx512vl")
-        && super::avx2::is_supported()
+        && super::avx2::is_available()
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2")]

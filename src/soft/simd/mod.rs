@@ -115,19 +115,19 @@ pub enum InstructionSet {
 
 impl InstructionSet {
     /// Those that this processor runs, slowest first.
-    pub fn supported() -> impl Iterator<Item = Self> {
+    pub fn available() -> impl Iterator<Item = Self> {
         [Self::Portable, Self::Avx2, Self::Avx512]
             .into_iter()
-            .filter(|set| set.is_supported())
+            .filter(|set| set.is_available())
     }
 
-    fn is_supported(self) -> bool {
+    fn is_available(self) -> bool {
         match self {
             Self::Portable => true,
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => avx2::is_supported(),
+            Self::Avx2 => avx2::is_available(),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => avx512::is_supported(),
+            Self::Avx512 => avx512::is_available(),
             #[cfg(not(target_arch = "x86_64"))]
             _ => false,
         }
@@ -148,11 +148,11 @@ pub(super) struct Cpu(InstructionSet);
 
 impl Cpu {
     pub fn new(set: InstructionSet) -> Option<Self> {
-        set.is_supported().then_some(Self(set))
+        set.is_available().then_some(Self(set))
     }
 
     pub fn best() -> Self {
-        let best = InstructionSet::supported().last();
+        let best = InstructionSet::available().last();
         Self(best.unwrap_or(InstructionSet::Portable))
     }
 

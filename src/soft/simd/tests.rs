@@ -89,7 +89,7 @@ fn every_instruction_set_gives_the_portable_bits() {
             Cpu::new(set).unwrap().run(AllOps { inputs, results });
             all
         };
-        for set in InstructionSet::supported() {
+        for set in InstructionSet::available() {
             assert_eq!(run(set), run(InstructionSet::Portable), "{set:?}");
         }
     }
