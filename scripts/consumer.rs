@@ -1,7 +1,7 @@
 //! A new project's first program: two threads record, GL draws, and the pixels are checked.
 
 use command_buffer::gl::{
-    Api, Backend, BeginPass, Clear, ConstantType, Depth, Draw, DrawBuffer, Format, Material,
+    Api, Backend, BeginPass, Clear, ConstantType, DepthState, Draw, DrawBuffer, Format, Material,
     MeshDesc, ProgramDesc, Rect, SetConstants, SetScissor, TargetDesc,
 };
 use command_buffer::{DrawKey, Layer, Priority, ViewId};
@@ -19,7 +19,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let program = backend.create_program(
         ProgramDesc::new(vertex, fragment).constants(&[("tint", ConstantType::Vec4)]),
     )?;
-    let material = backend.create_material(Material::new(program).depth(Depth::OFF))?;
+    let material = backend.create_material(Material::new(program).depth(DepthState::OFF))?;
 
     // The first thread's red pixel is in the later layer, so it covers half of the green.
     let jobs = [(Layer(1), RED, 1), (Layer(0), GREEN, 2)];

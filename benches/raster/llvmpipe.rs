@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use command_buffer::gl::{
-    Api, Backend, BeginPass, Blend, Buffer, Clear, Cull, Depth, Draw, DrawBuffer, Fence, Format,
-    Material, Mesh, MeshDesc, ProgramDesc, SamplerDesc, SignalFence, Target, TargetDesc,
+    Api, Backend, BeginPass, BlendState, Buffer, Clear, Cull, DepthState, Draw, DrawBuffer, Fence,
+    Format, Material, Mesh, MeshDesc, ProgramDesc, SamplerDesc, SignalFence, Target, TargetDesc,
     TextureDesc, Usage, Wrap,
 };
 use command_buffer::{MaterialId, vertex_layout};
@@ -122,8 +122,8 @@ fn materials(backend: &mut Backend, scene: &Scene) -> Vec<MaterialId> {
         let material = Material::new(program).texture(0, texture, sampler);
         backend.create_material(match scene.shading {
             Shading::Lit | Shading::TexturedLit => material.cull(Cull::Back),
-            Shading::Textured => material.depth(Depth::OFF),
-            Shading::Blended => material.depth(Depth::OFF).blend(Blend::ALPHA),
+            Shading::Textured => material.depth(DepthState::OFF),
+            Shading::Blended => material.depth(DepthState::OFF).blend(BlendState::ALPHA),
         })
     };
     scene
@@ -140,7 +140,7 @@ impl Renderer for Llvmpipe<'_> {
     fn draw(&mut self, time: f32) {
         self.slots.swap(0, 1);
         let ([slot, previous], camera) = (self.slots, (self.scene.camera)(time));
-        self.backend.write_buffer(slot.camera, &[camera]).unwrap();
+        self.backend.update_buffer(slot.camera, &[camera]).unwrap();
 
         let clear = Clear::new().color(BACKGROUND);
         let clear = if self.scene.shading.is_solid() {

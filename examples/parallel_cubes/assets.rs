@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use command_buffer::gl::{
-    Backend, Compare, ConstantType, Cull, Depth, Error, Format, Material, Mesh, ProgramDesc,
+    Backend, Compare, ConstantType, Cull, DepthState, Error, Format, Material, Mesh, ProgramDesc,
     SamplerDesc, Target, TargetDesc,
 };
 use command_buffer::{MaterialId, PassId, vertex_layout};
@@ -67,7 +67,8 @@ impl Assets {
                 .texture(0, shadow_map, comparing)
                 .texture(1, numbers, smooth);
             let shadow = material(backend, mode, include_str!("shaders/shadow.frag.glsl"))?;
-            backend.create_material(lit.with_pass(shadow.depth(Depth::TEST_WRITE.bias(2.0, 4.0))))
+            backend
+                .create_material(lit.with_pass(shadow.depth(DepthState::TEST_WRITE.bias(2.0, 4.0))))
         };
         let cube = concat!(
             include_str!("shaders/light.glsl"),

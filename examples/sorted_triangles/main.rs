@@ -47,7 +47,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         include_str!("triangle.vert.glsl"),
         include_str!("triangle.frag.glsl"),
     ))?;
-    let glass = backend.create_material(Material::new(program).blend(Blend::ALPHA))?;
+    let glass = backend.create_material(Material::new(program).blend(BlendState::ALPHA))?;
 
     let (view, layer) = (ViewId(0), Layer(0));
     let mut buffer: DrawBuffer = DrawBuffer::new();

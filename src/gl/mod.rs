@@ -77,7 +77,8 @@ pub use resource::target::{Attachment, Encoding, Target, TargetDesc};
 pub use resource::texture::{Texture, TextureDesc, TextureImage};
 pub use resource::timer::Timer;
 pub use state::{
-    Blend, BlendFactor, BlendOp, ColorMask, Compare, Cull, Depth, Rect, Stencil, StencilOp, Winding,
+    BlendFactor, BlendOp, BlendState, ColorMask, Compare, Cull, DepthState, Rect, StencilOp,
+    StencilState, Winding,
 };
 pub use stats::{BatchEnds, FrameStats};
 pub use stream::{Stream, StreamDesc, StreamMode, StreamSlice, StreamWriter};

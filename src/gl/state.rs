@@ -93,13 +93,13 @@ pub enum Compare {
 
 /// The depth test, depth writes and depth bias.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Depth {
+pub struct DepthState {
     pub(super) compare: Compare,
     pub(super) write: bool,
     pub(super) bias: [f32; 2],
 }
 
-impl Depth {
+impl DepthState {
     /// No test and no write.
     pub const OFF: Self = Self::new(Compare::Always, false);
     /// Nearer fragments pass, and nothing is written: for translucent draws.
@@ -150,7 +150,7 @@ pub enum StencilOp {
 
 /// The stencil test and stencil writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Stencil {
+pub struct StencilState {
     pub(super) compare: Compare,
     pub(super) reference: u8,
     pub(super) read_mask: u8,
@@ -159,7 +159,7 @@ pub struct Stencil {
     pub(super) back: [StencilOp; 3],
 }
 
-impl Stencil {
+impl StencilState {
     /// No test and no write. Materials start with this.
     pub const OFF: Self = Self::test(Compare::Always, 0);
 
@@ -262,14 +262,14 @@ pub enum BlendOp {
 
 /// Blending, for all colour attachments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Blend {
+pub struct BlendState {
     /// Source and destination of colour, then of alpha.
     pub(super) factors: [BlendFactor; 4],
     /// For colour, then for alpha.
     pub(super) ops: [BlendOp; 2],
 }
 
-impl Blend {
+impl BlendState {
     /// The fragment replaces the stored colour. Materials start with this.
     pub const OFF: Self = Self::new(BlendFactor::One, BlendFactor::Zero);
     /// The fragment lies over the stored colour, weighted by its alpha.
@@ -353,9 +353,9 @@ impl ColorMask {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct RenderState {
-    pub depth: Depth,
-    pub stencil: Stencil,
-    pub blend: Blend,
+    pub depth: DepthState,
+    pub stencil: StencilState,
+    pub blend: BlendState,
     pub cull: Cull,
     pub winding: Winding,
     pub color_mask: ColorMask,
@@ -364,9 +364,9 @@ pub(super) struct RenderState {
 impl RenderState {
     /// What a material starts with.
     pub const OPAQUE: Self = Self {
-        depth: Depth::TEST_WRITE,
-        stencil: Stencil::OFF,
-        blend: Blend::OFF,
+        depth: DepthState::TEST_WRITE,
+        stencil: StencilState::OFF,
+        blend: BlendState::OFF,
         cull: Cull::None,
         winding: Winding::CounterClockwise,
         color_mask: ColorMask::ALL,

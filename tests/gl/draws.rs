@@ -107,7 +107,7 @@ fn batches_of_three_and_five_come_from_one_buffer() {
 #[test]
 fn instances_need_no_data() {
     let mut rig = Rig::new(4, 1);
-    let material = rig.material(CONSTANTS, |material| material.blend(Blend::ADDITIVE));
+    let material = rig.material(CONSTANTS, |material| material.blend(BlendState::ADDITIVE));
     let state = (
         UseMaterial::new(material),
         SetConstants(Quad::full([10, 0, 0, 0])),
@@ -169,7 +169,7 @@ fn constants_and_offsets_give_each_draw_its_own_values() {
     let [constants, tinted] =
         [CONSTANTS, TINTED].map(|prelude| rig.material(prelude, |material| material));
     let tints = rig.create_uniform_buffer(&[floats(BLACK); 3]).unwrap();
-    rig.write_buffer(tints, &[3, 4, 5].map(shade).map(floats))
+    rig.update_buffer(tints, &[3, 4, 5].map(shade).map(floats))
         .unwrap();
     assert_eq!(
         rig.read_buffer(tints.slice(1..3)).unwrap(),

@@ -161,8 +161,8 @@ fn transfers_are_checked_even_without_validation() {
     rig.set_validation(false);
     let (target, quad, texture) = (rig.target, rig.quad, rig.texel(RED));
     let words = rig.create_buffer(&[1u32, 2, 3], Usage::Dynamic).unwrap();
-    assert_fails(rig.write_buffer(words, &[0; 4]), SizeMismatch);
-    assert_fails(rig.write_buffer(words.slice(2..4), &[0; 2]), OutOfRange);
+    assert_fails(rig.update_buffer(words, &[0; 4]), SizeMismatch);
+    assert_fails(rig.update_buffer(words.slice(2..4), &[0; 2]), OutOfRange);
     assert_fails(rig.read_buffer(words.slice(0..usize::MAX)), OutOfRange);
     assert_fails(
         rig.run(CopyBuffer::new(words.at(0), words.slice(1..3))),

@@ -98,12 +98,12 @@ fn foreign_code_finds_the_documented_state() {
     let mut frame = scene(&mut rig);
     let busy = rig
         .flat(Quad::full(RED))
-        .with(SetBlend(Blend::ALPHA))
+        .with(SetBlend(BlendState::ALPHA))
         .with(SetCull(Cull::Back))
-        .with(SetDepth(Depth::TEST.bias(1.0, 1.0)));
+        .with(SetDepth(DepthState::TEST.bias(1.0, 1.0)));
     frame.add(
         3,
-        busy.with(SetStencil(Stencil::write(1)))
+        busy.with(SetStencil(StencilState::write(1)))
             .with(SetScissor(Rect::new(0, 0, 1, 1)))
             .with(SetWinding(Winding::Clockwise)),
     );

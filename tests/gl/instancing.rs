@@ -9,7 +9,7 @@ use crate::spy;
 #[test]
 fn merging_keeps_translucent_order() {
     let mut rig = Rig::new(1, 1);
-    let [a, b] = [(); 2].map(|()| rig.material("", |material| material.blend(Blend::ALPHA)));
+    let [a, b] = [(); 2].map(|()| rig.material("", |material| material.blend(BlendState::ALPHA)));
     let mut frame: DrawBuffer = DrawBuffer::new();
     frame.add(
         DrawKey::custom(ViewId(0), Layer(0), Priority(0)),

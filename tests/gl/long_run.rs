@@ -63,7 +63,7 @@ fn churn(rig: &mut Rig, number: usize, lasting: Stream) -> Result<(), Error> {
     rig.set_material(
         material,
         Material::new(program)
-            .depth(Depth::OFF)
+            .depth(DepthState::OFF)
             .texture(0, texture, sampler),
     )?;
     let (stream, fence, timer) = (

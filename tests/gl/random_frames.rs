@@ -17,24 +17,24 @@ const SEEDS: u64 = 40;
 const MATERIALS: usize = 4;
 
 // Each state, beside what it means in raw GL.
-pub const DEPTHS: [(Depth, u32, bool); 4] = [
-    (Depth::OFF, ALWAYS, false),
-    (Depth::TEST, LESS, false),
-    (Depth::TEST_WRITE, LESS, true),
-    (Depth::new(Compare::Greater, true), GREATER, true),
+pub const DEPTHS: [(DepthState, u32, bool); 4] = [
+    (DepthState::OFF, ALWAYS, false),
+    (DepthState::TEST, LESS, false),
+    (DepthState::TEST_WRITE, LESS, true),
+    (DepthState::new(Compare::Greater, true), GREATER, true),
 ];
-pub const BLENDS: [(Blend, [u32; 4]); 2] = [
-    (Blend::OFF, [ONE, ZERO, ONE, ZERO]),
+pub const BLENDS: [(BlendState, [u32; 4]); 2] = [
+    (BlendState::OFF, [ONE, ZERO, ONE, ZERO]),
     (
-        Blend::ALPHA,
+        BlendState::ALPHA,
         [SRC_ALPHA, ONE_MINUS_SRC_ALPHA, ONE, ONE_MINUS_SRC_ALPHA],
     ),
 ];
-pub const STENCILS: [(Stencil, u32, i32, u32); 3] = [
-    (Stencil::OFF, ALWAYS, 0, KEEP),
-    (Stencil::write(1), ALWAYS, 1, REPLACE),
+pub const STENCILS: [(StencilState, u32, i32, u32); 3] = [
+    (StencilState::OFF, ALWAYS, 0, KEEP),
+    (StencilState::write(1), ALWAYS, 1, REPLACE),
     (
-        Stencil::test(Compare::Equal, 1).ops(
+        StencilState::test(Compare::Equal, 1).ops(
             StencilOp::Keep,
             StencilOp::Keep,
             StencilOp::Increment,
@@ -256,7 +256,7 @@ impl Objects {
             }
         }
         rig.commit_stream(writer).unwrap();
-        rig.write_buffer(self.tints, &TINTS.map(floats)).unwrap();
+        rig.update_buffer(self.tints, &TINTS.map(floats)).unwrap();
         frame.sort();
         frame.submit(&mut rig.backend);
         rig.end_frame().unwrap()

@@ -148,7 +148,7 @@ impl Rig {
                 .unwrap(),
             nearest: backend.create_sampler(SamplerDesc::NEAREST).unwrap(),
             flat: backend
-                .create_material(Material::new(flat_program).depth(Depth::OFF))
+                .create_material(Material::new(flat_program).depth(DepthState::OFF))
                 .unwrap(),
             flat_program,
             backend,
@@ -172,7 +172,7 @@ impl Rig {
         } else {
             self.program(prelude)
         };
-        self.create_material(edit(Material::new(program).depth(Depth::OFF)))
+        self.create_material(edit(Material::new(program).depth(DepthState::OFF)))
             .unwrap()
     }
 

@@ -70,7 +70,7 @@ fn passes_follow_each_other_or_wait_for_their_key() {
     let program = rig.flat_program;
     let only = |channel| {
         Material::new(program)
-            .depth(Depth::OFF)
+            .depth(DepthState::OFF)
             .color_mask(ColorMask(std::array::from_fn(|index| index == channel)))
     };
     let material = rig
@@ -117,18 +117,20 @@ fn a_pass_lasts_through_submits_until_the_frame_ends() {
 fn a_clear_ignores_the_masks_and_scissor_that_the_last_draw_left() {
     let mut rig = Rig::new(4, 4);
     let fill = rig.material("", |material| {
-        material.depth(Depth::TEST_WRITE).stencil(Stencil::write(7))
+        material
+            .depth(DepthState::TEST_WRITE)
+            .stencil(StencilState::write(7))
     });
     let masked = rig.material("", |material| {
         material
-            .depth(Depth::TEST)
+            .depth(DepthState::TEST)
             .color_mask(ColorMask::NONE)
-            .stencil(Stencil::write(1).masks(!0, 0))
+            .stencil(StencilState::write(1).masks(!0, 0))
     });
     let probe = rig.material("", |material| {
         material
-            .depth(Depth::TEST)
-            .stencil(Stencil::test(Compare::Equal, 0))
+            .depth(DepthState::TEST)
+            .stencil(StencilState::test(Compare::Equal, 0))
     });
     let masked = rig.draw(masked, Quad::full(BLUE).at_depth(0.0));
     let mut frame = rig.frame();
@@ -147,14 +149,12 @@ fn a_clear_ignores_the_masks_and_scissor_that_the_last_draw_left() {
 #[test]
 fn depth_bias_and_two_sided_stencil_work() {
     let mut rig = Rig::new(2, 1);
-    let [solid, decal] = [Depth::TEST_WRITE, Depth::TEST.bias(0.0, -4.0)]
+    let [solid, decal] = [DepthState::TEST_WRITE, DepthState::TEST.bias(0.0, -4.0)]
         .map(|depth| rig.material("", |material| material.depth(depth)));
     let keep = StencilOp::Keep;
-    let count = Stencil::OFF.ops(keep, keep, StencilOp::Increment).back_ops(
-        keep,
-        keep,
-        StencilOp::DecrementWrap,
-    );
+    let count = StencilState::OFF
+        .ops(keep, keep, StencilOp::Increment)
+        .back_ops(keep, keep, StencilOp::DecrementWrap);
     let mut frame = rig.frame();
     frame.add(1, rig.draw(solid, Quad::full(RED)).with(SetStencil(count)));
     frame.add(2, rig.draw(solid, Quad::full(WHITE)));
@@ -167,7 +167,7 @@ fn depth_bias_and_two_sided_stencil_work() {
     frame.add(
         4,
         rig.draw(decal, Quad::full(GREEN))
-            .with(SetStencil(Stencil::test(Compare::Equal, 1))),
+            .with(SetStencil(StencilState::test(Compare::Equal, 1))),
     );
     rig.show(&mut frame);
     assert_eq!(rig.pixels(), [GREEN, RED]);
@@ -181,9 +181,9 @@ fn state_that_is_set_is_never_sent_again() {
     let base = Material::new(program)
         .texture(0, texture, nearest)
         .cull(Cull::Back)
-        .stencil(Stencil::write(1))
-        .depth(Depth::OFF);
-    let [a, b, blended] = [base.clone(), base.clone(), base.blend(Blend::ALPHA)]
+        .stencil(StencilState::write(1))
+        .depth(DepthState::OFF);
+    let [a, b, blended] = [base.clone(), base.clone(), base.blend(BlendState::ALPHA)]
         .map(|material| rig.create_material(material).unwrap());
     let quad = rig.quad;
     let draw = |material, color| {

@@ -312,7 +312,7 @@ fn misuse_of_a_stream_is_refused() {
     assert_fails(rig.try_one(rig.instanced(quads)), ErrorKind::InvalidUse);
     rig.commit_stream(writer).unwrap();
     assert_fails(
-        rig.write_buffer(quads, &[Quad::full(RED)]),
+        rig.update_buffer(quads, &[Quad::full(RED)]),
         ErrorKind::InvalidUse,
     );
     assert_fails(rig.delete(quads), ErrorKind::InvalidUse);

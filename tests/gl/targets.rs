@@ -70,7 +70,7 @@ fn every_format_can_be_drawn_to() {
             frame.add(
                 1,
                 rig.flat(Quad::full(color).at_depth(depth))
-                    .with(SetDepth(Depth::TEST_WRITE)),
+                    .with(SetDepth(DepthState::TEST_WRITE)),
             );
         }
         rig.show(&mut frame);
@@ -142,7 +142,7 @@ fn blits_copy_regions_attachments_and_depth() {
     frame.add(
         1,
         rig.flat(Quad::column(1, 2, RED))
-            .with(SetDepth(Depth::TEST_WRITE))
+            .with(SetDepth(DepthState::TEST_WRITE))
             .with(SetScissor(Rect::new(1, 0, 1, 1))),
     );
     rig.show(&mut frame);
@@ -166,7 +166,7 @@ fn blits_copy_regions_attachments_and_depth() {
     rig.run(BeginPass::new(both)).unwrap();
     let behind = rig
         .flat(Quad::full(GREEN).at_depth(0.7))
-        .with(SetDepth(Depth::TEST));
+        .with(SetDepth(DepthState::TEST));
     rig.run(behind).unwrap();
     assert_eq!(rig.read_pixels::<Pixel>(both).unwrap(), [GREEN, [0; 4]]);
 }

@@ -188,7 +188,7 @@ fn a_shadow_map_is_drawn_and_compared() {
         .unwrap();
     let caster = rig
         .flat(Quad::column(0, 2, WHITE).at_depth(0.25))
-        .with(SetDepth(Depth::TEST_WRITE));
+        .with(SetDepth(DepthState::TEST_WRITE));
     rig.run(BeginPass::new(map).clear(CLEAR)).unwrap();
     rig.run(caster).unwrap();
     let depth = rig.depth_texture(map).unwrap();

@@ -40,14 +40,14 @@ fn material(
         _ => gl::Cull::None,
     };
     let blend = match shape.blend {
-        BlendState::ALPHA => gl::Blend::ALPHA,
-        BlendState::PREMULTIPLIED => gl::Blend::PREMULTIPLIED,
-        BlendState::ADDITIVE => gl::Blend::ADDITIVE,
-        BlendState::SUBTRACTIVE => gl::Blend::SUBTRACTIVE,
-        _ => gl::Blend::OFF,
+        BlendState::ALPHA => gl::BlendState::ALPHA,
+        BlendState::PREMULTIPLIED => gl::BlendState::PREMULTIPLIED,
+        BlendState::ADDITIVE => gl::BlendState::ADDITIVE,
+        BlendState::SUBTRACTIVE => gl::BlendState::SUBTRACTIVE,
+        _ => gl::BlendState::OFF,
     };
     Ok(gl::Material::new(program)
-        .depth(gl::Depth::new(compare, shape.write))
+        .depth(gl::DepthState::new(compare, shape.write))
         .cull(cull)
         .blend(blend))
 }

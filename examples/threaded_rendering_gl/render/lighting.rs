@@ -1,8 +1,8 @@
 //! Records the lights and the post-processing. These keys hold no material, so each draw names its own.
 
 use command_buffer::gl::{
-    Backend, Blend, Depth, Draw, DrawInstance, MaterialBinder, SequenceBuffer, SetConstants,
-    UseMaterial,
+    Backend, BlendState, DepthState, Draw, DrawInstance, MaterialBinder, SequenceBuffer,
+    SetConstants, UseMaterial,
 };
 use command_buffer::{DrawKey, MaterialId, Recorder, Translucency};
 
@@ -33,27 +33,27 @@ impl Lighting {
     /// Compiles the programs.
     pub fn new(backend: &mut Backend, targets: &Targets) -> Result<Self> {
         let source = material!(backend, "source", "source")?
-            .depth(Depth::TEST)
-            .blend(Blend::ADDITIVE);
+            .depth(DepthState::TEST)
+            .blend(BlendState::ADDITIVE);
         let net = materials::texture(backend, &image::caustics())?;
         let caustics = material!(backend, "screen", "caustics")?
-            .depth(Depth::OFF)
+            .depth(DepthState::OFF)
             .texture(IMAGE, net, targets.tiling);
         let sun = material!(backend, "screen", "sun")?
             .depth(ON_SURFACES)
             .texture(IMAGE, targets.caustics, targets.tiling);
         let point = material!(backend, "light", "light")?
             .depth(ON_SURFACES)
-            .blend(Blend::ADDITIVE);
+            .blend(BlendState::ADDITIVE);
         let haze = material!(backend, "light", "haze")?
-            .depth(Depth::OFF)
-            .blend(Blend::ADDITIVE);
+            .depth(DepthState::OFF)
+            .blend(BlendState::ADDITIVE);
         let beam = material!(backend, "beam", "beam")?
-            .depth(Depth::OFF)
-            .blend(Blend::ADDITIVE);
-        let develop = material!(backend, "screen", "develop")?.depth(Depth::OFF);
-        let smooth = material!(backend, "screen", "smooth")?.depth(Depth::OFF);
-        let channel = material!(backend, "screen", "channel")?.depth(Depth::OFF);
+            .depth(DepthState::OFF)
+            .blend(BlendState::ADDITIVE);
+        let develop = material!(backend, "screen", "develop")?.depth(DepthState::OFF);
+        let smooth = material!(backend, "screen", "smooth")?.depth(DepthState::OFF);
+        let channel = material!(backend, "screen", "channel")?.depth(DepthState::OFF);
         let source = backend.create_material(source)?;
         let mut create = |material| backend.create_material(material).map(UseMaterial::new);
         Ok(Self {

@@ -1,7 +1,7 @@
 //! Turns shaders, shapes and images into GL resources. All programs share one set of bindings.
 
 use command_buffer::gl::{
-    Backend, Compare, ConstantType, Depth, Format, Material, Mesh, MeshDesc, Primitive,
+    Backend, Compare, ConstantType, DepthState, Format, Material, Mesh, MeshDesc, Primitive,
     ProgramDesc, Texture, TextureDesc,
 };
 
@@ -22,7 +22,7 @@ pub const HAZE: u32 = 3;
 const TEXTURES: &[&str] = &["image", "paints", "shapes", "haze"];
 
 /// Passes where a surface was drawn in front of the triangle.
-pub const ON_SURFACES: Depth = Depth::new(Compare::Greater, false);
+pub const ON_SURFACES: DepthState = DepthState::new(Compare::Greater, false);
 
 /// A material with default state, from the names of a vertex and a fragment shader.
 macro_rules! material {

@@ -175,7 +175,7 @@ impl Renderer {
     pub fn submit(&mut self, backend: &mut Backend, moment: &Moment, cost: &mut Cost) -> Result {
         let (submitted, time) = timed(|| -> Result<[SubmitStats; 5]> {
             backend.set_instancing(moment.settings.merging);
-            backend.write_buffer(
+            backend.update_buffer(
                 self.frame_block,
                 &[FrameBlock::new(moment, self.targets.headroom)],
             )?;

@@ -4,7 +4,7 @@
 //! ones together, and the backend merges them into instanced draws.
 
 use command_buffer::gl::{
-    Backend, Blend, Compare, Cull, Depth, Draw, DrawInstance, MaterialBinder, Mesh,
+    Backend, BlendState, Compare, Cull, DepthState, Draw, DrawInstance, MaterialBinder, Mesh,
 };
 use command_buffer::{DrawKey, MaterialId, Recorder, Translucency};
 
@@ -39,11 +39,11 @@ impl Scenery {
             .cull(Cull::Back)
             .texture(IMAGE, ripples, targets.mipmapped);
         let sky = material!(backend, "screen", "sky")?
-            .depth(Depth::new(Compare::LessEqual, false))
+            .depth(DepthState::new(Compare::LessEqual, false))
             .texture(IMAGE, targets.caustics, targets.tiling);
         let bubble = material!(backend, "bubble", "bubble")?
-            .depth(Depth::TEST)
-            .blend(Blend::PREMULTIPLIED);
+            .depth(DepthState::TEST)
+            .blend(BlendState::PREMULTIPLIED);
         let kind = |kind: &Kind| {
             Ok((
                 backend.create_material(reef.clone())?,

@@ -4,8 +4,8 @@ use crate::gl::draw::state::{CONSTANT_WORDS, Parts, checked_slot, checked_unit};
 use crate::gl::error::{Result, ensure};
 use crate::gl::resource::{buffer::View, mesh::Items};
 use crate::gl::{
-    Backend, Blend, Buffer, ColorMask, Cull, Depth, Program, Rect, Sampler, Stencil, Texture,
-    Vertex, Winding,
+    Backend, BlendState, Buffer, ColorMask, Cull, DepthState, Program, Rect, Sampler, StencilState,
+    Texture, Vertex, Winding,
 };
 use crate::{Command, MaterialId, MaterialPass, PassId};
 use bytemuck::Pod;
@@ -35,11 +35,11 @@ setters! {
     /// Limits draws to a rectangle.
     SetScissor(Rect) => SCISSOR, scissor;
     /// Replaces the material's depth state.
-    SetDepth(Depth) => RENDER, render.depth;
+    SetDepth(DepthState) => RENDER, render.depth;
     /// Replaces the material's stencil state.
-    SetStencil(Stencil) => RENDER, render.stencil;
+    SetStencil(StencilState) => RENDER, render.stencil;
     /// Replaces the material's blending.
-    SetBlend(Blend) => RENDER, render.blend;
+    SetBlend(BlendState) => RENDER, render.blend;
     /// Replaces the material's culling.
     SetCull(Cull) => RENDER, render.cull;
     /// Replaces the material's winding.

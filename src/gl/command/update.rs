@@ -12,7 +12,7 @@ pub struct UpdateBuffer<T>(pub Buffer<T>);
 
 impl<T: Pod + Send + Sync> SliceCommand<Backend, T> for UpdateBuffer<T> {
     fn execute(&self, items: &[T], backend: &mut Backend) {
-        backend.attempt(|backend| backend.write_buffer(self.0, items));
+        backend.attempt(|backend| backend.update_buffer(self.0, items));
     }
 }
 

@@ -2,8 +2,8 @@
 
 use super::{Driver, cache::set};
 use crate::gl::state::{
-    Blend, BlendFactor, BlendOp, ColorMask, Compare, Cull, Depth, Rect, RenderState, Stencil,
-    StencilOp, Winding,
+    BlendFactor, BlendOp, BlendState, ColorMask, Compare, Cull, DepthState, Rect, RenderState,
+    StencilOp, StencilState, Winding,
 };
 use glow::HasContext;
 
@@ -125,11 +125,11 @@ impl Driver {
 
     fn set_depth(
         &mut self,
-        Depth {
+        DepthState {
             compare,
             write,
             bias,
-        }: Depth,
+        }: DepthState,
     ) {
         if self.switch(Switch::DepthTest, write || compare != Compare::Always) {
             set!(
@@ -150,8 +150,8 @@ impl Driver {
         }
     }
 
-    fn set_stencil(&mut self, stencil: Stencil) {
-        if !self.switch(Switch::Stencil, stencil != Stencil::OFF) {
+    fn set_stencil(&mut self, stencil: StencilState) {
+        if !self.switch(Switch::Stencil, stencil != StencilState::OFF) {
             return;
         }
         let test @ (compare, reference, mask) =
@@ -177,8 +177,8 @@ impl Driver {
         self.set_stencil_write(stencil.write_mask);
     }
 
-    fn set_blend(&mut self, blend: Blend) {
-        if self.switch(Switch::Blend, blend != Blend::OFF) {
+    fn set_blend(&mut self, blend: BlendState) {
+        if self.switch(Switch::Blend, blend != BlendState::OFF) {
             let [src, dst, src_alpha, dst_alpha] = blend.factors.map(|factor| factor as u32);
             let [color, alpha] = blend.ops.map(|op| op as u32);
             set!(
@@ -255,7 +255,7 @@ impl Driver {
     pub(super) fn reset_render_state(&mut self) {
         self.set_baseline();
         self.set_render_state(&RenderState {
-            depth: Depth::OFF,
+            depth: DepthState::OFF,
             ..RenderState::OPAQUE
         });
         self.set_depth_write(true);

@@ -94,11 +94,6 @@ impl<T> Buffer<T> {
         self.view.bytes == 0
     }
 
-    /// How many bytes into its buffer, or its stream's frame, the view starts.
-    pub fn offset(self) -> usize {
-        self.view.offset as usize
-    }
-
     /// A view of some of the items.
     #[must_use]
     #[inline]
@@ -317,7 +312,7 @@ impl Backend {
     }
 
     /// Replaces all items of a view now. To replace some, [`slice`](Buffer::slice) it first.
-    pub fn write_buffer<T: Pod>(&mut self, buffer: Buffer<T>, items: &[T]) -> Result {
+    pub fn update_buffer<T: Pod>(&mut self, buffer: Buffer<T>, items: &[T]) -> Result {
         self.interrupt()?;
         let span = self.resources.buffers.destination(buffer.view)?;
         ensure!(

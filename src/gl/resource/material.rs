@@ -5,7 +5,8 @@ use crate::gl::draw::state::Bindings;
 use crate::gl::error::{Error, Result, ensure, error};
 use crate::gl::state::RenderState;
 use crate::gl::{
-    Backend, Blend, Buffer, ColorMask, Cull, Depth, Program, Sampler, Stencil, Texture, Winding,
+    Backend, BlendState, Buffer, ColorMask, Cull, DepthState, Program, Sampler, StencilState,
+    Texture, Winding,
 };
 use crate::{MaterialId, MaterialPass};
 use alloc::{boxed::Box, vec::Vec};
@@ -24,7 +25,7 @@ pub(in crate::gl) struct Pass {
 
 /// Everything that the draws of one material share, in one pass or several.
 ///
-/// It starts opaque: [`Depth::TEST_WRITE`], with no culling, blending or stencil. Each method
+/// It starts opaque: [`DepthState::TEST_WRITE`], with no culling, blending or stencil. Each method
 /// changes the last pass.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -47,17 +48,17 @@ impl Material {
     }
 
     /// Sets the depth test, writes and bias.
-    pub fn depth(self, depth: Depth) -> Self {
+    pub fn depth(self, depth: DepthState) -> Self {
         self.edit(|pass| pass.render.depth = depth)
     }
 
     /// Sets the stencil test and writes.
-    pub fn stencil(self, stencil: Stencil) -> Self {
+    pub fn stencil(self, stencil: StencilState) -> Self {
         self.edit(|pass| pass.render.stencil = stencil)
     }
 
     /// Sets blending.
-    pub fn blend(self, blend: Blend) -> Self {
+    pub fn blend(self, blend: BlendState) -> Self {
         self.edit(|pass| pass.render.blend = blend)
     }
 
