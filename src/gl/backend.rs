@@ -11,20 +11,32 @@ use super::stats::BatchEnd;
 use super::stream::Streams;
 use super::{Capabilities, Disturbs, FrameError, FrameStats, PopDebugGroup, Target};
 use crate::{Command, Site, SliceCommand};
-use alloc::{boxed::Box, sync::Arc, vec::Vec};
+use alloc::{sync::Arc, vec::Vec};
 use core::time::Duration;
 use core::{fmt, mem};
-
-/// The context that a backend made for itself, and keeps current until it is dropped.
-pub(super) trait Host {
-    /// Makes dropping it leave the context undestroyed, so that mapped memory stays valid.
-    fn leak(&mut self);
-}
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// Owns the GL objects, and is the context that buffers are submitted to.
 ///
-/// It stays on the thread of its GL context. Its handles can go anywhere. See the
-/// [module](super) for an example.
+/// The [module](super) has an example. Its handles can go anywhere, but it stays on the thread of
+/// its GL context:
+///
+/// ```compile_fail,E0277
+/// # use command_buffer::gl::*;
+/// fn give_away(backend: Backend) {
+///     std::thread::spawn(move || drop(backend));
+/// }
+/// ```
+///
+/// ```compile_fail,E0277
+/// # use command_buffer::gl::*;
+/// fn share(backend: &Backend) {
+///     std::thread::scope(|scope| drop(scope.spawn(|| backend.is_lost())));
+/// }
+/// ```
+///
+/// After a panic in a submit has been caught, call [`end_frame`](Self::end_frame) or submit again:
+/// either drops the state that the broken command had set.
 pub struct Backend {
     pub(super) batch: Batch,
     pub(super) site: Option<Site>,
@@ -43,9 +55,8 @@ pub struct Backend {
     pub(super) resources: Resources,
     pub(super) streams: Streams,
     pub(super) timers: Timers,
+    /// Last, since it may hold the context of all the objects above.
     pub(super) driver: Driver,
-    /// Last, so that the objects are deleted before their context.
-    pub(super) host: Option<Box<dyn Host>>,
 }
 
 impl Backend {
@@ -70,7 +81,7 @@ impl Backend {
             site: None,
             layers: Layers::EMPTY,
             visible: false,
-            inputs: Locations::default(),
+            inputs: Locations::NONE,
             validation: false,
             instancing: true,
             fence_timeout: Duration::from_secs(30),
@@ -81,7 +92,6 @@ impl Backend {
             resources: Resources::new(id),
             streams: Streams::new(id),
             timers: Timers::new(id),
-            host: None,
         };
         backend.set_validation(cfg!(debug_assertions));
         Ok(backend)
@@ -90,10 +100,6 @@ impl Backend {
     /// The driver's features and limits.
     pub fn capabilities(&self) -> &Capabilities {
         &self.driver.caps
-    }
-
-    pub(super) fn is_headless(&self) -> bool {
-        self.host.is_some()
     }
 
     /// Switches the slower checks, which are on in debug builds: vertex layouts against programs,
@@ -111,7 +117,7 @@ impl Backend {
     /// Switches automatic instancing, which starts on. When it is off, each
     /// [`DrawInstance`](super::DrawInstance) gets its own draw call, and the pixels are the same.
     pub fn set_instancing(&mut self, on: bool) {
-        self.flush(BatchEnd::Command);
+        drop(self.interrupt());
         self.instancing = on;
     }
 
@@ -130,11 +136,14 @@ impl Backend {
     }
 
     fn run_now(&mut self, execute: impl FnOnce(&mut Self)) -> Result {
+        self.driver.current()?;
         self.flush(BatchEnd::Command);
-        let earlier = mem::take(&mut self.errors);
-        self.scoped(execute);
+        let (earlier, saved) = (mem::take(&mut self.errors), self.layers.save());
+        let outcome = catch_unwind(AssertUnwindSafe(|| execute(self)));
+        self.layers.return_to(&saved);
         self.flush(BatchEnd::Submit);
-        mem::replace(&mut self.errors, earlier).into_first()
+        let errors = mem::replace(&mut self.errors, earlier);
+        outcome.map_or_else(|panic| resume_unwind(panic), |()| errors.into_first())
     }
 
     /// Ends the frame and its pass, and returns its statistics or its errors. Call it once a
@@ -142,10 +151,11 @@ impl Backend {
     pub fn end_frame(&mut self) -> Result<FrameStats, FrameError> {
         self.end_submit();
         self.layers.set_pass(None, None, &Bindings::NONE);
-        let steps: [fn(&mut Self) -> Result; 4] = [
+        let steps: [fn(&mut Self) -> Result; 5] = [
             Self::close_groups,
             |backend| backend.timers.end_frame(&mut backend.driver),
             Self::fence_streams,
+            |backend| backend.driver.take_stray(),
             |backend| backend.driver.check(),
         ];
         for step in steps {
@@ -254,9 +264,10 @@ impl Backend {
     /// Comes before any GL call that is not a draw: draws what is pending, and makes the next draw
     /// check its state afresh.
     pub(super) fn interrupt(&mut self) -> Result {
+        let current = self.driver.current();
         self.flush(BatchEnd::Command);
         self.layers.dirty |= Parts::STALE;
-        self.driver.alive()
+        current.and_then(|()| self.driver.alive())
     }
 
     /// As [`interrupt`](Self::interrupt), for a call that will ask for GL errors and must not be
@@ -308,7 +319,7 @@ impl Backend {
 impl Drop for Backend {
     fn drop(&mut self) {
         self.driver.notice_replacement();
-        if let (true, Some(host)) = (self.streams.leak_leased(), &mut self.host) {
+        if let (true, Some(host)) = (self.streams.leak_leased(), &mut self.driver.host) {
             host.leak();
         }
     }

@@ -55,6 +55,8 @@ impl Binder for MaterialBinder {
 
 impl Backend {
     pub(super) fn end_submit(&mut self) {
+        // The draws report a loss.
+        drop(self.driver.current());
         self.flush(BatchEnd::Submit);
         self.layers.set_material(None, None);
         self.site = None;

@@ -55,7 +55,7 @@ pub enum ErrorKind {
     Driver,
     /// The context is gone. Make a new context and a new backend.
     ContextLost,
-    /// There is no driver, or it is too old.
+    /// There is no driver, it is too old, or a shader has a uniform that the backend cannot set.
     Unsupported,
 }
 

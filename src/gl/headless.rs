@@ -3,11 +3,10 @@
 // glutin's raw handles have more variants if another crate turns on its other features.
 #![allow(irrefutable_let_patterns)]
 
-use super::backend::Host;
+use super::driver::Host;
 use super::error::{Error, Result, ensure, error};
 use super::{Api, Backend};
 use alloc::{boxed::Box, vec::Vec};
-use core::cell::Cell;
 use core::ffi::{CStr, c_void};
 use core::fmt;
 use core::ptr::{NonNull, null};
@@ -17,15 +16,16 @@ use glutin::display::{AsRawDisplay, RawDisplay};
 use glutin::prelude::*;
 use std::sync::OnceLock;
 
-std::thread_local! {
-    /// Set while this thread has a context, which a second would push aside.
-    static OCCUPIED: Cell<bool> = const { Cell::new(false) };
-}
-
 /// A GL context with no window, current on this thread until it is dropped.
 ///
 /// [`Backend::headless`] is the short way. Use this to load GL functions yourself, for example to
-/// put your own in front of the driver's. A thread has one at a time.
+/// put your own in front of the driver's. It cannot leave its thread:
+///
+/// ```compile_fail,E0277
+/// # use command_buffer::gl::*;
+/// let context = HeadlessContext::new(Api::Gl(3, 3)).unwrap();
+/// std::thread::spawn(move || drop(context));
+/// ```
 pub struct HeadlessContext {
     context: NonNull<c_void>,
     display: &'static Display,
@@ -51,6 +51,11 @@ fn raw_display(display: &Display) -> Option<*const c_void> {
         return None;
     };
     Some(raw)
+}
+
+fn current_context(display: &Display) -> *const c_void {
+    // SAFETY: takes no arguments.
+    unsafe { display.egl().GetCurrentContext() }
 }
 
 fn no_driver(cause: impl fmt::Display) -> Error {
@@ -92,17 +97,16 @@ fn request(api: Api) -> (u32, Vec<i32>) {
 
 impl HeadlessContext {
     /// Makes a context of this version or a later one, with robust buffer access, on the first
-    /// device that offers it.
+    /// device that offers it. It is an error if the thread has an EGL context already, since that
+    /// one would be pushed aside.
     pub fn new(api: Api) -> Result<Self> {
-        ensure!(
-            !OCCUPIED.get(),
-            InvalidUse,
-            "this thread already has a headless context; drop it, or use another thread"
-        );
         let displays = displays()?;
-        if displays.is_empty() {
-            return Err(no_driver("it lists no device"));
-        }
+        let first = displays.first();
+        ensure!(
+            current_context(first.ok_or_else(|| no_driver("it lists no device"))?).is_null(),
+            InvalidUse,
+            "this thread already has a GL context; drop it, or use another thread"
+        );
         let context = displays.iter().find_map(|display| Self::on(display, api));
         context.ok_or_else(|| {
             error!(
@@ -135,7 +139,6 @@ impl HeadlessContext {
                 display,
                 leak: false,
             };
-            OCCUPIED.set(true);
             (egl.MakeCurrent(raw, null(), null(), context.context.as_ptr()) != 0).then_some(context)
         }
     }
@@ -147,6 +150,10 @@ impl HeadlessContext {
 }
 
 impl Host for HeadlessContext {
+    fn is_current(&self) -> bool {
+        current_context(self.display) == self.context.as_ptr()
+    }
+
     fn leak(&mut self) {
         self.leak = true;
     }
@@ -158,13 +165,14 @@ impl Drop for HeadlessContext {
             let egl = self.display.egl();
             // SAFETY: the display is open, and the context is this value's own.
             unsafe {
-                egl.MakeCurrent(display, null(), null(), null());
+                if self.is_current() {
+                    egl.MakeCurrent(display, null(), null(), null());
+                }
                 if !self.leak {
                     egl.DestroyContext(display, self.context.as_ptr());
                 }
             }
         }
-        OCCUPIED.set(false);
     }
 }
 
@@ -177,17 +185,19 @@ impl fmt::Debug for HeadlessContext {
 impl Backend {
     /// Makes a backend with its own [`HeadlessContext`], of this version or a later one.
     ///
-    /// It needs no display, and has no window to draw to. A thread has one at a time.
+    /// It needs no display, and has no window to draw to. A thread has one at a time. If another
+    /// library makes its own context current on the thread, between submits, this one counts as
+    /// [lost](Self::is_lost).
     pub fn headless(api: Api) -> Result<Self> {
         let context = HeadlessContext::new(api)?;
-        // SAFETY: the context is robust, and stays current while the backend owns it. Other code
-        // gets at it only by unsafe calls, and the backend leaks it if a writer is still alive.
+        // SAFETY: the context is robust and current, and the backend stops once it is not. Other
+        // code gets at it only by unsafe calls, and the backend leaks it if a writer is still alive.
         let mut backend = unsafe {
             Self::new(glow::Context::from_loader_function_cstr(|name| {
                 context.proc_address(name)
             }))
         }?;
-        backend.host = Some(Box::new(context));
+        backend.driver.host = Some(Box::new(context));
         Ok(backend)
     }
 }

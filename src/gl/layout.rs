@@ -10,7 +10,18 @@ pub(super) const MAX_STRIDE: u32 = 2048;
 /// A plain-data type that feeds a vertex shader, for each vertex or for each instance.
 ///
 /// Implement it with [`vertex_layout!`](crate::vertex_layout). Attributes that leave the type,
-/// share a location or are not aligned to four bytes do not compile.
+/// share a location or are not aligned to four bytes do not compile, even if written by hand:
+///
+/// ```compile_fail,E0080
+/// # use command_buffer::gl::*;
+/// #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+/// #[repr(C)]
+/// struct Short(f32);
+/// impl Vertex for Short {
+///     const ATTRIBUTES: &'static [Attribute] = &[Attribute::new(0, AttributeFormat::Float4, 0)];
+/// }
+/// let desc = MeshDesc::new(&[Short(0.0)]);
+/// ```
 pub trait Vertex: Pod + Send + Sync {
     /// The fields that the shader can read.
     const ATTRIBUTES: &'static [Attribute];
@@ -101,7 +112,8 @@ impl Attribute {
 pub(super) enum Reading {
     Float,
     Normalized,
-    Integer,
+    Signed,
+    Unsigned,
 }
 
 macro_rules! attribute_formats {
@@ -143,23 +155,56 @@ attribute_formats! {
     Unorm16x4: "`[u16; 4]`, as a `vec4` from 0 to 1.", UNSIGNED_SHORT, 2 x 4 x 1, Normalized;
     Snorm16x2: "`[i16; 2]`, as a `vec2` from -1 to 1.", SHORT, 2 x 2 x 1, Normalized;
     Snorm16x4: "`[i16; 4]`, as a `vec4` from -1 to 1.", SHORT, 2 x 4 x 1, Normalized;
-    Uint8x4: "`[u8; 4]`, as `uvec4`.", UNSIGNED_BYTE, 1 x 4 x 1, Integer;
-    Uint16x4: "`[u16; 4]`, as `uvec4`.", UNSIGNED_SHORT, 2 x 4 x 1, Integer;
-    Uint: "`u32`, as `uint`.", UNSIGNED_INT, 4 x 1 x 1, Integer;
-    Uint2: "`[u32; 2]`, as `uvec2`.", UNSIGNED_INT, 4 x 2 x 1, Integer;
-    Uint3: "`[u32; 3]`, as `uvec3`.", UNSIGNED_INT, 4 x 3 x 1, Integer;
-    Uint4: "`[u32; 4]`, as `uvec4`.", UNSIGNED_INT, 4 x 4 x 1, Integer;
-    Int: "`i32`, as `int`.", INT, 4 x 1 x 1, Integer;
-    Int2: "`[i32; 2]`, as `ivec2`.", INT, 4 x 2 x 1, Integer;
-    Int3: "`[i32; 3]`, as `ivec3`.", INT, 4 x 3 x 1, Integer;
-    Int4: "`[i32; 4]`, as `ivec4`.", INT, 4 x 4 x 1, Integer;
+    Uint8x4: "`[u8; 4]`, as `uvec4`.", UNSIGNED_BYTE, 1 x 4 x 1, Unsigned;
+    Uint16x4: "`[u16; 4]`, as `uvec4`.", UNSIGNED_SHORT, 2 x 4 x 1, Unsigned;
+    Uint: "`u32`, as `uint`.", UNSIGNED_INT, 4 x 1 x 1, Unsigned;
+    Uint2: "`[u32; 2]`, as `uvec2`.", UNSIGNED_INT, 4 x 2 x 1, Unsigned;
+    Uint3: "`[u32; 3]`, as `uvec3`.", UNSIGNED_INT, 4 x 3 x 1, Unsigned;
+    Uint4: "`[u32; 4]`, as `uvec4`.", UNSIGNED_INT, 4 x 4 x 1, Unsigned;
+    Int: "`i32`, as `int`.", INT, 4 x 1 x 1, Signed;
+    Int2: "`[i32; 2]`, as `ivec2`.", INT, 4 x 2 x 1, Signed;
+    Int3: "`[i32; 3]`, as `ivec3`.", INT, 4 x 3 x 1, Signed;
+    Int4: "`[i32; 4]`, as `ivec4`.", INT, 4 x 4 x 1, Signed;
 }
 
 /// A set of attribute locations, one bit each.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Locations {
     pub all: u32,
-    pub integer: u32,
+    signed: u32,
+    unsigned: u32,
+}
+
+impl Locations {
+    pub const NONE: Self = Self::of(0, 0, Reading::Float);
+
+    /// `count` locations from `first` on, which end within [`LOCATIONS`].
+    pub const fn of(first: u32, count: u32, reading: Reading) -> Self {
+        let all = ((1 << count) - 1) << first;
+        let (signed, unsigned) = match reading {
+            Reading::Float | Reading::Normalized => (0, 0),
+            Reading::Signed => (all, 0),
+            Reading::Unsigned => (0, all),
+        };
+        Self {
+            all,
+            signed,
+            unsigned,
+        }
+    }
+
+    pub const fn union(self, other: Self) -> Self {
+        Self {
+            all: self.all | other.all,
+            signed: self.signed | other.signed,
+            unsigned: self.unsigned | other.unsigned,
+        }
+    }
+
+    /// Those of these locations at which `other` has another of float, `int` and `uint`.
+    pub fn mistyped(self, other: Self) -> u32 {
+        self.all & ((self.signed ^ other.signed) | (self.unsigned ^ other.unsigned))
+    }
 }
 
 /// The checked attributes of a [`Vertex`]: they lie within `size` bytes and [`LOCATIONS`].
@@ -194,7 +239,7 @@ impl Layout {
             size.is_multiple_of(4),
             "a vertex type's size is a multiple of 4"
         );
-        let mut locations = Locations { all: 0, integer: 0 };
+        let mut locations = Locations::NONE;
         let mut rest = attributes;
         while let [
             Attribute {
@@ -218,12 +263,12 @@ impl Layout {
                 *offset <= size && format.size() <= size - *offset,
                 "an attribute lies outside its type"
             );
-            let bits = ((1 << columns) - 1) << *location;
-            assert!(locations.all & bits == 0, "two attributes share a location");
-            locations.all |= bits;
-            if matches!(reading, Reading::Integer) {
-                locations.integer |= bits;
-            }
+            let own = Locations::of(*location, columns, reading);
+            assert!(
+                locations.all & own.all == 0,
+                "two attributes share a location"
+            );
+            locations = locations.union(own);
             rest = tail;
         }
         Self {

@@ -48,7 +48,7 @@ pub use backend::Backend;
 pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
 pub use command::draw::{Draw, DrawInstance, Then, With};
 pub use command::marker::{
-    BeginTimer, EndTimer, PopDebugGroup, PushDebugGroup, SignalFence, WaitFence,
+    BeginTimer, EndTimer, Flush, PopDebugGroup, PushDebugGroup, SignalFence, WaitFence,
 };
 pub use command::pass::{BeginPass, Clear};
 pub use command::pixels::{Blit, ReadPixels, TargetImage};

@@ -41,179 +41,6 @@ fn an_error_names_its_command_and_spares_the_others() {
 }
 
 #[test]
-fn no_draw_reads_outside_its_buffers_even_without_validation() {
-    let mut rig = Rig::new(1, 1);
-    rig.set_validation(false);
-    let (quad, flat) = (rig.quad, UseMaterial::new(rig.flat));
-    let quads = rig
-        .create_buffer(&[Quad::full(RED); 4], Usage::Static)
-        .unwrap();
-    let corners = rig.create_buffer(&CORNERS, Usage::Static).unwrap();
-    let unindexed = rig.create_mesh(MeshDesc::from_buffer(corners)).unwrap();
-    let spoiled = rig
-        .create_mesh(MeshDesc::new(&CORNERS).indices(&INDICES))
-        .unwrap();
-    rig.run_slice(UpdateIndices::new(spoiled, 5), &[4u16])
-        .unwrap();
-    let (start, end) = (3, 1);
-    let calls = spy::calls(|| {
-        for draw in [
-            Draw::new(quad.part(3..7)),
-            Draw::new(quad.part(start as u32..end as u32)),
-            Draw::new(quad.part(0..u32::MAX)),
-            Draw::new(unindexed.part(2..5)),
-            Draw::new(spoiled),
-            Draw::new(quad).base_vertex(1),
-            Draw::new(quad).base_vertex(u32::MAX),
-            Draw::new(quad).instances(quads).instance_count(5),
-            Draw::new(quad).instances(quads.slice(2..5)),
-            Draw::new(quad).instances(quads.slice(start..end)),
-            Draw::new(quad).instances(quads.slice(0..2).at(2)),
-            Draw::new(quad).instances(quads.at(usize::MAX)),
-            Draw::new(quad).instances(quads.slice(1..usize::MAX).at(0)),
-            Draw::new(quad).instances(corners.cast::<Quad>()),
-        ] {
-            assert_fails(rig.try_one(draw.with(flat)), OutOfRange);
-        }
-        assert_fails(
-            rig.try_one(Draw::new(quad).instance_count(u32::MAX).with(flat)),
-            LimitExceeded,
-        );
-        assert_fails(
-            rig.try_one(
-                rig.instanced(quads)
-                    .with(BindVertices::new(corners.slice(0..3))),
-            ),
-            OutOfRange,
-        );
-        assert_fails(
-            rig.try_one(rig.instanced(quads.cast::<u8>().slice(1..37).cast())),
-            Misaligned,
-        );
-        assert_fails(
-            rig.try_one(Draw::new(quad).instances(corners).with(flat)),
-            LayoutMismatch,
-        );
-    });
-    assert_eq!(calls.draws(), 0);
-}
-
-#[test]
-fn a_part_is_refused_exactly_if_it_holds_a_bad_index() {
-    let mut rig = Rig::new(1, 1);
-    let whole = rig
-        .create_mesh(MeshDesc::new(&CORNERS).indices(&[3u32; 300]))
-        .unwrap();
-    let edges = [0, 1, 63, 64, 65, 128, 200, 256, 299, 300];
-    rig.backend.run(BeginPass::new(rig.target)).unwrap();
-    for bad in [0, 63, 64, 150, 255, 299] {
-        rig.run_slice(UpdateIndices::new(whole, bad), &[4u32])
-            .unwrap();
-        for part in edges.iter().flat_map(|&start| {
-            edges
-                .iter()
-                .filter(move |&&end| end >= start)
-                .map(move |&end| start..end)
-        }) {
-            rig.quad = whole.part(part.clone());
-            let refused = rig
-                .backend
-                .run(rig.flat(Quad::full(RED)))
-                .err()
-                .map(|error| error.kind());
-            assert_eq!(
-                refused,
-                part.contains(&bad).then_some(OutOfRange),
-                "{bad} in {part:?}"
-            );
-        }
-        rig.run_slice(UpdateIndices::new(whole, bad), &[3u32])
-            .unwrap();
-    }
-}
-
-#[test]
-fn uniform_blocks_are_checked_even_without_validation() {
-    let mut rig = Rig::new(1, 1);
-    rig.set_validation(false);
-    let material = rig.material(TINTED, |material| material);
-    let floats = rig.create_buffer(&[1.0f32; 8], Usage::Static).unwrap();
-    let draw = rig.draw(material, Quad::full(GREEN));
-    assert_fails(rig.try_one(draw), MissingBinding);
-    assert_fails(
-        rig.try_one(draw.with(BindUniforms::new(0, floats.slice(0..3)))),
-        LayoutMismatch,
-    );
-    assert_fails(
-        rig.try_one(draw.with(BindUniforms::new(0, floats.slice(1..5)))),
-        Misaligned,
-    );
-    assert_fails(
-        rig.try_one(draw.with(BindUniforms::new(12, floats))),
-        LimitExceeded,
-    );
-    assert_eq!(rig.one(draw.with(BindUniforms::new(0, floats))), [GREEN]);
-}
-
-#[test]
-fn transfers_are_checked_even_without_validation() {
-    let mut rig = Rig::new(2, 2);
-    rig.set_validation(false);
-    let (target, quad, texture) = (rig.target, rig.quad, rig.texel(RED));
-    let words = rig.create_buffer(&[1u32, 2, 3], Usage::Dynamic).unwrap();
-    assert_fails(rig.update_buffer(words, &[0; 4]), SizeMismatch);
-    assert_fails(rig.update_buffer(words.slice(2..4), &[0; 2]), OutOfRange);
-    assert_fails(rig.read_buffer(words.slice(0..usize::MAX)), OutOfRange);
-    assert_fails(
-        rig.run(CopyBuffer::new(words.at(0), words.slice(1..3))),
-        SizeMismatch,
-    );
-    assert_fails(
-        rig.run(CopyBuffer::new(words.slice(0..2), words.slice(1..3))),
-        InvalidUse,
-    );
-    assert_fails(rig.run(ReadPixels::new(target, words)), SizeMismatch);
-    assert_eq!(rig.read_buffer(words).unwrap(), [1, 2, 3]);
-    assert_fails(
-        rig.run_slice(UpdateIndices::new(quad, 5), &[0u16; 2]),
-        OutOfRange,
-    );
-    assert_fails(
-        rig.run_slice(UpdateIndices::new(quad, u32::MAX), &[0u16]),
-        OutOfRange,
-    );
-    assert_fails(
-        rig.run_slice(UpdateIndices::new(quad, 0), &[0u32]),
-        InvalidUse,
-    );
-    assert_fails(
-        rig.run_slice(UpdateTexture::new(texture), &[0u8; 3]),
-        SizeMismatch,
-    );
-    assert_fails(
-        rig.run_slice(UpdateTexture::new(texture.layer(1)), &RED),
-        OutOfRange,
-    );
-    assert_fails(
-        rig.run_slice(UpdateTexture::new(texture.level(40)), &RED),
-        OutOfRange,
-    );
-    for region in [
-        Rect::new(2, 0, 1, 1),
-        Rect::new(-1, 0, 1, 1),
-        Rect::new(i32::MAX, 0, u32::MAX, u32::MAX),
-    ] {
-        assert_fails(
-            rig.run_slice(UpdateTexture::new(texture).region(region), &RED),
-            OutOfRange,
-        );
-        assert_fails(rig.screenshot(target.region(region)), OutOfRange);
-    }
-    assert_fails(rig.screenshot(target.color(1)), OutOfRange);
-    rig.end_frame().unwrap();
-}
-
-#[test]
 fn bad_descriptions_are_refused_and_leak_nothing() {
     let mut rig = Rig::new(1, 1);
     let (caps, texture, nearest, program) = (
@@ -278,6 +105,13 @@ fn bad_descriptions_are_refused_and_leak_nothing() {
         rig.set_material(MaterialId(u32::MAX), Material::new(program)),
         LimitExceeded,
     );
+    let passes = |count| {
+        (1..count).fold(Material::new(program), |all, _| {
+            all.followed_by(Material::new(program))
+        })
+    };
+    rig.create_material(passes(256)).unwrap();
+    assert_fails(rig.create_material(passes(257)), LimitExceeded);
     assert_eq!(spy::with(|spy| spy.objects), objects);
     rig.end_frame().unwrap();
 }
@@ -319,6 +153,37 @@ fn program_errors_carry_the_log_with_the_source_s_own_line() {
         rig.create_program(program_desc(CONSTANTS).constants(&wrong)),
         LayoutMismatch,
     );
+    for prelude in [
+        "uniform bool on;\n#define PAINT vec4(on)",
+        "uniform highp sampler3D image;\n#define PAINT texture(image, vec3(0))",
+    ] {
+        assert_fails(rig.create_program(program_desc(prelude)), Unsupported);
+    }
+}
+
+#[test]
+fn a_log_that_ends_in_half_a_character_is_still_text() {
+    let mut rig = Rig::new(1, 1);
+    spy::with(|spy| spy.broken_logs = true);
+    let error = rig.create_program(program_desc("nonsense")).unwrap_err();
+    assert!(error.to_string().ends_with('\u{fffd}'));
+}
+
+#[test]
+fn signed_and_unsigned_inputs_are_told_apart() {
+    #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+    #[repr(C)]
+    struct Count(u32);
+    command_buffer::vertex_layout!(Count { 1 => 0: Uint });
+    let mut rig = Rig::new(1, 1);
+    for (declared, fault) in [("uint", None), ("int", Some(LayoutMismatch))] {
+        let vertex = format!(
+            "layout(location = 1) in {declared} n; void main() {{ gl_Position = vec4(n); }}"
+        );
+        let program = rig.create_program(ProgramDesc::new(&vertex, "void main() {}"));
+        let draw = DrawInstance::new(rig.quad, Count(0)).with(UseProgram(program.unwrap()));
+        assert_eq!(rig.try_one(draw).err().map(|error| error.kind()), fault);
+    }
 }
 
 #[test]
@@ -406,6 +271,31 @@ fn validation_pins_a_driver_error_on_its_command() {
             "{error}"
         );
     }
+}
+
+#[test]
+fn a_stray_driver_error_is_reported_and_costs_no_draw_and_no_wait() {
+    let mut rig = Rig::new(1, 1);
+    rig.set_validation(false);
+    let (mut frame, fence) = (rig.frame(), rig.create_fence().unwrap());
+    // The first batch makes a buffer, and asks the driver whether that worked.
+    frame.add(1, rig.flat(Quad::full(GREEN)));
+    frame.add(2, SignalFence(fence));
+    spy::with(|spy| (spy.error, spy.lag) = (Some(glow::INVALID_ENUM), 1));
+    let failure = rig.try_show(&mut frame).unwrap_err();
+    assert_eq!(
+        (failure.errors()[0].kind(), rig.pixels()),
+        (Driver, vec![GREEN])
+    );
+
+    spy::with(|spy| {
+        (spy.error, spy.wait_answer) = (Some(glow::INVALID_ENUM), Some(glow::TIMEOUT_EXPIRED))
+    });
+    assert!(
+        !rig.wait_fence(fence, std::time::Duration::from_millis(1))
+            .unwrap()
+    );
+    assert_eq!(rig.end_frame().unwrap_err().errors()[0].kind(), Driver);
 }
 
 #[test]

@@ -7,6 +7,16 @@ use command_buffer::gl::*;
 use crate::rig::*;
 use crate::{naive, spy};
 
+/// No command sets these, and all change the picture.
+const DESKTOP_SWITCHES: [u32; 6] = [
+    glow::CLIP_DISTANCE0,
+    glow::CLIP_DISTANCE7,
+    glow::COLOR_LOGIC_OP,
+    glow::LINE_SMOOTH,
+    glow::POLYGON_SMOOTH,
+    glow::SAMPLE_ALPHA_TO_ONE,
+];
+
 /// A frame whose draws want GL's defaults, but for a texture.
 fn scene(rig: &mut Rig) -> Frame {
     let (green, nearest) = (rig.texel(GREEN), rig.nearest);
@@ -33,6 +43,11 @@ unsafe fn wreck_state(gl: &glow::Context) {
         ] {
             gl.enable(switch);
         }
+        if !gl.version().is_embedded {
+            DESKTOP_SWITCHES
+                .into_iter()
+                .for_each(|switch| gl.enable(switch));
+        }
         gl.blend_func(glow::ZERO, glow::ZERO);
         gl.scissor(0, 0, 0, 0);
         gl.viewport(5, 5, 1, 1);
@@ -56,6 +71,13 @@ fn equal_frames_have_equal_pixels_around_foreign_calls() {
     for _ in 0..2 {
         rig.show(&mut frame);
         assert_eq!(rig.pixels(), [GREEN, [0, 100, 0, 100]]);
+        if !rig.capabilities().api.is_gles() {
+            // SAFETY: only asks.
+            assert_eq!(
+                DESKTOP_SWITCHES.map(|switch| unsafe { rig.gl.is_enabled(switch) }),
+                [false; 6]
+            );
+        }
         rig.one(CLEAR);
         rig.show(&mut frame);
         // SAFETY: the context is current, and the cache is invalidated next.

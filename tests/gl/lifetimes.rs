@@ -1,7 +1,4 @@
-//! Deleted objects, other backends, lost contexts, panics, and writers that outlive things.
-
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Duration;
+//! Deleted objects, other backends, and writers that outlive things.
 
 use command_buffer::Command;
 use command_buffer::gl::ErrorKind::*;
@@ -203,84 +200,37 @@ fn a_stream_goes_on_after_a_writer_is_leaked_or_dropped() {
 }
 
 #[test]
-fn a_panic_in_a_submit_leaves_nothing_behind() {
-    #[derive(Clone, Copy)]
-    struct Panic;
-    impl Command<Backend> for Panic {
-        fn execute(&self, _: &mut Backend) {
-            std::panic::resume_unwind(Box::new("a command panicked"));
-        }
+fn a_writer_outlives_a_forgotten_backend_and_its_thread() {
+    for mode in MODES {
+        let writer = std::thread::spawn(move || {
+            let mut backend = Backend::headless(profiles::api()).unwrap();
+            let stream = backend.create_stream(StreamDesc::new(1 << 20).mode(mode));
+            let writer = backend.map_stream(stream.unwrap()).unwrap();
+            std::mem::forget(backend);
+            writer
+        });
+        let writer = writer.join().unwrap();
+        writer.allocate::<u8>(1 << 20).fill_with(|_| 1);
+        assert_eq!(writer.used(), 1 << 20);
     }
-    let mut rig = Rig::new(2, 1);
-    let mut frame = rig.frame();
-    frame.add(1, rig.flat(Quad::full(RED)));
-    frame.add(
-        2,
-        rig.flat(Quad::full(RED))
-            .with(SetColorMask(ColorMask::NONE))
-            .with(Panic),
-    );
-    assert!(catch_unwind(AssertUnwindSafe(|| rig.show(&mut frame))).is_err());
-    frame.clear();
-    frame.add(
-        1,
-        DrawInstance::new(rig.quad, Quad::column(1, 2, GREEN)).with(UseProgram(rig.flat_program)),
-    );
-    rig.show(&mut frame);
-    assert_eq!(rig.pixels(), [RED, GREEN]);
 }
 
 #[test]
-fn a_lost_context_is_reported_and_the_old_backend_deletes_nothing() {
+fn a_writer_keeps_its_memory_while_its_stream_grows() {
     let mut rig = Rig::new(1, 1);
-    let (stream, fence) = (
-        streams::stream(&mut rig, StreamMode::Pooled),
-        rig.create_fence().unwrap(),
-    );
-    spy::with(|spy| spy.lag = 100);
-    let quads = streams::push(&mut rig, stream, RED).unwrap();
-    let mut frame = rig.frame();
-    frame.add(1, rig.instanced(quads));
-    frame.add(2, rig.flat(Quad::full(RED)));
-    frame.add(3, SignalFence(fence));
-    rig.show(&mut frame);
-    spy::with(|spy| {
-        (spy.error, spy.wait_answer) = (Some(glow::CONTEXT_LOST), Some(glow::TIMEOUT_EXPIRED))
-    });
-    assert_fails(rig.wait_fence(fence, Duration::MAX), ContextLost);
-    assert!(rig.is_lost());
-    let calls = spy::calls(|| {
-        assert!(
-            rig.try_show(&mut frame)
-                .unwrap_err()
-                .errors()
-                .iter()
-                .all(|error| error.kind() == ContextLost)
-        );
-        assert_fails(rig.map_stream(stream), ContextLost);
-        assert_fails(rig.create_sampler(SamplerDesc::LINEAR), ContextLost);
-        rig.reset_state();
-    });
-    assert_eq!(calls.of("gl"), 0);
-    spy::with(|spy| spy.wait_answer = None);
-    assert_successor_survives(rig);
-}
-
-#[test]
-fn a_backend_notices_that_its_context_was_replaced() {
-    assert_successor_survives(Rig::new(1, 1));
-}
-
-fn assert_successor_survives(old: Rig) {
-    let Rig {
-        backend,
-        context,
-        quad,
-        ..
-    } = old;
-    drop(context);
-    let mut new = Rig::new(1, 1);
-    assert_eq!(spy::calls(|| drop(backend)).of("glDelete"), 0);
-    assert_fails(new.delete(quad), ForeignHandle);
-    assert_eq!(new.one(new.flat(Quad::full(GREEN))), [GREEN]);
+    for mode in MODES {
+        let stream = streams::stream(&mut rig, mode);
+        let slow = rig.map_stream(stream).unwrap();
+        let mut quads = slow.allocate(1);
+        for round in 0..4 {
+            let writer = rig.map_stream(stream).unwrap();
+            writer.allocate::<u8>(10_000 << round).fill_with(|_| 7);
+            rig.commit_stream(writer).unwrap();
+            rig.end_frame().unwrap();
+        }
+        quads.set(0, Quad::full(GREEN));
+        let draw = rig.instanced(quads.buffer());
+        rig.commit_stream(slow).unwrap();
+        assert_eq!(rig.one(draw), [GREEN], "{mode:?}");
+    }
 }

@@ -131,6 +131,9 @@ fn heap_objects_and_fences_level_off() {
         *half = std::array::from_fn(|index| half[index].max(now[index]));
     }
     let [early, late] = peaks;
+    println!(
+        "peak heap bytes, GL objects and fences: {early:?} in the first half, {late:?} in the second"
+    );
     assert!(
         late[0] <= early[0] + 512 && late[1] <= early[1] + 2 && late[2] <= early[2],
         "{peaks:?}"

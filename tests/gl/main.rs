@@ -8,6 +8,8 @@ mod heap;
 mod rig;
 mod spy;
 
+mod bounds;
+mod contexts;
 mod draws;
 mod errors;
 mod foreign;
@@ -16,6 +18,7 @@ mod lifetimes;
 mod long_run;
 mod markers;
 mod naive;
+mod panics;
 mod profiles;
 mod random_frames;
 mod state;

@@ -87,3 +87,14 @@ fn unbalanced_markers_are_errors_that_end_with_the_frame() {
     assert_fails(rig.try_one(EndTimer(timer)), ErrorKind::Unbalanced);
     assert_eq!(rig.one(rig.flat(Quad::full(GREEN))), [GREEN]);
 }
+
+#[test]
+fn a_flush_sends_the_pending_draws() {
+    let mut rig = Rig::new(1, 1);
+    let mut frame = rig.frame();
+    frame.add(1, rig.flat(Quad::full(RED)));
+    frame.add(2, Flush);
+    frame.add(3, rig.flat(Quad::full(GREEN)));
+    let calls = spy::calls(|| _ = rig.show(&mut frame));
+    assert_eq!((calls.of("glFlush"), calls.draws()), (1, 2));
+}

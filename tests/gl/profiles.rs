@@ -79,7 +79,8 @@ fn the_driver_is_the_one_asked_for() {
             (api(), false, false)
         );
     } else {
-        assert!(!caps.api.is_gles());
+        // Or else no profile would test the faster paths.
+        assert!(!caps.api.is_gles() && caps.buffer_storage && caps.base_instance);
     }
 }
 
@@ -88,15 +89,4 @@ fn an_impossible_version_is_an_error() {
     let error = Backend::headless(Api::Gl(9, 9)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Unsupported);
     assert!(error.to_string().contains("OpenGL 9.9"), "{error}");
-}
-
-#[test]
-fn a_thread_has_one_headless_context_at_a_time() {
-    let first = Backend::headless(api()).unwrap();
-    assert_eq!(
-        Backend::headless(api()).unwrap_err().kind(),
-        ErrorKind::InvalidUse
-    );
-    drop(first);
-    Backend::headless(api()).unwrap();
 }

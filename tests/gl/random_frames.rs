@@ -172,6 +172,17 @@ fn steps(rng: &mut Rng, materials: &[Look]) -> Vec<Step> {
     steps
 }
 
+/// How a frame reaches the backend.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Route {
+    Whole,
+    Unmerged,
+    /// In chunks of this many commands.
+    Chunks(usize),
+    /// Every other step comes from a retained buffer.
+    Retained,
+}
+
 /// The backend's objects for the tables.
 struct Objects {
     programs: [Program; 2],
@@ -215,17 +226,18 @@ impl Objects {
     }
 
     /// Records the steps backwards, under keys of position and material, and submits them.
-    fn draw(&self, rig: &mut Rig, steps: &[Step]) -> FrameStats {
+    fn draw(&self, rig: &mut Rig, steps: &[Step], route: Route) -> FrameStats {
         let decoder = |key: u32| {
             (key & 0xff).checked_sub(1).map(|id| MaterialPass {
                 material: MaterialId(id),
                 pass: PassId(0),
             })
         };
-        let mut frame = CommandBuffer::from_parts(decoder, MaterialBinder);
+        let mut frames = [(); 2].map(|()| CommandBuffer::from_parts(decoder, MaterialBinder));
         let writer = rig.map_stream(self.stream).unwrap();
         for (position, step) in steps.iter().enumerate().rev() {
             let key = (position as u32) << 8;
+            let frame = &mut frames[position % 2 * usize::from(route == Route::Retained)];
             match step {
                 Step::Clear(None, color) => frame.add(
                     key,
@@ -257,8 +269,15 @@ impl Objects {
         }
         rig.commit_stream(writer).unwrap();
         rig.update_buffer(self.tints, &TINTS.map(floats)).unwrap();
-        frame.sort();
-        frame.submit(&mut rig.backend);
+        rig.set_instancing(route != Route::Unmerged);
+        let [frame, retained] = &mut frames;
+        match route {
+            Route::Whole | Route::Unmerged => frame.sorted().submit(rig),
+            Route::Chunks(commands) => frame
+                .sorted()
+                .submit_in_chunks(rig, commands, |backend| backend.run(Flush).unwrap()),
+            Route::Retained => frame.merged(&[&retained.retain()]).submit(rig),
+        };
         rig.end_frame().unwrap()
     }
 }
@@ -287,18 +306,15 @@ fn random_frames_match_a_naive_replay() {
         let steps = steps(rng, &materials);
         let expected = rig.with_foreign_gl(|| naive.replay(&steps));
         painted += expected.iter().filter(|&&pixel| pixel != BLACK).count() as u64;
-        for instancing in [true, false] {
-            rig.set_instancing(instancing);
-            let stats = objects.draw(&mut rig, &steps);
+        let chunks = Route::Chunks(rng.usize(1..30));
+        for route in [Route::Whole, Route::Unmerged, chunks, Route::Retained] {
+            let stats = objects.draw(&mut rig, &steps, route);
             merged += stats.draws_recorded - stats.draws_issued;
-            assert!(
-                rig.pixels() == expected,
-                "seed {seed}, instancing {instancing}"
-            );
+            assert!(rig.pixels() == expected, "seed {seed}, {route:?}");
         }
     }
     assert!(
-        merged > 5 * SEEDS && painted > 300 * SEEDS,
+        merged > 10 * SEEDS && painted > 300 * SEEDS,
         "the frames test too little: {merged} merged, {painted} painted"
     );
 }

@@ -28,6 +28,8 @@ pub struct Spy {
     pub unflushed_waits: usize,
     pub null_maps: bool,
     pub out_of_memory: bool,
+    /// Shader logs end in a byte that is not UTF-8.
+    pub broken_logs: bool,
     pub uniform_alignment: Option<i32>,
     pub uniform_offsets: Vec<isize>,
     /// Raised by the next `glGetError`.
@@ -108,7 +110,7 @@ watch! {
     glBlendEquationSeparate(color: u32, alpha: u32);
     glBlendFuncSeparate(a: u32, b: u32, c: u32, d: u32);
     glBufferData(target: u32, size: isize, data: Pointer, usage: u32) => |real| {
-        with(|spy| spy.error = spy.out_of_memory.then_some(glow::OUT_OF_MEMORY));
+        with(|spy| spy.error = spy.error.or(spy.out_of_memory.then_some(glow::OUT_OF_MEMORY)));
         real(target, size, data, usage)
     };
     glBufferSubData(target: u32, offset: isize, size: isize, data: Pointer);
@@ -120,6 +122,7 @@ watch! {
     glDisableVertexAttribArray(location: u32);
     glEnable(switch: u32);
     glEnableVertexAttribArray(location: u32);
+    glFlush();
     glFrontFace(winding: u32);
     glPolygonOffset(slope: f32, units: f32);
     glScissor(x: i32, y: i32, width: i32, height: i32);
@@ -176,6 +179,13 @@ watch! {
     };
     glMapBufferRange(target: u32, offset: isize, len: isize, flags: u32) -> Pointer => |real| {
         if with(|spy| spy.null_maps) { ptr::null() } else { real(target, offset, len, flags) }
+    };
+    glGetShaderInfoLog(name: u32, room: i32, len: *mut i32, log: *mut u8) => |real| {
+        real(name, room, len, log);
+        if with(|spy| spy.broken_logs) {
+            // SAFETY: the driver has written a log of `len` bytes, and glow asks only if there is one.
+            unsafe { log.add(*len as usize - 1).write(0xc3) }
+        }
     };
     glGetError() -> u32 => |real| with(|spy| spy.error.take()).unwrap_or_else(|| real());
     glGetIntegerv(name: u32, value: *mut i32) => |real| match with(|spy| spy.uniform_alignment) {

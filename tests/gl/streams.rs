@@ -75,7 +75,9 @@ fn ten_thousand_commands_and_one_huge_upload_all_arrive() {
         rig.nearest,
     );
     let textured = rig.material(TEXTURED, |material| material.texture(0, texture, nearest));
-    let mut frame = rig.frame();
+    let mut frame = Frame::new();
+    frame.reserve(1, 4096);
+    frame.add(0, BeginPass::new(rig.target).clear(CLEAR));
     frame.add(
         1,
         BeginPass::new(rig.target).viewport(Rect::new(0, 0, 100, 100)),
@@ -323,6 +325,10 @@ fn misuse_of_a_stream_is_refused() {
     );
     assert_fails(
         rig.create_stream(StreamDesc::new(1).regions(0)),
+        ErrorKind::LimitExceeded,
+    );
+    assert_fails(
+        rig.create_stream(StreamDesc::new(1 << 30).mode(StreamMode::SubRange)),
         ErrorKind::LimitExceeded,
     );
 }

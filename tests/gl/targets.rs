@@ -314,3 +314,55 @@ fn targets_that_share_depth_are_resized_one_after_the_other() {
     paint(&mut rig, second, Quad::full(RED));
     assert_eq!(rig.read_pixels::<Pixel>(second).unwrap(), [RED; 3]);
 }
+
+#[test]
+fn a_refused_resize_keeps_the_picture_and_a_shared_texture_can_be_resized_back() {
+    let mut rig = Rig::new(1, 1);
+    let cube = rig
+        .create_texture(TextureDesc::cube(Format::Rgba8, 1))
+        .unwrap();
+    let depth = rig.depth_texture(rig.target).unwrap();
+    let desc = TargetDesc::new(1, 1)
+        .color(Format::Rgba8)
+        .color(cube)
+        .depth(depth);
+    let target = rig.create_target(desc).unwrap();
+    paint(&mut rig, target, Quad::full(RED));
+    assert_fails(rig.resize_target(target, 2, 1), ErrorKind::InvalidUse);
+    assert_eq!(rig.screenshot(target).unwrap(), RED);
+
+    rig.backend.resize_target(rig.target, 5, 5).unwrap();
+    rig.resize_target(target, 1, 1).unwrap();
+    paint(&mut rig, target, Quad::full(GREEN));
+    assert_eq!(rig.screenshot(target).unwrap(), GREEN);
+}
+
+#[test]
+fn an_image_is_not_blitted_to_itself_through_another_target() {
+    let mut rig = Rig::new(1, 1);
+    let (first, image) = (rig.target, rig.color_texture(rig.target, 0).unwrap());
+    let second = rig
+        .create_target(TargetDesc::new(1, 1).color(image))
+        .unwrap();
+    for to in [first, second] {
+        assert_fails(rig.run(Blit::new(first, to)), ErrorKind::InvalidUse);
+    }
+}
+
+#[test]
+fn a_level_is_drawn_from_the_largest_only_by_a_sampler_that_cannot_reach_it() {
+    let mut rig = Rig::new(1, 1);
+    let desc = TextureDesc::new(Format::Rgba8, 2, 2).mipmaps();
+    let texture = rig.create_texture(desc.pixels(&[GREEN; 4])).unwrap();
+    rig.target = rig
+        .create_target(TargetDesc::new(1, 1).color(texture.level(1)))
+        .unwrap();
+    let material = rig.material(TEXTURED, |material| material);
+    let [flat, mipmapped] = [SamplerDesc::LINEAR, SamplerDesc::TRILINEAR].map(|desc| {
+        let sampler = rig.create_sampler(desc).unwrap();
+        rig.draw(material, Quad::full(WHITE))
+            .with(BindTexture::new(0, texture, sampler))
+    });
+    assert_eq!(rig.one(flat), [GREEN]);
+    assert_fails(rig.try_one(mipmapped), ErrorKind::FeedbackLoop);
+}

@@ -85,3 +85,14 @@ pub struct WaitFence(pub Fence);
 
 command!(WaitFence, |WaitFence(fence), backend| backend
     .require_fence(*fence));
+
+/// Sends everything before it to the GPU without waiting, as between the
+/// [chunks](crate::SortedFrame::submit_in_chunks) of a long frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Flush;
+
+command!(Flush, |_, backend| {
+    backend.interrupt()?;
+    backend.driver.flush();
+    Ok(())
+});

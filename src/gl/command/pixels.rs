@@ -4,7 +4,7 @@ use crate::gl::driver::{Surface, zeroed};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Class;
 use crate::gl::resource::{Resources, buffer::View};
-use crate::gl::{Backend, Buffer, Rect, Target};
+use crate::gl::{Backend, Buffer, Rect, Target, TextureImage};
 use alloc::vec::Vec;
 use bytemuck::Pod;
 
@@ -48,41 +48,46 @@ impl TargetImage {
         }
     }
 
-    /// The pixels, and how many samples each has.
-    fn surface<'a>(&self, resources: &'a Resources, depth: bool) -> Result<(Surface<'a>, u32)> {
+    fn side<'a>(&self, resources: &'a Resources, depth: bool) -> Result<Side<'a>> {
         let target = resources.targets.get(self.target.0)?;
         target.check(&resources.textures)?;
-        let attached = if depth {
-            target.depth.as_ref()
+        let (attached, colors) = if depth {
+            (target.depth.as_ref(), 0)
         } else {
-            target.colors.get(self.index as usize)
+            (target.colors.get(self.index as usize), target.colors.len())
         };
-        let format = attached
-            .ok_or_else(|| error!(OutOfRange, "the target has no such attachment"))?
-            .format;
-        let rect = Rect::within(self.region.filter(|_| !target.is_empty()), target.size)?;
-        let colors = if depth { 0 } else { target.colors.len() as u32 };
-        Ok((
-            Surface {
+        let attached =
+            attached.ok_or_else(|| error!(OutOfRange, "the target has no such attachment"))?;
+        Ok(Side {
+            surface: Surface {
                 framebuffer: target.framebuffer.as_ref(),
                 index: self.index,
-                colors,
-                format,
-                rect,
+                colors: colors as u32,
+                format: attached.format,
+                rect: Rect::within(self.region.filter(|_| !target.is_empty()), target.size)?,
             },
-            target.samples,
-        ))
+            samples: target.samples,
+            image: attached.image(),
+        })
     }
 
     fn readable<'a>(&self, resources: &'a Resources) -> Result<Surface<'a>> {
-        let (surface, samples) = self.surface(resources, false)?;
+        let side = self.side(resources, false)?;
         ensure!(
-            samples == 1,
+            side.samples == 1,
             InvalidUse,
             "a multisampled target cannot be read; blit it to a plain one"
         );
-        Ok(surface)
+        Ok(side.surface)
     }
+}
+
+/// What a [`TargetImage`] names.
+struct Side<'a> {
+    surface: Surface<'a>,
+    samples: u32,
+    /// Other targets may have the same.
+    image: Option<TextureImage>,
 }
 
 /// Copies pixels from one target to another, scaling them to fit, or resolves a multisampled one.
@@ -126,8 +131,9 @@ impl Blit {
 
     fn copy(&self, backend: &mut Backend) -> Result {
         backend.interrupt()?;
-        let (from, samples) = self.from.surface(&backend.resources, self.depth)?;
-        let (to, to_samples) = self.to.surface(&backend.resources, self.depth)?;
+        let source = self.from.side(&backend.resources, self.depth)?;
+        let destination = self.to.side(&backend.resources, self.depth)?;
+        let (from, to, samples) = (source.surface, destination.surface, source.samples);
         if from.rect.is_empty() || to.rect.is_empty() {
             return Ok(());
         }
@@ -136,7 +142,7 @@ impl Blit {
             .any(|side| !matches!(side.format.class(), Class::Normalized | Class::Float));
         // These are the rules of GLES, which are the stricter.
         for (wrong, fault) in [
-            (to_samples > 1, "its destination is multisampled"),
+            (destination.samples > 1, "its destination is multisampled"),
             (
                 samples > 1 && from.rect != to.rect,
                 "a resolve cannot move or scale",
@@ -150,7 +156,8 @@ impl Blit {
                 "depth and integers cannot be filtered",
             ),
             (
-                self.from.target == self.to.target && (self.depth || from.index == to.index),
+                self.from.target == self.to.target && (self.depth || from.index == to.index)
+                    || source.image.is_some() && source.image == destination.image,
                 "it reads the image that it writes",
             ),
         ] {

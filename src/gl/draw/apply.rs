@@ -158,15 +158,15 @@ impl Backend {
             .colors
             .iter()
             .chain(target.depth.iter().filter(|_| wanted.render.depth.write));
-        // A smaller level may be drawn from the largest.
-        for image in written
-            .filter_map(Attached::image)
-            .filter(|image| image.level == 0)
-        {
-            for unit in resources.programs.get(program.0)?.needs.units() {
-                let sampled = wanted.slots.textures[unit].map(|(texture, _)| texture);
+        for image in written.filter_map(Attached::image) {
+            let units = resources.programs.get(program.0)?.needs.units();
+            for (unit, (texture, sampler)) in
+                units.filter_map(|unit| Some((unit, wanted.slots.textures[unit]?)))
+            {
+                // A smaller level may be drawn from the largest, if the sampler reaches no other.
+                let reached = image.level == 0 || resources.samplers.get(sampler.0)?.mipmaps;
                 ensure!(
-                    sampled != Some(image.texture),
+                    texture != image.texture || !reached,
                     FeedbackLoop,
                     "texture unit {unit} samples a texture that the pass draws to"
                 );

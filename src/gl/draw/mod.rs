@@ -191,16 +191,8 @@ impl Backend {
             .map(|items| items.layout)
             .into_iter()
             .chain(instances);
-        let given = layouts.fold(Locations::default(), |sum, Layout { locations, .. }| {
-            Locations {
-                all: sum.all | locations.all,
-                integer: sum.integer | locations.integer,
-            }
-        });
-        let (missing, mistyped) = (
-            self.inputs.all & !given.all,
-            self.inputs.all & (self.inputs.integer ^ given.integer),
-        );
+        let given = layouts.fold(Locations::NONE, |sum, layout| sum.union(layout.locations));
+        let (missing, mistyped) = (self.inputs.all & !given.all, self.inputs.mistyped(given));
         ensure!(
             missing == 0,
             LayoutMismatch,
@@ -210,7 +202,7 @@ impl Backend {
         ensure!(
             mistyped == 0,
             LayoutMismatch,
-            "location {} is an integer in only one of the program and the layout",
+            "the program and the layout disagree on whether location {} holds floats, `int` or `uint`",
             mistyped.trailing_zeros()
         );
         Ok(())

@@ -70,6 +70,7 @@ impl Ring {
     /// Makes the current chunk an unused one of at least `len` bytes.
     #[cold]
     fn advance(&mut self, driver: &mut Driver, len: u32, timeout: Duration) -> Result {
+        driver.set_errors_aside()?;
         let full = self.current.take();
         let doubled = full.as_ref().map_or(FIRST_CHUNK, |chunk| {
             chunk.size().clamp(FIRST_CHUNK, FULL_CHUNK / 2) * 2

@@ -37,7 +37,7 @@ pub(super) use {
 
 use super::FrameStats;
 use super::error::{Error, Result, ensure, error};
-use alloc::{format, rc::Rc, sync::Arc};
+use alloc::{boxed::Box, format, rc::Rc, sync::Arc};
 use cache::Cache;
 use core::cell::Cell;
 use glow::HasContext;
@@ -49,6 +49,14 @@ pub(super) const TEXTURE_UNITS: usize = 16;
 pub(super) const UNIFORM_SLOTS: usize = 12;
 const COLOR_ATTACHMENTS: usize = 8;
 
+/// The context that a backend made for itself.
+pub(super) trait Host {
+    fn is_current(&self) -> bool;
+
+    /// Makes dropping it leave the context undestroyed, so that mapped memory stays valid.
+    fn leak(&mut self);
+}
+
 pub(super) struct Driver {
     gl: Arc<glow::Context>,
     link: Rc<Link>,
@@ -56,8 +64,12 @@ pub(super) struct Driver {
     serials: u64,
     /// A fence that no other context knows; see [`Driver::notice_replacement`].
     witness: Option<Object<glow::Fence>>,
+    /// A GL error that no call could be blamed for; see [`Driver::set_errors_aside`].
+    stray: Option<Error>,
     pub caps: Capabilities,
     pub stats: FrameStats,
+    /// Last, so that the objects are deleted before their context.
+    pub host: Option<Box<dyn Host>>,
 }
 
 impl Driver {
@@ -78,8 +90,10 @@ impl Driver {
             cache,
             serials: 0,
             witness: None,
+            stray: None,
             caps,
             stats,
+            host: None,
         };
         if let Err(error) = driver.check() {
             log::warn!("before the backend was made: {error}");
@@ -110,9 +124,18 @@ impl Driver {
         Ok(())
     }
 
+    /// As [`alive`](Self::alive), after making sure that no other library has pushed the backend's
+    /// own context aside, which safe code can do. Too slow to come before each draw.
+    pub fn current(&self) -> Result {
+        if self.host.as_ref().is_some_and(|host| !host.is_current()) {
+            self.mark_lost();
+        }
+        self.alive()
+    }
+
     /// Marks the context as lost if another has taken its place unannounced.
     pub fn notice_replacement(&self) {
-        let Some(witness) = self.witness.as_ref().filter(|_| !self.is_lost()) else {
+        let Some(witness) = self.witness.as_ref().filter(|_| self.current().is_ok()) else {
             return;
         };
         // SAFETY: any value may be asked about.
@@ -146,6 +169,20 @@ impl Driver {
             _ => "an error",
         };
         Err(error!(Driver, "the driver raised {name} ({code:#06x})"))
+    }
+
+    /// Clears the flags that earlier calls left, so that the next [`check`](Self::check) does not
+    /// fail for them. [`take_stray`](Self::take_stray) reports the first.
+    pub fn set_errors_aside(&mut self) -> Result {
+        if let Err(error) = self.check() {
+            self.alive()?;
+            self.stray.get_or_insert(error);
+        }
+        Ok(())
+    }
+
+    pub fn take_stray(&mut self) -> Result {
+        self.stray.take().map_or(Ok(()), Err)
     }
 
     /// Clears the flags that a failed call left, and blames the loss of the context if it is lost.
@@ -188,6 +225,11 @@ impl Driver {
                 log::warn!("GL driver: {}", text.trim_matches([' ', '}', '"']));
             }
         }
+    }
+
+    pub fn flush(&mut self) {
+        // SAFETY: takes no arguments.
+        unsafe { self.gl.flush() }
     }
 
     pub fn push_debug_group(&mut self, name: &str) {

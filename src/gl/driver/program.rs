@@ -1,8 +1,8 @@
 //! Compiling programs, asking what they read, and setting their plain uniforms.
 
 use super::{Driver, Object, TextureKind, cache::set, checked_size};
-use crate::gl::error::{Result, ensure};
-use crate::gl::layout::{LOCATIONS, Locations};
+use crate::gl::error::{Result, ensure, error};
+use crate::gl::layout::{LOCATIONS, Locations, Reading};
 use alloc::{string::String, vec::Vec};
 use glow::HasContext;
 
@@ -32,6 +32,12 @@ pub enum ConstantType {
 }
 
 impl ConstantType {
+    pub(in crate::gl) fn of(gl_type: u32) -> Option<Self> {
+        use ConstantType::*;
+        let all = [Float, Vec2, Vec3, Vec4, Int, Uint, Mat3, Mat4];
+        all.into_iter().find(|kind| *kind as u32 == gl_type)
+    }
+
     pub(in crate::gl) fn words(self) -> usize {
         match self {
             Self::Float | Self::Int | Self::Uint => 1,
@@ -106,6 +112,11 @@ pub struct Reflection {
     pub uniforms: Vec<Uniform>,
 }
 
+/// glow puts a driver's bytes in a `String` unchecked, and a log may quote half a character.
+fn readable(log: String) -> String {
+    String::from_utf8_lossy(&log.into_bytes()).trim_end().into()
+}
+
 impl Driver {
     pub fn create_program(&mut self, label: &str, vertex: &str, fragment: &str) -> Result<Program> {
         let shaders = [
@@ -123,12 +134,10 @@ impl Driver {
             shaders
                 .iter()
                 .for_each(|shader| gl.detach_shader(name, shader.name));
-            ensure!(
-                gl.get_program_link_status(name),
-                Link,
-                "program `{label}` did not link: {}",
-                gl.get_program_info_log(name).trim_end()
-            );
+            if !gl.get_program_link_status(name) {
+                let log = readable(gl.get_program_info_log(name));
+                return Err(self.explain(error!(Link, "program `{label}` did not link: {log}")));
+            }
             Ok(program)
         }
     }
@@ -147,12 +156,13 @@ impl Driver {
             let (gl, name) = (&self.gl, shader.name);
             gl.shader_source(name, source);
             gl.compile_shader(name);
-            ensure!(
-                gl.get_shader_compile_status(name),
-                Compile,
-                "the {stage_name} shader of `{label}` did not compile: {}",
-                gl.get_shader_info_log(name).trim_end()
-            );
+            if !gl.get_shader_compile_status(name) {
+                let log = readable(gl.get_shader_info_log(name));
+                return Err(self.explain(error!(
+                    Compile,
+                    "the {stage_name} shader of `{label}` did not compile: {log}"
+                )));
+            }
             Ok(shader)
         }
     }
@@ -186,7 +196,7 @@ impl Driver {
     }
 
     fn inputs(&self, program: glow::Program) -> Result<Locations> {
-        let mut inputs = Locations::default();
+        let mut inputs = Locations::NONE;
         // SAFETY: the calls take names, and glow makes room for the strings.
         let active = unsafe {
             (0..self.gl.get_active_attributes(program))
@@ -197,12 +207,17 @@ impl Driver {
                 })
         };
         for (location, input) in active {
-            let (columns, integer) = match input.atype {
-                glow::FLOAT_MAT2 | glow::FLOAT_MAT2x3 | glow::FLOAT_MAT2x4 => (2, false),
-                glow::FLOAT_MAT3 | glow::FLOAT_MAT3x2 | glow::FLOAT_MAT3x4 => (3, false),
-                glow::FLOAT_MAT4 | glow::FLOAT_MAT4x2 | glow::FLOAT_MAT4x3 => (4, false),
-                glow::FLOAT | glow::FLOAT_VEC2 | glow::FLOAT_VEC3 | glow::FLOAT_VEC4 => (1, false),
-                _ => (1, true),
+            let (columns, reading) = match input.atype {
+                glow::FLOAT_MAT2 | glow::FLOAT_MAT2x3 | glow::FLOAT_MAT2x4 => (2, Reading::Float),
+                glow::FLOAT_MAT3 | glow::FLOAT_MAT3x2 | glow::FLOAT_MAT3x4 => (3, Reading::Float),
+                glow::FLOAT_MAT4 | glow::FLOAT_MAT4x2 | glow::FLOAT_MAT4x3 => (4, Reading::Float),
+                glow::FLOAT | glow::FLOAT_VEC2 | glow::FLOAT_VEC3 | glow::FLOAT_VEC4 => {
+                    (1, Reading::Float)
+                }
+                glow::INT | glow::INT_VEC2 | glow::INT_VEC3 | glow::INT_VEC4 => {
+                    (1, Reading::Signed)
+                }
+                _ => (1, Reading::Unsigned),
             };
             let count = columns * input.size as u32;
             ensure!(
@@ -212,9 +227,7 @@ impl Driver {
                 input.name,
                 LOCATIONS - 1
             );
-            let bits = ((1 << count) - 1) << location;
-            inputs.all |= bits;
-            inputs.integer |= if integer { bits } else { 0 };
+            inputs = inputs.union(Locations::of(location, count, reading));
         }
         Ok(inputs)
     }

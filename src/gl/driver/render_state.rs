@@ -93,7 +93,16 @@ impl Driver {
             }
             gl.depth_range_f64(0.0, 1.0);
             gl.polygon_mode(FRONT_AND_BACK, FILL);
-            for switch in [COLOR_LOGIC_OP, DEPTH_CLAMP, PRIMITIVE_RESTART, SAMPLE_MASK] {
+            let others = [
+                COLOR_LOGIC_OP,
+                DEPTH_CLAMP,
+                LINE_SMOOTH,
+                POLYGON_SMOOTH,
+                PRIMITIVE_RESTART,
+                SAMPLE_ALPHA_TO_ONE,
+                SAMPLE_MASK,
+            ];
+            for switch in others.into_iter().chain(CLIP_DISTANCE0..=CLIP_DISTANCE7) {
                 gl.disable(switch);
             }
             for switch in [MULTISAMPLE, PROGRAM_POINT_SIZE, TEXTURE_CUBE_MAP_SEAMLESS] {

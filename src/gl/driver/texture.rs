@@ -256,7 +256,7 @@ impl Driver {
         Ok(())
     }
 
-    fn check_shape(&self, shape: &Shape) -> Result {
+    pub fn check_shape(&self, shape: &Shape) -> Result {
         let ([width, height], layers, caps) = (shape.size, shape.layers, &self.caps);
         let cube = shape.kind == TextureKind::Cube;
         let limit = if cube {
@@ -285,7 +285,7 @@ impl Driver {
             "{layers} layers are past the driver's limit of {}",
             caps.max_array_layers
         );
-        Ok(())
+        shape.bytes(Rect::of_size(shape.size), layers).map(drop)
     }
 
     pub fn write_texture(

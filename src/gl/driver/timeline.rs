@@ -103,7 +103,7 @@ impl Driver {
             if self.wait_once(fence, flush, step.as_nanos() as i32)? {
                 return Ok(true);
             }
-            self.check()?;
+            self.set_errors_aside()?;
             left -= step;
         }
         Ok(false)

@@ -293,7 +293,7 @@ impl Driver {
             // SAFETY: a buffer is bound, so the offset is not taken for an address.
             unsafe {
                 match column.reading {
-                    Reading::Integer => self
+                    Reading::Signed | Reading::Unsigned => self
                         .gl
                         .vertex_attrib_pointer_i32(location, rows, scalar, stride, offset),
                     reading => self.gl.vertex_attrib_pointer_f32(

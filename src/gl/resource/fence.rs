@@ -19,6 +19,7 @@ impl Backend {
 
     /// Whether the GPU reaches the fence within `timeout`. [`Duration::ZERO`] only asks.
     pub fn wait_fence(&mut self, fence: Fence, timeout: Duration) -> Result<bool> {
+        self.driver.current()?;
         let epoch = *self.resources.fences.get(fence.0)?;
         self.resources
             .timeline

@@ -13,6 +13,8 @@ use alloc::{boxed::Box, vec::Vec};
 
 /// As many as `DrawKey` can name.
 const MAX_MATERIALS: usize = 1 << 23;
+/// As many as a submit runs one command for.
+const MAX_PASSES: usize = 256;
 
 #[derive(Clone, Debug)]
 pub(in crate::gl) struct Pass {
@@ -161,6 +163,12 @@ impl Backend {
             LimitExceeded,
             "material {index} is past the last, {}; reuse numbers with `set_material`",
             MAX_MATERIALS - 1
+        );
+        ensure!(
+            material.0.len() <= MAX_PASSES,
+            LimitExceeded,
+            "a material has at most {MAX_PASSES} passes, not {}",
+            material.0.len()
         );
         for pass in &material.0 {
             self.resources.programs.get(pass.program.0)?;

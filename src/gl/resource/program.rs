@@ -205,6 +205,13 @@ impl ProgramRecord {
         location: glow::UniformLocation,
         desc: &ProgramDesc<'_>,
     ) -> Result {
+        let declared = ConstantType::of(gl_type).ok_or_else(|| {
+            error!(
+                Unsupported,
+                "`{name}` of program `{}` is no `ConstantType`, and no float or unsigned sampler of a 2D, array or cube texture; a uniform block takes any other value",
+                self.label
+            )
+        })?;
         let place = self.place(
             name,
             desc.constants.iter().map(|(name, _)| *name),
@@ -212,9 +219,9 @@ impl ProgramRecord {
         )?;
         let kind = desc.constants[place].1;
         ensure!(
-            kind as u32 == gl_type,
+            kind == declared,
             LayoutMismatch,
-            "`{name}` of program `{}` is listed as {kind:?}, and the shader declares another type",
+            "`{name}` of program `{}` is listed as {kind:?}, and the shader declares {declared:?}",
             self.label
         );
         let start: usize = desc.constants[..place]

@@ -135,6 +135,7 @@ pub(in crate::gl) struct SamplerRecord {
     pub compares: bool,
     /// Whether it mixes texels.
     pub filters: bool,
+    pub mipmaps: bool,
 }
 
 impl Backend {
@@ -175,6 +176,7 @@ impl Backend {
             object,
             compares: desc.compare.is_some(),
             filters,
+            mipmaps: desc.mipmaps.is_some(),
         };
         self.resources.samplers.insert(record).map(Sampler)
     }

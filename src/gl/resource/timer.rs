@@ -140,7 +140,7 @@ impl Backend {
     /// It is `None` for the first frames, and always without
     /// [`Capabilities::timers`](crate::gl::Capabilities::timers).
     pub fn timer_result(&mut self, timer: Timer) -> Result<Option<Duration>> {
-        self.driver.alive()?;
+        self.driver.current()?;
         self.timers.collect(&mut self.driver);
         Ok(self.timers.pool.get(timer.0)?.result)
     }

@@ -175,6 +175,9 @@ impl Backend {
             capacity,
             shared: None,
         };
+        if plan.is_shared() {
+            checked_size(regions.into(), capacity.into())?;
+        }
         let regions = (0..regions).map(Region::new).collect();
         self.streams
             .pool

@@ -130,7 +130,7 @@ impl Region {
 }
 
 impl Plan {
-    fn is_shared(&self) -> bool {
+    pub(super) fn is_shared(&self) -> bool {
         matches!(
             self.mode,
             StreamMode::SubRange | StreamMode::SubRangePersistent

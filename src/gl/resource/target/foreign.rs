@@ -7,6 +7,7 @@ use crate::gl::{Backend, Format};
 
 /// How the window stores colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Encoding {
     /// As the shader or the clear gives them.
     Linear,
@@ -23,7 +24,7 @@ impl Backend {
     pub fn window_target(&mut self, width: u32, height: u32, encoding: Encoding) -> Result<Target> {
         self.interrupt()?;
         ensure!(
-            !self.is_headless(),
+            self.driver.host.is_none(),
             InvalidUse,
             "a headless backend has no window; use `create_target`"
         );

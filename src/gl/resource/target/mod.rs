@@ -334,7 +334,9 @@ impl Backend {
     /// are left as they are and passes draw nothing.
     pub fn resize_target(&mut self, target: Target, width: u32, height: u32) -> Result {
         let size = [width, height];
-        if self.target_size(target)? == size {
+        let record = self.resources.targets.get(target.0)?;
+        // Another target may have resized a texture that they share.
+        if record.size == size && record.check(&self.resources.textures).is_ok() {
             return Ok(());
         }
         self.settle()?;
@@ -345,23 +347,27 @@ impl Backend {
             record.size = size;
             return Ok(());
         }
+        // All are checked before any is changed, so that a refusal loses no picture.
+        let mut changes = Vec::new();
         for image in record.attachments().filter_map(Attached::image) {
-            let texture = self.resources.textures.get_mut(image.texture.0)?;
+            let texture = self.resources.textures.get(image.texture.0)?;
             if texture.shape.image_size(image.layer, image.level)? != size {
                 ensure!(
                     image.level == 0 && !texture.object.is_adopted(),
                     InvalidUse,
                     "a target on a mipmap level or an adopted texture cannot be resized"
                 );
-                self.driver.define_texture(
-                    texture,
-                    Shape {
-                        size,
-                        ..texture.shape
-                    },
-                    None,
-                )?;
+                let shape = Shape {
+                    size,
+                    ..texture.shape
+                };
+                self.driver.check_shape(&shape)?;
+                changes.push((image.texture, shape));
             }
+        }
+        for (texture, shape) in changes {
+            let texture = self.resources.textures.get_mut(texture.0)?;
+            self.driver.define_texture(texture, shape, None)?;
         }
         let old = core::mem::replace(&mut record.size, size);
         // The old size lets the next call try again.
