@@ -9,11 +9,15 @@
 //!
 //! These run under Mesa's `GALLIUM_NOOP=1`, which leaves only the cost of the calls. Unless the
 //! caller has set that, each runs again with real rasterising, as `merged-raster` and so on. Mesa
-//! reads the variable once, so the first half is a child process.
+//! reads the variable once, so the first half is a child process. The run fails if a warm frame
+//! allocates.
 
 mod by_hand;
 #[path = "../harness/mod.rs"]
 mod harness;
+#[path = "../../tests/support/heap.rs"]
+#[allow(dead_code)]
+mod heap;
 mod renderer;
 mod scene;
 
@@ -97,6 +101,11 @@ fn race(mut bench: Bench, suffix: &str) -> Result<(), Box<dyn Error>> {
         );
     }
     bench.finish();
+    let allocations = renderer.borrow_mut().warm_allocations();
+    println!("allocations in a warm frame, merged and unmerged: {allocations:?}");
+    if allocations != [0; 2] {
+        return Err("a warm frame allocated".into());
+    }
     Ok(())
 }
 

@@ -7,6 +7,7 @@ use command_buffer::{Command, MaterialId};
 
 use crate::by_hand::ByHand;
 use crate::harness::Clock;
+use crate::heap;
 use crate::scene::{self, Object, Transform};
 
 /// What contestants must agree on. Without rasterising there are no pixels.
@@ -67,21 +68,20 @@ impl Renderer {
         })
     }
 
-    /// Times a whole frame, until the driver has finished it. `draw` returns how many objects it drew.
-    fn frame(&mut self, clock: &mut Clock, draw: impl FnOnce(&mut Self) -> u64) -> Outcome {
+    /// A whole frame, until the driver has finished it. `draw` returns how many objects it drew.
+    fn untimed_frame(&mut self, draw: impl FnOnce(&mut Self) -> u64) -> u64 {
         let pass = BeginPass::new(self.target).clear(Clear::new().color([0.0; 4]).depth(1.0));
-        let objects = clock.time(|| {
-            self.backend.run(pass).unwrap();
-            let objects = draw(self);
-            self.backend.run(SignalFence(self.fence)).unwrap();
-            assert!(
-                self.backend
-                    .wait_fence(self.fence, Duration::from_secs(60))
-                    .unwrap()
-            );
-            self.backend.end_frame().unwrap();
-            objects
-        });
+        self.backend.run(pass).unwrap();
+        let objects = draw(self);
+        self.backend.run(SignalFence(self.fence)).unwrap();
+        let finished = self.backend.wait_fence(self.fence, Duration::from_secs(60));
+        assert!(finished.unwrap());
+        self.backend.end_frame().unwrap();
+        objects
+    }
+
+    fn frame(&mut self, clock: &mut Clock, draw: impl FnOnce(&mut Self) -> u64) -> Outcome {
+        let objects = clock.time(|| self.untimed_frame(draw));
         let pixels = self
             .rasterises
             .then(|| self.backend.screenshot(self.target).unwrap());
@@ -129,9 +129,22 @@ impl Renderer {
 
     pub fn instances(&mut self, merge: bool, objects: &[Object], clock: &mut Clock) -> Outcome {
         self.backend.set_instancing(merge);
-        self.frame(clock, |this| {
-            this.record(objects, this.materials[0], DrawInstance::new);
-            this.submit()
+        self.frame(clock, |this| this.draw_instances(objects))
+    }
+
+    fn draw_instances(&mut self, objects: &[Object]) -> u64 {
+        self.record(objects, self.materials[0], DrawInstance::new);
+        self.submit()
+    }
+
+    /// How often the fourth of four equal frames allocates, with instancing on and off.
+    pub fn warm_allocations(&mut self) -> [usize; 2] {
+        let objects = scene::objects(&mut fastrand::Rng::with_seed(0));
+        [true, false].map(|merge| {
+            self.backend.set_instancing(merge);
+            let mut frame = || _ = self.untimed_frame(|this| this.draw_instances(&objects));
+            (0..3).for_each(|_| frame());
+            heap::allocations(frame)
         })
     }
 

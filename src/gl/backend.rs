@@ -195,7 +195,18 @@ impl Backend {
     /// Hands glow to `code`, which may be a command of your own, and says what it will disturb.
     ///
     /// Pending draws are made first. Inside a pass its target and viewport are bound, and inside
-    /// a material that material's state, if it is complete.
+    /// a material that material's state, if it is complete. `code` runs even if the context
+    /// [is lost](Self::is_lost).
+    ///
+    /// ```
+    /// # use command_buffer::gl::*;
+    /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+    /// use glow::HasContext;
+    ///
+    /// // SAFETY: waiting for the GPU changes no state.
+    /// unsafe { backend.with_glow(Disturbs::NOTHING, |gl| gl.finish()) };
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Safety
     ///

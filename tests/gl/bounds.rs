@@ -223,3 +223,41 @@ fn a_shader_that_reads_far_outside_its_data_does_no_harm() {
         GREEN[1..]
     );
 }
+
+#[test]
+fn a_shader_that_writes_far_outside_its_data_does_no_harm() {
+    let mut rig = Rig::new(1, 1);
+    let mut shaders = vec![
+        "in vec4 tint; out vec4 color;
+         void main() {
+             float own[64];
+             own[int(tint.a * 1e8)] = 1.0;
+             own[int(tint.a * 64.0) - 1] = 1.0;
+             color = vec4(0, own[63], 0, 1);
+         }",
+    ];
+    let version = if crate::profiles::is_old() {
+        ""
+    } else {
+        // The backend binds no storage buffers.
+        shaders.push(
+            "in vec4 tint; out vec4 color;
+             layout(std430, binding = 0) buffer Unbound { uint words[]; };
+             layout(binding = 0) uniform atomic_uint counter;
+             void main() {
+                 words[0] = atomicCounterIncrement(counter);
+                 words[int(tint.a * 1e8)] = 1u;
+                 color = vec4(0, 1, 0, 1);
+             }",
+        );
+        "#version 430\n"
+    };
+    for fragment in shaders {
+        let sources = [VERTEX_SHADER, fragment].map(|source| format!("{version}{source}"));
+        let program = rig.create_program(ProgramDesc::new(&sources[0], &sources[1]));
+        let draw = rig
+            .flat(Quad::full(WHITE))
+            .with(UseProgram(program.unwrap()));
+        assert_eq!(rig.one(draw), [GREEN]);
+    }
+}

@@ -73,10 +73,8 @@ fn equal_frames_have_equal_pixels_around_foreign_calls() {
         assert_eq!(rig.pixels(), [GREEN, [0, 100, 0, 100]]);
         if !rig.capabilities().api.is_gles() {
             // SAFETY: only asks.
-            assert_eq!(
-                DESKTOP_SWITCHES.map(|switch| unsafe { rig.gl.is_enabled(switch) }),
-                [false; 6]
-            );
+            let on = DESKTOP_SWITCHES.map(|switch| unsafe { rig.gl.is_enabled(switch) });
+            assert_eq!(on, [false; 6]);
         }
         rig.one(CLEAR);
         rig.show(&mut frame);

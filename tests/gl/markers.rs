@@ -71,6 +71,12 @@ fn debug_groups_nest_and_reach_the_driver() {
     );
     (0..64).for_each(|_| rig.run(PopDebugGroup).unwrap());
     assert_eq!(depth(), 0);
+    rig.run(PushDebugGroup("")).unwrap();
+    assert_fails(
+        rig.run(PushDebugGroup("long".repeat(64).leak())),
+        ErrorKind::LimitExceeded,
+    );
+    (0..2).for_each(|_| rig.run(PopDebugGroup).unwrap());
     rig.end_frame().unwrap();
 }
 

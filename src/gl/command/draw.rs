@@ -68,6 +68,33 @@ super::command!(Draw, |draw, backend| backend.draw(draw));
 ///
 /// [`MeshKey`](crate::MeshKey) makes the right draws neighbours. The shader must not depend on
 /// `gl_InstanceID`, which changes with the batch.
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// # let target = backend.create_target(TargetDesc::new(8, 8).color(Format::Rgba8))?;
+/// # let point = backend.create_mesh(MeshDesc::without_vertices(1).primitive(Primitive::Points))?;
+/// # let program = backend.create_program(ProgramDesc::new(
+/// #     "layout(location = 0) in float x; void main() { gl_PointSize = 1.0; gl_Position = vec4(x, 0, 0, 1); }",
+/// #     "out vec4 color; void main() { color = vec4(1); }",
+/// # ))?;
+/// # let material = backend.create_material(Material::new(program))?;
+/// #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+/// #[repr(C)]
+/// struct Spark { x: f32 }
+/// command_buffer::vertex_layout!(Spark { 0 => x: Float });
+///
+/// let mut buffer = SequenceBuffer::<u16>::new();
+/// buffer.add(0, BeginPass::new(target));
+/// for x in [-0.5, 0.0, 0.5] {
+///     buffer.add(1, DrawInstance::new(point, Spark { x }).with(UseMaterial::new(material)));
+/// }
+/// buffer.sort();
+/// buffer.submit(&mut backend);
+/// let stats = backend.end_frame()?;
+/// assert_eq!((stats.draws_recorded, stats.draws_issued), (3, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct DrawInstance<I> {

@@ -7,6 +7,18 @@ use crate::gl::{Backend, Buffer, Format, Rect, Sampler, Target, Texture};
 /// Directs the draws that follow to a target, and binds what they all share.
 ///
 /// A pass lasts until the next one or [`Backend::end_frame`], through any number of submits.
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// # let target = backend.create_target(TargetDesc::new(2, 1).color(Format::Rgba8))?;
+/// let camera = backend.create_buffer(&[[0.0f32; 16]], Usage::Dynamic)?;
+/// let left = Rect::new(0, 0, 1, 1);
+/// let red = Clear::new().color([1.0, 0.0, 0.0, 1.0]).region(left);
+/// backend.run(BeginPass::new(target).viewport(left).clear(red).uniforms(0, camera))?;
+/// assert_eq!(backend.screenshot(target)?, [255, 0, 0, 255, 0, 0, 0, 0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct BeginPass {

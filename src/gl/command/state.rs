@@ -169,7 +169,14 @@ impl Command<Backend> for BindVertices {
 /// Per-draw constants, carried in the command: the values of the uniforms in
 /// [`ProgramDesc::constants`](crate::gl::ProgramDesc::constants), packed in that order.
 ///
-/// More than 256 bytes do not compile.
+/// More than 256 bytes do not compile, nor does a value with padding:
+///
+/// ```compile_fail,E0277
+/// # use command_buffer::gl::*;
+/// fn draw(mesh: Mesh) -> impl Copy {
+///     Draw::new(mesh).with(SetConstants((1u8, 2u32)))
+/// }
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SetConstants<T>(pub T);
 

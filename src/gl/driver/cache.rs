@@ -46,8 +46,8 @@ pub(super) struct Cache {
     pub program: Binding,
     pub buffers: BufferCache,
     pub textures: TextureCache,
-    pub draw_framebuffer: Binding,
-    pub read_framebuffer: Binding,
+    /// For drawing, then for reading.
+    pub framebuffers: [Binding; 2],
     pub render: RenderCache,
 }
 
@@ -104,7 +104,7 @@ impl Driver {
             cache.textures = TextureCache::default();
         }
         if disturbed.touches(Disturbs::FRAMEBUFFERS) {
-            (cache.draw_framebuffer, cache.read_framebuffer) = (None, None);
+            cache.framebuffers = [None; 2];
         }
         if disturbed.touches(Disturbs::RENDER_STATE) {
             cache.render = RenderCache::default();
@@ -127,8 +127,8 @@ impl Driver {
             None,
             bind_buffer(glow::ARRAY_BUFFER, None)
         );
-        self.bind_draw_framebuffer(None);
-        self.bind_read_framebuffer(None);
+        self.bind_framebuffer(glow::DRAW_FRAMEBUFFER, None);
+        self.bind_framebuffer(glow::READ_FRAMEBUFFER, None);
         self.prepare_pixel_transfer(4, None);
         for unit in 0..TEXTURE_UNITS {
             set!(

@@ -52,38 +52,27 @@ impl Surface<'_> {
 }
 
 impl Driver {
-    pub(super) fn bind_draw_framebuffer(&mut self, framebuffer: Option<&Framebuffer>) {
+    /// `target` is the draw or the read binding.
+    pub(super) fn bind_framebuffer(&mut self, target: u32, framebuffer: Option<&Framebuffer>) {
         let (serial, name) = framebuffer
             .map(|object| (object.serial, object.name))
             .unzip();
         set!(
             self,
-            self.cache.draw_framebuffer,
+            self.cache.framebuffers[usize::from(target == READ_FRAMEBUFFER)],
             serial,
-            bind_framebuffer(DRAW_FRAMEBUFFER, name)
-        );
-    }
-
-    pub(super) fn bind_read_framebuffer(&mut self, framebuffer: Option<&Framebuffer>) {
-        let (serial, name) = framebuffer
-            .map(|object| (object.serial, object.name))
-            .unzip();
-        set!(
-            self,
-            self.cache.read_framebuffer,
-            serial,
-            bind_framebuffer(READ_FRAMEBUFFER, name)
+            bind_framebuffer(target, name)
         );
     }
 
     pub fn draw_to(&mut self, framebuffer: Option<&Framebuffer>, srgb: bool) {
         self.set_baseline();
-        self.bind_draw_framebuffer(framebuffer);
+        self.bind_framebuffer(DRAW_FRAMEBUFFER, framebuffer);
         self.set_srgb(srgb);
     }
 
     fn read_from(&mut self, surface: &Surface<'_>) {
-        self.bind_read_framebuffer(surface.framebuffer);
+        self.bind_framebuffer(READ_FRAMEBUFFER, surface.framebuffer);
         if surface.colors > 1 {
             // SAFETY: takes no pointer.
             unsafe { self.gl.read_buffer(glow::COLOR_ATTACHMENT0 + surface.index) };
@@ -107,10 +96,10 @@ impl Driver {
     pub fn create_framebuffer(&mut self, colors: u32) -> Result<Framebuffer> {
         // SAFETY: takes no arguments.
         let framebuffer = self.own(unsafe { self.gl.create_framebuffer() })?;
-        self.bind_draw_framebuffer(Some(&framebuffer));
+        self.bind_framebuffer(DRAW_FRAMEBUFFER, Some(&framebuffer));
         self.set_draw_buffers(colors, |_| true);
         if colors == 0 {
-            self.bind_read_framebuffer(Some(&framebuffer));
+            self.bind_framebuffer(READ_FRAMEBUFFER, Some(&framebuffer));
             // SAFETY: takes no pointer.
             unsafe { self.gl.read_buffer(glow::NONE) };
         }

@@ -38,6 +38,25 @@ pub(in crate::gl) struct View {
 ///
 /// Cutting a view never panics. One that leaves its parent is refused where it is used, with
 /// [`OutOfRange`](crate::gl::ErrorKind::OutOfRange) and the command at fault.
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// let numbers = backend.create_buffer(&[1u32, 2, 3], Usage::Dynamic)?;
+/// backend.update_buffer(numbers.slice(1..3), &[20, 30])?;
+/// assert_eq!(backend.read_buffer(numbers)?, [1, 20, 30]);
+/// assert_eq!(backend.read_buffer(numbers.at(3)).unwrap_err().kind(), ErrorKind::OutOfRange);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// Items with padding do not compile:
+///
+/// ```compile_fail,E0277
+/// # use command_buffer::gl::*;
+/// fn upload(backend: &mut Backend) {
+///     backend.create_buffer(&[(1u8, 2u32)], Usage::Static);
+/// }
+/// ```
 pub struct Buffer<T> {
     pub(in crate::gl) view: View,
     item: PhantomData<fn() -> T>,

@@ -29,6 +29,20 @@ pub(in crate::gl) struct Pass {
 ///
 /// It starts opaque: [`DepthState::TEST_WRITE`], with no culling, blending or stencil. Each method
 /// changes the last pass.
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// # let program = backend.create_program(ProgramDesc::new("void main() { gl_Position = vec4(0); }", "void main() {}"))?;
+/// # let [lit, outline, shadow] = [program; 3];
+/// let body = Material::new(lit).cull(Cull::Back).stencil(StencilState::write(1));
+/// let rim = Material::new(outline).stencil(StencilState::test(Compare::NotEqual, 1));
+/// let caster = Material::new(shadow).depth(DepthState::TEST_WRITE.bias(2.0, 4.0));
+/// // Passes 0 and 1 run for each draw; pass 2 runs for keys that name it.
+/// let id = backend.create_material(body.followed_by(rim).with_pass(caster))?;
+/// assert_eq!(id, command_buffer::MaterialId(0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Material(Vec<Pass>);
@@ -90,6 +104,7 @@ impl Material {
     }
 
     /// Appends passes that follow at once: each draw runs again with them, as for an outline.
+    /// Since the passes alternate, such draws do not merge.
     pub fn followed_by(self, next: Self) -> Self {
         self.edit(|pass| pass.continues = true).with_pass(next)
     }

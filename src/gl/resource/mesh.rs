@@ -128,6 +128,21 @@ enum Vertices<'a> {
 }
 
 /// Describes a mesh for [`Backend::create_mesh`].
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+/// #[repr(C)]
+/// struct Corner([f32; 2]);
+/// command_buffer::vertex_layout!(Corner { 0 => 0: Float2 });
+///
+/// let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(Corner);
+/// let quad = backend.create_mesh(MeshDesc::new(&corners).indices(&[0u16, 1, 2, 0, 2, 3]))?;
+/// assert_eq!(quad.elements(), 0..6);
+/// let upper_triangle = quad.part(3..6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct MeshDesc<'a> {

@@ -33,6 +33,25 @@ precision highp usamplerCube;
 /// The lists give each uniform of the shaders its place. They may hold names that the shaders do
 /// not use, so one list can serve many programs and `""` skips a place. A uniform that the
 /// shaders use and no list holds is an error.
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// let desc = ProgramDesc::new(
+///     "layout(std140) uniform Camera { mat4 to_clip; };
+///      uniform mat4 model;
+///      layout(location = 0) in vec3 position;
+///      void main() { gl_Position = to_clip * model * vec4(position, 1); }",
+///     "uniform sampler2D paint;
+///      out vec4 color;
+///      void main() { color = texture(paint, vec2(0.5)); }",
+/// )
+/// .blocks(&["Camera"]) // Slot 0.
+/// .constants(&[("model", ConstantType::Mat4)]);
+/// assert_eq!(backend.create_program(desc).unwrap_err().kind(), ErrorKind::MissingBinding);
+/// backend.create_program(desc.textures(&["", "paint"]))?; // Unit 1.
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct ProgramDesc<'a> {

@@ -49,6 +49,22 @@ impl From<Texture> for TextureImage {
 }
 
 /// Describes a texture for [`Backend::create_texture`].
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// let texels = [0u8, 255, 255, 0];
+/// let texture = backend.create_texture(TextureDesc::new(Format::R8, 2, 2).pixels(&texels))?;
+/// backend.run_slice(UpdateTexture::new(texture).region(Rect::new(0, 0, 1, 1)), &[128u8])?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// Texels with padding do not compile:
+///
+/// ```compile_fail,E0277
+/// # use command_buffer::gl::*;
+/// let desc = TextureDesc::new(Format::Rgba8, 1, 1).pixels(&[(1u8, 2u16)]);
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct TextureDesc<'a> {

@@ -40,6 +40,20 @@ impl<T: Into<TextureImage>> From<T> for Attachment {
 }
 
 /// Describes a target for [`Backend::create_target`].
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// let desc = TargetDesc::new(640, 480).color(Format::Rgba8);
+/// let smooth = backend.create_target(desc.clone().depth(Format::Depth24).samples(4))?;
+/// let resolved = backend.create_target(desc)?;
+///
+/// backend.run(BeginPass::new(smooth).clear(Clear::new().color([1.0; 4]).depth(1.0)))?;
+/// backend.run(Blit::new(smooth, resolved))?;
+/// assert_eq!(backend.screenshot(resolved)?[..4], [255; 4]);
+/// let for_a_material = backend.color_texture(resolved, 0)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct TargetDesc {
