@@ -50,6 +50,18 @@ impl Backend {
     ///
     /// # Errors
     /// If an index is out of range, or the last triangle is not whole.
+    ///
+    /// ```
+    /// let mut backend = command_buffer::soft::Backend::new();
+    /// let corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
+    /// assert!(backend.create_mesh(&corners, &[0, 1, 3]).is_err());
+    ///
+    /// let mesh = backend.create_mesh(&corners, &[0, 1, 2])?;
+    /// backend.vertices_mut(mesh)?[2] = [1.0, 1.0];
+    /// backend.delete_mesh(mesh)?;
+    /// assert!(backend.vertices_mut(mesh).is_err());
+    /// # Ok::<(), command_buffer::soft::Error>(())
+    /// ```
     pub fn create_mesh<V>(&mut self, vertices: &[V], indices: &[u32]) -> Result<Mesh<V>, Error>
     where
         V: Copy + Send + Sync + 'static,

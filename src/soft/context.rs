@@ -12,7 +12,30 @@ use crate::{MaterialPass, Site};
 /// The context that buffers are submitted into, inside [`Backend::render`].
 ///
 /// A command of the user's own implements `Command<Context<'_>>` by executing [`Draw`]s and
-/// [`Clear`]s.
+/// [`Clear`]s:
+///
+/// ```
+/// use command_buffer::soft::{Backend, Clear, Context, DrawBuffer, Samples, Target};
+/// use command_buffer::{Command, DrawKey, Layer, Priority, ViewId};
+///
+/// #[derive(Clone, Copy)]
+/// struct Grey(f32);
+///
+/// impl Command<Context<'_>> for Grey {
+///     fn execute(&self, context: &mut Context<'_>) {
+///         Clear::new().color([self.0, self.0, self.0, 1.0]).execute(context);
+///     }
+/// }
+///
+/// let mut buffer: DrawBuffer = DrawBuffer::new();
+/// buffer.add(DrawKey::custom(ViewId(0), Layer(0), Priority(0)), Grey(0.2));
+/// buffer.sort();
+///
+/// let mut target = Target::new(1, 1, Samples::One)?;
+/// Backend::new().render(&mut target, |context| buffer.submit(context))?;
+/// assert_eq!(target.to_rgba(), [51, 51, 51, 255]);
+/// # Ok::<(), command_buffer::soft::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Context<'a> {
     backend: &'a mut Backend,

@@ -217,8 +217,13 @@ fn wild_vertices_harm_neither_other_draws_nor_repeatability() {
         position: [(); 4].map(|()| wild()),
         color: [(); 4].map(|()| wild()),
     });
-    let wild = Shape::new(vertices).blended(BlendState::ALPHA);
-    for canvas in Canvas::both(37, 21) {
+    let vertices = Vec::from_iter(vertices);
+    // The longest sides take the fixed-point numbers to their limits.
+    let sizes = [(37, 21, 30_000), (16_384, 2, 900), (2, 16_384, 900)];
+    let cases =
+        sizes.map(|(width, height, count)| Canvas::both(width, height).map(|it| (it, count)));
+    for &(canvas, count) in cases.as_flattened() {
+        let wild = Shape::new(vertices[..count].iter().copied()).blended(BlendState::ALPHA);
         let expected = canvas.draw(std::slice::from_ref(&wild));
         for instruction_set in InstructionSet::available() {
             let canvas = Canvas {

@@ -1,8 +1,13 @@
 //! Whole frames: ranges, passes, changing resources, very large frames, and memory.
 
+use std::collections::HashSet;
+use std::sync::{Condvar, Mutex};
+use std::thread::ThreadId;
+use std::time::Duration;
+
 use command_buffer::soft::{
-    Backend, BlendState, DepthState, Draw, DrawBuffer, ErrorKind, Fragments, Samples, Simd, State,
-    Target, Vector,
+    Backend, BlendState, DepthState, Draw, DrawBuffer, ErrorKind, Fragments, SamplerDesc, Samples,
+    Shader, Simd, State, Target, Texture, Vector,
 };
 
 use crate::heap;
@@ -184,6 +189,47 @@ fn small_draws_of_far_apart_vertices_take_bounded_memory() {
 }
 
 #[test]
+fn both_stages_run_on_several_threads() {
+    /// Holds each stage's first thread until a second one arrives.
+    #[derive(Default)]
+    struct Meeting([(Mutex<HashSet<ThreadId>>, Condvar); 2]);
+
+    impl Meeting {
+        fn meet(&self, stage: usize) {
+            let (threads, arrived) = &self.0[stage];
+            let mut threads = threads.lock().unwrap();
+            threads.insert(std::thread::current().id());
+            arrived.notify_all();
+            let patience = Duration::from_secs(120);
+            let wait = arrived.wait_timeout_while(threads, patience, |threads| threads.len() < 2);
+            assert!(!wait.unwrap().1.timed_out(), "stage {stage} has one thread");
+        }
+    }
+
+    impl Shader<4> for Meeting {
+        type Vertex = Vertex;
+        type Constants = ();
+
+        fn vertex(&self, (): &(), vertex: &Vertex) -> ([f32; 4], [f32; 4]) {
+            self.meet(0);
+            (vertex.position, vertex.color)
+        }
+
+        fn fragment<S: Simd>(&self, (): &(), at: &Fragments<S, 4>) -> Vector<S, 4> {
+            self.meet(1);
+            at.varyings(0)
+        }
+    }
+
+    let canvas = Canvas::new(64, 64);
+    let dots = [Shape::new(
+        (0..4096).flat_map(|pixel| dot(&canvas, pixel, RED)),
+    )];
+    let (picture, _) = pool(2).install(|| canvas.draw_with(&dots, Meeting::default));
+    assert_all(&picture, RED);
+}
+
+#[test]
 fn a_warm_frame_allocates_nothing() {
     let (mut backend, mut buffer, mut target) = (
         Backend::new(),
@@ -233,7 +279,11 @@ fn making_and_deleting_resources_does_not_grow_the_heap() {
 }
 
 #[test]
-fn a_target_that_the_allocator_refuses_is_an_error() {
+fn a_target_or_texture_that_the_allocator_refuses_is_an_error() {
+    let texture = || Texture::new(2, 2, &[0; 16], SamplerDesc::LINEAR);
+    let error = heap::refusing_after(0, texture).unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::OutOfMemory { .. }));
+
     let result = heap::refusing_after(2, || Target::new(100, 100, Samples::One));
     assert_eq!(
         result.unwrap_err().kind(),

@@ -32,7 +32,9 @@ impl<S: Ops> Simd for S {}
 /// The operations that each instruction set supplies. A mask has one bit for each lane.
 ///
 /// The implementing types are private to this module, and only [`Cpu::run`] names them. So code
-/// that is generic over one runs only on a processor that supports it.
+/// that is generic over one runs only on a processor that supports it. A shader can reach these
+/// through its bound, so each must be safe for any arguments.
+#[doc(hidden)]
 pub trait Ops: Copy + Debug + 'static {
     type Reg: Copy;
 

@@ -35,12 +35,12 @@ pub fn load_pairs<S: Ops>(words: &[u32], index: S::Reg) -> [__m128i; LANES / 2] 
     unsafe {
         let mut registers = [_mm_setzero_si128(); LANES / 2];
         for (register, lanes) in registers.iter_mut().zip(index.as_chunks::<2>().0) {
-            let pair = |lane: &u32| {
-                // Volatile, since taking lanes out of a register one by one is slower than memory.
-                let index = core::ptr::read_volatile(lane) as usize;
-                words.as_ptr().add(index).cast::<i64>().read_unaligned()
-            };
-            *register = _mm_set_epi64x(pair(&lanes[1]), pair(&lanes[0]));
+            // Volatile, since taking lanes out of a register one by one is slower than memory.
+            let first = core::ptr::read_volatile(&lanes[0]) as usize;
+            let second = core::ptr::read_volatile(&lanes[1]) as usize;
+            // As `f64`, which keeps the bits and lets the second load merge into the register.
+            let pair = |index| words.as_ptr().add(index).cast::<f64>().read_unaligned();
+            *register = _mm_castpd_si128(_mm_set_pd(pair(second), pair(first)));
         }
         registers
     }
