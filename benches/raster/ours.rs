@@ -97,9 +97,10 @@ impl Renderer for Ours<'_> {
                 self.buffer.add(key, Draw::new(mesh, camera));
             }
             self.buffer.sort();
-            self.backend
-                .render(&mut self.target, |context| self.buffer.submit(context))
-                .unwrap();
+            let drawn = self.backend.render(&mut self.target, |context| {
+                self.buffer.submit(context);
+            });
+            drawn.unwrap();
             self.target.read_rgba(&mut self.rgba).unwrap();
         });
     }

@@ -91,8 +91,9 @@ impl Viewer {
         let ((), record) = timed(|| self.record());
         let (_, sort) = timed(|| self.buffer.sort());
         let (stats, submit) = timed(|| {
-            self.backend
-                .render(&mut self.target, |context| self.buffer.submit(context))
+            self.backend.render(&mut self.target, |context| {
+                self.buffer.submit(context);
+            })
         });
         let stats = stats?;
 

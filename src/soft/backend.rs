@@ -161,10 +161,10 @@ impl Backend {
     /// # Panics
     /// If a shader or command does. The target is then partly drawn, and it and the backend can be
     /// used again.
-    pub fn render<R>(
+    pub fn render(
         &mut self,
         target: &mut Target,
-        submit: impl FnOnce(&mut Context<'_>) -> R,
+        submit: impl FnOnce(&mut Context<'_>),
     ) -> Result<FrameStats, Error> {
         let mut context = Context::new(self, target);
         submit(&mut context);

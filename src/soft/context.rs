@@ -32,7 +32,9 @@ use crate::{MaterialPass, Site};
 /// buffer.sort();
 ///
 /// let mut target = Target::new(1, 1, Samples::One)?;
-/// Backend::new().render(&mut target, |context| buffer.submit(context))?;
+/// Backend::new().render(&mut target, |context| {
+///     buffer.submit(context);
+/// })?;
 /// assert_eq!(target.to_rgba(), [51, 51, 51, 255]);
 /// # Ok::<(), command_buffer::soft::Error>(())
 /// ```

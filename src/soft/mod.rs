@@ -39,7 +39,9 @@
 //! buffer.sort();
 //!
 //! let mut target = soft::Target::new(64, 64, soft::Samples::One)?;
-//! backend.render(&mut target, |context| buffer.submit(context))?;
+//! backend.render(&mut target, |context| {
+//!     buffer.submit(context);
+//! })?;
 //! let rgba = target.to_rgba();
 //! assert_eq!(rgba[..4], [0, 0, 255, 255]);
 //! assert_eq!(rgba[(32 * 64 + 32) * 4..][..4], [126, 63, 0, 255]);

@@ -199,7 +199,9 @@ pub fn submit(
     target: &mut Target,
 ) -> Result<FrameStats, soft::Error> {
     buffer.sort();
-    backend.render(target, |context| buffer.submit(context))
+    backend.render(target, |context| {
+        buffer.submit(context);
+    })
 }
 
 pub fn pixels(target: &Target) -> Vec<Rgba> {
