@@ -6,11 +6,14 @@ mod contestants;
 mod entry;
 #[path = "../harness/mod.rs"]
 mod harness;
+mod taken;
 mod workloads;
 
 use entry::Key;
 use fastrand::Rng;
 use harness::{Bench, keys};
+// The fish example's modules look for these at the root of their crate.
+use taken::fish::{assets, math, sim};
 
 const SIZES: [usize; 5] = [100, 1_000, 10_000, 100_000, 1_000_000];
 
@@ -19,6 +22,9 @@ fn main() {
     for (name, keys) in workloads::WIDE {
         race(&mut bench, name, keys);
     }
+    let reef = taken::Reef::new();
+    race(&mut bench, "fish", |rng, n| reef.keys(rng, n));
+    race(&mut bench, "cubes", taken::cubes);
     race(&mut bench, "u32", |rng, n| {
         (0..n).map(|_| rng.u32(..)).collect()
     });
@@ -36,7 +42,7 @@ fn main() {
     bench.finish();
 }
 
-fn race<K: Key>(bench: &mut Bench, name: &str, keys: fn(&mut Rng, usize) -> Vec<K>) {
+fn race<K: Key>(bench: &mut Bench, name: &str, mut keys: impl FnMut(&mut Rng, usize) -> Vec<K>) {
     for n in SIZES {
         bench.race(name, n, |rng| keys(rng, n), contestants::single_threaded());
     }

@@ -5,17 +5,15 @@ use command_buffer::gl::{
     Backend, Compare, ConstantType, Cull, DepthState, Error, Format, Material, Mesh, ProgramDesc,
     SamplerDesc, Target, TargetDesc,
 };
-use command_buffer::{MaterialId, PassId, vertex_layout};
+use command_buffer::{MaterialId, vertex_layout};
 use glam::{Mat4, Vec4};
 
-use crate::scene::Detail;
+use crate::scene::{Detail, SHADOW_PASS};
 use crate::settings::DrawMode;
 use crate::{mesh, numbers};
 
 pub const CAMERA_SLOT: u32 = 0;
 pub const OBJECT_SLOT: u32 = 1;
-/// The pass of each cube material that writes only depth.
-pub const SHADOW_PASS: PassId = PassId(1);
 
 const SHADOW_MAP_SIDE: u32 = 1536;
 

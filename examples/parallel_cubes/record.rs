@@ -8,11 +8,11 @@ use command_buffer::gl::{
     BeginPass, BindUniforms, Clear, Draw, DrawBuffer, DrawInstance, MaterialBinder, PopDebugGroup,
     PushDebugGroup, Rect, SetConstants, StreamSlice, StreamWriter, Target,
 };
-use command_buffer::{Layer, MeshId, MeshKey, PassId, Priority, Recorder, ViewId};
+use command_buffer::{Layer, MeshKey, Priority, Recorder, ViewId};
 use glam::Mat4;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-use crate::assets::{Assets, CAMERA_SLOT, Camera, OBJECT_SLOT, Object, SHADOW_PASS};
+use crate::assets::{Assets, CAMERA_SLOT, Camera, OBJECT_SLOT, Object};
 use crate::common::{OrbitCamera, Size, timed};
 use crate::scene::{self, Cube, INSET, MAIN, SHADOW, VIEWS};
 use crate::settings::{DrawMode, Settings};
@@ -173,12 +173,7 @@ impl Painter<'_> {
                 self.assets.cube_mesh(detail),
                 self.assets.cube_material(mode),
             );
-            let key = MeshKey::opaque(view.id(), Layer(0), material, MeshId(detail as u32), depth)
-                .with_pass(if view.id() == SHADOW {
-                    SHADOW_PASS
-                } else {
-                    PassId(0)
-                });
+            let key = scene::key(view.id(), material, detail, depth);
             match mode {
                 DrawMode::Instanced => recorder.add(key, DrawInstance::new(mesh, object)),
                 DrawMode::Constants => {

@@ -1,7 +1,7 @@
 //! The cubes, and the three views of them. Nothing here knows of GL.
 
-use command_buffer::ViewId;
 use command_buffer::frame::{ClipDepth, Frustum, Sphere, View};
+use command_buffer::{Layer, MaterialId, MeshId, MeshKey, PassId, ViewId};
 use fastrand::Rng;
 use glam::camera::rh::{proj::opengl, view::look_at_mat4};
 use glam::{Mat4, Quat, Vec3};
@@ -11,6 +11,9 @@ pub const SHADOW: ViewId = ViewId(0);
 pub const MAIN: ViewId = ViewId(1);
 pub const INSET: ViewId = ViewId(2);
 pub const VIEWS: usize = 3;
+
+/// The pass of each cube material that writes only depth.
+pub const SHADOW_PASS: PassId = PassId(1);
 
 /// The grid has this width, however many cubes are in it.
 pub const EXTENT: f32 = 20.0;
@@ -56,6 +59,16 @@ impl Cube {
         *detail = if fine { Detail::Fine } else { Detail::Coarse };
         *detail
     }
+}
+
+/// The place of a cube's draw in the frame.
+pub fn key(view: ViewId, material: MaterialId, detail: Detail, depth: f32) -> MeshKey {
+    let pass = if view == SHADOW {
+        SHADOW_PASS
+    } else {
+        PassId(0)
+    };
+    MeshKey::opaque(view, Layer(0), material, MeshId(detail as u32), depth).with_pass(pass)
 }
 
 /// `side` cubed cubes around the origin.

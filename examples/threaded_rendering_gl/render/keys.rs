@@ -1,6 +1,6 @@
 //! The order of a frame. Any thread may record any of these, at any time.
 
-use command_buffer::{DrawKey, Layer, Priority, ViewId};
+use command_buffer::{DrawKey, Layer, MaterialId, Priority, Translucency, ViewId};
 
 // The geometry buffer has three views, which are submitted one at a time.
 
@@ -12,19 +12,39 @@ pub const G_BUFFER: ViewId = ViewId(1);
 pub const WATER: ViewId = ViewId(2);
 
 /// In [`G_BUFFER`].
-pub const FISH: Layer = Layer(0);
+const FISH: Layer = Layer(0);
 /// In [`G_BUFFER`].
-pub const REEF: Layer = Layer(1);
+const REEF: Layer = Layer(1);
 /// In [`G_BUFFER`], and last, since so much of it is hidden by then.
 pub const SAND: Layer = Layer(2);
 /// In [`WATER`].
 pub const SKY: Layer = Layer(0);
 /// In [`WATER`]: bubbles and glowing sources, back to front.
-pub const DRIFTERS: Layer = Layer(1);
+const DRIFTERS: Layer = Layer(1);
 
 /// Before every draw of a view.
 pub fn start_of(view: ViewId) -> DrawKey {
     DrawKey::custom(view, Layer(0), Priority(0))
+}
+
+/// All the draws of a school.
+pub fn school(material: MaterialId, depth: f32) -> DrawKey {
+    DrawKey::opaque(G_BUFFER, FISH, material, depth)
+}
+
+/// A rock, a coral or a plant.
+pub fn prop(material: MaterialId, depth: f32) -> DrawKey {
+    DrawKey::opaque(G_BUFFER, REEF, material, depth)
+}
+
+/// A bubble.
+pub fn bubble(material: MaterialId, depth: f32) -> DrawKey {
+    DrawKey::translucent(WATER, DRIFTERS, Translucency::Normal, material, depth)
+}
+
+/// The glowing source of a light.
+pub fn source(material: MaterialId, depth: f32) -> DrawKey {
+    DrawKey::translucent(WATER, DRIFTERS, Translucency::Additive, material, depth)
 }
 
 /// The steps of the lights buffer.

@@ -4,7 +4,7 @@ use command_buffer::gl::{
     Backend, BlendState, DepthState, Draw, DrawInstance, MaterialBinder, SequenceBuffer,
     SetConstants, UseMaterial,
 };
-use command_buffer::{DrawKey, MaterialId, Recorder, Translucency};
+use command_buffer::{DrawKey, MaterialId, Recorder};
 
 use super::Moment;
 use super::keys::{self, Lights, Post};
@@ -95,16 +95,7 @@ impl Lighting {
             let light = drifters::light(seed, index, settings.lights, time);
             let draw = DrawInstance::new(targets.quad, light);
             let depth = light.position.distance(moment.camera.eye());
-            geometry.add(
-                DrawKey::translucent(
-                    keys::WATER,
-                    keys::DRIFTERS,
-                    Translucency::Additive,
-                    self.source,
-                    depth,
-                ),
-                draw,
-            );
+            geometry.add(keys::source(self.source, depth), draw);
             lights.add(Lights::Points.key(index), draw.with(self.point));
             if settings.volumetric {
                 post.add(Post::Haze.key(index), draw.with(self.haze));

@@ -6,7 +6,7 @@
 use command_buffer::gl::{
     Backend, BlendState, Compare, Cull, DepthState, Draw, DrawInstance, MaterialBinder, Mesh,
 };
-use command_buffer::{DrawKey, MaterialId, Recorder, Translucency};
+use command_buffer::{DrawKey, MaterialId, Recorder};
 
 use super::layouts::PropInstance;
 use super::materials::{self, IMAGE, material};
@@ -90,7 +90,7 @@ impl Scenery {
         } in &self.props
         {
             let (material, mesh) = self.kinds[kind as usize];
-            let key = DrawKey::opaque(keys::G_BUFFER, keys::REEF, material, position.distance(eye));
+            let key = keys::prop(material, position.distance(eye));
             recorder.add(
                 key,
                 DrawInstance::new(
@@ -106,14 +106,7 @@ impl Scenery {
         }
         for index in 0..BUBBLES {
             let bubble = drifters::bubble(moment.seed, index, moment.time);
-            let depth = bubble.position.distance(eye);
-            let key = DrawKey::translucent(
-                keys::WATER,
-                keys::DRIFTERS,
-                Translucency::Normal,
-                self.bubble,
-                depth,
-            );
+            let key = keys::bubble(self.bubble, bubble.position.distance(eye));
             recorder.add(key, DrawInstance::new(targets.quad, bubble));
         }
     }

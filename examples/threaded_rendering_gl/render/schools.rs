@@ -119,7 +119,7 @@ impl Schools {
         // A school's draws share one key, so they keep this order whatever the batch size.
         let ruler = Ruler::new(moment);
         let depth = school.bounds().0.distance(ruler.eye);
-        let key = DrawKey::opaque(keys::G_BUFFER, keys::FISH, self.materials[index], depth);
+        let key = keys::school(self.materials[index], depth);
         let mut written = 0;
         for (level, &mesh) in self.species[index % species::COUNT].1.iter().enumerate() {
             let first = written;
