@@ -27,6 +27,9 @@ const MAX_SAMPLES: usize = 2048;
 const TRUSTED_SAMPLES: u64 = 6;
 /// A bucket should get two samples or fewer. With more than this it will hardly fit a leaf.
 const CROWDED_SAMPLES: u16 = 8;
+const VOTERS: usize = 128;
+/// Up to one key in this many may be left outside the cells, where it takes the slow path.
+const RARE: usize = 16;
 
 /// The samples that fell into one cell.
 #[derive(Clone, Copy)]
@@ -89,7 +92,8 @@ impl Curve {
     }
 
     /// Chooses cells by eight adjacent bits if that will do, because those cost least for each key.
-    /// If wide, nearly empty fields leave that curve crowded, it skips the gaps between them.
+    /// If wide, nearly empty fields leave that curve crowded, it skips the gaps between them, and
+    /// then also the bits in which only a few keys differ, such as an overlay's view.
     fn fit_sample(sample: &[u64], buckets: usize) -> Self {
         let varying = sample.iter().fold(0, |all, key| all | (key ^ sample[0]));
         let shift = (u64::BITS - varying.leading_zeros()).saturating_sub(CELL_BITS);
@@ -103,10 +107,21 @@ impl Curve {
             selector,
             buckets,
         };
-        curve.lay(sample, buckets, selector);
+        curve.lay(sample, buckets, selector, sample[0]);
+        if !curve.is_crowded(sample) {
+            return curve;
+        }
         let gapless = Fields::new(varying, CELL_BITS);
-        if gapless.left_out() != varying & !adjacent && curve.is_crowded(sample) {
-            curve.lay(sample, buckets, gapless);
+        if gapless.left_out() != varying & !adjacent {
+            curve.lay(sample, buckets, gapless, sample[0]);
+        }
+        // A smaller input does not repay the vote, and a larger one is split twice in any case.
+        if (VOTERS..MAX_SAMPLES).contains(&sample.len()) && curve.is_crowded(sample) {
+            let (usual, often_varying) = vote(sample, varying);
+            let bulk = Fields::new(often_varying, CELL_BITS);
+            if bulk.below() < gapless.below() {
+                curve.lay(sample, buckets, bulk, usual);
+            }
         }
         curve
     }
@@ -122,20 +137,25 @@ impl Curve {
         sample.iter().filter(overflows).count() > sample.len() / 4
     }
 
-    fn lay(&mut self, sample: &[u64], buckets: usize, selector: Fields<3>) {
+    /// The cells hold the keys that agree with `usual` in the bits that `selector` passes over.
+    fn lay(&mut self, sample: &[u64], buckets: usize, selector: Fields<3>, usual: u64) {
         let mut tallies = [Tally {
             min: u64::MAX,
             max: 0,
             count: 0,
         }; CELLS];
-        for &key in sample {
+        let passed_over = selector.replace(u64::MAX, 0) & !selector.below();
+        for &key in sample
+            .iter()
+            .filter(|&key| (key ^ usual) & passed_over == 0)
+        {
             tallies[selector.extract(key) as usize].add(key);
         }
         // In 16.16 fixed point. The last bucket is for the light cells after the last heavy one.
         let buckets_per_sample = ((buckets as u64 - 1) << 16) / sample.len() as u64;
         let (mut seen, mut added, mut bucket_is_open) = (0, 0, false);
         for (cell, tally) in tallies[..1 << selector.width()].iter().enumerate() {
-            let first = selector.replace(sample[0], cell as u32) & !selector.below();
+            let first = selector.replace(usual, cell as u32) & !selector.below();
             let (low, high) = tally.likely_range(first, first | selector.below());
             let before = (seen * buckets_per_sample) >> 16;
             seen += tally.count;
@@ -177,7 +197,7 @@ impl Curve {
     fn outlier(&self, key: u64) -> usize {
         let mut cell = self.selector.extract(key) as usize;
         if key ^ self.lows[cell] > self.selector.below() {
-            // It varies in a bit that no sample did, so it lies between cells.
+            // It varies in a bit that the selector passes over, so it lies between cells.
             let lows = &self.lows[..1 << self.selector.width()];
             cell = lows.partition_point(|&low| low <= key).saturating_sub(1);
         }
@@ -186,6 +206,19 @@ impl Curve {
             key.saturating_sub(self.lows[cell]).min(self.spans[cell]),
         )
     }
+}
+
+/// The value that most of `sample` has in each bit, and those of the `varying` bits in which more
+/// than a few keys differ from it.
+fn vote(sample: &[u64], varying: u64) -> (u64, u64) {
+    let voters: [u64; VOTERS] = core::array::from_fn(|voter| sample[voter * sample.len() / VOTERS]);
+    let (mut usual, mut often_varying) = (sample[0] & !varying, 0);
+    for bit in (0..u64::BITS).filter(|bit| varying >> bit & 1 == 1) {
+        let ones = voters.iter().map(|key| key >> bit & 1).sum::<u64>() as usize;
+        usual |= u64::from(ones > VOTERS / 2) << bit;
+        often_varying |= u64::from(ones.min(VOTERS - ones) > VOTERS / RARE) << bit;
+    }
+    (usual, often_varying)
 }
 
 // SAFETY: `bucket` reads only its arguments. A cell's share ends at or before `buckets - 1`, and

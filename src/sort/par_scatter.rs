@@ -9,6 +9,7 @@ use super::RadixKey;
 use super::kernel::Cpu;
 use super::room::{Room, init_with};
 use super::scatter::{Digit, count, counts_to_cursors, cursors_to_ends, scatter};
+use super::stream::Warmer;
 
 /// The most threads that share one scatter. It is bound by memory well before that.
 pub(super) const MAX_PARTS: usize = 8;
@@ -39,7 +40,8 @@ pub(super) fn par_distribute<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
     rows.par_chunks_mut(buckets)
         .enumerate()
         .for_each(|(part, counts)| {
-            pieces(part).for_each(|piece| count(cpu, piece, &mut [], digit, counts));
+            let mut warmer = Warmer::IDLE;
+            pieces(part).for_each(|piece| count(cpu, piece, &mut [], digit, counts, &mut warmer));
         });
     counts_to_cursors::<(K, V)>(rows, buckets, len);
     // Atomic only so that threads may share the pointer.

@@ -7,7 +7,7 @@ use super::RadixKey;
 use super::fields::Fields;
 use super::kernel::Cpu;
 use super::room::{Notes, Room, Source, init_with};
-use super::stream::{prefetch_next_line, read_ahead, unrolled};
+use super::stream::{Warmer, prefetch_next_line, read_ahead, unrolled};
 
 /// Buckets are worked out this many at a time, and only then used. Taken pair by pair, a digit's
 /// loads would queue behind stores whose addresses it has yet to give, at three times the cost.
@@ -59,9 +59,10 @@ pub(super) fn distribute<'a, 't, K: RadixKey, V: Copy>(
     table: &'t mut [MaybeUninit<usize>],
 ) -> (&'a mut [(K, V)], &'t [usize]) {
     let cursors = init_with(&mut table[..digit.buckets()], |_| 0);
+    let mut warmer = Warmer::new(target.as_mut_ptr(), target.len());
     for list in lists.iter_mut() {
         let (pairs, notes) = list.with_notes();
-        count(cpu, pairs, notes, digit, cursors);
+        count(cpu, pairs, notes, digit, cursors, &mut warmer);
     }
     counts_to_cursors::<(K, V)>(cursors, digit.buckets(), target.len());
     for list in lists {
@@ -104,6 +105,7 @@ pub(super) fn count<K: RadixKey, V>(
     notes: &mut Notes,
     digit: &impl Digit,
     counts: &mut [usize],
+    warmer: &mut Warmer,
 ) {
     assert_eq!(counts.len(), digit.buckets());
     cpu.run(
@@ -116,6 +118,7 @@ pub(super) fn count<K: RadixKey, V>(
             let mut unnoted = [MaybeUninit::uninit(); BATCH];
             for batch in batches {
                 read_ahead(pairs, batch);
+                warmer.advance(size_of_val(batch));
                 let buckets = notes.next().unwrap_or(&mut unnoted);
                 digit.classify(batch, buckets);
                 // SAFETY: a digit writes every slot.

@@ -1,5 +1,7 @@
 //! Keeps the CPU fed in the passes over all pairs.
 
+use core::ops::Range;
+
 /// Visits two slices of one length in step, eight items to a turn of the loop.
 #[inline(always)]
 pub(super) fn unrolled<A, B>(first: &[A], second: &[B], mut visit: impl FnMut(&A, &B)) {
@@ -17,6 +19,7 @@ pub(super) fn unrolled<A, B>(first: &[A], second: &[B], mut visit: impl FnMut(&A
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
 const UNCACHED_BYTES: usize = 2 << 20;
+const WARMED_BYTES: Range<usize> = 32 << 10..640 << 10;
 
 /// Fetches the batch a page past this one, where `pairs` are too many to be in a near cache. The
 /// CPU's own prefetcher stops at the end of each page.
@@ -25,6 +28,30 @@ pub(super) fn read_ahead<T>(pairs: &[T], batch: &[T]) {
     if size_of_val(pairs) >= UNCACHED_BYTES {
         for line in (0..size_of_val(batch)).step_by(LINE_BYTES) {
             prefetch(batch.as_ptr().cast::<u8>().wrapping_add(PAGE_BYTES + line));
+        }
+    }
+}
+
+/// Fetches a scatter's target while its pairs are being counted, when memory has time to spare.
+/// A frame's other work has long since pushed the target out of the near caches.
+pub(super) struct Warmer(Option<*const u8>);
+
+impl Warmer {
+    pub(super) const IDLE: Self = Self(None);
+
+    /// Idle if the target is small, or too large to stay in the second-level cache.
+    pub(super) fn new<T>(target: *const T, len: usize) -> Self {
+        let pays = WARMED_BYTES.contains(&(len * size_of::<T>()));
+        Self(pays.then_some(target.cast()))
+    }
+
+    #[inline(always)]
+    pub(super) fn advance(&mut self, bytes: usize) {
+        if let Some(next) = self.0 {
+            for line in (0..bytes).step_by(LINE_BYTES) {
+                prefetch(next.wrapping_add(line));
+            }
+            self.0 = Some(next.wrapping_add(bytes));
         }
     }
 }

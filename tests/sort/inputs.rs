@@ -5,7 +5,7 @@ use fastrand::Rng;
 /// A named way to make `len` keys.
 pub type Shape = (&'static str, fn(&mut Rng, usize) -> Vec<u64>);
 
-pub const SHAPES: [Shape; 19] = [
+pub const SHAPES: [Shape; 20] = [
     ("uniform", |rng, len| keys(len, |_| rng.u64(..))),
     ("scene", scene),
     ("equal", |rng, len| vec![rng.u64(..); len]),
@@ -26,6 +26,7 @@ pub const SHAPES: [Shape; 19] = [
         keys(len, |_| (1 << 63) - 500 + rng.u64(..1000))
     }),
     ("rare outliers", rare_outliers),
+    ("a few far views", far_views),
     ("peeled a digit at a time", peeled),
     ("sorted", sorted),
     ("reversed", |rng, len| {
@@ -93,6 +94,16 @@ fn rare_outliers(rng: &mut Rng, len: usize) -> Vec<u64> {
         keys[rng.usize(..len)] = base ^ rng.u64(..) >> rng.u32(..64);
     }
     keys
+}
+
+/// Narrow fields far apart, and bits above and between them that only a few keys flip.
+fn far_views(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let (base, rare) = (rng.u64(..), rng.u64(..) | 0xFC << 56);
+    keys(len, |_| {
+        let fields = rng.u64(..3) << 56 | rng.u64(..40) << 34 | rng.u64(..1 << 16);
+        let flipped = if rng.u32(..30) == 0 { rng.u64(..) } else { 0 };
+        base ^ fields ^ (flipped & rare)
+    })
 }
 
 /// Every bit varies, yet each digit splits off only a few keys: the deepest recursion there is.
