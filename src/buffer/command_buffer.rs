@@ -308,9 +308,10 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     /// exactly as one buffer would that had recorded the retained buffers in turn and then its own
     /// commands.
     ///
-    /// Retained commands are not sorted again, and their merged order takes 16 bytes each. Only
-    /// where merging would be slower, from about five buffers of like size on, does the radix sort
-    /// make that order instead, with 32 bytes each.
+    /// Retained commands are not sorted again. One retained buffer is merged during the submit,
+    /// with no memory. Several are first merged with each other, at 16 bytes a command; where that
+    /// would be slower, from about seven buffers of like size on, the radix sort makes the same
+    /// order instead, at 32 bytes a command.
     ///
     /// # Panics
     /// If memory runs out.

@@ -76,17 +76,17 @@ pub(super) fn submit<K: SortKey, D: Decoder<K>, B: Binder>(
         bound: None,
         binds: 0,
     };
-    let mut result = Ok(());
-    for packet in run.packets() {
-        let wanted = decoder.decode(K::from_bits(packet.key));
-        if wanted != replay.bound {
-            result = replay.change_material(wanted, &packet, context);
-            if result.is_err() {
-                break;
+    let result = run.try_for_each(
+        #[inline(always)]
+        |packet| {
+            let wanted = decoder.decode(K::from_bits(packet.key));
+            if wanted != replay.bound {
+                replay.change_material(wanted, &packet, context)?;
             }
-        }
-        replay.execute(&packet, context);
-    }
+            replay.execute(&packet, context);
+            Ok(())
+        },
+    );
     binder.end(context);
     result.map(|()| SubmitStats {
         commands: run.len(),

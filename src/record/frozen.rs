@@ -29,7 +29,7 @@ impl<F> Frozen<F> {
         entries
             .try_reserve_exact(run.len())
             .map_err(|_| RecordError::OutOfMemory)?;
-        entries.extend_from_slice(run.entries());
+        entries.extend(run.entries());
 
         let mut copier = Copier::default();
         for &(_, packet) in &entries {
@@ -53,6 +53,10 @@ impl<F> Frozen<F> {
 
     pub(super) fn entries(&self) -> &[Entry] {
         &self.entries
+    }
+
+    pub(super) fn packet_bytes(&self) -> usize {
+        self.packet_bytes
     }
 
     pub(crate) fn run(&self) -> Run<'_, F> {

@@ -18,6 +18,7 @@ mod command;
 mod error;
 mod frozen;
 mod lane;
+mod list;
 mod order;
 mod packet;
 mod prefetch;

@@ -242,11 +242,19 @@ impl<F> Store<F> {
             gathered,
             ..
         } = &mut self.order;
-        let lists = retained.map(Frozen::entries).chain([sorted.as_slice()]);
-        combine(lists, gathered, lent)?;
-        // SAFETY: `combine` replaced `lent` with entries of this store and the retained ones, and
-        // the run borrows them all.
-        Ok(unsafe { Run::new(lent, packet_size) })
+        let mut parts = retained.clone();
+        let scenery = if let (Some(only), None) = (parts.next(), parts.next()) {
+            only.run()
+        } else {
+            combine(retained.clone().map(Frozen::entries), gathered, lent)?;
+            let bytes = retained
+                .map(Frozen::packet_bytes)
+                .fold(0, usize::saturating_add);
+            // SAFETY: `combine` replaced `lent` with the retained entries, which the run borrows.
+            unsafe { Run::new(lent, bytes / lent.len().max(1)) }
+        };
+        // SAFETY: these are the entries of this store, which the run borrows.
+        Ok(scenery.merged_with(unsafe { Run::new(sorted, packet_size) }))
     }
 }
 

@@ -1,23 +1,20 @@
 //! Safe, borrowed views of entries and their packets.
 
+use core::iter;
 use core::marker::PhantomData;
-use core::ops::{Bound, Range, RangeBounds};
+use core::ops::{Range, RangeBounds};
 
+use super::list::List;
 use super::packet::RawPacket;
-use super::prefetch::prefetch;
 use super::{ContextFamily, Entry, Site};
 
-/// How many entries ahead of the running one a packet is fetched. After sorting, packets are
-/// visited in random order, and this covers the wait for main memory.
-const PREFETCH_DISTANCE: usize = 24;
-/// No more of a packet than this is prefetched. The hardware follows a longer one by itself.
-const PREFETCH_BYTES: usize = 128;
-
 /// Entries whose packets are live for `'a`, and were written for `F`.
+///
+/// They are one list, or two sorted ones that are merged on the way, which takes no memory.
 pub(crate) struct Run<'a, F> {
-    entries: &'a [Entry],
-    /// The offset of the last byte to prefetch in each packet.
-    reach: usize,
+    first: List<'a>,
+    /// Comes after `first` among equal keys.
+    second: List<'a>,
     family: PhantomData<fn(F) -> F>,
 }
 
@@ -33,65 +30,77 @@ impl<'a, F> Run<'a, F> {
     /// # Safety
     /// The packets of `entries` are live for `'a`, and were written for `F`.
     pub(super) unsafe fn new(entries: &'a [Entry], packet_size: usize) -> Self {
-        let reach = packet_size.clamp(1, PREFETCH_BYTES) - 1;
+        Self::of(List::new(entries, packet_size), List::new(&[], 0))
+    }
+
+    fn of(first: List<'a>, second: List<'a>) -> Self {
         Self {
-            entries,
-            reach,
+            first,
+            second,
             family: PhantomData,
         }
     }
 
-    pub(super) fn entries(self) -> &'a [Entry] {
-        self.entries
+    /// Two sorted runs, of one list each, as one.
+    pub(super) fn merged_with(self, later: Self) -> Self {
+        debug_assert_eq!(self.second.len() + later.second.len(), 0);
+        Self::of(self.first, later.first)
+    }
+
+    pub(super) fn entries(self) -> impl Iterator<Item = Entry> {
+        self.packets().map(|packet| (packet.key, packet.raw))
     }
 
     pub(crate) fn len(self) -> usize {
-        self.entries.len()
+        self.first.len() + self.second.len()
     }
 
     pub(crate) fn slice(self, positions: Range<usize>) -> Self {
-        Self {
-            entries: &self.entries[positions],
-            ..self
-        }
+        let Range { start, end } = positions;
+        let [from, to] = [start, end].map(|count| self.first.share_of(count, self.second));
+        Self::of(
+            self.first.slice(from..to),
+            self.second.slice(start - from..end - to),
+        )
     }
 
     /// The part of a sorted run that lies in `keys`.
     pub(crate) fn range(self, keys: &impl RangeBounds<u64>) -> Self {
-        let below = |key: u64| self.entries.partition_point(|entry| entry.0 < key);
-        let up_to = |key: u64| self.entries.partition_point(|entry| entry.0 <= key);
-        let start = match keys.start_bound() {
-            Bound::Included(&key) => below(key),
-            Bound::Excluded(&key) => up_to(key),
-            Bound::Unbounded => 0,
-        };
-        let end = match keys.end_bound() {
-            Bound::Included(&key) => up_to(key),
-            Bound::Excluded(&key) => below(key),
-            Bound::Unbounded => self.len(),
-        };
-        self.slice(start..end.max(start))
+        Self::of(self.first.range(keys), self.second.range(keys))
     }
 
     /// The packets in order, each prefetched well before it is reached.
-    #[inline(always)]
-    pub(crate) fn packets(self) -> impl Iterator<Item = Packet<'a, F>> {
-        self.entries
-            .iter()
+    pub(crate) fn packets(mut self) -> impl Iterator<Item = Packet<'a, F>> {
+        let entries = iter::from_fn(move || {
+            let limit = self.second.next_key().unwrap_or(u64::MAX);
+            self.first
+                .pop_up_to(limit)
+                .or_else(|| self.second.pop_up_to(u64::MAX))
+        });
+        entries
             .enumerate()
-            .map(move |(index, &(key, raw))| {
-                if let Some(&(_, ahead)) = self.entries.get(index + PREFETCH_DISTANCE) {
-                    prefetch(ahead.as_ptr());
-                    prefetch(ahead.as_ptr().wrapping_add(self.reach / 2));
-                    prefetch(ahead.as_ptr().wrapping_add(self.reach));
-                }
-                Packet {
-                    index,
-                    key,
-                    raw,
-                    run: PhantomData,
-                }
-            })
+            .map(|(index, entry)| Packet::new(index, entry))
+    }
+
+    /// Visits the [`packets`](Self::packets), in a tighter loop than an iterator compiles to.
+    #[inline(always)]
+    pub(crate) fn try_for_each<E>(
+        mut self,
+        mut visit: impl FnMut(Packet<'a, F>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut index = 0;
+        loop {
+            let limit = self.second.next_key().unwrap_or(u64::MAX);
+            while let Some(entry) = self.first.pop_up_to(limit) {
+                visit(Packet::new(index, entry))?;
+                index += 1;
+            }
+            let Some(entry) = self.second.pop_up_to(u64::MAX) else {
+                return Ok(());
+            };
+            visit(Packet::new(index, entry))?;
+            index += 1;
+        }
     }
 }
 
@@ -104,6 +113,16 @@ pub(crate) struct Packet<'a, F> {
 }
 
 impl<'a, F> Packet<'a, F> {
+    #[inline(always)]
+    fn new(index: usize, (key, raw): Entry) -> Self {
+        Self {
+            index,
+            key,
+            raw,
+            run: PhantomData,
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn execute(&self, context: &mut F::Context<'_>)
     where

@@ -1,4 +1,4 @@
-use command_buffer::{Command, SliceCommand};
+use command_buffer::{Command, SliceCommand, SortedFrame};
 use fastrand::Rng;
 
 use crate::heap::{allocations, refusing_after};
@@ -55,6 +55,43 @@ fn a_merged_submit_equals_that_of_one_buffer() {
             logged(|log| dynamic.merged(&[&retained[0], &retained[1]]).submit(log)),
             logged(|log| single.sorted().submit(log))
         );
+    }
+}
+
+#[test]
+fn every_part_of_a_merged_frame_equals_that_part_of_one_buffer() {
+    let mut rng = Rng::with_seed(2);
+    for sizes in [[0, 9], [9, 0], [1, 1], [40, 7], [7, 40], [5000, 600]] {
+        let (mut single, mut id) = (Plain::new(), 0..);
+        let [mut scenery, mut dynamic] = sizes.map(|size| {
+            let mut buffer = Plain::new();
+            for id in id.by_ref().take(size) {
+                let key = [0, 3, 3, rng.u64(..12), u64::MAX][rng.usize(..5)];
+                buffer.add(key, Say(id));
+                single.add(key, Say(id));
+            }
+            buffer
+        });
+        let scenery = scenery.retain();
+        let [merged, whole] = [dynamic.merged(&[&scenery]), single.sorted()].map(|frame| {
+            let ranges = [
+                frame,
+                frame.range(3..=3),
+                frame.range(1..),
+                frame.range(..7),
+            ];
+            let pieces = ranges
+                .into_iter()
+                .flat_map(|range| range.chunks(3).chain(range.split(5)).chain([range]));
+            let outcome = |piece: SortedFrame<'_, _, _, _>| {
+                let mut out = Vec::new();
+                piece.submit(&mut out);
+                let keys: Vec<u64> = piece.inspect().iter().map(|command| command.key).collect();
+                (out, keys, piece.len())
+            };
+            pieces.map(outcome).collect::<Vec<_>>()
+        });
+        assert!(merged == whole, "{sizes:?}");
     }
 }
 

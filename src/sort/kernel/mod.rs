@@ -76,6 +76,7 @@ impl Cpu {
 
     /// Ranks the first `len` of `keys`, which are padded to whole blocks with one of those.
     pub(super) fn rank<'w>(self, keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
+        assert!(len <= MAX_LEAF && keys.len() == len.next_multiple_of(KEY_BLOCK));
         match self.0 {
             // Up to 64 keys would leave half of the smallest AVX-512 network empty.
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]

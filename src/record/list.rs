@@ -1,0 +1,107 @@
+//! A borrowed list of entries, which fetches packets ahead of their turn.
+
+use core::ops::{Bound, Range, RangeBounds};
+
+use super::Entry;
+use super::prefetch::prefetch;
+
+/// How many entries ahead of the running one a packet is fetched. After sorting, packets are
+/// visited in random order, and this covers the wait for main memory.
+const PREFETCH_DISTANCE: usize = 64;
+/// No more of a packet than this is prefetched. The hardware follows a longer one by itself.
+const PREFETCH_BYTES: usize = 128;
+/// How many packets have their pages touched at once.
+const SCOUTED: usize = 2048;
+const PAGE_BYTES: usize = 4096;
+
+#[derive(Clone, Copy)]
+pub(super) struct List<'a> {
+    entries: &'a [Entry],
+    /// The offset of the last byte to prefetch in each packet.
+    reach: usize,
+}
+
+impl<'a> List<'a> {
+    pub(super) fn new(entries: &'a [Entry], packet_size: usize) -> Self {
+        let reach = packet_size.clamp(1, PREFETCH_BYTES) - 1;
+        Self { entries, reach }
+    }
+
+    pub(super) fn len(self) -> usize {
+        self.entries.len()
+    }
+
+    pub(super) fn slice(self, positions: Range<usize>) -> Self {
+        Self {
+            entries: &self.entries[positions],
+            ..self
+        }
+    }
+
+    /// The part of a sorted list that lies in `keys`.
+    pub(super) fn range(self, keys: &impl RangeBounds<u64>) -> Self {
+        let below = |key: u64| self.entries.partition_point(|entry| entry.0 < key);
+        let up_to = |key: u64| self.entries.partition_point(|entry| entry.0 <= key);
+        let start = match keys.start_bound() {
+            Bound::Included(&key) => below(key),
+            Bound::Excluded(&key) => up_to(key),
+            Bound::Unbounded => 0,
+        };
+        let end = match keys.end_bound() {
+            Bound::Included(&key) => up_to(key),
+            Bound::Excluded(&key) => below(key),
+            Bound::Unbounded => self.len(),
+        };
+        self.slice(start..end.max(start))
+    }
+
+    /// How many of the first `count` entries of a merge with `later` come from this list.
+    pub(super) fn share_of(self, count: usize, later: Self) -> usize {
+        let (mut least, mut most) = (count.saturating_sub(later.len()), count.min(self.len()));
+        while least < most {
+            let middle = least.midpoint(most);
+            if self.entries[middle].0 <= later.entries[count - middle - 1].0 {
+                least = middle + 1;
+            } else {
+                most = middle;
+            }
+        }
+        least
+    }
+
+    #[inline(always)]
+    pub(super) fn next_key(self) -> Option<u64> {
+        self.entries.first().map(|entry| entry.0)
+    }
+
+    /// Takes the next entry, unless its key is above `limit`.
+    #[inline(always)]
+    pub(super) fn pop_up_to(&mut self, limit: u64) -> Option<Entry> {
+        let (&entry, rest) = self.entries.split_first()?;
+        if entry.0 > limit {
+            return None;
+        }
+        if let Some(&(_, ahead)) = rest.get(PREFETCH_DISTANCE) {
+            prefetch(ahead.as_ptr());
+            prefetch(ahead.as_ptr().wrapping_add(self.reach / 2));
+            prefetch(ahead.as_ptr().wrapping_add(self.reach));
+        }
+        if rest.len().is_multiple_of(SCOUTED) {
+            scout_pages(rest);
+        }
+        self.entries = rest;
+        Some(entry)
+    }
+}
+
+/// Touches the pages of the [`SCOUTED`] packets after the next as many, if they lie in order, as
+/// retained ones do. Met one at a time, each new page stalls a prefetch for a walk of the page
+/// tables. Here the walks overlap.
+#[cold]
+#[inline(never)]
+fn scout_pages(entries: &[Entry]) {
+    let ahead = entries.iter().skip(SCOUTED).take(SCOUTED);
+    for (_, packet) in ahead.step_by(PAGE_BYTES / PREFETCH_BYTES) {
+        prefetch(packet.as_ptr());
+    }
+}
