@@ -1,8 +1,8 @@
 //! Races the `soft` backend against Mesa's llvmpipe, and against itself with other settings.
 //!
 //! A frame is timed from recording to the finished pixels. Both run on one thread for each core, or
-//! on as many as `RAYON_NUM_THREADS` says; llvmpipe has the calling thread besides. An item is a triangle in `small-triangles` and
-//! `interior`, and a pixel of one layer in `fill` and `blended`.
+//! on as many as `RAYON_NUM_THREADS` says; llvmpipe has the calling thread besides. An item is a
+//! triangle in `small-triangles` and `interior`, and a pixel of one layer in `fill` and `blended`.
 
 #[path = "../harness/mod.rs"]
 mod harness;

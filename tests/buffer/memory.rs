@@ -183,7 +183,7 @@ fn submitting_merging_and_clearing_survive_a_refusal() {
     );
     let retained = buffer.retain();
     assert!(refusing_after(0, || buffer
-        .try_merged(&[&retained])
+        .try_merged(&[&retained, &retained])
         .is_err()));
     assert_eq!(said(&mut buffer).len(), 200);
     refusing_after(0, || buffer.clear());

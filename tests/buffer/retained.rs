@@ -86,7 +86,11 @@ fn every_part_of_a_merged_frame_equals_that_part_of_one_buffer() {
             let outcome = |piece: SortedFrame<'_, _, _, _>| {
                 let mut out = Vec::new();
                 piece.submit(&mut out);
-                let keys: Vec<u64> = piece.inspect().iter().map(|command| command.key).collect();
+                let keys: Vec<u64> = piece
+                    .inspect()
+                    .commands()
+                    .map(|command| command.key)
+                    .collect();
                 (out, keys, piece.len())
             };
             pieces.map(outcome).collect::<Vec<_>>()

@@ -307,11 +307,14 @@ fn random_frames_match_a_naive_replay() {
         let expected = rig.with_foreign_gl(|| naive.replay(&steps));
         painted += expected.iter().filter(|&&pixel| pixel != BLACK).count() as u64;
         let chunks = Route::Chunks(rng.usize(1..30));
-        for route in [Route::Whole, Route::Unmerged, chunks, Route::Retained] {
-            let stats = objects.draw(&mut rig, &steps, route);
-            merged += stats.draws_recorded - stats.draws_issued;
-            assert!(rig.pixels() == expected, "seed {seed}, {route:?}");
-        }
+        let [whole, .., retained] =
+            [Route::Whole, Route::Unmerged, chunks, Route::Retained].map(|route| {
+                let stats = objects.draw(&mut rig, &steps, route);
+                merged += stats.draws_recorded - stats.draws_issued;
+                assert!(rig.pixels() == expected, "seed {seed}, {route:?}");
+                stats.draws_issued
+            });
+        assert_eq!(retained, whole, "seed {seed}");
     }
     assert!(
         merged > 10 * SEEDS && painted > 300 * SEEDS,
