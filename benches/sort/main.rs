@@ -31,6 +31,7 @@ fn main() {
     race(&mut bench, "u16", |rng, n| {
         (0..n).map(|_| rng.u16(..)).collect()
     });
+    start_pinned_pool();
     for n in SIZES {
         bench.race(
             "scene_threads",
@@ -46,4 +47,19 @@ fn race<K: Key>(bench: &mut Bench, name: &str, mut keys: impl FnMut(&mut Rng, us
     for n in SIZES {
         bench.race(name, n, |rng| keys(rng, n), contestants::single_threaded());
     }
+}
+
+/// Gives each thread of rayon's global pool, which every contestant uses, a core of its own. A
+/// virtual machine's scheduler may otherwise run a burst of a few milliseconds on one core.
+fn start_pinned_pool() {
+    let cores = core_affinity::get_core_ids().unwrap_or_default();
+    let pin = move |thread: usize| {
+        if let Some(&core) = cores.get(thread) {
+            core_affinity::set_for_current(core);
+        }
+    };
+    rayon::ThreadPoolBuilder::new()
+        .start_handler(pin)
+        .build_global()
+        .expect("no single-threaded contestant has started the pool");
 }

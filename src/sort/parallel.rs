@@ -8,11 +8,11 @@ use super::kernel::Cpu;
 use super::msd::{self, Finisher};
 use super::par_scatter::{MAX_PARTS, par_distribute};
 use super::presorted::Trend;
-use super::room::Room;
+use super::room::{Notes, Room, notes_in, split_at_spare};
 use super::{RadixKey, lists, lsd};
 
 /// Below this many pairs, waking other threads costs more than they save.
-const MIN_PARALLEL: usize = 1 << 16;
+const MIN_PARALLEL: usize = 1 << 18;
 /// Buckets are handed out in tasks of about this many pairs.
 const TASK: usize = 1 << 13;
 /// The work that the threads share, in passes of [`lsd`], which runs on one.
@@ -36,6 +36,7 @@ pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync>(
     cpu: Cpu,
     pairs: &mut [(K, V)],
     scratch: &mut [MaybeUninit<(K, V)>],
+    notes: &mut Notes,
 ) {
     let len = pairs.len();
     if Trend::of(&[&*pairs], len).is_some_and(|trend| trend.try_sort(pairs)) {
@@ -51,7 +52,8 @@ pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync>(
     }
     in_pool(|table| {
         let (lists, room) = ([&*pairs], Room::fresh(&mut scratch[..len]));
-        let (entries, ends) = par_distribute(cpu, &lists, &Curve::fit(&lists, len), room, table);
+        let curve = Curve::fit(&lists, len);
+        let (entries, ends) = par_distribute(cpu, &lists, notes, &curve, room, table);
         Buckets {
             entries,
             start: 0,
@@ -74,13 +76,15 @@ pub(crate) fn par_sort_lists<V: Copy + Send + Sync>(
     }
     let cpu = Cpu::best();
     if let Some(list) = lists.iter_mut().find(|list| list.len() == len) {
-        sort(cpu, list, out.spare_capacity_mut());
+        let (entries, spare) = split_at_spare(list);
+        sort(cpu, entries, out.spare_capacity_mut(), notes_in(spare));
         return mem::swap(list, out);
     }
     if !lists::try_presorted(lists, len, out) {
         in_pool(|table| {
             let room = Room::fresh(&mut out.spare_capacity_mut()[..len]);
-            let (entries, ends) = par_distribute(cpu, lists, &Curve::fit(lists, len), room, table);
+            let curve = Curve::fit(lists, len);
+            let (entries, ends) = par_distribute(cpu, lists, &mut [], &curve, room, table);
             Buckets {
                 entries,
                 start: 0,

@@ -76,7 +76,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
 
     /// Like [`sort`](Self::sort), with the identical result, on the current rayon pool.
     ///
-    /// Input too small to gain from threads is sorted on the calling thread. After
+    /// Fewer than 262,144 pairs gain nothing from threads, and are sorted on the calling one. After
     /// [`try_reserve`](Self::try_reserve), it needs no more scratch memory.
     #[cfg(feature = "rayon")]
     pub fn par_sort(&mut self, pairs: &mut [(K, V)])
@@ -87,7 +87,12 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
             return self.sort(pairs);
         }
         self.reserve(pairs.len());
-        super::parallel::sort(self.cpu, pairs, self.scratch.spare_capacity_mut());
+        super::parallel::sort(
+            self.cpu,
+            pairs,
+            self.scratch.spare_capacity_mut(),
+            self.notes.spare_capacity_mut(),
+        );
     }
 
     /// The most pairs that can be sorted without allocating.

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use inputs::SHAPES;
 
 /// Long enough for the parallel sort to use its threads.
-const PARALLEL_LEN: usize = 70_000;
+const PARALLEL_LEN: usize = 265_000;
 
 /// Calls `check` with a description and the keys of each shape at each of `lengths`.
 ///
