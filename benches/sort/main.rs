@@ -19,6 +19,7 @@ const SIZES: [usize; 5] = [100, 1_000, 10_000, 100_000, 1_000_000];
 
 fn main() {
     let mut bench = Bench::from_args("sort");
+    start_pinned_pool();
     for (name, keys) in workloads::WIDE {
         race(&mut bench, name, keys);
     }
@@ -31,7 +32,6 @@ fn main() {
     race(&mut bench, "u16", |rng, n| {
         (0..n).map(|_| rng.u16(..)).collect()
     });
-    start_pinned_pool();
     for n in SIZES {
         bench.race(
             "scene_threads",
@@ -61,5 +61,5 @@ fn start_pinned_pool() {
     rayon::ThreadPoolBuilder::new()
         .start_handler(pin)
         .build_global()
-        .expect("no single-threaded contestant has started the pool");
+        .expect("nothing has started the pool yet");
 }
