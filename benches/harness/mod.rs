@@ -118,6 +118,7 @@ pub struct Bench {
 impl Bench {
     /// Reads the command line. [`finish`](Self::finish) writes `target/bench/{name}.json`.
     pub fn from_args(name: &'static str) -> Self {
+        keep_freed_memory();
         Self {
             name,
             options: Options::parse(),
@@ -211,6 +212,17 @@ impl Bench {
             Some(rounds) => done < rounds as usize,
             None => done < least || (done < MAX_ROUNDS && elapsed.as_millis() < millis),
         }
+    }
+}
+
+/// Stops glibc from handing freed memory back to the system. A peer that allocates on each call
+/// would otherwise pay for page faults, in some rounds, several times what its work costs.
+fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: both are documented parameters, with values in their range.
+    unsafe {
+        libc::mallopt(libc::M_TRIM_THRESHOLD, i32::MAX);
+        libc::mallopt(libc::M_MMAP_MAX, 0);
     }
 }
 

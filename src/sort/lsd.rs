@@ -8,13 +8,15 @@ use super::fields::varying_bits;
 use super::kernel::Cpu;
 use super::room::init_with;
 use super::sampler::Sampler;
-use super::stream::{prefetch_next_line, unrolled};
+use super::stream::{Warmer, prefetch_next_line, unrolled};
 
 pub(super) const MAX_PASSES: usize = 3;
 /// The counters that all passes share.
 const COUNTERS: usize = 8192;
 const MIN_DIGIT_BITS: u32 = 8;
 const MAX_DIGIT_BITS: u32 = 12;
+/// Pairs counted between two steps of the [`Warmer`].
+const BATCH: usize = 128;
 const PROBES: usize = 8;
 /// From this size on, the pairs and their scratch outgrow the second-level cache.
 const LARGE_BYTES: usize = 1 << 20;
@@ -28,6 +30,12 @@ struct Plan {
 }
 
 impl Plan {
+    const TWO_BYTES: Self = Self {
+        shifts: [0, 8, 0],
+        passes: 2,
+        bits: 8,
+    };
+
     /// The plan with the fewest passes, and for those the narrowest digits, that suits `len` pairs.
     fn new(varying: u64, len: usize, max_passes: usize) -> Option<Self> {
         (1..=max_passes).find_map(|passes| {
@@ -68,6 +76,8 @@ pub(super) fn try_sort<K: RadixKey, V: Copy>(
         return false;
     };
     match plan.passes {
+        // With constant digits, each is one load of a byte.
+        2 if size_of::<K>() == 2 => sort::<K, V, 2>(Plan::TWO_BYTES, pairs, scratch),
         1 => cpu.run(
             #[inline(always)]
             || sort::<K, V, 1>(plan, pairs, scratch),
@@ -115,12 +125,16 @@ fn sort<K: RadixKey, V: Copy, const PASSES: usize>(
             |_| 0,
         )
     });
-    unrolled(pairs, pairs, |&(key, _), _| {
-        for (pass, counts) in tables.iter_mut().enumerate() {
-            // SAFETY: a digit is at most `mask`.
-            *unsafe { counts.get_unchecked_mut(digit(key, pass)) } += 1;
-        }
-    });
+    let mut warmer = Warmer::new(scratch.as_ptr(), len);
+    for batch in pairs.chunks(BATCH) {
+        warmer.advance(BATCH * size_of::<(K, V)>());
+        unrolled(batch, batch, |&(key, _), _| {
+            for (pass, counts) in tables.iter_mut().enumerate() {
+                // SAFETY: a digit is at most `mask`.
+                *unsafe { counts.get_unchecked_mut(digit(key, pass)) } += 1;
+            }
+        });
+    }
 
     let scratch = &mut scratch[..len];
     let (mut from, mut to) = (pairs.as_mut_ptr(), scratch.as_mut_ptr().cast::<(K, V)>());
@@ -145,7 +159,8 @@ fn sort<K: RadixKey, V: Copy, const PASSES: usize>(
                 ptr::copy_nonoverlapping(pair, slot, 1);
                 slot
             };
-            if size_of_val(source) < LARGE_BYTES {
+            // With few buckets the fetched lines stay near, so fetching pays from half the size.
+            if size_of_val(source) < LARGE_BYTES >> u32::from(plan.bits == MIN_DIGIT_BITS) {
                 unrolled(source, source, |pair, _| _ = place(pair));
             } else {
                 unrolled(source, source, |pair, _| prefetch_next_line(place(pair)));
