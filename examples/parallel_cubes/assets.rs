@@ -8,7 +8,7 @@ use command_buffer::gl::{
 use command_buffer::{MaterialId, vertex_layout};
 use glam::{Mat4, Vec4};
 
-use crate::scene::{Detail, SHADOW_PASS};
+use crate::scene::Detail;
 use crate::settings::DrawMode;
 use crate::{mesh, numbers};
 

@@ -13,7 +13,7 @@ pub const INSET: ViewId = ViewId(2);
 pub const VIEWS: usize = 3;
 
 /// The pass of each cube material that writes only depth.
-pub const SHADOW_PASS: PassId = PassId(1);
+const SHADOW_PASS: PassId = PassId(1);
 
 /// The grid has this width, however many cubes are in it.
 pub const EXTENT: f32 = 20.0;

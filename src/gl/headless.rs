@@ -186,7 +186,7 @@ impl Backend {
     /// Makes a backend with its own [`HeadlessContext`], of this version or a later one.
     ///
     /// It needs no display, and has no window to draw to. A thread has one at a time. If another
-    /// library makes its own context current on the thread, between submits, this one counts as
+    /// library makes its own context current on the thread, this one counts as
     /// [lost](Self::is_lost).
     pub fn headless(api: Api) -> Result<Self> {
         let context = HeadlessContext::new(api)?;

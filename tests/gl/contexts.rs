@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use command_buffer::Command;
 use command_buffer::gl::ErrorKind::*;
 use command_buffer::gl::*;
 use glutin::api::egl::{context::PossiblyCurrentContext, device::Device, display::Display};
@@ -146,5 +147,44 @@ fn a_headless_backend_that_was_pushed_aside_leaves_the_other_context_alone() {
         drop(backend);
         assert!(other.is_current());
         other.make_not_current().unwrap();
+    }
+}
+
+#[test]
+fn draws_stop_when_the_context_is_pushed_aside_between_two_commands() {
+    let draws: [fn(&mut Backend, Mesh); 3] = [
+        |backend, mesh| Draw::new(mesh).execute(backend),
+        |backend, mesh| Draw::new(mesh).with(SetCull(Cull::Front)).execute(backend),
+        // The second ends the batch of the first.
+        |backend, mesh| {
+            DrawInstance::new(mesh, ()).execute(backend);
+            DrawInstance::new(mesh.part(0..0), ()).execute(backend);
+        },
+    ];
+    for draw in draws {
+        for leaves_a_context in [true, false] {
+            let mut backend = Backend::headless(profiles::api()).unwrap();
+            let desc = TargetDesc::new(1, 1).color(Format::Rgba8);
+            let target = backend.create_target(desc).unwrap();
+            let program = backend.create_program(ProgramDesc::new(
+                "void main() { gl_Position = vec4(0); }",
+                "out vec4 color; void main() { color = vec4(1); }",
+            ));
+            let material = backend.create_material(Material::new(program.unwrap()));
+            let mesh = backend.create_mesh(MeshDesc::without_vertices(3)).unwrap();
+            BeginPass::new(target).execute(&mut backend);
+            UseMaterial::new(material.unwrap()).execute(&mut backend);
+            draw(&mut backend, mesh);
+            assert!(!backend.is_lost());
+
+            let other = intruder();
+            if !leaves_a_context {
+                other.make_not_current_in_place().unwrap();
+            }
+            draw(&mut backend, mesh);
+            assert!(backend.is_lost());
+            drop(backend);
+            other.make_not_current().unwrap();
+        }
     }
 }

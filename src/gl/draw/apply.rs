@@ -39,7 +39,7 @@ impl Backend {
 
     #[inline]
     fn apply(&mut self, changed: Parts) -> Result {
-        self.driver.alive()?;
+        self.driver.still_current()?;
         if changed.has(Parts::VIEWPORT | Parts::SCISSOR) {
             self.apply_target(changed)?;
         }

@@ -124,7 +124,7 @@ impl Backend {
     }
 
     fn draw_batch(&mut self, shared: &Shared) -> Result {
-        self.driver.alive()?;
+        self.driver.still_current()?;
         let (
             Batch {
                 count, bytes, ring, ..
@@ -162,7 +162,7 @@ impl Backend {
         self.driver.stats.draws_recorded += 1;
         self.flush(BatchEnd::Command);
         self.prepare()?;
-        self.driver.alive()?;
+        self.driver.still_current()?;
         self.check_inputs(draw.mesh, draw.instances.as_ref().map(|items| items.layout))?;
         if !self.visible {
             return Ok(());

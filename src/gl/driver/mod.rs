@@ -125,7 +125,7 @@ impl Driver {
     }
 
     /// As [`alive`](Self::alive), after making sure that no other library has pushed the backend's
-    /// own context aside, which safe code can do. Too slow to come before each draw.
+    /// own context aside, which safe code can do at any time.
     pub fn current(&self) -> Result {
         if self.host.as_ref().is_some_and(|host| !host.is_current()) {
             self.mark_lost();
@@ -133,13 +133,27 @@ impl Driver {
         self.alive()
     }
 
+    /// As [`current`](Self::current), and quick enough to come before each draw.
+    #[inline]
+    pub fn still_current(&self) -> Result {
+        if self.host.is_some() {
+            self.ask_for_witness();
+        }
+        self.alive()
+    }
+
     /// Marks the context as lost if another has taken its place unannounced.
     pub fn notice_replacement(&self) {
-        let Some(witness) = self.witness.as_ref().filter(|_| self.current().is_ok()) else {
-            return;
-        };
-        // SAFETY: any value may be asked about.
-        if !unsafe { self.gl.is_sync(witness.name) } {
+        if self.current().is_ok() {
+            self.ask_for_witness();
+        }
+    }
+
+    fn ask_for_witness(&self) {
+        let witness = self.witness.as_ref().filter(|_| !self.is_lost());
+        // SAFETY: any value may be asked about, in any context. With none current, the call does
+        // nothing.
+        if witness.is_some_and(|witness| !unsafe { self.gl.is_sync(witness.name) }) {
             self.mark_lost();
         }
     }

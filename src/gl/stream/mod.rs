@@ -150,7 +150,7 @@ impl Delete for Stream {
 impl Backend {
     /// Makes a stream. A mode that the driver lacks falls back, with a message to `log`.
     pub fn create_stream(&mut self, desc: StreamDesc) -> Result<Stream> {
-        self.driver.alive()?;
+        self.driver.current()?;
         let StreamDesc { regions, .. } = desc;
         ensure!(
             (1..=MAX_REGIONS).contains(&regions),
