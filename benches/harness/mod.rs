@@ -206,7 +206,7 @@ impl Bench {
         let (least, millis) = if self.options.quick {
             (3, 100)
         } else {
-            (9, 700)
+            (9, 1500)
         };
         match self.options.rounds {
             Some(rounds) => done < rounds as usize,
@@ -247,6 +247,9 @@ fn play_round<I, O: PartialEq>(
             .map(|input| (contestant.turn)(input, &mut clock))
             .collect();
         times[index] = clock.elapsed;
+        // glibc tidies up small freed blocks at the next large allocation, which must not be
+        // another contestant's.
+        drop(black_box(Vec::<u8>::with_capacity(1 << 16)));
         match &first {
             _ if !contestant.checked => {}
             None => first = Some((index, outcomes)),

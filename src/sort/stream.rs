@@ -19,7 +19,7 @@ pub(super) fn unrolled<A, B>(first: &[A], second: &[B], mut visit: impl FnMut(&A
 const LINE_BYTES: usize = 64;
 const PAGE_BYTES: usize = 4096;
 const UNCACHED_BYTES: usize = 2 << 20;
-const WARMED_BYTES: Range<usize> = 32 << 10..640 << 10;
+const WARMED_BYTES: Range<usize> = 32 << 10..UNCACHED_BYTES;
 
 /// Fetches the batch a page past this one, where `pairs` are too many to be in a near cache. The
 /// CPU's own prefetcher stops at the end of each page.
@@ -39,7 +39,7 @@ pub(super) struct Warmer(Option<*const u8>);
 impl Warmer {
     pub(super) const IDLE: Self = Self(None);
 
-    /// Idle if the target is small, or too large to stay in the second-level cache.
+    /// Idle if the target is small, or too large to stay in a near cache.
     pub(super) fn new<T>(target: *const T, len: usize) -> Self {
         let pays = WARMED_BYTES.contains(&(len * size_of::<T>()));
         Self(pays.then_some(target.cast()))
