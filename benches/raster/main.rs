@@ -10,6 +10,8 @@ mod llvmpipe;
 mod ours;
 mod scenes;
 
+use std::time::{Duration, Instant};
+
 use command_buffer::soft::{Backend, InstructionSet, Samples};
 use command_buffer::{DrawKey, Layer, MaterialId, Priority, ViewId};
 use glam::{Mat4, Vec3};
@@ -18,6 +20,8 @@ use harness::{Bench, Contestant, OURS};
 use llvmpipe::Llvmpipe;
 use ours::{Ours, Settings};
 use scenes::{Scene, WORKLOADS};
+
+const WARM_UP: Duration = Duration::from_millis(60);
 
 trait Renderer {
     /// Records, sorts and submits a frame, and waits until one more frame is finished.
@@ -74,8 +78,12 @@ impl PartialEq for Picture {
 
 fn contestant<'a>(name: &str, mut renderer: impl Renderer + 'a) -> Contestant<'a, f32, Picture> {
     Contestant::new(name, move |&time: &f32, clock| {
-        // The timed frame is the third of a run, so that caches are warm and pipelines full.
-        renderer.draw(time - 0.04);
+        // The timed frame ends a run, so that caches are warm, pipelines are full, and the
+        // scheduler has spread the threads over the cores.
+        let start = Instant::now();
+        while start.elapsed() < WARM_UP {
+            renderer.draw(time - 0.04);
+        }
         renderer.draw(time - 0.02);
         clock.time(|| renderer.draw(time));
         Picture(renderer.picture())
