@@ -46,8 +46,8 @@ const PANELS: [Panel; 4] = [
 ];
 
 const WIDTH: f64 = 720.0;
-const LABEL_WIDTH: f64 = 170.0;
-const LONGEST_BAR: f64 = 480.0;
+const LABEL_WIDTH: f64 = 200.0;
+const LONGEST_BAR: f64 = 460.0;
 const ROW: f64 = 20.0;
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -96,7 +96,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-/// Each contestant's name and time, fastest first.
+/// Each contestant's name and time, fastest first, but for the rasteriser's many settings.
 fn results(root: &Path, panel: &Panel) -> Result<Vec<(String, f64)>, Box<dyn Error>> {
     let Panel {
         bench, workload, n, ..
@@ -109,6 +109,7 @@ fn results(root: &Path, panel: &Panel) -> Result<Vec<(String, f64)>, Box<dyn Err
         .iter()
         .filter(|row| row["workload"] == workload && n.is_none_or(|n| row["n"] == n))
         .filter_map(|row| Some((row["contestant"].as_str()?.to_owned(), row["ns"].as_f64()?)))
+        .filter(|(name, _)| !name.contains("tile") && !name.contains("samples"))
         .collect();
     if bars.is_empty() {
         return Err(missing().into());

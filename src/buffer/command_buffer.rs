@@ -310,7 +310,7 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     ///
     /// Retained commands are not sorted again. One retained buffer is merged during the submit,
     /// with no memory. Several are first merged with each other, at 16 bytes a command; where that
-    /// would be slower, from about seven buffers of like size on, the radix sort makes the same
+    /// would be slower, from six buffers of like size on, the radix sort makes the same
     /// order instead, at 32 bytes a command.
     ///
     /// # Panics

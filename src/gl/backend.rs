@@ -178,7 +178,7 @@ impl Backend {
         ensure!(
             open == 0,
             Unbalanced,
-            "{open} debug groups were still open at the end of the frame"
+            "the frame ended with {open} of its debug groups still open"
         );
         Ok(())
     }

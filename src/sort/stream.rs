@@ -37,6 +37,7 @@ pub(super) fn read_ahead<T>(pairs: &[T], batch: &[T]) {
 pub(super) struct Warmer(Option<*const u8>);
 
 impl Warmer {
+    #[cfg(feature = "rayon")]
     pub(super) const IDLE: Self = Self(None);
 
     /// Idle if the target is small, or too large to stay in a near cache.

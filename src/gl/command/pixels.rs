@@ -216,7 +216,7 @@ impl Backend {
         ensure!(
             size == pixel || size == pixel / 4,
             SizeMismatch,
-            "{format:?} is read as four channels of {} bytes, not as items of {size}",
+            "{format:?} is read as four {}-byte channels, not as items of {size}",
             pixel / 4
         );
         let mut pixels = zeroed(surface.read_back_size()? as usize / size)?;

@@ -58,7 +58,7 @@ impl Backend {
         self.layers.target.ok_or_else(|| {
             error!(
                 MissingPass,
-                "no pass has begun; give a `BeginPass` a lower key"
+                "no pass has begun; give a `BeginPass` a lower key, and sort before submitting"
             )
         })
     }
@@ -105,7 +105,8 @@ impl Backend {
         let missing = |what: &str, index: usize| {
             error!(
                 MissingBinding,
-                "program `{}` reads {what} {index}, and nothing is bound there", program.label
+                "program `{}` reads {what} {index}, and nothing is bound there; bind it in the material, the pass or the draw",
+                program.label
             )
         };
         for slot in bindings.slots() {
