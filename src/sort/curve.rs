@@ -112,11 +112,13 @@ impl Curve {
             return curve;
         }
         let gapless = Fields::new(varying, CELL_BITS);
-        if gapless.left_out() != varying & !adjacent {
+        let has_gaps = gapless.left_out() != varying & !adjacent;
+        if has_gaps {
             curve.lay(sample, buckets, gapless, sample[0]);
         }
         // A smaller input does not repay the vote, and a larger one is split twice in any case.
-        if (VOTERS..MAX_SAMPLES).contains(&sample.len()) && curve.is_crowded(sample) {
+        if (VOTERS..MAX_SAMPLES).contains(&sample.len()) && (!has_gaps || curve.is_crowded(sample))
+        {
             let (usual, often_varying) = vote(sample, varying);
             let bulk = Fields::new(often_varying, CELL_BITS);
             if bulk.below() < gapless.below() {

@@ -44,7 +44,7 @@ pub(super) fn par_distribute<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
     let rows = init_with(&mut table[..parts * buckets], |_| 0);
     let shares = rows.par_chunks_mut(buckets).zip(&mut notes).enumerate();
     shares.for_each(|(part, (counts, notes))| {
-        let (mut notes, mut warmer) = (&mut **notes, Warmer::IDLE);
+        let (mut notes, mut warmer) = (&mut **notes, Warmer::default());
         for piece in pieces(part) {
             let notes = take(&mut notes, piece.len());
             count(cpu, piece, notes, digit, counts, &mut warmer);

@@ -26,20 +26,18 @@ const WARMED_BYTES: Range<usize> = 32 << 10..UNCACHED_BYTES;
 #[inline(always)]
 pub(super) fn read_ahead<T>(pairs: &[T], batch: &[T]) {
     if size_of_val(pairs) >= UNCACHED_BYTES {
-        for line in (0..size_of_val(batch)).step_by(LINE_BYTES) {
-            prefetch(batch.as_ptr().cast::<u8>().wrapping_add(PAGE_BYTES + line));
-        }
+        let start = batch.as_ptr().cast::<u8>().wrapping_add(PAGE_BYTES);
+        prefetch_lines(start, size_of_val(batch));
     }
 }
 
 /// Fetches a scatter's target while its pairs are being counted, when memory has time to spare.
-/// A frame's other work has long since pushed the target out of the near caches.
+/// A frame's other work has long since pushed the target out of the near caches. The default
+/// is idle.
+#[derive(Default)]
 pub(super) struct Warmer(Option<*const u8>);
 
 impl Warmer {
-    #[cfg(feature = "rayon")]
-    pub(super) const IDLE: Self = Self(None);
-
     /// Idle if the target is small, or too large to stay in a near cache.
     pub(super) fn new<T>(target: *const T, len: usize) -> Self {
         let pays = WARMED_BYTES.contains(&(len * size_of::<T>()));
@@ -49,11 +47,16 @@ impl Warmer {
     #[inline(always)]
     pub(super) fn advance(&mut self, bytes: usize) {
         if let Some(next) = self.0 {
-            for line in (0..bytes).step_by(LINE_BYTES) {
-                prefetch(next.wrapping_add(line));
-            }
+            prefetch_lines(next, bytes);
             self.0 = Some(next.wrapping_add(bytes));
         }
+    }
+}
+
+#[inline(always)]
+fn prefetch_lines(start: *const u8, bytes: usize) {
+    for line in (0..bytes).step_by(LINE_BYTES) {
+        prefetch(start.wrapping_add(line));
     }
 }
 
