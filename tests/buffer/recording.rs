@@ -66,12 +66,7 @@ fn commands_of_any_size_and_alignment_survive_recording_and_retaining() {
     }
     let expected = [0, 3, 64, 20_000, 5, 6, 7, 8, 9, 0, 0, 0, 1].repeat(20);
     assert_eq!(said_sorted(&mut buffer), expected);
-
-    let retained = buffer.retain();
-    buffer = Plain::new();
-    let mut out = Vec::new();
-    buffer.merged(&[&retained]).submit(&mut out);
-    assert_eq!(out, expected);
+    assert_eq!(said_once_retained(buffer), expected);
 }
 
 #[test]

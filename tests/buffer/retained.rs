@@ -19,14 +19,6 @@ impl SliceCommand<Vec<usize>, u8> for SayAddress {
     }
 }
 
-fn addresses_once_retained(mut buffer: Plain) -> Vec<usize> {
-    let retained = buffer.retain();
-    buffer.clear();
-    let mut addresses = Vec::new();
-    buffer.merged(&[&retained]).submit(&mut addresses);
-    addresses
-}
-
 #[test]
 fn a_merged_submit_equals_that_of_one_buffer() {
     let mut rng = Rng::with_seed(1);
@@ -110,7 +102,7 @@ fn retained_packets_lie_in_sorted_order() {
             });
         }
     }
-    let addresses = addresses_once_retained(buffer);
+    let addresses = said_once_retained(buffer);
     assert_eq!(addresses.len(), 4500);
     assert!(
         addresses
@@ -129,7 +121,7 @@ fn a_large_shared_packet_is_retained_once() {
         .recorders(3)
         .into_iter()
         .for_each(|mut recorder| recorder.add_shared(0, packet));
-    let addresses = addresses_once_retained(buffer);
+    let addresses = said_once_retained(buffer);
     assert_eq!(addresses, [addresses[0]; 3]);
 }
 

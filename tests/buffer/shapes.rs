@@ -65,12 +65,7 @@ fn padded_and_page_aligned_commands_are_recorded_shared_and_retained() {
     }
     let expected = [1, 0, 2, 3, 0, 0, 4, 0].repeat(3);
     assert_eq!(said_sorted(&mut buffer), expected);
-
-    let retained = buffer.retain();
-    buffer = Plain::new();
-    let mut out = Vec::new();
-    buffer.merged(&[&retained]).submit(&mut out);
-    assert_eq!(out, expected);
+    assert_eq!(said_once_retained(buffer), expected);
 }
 
 fn check_sorter<K: RadixKey, V: Copy + PartialEq>(pair: impl Fn(u64, usize) -> (K, V)) {

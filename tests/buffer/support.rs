@@ -127,3 +127,12 @@ pub fn run_length(short: usize, long: usize) -> usize {
         short
     }
 }
+
+/// What a retained copy of the buffer says, once the buffer itself is gone.
+pub fn said_once_retained(mut buffer: Plain) -> Vec<usize> {
+    let retained = buffer.retain();
+    drop(buffer);
+    let mut out = Vec::new();
+    Plain::new().merged(&[&retained]).submit(&mut out);
+    out
+}
