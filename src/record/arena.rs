@@ -9,9 +9,13 @@ use core::ptr::NonNull;
 use bumpalo::Bump;
 
 use super::RecordError;
+use super::prefetch::{LINE_BYTES, PREFETCH_BYTES, prefetch};
 
 /// Every packet starts with a pointer, so the arena never needs to round up to less.
 const MIN_ALIGN: usize = align_of::<usize>();
+/// How far ahead of a new packet the arena's memory is fetched, so that later writes find it in
+/// the cache. Bumpalo allocates downwards, so ahead is below.
+const WRITE_AHEAD_BYTES: usize = 2048;
 
 /// A bump arena that can be reserved at any time, and is one block after a reset.
 #[derive(Debug, Default)]
@@ -25,9 +29,15 @@ impl Arena {
     /// Fresh memory that stays in place until the arena is reset or dropped.
     #[inline(always)]
     pub(super) fn allocate(&self, layout: Layout) -> Result<NonNull<u8>, RecordError> {
-        self.bump
+        let place = self
+            .bump
             .try_alloc_layout(layout)
-            .map_err(|_| RecordError::OutOfMemory)
+            .map_err(|_| RecordError::OutOfMemory)?;
+        let ahead = place.as_ptr().wrapping_sub(WRITE_AHEAD_BYTES);
+        for line in (0..layout.size().min(PREFETCH_BYTES)).step_by(LINE_BYTES) {
+            prefetch(ahead.wrapping_add(line));
+        }
+        Ok(place)
     }
 
     /// Makes room for `bytes` more in one block.

@@ -3,13 +3,11 @@
 use core::ops::{Bound, Range, RangeBounds};
 
 use super::Entry;
-use super::prefetch::prefetch;
+use super::prefetch::{PREFETCH_BYTES, prefetch};
 
 /// How many entries ahead of the running one a packet is fetched. After sorting, packets are
 /// visited in random order, and this covers the wait for main memory.
 const PREFETCH_DISTANCE: usize = 64;
-/// No more of a packet than this is prefetched. The hardware follows a longer one by itself.
-const PREFETCH_BYTES: usize = 128;
 /// How many packets have their pages touched at once.
 const SCOUTED: usize = 2048;
 const PAGE_BYTES: usize = 4096;

@@ -1,5 +1,9 @@
 //! Asking for memory before it is needed.
 
+pub(super) const LINE_BYTES: usize = 64;
+/// No more of a packet than this is prefetched. The hardware follows a longer one by itself.
+pub(super) const PREFETCH_BYTES: usize = 128;
+
 /// Starts fetching the cache line at an address, which need not be valid.
 ///
 /// It fetches into the second-level cache, which can have more misses under way than the first.
