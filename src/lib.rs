@@ -6,6 +6,7 @@ extern crate alloc;
 extern crate std;
 
 mod error;
+mod prefetch;
 mod profile;
 
 mod buffer;

@@ -9,7 +9,8 @@ use core::ptr::NonNull;
 use bumpalo::Bump;
 
 use super::RecordError;
-use super::prefetch::{LINE_BYTES, PREFETCH_BYTES, prefetch};
+use super::packet::PREFETCH_BYTES;
+use crate::prefetch::Cache;
 
 /// Every packet starts with a pointer, so the arena never needs to round up to less.
 const MIN_ALIGN: usize = align_of::<usize>();
@@ -34,9 +35,7 @@ impl Arena {
             .try_alloc_layout(layout)
             .map_err(|_| RecordError::OutOfMemory)?;
         let ahead = place.as_ptr().wrapping_sub(WRITE_AHEAD_BYTES);
-        for line in (0..layout.size().min(PREFETCH_BYTES)).step_by(LINE_BYTES) {
-            prefetch(ahead.wrapping_add(line));
-        }
+        Cache::L2.prefetch_lines(ahead, layout.size().min(PREFETCH_BYTES));
         Ok(place)
     }
 

@@ -3,14 +3,14 @@
 use core::ops::{Bound, Range, RangeBounds};
 
 use super::Entry;
-use super::prefetch::{PREFETCH_BYTES, prefetch};
+use super::packet::PREFETCH_BYTES;
+use crate::prefetch::{Cache, PAGE_BYTES};
 
 /// How many entries ahead of the running one a packet is fetched. After sorting, packets are
 /// visited in random order, and this covers the wait for main memory.
 const PREFETCH_DISTANCE: usize = 64;
 /// How many packets have their pages touched at once.
 const SCOUTED: usize = 2048;
-const PAGE_BYTES: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) struct List<'a> {
@@ -80,9 +80,9 @@ impl<'a> List<'a> {
             return None;
         }
         if let Some(&(_, ahead)) = rest.get(PREFETCH_DISTANCE) {
-            prefetch(ahead.as_ptr());
-            prefetch(ahead.as_ptr().wrapping_add(self.reach / 2));
-            prefetch(ahead.as_ptr().wrapping_add(self.reach));
+            Cache::L2.prefetch(ahead.as_ptr());
+            Cache::L2.prefetch(ahead.as_ptr().wrapping_add(self.reach / 2));
+            Cache::L2.prefetch(ahead.as_ptr().wrapping_add(self.reach));
         }
         if rest.len().is_multiple_of(SCOUTED) {
             scout_pages(rest);
@@ -100,6 +100,6 @@ impl<'a> List<'a> {
 fn scout_pages(entries: &[Entry]) {
     let ahead = entries.iter().skip(SCOUTED).take(SCOUTED);
     for (_, packet) in ahead.step_by(PAGE_BYTES / PREFETCH_BYTES) {
-        prefetch(packet.as_ptr());
+        Cache::L2.prefetch(packet.as_ptr());
     }
 }

@@ -21,7 +21,6 @@ mod lane;
 mod list;
 mod order;
 mod packet;
-mod prefetch;
 mod recorder;
 mod recorders;
 mod run;

@@ -10,6 +10,9 @@ use core::slice;
 use super::site::Origin;
 use super::{Command, ContextFamily, SliceCommand};
 
+/// No more of a packet than this is prefetched. The hardware follows a longer one by itself.
+pub(super) const PREFETCH_BYTES: usize = 128;
+
 /// What follows a packet's command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Trailer {

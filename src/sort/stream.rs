@@ -2,6 +2,8 @@
 
 use core::ops::Range;
 
+use crate::prefetch::{Cache, LINE_BYTES, PAGE_BYTES};
+
 /// Visits two slices of one length in step, eight items to a turn of the loop.
 #[inline(always)]
 pub(super) fn unrolled<A, B>(first: &[A], second: &[B], mut visit: impl FnMut(&A, &B)) {
@@ -16,8 +18,6 @@ pub(super) fn unrolled<A, B>(first: &[A], second: &[B], mut visit: impl FnMut(&A
         .for_each(|(a, b)| visit(a, b));
 }
 
-const LINE_BYTES: usize = 64;
-const PAGE_BYTES: usize = 4096;
 const UNCACHED_BYTES: usize = 2 << 20;
 const WARMED_BYTES: Range<usize> = 32 << 10..UNCACHED_BYTES;
 
@@ -27,7 +27,7 @@ const WARMED_BYTES: Range<usize> = 32 << 10..UNCACHED_BYTES;
 pub(super) fn read_ahead<T>(pairs: &[T], batch: &[T]) {
     if size_of_val(pairs) >= UNCACHED_BYTES {
         let start = batch.as_ptr().cast::<u8>().wrapping_add(PAGE_BYTES);
-        prefetch_lines(start, size_of_val(batch));
+        Cache::L1.prefetch_lines(start, size_of_val(batch));
     }
 }
 
@@ -47,33 +47,15 @@ impl Warmer {
     #[inline(always)]
     pub(super) fn advance(&mut self, bytes: usize) {
         if let Some(next) = self.0 {
-            prefetch_lines(next, bytes);
+            Cache::L1.prefetch_lines(next, bytes);
             self.0 = Some(next.wrapping_add(bytes));
         }
     }
-}
-
-#[inline(always)]
-fn prefetch_lines(start: *const u8, bytes: usize) {
-    for line in (0..bytes).step_by(LINE_BYTES) {
-        prefetch(start.wrapping_add(line));
-    }
-}
-
-#[inline(always)]
-fn prefetch(address: *const u8) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    // SAFETY: SSE is enabled, and a prefetch accepts any address.
-    unsafe {
-        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
-    }
-    let _ = address;
 }
 
 /// Fetches the cache line that a bucket fills next. The CPU's own prefetcher follows a few dozen
 /// streams, and a scatter writes hundreds or thousands.
 #[inline(always)]
 pub(super) fn prefetch_next_line<T>(slot: *mut T) {
-    prefetch(slot.cast::<u8>().wrapping_add(LINE_BYTES));
+    Cache::L1.prefetch(slot.cast::<u8>().wrapping_add(LINE_BYTES));
 }

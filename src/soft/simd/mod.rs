@@ -16,6 +16,8 @@ mod x86;
 
 use core::fmt::Debug;
 
+use crate::prefetch::Cache;
+
 pub(super) use int::I32;
 
 /// How many values one vector holds: a block of 4x4 pixels, row by row.
@@ -89,11 +91,7 @@ pub trait Ops: Copy + Debug + 'static {
 /// Asks for `words[index]` to be cached. It does no harm if that is out of range.
 #[inline(always)]
 pub(super) fn prefetch(words: &[u32], index: u32) {
-    let address = words.as_ptr().wrapping_add(index as usize);
-    #[cfg(target_arch = "x86_64")]
-    x86::prefetch(address);
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
+    Cache::L1.prefetch(words.as_ptr().wrapping_add(index as usize).cast());
 }
 
 /// The greatest index at which two words can be read.

@@ -17,12 +17,6 @@ macro_rules! intrinsics {
 }
 pub(super) use intrinsics;
 
-#[inline(always)]
-pub fn prefetch(address: *const u32) {
-    // SAFETY: every x86-64 processor has the instruction, and it never faults.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
-}
-
 /// The pair of words at each index, two lanes to a register.
 ///
 /// These are plain loads: the gather instructions are microcoded on AMD, and slowed by a security
