@@ -72,12 +72,22 @@ impl Frustum {
         }
     }
 
-    /// How far `point` is beyond the near plane: a depth for keys and for choosing detail.
+    /// How far `point` is beyond the near plane. That orders objects only if the plane faces the
+    /// way the view looks; [`View::depth`](super::View::depth) can measure from the eye.
     #[inline]
     pub fn depth(&self, point: impl Into<[f32; 3]>) -> f32 {
-        let ([x, y, z], [a, b, c, d]) = (point.into(), self.planes[0]);
-        a * x + b * y + c * z + d
+        distance(self.planes[0], point.into())
     }
+}
+
+#[inline]
+pub(super) fn distance([a, b, c, d]: [f32; 4], [x, y, z]: [f32; 3]) -> f32 {
+    a * x + b * y + c * z + d
+}
+
+pub(super) fn plane_through(point: [f32; 3], normal: [f32; 3]) -> [f32; 4] {
+    let ([x, y, z], [a, b, c]) = (point.map(f64::from), normal.map(f64::from));
+    normalized([a, b, c, -(a * x + b * y + c * z)])
 }
 
 fn normalized(plane: [f64; 4]) -> [f32; 4] {

@@ -4,6 +4,7 @@ use core::fmt;
 use core::iter::FusedIterator;
 
 use super::Frustum;
+use super::frustum::{distance, plane_through};
 use crate::key::ViewId;
 
 /// One word of an object's visibility mask.
@@ -15,13 +16,38 @@ pub(super) const VIEWS_PER_MASK: usize = Mask::BITS as usize;
 pub struct View {
     id: ViewId,
     frustum: Frustum,
+    /// The plane that depth is measured from.
+    origin: [f32; 4],
 }
 
 impl View {
     /// A view that sees `frustum`. Its `id` goes in the keys, so views are drawn in order of
     /// their ids: give a shadow map a lower one than the camera that reads it.
     pub fn new(id: ViewId, frustum: Frustum) -> Self {
-        Self { id, frustum }
+        Self {
+            id,
+            frustum,
+            origin: frustum.planes[0],
+        }
+    }
+
+    /// Measures [`depth`](Self::depth) from `eye` along `forward`, which may have any length but 0.
+    ///
+    /// A view needs this if its near plane does not face the way it looks, as when a reflection
+    /// is clipped at a water surface.
+    #[must_use]
+    pub fn with_eye(self, eye: impl Into<[f32; 3]>, forward: impl Into<[f32; 3]>) -> Self {
+        Self {
+            origin: plane_through(eye.into(), forward.into()),
+            ..self
+        }
+    }
+
+    /// A depth for keys and for choosing detail: how far `point` is ahead of the
+    /// [eye](Self::with_eye), or else beyond the near plane.
+    #[inline]
+    pub fn depth(&self, point: impl Into<[f32; 3]>) -> f32 {
+        distance(self.origin, point.into())
     }
 
     /// The view's place in the key.

@@ -205,3 +205,29 @@ fn a_matrix_that_makes_no_sense_culls_nothing() {
         assert_eq!(seen_by(&views, &spheres), [[0]; 2]);
     }
 }
+
+#[test]
+fn a_view_clipped_at_a_water_surface_sorts_by_depth_from_its_eye() {
+    use command_buffer::{DrawKey, Layer, MaterialId, Translucency};
+    let water = Frustum::from_planes([[0.0, 1.0, 0.0, -1.0]; 6]);
+    let spheres = [[0.0, 2.0, -10.0], [0.0, 1.5, -13.0]];
+    let plain = View::new(ViewId(0), water);
+    assert_eq!(spheres.map(|center| plain.depth(center)), [1.0, 0.5]);
+
+    let view = plain.with_eye([0.0; 3], [0.0, 0.0, -4.0]);
+    let depths = spheres.map(|center| view.depth(center));
+    assert_eq!((depths, view.frustum()), ([10.0, 13.0], &water));
+    let [near, far] = depths.map(|depth| {
+        DrawKey::translucent(
+            view.id(),
+            Layer(0),
+            Translucency::Normal,
+            MaterialId(0),
+            depth,
+        )
+    });
+    assert!(far < near);
+
+    let moved = plain.with_eye([1.0, 5.0, 2.0], [3.0, 0.0, 4.0]);
+    assert!((moved.depth([7.0, -9.0, 10.0]) - 10.0).abs() < 1e-5);
+}
