@@ -1,4 +1,4 @@
-//! What the large examples share and that needs no GL: flags, output files and a camera.
+//! What the large examples share and that needs no GL: flags, input and output files and a camera.
 //!
 //! The window and context that the GL examples share are a module of their own, in `gl_app/`.
 
@@ -6,12 +6,16 @@
 #![allow(dead_code, unused_imports)]
 
 mod camera;
+mod files;
 mod flags;
+mod image;
 mod output;
 mod run;
 
 pub use camera::OrbitCamera;
+pub use files::{decode_text, find_file};
 pub use flags::{Flags, Size, in_range, main};
+pub use image::Image;
 pub use output::{Report, timed, write_png};
 pub use run::{FIXED_STEP, Run};
 

@@ -3,7 +3,6 @@
 //! tobj takes a narrower dialect than exporters write, and its errors name no line. So each file is
 //! first checked and rewritten into that dialect.
 
-mod files;
 mod geometry;
 mod mtl;
 mod obj;

@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 use command_buffer::soft::{SamplerDesc, Texture, Wrap};
 use glam::Vec3;
 
-use super::files;
 use super::picture::Picture;
 use super::text::{File, Statement, split_word, without_comment};
-use crate::common::Result;
+use crate::common::{Result, find_file};
 use crate::model::{Surface, Transparency};
 
 /// The colour of a part that has no material.
@@ -63,12 +62,12 @@ pub fn surfaces(obj: &Path, libraries: &[String], names: &[String]) -> Result<Ve
 
 /// `mtllib` is followed by one name that may hold spaces, or by several names.
 fn find_libraries(obj: &Path, names: &str) -> Vec<PathBuf> {
-    if let Some(path) = files::find(&[obj], names) {
+    if let Some(path) = find(&[obj], names) {
         return vec![path];
     }
     let each = without_comment(names)
         .split_whitespace()
-        .map(|name| (name, files::find(&[obj], name)));
+        .map(|name| (name, find(&[obj], name)));
     let (found, missing): (Vec<_>, Vec<_>) = each.partition(|(_, path)| path.is_some());
     for (name, _) in missing.iter().filter(|_| !found.is_empty()) {
         log::warn!(
@@ -222,7 +221,7 @@ impl Textures {
             .map_or(Wrap::Repeat, |map| map.wrap);
         let paths = maps.map(|map| {
             let name = map?.name;
-            let path = files::find(&beside, name);
+            let path = find(&beside, name);
             if path.is_none() {
                 log::warn!("{}: cannot find the texture `{name}`", beside[0].display());
             }
@@ -237,4 +236,11 @@ impl Textures {
         }
         Ok(self.0[&key].clone())
     }
+}
+
+/// Finds a file whose name may be quoted, or followed by a comment.
+fn find(beside: &[&Path], name: &str) -> Option<PathBuf> {
+    [name, without_comment(name)]
+        .into_iter()
+        .find_map(|name| find_file(beside, name.trim_matches('"')))
 }

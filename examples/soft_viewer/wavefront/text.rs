@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use crate::common::{Error, Result};
+use crate::common::{Error, Result, decode_text};
 
 pub struct File {
     pub path: PathBuf,
@@ -28,7 +28,7 @@ impl File {
             [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
             bytes => bytes
                 .split_inclusive(|byte| b"\r\n".contains(byte))
-                .map(decode)
+                .map(decode_text)
                 .collect(),
         };
         // Some programs pad the file, or end it as DOS did. Joined files have marks in the middle.
@@ -67,14 +67,6 @@ impl File {
             })
         })
     }
-}
-
-/// UTF-8 where the bytes are that, and otherwise Latin-1.
-pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(
-        |_| bytes.iter().copied().map(char::from).collect(),
-        Cow::from,
-    )
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
