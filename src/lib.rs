@@ -25,8 +25,8 @@ pub use buffer::{
 };
 #[doc(no_inline)]
 pub use key::{
-    Depth, DrawKey, Layer, MaterialId, MaterialPass, MeshId, MeshKey, PassId, Priority, SortKey,
-    Translucency, ViewId,
+    Depth, DrawKey, Layer, MaterialId, MaterialPass, MeshId, MeshKey, PassId, Priority, SceneKey,
+    SortKey, Translucency, ViewId,
 };
 pub use record::{
     Chain, CheckedOut, Command, ContextFamily, RecordError, Recorder, Recorders, RecordersIter,

@@ -1,6 +1,6 @@
 //! Reading materials from keys.
 
-use crate::key::{DrawKey, MaterialPass, MeshKey};
+use crate::key::{DrawKey, MaterialPass, MeshKey, SceneKey};
 
 /// Reads from a key the material that its command needs.
 ///
@@ -28,20 +28,19 @@ impl<K> Decoder<K> for NoMaterials {
     }
 }
 
-/// The decoder for [`DrawKey`] and [`MeshKey`].
+/// The decoder for [`DrawKey`], [`MeshKey`] and [`SceneKey`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DrawDecoder;
 
-impl Decoder<DrawKey> for DrawDecoder {
-    #[inline]
-    fn decode(&self, key: DrawKey) -> Option<MaterialPass> {
-        key.material()
-    }
+macro_rules! decode {
+    ($($key:ty),+) => {$(
+        impl Decoder<$key> for DrawDecoder {
+            #[inline]
+            fn decode(&self, key: $key) -> Option<MaterialPass> {
+                key.material()
+            }
+        }
+    )+};
 }
 
-impl Decoder<MeshKey> for DrawDecoder {
-    #[inline]
-    fn decode(&self, key: MeshKey) -> Option<MaterialPass> {
-        key.material()
-    }
-}
+decode!(DrawKey, MeshKey, SceneKey);

@@ -1,4 +1,4 @@
-//! The two ready-made keys. Each is three layouts behind a common head: one for custom commands,
+//! The ready-made keys. Each is three layouts behind a common head: one for custom commands,
 //! one for opaque draws and one for translucent draws.
 
 use core::fmt;
@@ -42,6 +42,8 @@ macro_rules! draw_key {
             pass: $pass:literal,
             $([$mesh:ident: $mesh_width:literal],)?
             depth: $depth:literal,
+            translucent_depth: $far:literal,
+            $(translucent_mesh: $kept:literal,)?
             unused_by_custom: $unused:literal,
         }
     ) => {
@@ -58,10 +60,10 @@ macro_rules! draw_key {
             variant!(
                 translucent, $name, $view,
                 translucency: 2 as Translucency,
-                depth: $depth as Depth,
+                depth: $far as Depth,
                 material: $material as MaterialId,
                 pass: $pass as PassId,
-                $($mesh: $mesh_width as MeshId,)?
+                $($mesh: $kept as MeshId,)?
             );
         }
 
@@ -122,6 +124,10 @@ macro_rules! draw_key {
                         return Self::try_opaque(view, layer, material, $($mesh,)? depth);
                     }
                     let depth = Depth::new(depth).reversed();
+                    $(
+                        Opaque::FIELDS.$mesh.try_set(Opaque::default(), $mesh)?;
+                        let $mesh = MeshId($mesh.0 & Translucent::FIELDS.$mesh.max() as u32);
+                    )?
                     Translucent::try_new(view, layer, true, translucency, depth, material, PassId(0), $($mesh)?)
                         .map(Self::of)
                 }
@@ -222,18 +228,22 @@ macro_rules! draw_key {
                 }
 
                 $(
-                    /// The mesh of a draw; `None` for a custom command.
+                    /// The mesh of a draw; `None` for a custom command, and where the key does not
+                    /// hold all of it.
                     #[inline]
                     pub fn $mesh(self) -> Option<MeshId> {
-                        self.draw(Opaque::$mesh, Translucent::$mesh)
+                        let whole = Translucent::FIELDS.$mesh.width() == $mesh_width;
+                        self.draw(|key| Some(key.$mesh()), |key| whole.then(|| key.$mesh()))?
                     }
                 )?
 
                 /// The depth of a draw, rounded down to the key's precision; `None` for a custom
                 /// command.
                 pub fn depth(self) -> Option<f32> {
-                    self.draw(Opaque::depth, |key| key.depth().reversed())
-                        .map(|depth| depth.to_f32($depth))
+                    self.draw(
+                        |key| key.depth().to_f32($depth),
+                        |key| key.depth().reversed().to_f32($far),
+                    )
                 }
 
                 #[inline]
@@ -325,6 +335,7 @@ draw_key! {
         material: 23,
         pass: 8,
         depth: 24,
+        translucent_depth: 24,
         unused_by_custom: 25,
     }
 }
@@ -348,6 +359,33 @@ draw_key! {
         pass: 2,
         [mesh: 14],
         depth: 20,
+        translucent_depth: 20,
+        translucent_mesh: 14,
         unused_by_custom: 20,
+    }
+}
+
+draw_key! {
+    /// [`MeshKey`] for large scenes: 64 views of 8 layers, 65,536 materials and 262,144 meshes.
+    ///
+    /// ```text
+    ///             |  6   |   3   | 1 |      2       |                      52                      |
+    /// custom      | view | layer | 0 |                                               | priority 32 |
+    /// opaque      | view | layer | 1 |      0       | material 16 | pass 2 | mesh 18 | depth 16    |
+    /// translucent | view | layer | 1 | translucency | far-first depth 32 | material | pass | mesh 2 |
+    /// ```
+    ///
+    /// The head and the depth of a translucent draw decide the picture, so that depth is exact, and
+    /// only the lowest bits of the mesh follow it. The other fields are for speed. Opaque depths
+    /// that differ by less than one part in 128 may tie.
+    SceneKey in scene_layouts {
+        view: 6,
+        material: 16,
+        pass: 2,
+        [mesh: 18],
+        depth: 16,
+        translucent_depth: 32,
+        translucent_mesh: 2,
+        unused_by_custom: 22,
     }
 }

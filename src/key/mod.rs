@@ -1,7 +1,7 @@
 //! Keys: the numbers that put commands in order.
 //!
 //! Commands run in ascending order of their keys. A key is a plain unsigned integer, one of the
-//! ready-made [`DrawKey`] and [`MeshKey`], a layout declared with
+//! ready-made [`DrawKey`], [`MeshKey`] and [`SceneKey`], a layout declared with
 //! [`key_layout!`](crate::key_layout), or any other type that implements [`SortKey`].
 
 mod depth;
@@ -11,7 +11,7 @@ mod ids;
 mod layout;
 
 pub use depth::Depth;
-pub use draw::{DrawKey, MeshKey};
+pub use draw::{DrawKey, MeshKey, SceneKey};
 pub use field::{Field, FieldOverflow, FieldValue};
 pub use ids::{Layer, MaterialId, MaterialPass, MeshId, PassId, Priority, Translucency, ViewId};
 
