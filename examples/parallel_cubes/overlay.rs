@@ -48,7 +48,7 @@ pub fn show(ui: &egui::Ui, settings: &Settings, figures: &Figures) {
         ("V", "validation", on_off(settings.validation)),
         ("", "visible cubes", figures.visible.to_string()),
         ("", "commands", figures.work.commands.to_string()),
-        ("", "draw calls", figures.stats.draws_issued.to_string()),
+        ("", "draw calls", figures.stats.draw_calls.to_string()),
         ("", "cull", ms(figures.cull)),
         ("", "record", ms(figures.work.record)),
         ("", "sort", ms(figures.work.sort)),

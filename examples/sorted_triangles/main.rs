@@ -77,7 +77,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .write_image_data(&backend.screenshot(target)?)?;
     println!(
         "wrote {path}: {} triangles in {} draw call",
-        stats.draws_recorded, stats.draws_issued
+        stats.draws_recorded, stats.draw_calls
     );
     Ok(())
 }

@@ -92,6 +92,7 @@ impl Figures {
                 ("material binds", self.cost.material_binds as u64),
                 ("draws recorded", stats.draws_recorded),
                 ("draws issued", stats.draws_issued),
+                ("draw calls", stats.draw_calls),
                 ("state calls", stats.state_calls),
                 ("state skipped", stats.state_calls_skipped),
                 ("fish uploaded", self.cost.fish_uploaded as u64),

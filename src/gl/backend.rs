@@ -1,17 +1,17 @@
 //! The backend: its life, its frames, and how it shares the context with other code.
 
-use super::draw::Batch;
+use super::draw::Pending;
 use super::draw::state::{Bindings, Layers, Parts};
 use super::driver::Driver;
 use super::error::{ErrorLog, Result, ensure};
 use super::handle::BackendId;
-use super::layout::Locations;
 use super::resource::{Resources, timer::Timers};
 use super::stats::BatchEnd;
 use super::stream::Streams;
 use super::{Capabilities, Disturbs, FrameError, FrameStats, PopDebugGroup, Target};
 use crate::{Command, Site, SliceCommand};
 use alloc::{sync::Arc, vec::Vec};
+use core::ffi::{CStr, c_void};
 use core::time::Duration;
 use core::{fmt, mem};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -38,13 +38,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 /// After a panic in a submit has been caught, call [`end_frame`](Self::end_frame) or submit again:
 /// either drops the state that the broken command had set.
 pub struct Backend {
-    pub(super) batch: Batch,
+    pub(super) pending: Pending,
     pub(super) site: Option<Site>,
     pub(super) layers: Layers,
     /// Whether the target of the last draw has any pixels.
     pub(super) visible: bool,
-    /// What the program of the last draw reads.
-    pub(super) inputs: Locations,
     pub(super) validation: bool,
     pub(super) instancing: bool,
     pub(super) fence_timeout: Duration,
@@ -62,6 +60,9 @@ pub struct Backend {
 impl Backend {
     /// Makes a backend on a context of OpenGL 3.3 core or OpenGL ES 3.0, or later.
     ///
+    /// It can call only what glow has, which leaves out multi-draw. Prefer
+    /// [`with_loader`](Self::with_loader).
+    ///
     /// # Safety
     ///
     /// - `gl` is loaded for a context that is current on this thread whenever the backend is used
@@ -73,15 +74,40 @@ impl Backend {
     /// - The context has robust buffer access, or the shaders keep their own array indices and
     ///   `texelFetch` coordinates in range. Shaders are code that the backend cannot check.
     pub unsafe fn new(gl: impl Into<Arc<glow::Context>>) -> Result<Self> {
+        // SAFETY: the caller's promise, and null stands for any function.
+        unsafe { Self::with_loader(gl, |_| core::ptr::null()) }
+    }
+
+    /// As [`new`](Self::new), with the loader that made `gl`, for the functions that glow lacks.
+    ///
+    /// ```
+    /// # use command_buffer::gl::*;
+    /// let context = HeadlessContext::new(Api::Gl(3, 3))?; // Or glutin's, SDL's or GLFW's.
+    /// let loader = |name: &std::ffi::CStr| context.proc_address(name);
+    /// // SAFETY: the context is current and robust, and outlives the backend.
+    /// let backend = unsafe {
+    ///     Backend::with_loader(glow::Context::from_loader_function_cstr(loader), loader)
+    /// }?;
+    /// println!("multi-draw: {}", backend.capabilities().multi_draw);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Safety
+    ///
+    /// As for [`new`](Self::new). For a function that the context has, `loader` gives its address
+    /// or null; it is asked for no other.
+    pub unsafe fn with_loader(
+        gl: impl Into<Arc<glow::Context>>,
+        mut loader: impl FnMut(&CStr) -> *const c_void,
+    ) -> Result<Self> {
         let id = BackendId::next();
         let mut backend = Self {
             // SAFETY: the caller's promise.
-            driver: unsafe { Driver::new(gl.into()) }?,
-            batch: Batch::default(),
+            driver: unsafe { Driver::new(gl.into(), &mut loader) }?,
+            pending: Pending::default(),
             site: None,
             layers: Layers::EMPTY,
             visible: false,
-            inputs: Locations::NONE,
             validation: false,
             instancing: true,
             fence_timeout: Duration::from_secs(30),
@@ -114,11 +140,21 @@ impl Backend {
         self.validation = on;
     }
 
-    /// Switches automatic instancing, which starts on. When it is off, each
-    /// [`DrawInstance`](super::DrawInstance) gets its own draw call, and the pixels are the same.
+    /// Switches automatic instancing and multi-draw, which start on. When they are off, each
+    /// draw command gets its own draw call, and the pixels are the same.
     pub fn set_instancing(&mut self, on: bool) {
         drop(self.interrupt());
         self.instancing = on;
+    }
+
+    /// Gives back the memory that the largest frame so far has needed: for automatic instances,
+    /// for pending calls, and in streams that have grown, as their regions come round.
+    pub fn shrink_to_fit(&mut self) {
+        if self.interrupt().is_ok() {
+            self.release_draw_memory();
+            self.streams.shrink();
+            self.scratch = Vec::new();
+        }
     }
 
     /// Runs one command now, and returns its error instead of keeping it for the frame's end.
@@ -150,6 +186,7 @@ impl Backend {
     /// frame, after the last submit.
     pub fn end_frame(&mut self) -> Result<FrameStats, FrameError> {
         self.end_submit();
+        self.pending.end_frame();
         self.layers.set_pass(None, None, &Bindings::NONE);
         let steps: [fn(&mut Self) -> Result; 5] = [
             Self::close_groups,
@@ -220,6 +257,7 @@ impl Backend {
         if self.interrupt().is_ok() {
             // Code that needs no pass or no material is not at fault.
             drop(self.prepare());
+            self.issue();
         }
         self.invalidate(disturbs);
         let result = code(self.driver.glow());
@@ -232,13 +270,13 @@ impl Backend {
     /// Inside a command, use [`with_glow`](Self::with_glow) instead, which first makes the draws
     /// that are pending. Here it is too late for them, and they fail.
     pub fn invalidate(&mut self, disturbed: Disturbs) {
-        self.abandon_batch();
+        self.abandon_pending();
         self.driver.forget(disturbed);
         self.resources
             .programs
             .values_mut()
             .filter(|program| program.object.is_adopted())
-            .for_each(|program| program.sent = false);
+            .for_each(|program| program.constants.forget());
         self.layers.dirty |= Parts::STALE;
     }
 
@@ -247,10 +285,10 @@ impl Backend {
     /// | state | value |
     /// | --- | --- |
     /// | framebuffers | the window's |
-    /// | program, vertex array, array and pixel buffers, samplers | none |
+    /// | program, vertex array, array, indirect and pixel buffers, samplers | none |
     /// | active texture unit | 0 |
-    /// | blending, culling, depth, stencil and scissor tests, depth bias, dither, sRGB conversion | off |
-    /// | write masks, winding, pixel store | GL's defaults |
+    /// | blending, culling, depth, stencil and scissor tests, depth bias, dither, sRGB conversion, primitive restart | off |
+    /// | write masks, winding, pixel store, values of disabled attributes | GL's defaults |
     /// | multisampling, shader point size, seamless cubes | on |
     /// | viewport, bound textures, uniform and copy buffers, functions of tests that are off | unspecified |
     pub fn reset_state(&mut self) {

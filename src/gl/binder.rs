@@ -4,7 +4,8 @@ use super::Backend;
 use super::stats::BatchEnd;
 use crate::{Binder, CommandBuffer, DrawDecoder, DrawKey, MaterialPass, NoMaterials, Passes, Site};
 
-/// A buffer of GL commands whose keys hold the material: [`DrawKey`] or [`MeshKey`](crate::MeshKey).
+/// A buffer of GL commands whose keys hold the material: [`DrawKey`], [`MeshKey`](crate::MeshKey)
+/// or [`SceneKey`](crate::SceneKey).
 pub type DrawBuffer<K = DrawKey> = CommandBuffer<K, DrawDecoder, MaterialBinder>;
 
 /// A buffer of GL commands whose keys only give the order, such as `u16`. Its draws name their
@@ -43,6 +44,11 @@ impl Binder for MaterialBinder {
     #[inline]
     fn enter(&self, backend: &mut Backend, site: Site) {
         backend.site = Some(site);
+        if site.is_built_in() {
+            backend.pending.eager = false;
+        } else {
+            backend.become_eager();
+        }
         if backend.layers.has_overrides() {
             backend.layers.restore();
         }
@@ -58,6 +64,7 @@ impl Backend {
         // The draws report a loss.
         drop(self.driver.current());
         self.flush(BatchEnd::Submit);
+        self.become_eager();
         self.layers.set_material(None, None);
         self.site = None;
     }

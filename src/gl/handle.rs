@@ -36,7 +36,7 @@ impl Handle {
     }
 
     #[inline]
-    fn index(self) -> usize {
+    pub fn index(self) -> usize {
         (self.0.get() & ((1 << INDEX_BITS) - 1)) as usize
     }
 
@@ -74,17 +74,24 @@ impl<T> Pool<T> {
         }
     }
 
+    /// Fails if [`insert`](Self::insert) would.
+    pub fn check_room(&self) -> Result {
+        let (len, noun) = (self.slots.len(), self.noun);
+        ensure!(
+            len < 1 << INDEX_BITS || !self.vacant.is_empty(),
+            LimitExceeded,
+            "a backend holds at most {len} of kind {noun}; delete some"
+        );
+        Ok(())
+    }
+
     pub fn insert(&mut self, value: T) -> Result<Handle> {
         if let Some(handle) = self.vacant.pop() {
             self.slots[handle.index()] = (handle, Some(value));
             return Ok(handle);
         }
-        let (index, noun) = (self.slots.len(), self.noun);
-        ensure!(
-            index < 1 << INDEX_BITS,
-            LimitExceeded,
-            "a backend holds at most {index} of kind {noun}; delete some"
-        );
+        self.check_room()?;
+        let index = self.slots.len();
         let handle = Handle::new(self.backend, 0, index);
         self.slots.push((handle, Some(value)));
         Ok(handle)
@@ -122,6 +129,11 @@ impl<T> Pool<T> {
             ));
         }
         Ok(value)
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = (Handle, &mut T)> {
+        let slots = self.slots.iter_mut();
+        slots.filter_map(|(handle, value)| Some((*handle, value.as_mut()?)))
     }
 
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {

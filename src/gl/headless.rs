@@ -190,13 +190,11 @@ impl Backend {
     /// [lost](Self::is_lost).
     pub fn headless(api: Api) -> Result<Self> {
         let context = HeadlessContext::new(api)?;
+        let loader = |name: &CStr| context.proc_address(name);
         // SAFETY: the context is robust and current, and the backend stops once it is not. Other
         // code gets at it only by unsafe calls, and the backend leaks it if a writer is still alive.
-        let mut backend = unsafe {
-            Self::new(glow::Context::from_loader_function_cstr(|name| {
-                context.proc_address(name)
-            }))
-        }?;
+        let mut backend =
+            unsafe { Self::with_loader(glow::Context::from_loader_function_cstr(loader), loader) }?;
         backend.driver.host = Some(Box::new(context));
         Ok(backend)
     }

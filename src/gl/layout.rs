@@ -1,5 +1,6 @@
 //! How the fields of a vertex or an instance reach a shader's inputs.
 
+use super::attribute_format::{AttributeFormat, ColumnFormat, InputKind};
 use bytemuck::Pod;
 
 /// Every driver has this many attribute locations.
@@ -107,68 +108,8 @@ impl Attribute {
     }
 }
 
-/// How the shader sees stored numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Reading {
-    Float,
-    Normalized,
-    Signed,
-    Unsigned,
-}
-
-macro_rules! attribute_formats {
-    ($($name:ident: $doc:literal, $scalar:ident, $bytes:literal x $rows:literal x $columns:literal, $reading:ident;)*) => {
-        /// How an [`Attribute`] is stored, and what the shader declares for it.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum AttributeFormat {
-            $(#[doc = $doc] $name,)*
-        }
-
-        impl AttributeFormat {
-            /// The size in bytes.
-            pub const fn size(self) -> usize {
-                let [bytes, rows, columns] = match self { $(Self::$name => [$bytes, $rows, $columns],)* };
-                bytes * rows * columns
-            }
-
-            /// The scalar type, rows, columns and reading.
-            const fn shape(self) -> (u32, i32, u32, Reading) {
-                match self { $(Self::$name => (glow::$scalar, $rows, $columns, Reading::$reading),)* }
-            }
-        }
-    };
-}
-
-attribute_formats! {
-    Float: "`f32`, as `float`.", FLOAT, 4 x 1 x 1, Float;
-    Float2: "`[f32; 2]`, as `vec2`.", FLOAT, 4 x 2 x 1, Float;
-    Float3: "`[f32; 3]`, as `vec3`.", FLOAT, 4 x 3 x 1, Float;
-    Float4: "`[f32; 4]`, as `vec4`.", FLOAT, 4 x 4 x 1, Float;
-    Mat3: "Three columns of three `f32`, as `mat3`; takes three locations.", FLOAT, 4 x 3 x 3, Float;
-    Mat4: "Four columns of four `f32`, as `mat4`; takes four locations.", FLOAT, 4 x 4 x 4, Float;
-    Half2: "Two half floats, as `vec2`.", HALF_FLOAT, 2 x 2 x 1, Float;
-    Half4: "Four half floats, as `vec4`.", HALF_FLOAT, 2 x 4 x 1, Float;
-    Unorm8x4: "`[u8; 4]`, as a `vec4` from 0 to 1.", UNSIGNED_BYTE, 1 x 4 x 1, Normalized;
-    Snorm8x4: "`[i8; 4]`, as a `vec4` from -1 to 1.", BYTE, 1 x 4 x 1, Normalized;
-    Unorm16x2: "`[u16; 2]`, as a `vec2` from 0 to 1.", UNSIGNED_SHORT, 2 x 2 x 1, Normalized;
-    Unorm16x4: "`[u16; 4]`, as a `vec4` from 0 to 1.", UNSIGNED_SHORT, 2 x 4 x 1, Normalized;
-    Snorm16x2: "`[i16; 2]`, as a `vec2` from -1 to 1.", SHORT, 2 x 2 x 1, Normalized;
-    Snorm16x4: "`[i16; 4]`, as a `vec4` from -1 to 1.", SHORT, 2 x 4 x 1, Normalized;
-    Uint8x4: "`[u8; 4]`, as `uvec4`.", UNSIGNED_BYTE, 1 x 4 x 1, Unsigned;
-    Uint16x4: "`[u16; 4]`, as `uvec4`.", UNSIGNED_SHORT, 2 x 4 x 1, Unsigned;
-    Uint: "`u32`, as `uint`.", UNSIGNED_INT, 4 x 1 x 1, Unsigned;
-    Uint2: "`[u32; 2]`, as `uvec2`.", UNSIGNED_INT, 4 x 2 x 1, Unsigned;
-    Uint3: "`[u32; 3]`, as `uvec3`.", UNSIGNED_INT, 4 x 3 x 1, Unsigned;
-    Uint4: "`[u32; 4]`, as `uvec4`.", UNSIGNED_INT, 4 x 4 x 1, Unsigned;
-    Int: "`i32`, as `int`.", INT, 4 x 1 x 1, Signed;
-    Int2: "`[i32; 2]`, as `ivec2`.", INT, 4 x 2 x 1, Signed;
-    Int3: "`[i32; 3]`, as `ivec3`.", INT, 4 x 3 x 1, Signed;
-    Int4: "`[i32; 4]`, as `ivec4`.", INT, 4 x 4 x 1, Signed;
-}
-
 /// A set of attribute locations, one bit each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Locations {
     pub all: u32,
     signed: u32,
@@ -176,15 +117,15 @@ pub(super) struct Locations {
 }
 
 impl Locations {
-    pub const NONE: Self = Self::of(0, 0, Reading::Float);
+    pub const NONE: Self = Self::of(0, 0, InputKind::Float);
 
     /// `count` locations from `first` on, which end within [`LOCATIONS`].
-    pub const fn of(first: u32, count: u32, reading: Reading) -> Self {
+    pub const fn of(first: u32, count: u32, kind: InputKind) -> Self {
         let all = ((1 << count) - 1) << first;
-        let (signed, unsigned) = match reading {
-            Reading::Float | Reading::Normalized => (0, 0),
-            Reading::Signed => (all, 0),
-            Reading::Unsigned => (0, all),
+        let (signed, unsigned) = match kind {
+            InputKind::Float => (0, 0),
+            InputKind::Int => (all, 0),
+            InputKind::Uint => (0, all),
         };
         Self {
             all,
@@ -201,27 +142,28 @@ impl Locations {
         }
     }
 
-    /// Those of these locations at which `other` has another of float, `int` and `uint`.
+    /// The locations of both at which `other` has another of float, `int` and `uint`.
     pub fn mistyped(self, other: Self) -> u32 {
-        self.all & ((self.signed ^ other.signed) | (self.unsigned ^ other.unsigned))
+        self.all & other.all & ((self.signed ^ other.signed) | (self.unsigned ^ other.unsigned))
     }
 }
 
-/// The checked attributes of a [`Vertex`]: they lie within `size` bytes and [`LOCATIONS`].
-#[derive(Debug, PartialEq, Eq)]
+/// Checked attributes: they lie within `size` bytes and [`LOCATIONS`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Layout {
     pub size: u32,
     pub locations: Locations,
-    attributes: &'static [Attribute],
+    /// The first `column_count` are in use.
+    columns: [Column; LOCATIONS as usize],
+    column_count: u8,
 }
 
 /// What one location reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Column {
-    pub location: u32,
-    pub scalar: u32,
-    pub rows: i32,
-    pub reading: Reading,
-    pub offset: u32,
+    pub location: u8,
+    pub format: ColumnFormat,
+    pub offset: u16,
 }
 
 impl Layout {
@@ -230,7 +172,10 @@ impl Layout {
         const { &Self::new(V::ATTRIBUTES, size_of::<V>()) }
     }
 
-    const fn new(attributes: &'static [Attribute], size: usize) -> Self {
+    /// # Panics
+    ///
+    /// If the attributes are not as [`Vertex`] demands.
+    pub const fn new(attributes: &[Attribute], size: usize) -> Self {
         assert!(
             size <= MAX_STRIDE as usize,
             "a vertex type is at most 2048 bytes"
@@ -239,7 +184,12 @@ impl Layout {
             size.is_multiple_of(4),
             "a vertex type's size is a multiple of 4"
         );
-        let mut locations = Locations::NONE;
+        let unused = Column {
+            location: 0,
+            format: AttributeFormat::Float.columns().0,
+            offset: 0,
+        };
+        let (mut locations, mut all_columns) = (Locations::NONE, [unused; LOCATIONS as usize]);
         let mut rest = attributes;
         while let [
             Attribute {
@@ -250,7 +200,7 @@ impl Layout {
             tail @ ..,
         ] = rest
         {
-            let (_, _, columns, reading) = format.shape();
+            let (column, columns) = format.columns();
             assert!(
                 *location <= LOCATIONS - columns,
                 "attribute locations end at 15"
@@ -263,18 +213,28 @@ impl Layout {
                 *offset <= size && format.size() <= size - *offset,
                 "an attribute lies outside its type"
             );
-            let own = Locations::of(*location, columns, reading);
+            let own = Locations::of(*location, columns, column.kind());
             assert!(
                 locations.all & own.all == 0,
                 "two attributes share a location"
             );
+            let mut index = 0;
+            while index < columns {
+                all_columns[(locations.all.count_ones() + index) as usize] = Column {
+                    location: (*location + index) as u8,
+                    format: column,
+                    offset: (*offset + index as usize * column.size()) as u16,
+                };
+                index += 1;
+            }
             locations = locations.union(own);
             rest = tail;
         }
         Self {
             size: size as u32,
             locations,
-            attributes,
+            columns: all_columns,
+            column_count: locations.all.count_ones() as u8,
         }
     }
 
@@ -284,17 +244,8 @@ impl Layout {
         core::ptr::eq(self, other) || self == other
     }
 
-    pub fn columns(&self) -> impl Iterator<Item = Column> {
-        self.attributes.iter().flat_map(|attribute| {
-            let (scalar, rows, columns, reading) = attribute.format.shape();
-            let step = attribute.format.size() as u32 / columns;
-            (0..columns).map(move |column| Column {
-                location: attribute.location + column,
-                scalar,
-                rows,
-                reading,
-                offset: attribute.offset as u32 + column * step,
-            })
-        })
+    #[inline]
+    pub fn columns(&self) -> &[Column] {
+        &self.columns[..self.column_count.into()]
     }
 }

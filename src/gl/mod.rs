@@ -28,6 +28,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod attribute_format;
 mod backend;
 mod binder;
 mod command;
@@ -35,6 +36,7 @@ mod draw;
 mod driver;
 mod error;
 mod format;
+mod geometry;
 mod handle;
 #[cfg(feature = "headless")]
 mod headless;
@@ -44,6 +46,7 @@ mod state;
 mod stats;
 mod stream;
 
+pub use attribute_format::{AttributeFormat, Component, Reading};
 pub use backend::Backend;
 pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
 pub use command::draw::{Draw, DrawInstance, Then, With};
@@ -65,10 +68,12 @@ pub use format::Format;
 pub use glow;
 #[cfg(feature = "headless")]
 pub use headless::HeadlessContext;
-pub use layout::{Attribute, AttributeFormat, Vertex};
+pub use layout::{Attribute, Vertex};
 pub use resource::Resource;
+pub use resource::attributes::AttributeData;
 pub use resource::buffer::{Buffer, Usage};
 pub use resource::fence::Fence;
+pub use resource::inputs::InputDefault;
 pub use resource::material::Material;
 pub use resource::mesh::{Index, Mesh, MeshDesc, Primitive};
 pub use resource::program::{Program, ProgramDesc};

@@ -6,8 +6,11 @@
 pub struct FrameStats {
     /// Draw commands that ran, once for each pass.
     pub draws_recorded: u64,
-    /// Draw calls sent to the driver.
+    /// Draws sent to the driver: one for each [`Draw`](super::Draw), and for each batch of
+    /// [`DrawInstance`](super::DrawInstance) commands.
     pub draws_issued: u64,
+    /// The GL calls that carried those draws. One multi-draw call carries many.
+    pub draw_calls: u64,
     /// Calls sent to the driver to set state.
     pub state_calls: u64,
     /// Calls that the cache held back because the state was already set.
@@ -51,6 +54,7 @@ pub(super) enum BatchEnd {
 }
 
 impl BatchEnds {
+    #[inline]
     pub(super) fn count(&mut self, reason: BatchEnd) {
         *match reason {
             BatchEnd::Material => &mut self.material,

@@ -18,6 +18,10 @@
 /// }
 /// ```
 pub trait Command<Context>: Copy + Send + Sync + 'static {
+    /// Whether all its code is this crate's, so that a backend may leave earlier work pending.
+    #[doc(hidden)]
+    const __BUILT_IN: bool = false;
+
     /// Does the command's work.
     fn execute(&self, context: &mut Context);
 }
@@ -43,6 +47,10 @@ pub trait Command<Context>: Copy + Send + Sync + 'static {
 /// assert_eq!(out, b"copied in");
 /// ```
 pub trait SliceCommand<Context, T>: Copy + Send + Sync + 'static {
+    /// As for [`Command`].
+    #[doc(hidden)]
+    const __BUILT_IN: bool = false;
+
     /// Does the command's work with the `items` that were recorded with it.
     fn execute(&self, items: &[T], context: &mut Context);
 }

@@ -179,7 +179,14 @@ impl<F> Lane<F> {
         extra: usize,
     ) -> Result<RawPacket, RecordError> {
         let links = mem::take(&mut self.links);
-        let packet = self.write_links(&packet::CHAIN, origin, &links, extra);
+        // SAFETY: a chain's links are live while it is being built.
+        let built_in = |link: &RawPacket| unsafe { link.header() }.dispatch.built_in;
+        let dispatch = if links.iter().all(built_in) {
+            &packet::BUILT_IN_CHAIN
+        } else {
+            &packet::CHAIN
+        };
+        let packet = self.write_links(dispatch, origin, &links, extra);
         self.links = links;
         packet
     }

@@ -32,6 +32,8 @@ pub(super) struct Dispatch {
     execute: unsafe fn(RawPacket, NonNull<()>),
     pub(super) type_name: fn() -> &'static str,
     pub(super) trailer: Trailer,
+    /// Whether running it runs no code of the user's.
+    pub(super) built_in: bool,
     /// The layout of the packet without its trailing items.
     head: Layout,
     item_size: usize,
@@ -89,6 +91,7 @@ impl<F: ContextFamily, C: for<'a> Command<F::Context<'a>>> Table<F, C> {
         },
         type_name: type_name::<C>,
         trailer: Trailer::None,
+        built_in: <C as Command<F::Context<'static>>>::__BUILT_IN,
         head: Layout::new::<Plain<C>>(),
         item_size: 0,
     };
@@ -109,16 +112,18 @@ impl<F: ContextFamily, C: for<'a> SliceCommand<F::Context<'a>, T>, T> Table<F, C
         },
         type_name: type_name::<C>,
         trailer: Trailer::Items,
+        built_in: <C as SliceCommand<F::Context<'static>, T>>::__BUILT_IN,
         head: Layout::new::<Trailed<C, T>>(),
         item_size: size_of::<T>(),
     };
 }
 
-pub(super) static CHAIN: Dispatch = linking(Trailer::Links);
-pub(super) static ALIAS: Dispatch = linking(Trailer::Alias);
+pub(super) static CHAIN: Dispatch = linking(Trailer::Links, false);
+pub(super) static BUILT_IN_CHAIN: Dispatch = linking(Trailer::Links, true);
+pub(super) static ALIAS: Dispatch = linking(Trailer::Alias, false);
 
 /// The table of a `Trailed<(), RawPacket>`, which runs its links in turn.
-const fn linking(trailer: Trailer) -> Dispatch {
+const fn linking(trailer: Trailer, built_in: bool) -> Dispatch {
     Dispatch {
         execute: |packet, context| {
             // SAFETY: links live as long as the packet, and were written for the same family.
@@ -130,6 +135,7 @@ const fn linking(trailer: Trailer) -> Dispatch {
         },
         type_name: || "chain",
         trailer,
+        built_in,
         head: Layout::new::<Trailed<(), RawPacket>>(),
         item_size: size_of::<RawPacket>(),
     }

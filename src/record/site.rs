@@ -75,6 +75,13 @@ impl Site {
         self.dispatch.trailer == Trailer::Links
     }
 
+    /// Whether running it runs no code of the user's.
+    #[inline(always)]
+    #[cfg_attr(not(feature = "gl"), expect(dead_code))]
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.dispatch.built_in
+    }
+
     /// The [label](crate::Recorder::set_label) it was recorded under. Needs the `labels` feature.
     pub fn label(&self) -> Option<&'static str> {
         self.origin.parts().0

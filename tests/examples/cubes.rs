@@ -29,7 +29,8 @@ fn thread_shares(picture: &Picture) -> [f64; 2] {
 fn the_way_of_drawing_changes_the_draw_calls_and_not_the_picture() {
     let instanced = clean(small("--threads 2"));
     // Two meshes for each camera, one for the shadow map, and the floor twice.
-    assert!((5.0..=7.0).contains(&instanced.number("draw_calls")));
+    assert!((5.0..=7.0).contains(&instanced.number("draws_issued")));
+    assert_eq!(instanced.number("draw_calls"), 5.0);
     assert!(instanced.number("commands") > instanced.number("retained_commands") + 2.0 * 512.0);
     for mode in ["constants", "offsets"] {
         let outcome = clean(small("--threads 2 --draw").arg(mode));

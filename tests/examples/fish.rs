@@ -80,10 +80,10 @@ fn any_batch_size_gives_the_same_pixels() {
     let [whole, sevens, singles] = [1000, 7, 1].map(|batch| render(&format!("--batch {batch}")));
     assert_eq!(sevens.picture, whole.picture);
     assert_eq!(singles.picture, whole.picture);
-    assert!(sevens.number("draw_calls") > whole.number("draw_calls"));
+    assert!(sevens.number("draws_issued") > whole.number("draws_issued"));
     let no_fish = render("--schools 0");
     assert_eq!(
-        singles.number("draw_calls") - no_fish.number("draw_calls"),
+        singles.number("draws_issued") - no_fish.number("draws_issued"),
         5.0 * 24.0
     );
 }

@@ -59,7 +59,8 @@ fn a_mesh_key_makes_one_draw_of_each_material_and_mesh() {
         );
     }
     frame.sort();
-    for (merging, draws) in [(true, 15), (false, 900)] {
+    let merged_calls = if rig.capabilities().multi_draw { 3 } else { 15 };
+    for (merging, draws, draw_calls) in [(true, 15, merged_calls), (false, 900, 900)] {
         rig.set_instancing(merging);
         let calls = spy::calls(|| _ = frame.submit(&mut rig));
         let stats = rig.end_frame().unwrap();
@@ -67,9 +68,10 @@ fn a_mesh_key_makes_one_draw_of_each_material_and_mesh() {
             (
                 stats.draws_recorded,
                 stats.draws_issued,
+                stats.draw_calls,
                 calls.draws() as u64
             ),
-            (900, draws, draws)
+            (900, draws, draw_calls, draw_calls)
         );
         assert_eq!(
             (

@@ -8,6 +8,7 @@ mod heap;
 mod rig;
 mod spy;
 
+mod attributes;
 mod bounds;
 mod contexts;
 mod draws;
@@ -17,6 +18,8 @@ mod instancing;
 mod lifetimes;
 mod long_run;
 mod markers;
+mod meshes;
+mod multi_draw;
 mod naive;
 mod panics;
 mod profiles;

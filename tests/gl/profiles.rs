@@ -6,8 +6,8 @@ use std::process::Command;
 use command_buffer::gl::{Api, Backend, ErrorKind};
 
 const PROFILE: &str = "COMMAND_BUFFER_TEST_PROFILE";
-const MISSING: &str =
-    "-GL_ARB_buffer_storage -GL_EXT_buffer_storage -GL_ARB_base_instance -GL_EXT_base_instance";
+const MISSING: &str = "-GL_ARB_buffer_storage -GL_EXT_buffer_storage -GL_ARB_base_instance \
+    -GL_EXT_base_instance -GL_ARB_multi_draw_indirect -GL_ARB_ES3_compatibility";
 
 /// The API to ask for.
 pub fn api() -> Api {
@@ -80,7 +80,9 @@ fn the_driver_is_the_one_asked_for() {
         );
     } else {
         // Or else no profile would test the faster paths.
-        assert!(!caps.api.is_gles() && caps.buffer_storage && caps.base_instance);
+        assert!(
+            !caps.api.is_gles() && caps.buffer_storage && caps.base_instance && caps.multi_draw
+        );
     }
 }
 

@@ -130,12 +130,34 @@ impl DerefMut for Rig {
 
 impl Rig {
     pub fn new(width: u32, height: u32) -> Self {
-        let context =
-            HeadlessContext::new(profiles::api()).unwrap_or_else(|error| panic!("{error}"));
+        Self::on(profiles::api(), true, width, height)
+    }
+
+    /// Runs `test` on each way that this process has to make a backend: with a loader and without,
+    /// and on a current driver also as GLES.
+    pub fn each(width: u32, height: u32, mut test: impl FnMut(&mut Self)) {
+        let gles = (!profiles::is_old()).then_some((Api::Gles(3, 0), true));
+        for (api, loader) in [(profiles::api(), true), (profiles::api(), false)]
+            .into_iter()
+            .chain(gles)
+        {
+            println!("on {api}, with a loader: {loader}");
+            test(&mut Self::on(api, loader, width, height));
+        }
+    }
+
+    fn on(api: Api, loader: bool, width: u32, height: u32) -> Self {
+        let context = HeadlessContext::new(api).unwrap_or_else(|error| panic!("{error}"));
         let gl = Arc::new(spy::load(&context));
         // SAFETY: the robust context is dropped after the backend and after every writer, and tests
         // that call GL themselves invalidate the cache.
-        let mut backend = unsafe { Backend::new(gl.clone()) }.unwrap();
+        let mut backend = unsafe {
+            match loader {
+                true => Backend::with_loader(gl.clone(), |name| spy::address(&context, name)),
+                false => Backend::new(gl.clone()),
+            }
+        }
+        .unwrap();
         backend.set_validation(true);
         let desc = TargetDesc::new(width, height)
             .color(Format::Rgba8)

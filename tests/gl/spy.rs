@@ -1,7 +1,7 @@
 //! Stands between glow and the driver, to count calls and to change answers.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ffi::{CStr, c_void};
 use std::ptr;
 
@@ -16,6 +16,9 @@ pub struct Spy {
     calls: HashMap<&'static str, usize>,
     /// GL objects and fences that were made and not deleted.
     pub objects: isize,
+    /// The size of each live buffer, and the one that is bound for editing.
+    buffer_sizes: BTreeMap<u32, isize>,
+    edited: u32,
     /// The frame in which each live fence was made.
     pub fences: HashMap<Pointer, usize>,
     pub frame: usize,
@@ -67,7 +70,7 @@ impl Calls {
     }
 
     pub fn draws(&self) -> usize {
-        self.of("glDraw")
+        self.of("glDraw") + self.of("glMultiDraw")
     }
 }
 
@@ -103,7 +106,12 @@ fn count<R>(change: i32, call: impl FnOnce() -> R) -> R {
 
 watch! {
     glActiveTexture(unit: u32);
-    glBindBuffer(target: u32, name: u32);
+    glBindBuffer(target: u32, name: u32) => |real| {
+        if target == glow::COPY_WRITE_BUFFER {
+            with(|spy| spy.edited = name);
+        }
+        real(target, name)
+    };
     glBindSampler(unit: u32, name: u32);
     glBindTexture(target: u32, name: u32);
     glBindVertexArray(name: u32);
@@ -111,8 +119,14 @@ watch! {
     glBlendFuncSeparate(a: u32, b: u32, c: u32, d: u32);
     glBufferData(target: u32, size: isize, data: Pointer, usage: u32) => |real| {
         with(|spy| spy.error = spy.error.or(spy.out_of_memory.then_some(glow::OUT_OF_MEMORY)));
+        with(|spy| spy.buffer_sizes.insert(spy.edited, size));
         real(target, size, data, usage)
     };
+    glBufferStorage(target: u32, size: isize, data: Pointer, flags: u32) => |real| {
+        with(|spy| spy.buffer_sizes.insert(spy.edited, size));
+        real(target, size, data, flags)
+    };
+    glCopyBufferSubData(from: u32, to: u32, read: isize, write: isize, size: isize);
     glBufferSubData(target: u32, offset: isize, size: isize, data: Pointer);
     glColorMask(red: u8, green: u8, blue: u8, alpha: u8);
     glCullFace(face: u32);
@@ -145,6 +159,16 @@ watch! {
     glDrawElements(mode: u32, count: i32, scalar: u32, offset: Pointer);
     glDrawElementsInstanced(mode: u32, count: i32, scalar: u32, offset: Pointer, instances: i32);
     glDrawElementsInstancedBaseVertexBaseInstance(mode: u32, count: i32, scalar: u32, offset: Pointer, instances: i32, vertex: i32, base: u32);
+    glDrawElementsBaseVertex(mode: u32, count: i32, scalar: u32, offset: Pointer, vertex: i32);
+    glDrawElementsInstancedBaseVertex(mode: u32, count: i32, scalar: u32, offset: Pointer, instances: i32, vertex: i32);
+    glDrawArraysInstancedBaseInstanceEXT(mode: u32, first: i32, count: i32, instances: i32, base: u32);
+    glDrawElementsInstancedBaseVertexBaseInstanceEXT(mode: u32, count: i32, scalar: u32, offset: Pointer, instances: i32, vertex: i32, base: u32);
+    glMultiDrawArrays(mode: u32, firsts: Pointer, counts: Pointer, draws: i32);
+    glMultiDrawElementsBaseVertex(mode: u32, counts: Pointer, scalar: u32, offsets: Pointer, draws: i32, vertices: Pointer);
+    glMultiDrawArraysIndirect(mode: u32, offset: Pointer, draws: i32, stride: i32);
+    glMultiDrawElementsIndirect(mode: u32, scalar: u32, offset: Pointer, draws: i32, stride: i32);
+    glMultiDrawArraysIndirectEXT(mode: u32, offset: Pointer, draws: i32, stride: i32);
+    glMultiDrawElementsIndirectEXT(mode: u32, scalar: u32, offset: Pointer, draws: i32, stride: i32);
 
     glGenBuffers(n: i32, names: Pointer) => |real| count(n, || real(n, names));
     glGenFramebuffers(n: i32, names: Pointer) => |real| count(n, || real(n, names));
@@ -155,7 +179,11 @@ watch! {
     glGenVertexArrays(n: i32, names: Pointer) => |real| count(n, || real(n, names));
     glCreateProgram() -> u32 => |real| count(1, || real());
     glCreateShader(stage: u32) -> u32 => |real| count(1, || real(stage));
-    glDeleteBuffers(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
+    glDeleteBuffers(n: i32, names: Pointer) => |real| {
+        // SAFETY: glow passes one name.
+        with(|spy| spy.buffer_sizes.remove(unsafe { &*names.cast::<u32>() }));
+        count(-n, || real(n, names))
+    };
     glDeleteFramebuffers(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
     glDeleteQueries(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
     glDeleteRenderbuffers(n: i32, names: Pointer) => |real| count(-n, || real(n, names));
@@ -203,6 +231,11 @@ watch! {
 }
 
 impl Spy {
+    /// What the driver holds for all live buffers.
+    pub fn buffer_bytes(&self) -> isize {
+        self.buffer_sizes.values().sum()
+    }
+
     /// Answers as a GPU that runs `lag` frames behind, whatever the load on this machine.
     fn wait(
         &mut self,
@@ -225,19 +258,21 @@ impl Spy {
     }
 }
 
-/// Loads glow through the spy. On the old profiles, the functions they lack are not there to call.
+/// A function's address, or its stand-in's. On the old profiles, those they lack are not there to call.
+pub fn address(context: &HeadlessContext, symbol: &CStr) -> Pointer {
+    let (name, real) = (symbol.to_str().unwrap(), context.proc_address(symbol));
+    let recent = ["BaseInstance", "BufferStorage", "Indirect"];
+    if recent.iter().any(|part| name.contains(part)) && crate::profiles::is_old() {
+        return ptr::null();
+    }
+    stand_in(name).map_or(real, |(name, watched)| {
+        with(|spy| spy.real.insert(name, real));
+        watched
+    })
+}
+
+/// Loads glow through the spy.
 pub fn load(context: &HeadlessContext) -> glow::Context {
-    let old = crate::profiles::is_old();
-    let loader = |symbol: &CStr| {
-        let (name, real) = (symbol.to_str().unwrap(), context.proc_address(symbol));
-        if old && (name.contains("BaseInstance") || name.contains("BufferStorage")) {
-            return ptr::null();
-        }
-        stand_in(name).map_or(real, |(name, watched)| {
-            with(|spy| spy.real.insert(name, real));
-            watched
-        })
-    };
     // SAFETY: the context is current, and each stand-in has its function's signature.
-    unsafe { glow::Context::from_loader_function_cstr(loader) }
+    unsafe { glow::Context::from_loader_function_cstr(|name| address(context, name)) }
 }

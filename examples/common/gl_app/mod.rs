@@ -144,7 +144,8 @@ impl<A: App> Player<A> {
         let now = Instant::now();
         self.report
             .time("frame_ms", now - std::mem::replace(&mut self.last_end, now));
-        self.report.set("draw_calls", stats.draws_issued);
+        self.report.set("draw_calls", stats.draw_calls);
+        self.report.set("draws_issued", stats.draws_issued);
         self.report.set("draws_recorded", stats.draws_recorded);
         self.report.set("state_calls", stats.state_calls);
         self.report

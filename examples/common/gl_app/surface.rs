@@ -1,8 +1,8 @@
 //! A window with a current GL context.
 
+use std::ffi::{CStr, c_void};
 use std::num::NonZeroU32;
 
-use command_buffer::gl::glow;
 use glutin::config::{Config, ConfigTemplateBuilder};
 use glutin::context::{
     ContextApi, ContextAttributesBuilder, GlProfile, PossiblyCurrentContext, Version,
@@ -67,11 +67,9 @@ impl Surface {
         })
     }
 
-    /// Loads the context's functions.
-    pub fn load(&self) -> glow::Context {
-        let display = self.context.display();
-        // SAFETY: the context is current, and the loader is that of its display.
-        unsafe { glow::Context::from_loader_function_cstr(|name| display.get_proc_address(name)) }
+    /// The address of one of the context's functions.
+    pub fn proc_address(&self, name: &CStr) -> *const c_void {
+        self.context.display().get_proc_address(name)
     }
 
     /// Fits the surface to the window, and gives the size in pixels. Minimised, it may be empty.

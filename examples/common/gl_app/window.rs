@@ -1,8 +1,9 @@
 //! The event loop of a run with a window.
 
+use std::ffi::CStr;
 use std::sync::Arc;
 
-use command_buffer::gl::{Backend, Blit, Encoding};
+use command_buffer::gl::{Backend, Blit, Encoding, glow};
 use egui_glow::EguiGlow;
 use winit::application::ApplicationHandler;
 use winit::event::{ElementState, WindowEvent};
@@ -92,10 +93,12 @@ impl<A: App> Open<A> {
             };
             format!("cannot open a window with {api} ({error}); is a driver installed?")
         })?;
-        let gl = Arc::new(surface.load());
+        let loader = |name: &CStr| surface.proc_address(name);
+        // SAFETY: the context is current, and the loader is that of its display.
+        let gl = Arc::new(unsafe { glow::Context::from_loader_function_cstr(loader) });
         // SAFETY: the context stays current on this thread, and is dropped after the backend.
         // egui runs only in `with_foreign_gl`, and the examples' shaders fetch within range.
-        let backend = unsafe { Backend::new(Arc::clone(&gl)) }?;
+        let backend = unsafe { Backend::with_loader(Arc::clone(&gl), loader) }?;
         let mut player = Player::new(backend, run, flags.size, create)?;
         let egui = player
             .backend

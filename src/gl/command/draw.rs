@@ -1,10 +1,10 @@
 //! Draw commands.
 
 use crate::Command;
-use crate::gl::resource::mesh::Items;
+use crate::gl::geometry::Items;
 use crate::gl::{Backend, Buffer, Mesh, Vertex};
 
-/// One draw call of a mesh, with the state of its pass, its material and its own commands.
+/// One draw of a mesh, with the state of its pass, its material and its own commands.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Draw {
@@ -64,9 +64,10 @@ impl Draw {
 super::command!(Draw, |draw, backend| backend.draw(draw));
 
 /// One object: a mesh and its instance data. Neighbours in sorted order that have the same mesh,
-/// instance type and state become one instanced draw call.
+/// instance type and state become one instanced draw, and neighbouring draws that differ only in
+/// their mesh share a call where the driver has [multi-draw](crate::gl::Capabilities::multi_draw).
 ///
-/// [`MeshKey`](crate::MeshKey) makes the right draws neighbours. The shader must not depend on
+/// [`MeshKey`](crate::MeshKey) or [`SceneKey`](crate::SceneKey) makes the right draws neighbours. The shader must not depend on
 /// `gl_InstanceID`, which changes with the batch.
 ///
 /// ```
@@ -117,6 +118,8 @@ impl<I: Vertex> DrawInstance<I> {
 }
 
 impl<I: Vertex> Command<Backend> for DrawInstance<I> {
+    const __BUILT_IN: bool = true;
+
     #[inline]
     fn execute(&self, backend: &mut Backend) {
         backend.draw_instance(self.mesh, &self.instance);
@@ -143,6 +146,8 @@ impl<S: Command<Backend>, D> With<S, D> {
 }
 
 impl<S: Command<Backend>, D: Command<Backend>> Command<Backend> for With<S, D> {
+    const __BUILT_IN: bool = S::__BUILT_IN && D::__BUILT_IN;
+
     #[inline]
     fn execute(&self, backend: &mut Backend) {
         backend.scoped(|backend| {
@@ -157,6 +162,8 @@ impl<S: Command<Backend>, D: Command<Backend>> Command<Backend> for With<S, D> {
 pub struct Then<A, B>(A, B);
 
 impl<A: Command<Backend>, B: Command<Backend>> Command<Backend> for Then<A, B> {
+    const __BUILT_IN: bool = A::__BUILT_IN && B::__BUILT_IN;
+
     #[inline]
     fn execute(&self, backend: &mut Backend) {
         self.0.execute(backend);

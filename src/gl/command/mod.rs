@@ -11,6 +11,8 @@ pub(super) mod update;
 macro_rules! command {
     ($type:ty, |$this:pat_param, $backend:ident| $body:expr) => {
         impl $crate::Command<$crate::gl::Backend> for $type {
+            const __BUILT_IN: bool = true;
+
             #[inline]
             fn execute(&self, backend: &mut $crate::gl::Backend) {
                 let $this = self;

@@ -2,7 +2,8 @@
 
 use crate::gl::draw::state::{CONSTANT_WORDS, Parts, checked_slot, checked_unit};
 use crate::gl::error::{Result, ensure};
-use crate::gl::resource::{buffer::View, mesh::Items};
+use crate::gl::geometry::Items;
+use crate::gl::resource::buffer::View;
 use crate::gl::{
     Backend, BlendState, Buffer, ColorMask, Cull, DepthState, Program, Rect, Sampler, StencilState,
     Texture, Vertex, Winding,
@@ -19,6 +20,8 @@ macro_rules! setters {
         pub struct $name(pub $value);
 
         impl Command<Backend> for $name {
+            const __BUILT_IN: bool = true;
+
             #[inline]
             fn execute(&self, backend: &mut Backend) {
                 backend.layers.edit(Parts::$part).$($field).+ = self.0.into();
@@ -160,6 +163,8 @@ impl BindVertices {
 }
 
 impl Command<Backend> for BindVertices {
+    const __BUILT_IN: bool = true;
+
     #[inline]
     fn execute(&self, backend: &mut Backend) {
         backend.layers.edit(Parts::VERTICES).vertices = Some(self.0);
@@ -181,6 +186,8 @@ impl Command<Backend> for BindVertices {
 pub struct SetConstants<T>(pub T);
 
 impl<T: Pod + Send + Sync> Command<Backend> for SetConstants<T> {
+    const __BUILT_IN: bool = true;
+
     #[inline]
     fn execute(&self, backend: &mut Backend) {
         const {

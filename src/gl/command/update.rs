@@ -11,6 +11,8 @@ use bytemuck::Pod;
 pub struct UpdateBuffer<T>(pub Buffer<T>);
 
 impl<T: Pod + Send + Sync> SliceCommand<Backend, T> for UpdateBuffer<T> {
+    const __BUILT_IN: bool = true;
+
     fn execute(&self, items: &[T], backend: &mut Backend) {
         backend.attempt(|backend| backend.update_buffer(self.0, items));
     }
@@ -31,6 +33,8 @@ impl UpdateIndices {
 }
 
 impl<I: Index> SliceCommand<Backend, I> for UpdateIndices {
+    const __BUILT_IN: bool = true;
+
     fn execute(&self, indices: &[I], backend: &mut Backend) {
         backend.attempt(|backend| backend.write_indices(self.mesh, self.first, indices));
     }
@@ -63,6 +67,8 @@ impl UpdateTexture {
 }
 
 impl<T: Pod + Send + Sync> SliceCommand<Backend, T> for UpdateTexture {
+    const __BUILT_IN: bool = true;
+
     fn execute(&self, texels: &[T], backend: &mut Backend) {
         backend.attempt(|backend| {
             backend.interrupt()?;

@@ -5,41 +5,12 @@ use crate::gl::driver::{GlTexture, SamplerType};
 use crate::gl::error::{Error, Result, ensure, error};
 use crate::gl::format::Class;
 use crate::gl::resource::{sampler::SamplerRecord, target::Attached};
-use crate::gl::stats::BatchEnd;
 use crate::gl::{Backend, Capabilities, Format, Rect, Target};
 
 impl Backend {
-    /// Makes GL's state that of the next draw, first ending the batch if they differ.
+    /// Its GL calls are queued, so they must all go through the driver's `set!` or `call!`.
     #[inline]
-    pub(in crate::gl) fn prepare(&mut self) -> Result {
-        if self.layers.dirty == Parts::NONE {
-            Ok(())
-        } else {
-            self.change_state()
-        }
-    }
-
-    fn change_state(&mut self) -> Result {
-        let changed = self.layers.take_changes();
-        if changed == Parts::NONE {
-            return Ok(());
-        }
-        self.flush(if changed.has(Parts::PROGRAM) {
-            BatchEnd::Material
-        } else if changed.has(Parts::TEXTURES) {
-            BatchEnd::Texture
-        } else if changed.has(Parts::VERTICES) {
-            BatchEnd::Mesh
-        } else {
-            BatchEnd::State
-        });
-        self.apply(changed)
-            .inspect_err(|_| self.layers.dirty |= Parts::STALE)
-    }
-
-    #[inline]
-    fn apply(&mut self, changed: Parts) -> Result {
-        self.driver.still_current()?;
+    pub(super) fn apply(&mut self, changed: Parts) -> Result {
         if changed.has(Parts::VIEWPORT | Parts::SCISSOR) {
             self.apply_target(changed)?;
         }
@@ -97,10 +68,12 @@ impl Backend {
         let mut bindings = changed & program.needs;
         if changed.has(Parts::PROGRAM) {
             driver.use_program(&program.object);
-            (bindings, self.inputs) = (program.needs, program.inputs);
+            bindings = program.needs;
         }
         if changed.has(Parts::PROGRAM | Parts::CONSTANTS) {
-            program.set_constants(driver, wanted.constants())?;
+            program
+                .constants
+                .set(driver, wanted.constants(), &program.label)?;
         }
         let missing = |what: &str, index: usize| {
             error!(

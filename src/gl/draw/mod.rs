@@ -1,236 +1,249 @@
 //! From draw commands to draw calls.
 //!
-//! A [`DrawInstance`](super::DrawInstance) only appends its data to the pending batch. The state
-//! is set when a batch starts and the call is made when it ends, which anything that would change
-//! GL brings about first. So order is always kept.
+//! | word | what it is | ends when |
+//! | --- | --- | --- |
+//! | batch | [`DrawInstance`](super::DrawInstance) commands of one mesh: one draw | the mesh changes |
+//! | run | draws that read the same buffers: one call, with multi-draw | any state changes |
+//! | queue | runs and the state calls between them | anything else needs GL |
+//!
+//! A command is checked when it comes, so errors keep their order and their site. Only neighbours
+//! are joined, and whatever else would call GL issues the queue first, so order is always kept.
 
 mod apply;
-mod ring;
+mod batch;
+mod run;
+mod sources;
 pub(super) mod state;
 
-use super::driver::{DrawCall, Driver, Feed};
-use super::error::{Result, ensure, error};
-use super::layout::{Layout, Locations};
-use super::resource::{Resources, mesh::Items};
+use super::driver::{MAX_BYTES, Queue, Uploads};
+use super::error::{Result, error};
 use super::stats::BatchEnd;
-use super::{Backend, Draw, Mesh, Vertex};
+use super::{Backend, Disturbs, Draw};
 use crate::Site;
-use alloc::vec::Vec;
-use ring::Ring;
+use batch::Batch;
+use run::{OpenRun, Shortcut};
 use state::Parts;
 
-/// What the instances of a batch share, apart from state.
-#[derive(Clone, Copy)]
-struct Shared {
-    mesh: Mesh,
-    layout: &'static Layout,
-    vertices: Option<Items>,
-    /// The first command, which is blamed if the draw fails.
-    site: Option<Site>,
+/// With this many steps the queue is issued early, so that it stays in the cache.
+const LONG_QUEUE: usize = 256;
+
+/// The draws that GL has not seen yet, apart from the driver's queue.
+pub(super) struct Pending {
+    batch: Option<Batch>,
+    instances: Uploads,
+    run: OpenRun,
+    /// Set outside a submit, and in a command that runs the user's code. That code may call GL, so
+    /// only the open batch is left pending.
+    pub eager: bool,
+    commands: Uploads,
 }
 
-#[derive(Default)]
-pub(super) struct Batch {
-    shared: Option<Shared>,
-    count: u64,
-    bytes: Vec<u8>,
-    ring: Ring,
+impl Default for Pending {
+    fn default() -> Self {
+        Self {
+            batch: None,
+            instances: Uploads::default(),
+            run: OpenRun::default(),
+            eager: true,
+            commands: Uploads::default(),
+        }
+    }
 }
 
-impl Batch {
-    /// A longer batch goes in several calls, since it must fit one GL buffer.
-    const MAX_BYTES: usize = 1 << 30;
+impl Pending {
+    pub fn end_frame(&mut self) {
+        self.instances.end_frame();
+        self.commands.end_frame();
+    }
 }
 
 impl Backend {
     #[inline]
-    pub(super) fn draw_instance<I: Vertex>(&mut self, mesh: Mesh, instance: &I) {
-        let layout = Layout::of::<I>();
-        let continues =
-            self.layers.dirty == Parts::NONE
-                && self.batch.shared.as_ref().is_some_and(|shared| {
-                    shared.mesh == mesh && core::ptr::eq(shared.layout, layout)
-                });
-        if continues || self.open_batch(mesh, layout) {
-            self.batch
-                .bytes
-                .extend_from_slice(bytemuck::bytes_of(instance));
-            self.batch.count += 1;
-        }
-    }
-
-    /// Makes sure that the pending batch is one that this instance can join.
-    #[inline(never)]
-    fn open_batch(&mut self, mesh: Mesh, layout: &'static Layout) -> bool {
-        let opened = self.prepare().and_then(|()| {
-            if !self
-                .batch
-                .shared
-                .is_some_and(|shared| shared.mesh == mesh && shared.layout.is(layout))
-            {
-                self.flush(BatchEnd::Mesh);
-                self.check_inputs(mesh, Some(layout))?;
-                self.batch.shared = Some(Shared {
-                    mesh,
-                    layout,
-                    vertices: self.layers.wanted.vertices,
-                    site: self.site,
-                });
-            }
-            Ok(())
-        });
-        opened
-            .map_err(|error| {
-                self.driver.stats.draws_recorded += 1;
-                self.errors.push(error, self.site);
-            })
-            .is_ok()
-    }
-
-    /// Draws the pending batch, if there is one.
-    #[inline]
-    pub(super) fn flush(&mut self, reason: BatchEnd) {
-        if self.batch.shared.is_some() {
-            self.end_batch(reason);
-        }
-    }
-
-    /// Fails the pending batch, whose state other code has changed.
-    pub(super) fn abandon_batch(&mut self) {
-        if let Some(shared) = self.batch.shared.take() {
-            let count = core::mem::take(&mut self.batch.count);
-            self.batch.bytes.clear();
-            self.errors.push(
-                error!(
-                    InvalidUse,
-                    "other GL code ran while {count} draws were pending; run it through `with_glow`"
-                ),
-                shared.site,
-            );
-        }
-    }
-
-    fn end_batch(&mut self, reason: BatchEnd) {
-        let Some(shared) = self.batch.shared.take() else {
-            return;
-        };
-        self.driver.stats.batch_ends.count(reason);
-        self.driver.stats.draws_recorded += self.batch.count;
-        if let Err(error) = self.draw_batch(&shared).and_then(|()| self.validate()) {
-            self.errors.push(error, shared.site);
-        }
-        self.batch.bytes.clear();
-        self.batch.count = 0;
-    }
-
-    fn draw_batch(&mut self, shared: &Shared) -> Result {
-        self.driver.still_current()?;
-        let (
-            Batch {
-                count, bytes, ring, ..
-            },
-            stride,
-        ) = (&mut self.batch, shared.layout.size);
-        let total = if self.visible { *count as usize } else { 0 };
-        let most = Batch::MAX_BYTES / stride.max(1) as usize;
-        for first in (0..total).step_by(most) {
-            let count = most.min(total - first);
-            let data = &bytes[first * stride as usize..][..count * stride as usize];
-            let span = (stride > 0)
-                .then(|| ring.push(&mut self.driver, data, stride, self.fence_timeout))
-                .transpose()?;
-            let instances = span.map(|span| Feed {
-                span,
-                layout: shared.layout,
-                stride,
-            });
-            let draw = Draw::new(shared.mesh).instance_count(count as u32);
-            issue(
-                &mut self.driver,
-                &mut self.resources,
-                &draw,
-                shared.vertices.as_ref(),
-                instances,
-                !self.instancing,
-            )?;
-        }
-        Ok(())
-    }
-
-    #[inline]
     pub(super) fn draw(&mut self, draw: &Draw) -> Result {
         self.driver.stats.draws_recorded += 1;
-        self.flush(BatchEnd::Command);
-        self.prepare()?;
-        self.driver.still_current()?;
-        self.check_inputs(draw.mesh, draw.instances.as_ref().map(|items| items.layout))?;
-        if !self.visible {
-            return Ok(());
+        self.end_batch(BatchEnd::Command);
+        let drawn = self.prepare().and_then(|()| {
+            let simple = draw.instances.is_none()
+                && draw.base_vertex == 0
+                && (1..=MAX_BYTES).contains(&draw.instance_count);
+            let located = self
+                .resources
+                .geometry
+                .locate(draw.mesh, self.pending.run.shortcut.plain);
+            let Some(mut args) = located.filter(|_| simple) else {
+                return self.draw_in_full(draw);
+            };
+            args.instances = draw.instance_count;
+            self.driver.stats.draws_issued += 1;
+            self.driver.queue.push_draw(args);
+            Ok(())
+        });
+        if self.pending.eager {
+            self.issue();
         }
-        issue(
-            &mut self.driver,
-            &mut self.resources,
-            draw,
-            self.layers.wanted.vertices.as_ref(),
-            None,
-            false,
-        )
+        drawn
     }
 
-    #[inline]
-    fn check_inputs(&self, mesh: Mesh, instances: Option<&Layout>) -> Result {
-        if !self.validation {
-            return Ok(());
+    #[inline(never)]
+    fn draw_in_full(&mut self, draw: &Draw) -> Result {
+        self.check_inputs(draw.mesh, draw.instances.map(|items| items.layout))?;
+        if let Some(args) = self.aim_at(draw, None)? {
+            self.note_run_site(self.site);
+            self.driver.stats.draws_issued += 1;
+            self.driver.queue.push_draw(args);
         }
-        let vertices = self.layers.wanted.vertices.or(self
-            .resources
-            .meshes
-            .get(mesh.handle)?
-            .vertices);
-        let layouts = vertices
-            .map(|items| items.layout)
-            .into_iter()
-            .chain(instances);
-        let given = layouts.fold(Locations::NONE, |sum, layout| sum.union(layout.locations));
-        let (missing, mistyped) = (self.inputs.all & !given.all, self.inputs.mistyped(given));
-        ensure!(
-            missing == 0,
-            LayoutMismatch,
-            "the program reads location {}, which neither the vertices nor the instances have",
-            missing.trailing_zeros()
-        );
-        ensure!(
-            mistyped == 0,
-            LayoutMismatch,
-            "the program and the layout disagree on whether location {} holds floats, `int` or `uint`",
-            mistyped.trailing_zeros()
-        );
         Ok(())
     }
-}
 
-/// Looks up a draw's buffers and makes the call. `vertices` replace the mesh's, and `batched`
-/// instances the draw's.
-#[inline]
-fn issue(
-    driver: &mut Driver,
-    resources: &mut Resources,
-    draw: &Draw,
-    vertices: Option<&Items>,
-    batched: Option<Feed<'_>>,
-    separately: bool,
-) -> Result {
-    let (buffers, now) = (&resources.buffers, resources.timeline.open());
-    let mesh = resources.meshes.get_mut(draw.mesh.handle)?;
-    let feed = |items: Option<&Items>| items.map(|items| items.feed(buffers, now)).transpose();
-    let call = DrawCall {
-        primitive: mesh.primitive as u32,
-        elements: draw.mesh.elements(),
-        base_vertex: draw.base_vertex,
-        vertices: feed(vertices.or(mesh.vertices.as_ref()))?,
-        instances: feed(draw.instances.as_ref())?.or(batched),
-        instance_count: draw.instance_count,
-        separately,
-    };
-    driver.draw(&mut mesh.array, &call)
+    fn note_run_site(&mut self, site: Option<Site>) {
+        if self.validation && self.driver.queue.open_run().is_empty() {
+            self.pending.run.site = site;
+        }
+    }
+
+    /// Makes the queued state that of the next draw, first ending the batch and the run if they differ.
+    #[inline]
+    pub(super) fn prepare(&mut self) -> Result {
+        if self.layers.dirty == Parts::NONE {
+            Ok(())
+        } else {
+            self.change_state()
+        }
+    }
+
+    fn change_state(&mut self) -> Result {
+        let changed = self.layers.take_changes();
+        if changed == Parts::NONE {
+            return Ok(());
+        }
+        self.end_batch(if changed.has(Parts::PROGRAM) {
+            BatchEnd::Material
+        } else if changed.has(Parts::TEXTURES) {
+            BatchEnd::Texture
+        } else if changed.has(Parts::VERTICES) {
+            BatchEnd::Mesh
+        } else {
+            BatchEnd::State
+        });
+        self.pending.run.end(&mut self.driver, self.validation);
+        if self.driver.queue.len() >= LONG_QUEUE && !self.pending.instances.is_collecting() {
+            self.issue();
+        }
+        if changed.has(Parts::STALE | Parts::VERTICES)
+            || changed.has(Parts::PROGRAM) && !self.pending.run.serves(self.layers.wanted.program)
+        {
+            self.pending.run.forget();
+        }
+        let current = if changed.has(Parts::STALE) {
+            self.driver.still_current()
+        } else {
+            Ok(())
+        };
+        self.driver.set_gathering(true);
+        let applied = current.and_then(|()| self.apply(changed));
+        self.driver.set_gathering(false);
+        applied.inspect_err(|_| self.layers.dirty |= Parts::STALE)
+    }
+
+    /// Hands GL all that is pending but the open batch.
+    #[inline]
+    pub(super) fn issue(&mut self) {
+        if !self.driver.queue.is_empty() {
+            self.issue_queue();
+        }
+    }
+
+    fn issue_queue(&mut self) {
+        self.pending.run.end(&mut self.driver, self.validation);
+        let (
+            driver,
+            Pending {
+                instances,
+                commands,
+                ..
+            },
+        ) = (&mut self.driver, &mut self.pending);
+        if let Err(error) = driver.still_current().and_then(|()| instances.send(driver)) {
+            self.errors.push(error, self.site);
+            return self.drop_queue();
+        }
+        let len = driver
+            .queue
+            .indirect_commands()
+            .and_then(|bytes| u32::try_from(bytes.len()).ok());
+        // If they cannot be uploaded, each draw gets a call of its own.
+        let uploaded = len
+            .filter(|&len| len <= Uploads::MAX_BYTES)
+            .and_then(|len| {
+                commands.start(driver, len, self.fence_timeout).ok()?;
+                commands.write(driver.queue.indirect_commands()?);
+                commands.finish(driver).ok()?
+            });
+        if let Err(error) = driver.alive() {
+            self.errors.push(error, self.site);
+            return self.drop_queue();
+        }
+        driver.issue(uploaded, |error, site| self.errors.push(error, site));
+        if driver.is_lost() {
+            self.layers.dirty |= Parts::STALE;
+        }
+    }
+
+    /// Hands GL all that is pending.
+    #[inline]
+    pub(super) fn flush(&mut self, reason: BatchEnd) {
+        // A logger may have panicked while it was on.
+        self.driver.set_gathering(false);
+        self.end_batch(reason);
+        self.issue();
+    }
+
+    /// Makes way for code of the user's.
+    pub(super) fn become_eager(&mut self) {
+        self.issue();
+        (self.pending.eager, self.pending.run.shortcut) = (true, Shortcut::default());
+    }
+
+    /// Fails the pending draws, whose state other code has changed.
+    pub(super) fn abandon_pending(&mut self) {
+        let batch = self.pending.batch.take();
+        let count = batch.as_ref().map_or(0, Batch::len) + self.driver.queue.instances();
+        if count > 0 {
+            let advice = "run it through `with_glow`";
+            let error = error!(
+                InvalidUse,
+                "other GL code ran while {count} draws were pending; {advice}"
+            );
+            self.errors
+                .push(error, batch.map_or(self.site, |batch| batch.site));
+        }
+        if !self.driver.queue.is_empty() {
+            self.drop_queue();
+        }
+    }
+
+    /// Drops the queue and the batch, and all that the caches believe because of them.
+    #[cold]
+    fn drop_queue(&mut self) {
+        self.driver.queue.clear();
+        self.driver.forget(Disturbs::ALL);
+        self.resources.geometry.drop_arrays();
+        self.resources
+            .programs
+            .values_mut()
+            .for_each(|program| program.constants.forget());
+        self.pending.batch = None;
+        self.pending.run.forget();
+        self.layers.dirty |= Parts::STALE;
+    }
+
+    /// Gives back the memory that draws have needed so far. Nothing may be pending.
+    pub(super) fn release_draw_memory(&mut self) {
+        self.pending = Pending {
+            eager: self.pending.eager,
+            ..Pending::default()
+        };
+        self.driver.queue = Queue::default();
+        self.resources.geometry.drop_arrays();
+    }
 }

@@ -6,7 +6,8 @@
 use crate::MaterialPass;
 use crate::gl::driver::{TEXTURE_UNITS, UNIFORM_SLOTS};
 use crate::gl::error::{Result, ensure};
-use crate::gl::resource::{buffer::View, material::Pass, mesh::Items};
+use crate::gl::geometry::Items;
+use crate::gl::resource::{buffer::View, material::Pass};
 use crate::gl::state::RenderState;
 use crate::gl::{Program, Rect, Sampler, Target, Texture};
 use core::ops::{BitAnd, BitOr, BitOrAssign, Sub};

@@ -10,6 +10,10 @@ use glow::{COPY_READ_BUFFER, COPY_WRITE_BUFFER, HasContext};
 /// glow passes sizes and offsets as `i32`.
 pub const MAX_BYTES: u32 = i32::MAX as u32;
 
+/// Maps bytes that the GPU is done with, and whose contents do not matter.
+const OVERWRITE: u32 =
+    glow::MAP_WRITE_BIT | glow::MAP_UNSYNCHRONIZED_BIT | glow::MAP_INVALIDATE_RANGE_BIT;
+
 /// The size of `count` items of `stride` bytes, if GL can hold that much.
 pub fn checked_size(count: u64, stride: u64) -> Result<u32> {
     let bytes = u128::from(count) * u128::from(stride);
@@ -87,7 +91,15 @@ impl GlBuffer {
     }
 }
 
-impl Span<'_> {
+impl<'a> Span<'a> {
+    pub fn buffer(self) -> &'a GlBuffer {
+        self.buffer
+    }
+
+    pub fn offset(self) -> u32 {
+        self.offset
+    }
+
     pub fn len(self) -> u32 {
         self.len
     }
@@ -129,15 +141,6 @@ impl Driver {
 
     pub fn create_buffer(&mut self, data: &[u8], access: Access) -> Result<GlBuffer> {
         let object = self.name_buffer()?;
-        self.fill_new_buffer(object, data, access)
-    }
-
-    pub(super) fn fill_new_buffer(
-        &mut self,
-        object: Object<glow::Buffer>,
-        data: &[u8],
-        access: Access,
-    ) -> Result<GlBuffer> {
         let size = checked_size(data.len() as u64, 1)?;
         self.edit(&object);
         // SAFETY: glow passes the slice's length, which fits an `i32`.
@@ -155,9 +158,19 @@ impl Driver {
 
     /// Makes a buffer whose contents are arbitrary until they are written.
     pub fn reserve_buffer(&mut self, size: u32, access: Access) -> Result<GlBuffer> {
+        let object = self.name_buffer()?;
+        self.reserve_in(object, size, access)
+    }
+
+    pub(super) fn reserve_in(
+        &mut self,
+        object: Object<glow::Buffer>,
+        size: u32,
+        access: Access,
+    ) -> Result<GlBuffer> {
         let size = checked_size(size.into(), 1)?;
         let mut buffer = GlBuffer {
-            object: self.name_buffer()?,
+            object,
             size: Cell::new(size),
             persistent: None,
         };
@@ -242,10 +255,23 @@ impl Driver {
     }
 
     pub fn map_for_writing(&mut self, span: Span<'_>) -> Result<NonNull<u8>> {
-        self.map(
-            span,
-            glow::MAP_WRITE_BIT | glow::MAP_UNSYNCHRONIZED_BIT | glow::MAP_INVALIDATE_RANGE_BIT,
-        )
+        self.map(span, OVERWRITE)
+    }
+
+    /// As [`map_for_writing`](Self::map_for_writing), where only the start may be written.
+    pub(super) fn map_for_appending(&mut self, span: Span<'_>) -> Result<NonNull<u8>> {
+        self.map(span, OVERWRITE | glow::MAP_FLUSH_EXPLICIT_BIT)
+    }
+
+    /// Ends such a mapping, whose first `len` bytes were written.
+    pub(super) fn unmap_appended(&mut self, buffer: &GlBuffer, len: u32) {
+        self.edit(&buffer.object);
+        // SAFETY: takes no pointer.
+        unsafe {
+            self.gl
+                .flush_mapped_buffer_range(COPY_WRITE_BUFFER, 0, len as i32)
+        };
+        self.unmap(buffer);
     }
 
     fn map(&mut self, span: Span<'_>, flags: u32) -> Result<NonNull<u8>> {

@@ -2,7 +2,8 @@
 
 use super::object::Serial;
 use super::render_state::RenderCache;
-use super::{Driver, TEXTURE_UNITS, UNIFORM_SLOTS};
+use super::{Driver, IndexWidth, InputValue, TEXTURE_UNITS, UNIFORM_SLOTS};
+use crate::gl::layout::LOCATIONS;
 use glow::HasContext;
 
 /// Which state other GL code may have changed. Combine with `|`.
@@ -14,7 +15,7 @@ impl Disturbs {
     pub const NOTHING: Self = Self(0);
     /// The program in use.
     pub const PROGRAM: Self = Self(1);
-    /// The bound vertex array, and buffer bindings of every kind.
+    /// The bound vertex array, buffer bindings of every kind, and the values of disabled attributes.
     pub const BUFFERS: Self = Self(2);
     /// The active unit, bound textures and samplers, and pixel-store settings.
     pub const TEXTURES: Self = Self(4);
@@ -49,6 +50,8 @@ pub(super) struct Cache {
     /// For drawing, then for reading.
     pub framebuffers: [Binding; 2],
     pub render: RenderCache,
+    /// The width whose largest index restarts a primitive.
+    pub restart: Option<Option<IndexWidth>>,
 }
 
 #[derive(Default)]
@@ -57,9 +60,13 @@ pub(super) struct BufferCache {
     pub array: Binding,
     pub copy_read: Binding,
     pub copy_write: Binding,
+    pub indirect: Binding,
     pub pack: Binding,
     pub unpack: Binding,
     pub uniforms: [Option<(Serial, u32, u32)>; UNIFORM_SLOTS],
+    /// What each location reads while it is not enabled, if its bit is in `known_inputs`.
+    pub inputs: [Option<InputValue>; LOCATIONS as usize],
+    pub known_inputs: u32,
 }
 
 #[derive(Default)]
@@ -72,9 +79,7 @@ pub(super) struct TextureCache {
     pub row_alignment: Option<i32>,
 }
 
-/// Makes a GL call unless the cache says that its state is already set.
-///
-/// The call may take only names, enums and numbers.
+/// As `call!`, unless the cache says that the state is already set.
 macro_rules! set {
     ($driver:ident, $slot:expr, $value:expr, $call:ident($($argument:expr),*)) => {{
         let value = Some($value);
@@ -82,9 +87,7 @@ macro_rules! set {
             $driver.stats.state_calls_skipped += 1;
         } else {
             $slot = value;
-            $driver.stats.state_calls += 1;
-            // SAFETY: the context is current, and the call takes no pointer.
-            unsafe { $driver.gl.$call($($argument),*) }
+            $crate::gl::driver::queue::call!($driver, $call($($argument),*));
         }
     }};
 }
@@ -107,13 +110,14 @@ impl Driver {
             cache.framebuffers = [None; 2];
         }
         if disturbed.touches(Disturbs::RENDER_STATE) {
-            cache.render = RenderCache::default();
+            (cache.render, cache.restart) = (RenderCache::default(), None);
         }
     }
 
     /// Sets the state that [`Backend::reset_state`](crate::gl::Backend::reset_state) documents.
     pub fn reset(&mut self) {
         self.reset_render_state();
+        self.reset_sources();
         set!(self, self.cache.program, None, use_program(None));
         set!(
             self,

@@ -1,5 +1,6 @@
 //! What the driver can do, asked once.
 
+use super::functions::Functions;
 use crate::gl::error::{Result, ensure};
 use alloc::string::String;
 use core::fmt;
@@ -42,6 +43,15 @@ pub struct Capabilities {
     pub buffer_storage: bool,
     /// A draw can start at any instance. Without it, attributes are pointed anew for each draw.
     pub base_instance: bool,
+    /// A draw can start at any vertex. Without it, indices are rewritten when a mesh is made.
+    pub base_vertex: bool,
+    /// Instanced draws of many meshes can share a call. It needs
+    /// [`Backend::with_loader`](crate::gl::Backend::with_loader).
+    pub multi_draw: bool,
+    /// An index can [restart a primitive](crate::gl::MeshDesc::primitive_restart).
+    pub primitive_restart: bool,
+    /// GL knows which index that is without being told.
+    pub(super) fixed_restart_index: bool,
     /// Debug groups and driver messages work. Without it, they do nothing.
     pub debug: bool,
     /// GPU timers work. Without it, they never have a result.
@@ -74,7 +84,7 @@ impl Capabilities {
     /// # Safety
     ///
     /// The context is current.
-    pub(super) unsafe fn query(gl: &glow::Context) -> Result<Self> {
+    pub(super) unsafe fn query(gl: &glow::Context, functions: &Functions) -> Result<Self> {
         let version = gl.version();
         let (major, minor) = (version.major as u8, version.minor as u8);
         let api = if version.is_embedded {
@@ -98,14 +108,21 @@ impl Capabilities {
             gl.get_parameter_string(glow::RENDERER)
         };
         let anisotropy = desktop((4, 6)) || has("GL_EXT_texture_filter_anisotropic");
+        let base_instance =
+            desktop((4, 2)) || has("GL_ARB_base_instance") || functions.has_base_instance();
+        let fixed_restart_index =
+            api.is_gles() || desktop((4, 3)) || has("GL_ARB_ES3_compatibility");
         Ok(Self {
             api,
             renderer,
             buffer_storage: desktop((4, 4))
                 || has("GL_ARB_buffer_storage")
                 || has("GL_EXT_buffer_storage"),
-            // glow does not load the GLES extension's functions.
-            base_instance: desktop((4, 2)) || has("GL_ARB_base_instance"),
+            base_instance,
+            base_vertex: !api.is_gles() || (major, minor) >= (3, 2),
+            multi_draw: base_instance && functions.has_indirect(),
+            primitive_restart: fixed_restart_index || functions.primitive_restart_index.is_some(),
+            fixed_restart_index,
             debug: gl.supports_debug(),
             // Before 4.5, glow reads query results through these extensions' function.
             timers: desktop((4, 5))

@@ -11,28 +11,35 @@
 mod buffer;
 mod cache;
 mod capabilities;
+mod draw;
 mod framebuffer;
-mod indices;
+mod functions;
 mod object;
 mod program;
 mod query;
+mod queue;
 mod render_state;
 mod texture;
 mod timeline;
+mod uniform;
+mod uploads;
 mod vertex_array;
 
 pub use cache::Disturbs;
 pub use capabilities::{Api, Capabilities};
-pub use program::ConstantType;
+pub use uniform::ConstantType;
 pub(super) use {
     buffer::{Access, GlBuffer, MAX_BYTES, Span, checked_size, zeroed},
+    draw::{DrawArgs, IndexWidth, RunKind, Sharing, Topology},
     framebuffer::{Point, Surface},
-    indices::IndexData,
-    object::Object,
+    functions::Loader,
+    object::{Object, Serial},
     program::SamplerType,
+    queue::Queue,
     texture::{GlTexture, Shape, TextureKind},
     timeline::{Epoch, Timeline},
-    vertex_array::{DrawCall, Feed, VertexArray},
+    uploads::Uploads,
+    vertex_array::{Feed, InputValue, Sources, VertexArray},
 };
 
 use super::FrameStats;
@@ -40,6 +47,7 @@ use super::error::{Error, Result, ensure, error};
 use alloc::{boxed::Box, format, rc::Rc, sync::Arc};
 use cache::Cache;
 use core::cell::Cell;
+use functions::Functions;
 use glow::HasContext;
 use object::Link;
 
@@ -60,7 +68,11 @@ pub(super) trait Host {
 pub(super) struct Driver {
     gl: Arc<glow::Context>,
     link: Rc<Link>,
+    functions: Functions,
     cache: Cache,
+    /// A bit for each location whose value while disabled is a default of ours.
+    changed_inputs: u32,
+    pub queue: Queue,
     serials: u64,
     /// A fence that no other context knows; see [`Driver::notice_replacement`].
     witness: Option<Object<glow::Fence>>,
@@ -75,10 +87,12 @@ pub(super) struct Driver {
 impl Driver {
     /// # Safety
     ///
-    /// As for [`Backend::new`](super::Backend::new).
-    pub unsafe fn new(gl: Arc<glow::Context>) -> Result<Self> {
+    /// As for [`Backend::with_loader`](super::Backend::with_loader).
+    pub unsafe fn new(gl: Arc<glow::Context>, loader: Loader<'_>) -> Result<Self> {
         // SAFETY: the caller's promise.
-        let caps = unsafe { Capabilities::query(&gl) }?;
+        let functions = unsafe { Functions::load(&gl, loader) };
+        // SAFETY: the caller's promise.
+        let caps = unsafe { Capabilities::query(&gl, &functions) }?;
         let link = Rc::new(Link {
             gl: gl.clone(),
             lost: Cell::new(false),
@@ -87,7 +101,10 @@ impl Driver {
         let mut driver = Self {
             gl,
             link,
+            functions,
             cache,
+            changed_inputs: 0,
+            queue: Queue::default(),
             serials: 0,
             witness: None,
             stray: None,
@@ -133,7 +150,7 @@ impl Driver {
         self.alive()
     }
 
-    /// As [`current`](Self::current), and quick enough to come before each draw.
+    /// As [`current`](Self::current), and quick enough to come before each group of draws.
     #[inline]
     pub fn still_current(&self) -> Result {
         if self.host.is_some() {

@@ -63,6 +63,10 @@ impl<N: Name> Object<N> {
         self.name
     }
 
+    pub fn serial(&self) -> Serial {
+        self.serial
+    }
+
     pub fn is_adopted(&self) -> bool {
         self.owner.is_none()
     }

@@ -1,54 +1,13 @@
-//! Compiling programs, asking what they read, and setting their plain uniforms.
+//! Compiling programs, and asking what they read.
 
 use super::{Driver, Object, TextureKind, cache::set, checked_size};
+use crate::gl::attribute_format::InputKind;
 use crate::gl::error::{Result, ensure, error};
-use crate::gl::layout::{LOCATIONS, Locations, Reading};
+use crate::gl::layout::{LOCATIONS, Locations};
 use alloc::{string::String, vec::Vec};
 use glow::HasContext;
 
 type Program = Object<glow::Program>;
-
-/// The GLSL type of a per-draw constant. Every scalar takes four bytes, with no padding.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[repr(u32)]
-#[non_exhaustive]
-pub enum ConstantType {
-    /// `float`.
-    Float = glow::FLOAT,
-    /// `vec2`.
-    Vec2 = glow::FLOAT_VEC2,
-    /// `vec3`.
-    Vec3 = glow::FLOAT_VEC3,
-    /// `vec4`.
-    Vec4 = glow::FLOAT_VEC4,
-    /// `int`.
-    Int = glow::INT,
-    /// `uint`.
-    Uint = glow::UNSIGNED_INT,
-    /// `mat3`, column after column.
-    Mat3 = glow::FLOAT_MAT3,
-    /// `mat4`, column after column.
-    Mat4 = glow::FLOAT_MAT4,
-}
-
-impl ConstantType {
-    pub(in crate::gl) fn of(gl_type: u32) -> Option<Self> {
-        use ConstantType::*;
-        let all = [Float, Vec2, Vec3, Vec4, Int, Uint, Mat3, Mat4];
-        all.into_iter().find(|kind| *kind as u32 == gl_type)
-    }
-
-    pub(in crate::gl) fn words(self) -> usize {
-        match self {
-            Self::Float | Self::Int | Self::Uint => 1,
-            Self::Vec2 => 2,
-            Self::Vec3 => 3,
-            Self::Vec4 => 4,
-            Self::Mat3 => 9,
-            Self::Mat4 => 16,
-        }
-    }
-}
 
 /// What a GLSL sampler needs of its texture and its sampler object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,6 +66,8 @@ pub struct Uniform {
 /// What a linked program reads.
 pub struct Reflection {
     pub inputs: Locations,
+    /// The built-in inputs that the driver admits to.
+    pub built_ins: Vec<String>,
     /// Names and sizes, in the order of their indices.
     pub blocks: Vec<(String, u32)>,
     pub uniforms: Vec<Uniform>,
@@ -188,36 +149,41 @@ impl Driver {
                 .map(|index| (gl.get_active_uniform_block_name(name, index), size(index)))
                 .collect()
         };
+        let (inputs, built_ins) = self.inputs(name)?;
         Ok(Reflection {
-            inputs: self.inputs(name)?,
+            inputs,
+            built_ins,
             blocks,
             uniforms: self.uniforms(name),
         })
     }
 
-    fn inputs(&self, program: glow::Program) -> Result<Locations> {
-        let mut inputs = Locations::NONE;
+    fn inputs(&self, program: glow::Program) -> Result<(Locations, Vec<String>)> {
+        let (mut inputs, mut built_ins) = (Locations::NONE, Vec::new());
         // SAFETY: the calls take names, and glow makes room for the strings.
         let active = unsafe {
             (0..self.gl.get_active_attributes(program))
                 .filter_map(|index| self.gl.get_active_attribute(program, index))
-                .filter(|input| !input.name.starts_with("gl_"))
-                .filter_map(|input| {
-                    Some((self.gl.get_attrib_location(program, &input.name)?, input))
-                })
         };
-        for (location, input) in active {
-            let (columns, reading) = match input.atype {
-                glow::FLOAT_MAT2 | glow::FLOAT_MAT2x3 | glow::FLOAT_MAT2x4 => (2, Reading::Float),
-                glow::FLOAT_MAT3 | glow::FLOAT_MAT3x2 | glow::FLOAT_MAT3x4 => (3, Reading::Float),
-                glow::FLOAT_MAT4 | glow::FLOAT_MAT4x2 | glow::FLOAT_MAT4x3 => (4, Reading::Float),
+        for input in active {
+            if input.name.starts_with("gl_") {
+                built_ins.push(input.name);
+                continue;
+            }
+            // SAFETY: glow ends the name.
+            let Some(location) = (unsafe { self.gl.get_attrib_location(program, &input.name) })
+            else {
+                continue;
+            };
+            let (columns, kind) = match input.atype {
+                glow::FLOAT_MAT2 | glow::FLOAT_MAT2x3 | glow::FLOAT_MAT2x4 => (2, InputKind::Float),
+                glow::FLOAT_MAT3 | glow::FLOAT_MAT3x2 | glow::FLOAT_MAT3x4 => (3, InputKind::Float),
+                glow::FLOAT_MAT4 | glow::FLOAT_MAT4x2 | glow::FLOAT_MAT4x3 => (4, InputKind::Float),
                 glow::FLOAT | glow::FLOAT_VEC2 | glow::FLOAT_VEC3 | glow::FLOAT_VEC4 => {
-                    (1, Reading::Float)
+                    (1, InputKind::Float)
                 }
-                glow::INT | glow::INT_VEC2 | glow::INT_VEC3 | glow::INT_VEC4 => {
-                    (1, Reading::Signed)
-                }
-                _ => (1, Reading::Unsigned),
+                glow::INT | glow::INT_VEC2 | glow::INT_VEC3 | glow::INT_VEC4 => (1, InputKind::Int),
+                _ => (1, InputKind::Uint),
             };
             let count = columns * input.size as u32;
             ensure!(
@@ -227,9 +193,9 @@ impl Driver {
                 input.name,
                 LOCATIONS - 1
             );
-            inputs = inputs.union(Locations::of(location, count, reading));
+            inputs = inputs.union(Locations::of(location, count, kind));
         }
-        Ok(inputs)
+        Ok((inputs, built_ins))
     }
 
     fn uniforms(&self, program: glow::Program) -> Vec<Uniform> {
@@ -275,30 +241,5 @@ impl Driver {
             Some(program.serial),
             use_program(Some(program.name))
         );
-    }
-
-    /// Sets a uniform of the program in use.
-    #[inline]
-    pub fn set_uniform(
-        &mut self,
-        location: &glow::UniformLocation,
-        kind: ConstantType,
-        words: &[u32],
-    ) {
-        let (gl, at, floats) = (&self.gl, Some(location), bytemuck::cast_slice(words));
-        self.stats.state_calls += 1;
-        // SAFETY: glow passes the number of whole values in the slice.
-        unsafe {
-            match kind {
-                ConstantType::Float => gl.uniform_1_f32_slice(at, floats),
-                ConstantType::Vec2 => gl.uniform_2_f32_slice(at, floats),
-                ConstantType::Vec3 => gl.uniform_3_f32_slice(at, floats),
-                ConstantType::Vec4 => gl.uniform_4_f32_slice(at, floats),
-                ConstantType::Int => gl.uniform_1_i32_slice(at, bytemuck::cast_slice(words)),
-                ConstantType::Uint => gl.uniform_1_u32_slice(at, words),
-                ConstantType::Mat3 => gl.uniform_matrix_3_f32_slice(at, false, floats),
-                ConstantType::Mat4 => gl.uniform_matrix_4_f32_slice(at, false, floats),
-            }
-        }
     }
 }

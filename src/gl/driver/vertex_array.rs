@@ -1,43 +1,71 @@
-//! Vertex arrays and draw calls. No draw reads outside its buffers: [`Driver::draw`] checks it.
+//! Vertex arrays, and the rest of the state that says what a draw reads.
 
-use super::indices::{IndexData, Indices};
+use super::draw::{IndexWidth, Moving, RunKind, Topology};
 use super::object::Serial;
-use super::{Driver, MAX_BYTES, Object, Span, cache::set};
-use crate::gl::error::{Result, ensure};
-use crate::gl::layout::{LOCATIONS, Layout, MAX_STRIDE, Reading};
-use core::ops::Range;
+use super::queue::call;
+use super::{Access, Driver, GlBuffer, Object, cache::set};
+use crate::gl::Reading;
+use crate::gl::attribute_format::InputKind;
+use crate::gl::error::Result;
+use crate::gl::layout::{Column, LOCATIONS, Layout};
 use glow::HasContext;
 
-/// Items of one layout in a buffer.
+/// Items of one layout in a buffer, of which number 0 starts at `offset`.
 #[derive(Clone, Copy)]
-pub struct Feed<'a> {
-    pub span: Span<'a>,
-    pub layout: &'static Layout,
+pub struct Feed<'a, 'l> {
+    pub buffer: &'a GlBuffer,
+    pub layout: &'l Layout,
+    pub offset: u32,
     pub stride: u32,
 }
 
-impl Feed<'_> {
-    /// Whether the first `count` items lie within the span.
+/// All that the draws of a run read.
+pub struct Sources<'a> {
+    pub topology: Topology,
+    pub indices: Option<(&'a GlBuffer, IndexWidth)>,
+    pub vertices: Option<Feed<'a, 'a>>,
+    /// Its offset is less than its stride.
+    pub instances: Option<Feed<'a, 'static>>,
+}
+
+impl Sources<'_> {
+    /// A bit for each location of the vertices, and for each of the instances.
     #[inline]
-    fn holds(&self, count: u64) -> bool {
-        count == 0
-            || (count - 1) * u64::from(self.stride) + u64::from(self.layout.size)
-                <= self.span.len.into()
+    pub fn locations(&self) -> [u32; 2] {
+        [self.vertices, self.instances].map(|feed| feed.map_or(0, |feed| feed.layout.locations.all))
     }
+}
+
+/// What an input reads when its location is not enabled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct InputValue {
+    pub(in crate::gl) kind: InputKind,
+    pub bits: [u32; 4],
+}
+
+impl InputValue {
+    /// What GL starts with.
+    const INITIAL: Self = Self {
+        kind: InputKind::Float,
+        bits: [0, 0, 0, 1f32.to_bits()],
+    };
 }
 
 /// Where a vertex array's attributes of one rate point.
 #[derive(Clone, Copy)]
 struct Pointed {
     buffer: Serial,
-    offset: u32,
+    /// None if each draw moves it.
+    offset: Option<u32>,
     stride: u32,
-    layout: &'static Layout,
+    layout: Layout,
 }
 
+/// A vertex array and its state. The object is made when it is first needed.
+#[derive(Default)]
 pub struct VertexArray {
-    object: Object<glow::VertexArray>,
-    pub(super) indices: Option<Indices>,
+    object: Option<Object<glow::VertexArray>>,
+    indices: Option<Serial>,
     /// For vertices, then for instances.
     pointed: [Option<Pointed>; 2],
     /// Bits for the locations that are enabled, and for those with a divisor of 1.
@@ -45,188 +73,100 @@ pub struct VertexArray {
     divided: u32,
 }
 
-pub struct DrawCall<'a> {
-    pub primitive: u32,
-    /// Indices if the array has them, or else vertices.
-    pub elements: Range<u32>,
-    pub base_vertex: u32,
-    pub vertices: Option<Feed<'a>>,
-    pub instances: Option<Feed<'a>>,
-    pub instance_count: u32,
-    /// Whether each instance gets a call of its own.
-    pub separately: bool,
-}
-
-impl VertexArray {
-    /// Checks everything that the driver will read.
-    #[inline]
-    fn check(&self, call: &DrawCall<'_>) -> Result {
-        let Range { start, end } = call.elements;
-        let limit = self
-            .indices
-            .as_ref()
-            .map_or(MAX_BYTES, |indices| indices.len());
-        ensure!(
-            start <= end && end <= limit,
-            OutOfRange,
-            "elements {start}..{end} lie outside a mesh of {limit}"
-        );
-        ensure!(
-            call.instance_count <= MAX_BYTES,
-            LimitExceeded,
-            "a draw has at most {MAX_BYTES} instances"
-        );
-        for Feed { span, stride, .. } in call.vertices.iter().chain(&call.instances) {
-            ensure!(
-                (span.offset | stride).is_multiple_of(4),
-                Misaligned,
-                "vertices and instances start at multiples of 4 bytes, not at {} in steps of {stride}",
-                span.offset
-            );
-            ensure!(
-                (1..=MAX_STRIDE).contains(stride),
-                LimitExceeded,
-                "a stride of {stride} bytes is past the limit of {MAX_STRIDE}"
-            );
+/// # Safety
+///
+/// The context is current, and an array buffer is bound, so the offset is not taken for an address.
+#[inline(always)]
+pub(super) unsafe fn point_column(gl: &glow::Context, column: Column, offset: u32, stride: u32) {
+    let (location, format) = (column.location.into(), column.format);
+    let (rows, scalar) = (format.rows.into(), format.gl_type());
+    let (stride, offset) = (stride as i32, (offset + u32::from(column.offset)) as i32);
+    // SAFETY: the caller's promise.
+    unsafe {
+        match format.reading {
+            Reading::Integer => {
+                gl.vertex_attrib_pointer_i32(location, rows, scalar, stride, offset)
+            }
+            reading => gl.vertex_attrib_pointer_f32(
+                location,
+                rows,
+                scalar,
+                reading == Reading::Normalized,
+                stride,
+                offset,
+            ),
         }
-        if let Some(feed) = &call.instances {
-            ensure!(
-                feed.holds(call.instance_count.into()),
-                OutOfRange,
-                "{} instances were asked for, and their buffer range holds fewer",
-                call.instance_count
-            );
-        }
-        if let Some(feed) = &call.vertices {
-            let base = u64::from(call.base_vertex);
-            let reach = match &self.indices {
-                None => end,
-                Some(indices) if feed.holds(base + u64::from(indices.reach)) => indices.reach,
-                Some(indices) => indices.reach_of(start as usize..end as usize),
-            };
-            let needed = base + u64::from(reach);
-            ensure!(
-                feed.holds(needed),
-                OutOfRange,
-                "the draw reads {needed} vertices, and their buffer range holds fewer"
-            );
-        }
-        Ok(())
     }
 }
 
 impl Driver {
-    #[inline]
-    fn bind_vertex_array(&mut self, array: &Object<glow::VertexArray>) {
+    fn bind_vertex_array(&mut self, array: &mut VertexArray) -> Result {
+        let object = match &mut array.object {
+            Some(object) => object,
+            empty => {
+                self.still_current()?;
+                // SAFETY: takes no arguments.
+                empty.insert(self.own(unsafe { self.gl.create_vertex_array() })?)
+            }
+        };
         set!(
             self,
             self.cache.buffers.vertex_array,
-            Some(array.serial),
-            bind_vertex_array(Some(array.name))
+            Some(object.serial),
+            bind_vertex_array(Some(object.name))
         );
+        Ok(())
     }
 
-    pub fn create_vertex_array(&mut self, indices: Option<IndexData<'_>>) -> Result<VertexArray> {
-        // SAFETY: takes no arguments.
-        let object = self.own(unsafe { self.gl.create_vertex_array() })?;
-        self.bind_vertex_array(&object);
-        let indices = indices.map(|data| self.create_indices(data)).transpose()?;
-        Ok(VertexArray {
-            object,
-            indices,
-            pointed: [None; 2],
-            enabled: 0,
-            divided: 0,
-        })
+    /// Makes an index buffer whose contents are arbitrary until they are written.
+    pub fn reserve_indices(&mut self, size: u32) -> Result<GlBuffer> {
+        // A buffer's first binding says what it is for, and this one belongs to a vertex array.
+        let (object, mut array) = (self.name_buffer()?, VertexArray::default());
+        self.bind_vertex_array(&mut array)?;
+        call!(
+            self,
+            bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object.name))
+        );
+        self.reserve_in(object, size, Access::Dynamic)
     }
 
-    /// Draws with the state that is set.
-    #[inline]
-    pub fn draw(&mut self, array: &mut VertexArray, call: &DrawCall<'_>) -> Result {
-        array.check(call)?;
-        if call.elements.is_empty() || call.instance_count == 0 {
-            return Ok(());
-        }
-        self.bind_vertex_array(&array.object);
-        let locations = |feed: &Option<Feed<'_>>| feed.map_or(0, |feed| feed.layout.locations.all);
-        let (per_vertex, per_instance) = (locations(&call.vertices), locations(&call.instances));
-        ensure!(
-            per_vertex & per_instance == 0,
-            LayoutMismatch,
-            "the vertex type and the instance type both use location {}",
-            (per_vertex & per_instance).trailing_zeros()
-        );
+    /// Makes `array` the bound one, and has it read `sources` and nothing else.
+    pub fn aim(&mut self, array: &mut VertexArray, sources: &Sources<'_>) -> Result<RunKind> {
+        self.bind_vertex_array(array)?;
+        let [per_vertex, per_instance] = sources.locations();
         if array.enabled != per_vertex | per_instance
             || array.divided & array.enabled != per_instance
         {
             self.set_rates(array, per_vertex, per_instance);
         }
-        if let Some(feed) = &call.vertices {
-            // GLES 3.0 has no base vertex, and this way `gl_VertexID` is the same everywhere.
-            self.point(
-                &mut array.pointed[0],
-                feed,
-                feed.span.offset + call.base_vertex * feed.stride,
-            );
-        }
-        let (calls, each) = if call.separately {
-            (call.instance_count, 1)
-        } else {
-            (1, call.instance_count)
-        };
-        self.stats.draws_issued += u64::from(calls);
-        let mut base = None;
-        if let Some(feed) = call.instances.as_ref().filter(|_| self.caps.base_instance) {
-            self.point(&mut array.pointed[1], feed, feed.span.offset % feed.stride);
-            base = Some(feed.span.offset / feed.stride);
-        }
-        for first in 0..calls {
-            if let (Some(feed), None) = (&call.instances, base) {
-                self.point(
-                    &mut array.pointed[1],
-                    feed,
-                    feed.span.offset + first * feed.stride,
+        // Before GL 4.2, a draw spoils the values of the locations that it enables.
+        self.cache.buffers.known_inputs &= !array.enabled;
+        if let Some((GlBuffer { object, .. }, width)) = sources.indices {
+            if array.indices.replace(object.serial) != Some(object.serial) {
+                call!(
+                    self,
+                    bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object.name))
                 );
             }
-            // SAFETY: `check` has held the elements, the vertices that they name and the instances
-            // to their buffers, and the array reads those feeds and nothing else.
-            unsafe { self.issue(array, call, each, base.map_or(0, |base| base + first)) };
+            self.set_restart(sources.topology.restarts.then_some(width));
         }
-        Ok(())
-    }
-
-    /// # Safety
-    ///
-    /// `array` is bound, and all that the call reads lies within its buffers.
-    #[inline]
-    unsafe fn issue(&self, array: &VertexArray, call: &DrawCall<'_>, instances: u32, base: u32) {
-        let (gl, mode, instances) = (&self.gl, call.primitive, instances as i32);
-        let (first, count) = (call.elements.start as i32, call.elements.len() as i32);
-        // SAFETY: the caller's promise. `base` is zero unless the driver has base instances.
-        unsafe {
-            let Some(Indices { width, .. }) = array.indices else {
-                return match (instances, base) {
-                    (1, 0) => gl.draw_arrays(mode, first, count),
-                    (_, 0) => gl.draw_arrays_instanced(mode, first, count, instances),
-                    _ => {
-                        gl.draw_arrays_instanced_base_instance(mode, first, count, instances, base)
-                    }
-                };
-            };
-            let scalar = if width == 2 {
-                glow::UNSIGNED_SHORT
-            } else {
-                glow::UNSIGNED_INT
-            };
-            let offset = first * width as i32;
-            match (instances, base) {
-                (1, 0) => gl.draw_elements(mode, count, scalar, offset),
-                (_, 0) => gl.draw_elements_instanced(mode, count, scalar, offset, instances),
-                _ => gl.draw_elements_instanced_base_vertex_base_instance(
-                    mode, count, scalar, offset, instances, 0, base,
-                ),
-            }
+        if let Some(feed) = &sources.vertices {
+            self.point(&mut array.pointed[0], feed, Some(feed.offset));
         }
+        let moves = !self.caps.base_instance;
+        if let Some(feed) = &sources.instances {
+            self.point(&mut array.pointed[1], feed, (!moves).then_some(feed.offset));
+        }
+        Ok(RunKind {
+            mode: sources.topology.mode,
+            width: sources.indices.map(|(_, width)| width),
+            has_instances: sources.instances.is_some(),
+            moving: sources.instances.filter(|_| moves).map(|feed| Moving {
+                layout: feed.layout,
+                offset: feed.offset as u16,
+                stride: feed.stride as u16,
+            }),
+        })
     }
 
     /// Enables exactly these locations of the bound array, each at its rate.
@@ -237,19 +177,15 @@ impl Driver {
         let (toggled, redivided) = (enabled ^ array.enabled, divided ^ array.divided);
         for location in 0..LOCATIONS {
             let has = |bits: u32| bits >> location & 1 == 1;
-            // SAFETY: no call takes a pointer.
-            unsafe {
-                match (has(toggled), has(enabled)) {
-                    (true, true) => self.gl.enable_vertex_attrib_array(location),
-                    (true, false) => self.gl.disable_vertex_attrib_array(location),
-                    (false, _) => {}
-                }
-                if has(redivided) {
-                    self.gl.vertex_attrib_divisor(location, has(divided).into());
-                }
+            match (has(toggled), has(enabled)) {
+                (true, true) => call!(self, enable_vertex_attrib_array(location)),
+                (true, false) => call!(self, disable_vertex_attrib_array(location)),
+                (false, _) => {}
+            }
+            if has(redivided) {
+                call!(self, vertex_attrib_divisor(location, has(divided).into()));
             }
         }
-        self.stats.state_calls += u64::from(toggled.count_ones() + redivided.count_ones());
         if redivided != 0 {
             // A location that changed its rate is about to lose what it pointed at.
             array.pointed = [None; 2];
@@ -258,54 +194,105 @@ impl Driver {
     }
 
     #[inline]
-    fn point(&mut self, pointed: &mut Option<Pointed>, feed: &Feed<'_>, offset: u32) {
-        let (buffer, Feed { layout, stride, .. }) = (feed.span.buffer.object.serial, *feed);
-        if !pointed.is_some_and(|old| {
-            (old.buffer, old.offset, old.stride) == (buffer, offset, stride)
-                && old.layout.is(layout)
-        }) {
-            *pointed = Some(Pointed {
-                buffer,
-                offset,
-                stride,
-                layout,
-            });
-            self.set_pointers(feed, offset);
+    fn point(&mut self, pointed: &mut Option<Pointed>, feed: &Feed<'_, '_>, offset: Option<u32>) {
+        let (buffer, Feed { layout, stride, .. }) = (&feed.buffer.object, *feed);
+        let same = pointed.as_ref().is_some_and(|old| {
+            (old.buffer, old.offset, old.stride) == (buffer.serial, offset, stride)
+                && old.layout == *layout
+        });
+        if same && offset.is_some() {
+            return;
         }
-    }
-
-    fn set_pointers(&mut self, feed: &Feed<'_>, offset: u32) {
-        let (buffer, stride) = (&feed.span.buffer.object, feed.stride as i32);
         set!(
             self,
             self.cache.buffers.array,
             Some(buffer.serial),
             bind_buffer(glow::ARRAY_BUFFER, Some(buffer.name))
         );
-        for column in feed.layout.columns() {
-            let (location, rows, scalar, offset) = (
-                column.location,
-                column.rows,
-                column.scalar,
-                (offset + column.offset) as i32,
-            );
-            self.stats.state_calls += 1;
-            // SAFETY: a buffer is bound, so the offset is not taken for an address.
-            unsafe {
-                match column.reading {
-                    Reading::Signed | Reading::Unsigned => self
-                        .gl
-                        .vertex_attrib_pointer_i32(location, rows, scalar, stride, offset),
-                    reading => self.gl.vertex_attrib_pointer_f32(
-                        location,
-                        rows,
-                        scalar,
-                        reading == Reading::Normalized,
-                        stride,
-                        offset,
-                    ),
-                }
+        *pointed = Some(Pointed {
+            buffer: buffer.serial,
+            offset,
+            stride,
+            layout: *layout,
+        });
+        if let Some(offset) = offset {
+            for &column in layout.columns() {
+                // SAFETY: the buffer has just been bound.
+                self.send(move |gl, _| unsafe { point_column(gl, column, offset, stride) });
             }
+        }
+    }
+
+    /// Sets what a location reads while it is not enabled. With no value, it only undoes an earlier
+    /// one, so that a value which other code has set stays.
+    pub fn set_input(&mut self, location: u32, value: Option<InputValue>) {
+        let bit = 1 << location;
+        if value.is_none() && self.changed_inputs & bit == 0 {
+            return;
+        }
+        self.changed_inputs = self.changed_inputs & !bit | value.map_or(0, |_| bit);
+        let (cache, value) = (
+            &mut self.cache.buffers,
+            value.unwrap_or(InputValue::INITIAL),
+        );
+        if cache.inputs[location as usize].replace(value) == Some(value)
+            && cache.known_inputs & bit != 0
+        {
+            self.stats.state_calls_skipped += 1;
+            return;
+        }
+        cache.known_inputs |= bit;
+        match value.kind {
+            InputKind::Float => {
+                let [x, y, z, w] = value.bits.map(f32::from_bits);
+                call!(self, vertex_attrib_4_f32(location, x, y, z, w));
+            }
+            InputKind::Int => {
+                let [x, y, z, w] = value.bits.map(|bits| bits as i32);
+                call!(self, vertex_attrib_4_i32(location, x, y, z, w));
+            }
+            InputKind::Uint => {
+                let [x, y, z, w] = value.bits;
+                call!(self, vertex_attrib_4_u32(location, x, y, z, w));
+            }
+        }
+    }
+
+    /// Makes the largest index of this width restart the primitive, or none.
+    fn set_restart(&mut self, width: Option<IndexWidth>) {
+        if !self.caps.primitive_restart || self.cache.restart.replace(width) == Some(width) {
+            return;
+        }
+        let switch = if self.caps.fixed_restart_index {
+            glow::PRIMITIVE_RESTART_FIXED_INDEX
+        } else {
+            glow::PRIMITIVE_RESTART
+        };
+        let Some(width) = width else {
+            return call!(self, disable(switch));
+        };
+        call!(self, enable(switch));
+        if let Some(set_index) = self
+            .functions
+            .primitive_restart_index
+            .filter(|_| !self.caps.fixed_restart_index)
+        {
+            // SAFETY: the context is current, and the call takes no pointer.
+            self.send(move |_, _| unsafe { set_index(width.reach()) });
+        }
+    }
+
+    /// Undoes what [`aim`](Self::aim) and [`set_input`](Self::set_input) set outside vertex arrays.
+    pub(super) fn reset_sources(&mut self) {
+        self.set_restart(None);
+        (0..LOCATIONS).for_each(|location| self.set_input(location, None));
+        if self.caps.multi_draw {
+            set!(
+                self,
+                self.cache.buffers.indirect,
+                None,
+                bind_buffer(glow::DRAW_INDIRECT_BUFFER, None)
+            );
         }
     }
 }

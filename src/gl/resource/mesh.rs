@@ -1,12 +1,13 @@
 //! Meshes: vertices, indices, and how they join up.
 
-use super::buffer::{Buffer, BufferRecord, Usage, View};
+use super::attributes::{AttributeData, interleave};
 use super::sealed::Delete;
-use crate::gl::driver::{Epoch, Feed, IndexData, VertexArray};
+use crate::gl::driver::Topology;
 use crate::gl::error::{Result, ensure};
-use crate::gl::handle::{Handle, Pool};
+use crate::gl::geometry::{IndexData, Indices, Items, NewVertices};
+use crate::gl::handle::Handle;
 use crate::gl::layout::Layout;
-use crate::gl::{Backend, Vertex};
+use crate::gl::{Backend, Buffer, Vertex};
 use core::ops::Range;
 
 /// How vertices join up.
@@ -27,11 +28,15 @@ pub enum Primitive {
     TriangleStrip = glow::TRIANGLE_STRIP,
     /// Each makes a triangle with the one before and the first.
     TriangleFan = glow::TRIANGLE_FAN,
+    /// A line strip whose last vertex is joined to its first.
+    LineLoop = glow::LINE_LOOP,
 }
 
-/// `u16` or `u32`. The largest value of each is reserved, since GLES restarts a primitive there.
+/// `u8`, `u16` or `u32`. The largest value of each is reserved for
+/// [restarting a primitive](MeshDesc::primitive_restart).
 pub trait Index: sealed::Index {}
 
+impl Index for u8 {}
 impl Index for u16 {}
 impl Index for u32 {}
 
@@ -40,6 +45,12 @@ mod sealed {
 
     pub trait Index: Copy + Send + Sync + 'static {
         fn data(indices: &[Self]) -> IndexData<'_>;
+    }
+
+    impl Index for u8 {
+        fn data(indices: &[Self]) -> IndexData<'_> {
+            IndexData::Byte(indices)
+        }
     }
 
     impl Index for u16 {
@@ -75,6 +86,7 @@ impl Mesh {
     }
 
     /// The indices, or else vertices, that this handle draws.
+    #[inline]
     pub const fn elements(self) -> Range<u32> {
         self.start..self.end
     }
@@ -82,41 +94,10 @@ impl Mesh {
 
 impl Delete for Mesh {
     fn delete(self, backend: &mut Backend) -> Result {
-        let mesh = backend.resources.meshes.remove(self.handle)?;
-        let owned = mesh.vertices.filter(|_| mesh.owns_vertices);
-        owned.map_or(Ok(()), |items| {
-            backend
-                .resources
-                .buffers
-                .remove(items.view.handle)
-                .map(drop)
-        })
-    }
-}
-
-/// Vertices or instances in a buffer.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::gl) struct Items {
-    view: View,
-    pub layout: &'static Layout,
-}
-
-impl Items {
-    #[inline]
-    pub fn of<V: Vertex>(buffer: Buffer<V>) -> Self {
-        Self {
-            view: buffer.view,
-            layout: Layout::of::<V>(),
-        }
-    }
-
-    #[inline]
-    pub fn feed<'a>(&self, buffers: &'a Pool<BufferRecord>, now: Epoch) -> Result<Feed<'a>> {
-        Ok(Feed {
-            span: buffers.source(self.view, now)?,
-            layout: self.layout,
-            stride: self.view.stride,
-        })
+        backend
+            .resources
+            .geometry
+            .remove(&mut backend.driver, self.handle)
     }
 }
 
@@ -124,6 +105,7 @@ impl Items {
 enum Vertices<'a> {
     None,
     Data(&'a [u8], &'static Layout),
+    Attributes(&'a [AttributeData<'a>]),
     Buffer(Items),
 }
 
@@ -149,7 +131,7 @@ pub struct MeshDesc<'a> {
     vertices: Vertices<'a>,
     vertex_count: usize,
     indices: Option<IndexData<'a>>,
-    primitive: Primitive,
+    topology: Topology,
 }
 
 impl<'a> MeshDesc<'a> {
@@ -160,6 +142,27 @@ impl<'a> MeshDesc<'a> {
             Vertices::Data(bytemuck::cast_slice(vertices), Layout::of::<V>()),
             vertices.len(),
         )
+    }
+
+    /// Triangles with their own copy of `count` vertices whose layout is known only at run time.
+    /// Meshes with the same formats at the same locations share buffers, however they were stored.
+    ///
+    /// ```
+    /// # use command_buffer::gl::*;
+    /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+    /// let file = [0u8; 64];
+    /// let attributes = [
+    ///     AttributeData::new(0, AttributeFormat::Sscaled16x3, &file).stride(8),
+    ///     AttributeData::new(1, AttributeFormat::Unorm8x3, &file).offset(24),
+    /// ];
+    /// backend.create_mesh(MeshDesc::from_attributes(3, &attributes).indices(&[0u8, 1, 2]))?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_attributes(count: usize, attributes: &'a [AttributeData<'a>]) -> Self {
+        match attributes {
+            [] => Self::of(Vertices::None, count),
+            _ => Self::of(Vertices::Attributes(attributes), count),
+        }
     }
 
     /// Triangles whose vertices stay in a buffer, which can be updated and shared.
@@ -178,7 +181,10 @@ impl<'a> MeshDesc<'a> {
             vertices,
             vertex_count,
             indices: None,
-            primitive: Primitive::Triangles,
+            topology: Topology {
+                mode: Primitive::Triangles as u8,
+                restarts: false,
+            },
         }
     }
 
@@ -191,59 +197,90 @@ impl<'a> MeshDesc<'a> {
     }
 
     /// Draws something other than separate triangles.
-    pub fn primitive(self, primitive: Primitive) -> Self {
-        Self { primitive, ..self }
+    pub fn primitive(mut self, primitive: Primitive) -> Self {
+        self.topology.mode = primitive as u8;
+        self
     }
-}
 
-pub(in crate::gl) struct MeshRecord {
-    pub array: VertexArray,
-    pub vertices: Option<Items>,
-    pub primitive: Primitive,
-    owns_vertices: bool,
+    /// Lets the largest value of the index type end one strip, fan or loop and start the next. It
+    /// needs [`Capabilities::primitive_restart`](crate::gl::Capabilities::primitive_restart).
+    pub fn primitive_restart(mut self) -> Self {
+        self.topology.restarts = true;
+        self
+    }
 }
 
 impl Backend {
     /// Makes a mesh. An index that names no vertex is an error.
+    ///
+    /// Meshes of one layout share buffers, so that their draws can share a call.
     pub fn create_mesh(&mut self, desc: MeshDesc<'_>) -> Result<Mesh> {
         self.settle()?;
-        let (reach, count) = (
-            desc.indices.map_or(Ok(0), IndexData::reach)?,
-            desc.vertex_count,
-        );
+        let (count, restarts) = (desc.vertex_count, desc.topology.restarts);
+        if restarts {
+            self.check_restart(&desc)?;
+        }
+        let indices = desc
+            .indices
+            .map(|data| Indices::new(data, restarts))
+            .transpose()?;
+        let reach = indices.as_ref().map_or(0, Indices::reach);
         ensure!(
             reach as usize <= count,
             OutOfRange,
             "index {} lies outside a mesh of {count} vertices",
             reach - 1
         );
-        let array = self.driver.create_vertex_array(desc.indices)?;
+        let elements = desc.indices.map_or(count, IndexData::len);
+        ensure!(
+            u32::try_from(elements).is_ok(),
+            LimitExceeded,
+            "a mesh of {elements} vertices is past the limit of {}",
+            u32::MAX
+        );
+        let packed;
         let vertices = match desc.vertices {
-            Vertices::None => None,
-            Vertices::Buffer(items) => Some(
-                self.resources
-                    .buffers
-                    .get(items.view.handle)
-                    .map(|_| items)?,
-            ),
-            Vertices::Data(bytes, layout) => {
-                let mut view = self.create_buffer(bytes, Usage::Static)?.view;
-                view.stride = layout.size;
-                Some(Items { view, layout })
+            Vertices::None => NewVertices::None,
+            Vertices::Data(bytes, layout) => NewVertices::Own(bytes, layout),
+            Vertices::Attributes(attributes) => {
+                packed = interleave(count, attributes)?;
+                NewVertices::Own(&packed.1, &packed.0)
+            }
+            Vertices::Buffer(items) => {
+                self.resources.buffers.get(items.view.handle)?;
+                NewVertices::Buffer(items)
             }
         };
-        let owns_vertices = matches!(desc.vertices, Vertices::Data(..));
-        let handle = self.resources.meshes.insert(MeshRecord {
-            array,
-            vertices,
-            primitive: desc.primitive,
-            owns_vertices,
-        })?;
+        let geometry = &mut self.resources.geometry;
         Ok(Mesh {
-            handle,
+            handle: geometry.insert(&mut self.driver, vertices, indices, desc.topology)?,
             start: 0,
-            end: desc.indices.map_or(count, IndexData::len) as u32,
+            end: elements as u32,
         })
+    }
+
+    fn check_restart(&self, desc: &MeshDesc<'_>) -> Result {
+        ensure!(
+            self.driver.caps.primitive_restart,
+            Unsupported,
+            "primitive restart needs OpenGL 4.3, GL_ARB_ES3_compatibility or `Backend::with_loader`"
+        );
+        // Not every GPU restarts a list.
+        let joined = [
+            Primitive::LineStrip,
+            Primitive::LineLoop,
+            Primitive::TriangleStrip,
+            Primitive::TriangleFan,
+        ];
+        ensure!(
+            desc.indices.is_some()
+                && joined
+                    .map(|primitive| primitive as u8)
+                    .contains(&desc.topology.mode),
+            InvalidUse,
+            "primitive restart is for strips, fans and loops that have indices"
+        );
+        Ok(())
     }
 
     pub(in crate::gl) fn write_indices<I: Index>(
@@ -253,8 +290,7 @@ impl Backend {
         indices: &[I],
     ) -> Result {
         self.interrupt()?;
-        let mesh = self.resources.meshes.get_mut(mesh.handle)?;
-        self.driver
-            .write_indices(&mut mesh.array, first, I::data(indices))
+        let geometry = &mut self.resources.geometry;
+        geometry.write_indices(&mut self.driver, mesh.handle, first, I::data(indices))
     }
 }

@@ -1,7 +1,10 @@
 //! The objects that a backend owns, and the handles that name them.
 
+pub(super) mod attributes;
 pub(super) mod buffer;
+pub(super) mod constants;
 pub(super) mod fence;
+pub(super) mod inputs;
 pub(super) mod material;
 pub(super) mod mesh;
 pub(super) mod program;
@@ -13,11 +16,12 @@ pub(super) mod timer;
 use super::Backend;
 use super::driver::{Epoch, GlTexture, Timeline};
 use super::error::Result;
+use super::geometry::Geometry;
 use super::handle::{BackendId, Pool};
 
 pub(super) struct Resources {
     pub buffers: Pool<buffer::BufferRecord>,
-    pub meshes: Pool<mesh::MeshRecord>,
+    pub geometry: Geometry,
     pub textures: Pool<GlTexture>,
     pub samplers: Pool<sampler::SamplerRecord>,
     pub programs: Pool<program::ProgramRecord>,
@@ -32,7 +36,7 @@ impl Resources {
     pub fn new(backend: BackendId) -> Self {
         Self {
             buffers: Pool::new("buffer", backend),
-            meshes: Pool::new("mesh", backend),
+            geometry: Geometry::new(backend),
             textures: Pool::new("texture", backend),
             samplers: Pool::new("sampler", backend),
             programs: Pool::new("program", backend),

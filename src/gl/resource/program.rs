@@ -1,12 +1,12 @@
 //! Programs, and the slots through which they read.
 
+use super::constants::Constants;
+use super::inputs::{InputDefault, Inputs};
 use crate::gl::draw::state::{CONSTANT_WORDS, Parts};
 use crate::gl::driver::{Driver, Object, SamplerType, TEXTURE_UNITS, UNIFORM_SLOTS};
 use crate::gl::error::{Result, ensure, error};
-use crate::gl::layout::Locations;
 use crate::gl::{Api, Backend, ConstantType};
-use alloc::{format, string::String, vec::Vec};
-use core::ops::Range;
+use alloc::{format, string::String};
 
 super::handle! {
     /// A handle to a linked program.
@@ -62,6 +62,7 @@ pub struct ProgramDesc<'a> {
     blocks: &'a [&'a str],
     textures: &'a [&'a str],
     constants: &'a [(&'a str, ConstantType)],
+    defaults: &'a [InputDefault],
 }
 
 impl<'a> ProgramDesc<'a> {
@@ -103,6 +104,11 @@ impl<'a> ProgramDesc<'a> {
         Self { constants, ..self }
     }
 
+    /// What the vertex shader's inputs read when neither the mesh nor the instances have them.
+    pub fn defaults(self, defaults: &'a [InputDefault]) -> Self {
+        Self { defaults, ..self }
+    }
+
     fn complete(&self, source: &str, api: Api) -> String {
         let source = source.trim_start_matches('\u{feff}');
         let version = source
@@ -129,24 +135,15 @@ impl<'a> ProgramDesc<'a> {
     }
 }
 
-struct Constant {
-    location: glow::UniformLocation,
-    kind: ConstantType,
-    words: Range<usize>,
-}
-
 pub(in crate::gl) struct ProgramRecord {
     pub object: Object<glow::Program>,
     pub label: String,
-    pub inputs: Locations,
+    pub inputs: Inputs,
     /// The units and slots that it reads.
     pub needs: Parts,
     pub block_sizes: [u32; UNIFORM_SLOTS],
     pub samplers: [Option<SamplerType>; TEXTURE_UNITS],
-    constants: Vec<Constant>,
-    /// The constants as the driver has them, if `sent`.
-    words: Vec<u32>,
-    pub sent: bool,
+    pub constants: Constants,
 }
 
 impl ProgramRecord {
@@ -171,16 +168,22 @@ impl ProgramRecord {
             );
         }
         let reflection = driver.reflect(&object)?;
+        let source = (!object.is_adopted()).then_some([desc.prelude, desc.vertex]);
+        let inputs = Inputs::new(
+            label,
+            reflection.inputs,
+            &reflection.built_ins,
+            source,
+            desc.defaults,
+        )?;
         let mut record = Self {
             object,
             label: label.into(),
-            inputs: reflection.inputs,
+            inputs,
             needs: Parts::NONE,
             block_sizes: [0; UNIFORM_SLOTS],
             samplers: [None; TEXTURE_UNITS],
-            constants: Vec::new(),
-            words: alloc::vec![0; words],
-            sent: false,
+            constants: Constants::new(words),
         };
         for (index, (name, size)) in reflection.blocks.iter().enumerate() {
             let slot = record.place(name, desc.blocks.iter().copied(), "blocks")?;
@@ -247,43 +250,7 @@ impl ProgramRecord {
             .iter()
             .map(|(_, kind)| kind.words())
             .sum();
-        self.constants.push(Constant {
-            location,
-            kind,
-            words: start..start + kind.words(),
-        });
-        Ok(())
-    }
-
-    /// Sends those constants that differ from what the program, which is in use, already has.
-    #[inline]
-    pub fn set_constants(&mut self, driver: &mut Driver, words: &[u32]) -> Result {
-        if self.constants.is_empty() {
-            return Ok(());
-        }
-        ensure!(
-            words.len() == self.words.len(),
-            LayoutMismatch,
-            "program `{}` takes {} bytes of constants, and the draw has {}; see `SetConstants`",
-            self.label,
-            4 * self.words.len(),
-            4 * words.len()
-        );
-        for Constant {
-            location,
-            kind,
-            words: range,
-        } in &self.constants
-        {
-            let (new, old) = (&words[range.clone()], &mut self.words[range.clone()]);
-            if self.sent && new == old {
-                driver.stats.state_calls_skipped += 1;
-            } else {
-                old.copy_from_slice(new);
-                driver.set_uniform(location, *kind, new);
-            }
-        }
-        self.sent = true;
+        self.constants.add(location, kind, start);
         Ok(())
     }
 }

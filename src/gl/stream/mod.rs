@@ -92,8 +92,10 @@ impl StreamDesc {
 struct Plan {
     mode: StreamMode,
     regions: u32,
-    /// The bytes in a region. A region that is smaller moves when it is next mapped.
+    /// The bytes in a region. A region of another size moves when it is next mapped.
     capacity: u32,
+    /// The capacity that was asked for.
+    first_capacity: u32,
     /// The one buffer of the sub-range modes.
     shared: Option<Rc<GlBuffer>>,
 }
@@ -115,6 +117,15 @@ impl Streams {
         Self {
             pool: Pool::new("stream", backend),
             leased: Vec::new(),
+        }
+    }
+
+    /// Undoes all growth. Each region moves when it is next mapped, since its frame may be replayed.
+    pub fn shrink(&mut self) {
+        for StreamRecord { plan, .. } in self.pool.values_mut() {
+            if plan.capacity != plan.first_capacity {
+                (plan.capacity, plan.shared) = (plan.first_capacity, None);
+            }
         }
     }
 
@@ -173,6 +184,7 @@ impl Backend {
             mode,
             regions,
             capacity,
+            first_capacity: capacity,
             shared: None,
         };
         if plan.is_shared() {

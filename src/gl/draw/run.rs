@@ -1,0 +1,79 @@
+//! The run that draws are joining, and what they must have in common to do so.
+
+use crate::Site;
+use crate::gl::Program;
+use crate::gl::driver::{Driver, RunKind, Serial, Sharing};
+use crate::gl::geometry::Group;
+use crate::gl::layout::Layout;
+
+/// A buffer, an offset and a stride, and the layout unless it is the block's.
+pub(super) type FeedMark = (Serial, u32, u32, Option<&'static Layout>);
+
+/// Draws with equal signatures can be in one run.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Signature {
+    pub program: Program,
+    pub group: Group,
+    pub indices: Option<Serial>,
+    /// For vertices, then for instances.
+    pub feeds: [Option<FeedMark>; 2],
+    pub sharing: Sharing,
+}
+
+/// The draws that can join the run if their mesh is in a group, with no other check.
+#[derive(Clone, Copy)]
+pub(super) struct Shortcut {
+    /// For a `Draw` with no instance data.
+    pub plain: Group,
+    /// For automatic instances of `layout`.
+    pub batched: Group,
+    pub layout: Option<&'static Layout>,
+}
+
+impl Default for Shortcut {
+    fn default() -> Self {
+        Self {
+            plain: Group::NONE,
+            batched: Group::NONE,
+            layout: None,
+        }
+    }
+}
+
+/// It outlasts the run itself: after a change of state, the next run usually reads the same buffers.
+#[derive(Default)]
+pub(super) struct OpenRun {
+    /// What the vertex array was last aimed at.
+    pub aim: Option<(Signature, RunKind)>,
+    pub shortcut: Shortcut,
+    /// The run's first command, with validation on. It is blamed for GL's errors.
+    pub site: Option<Site>,
+}
+
+impl OpenRun {
+    #[inline]
+    pub fn serves(&self, program: Option<Program>) -> bool {
+        self.aim.as_ref().map(|(signature, _)| signature.program) == program
+    }
+
+    /// The run must have been ended.
+    pub fn forget(&mut self) {
+        (self.aim, self.shortcut) = (None, Shortcut::default());
+    }
+
+    /// Queues the run's draws, if it has any.
+    #[inline]
+    pub fn end(&self, driver: &mut Driver, validation: bool) {
+        if driver.queue.open_run().is_empty() {
+            return;
+        }
+        let (signature, kind) = self.aim.as_ref().expect("a draw aims before it joins");
+        // SAFETY: a draw joins the run only through `aim_at`, which checks it against the buffers
+        // of this aim, or through a shortcut that `aim_at` left for meshes that lie whole in them.
+        // A batch's instances are counted as they are written.
+        unsafe { driver.end_run(*kind, signature.sharing) };
+        if validation {
+            driver.queue.push_check(self.site);
+        }
+    }
+}

@@ -1,0 +1,329 @@
+//! Draw calls. A *run* is draws with no state change between them, and takes the fewest calls that
+//! the driver allows.
+
+use super::Driver;
+use super::functions::Offset;
+use super::vertex_array::point_column;
+use crate::gl::layout::Layout;
+use alloc::vec::Vec;
+use bytemuck::{Pod, Zeroable};
+use glow::HasContext;
+
+/// One draw, laid out as an indirect command.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct DrawArgs {
+    pub count: u32,
+    pub instances: u32,
+    /// The first index, or the first vertex if there are no indices.
+    pub first: u32,
+    /// Zero unless the driver has it, and the draw has indices.
+    pub base_vertex: u32,
+    pub base_instance: u32,
+}
+
+/// How vertices join up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Topology {
+    /// GL's number for the primitive.
+    pub mode: u8,
+    /// Whether the largest index starts a new primitive.
+    pub restarts: bool,
+}
+
+/// The size of the indices in a buffer. Bytes are widened, since many GPUs cannot read them.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum IndexWidth {
+    Short = 2,
+    Long = 4,
+}
+
+impl IndexWidth {
+    /// The narrowest that can name so many vertices.
+    pub fn reaching(vertices: u32) -> Self {
+        if vertices <= Self::Short.reach() {
+            Self::Short
+        } else {
+            Self::Long
+        }
+    }
+
+    /// How many vertices it can name, which is also the index that restarts a primitive.
+    pub fn reach(self) -> u32 {
+        u32::MAX >> (u32::BITS - 8 * self.bytes())
+    }
+
+    #[inline]
+    pub fn bytes(self) -> u32 {
+        self as u32
+    }
+
+    #[inline]
+    fn gl_type(self) -> u32 {
+        match self {
+            Self::Short => glow::UNSIGNED_SHORT,
+            Self::Long => glow::UNSIGNED_INT,
+        }
+    }
+}
+
+/// Which of a run's draws may share a call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sharing {
+    All,
+    /// Each draw gets its own.
+    Instances,
+    /// Each instance gets its own.
+    Nothing,
+}
+
+/// Instance attributes that are pointed anew for each draw, for want of a base instance. Their
+/// buffer is the bound array buffer.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Moving {
+    pub layout: &'static Layout,
+    /// Where instance 0 starts.
+    pub offset: u16,
+    pub stride: u16,
+}
+
+/// What the draws of a run have in common, beyond GL's state.
+#[derive(Clone, Copy, PartialEq)]
+pub struct RunKind {
+    pub(super) mode: u8,
+    pub(super) width: Option<IndexWidth>,
+    pub(super) has_instances: bool,
+    pub(super) moving: Option<Moving>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    Indirect,
+    /// One call that takes lists in memory, and knows no instances.
+    Lists,
+    EachDraw,
+    EachInstance,
+}
+
+pub(super) struct Run {
+    kind: RunKind,
+    way: Way,
+    pub len: u32,
+}
+
+impl Run {
+    pub fn is_indirect(&self) -> bool {
+        self.way == Way::Indirect
+    }
+}
+
+/// The arguments of [`Way::Lists`].
+#[derive(Default)]
+pub(super) struct Lists {
+    counts: Vec<i32>,
+    offsets: Vec<Offset>,
+    /// Base vertices, or first vertices if there are no indices.
+    vertices: Vec<i32>,
+}
+
+impl Driver {
+    /// Queues the open run.
+    ///
+    /// # Safety
+    ///
+    /// The last [`aim`](Self::aim) returned `kind`, and the indices, vertices and instances that
+    /// each draw reads lie within the buffers that it was given.
+    #[inline]
+    pub unsafe fn end_run(&mut self, kind: RunKind, sharing: Sharing) {
+        let draws = self.queue.open_run();
+        let way = match sharing {
+            Sharing::Nothing => Way::EachInstance,
+            Sharing::All if draws.len() > 1 && self.caps.multi_draw => Way::Indirect,
+            Sharing::All
+                if draws.len() > 1
+                    && !kind.has_instances
+                    && self.functions.has_lists()
+                    && draws.iter().all(|draw| draw.instances == 1) =>
+            {
+                Way::Lists
+            }
+            _ => Way::EachDraw,
+        };
+        if way == Way::Indirect && kind.width.is_none() {
+            // A command with no indices is one word shorter.
+            draws
+                .iter_mut()
+                .for_each(|draw| draw.base_vertex = draw.base_instance);
+        }
+        let len = draws.len() as u32;
+        self.queue.push_run(Run { kind, way, len });
+    }
+
+    /// # Safety
+    ///
+    /// All that the draws read lies within the bound buffers. If there is a `commands`, the
+    /// indirect buffer holds them there.
+    #[inline]
+    pub(super) unsafe fn draw(
+        &mut self,
+        run: &Run,
+        draws: &[DrawArgs],
+        commands: Option<Offset>,
+        lists: &mut Lists,
+    ) {
+        let kind = &run.kind;
+        // SAFETY: the caller's promise, and `end_run` chose a way that the driver has.
+        unsafe {
+            match (run.way, commands) {
+                (Way::Indirect, Some(offset)) => self.draw_indirect(kind, offset, run.len),
+                (Way::Lists, _) => self.draw_lists(kind, draws, lists),
+                (Way::EachInstance, _) => {
+                    for draw in draws {
+                        for step in 0..draw.instances {
+                            let base_instance = if kind.has_instances {
+                                draw.base_instance + step
+                            } else {
+                                0
+                            };
+                            self.draw_one(
+                                kind,
+                                &DrawArgs {
+                                    instances: 1,
+                                    base_instance,
+                                    ..*draw
+                                },
+                            );
+                        }
+                    }
+                }
+                _ => draws.iter().for_each(|draw| self.draw_one(kind, draw)),
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`draw`](Self::draw).
+    unsafe fn draw_indirect(&mut self, kind: &RunKind, offset: Offset, len: u32) {
+        let (mode, len, stride) = (kind.mode.into(), len as i32, size_of::<DrawArgs>() as i32);
+        let functions = &self.functions;
+        let both = functions
+            .multi_draw_arrays_indirect
+            .zip(functions.multi_draw_elements_indirect);
+        let (arrays, elements) = both.expect("the driver has multi-draw");
+        self.stats.draw_calls += 1;
+        // SAFETY: the caller's promise. A buffer is bound, so the offset is not taken for an address.
+        unsafe {
+            match kind.width {
+                Some(width) => elements(mode, width.gl_type(), offset, len, stride),
+                None => arrays(mode, offset, len, stride),
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`draw`](Self::draw).
+    unsafe fn draw_lists(&mut self, kind: &RunKind, draws: &[DrawArgs], lists: &mut Lists) {
+        let Lists {
+            counts,
+            offsets,
+            vertices,
+        } = lists;
+        let (mode, len, functions) = (kind.mode.into(), draws.len() as i32, &self.functions);
+        let both = functions
+            .multi_draw_arrays
+            .zip(functions.multi_draw_elements_base_vertex);
+        let (arrays, elements) = both.expect("the driver takes lists");
+        self.stats.draw_calls += 1;
+        counts.clear();
+        vertices.clear();
+        offsets.clear();
+        counts.extend(draws.iter().map(|draw| draw.count as i32));
+        let Some(width) = kind.width else {
+            vertices.extend(draws.iter().map(|draw| draw.first as i32));
+            // SAFETY: the caller's promise, and both lists are `len` long.
+            return unsafe { arrays(mode, vertices.as_ptr(), counts.as_ptr(), len) };
+        };
+        vertices.extend(draws.iter().map(|draw| draw.base_vertex as i32));
+        offsets.extend(
+            draws
+                .iter()
+                .map(|draw| (draw.first * width.bytes()) as Offset),
+        );
+        // SAFETY: the caller's promise, and the three lists are `len` long.
+        unsafe {
+            elements(
+                mode,
+                counts.as_ptr(),
+                width.gl_type(),
+                offsets.as_ptr(),
+                len,
+                vertices.as_ptr(),
+            )
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`draw`](Self::draw).
+    #[inline(always)]
+    unsafe fn draw_one(&mut self, kind: &RunKind, draw: &DrawArgs) {
+        let (gl, mode, mut base) = (&*self.gl, kind.mode.into(), draw.base_instance);
+        let [count, instances, first, vertex] =
+            [draw.count, draw.instances, draw.first, draw.base_vertex].map(|value| value as i32);
+        self.stats.draw_calls += 1;
+        if let Some(Moving {
+            layout,
+            offset,
+            stride,
+        }) = kind.moving
+        {
+            let offset = u32::from(offset) + core::mem::take(&mut base) * u32::from(stride);
+            self.stats.state_calls += layout.columns().len() as u64;
+            for &column in layout.columns() {
+                // SAFETY: the instances' buffer is bound.
+                unsafe { point_column(gl, column, offset, stride.into()) };
+            }
+        }
+        // SAFETY: the caller's promise. Each base is zero unless the driver has it.
+        unsafe {
+            let Some(width) = kind.width else {
+                return match (instances, base, self.functions.draw_arrays_base_instance) {
+                    (1, 0, _) => gl.draw_arrays(mode, first, count),
+                    (_, 0, _) => gl.draw_arrays_instanced(mode, first, count, instances),
+                    (_, _, Some(extension)) => extension(mode, first, count, instances, base),
+                    _ => {
+                        gl.draw_arrays_instanced_base_instance(mode, first, count, instances, base)
+                    }
+                };
+            };
+            let (scalar, offset) = (width.gl_type(), first * width.bytes() as i32);
+            match (
+                instances,
+                vertex,
+                base,
+                self.functions.draw_elements_base_instance,
+            ) {
+                (1, 0, 0, _) => gl.draw_elements(mode, count, scalar, offset),
+                (_, 0, 0, _) => gl.draw_elements_instanced(mode, count, scalar, offset, instances),
+                (1, _, 0, _) => gl.draw_elements_base_vertex(mode, count, scalar, offset, vertex),
+                (_, _, 0, _) => gl.draw_elements_instanced_base_vertex(
+                    mode, count, scalar, offset, instances, vertex,
+                ),
+                (.., Some(extension)) => extension(
+                    mode,
+                    count,
+                    scalar,
+                    offset as Offset,
+                    instances,
+                    vertex,
+                    base,
+                ),
+                _ => gl.draw_elements_instanced_base_vertex_base_instance(
+                    mode, count, scalar, offset, instances, vertex, base,
+                ),
+            }
+        }
+    }
+}

@@ -1,0 +1,281 @@
+//! Where automatic instances and indirect commands go: chunks that are written once, in order,
+//! fenced when full, and reused once the GPU is past them.
+//!
+//! | the driver | bytes are written to | and are sent by |
+//! | --- | --- | --- |
+//! | has buffer storage | a chunk that stays mapped | nothing |
+//! | has none | the rest of the chunk, mapped until it is drawn | unmapping |
+//! | fails to map | heap memory | one `glBufferSubData` |
+//!
+//! Mapped memory is never read, and no reference to it is ever made.
+
+use super::{Access, Driver, Epoch, GlBuffer, Span, Timeline};
+use crate::gl::ErrorKind;
+use crate::gl::error::Result;
+use alloc::{collections::VecDeque, vec::Vec};
+use core::time::Duration;
+
+const FIRST_CHUNK: u32 = 64 << 10;
+/// Chunks double up to this size; only a larger frame or batch gets a larger one.
+const FULL_CHUNK: u32 = 4 << 20;
+/// A larger frame takes several chunks.
+const LARGEST_FRAME: u32 = 64 << 20;
+/// With this many chunks in flight, the CPU waits for the GPU instead of adding one.
+const MAX_CHUNKS: usize = 16;
+/// The same, for chunks above [`FULL_CHUNK`].
+const MAX_LARGE_CHUNKS: usize = 4;
+
+/// Where the bytes go that are being written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pen {
+    Lifted,
+    Persistent,
+    Mapped,
+    Staged,
+}
+
+pub struct Uploads {
+    /// Where the chunk's byte 0 would be. The bytes from `cursor` to `limit` can be written.
+    origin: *mut u8,
+    cursor: u32,
+    limit: u32,
+    pen: Pen,
+    /// The first byte that GL has not been told of.
+    unsent: u32,
+    chunk: Option<GlBuffer>,
+    /// Reached only through `origin` while the pen is on it.
+    staging: Vec<u8>,
+    maps: bool,
+    in_flight: VecDeque<(Epoch, GlBuffer)>,
+    /// Its own, since it places fences in the middle of a draw's preparation.
+    timeline: Timeline,
+    /// The bytes of this frame so far, and of the last.
+    written: u64,
+    last_frame: u32,
+}
+
+impl Default for Uploads {
+    fn default() -> Self {
+        Self {
+            origin: core::ptr::dangling_mut(),
+            cursor: 0,
+            limit: 0,
+            pen: Pen::Lifted,
+            unsent: 0,
+            chunk: None,
+            staging: Vec::new(),
+            maps: true,
+            in_flight: VecDeque::with_capacity(MAX_CHUNKS + 1),
+            timeline: Timeline::default(),
+            written: 0,
+            last_frame: 0,
+        }
+    }
+}
+
+impl Uploads {
+    /// The most that [`advance`](Self::advance) makes room for.
+    pub const MAX_BYTES: u32 = 1 << 30;
+
+    pub fn chunk(&self) -> Option<&GlBuffer> {
+        self.chunk.as_ref()
+    }
+
+    #[inline]
+    pub fn cursor(&self) -> u32 {
+        self.cursor
+    }
+
+    /// Whether [`write`](Self::write) takes `len` bytes now.
+    #[inline(always)]
+    pub fn takes(&self, len: usize) -> bool {
+        len == 0 || self.cursor as u64 + len as u64 <= self.limit.into()
+    }
+
+    /// Whether the chunk has `len` bytes left.
+    #[inline]
+    pub fn has_room(&self, len: u32) -> bool {
+        let size = self.chunk.as_ref().map_or(0, GlBuffer::size);
+        u64::from(self.cursor) + u64::from(len) <= size.into()
+    }
+
+    /// Whether sending would end a piece that could have grown.
+    #[inline]
+    pub fn is_collecting(&self) -> bool {
+        matches!(self.pen, Pen::Mapped | Pen::Staged)
+    }
+
+    /// # Panics
+    ///
+    /// Unless it [`takes`](Self::takes) them.
+    #[inline(always)]
+    pub fn write(&mut self, bytes: &[u8]) {
+        assert!(self.takes(bytes.len()), "room is made before it is written");
+        let to = self.origin.wrapping_add(self.cursor as usize);
+        self.cursor += bytes.len() as u32;
+        // SAFETY: the bytes up to `limit` are writable, and no reference points into them.
+        unsafe { to.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+    }
+
+    /// Skips to a multiple of `stride`, or to the chunk's end.
+    pub fn align(&mut self, stride: u32) {
+        let size = self.chunk.as_ref().map_or(0, GlBuffer::size);
+        let aligned = self.cursor.next_multiple_of(stride).min(size);
+        if self.pen == Pen::Staged {
+            // What is skipped is sent too, so it must be initialised.
+            (self.cursor..aligned).for_each(|_| self.write(&[0]));
+        }
+        self.cursor = aligned;
+    }
+
+    /// Makes the rest of the chunk writable. There must be some.
+    pub fn open(&mut self, driver: &mut Driver) -> Result {
+        let (Pen::Lifted, Some(chunk)) = (self.pen, &self.chunk) else {
+            return Ok(());
+        };
+        let rest = chunk.span(self.cursor.into(), (chunk.size() - self.cursor).into())?;
+        let mut memory = rest
+            .persistent()
+            .map(|memory| (memory.as_ptr(), Pen::Persistent));
+        if memory.is_none() && self.maps {
+            driver.still_current()?;
+            driver.set_errors_aside()?;
+            let mapped = unless_unmappable(driver.map_for_appending(rest), &mut self.maps)?;
+            memory = mapped.map(|memory| (memory.as_ptr(), Pen::Mapped));
+        }
+        let (start, pen) = memory.unwrap_or_else(|| {
+            self.staging.reserve(rest.len() as usize);
+            (self.staging.as_mut_ptr(), Pen::Staged)
+        });
+        self.origin = start.wrapping_sub(self.cursor as usize);
+        (self.pen, self.unsent, self.limit) = (pen, self.cursor, chunk.size());
+        Ok(())
+    }
+
+    /// Lets GL read what has been written.
+    pub fn send(&mut self, driver: &mut Driver) -> Result {
+        let (Some(chunk), false) = (&self.chunk, self.pen == Pen::Lifted) else {
+            return Ok(());
+        };
+        let span = chunk.span(self.unsent.into(), (self.cursor - self.unsent).into())?;
+        self.written += u64::from(span.len());
+        self.unsent = self.cursor;
+        if self.pen == Pen::Persistent {
+            return Ok(());
+        }
+        self.limit = 0;
+        if core::mem::replace(&mut self.pen, Pen::Lifted) == Pen::Mapped {
+            driver.unmap_appended(chunk, span.len());
+            return Ok(());
+        }
+        // SAFETY: `write` has filled the staging memory up to the cursor.
+        let bytes =
+            unsafe { core::slice::from_raw_parts(self.staging.as_ptr(), span.len() as usize) };
+        driver.write_buffer(span, bytes)
+    }
+
+    /// Moves on to an unused chunk that starts with the last `kept` bytes, and has room for `len`
+    /// more. All draws of the other bytes must have been issued. If it fails, nothing has moved.
+    #[cold]
+    pub fn advance(
+        &mut self,
+        driver: &mut Driver,
+        kept: u32,
+        len: u32,
+        timeout: Duration,
+    ) -> Result {
+        driver.still_current()?;
+        self.send(driver)?;
+        driver.set_errors_aside()?;
+        let doubled = self.chunk.as_ref().map_or(FIRST_CHUNK, |chunk| {
+            chunk.size().clamp(FIRST_CHUNK, FULL_CHUNK / 2) * 2
+        });
+        let size = (kept + len)
+            .max(self.last_frame)
+            .next_power_of_two()
+            .max(doubled);
+        let free = self
+            .take_oldest(driver, timeout)?
+            .filter(|chunk| chunk.size() >= size);
+        let next = free.map_or_else(|| self.create_chunk(driver, size), Ok)?;
+        if let Some(full) = &self.chunk {
+            let tail = full.span((self.cursor - kept).into(), kept.into())?;
+            driver.copy_buffer(tail, next.span(0, kept.into())?)?;
+            let epoch = self.timeline.close(driver)?;
+            self.in_flight
+                .extend(self.chunk.take().map(|full| (epoch, full)));
+        }
+        (self.chunk, self.cursor, self.limit, self.pen) = (Some(next), kept, 0, Pen::Lifted);
+        Ok(())
+    }
+
+    fn create_chunk(&mut self, driver: &mut Driver, size: u32) -> Result<GlBuffer> {
+        if self.maps && driver.caps.buffer_storage {
+            let mapped = driver.reserve_buffer(size, Access::Persistent);
+            if let Some(chunk) = unless_unmappable(mapped, &mut self.maps)? {
+                return Ok(chunk);
+            }
+        }
+        driver.reserve_buffer(size, Access::Stream)
+    }
+
+    /// The oldest chunk in flight, if the GPU is done with it.
+    fn take_oldest(&mut self, driver: &mut Driver, timeout: Duration) -> Result<Option<GlBuffer>> {
+        let Some((oldest, chunk)) = self.in_flight.front() else {
+            return Ok(None);
+        };
+        let most = if chunk.size() > FULL_CHUNK {
+            MAX_LARGE_CHUNKS
+        } else {
+            MAX_CHUNKS
+        };
+        if self.in_flight.len() >= most {
+            self.timeline.require(driver, *oldest, timeout)?;
+        }
+        let done = self.timeline.wait(driver, *oldest, Duration::ZERO)?;
+        Ok(done
+            .then(|| self.in_flight.pop_front())
+            .flatten()
+            .map(|(_, chunk)| chunk))
+    }
+
+    /// Makes room for `len` bytes, which [`finish`](Self::finish) then sends.
+    pub fn start(&mut self, driver: &mut Driver, len: u32, timeout: Duration) -> Result {
+        if !self.has_room(len) {
+            self.advance(driver, 0, len, timeout)?;
+        }
+        self.open(driver)
+    }
+
+    /// Sends what was written since [`start`](Self::start), and says where it lies.
+    pub fn finish(&mut self, driver: &mut Driver) -> Result<Option<Span<'_>>> {
+        let (offset, len) = (self.unsent, self.cursor - self.unsent);
+        self.send(driver)?;
+        self.chunk
+            .as_ref()
+            .map(|chunk| chunk.span(offset.into(), len.into()))
+            .transpose()
+    }
+
+    /// Gives up the rest of the chunk if a frame like this one would not fit, so that the next is
+    /// not cut in two.
+    pub fn end_frame(&mut self) {
+        self.last_frame = core::mem::take(&mut self.written).min(LARGEST_FRAME.into()) as u32;
+        if !self.has_room(self.last_frame) && !self.is_collecting() {
+            let size = self.chunk.as_ref().map_or(0, GlBuffer::size);
+            (self.cursor, self.limit, self.pen) = (size, 0, Pen::Lifted);
+        }
+    }
+}
+
+/// Turns a failure to map into a decision never to map again.
+fn unless_unmappable<T>(result: Result<T>, maps: &mut bool) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::MapFailed => {
+            log::warn!("{error}; instances are copied once more from now on");
+            *maps = false;
+            Ok(None)
+        }
+        other => other.map(Some),
+    }
+}
