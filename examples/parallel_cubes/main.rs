@@ -7,6 +7,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/figures.rs"]
+mod figures;
 #[path = "../common/gl_app/mod.rs"]
 mod gl_app;
 
@@ -29,9 +31,10 @@ use winit::event::WindowEvent;
 
 use assets::Assets;
 use common::{Flags, OrbitCamera, Report, Result, timed};
+use figures::Figures;
 use floor::Floor;
 use gl_app::{App, Frame, Work};
-use overlay::Figures;
+use overlay::Cull;
 use pipeline::Pipeline;
 use record::Request;
 use settings::{Options, Settings};
@@ -63,6 +66,7 @@ struct Cubes {
     assets: Assets,
     floor: Floor,
     pipeline: Pipeline,
+    cull: Cull,
     figures: Figures,
 }
 
@@ -76,6 +80,7 @@ impl Cubes {
             assets,
             floor: floor::record(&assets),
             pipeline: Pipeline::start(backend, assets, settings.frames_in_flight)?,
+            cull: Cull::default(),
             figures: Figures::default(),
         })
     }
@@ -107,7 +112,10 @@ impl App for Cubes {
             .next_frame(backend, request, |backend, recording| {
                 let (stats, submit) =
                     timed(|| recording.buffer.merged(&[&self.floor]).submit(backend));
-                (self.figures.cull, self.figures.visible) = (recording.cull, recording.visible);
+                self.cull = Cull {
+                    visible: recording.visible,
+                    time: recording.cull,
+                };
                 Work {
                     commands: stats.commands,
                     record: recording.record,
@@ -121,14 +129,14 @@ impl App for Cubes {
 
     fn frame_ended(&mut self, stats: &FrameStats, report: &mut Report) {
         self.figures.end_frame(stats);
-        report.time("cull_ms", self.figures.cull);
-        report.set("visible_cubes", self.figures.visible);
+        report.time("cull_ms", self.cull.time);
+        report.set("visible_cubes", self.cull.visible);
         report.set("retained_commands", self.floor.len());
         self.settings.report(report);
     }
 
     fn menu(&mut self, ui: &mut egui::Ui) {
-        overlay::show(ui, &self.settings, &self.figures);
+        overlay::show(ui, &self.settings, self.cull, &self.figures);
     }
 
     fn key(&mut self, key: char) {

@@ -5,5 +5,6 @@ mod fish;
 mod fish_flags;
 #[cfg(target_os = "linux")]
 mod fish_window;
+mod scene_viewer;
 mod soft_viewer;
 mod support;

@@ -1,0 +1,74 @@
+//! Fits the sun's view and the eye's to the scene.
+
+use bytemuck::{Pod, Zeroable};
+use glam::camera::rh::{proj::opengl, view};
+use glam::{Mat4, Vec3};
+
+use crate::common::{OrbitCamera, Size};
+use crate::scene::Scene;
+
+pub const SHADOW_MAP_SIDE: u32 = 2048;
+const TO_SUN: Vec3 = Vec3::new(-0.36, 0.72, 0.59);
+/// Room around the scene's box, as a factor.
+const MARGIN: f32 = 1.08;
+
+/// The `Camera` block.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Camera {
+    pub world_to_clip: Mat4,
+    world_to_shadow: Mat4,
+    eye: Vec3,
+    shadow_texel: f32,
+    to_sun: Vec3,
+    padding: f32,
+}
+
+impl Camera {
+    pub fn sun_and_eye(scene: &Scene, orbit: &OrbitCamera, size: Size) -> [Self; 2] {
+        let corners = scene.corners();
+        let radius = corners[0].length() * MARGIN;
+        let from_sun = view::look_at_mat4(Vec3::ZERO, -TO_SUN, Vec3::Y);
+        let reach = corners.map(|corner| from_sun.transform_point3(corner).abs() * MARGIN);
+        let Vec3 { x, y, .. } = reach
+            .into_iter()
+            .fold(Vec3::splat(radius / 10.0), Vec3::max);
+        let world_to_shadow = opengl::orthographic(-x, x, -y, y, -radius, radius) * from_sun;
+        let sun = Self {
+            world_to_clip: world_to_shadow,
+            world_to_shadow,
+            eye: orbit.eye(),
+            shadow_texel: 2.0 * x.max(y) / SHADOW_MAP_SIDE as f32,
+            to_sun: TO_SUN.normalize(),
+            padding: 0.0,
+        };
+        let near = (orbit.distance - radius).max(orbit.distance / 50.0);
+        let world_to_clip =
+            orbit.projection(size.aspect(), near, orbit.distance + radius) * orbit.view();
+        [
+            sun,
+            Self {
+                world_to_clip,
+                ..sun
+            },
+        ]
+    }
+}
+
+/// A camera in front of the scene and a little above it, as near as shows all of it.
+pub fn framing(scene: &Scene, size: Size) -> OrbitCamera {
+    let mut orbit = OrbitCamera::new(Vec3::ZERO, 1.0, 0.5, 0.45);
+    orbit.field_of_view = 35f32.to_radians();
+    let slope = (orbit.field_of_view / 2.0).tan() / MARGIN;
+    let distance_to_show = |corner: Vec3| {
+        let seen = orbit.view().transform_vector3(corner);
+        seen.z + (seen.x.abs() / size.aspect()).max(seen.y.abs()) / slope
+    };
+    orbit.distance = scene
+        .corners()
+        .map(distance_to_show)
+        .into_iter()
+        .fold(0.0, f32::max);
+    orbit.zoom_range = 0.02..=orbit.distance * 10.0;
+    orbit
+}

@@ -1,0 +1,65 @@
+//! From a glTF file to a [`Model`]. Everything is checked here, so that nothing later can fail.
+
+mod data;
+mod document;
+mod materials;
+mod nodes;
+mod parts;
+
+use std::collections::{BTreeSet, HashMap};
+use std::fmt::Display;
+use std::path::Path;
+
+use gltf::Document;
+
+use crate::common::Result;
+use crate::model::Model;
+use data::Data;
+
+/// Gives the model, and a warning for each feature of the file that is skipped.
+pub fn load(path: &Path) -> Result<(Model, BTreeSet<String>)> {
+    let load = || {
+        let mut warnings = BTreeSet::new();
+        let (document, blob) = document::parse(&data::read_file(path)?, &mut warnings)?;
+        let mut importer = Importer {
+            document: &document,
+            data: Data::load(&document, blob, path)?,
+            model: Model::default(),
+            images: HashMap::new(),
+            warnings,
+        };
+        importer.nodes()?;
+        importer.objects()?;
+        importer.animations()?;
+        Ok((importer.model, importer.warnings))
+    };
+    load().within(path.display())
+}
+
+struct Importer<'a> {
+    document: &'a Document,
+    data: Data<'a>,
+    model: Model,
+    /// From the file's number of an image to the model's.
+    images: HashMap<usize, usize>,
+    warnings: BTreeSet<String>,
+}
+
+impl Importer<'_> {
+    fn skip_if(&mut self, present: bool, feature: &str) {
+        if present {
+            self.warnings.insert(format!("skipping {feature}"));
+        }
+    }
+}
+
+trait Within {
+    /// Puts the place of an error before its cause.
+    fn within(self, place: impl Display) -> Self;
+}
+
+impl<T> Within for Result<T> {
+    fn within(self, place: impl Display) -> Self {
+        self.map_err(|error| format!("{place}: {error}").into())
+    }
+}

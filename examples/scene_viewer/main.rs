@@ -1,0 +1,164 @@
+//! A glTF 2.0 viewer. With no file it shows a town of thousands of meshes.
+//!
+//! `import` and `town` make a `Model`, `scene` poses it, and `renderer` draws it. Start there.
+//!
+//! `cargo run --release --example scene_viewer -- [FILE] [--help]`
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../common/figures.rs"]
+mod figures;
+#[path = "../common/gl_app/mod.rs"]
+mod gl_app;
+
+mod animation;
+mod cameras;
+mod import;
+mod materials;
+mod meshes;
+mod model;
+mod renderer;
+mod scene;
+mod shaders;
+mod town;
+mod util;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use command_buffer::gl::{Backend, FrameStats};
+use winit::event::WindowEvent;
+
+use common::{Flags, OrbitCamera, Report, Result, in_range};
+use figures::Figures;
+use gl_app::{App, Frame, Work};
+use model::MAX_OBJECTS;
+use renderer::Renderer;
+use scene::Scene;
+use shaders::Shaders;
+
+/// Shows a glTF 2.0 model. Drag to orbit, and scroll to zoom.
+#[derive(Parser)]
+#[command(name = "scene_viewer")]
+struct Args {
+    /// A .gltf or .glb file [default: a generated town]
+    file: Option<PathBuf>,
+
+    /// Lay this many copies out on a grid
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = in_range(1..=MAX_OBJECTS))]
+    copies: usize,
+
+    /// Give each copy meshes of its own
+    #[arg(long)]
+    distinct: bool,
+
+    /// The animation to play, counted from 0 [default: the first]
+    #[arg(long, value_name = "N", value_parser = in_range(0..=usize::MAX))]
+    animation: Option<usize>,
+
+    #[command(flatten)]
+    flags: Flags,
+}
+
+fn main() -> ExitCode {
+    common::main(|args: Args| {
+        let (model, warnings) = match &args.file {
+            Some(path) => import::load(path)?,
+            None => (town::generate(args.flags.seed), Default::default()),
+        };
+        let scene = Scene::new(model, args.copies, args.animation)?;
+        gl_app::run("scene viewer", &args.flags, |backend| {
+            let viewer = Viewer::new(backend, scene, &args)?;
+            warnings
+                .iter()
+                .for_each(|warning| eprintln!("warning: {warning}"));
+            Ok(viewer)
+        })
+    })
+}
+
+struct Viewer {
+    scene: Scene,
+    renderer: Renderer,
+    camera: OrbitCamera,
+    paused: bool,
+    /// Keys wait for the next frame, which has the backend.
+    keys: Vec<char>,
+    figures: Figures,
+}
+
+impl Viewer {
+    fn new(backend: &mut Backend, scene: Scene, args: &Args) -> Result<Self> {
+        let mut shaders = Shaders::built_in();
+        let threads = args.flags.thread_count();
+        let mut camera = cameras::framing(&scene, args.flags.size);
+        if args.file.is_none() && args.copies == 1 {
+            town::approach(&mut camera);
+        }
+        Ok(Self {
+            renderer: Renderer::new(backend, &mut shaders, &scene, args.distinct, threads)?,
+            scene,
+            camera,
+            paused: false,
+            keys: Vec::new(),
+            figures: Figures::default(),
+        })
+    }
+}
+
+impl App for Viewer {
+    fn frame(&mut self, backend: &mut Backend, frame: Frame) -> Result<Work> {
+        for key in std::mem::take(&mut self.keys) {
+            match (key, self.scene.playing()) {
+                (' ', _) => self.paused = !self.paused,
+                ('a', Some(playing)) => self
+                    .scene
+                    .play((playing + 1) % self.scene.model.animations.len())?,
+                ('f', _) => self.camera = cameras::framing(&self.scene, frame.size),
+                _ => {}
+            }
+        }
+        self.figures.work = self
+            .renderer
+            .draw(backend, &self.scene, &self.camera, frame)?;
+        if !self.paused {
+            self.scene.advance(frame.seconds);
+        }
+        Ok(self.figures.work)
+    }
+
+    fn frame_ended(&mut self, stats: &FrameStats, report: &mut Report) {
+        self.figures.end_frame(stats);
+        report.set("objects", self.renderer.objects());
+        report.set("meshes", self.renderer.meshes);
+        report.set("animation", self.scene.playing());
+    }
+
+    fn menu(&mut self, ui: &mut egui::Ui) {
+        let animation = self
+            .scene
+            .playing()
+            .map_or("none".into(), |index| index.to_string());
+        let rows = [
+            ("A", "animation", animation),
+            (
+                "Space",
+                "paused",
+                if self.paused { "yes" } else { "no" }.into(),
+            ),
+            ("F", "frame the scene", String::new()),
+            ("", "objects", self.renderer.objects().to_string()),
+            ("", "meshes", self.renderer.meshes.to_string()),
+        ];
+        self.figures.show(ui, "scene viewer", &rows, None);
+    }
+
+    fn key(&mut self, key: char) {
+        self.keys.push(key);
+    }
+
+    fn event(&mut self, event: &WindowEvent) {
+        self.camera.handle(event);
+    }
+}

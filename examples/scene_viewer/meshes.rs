@@ -1,0 +1,114 @@
+//! The model's parts as meshes of the backend.
+
+use command_buffer::MeshId;
+use command_buffer::gl::{
+    AttributeData, AttributeFormat, Backend, Component, Mesh, MeshDesc, Reading,
+};
+use gltf::accessor::DataType;
+
+use crate::common::Result;
+use crate::model::{Input, MAX_BYTES, Part, Values};
+use crate::util::ensure;
+
+/// As many as a `SceneKey` can name.
+const MAX_MESHES: usize = 1 << 18;
+
+/// Makes `sets` meshes of each part, and gives them by part and then by set.
+///
+/// Draws sort by `MeshId`, and neighbours share a call if their meshes are of one kind. So the
+/// meshes are made and numbered kind by kind.
+pub fn upload(
+    backend: &mut Backend,
+    parts: &[Part],
+    sets: usize,
+) -> Result<Vec<Vec<(Mesh, MeshId)>>> {
+    let (count, bytes) = (
+        parts.len().saturating_mul(sets),
+        parts.iter().map(size).sum::<usize>().saturating_mul(sets),
+    );
+    ensure!(
+        count <= MAX_MESHES,
+        "the scene has {count} distinct meshes, and the limit is {MAX_MESHES}"
+    );
+    ensure!(
+        bytes <= MAX_BYTES,
+        "the scene's meshes take {bytes} bytes, and the limit is {MAX_BYTES}"
+    );
+
+    let mut order: Vec<usize> = (0..parts.len()).collect();
+    order.sort_by_cached_key(|&index| kind(&parts[index]));
+    let mut meshes = vec![Vec::new(); parts.len()];
+    let mut ids = (0..).map(MeshId);
+    for index in order {
+        let part = &parts[index];
+        let attributes: Vec<AttributeData<'_>> =
+            part.inputs.iter().map(attribute).collect::<Result<_>>()?;
+        let desc =
+            MeshDesc::from_attributes(part.positions().len, &attributes).primitive(part.primitive);
+        let short: Vec<u16>;
+        let desc = match &part.indices {
+            Some(indices) if is_short(part) => {
+                short = indices.iter().map(|&index| index as u16).collect();
+                desc.indices(&short)
+            }
+            Some(indices) => desc.indices(indices),
+            None => desc,
+        };
+        for id in ids.by_ref().take(sets) {
+            meshes[index].push((backend.create_mesh(desc)?, id));
+        }
+    }
+    Ok(meshes)
+}
+
+fn attribute((input, values): &(Input, Values)) -> Result<AttributeData<'_>> {
+    let component = match values.data_type {
+        DataType::I8 => Component::I8,
+        DataType::U8 => Component::U8,
+        DataType::I16 => Component::I16,
+        DataType::U16 => Component::U16,
+        DataType::U32 => Component::U32,
+        DataType::F32 => Component::F32,
+    };
+    let normalized = values.normalized && values.data_type != DataType::F32;
+    let reading = if normalized {
+        Reading::Normalized
+    } else {
+        Reading::Float
+    };
+    let format = AttributeFormat::of(component, values.components, reading)
+        .ok_or_else(|| format!("vertices cannot hold {component:?} read as {reading:?}"))?;
+    Ok(AttributeData::new(*input as u32, format, &values.bytes)
+        .offset(values.offset)
+        .stride(values.stride))
+}
+
+fn is_short(part: &Part) -> bool {
+    part.positions().len <= usize::from(u16::MAX)
+}
+
+fn kind(part: &Part) -> impl Ord + use<> {
+    let format = |(input, values): &(Input, Values)| {
+        (
+            *input,
+            values.data_type as u32,
+            values.components,
+            values.normalized,
+        )
+    };
+    let formats: Vec<_> = part.inputs.iter().map(format).collect();
+    (
+        formats,
+        part.primitive as u32,
+        part.indices.as_ref().map(|_| is_short(part)),
+    )
+}
+
+fn size(part: &Part) -> usize {
+    let vertices: usize = part
+        .inputs
+        .iter()
+        .map(|(_, values)| values.len * values.size())
+        .sum();
+    vertices + part.indices.as_ref().map_or(0, Vec::len) * if is_short(part) { 2 } else { 4 }
+}

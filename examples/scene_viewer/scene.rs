@@ -1,0 +1,302 @@
+//! The model in its current pose, and the grid that its copies stand on.
+//!
+//! The world has the first copy scaled to a radius of 1, so no other code minds the file's units.
+
+use glam::{BVec3, DAffine3, DMat3, DVec3, Vec3, Vec4};
+
+use crate::animation::{Animation, pose};
+use crate::common::Result;
+use crate::model::{MAX_OBJECTS, Model, Object, Part};
+use crate::util::ensure;
+
+/// An animation is measured at its start, and after each of this many equal steps.
+const STEPS_MEASURED: usize = 16;
+/// Past this many vertices, a model is measured by a sample of them.
+const VERTICES_MEASURED: usize = 50_000_000;
+
+/// The top three rows of a matrix.
+pub type Rows = [Vec4; 3];
+
+/// Where one of the model's objects is, in a copy at the origin.
+pub struct Placement {
+    pub rows: Rows,
+    pub center: Vec3,
+    pub radius: f32,
+    pub mirrored: bool,
+    /// Whether it is scaled to nothing.
+    pub hidden: bool,
+}
+
+pub struct Scene {
+    pub model: Model,
+    pub copies: usize,
+    /// One for each of the model's objects.
+    pub placements: Vec<Placement>,
+    pub joints: Vec<Rows>,
+    part_bounds: Vec<Bounds>,
+    animation: usize,
+    time: f64,
+    model_to_world: DAffine3,
+    /// Half the size of one copy.
+    half: Vec3,
+}
+
+impl Scene {
+    pub fn new(model: Model, copies: usize, animation: Option<usize>) -> Result<Self> {
+        let (objects, animations) = (
+            model.objects.len().saturating_mul(copies),
+            model.animations.len(),
+        );
+        ensure!(
+            objects <= MAX_OBJECTS,
+            "--copies {copies} makes {objects} objects, and the limit is {MAX_OBJECTS}"
+        );
+        if let Some(index) = animation {
+            ensure!(
+                index < animations,
+                "there is no animation {index}: the model has {animations}, counted from 0"
+            );
+        }
+        let bounds = |part: &Part| {
+            Bounds::EMPTY.with(part.drawn.iter().map(|&vertex| part.position(vertex)))
+        };
+        let mut scene = Self {
+            part_bounds: model.parts.iter().map(bounds).collect(),
+            model,
+            copies,
+            placements: Vec::new(),
+            joints: Vec::new(),
+            animation: 0,
+            time: 0.0,
+            model_to_world: DAffine3::IDENTITY,
+            half: Vec3::ONE,
+        };
+        scene.play(animation.unwrap_or(0))?;
+        Ok(scene)
+    }
+
+    /// Which animation plays, if the model has any.
+    pub fn playing(&self) -> Option<usize> {
+        self.animation().map(|_| self.animation)
+    }
+
+    fn animation(&self) -> Option<&Animation> {
+        self.model.animations.get(self.animation)
+    }
+
+    /// Starts an animation, and fits the whole of its motion into the world.
+    pub fn play(&mut self, animation: usize) -> Result {
+        (self.animation, self.time) = (animation, 0.0);
+        let bounds = self.measure()?;
+        let radius = bounds.half().length();
+        let scale = if radius > 0.0 { radius.recip() } else { 1.0 };
+        self.model_to_world = DAffine3::from_scale(DVec3::splat(scale))
+            * DAffine3::from_translation(-bounds.center());
+        self.half = if radius > 0.0 {
+            (bounds.half() * scale).as_vec3()
+        } else {
+            Vec3::splat(0.5)
+        };
+        self.place();
+        Ok(())
+    }
+
+    pub fn advance(&mut self, seconds: f32) {
+        let length = self.animation().map_or(0.0, Animation::seconds);
+        if length > 0.0 {
+            self.time = (self.time + f64::from(seconds)) % f64::from(length);
+            self.place();
+        }
+    }
+
+    /// Where a copy stands.
+    pub fn offset(&self, copy: usize) -> Vec3 {
+        let columns = (self.copies - 1).isqrt() + 1;
+        let cell = |column: usize, row: usize| Vec3::new(column as f32, 0.0, row as f32);
+        let middle = cell(columns - 1, (self.copies - 1) / columns) / 2.0;
+        (cell(copy % columns, copy / columns) - middle) * self.half.max(Vec3::splat(0.3)) * 2.4
+    }
+
+    /// The corners of the box around all copies. Its centre is the origin.
+    pub fn corners(&self) -> [Vec3; 8] {
+        let half = self.half - self.offset(0);
+        std::array::from_fn(|at| {
+            Vec3::select(BVec3::new(at & 1 > 0, at & 2 > 0, at & 4 > 0), half, -half)
+        })
+    }
+
+    /// The box around the vertices themselves, which does not depend on how the file stores them.
+    fn measure(&self) -> Result<Bounds> {
+        let model = &self.model;
+        let seconds = self.animation().map_or(0.0, Animation::seconds);
+        let steps = if seconds > 0.0 { STEPS_MEASURED } else { 0 };
+        let vertices: usize = model
+            .objects
+            .iter()
+            .map(|object| model.parts[object.part].drawn.len())
+            .sum();
+        let stride = 1 + vertices * (steps + 1) / VERTICES_MEASURED;
+        let mut bounds = Bounds::EMPTY;
+        for step in 0..=steps {
+            let pose = Pose::new(
+                self,
+                DAffine3::IDENTITY,
+                seconds * step as f32 / STEPS_MEASURED as f32,
+            );
+            for object in &model.objects {
+                let (part, node) = (&model.parts[object.part], object.node);
+                let finite = pose.matrices(object, part).all(|matrix| matrix.is_finite());
+                ensure!(
+                    finite,
+                    "the transform or skin of node {node} is NaN or infinite"
+                );
+                if !pose.hides(object, part) {
+                    let vertices = part.drawn.iter().step_by(stride);
+                    bounds = bounds.with(vertices.map(|&vertex| pose.vertex(object, part, vertex)));
+                }
+            }
+        }
+        Ok(if bounds.low.x <= bounds.high.x {
+            bounds
+        } else {
+            Bounds::EMPTY.with([DVec3::ZERO])
+        })
+    }
+
+    fn place(&mut self) {
+        let pose = Pose::new(self, self.model_to_world, self.time as f32);
+        let place = |object: &Object| {
+            let (part, own) = (
+                &self.model.parts[object.part],
+                self.part_bounds[object.part],
+            );
+            // A skinned vertex lies among the places where each of its joints alone would put it.
+            let bounds = Bounds::EMPTY.with(
+                pose.matrices(object, part)
+                    .flat_map(|matrix| own.moved(matrix)),
+            );
+            let first = pose
+                .matrices(object, part)
+                .next()
+                .expect("a skinned part uses a joint");
+            Placement {
+                rows: rows(if object.first_joint.is_some() {
+                    &DAffine3::IDENTITY
+                } else {
+                    first
+                }),
+                center: bounds.center().as_vec3(),
+                radius: bounds.half().length() as f32,
+                mirrored: first.matrix3.determinant() < 0.0,
+                hidden: pose.hides(object, part),
+            }
+        };
+        self.placements = self.model.objects.iter().map(place).collect();
+        self.joints = pose.joints.iter().map(rows).collect();
+    }
+}
+
+fn rows(matrix: &DAffine3) -> Rows {
+    [0, 1, 2].map(|row| {
+        matrix
+            .matrix3
+            .row(row)
+            .extend(matrix.translation[row])
+            .as_vec4()
+    })
+}
+
+/// The matrices of the nodes and joints at one time.
+struct Pose {
+    nodes: Vec<DAffine3>,
+    joints: Vec<DAffine3>,
+}
+
+impl Pose {
+    fn new(scene: &Scene, root: DAffine3, time: f32) -> Self {
+        let mut nodes = pose(&scene.model, scene.animation(), time);
+        nodes.iter_mut().for_each(|matrix| *matrix = root * *matrix);
+        let joints = scene
+            .model
+            .joints
+            .iter()
+            .map(|joint| nodes[joint.node] * joint.inverse_bind);
+        Self {
+            joints: joints.collect(),
+            nodes,
+        }
+    }
+
+    /// What moves an object: the joints that it uses, or else its node.
+    fn matrices(&self, object: &Object, part: &Part) -> impl Iterator<Item = &DAffine3> {
+        let (matrices, used): (&[DAffine3], &[usize]) = match object.first_joint {
+            Some(first) => (&self.joints[first..], &part.joints_used),
+            None => (&self.nodes[object.node..], &[0]),
+        };
+        used.iter().map(move |&index| &matrices[index])
+    }
+
+    fn hides(&self, object: &Object, part: &Part) -> bool {
+        self.matrices(object, part)
+            .all(|matrix| matrix.matrix3 == DMat3::ZERO)
+    }
+
+    /// Where the vertex shader puts a vertex.
+    fn vertex(&self, object: &Object, part: &Part, vertex: u32) -> DVec3 {
+        let position = part.position(vertex);
+        let Some(first) = object.first_joint else {
+            return self.nodes[object.node].transform_point3(position);
+        };
+        let pull = |(joint, weight): (usize, f32)| {
+            self.joints[first + joint]
+                .transform_point3(position)
+                .extend(1.0)
+                * f64::from(weight)
+        };
+        let sum = part
+            .influences(vertex)
+            .map(pull)
+            .reduce(|a, b| a + b)
+            .unwrap_or_else(|| pull((0, 1.0)));
+        sum.truncate() / sum.w
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Bounds {
+    low: DVec3,
+    high: DVec3,
+}
+
+impl Bounds {
+    const EMPTY: Self = Self {
+        low: DVec3::INFINITY,
+        high: DVec3::NEG_INFINITY,
+    };
+
+    fn with(self, points: impl IntoIterator<Item = DVec3>) -> Self {
+        points
+            .into_iter()
+            .fold(self, |Self { low, high }, point| Self {
+                low: low.min(point),
+                high: high.max(point),
+            })
+    }
+
+    fn center(self) -> DVec3 {
+        self.low.midpoint(self.high)
+    }
+
+    fn half(self) -> DVec3 {
+        (self.high - self.low) / 2.0
+    }
+
+    /// Two opposite corners of the box around this one, transformed.
+    fn moved(self, matrix: &DAffine3) -> [DVec3; 2] {
+        let (center, half) = (
+            matrix.transform_point3(self.center()),
+            matrix.matrix3.abs() * self.half(),
+        );
+        [center - half, center + half]
+    }
+}

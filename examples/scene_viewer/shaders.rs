@@ -1,0 +1,97 @@
+//! The programs: one pair of sources, compiled once for each set of features that the scene uses.
+
+use std::collections::HashMap;
+
+use command_buffer::gl::{Backend, Error, InputDefault, Program, ProgramDesc};
+
+use crate::common::Result;
+use crate::model::Input;
+use crate::util::cached;
+
+pub const CAMERA_SLOT: u32 = 0;
+pub const MATERIAL_SLOT: u32 = 1;
+const BLOCKS: [&str; 2] = ["Camera", "Material"];
+
+pub const JOINT_UNIT: u32 = 0;
+pub const SHADOW_UNIT: u32 = 1;
+pub const COLOR_UNIT: u32 = 2;
+pub const NORMAL_UNIT: u32 = 3;
+const TEXTURES: [&str; 4] = ["joint_rows", "shadow_map", "color_map", "normal_map"];
+
+/// The prelude, the vertex shader and the fragment shader.
+type Sources = [String; 3];
+
+const FILES: [(&str, &str); 3] = [
+    ("blocks.glsl", include_str!("shaders/blocks.glsl")),
+    ("object.vert.glsl", include_str!("shaders/object.vert.glsl")),
+    ("object.frag.glsl", include_str!("shaders/object.frag.glsl")),
+];
+
+/// Each is a `#define` in the shaders, in capitals.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub shadow: bool,
+    pub skinned: bool,
+    pub color_map: bool,
+    pub normal_map: bool,
+    pub masked: bool,
+    pub blended: bool,
+    pub unlit: bool,
+}
+
+pub struct Shaders {
+    sources: Sources,
+    programs: HashMap<Variant, Program>,
+}
+
+impl Shaders {
+    pub fn built_in() -> Self {
+        Self {
+            sources: FILES.map(|(_, text)| text.to_owned()),
+            programs: HashMap::new(),
+        }
+    }
+
+    pub fn program(&mut self, backend: &mut Backend, variant: Variant) -> Result<Program> {
+        cached(&mut self.programs, variant, || {
+            describe(&self.sources, variant, |desc| backend.create_program(desc))
+        })
+    }
+}
+
+fn describe<T>(
+    [blocks, vertex, fragment]: &Sources,
+    variant: Variant,
+    compile: impl FnOnce(ProgramDesc<'_>) -> std::result::Result<T, Error>,
+) -> Result<T> {
+    let features = [
+        ("SHADOW", variant.shadow),
+        ("SKINNED", variant.skinned),
+        ("COLOR_MAP", variant.color_map),
+        ("NORMAL_MAP", variant.normal_map),
+        ("MASKED", variant.masked),
+        ("BLENDED", variant.blended),
+        ("UNLIT", variant.unlit),
+    ];
+    // The defines come last, so that errors in the prelude name its own lines.
+    let defines = features.map(|(name, on)| format!("\n#define {name} {}", u8::from(on)));
+    let prelude = format!("{blocks}{}", defines.concat());
+    let absent = |input: Input, value: f32| InputDefault::float(input as u32, [value; 4]);
+    let defaults = [
+        absent(Input::Normal, 0.0),
+        absent(Input::Tangent, 0.0),
+        absent(Input::Color, 1.0),
+        absent(Input::ColorUv, 0.0),
+        absent(Input::NormalUv, 0.0),
+        absent(Input::Joints0, 0.0),
+        absent(Input::Weights0, 0.0),
+        absent(Input::Joints1, 0.0),
+        absent(Input::Weights1, 0.0),
+    ];
+    let desc = ProgramDesc::new(vertex, fragment)
+        .label("object")
+        .prelude(&prelude);
+    Ok(compile(
+        desc.blocks(&BLOCKS).textures(&TEXTURES).defaults(&defaults),
+    )?)
+}

@@ -1,0 +1,80 @@
+uniform sampler2DShadow shadow_map;
+uniform sampler2D color_map;
+uniform sampler2D normal_map;
+
+in vec3 world;
+in vec3 world_normal;
+in vec4 world_tangent;
+centroid in vec4 tint;
+in vec4 uvs; // Of the colour map, then of the normal map.
+
+out vec4 color;
+
+const vec3 SUN = vec3(0.80, 0.74, 0.64);
+const vec3 SKY = vec3(0.30, 0.33, 0.39);
+const vec3 GROUND = vec3(0.17, 0.15, 0.14);
+
+// Bends the normal of a triangle's front by the normal map.
+vec3 bumped(vec3 normal, bool has_tangent) {
+    // With no tangent, the map's right and up are where u grows and v shrinks.
+    vec3 dx = dFdx(world), dy = dFdy(world);
+    vec2 uv_dx = dFdx(uvs.zw), uv_dy = dFdy(uvs.zw);
+    float turn = sign(uv_dx.x * uv_dy.y - uv_dy.x * uv_dx.y);
+    vec3 right = has_tangent ? world_tangent.xyz : (dx * uv_dy.y - dy * uv_dx.y) * turn;
+    right = unit(right - normal * dot(normal, right));
+    vec3 up = cross(normal, right);
+    up *= sign(has_tangent ? world_tangent.w : dot(up, dx * uv_dy.x - dy * uv_dx.x) * turn);
+
+    vec3 bump = texture(normal_map, uvs.zw).xyz * 2.0 - 1.0;
+    return unit((right * bump.x + up * bump.y) * normal_scale + normal * bump.z);
+}
+
+// How much of the sun reaches this point. Looking a little off the surface keeps it from shading
+// itself.
+float sunlight(vec3 normal) {
+    vec3 point = (world_to_shadow * vec4(world + normal * (2.0 * shadow_texel), 1.0)).xyz * 0.5 + 0.5;
+    vec2 reach = 0.5 / vec2(textureSize(shadow_map, 0));
+    float sum = 0.0;
+    for (int i = 0; i < 4; i++) {
+        vec2 corner = vec2(i % 2, i / 2) * 2.0 - 1.0;
+        sum += textureLod(shadow_map, vec3(point.xy + corner * reach, point.z), 0.0);
+    }
+    return sum / 4.0;
+}
+
+vec3 lit(vec3 albedo) {
+    float side = gl_FrontFacing ? 1.0 : -1.0;
+    bool has_normal = world_normal != vec3(0.0);
+    vec3 flat_normal = unit(cross(unit(dFdx(world)), unit(dFdy(world)))) * side;
+    vec3 front = has_normal ? unit(world_normal) : flat_normal;
+#if NORMAL_MAP
+    vec3 normal = bumped(front, has_normal && world_tangent.xyz != vec3(0.0)) * side;
+#else
+    vec3 normal = front * side;
+#endif
+    float sun = max(dot(normal, to_sun), 0.0) * sunlight(front * side);
+    vec3 to_eye = unit(eye - world);
+    float shine = 0.12 * pow(max(dot(normal, unit(to_sun + to_eye)), 0.0), 40.0);
+    // A little light from the eye shows the shape of what lies in shadow.
+    vec3 ambient = mix(GROUND, SKY, normal.y * 0.5 + 0.5) * (0.7 + 0.3 * abs(dot(normal, to_eye)));
+    return albedo * ambient + (albedo + shine) * SUN * sun;
+}
+
+vec3 to_srgb(vec3 linear) {
+    linear = clamp(linear, 0.0, 1.0);
+    return mix(linear * 12.92, 1.055 * pow(linear, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, linear));
+}
+
+void main() {
+    vec4 base = tint;
+#if COLOR_MAP
+    base *= texture(color_map, uvs.xy);
+#endif
+#if !SHADOW && !UNLIT
+    base.rgb = lit(base.rgb);
+#endif
+#if MASKED
+    if (base.a < cutoff) discard;
+#endif
+    color = vec4(to_srgb(base.rgb), BLENDED == 1 ? base.a : 1.0);
+}
