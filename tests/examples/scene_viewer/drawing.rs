@@ -39,7 +39,10 @@ fn distinct_copies_in_many_colours_take_a_call_for_each_view() {
             json!({"translation": [0, 0, step]}),
         )
     });
-    let (shared, distinct) = (file.run("--frames 3 --copies 30"), file.run("--frames 3 --copies 30 --distinct"));
+    let (shared, distinct) = (
+        file.run("--frames 3 --copies 30"),
+        file.run("--frames 3 --copies 30 --distinct"),
+    );
     assert_eq!(shared.picture, distinct.picture);
     assert_eq!(
         [shared.number("meshes"), distinct.number("meshes")],
