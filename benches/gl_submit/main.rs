@@ -1,16 +1,20 @@
-//! Races record, sort and submit against a hand-written GL loop over objects sorted beforehand.
+//! Races record, sort and submit against hand-written GL renderers.
 //!
 //! | workload | what is compared |
 //! | --- | --- |
-//! | `merged` | automatic instancing, and the loop |
-//! | `unmerged` | the same commands with instancing off, one draw call each, and the loop |
-//! | `constants` | the two kinds of per-draw constants, instancing, and the loop |
+//! | `crowd`, `town`, `unique` | ours, `loop`, `instanced` and `multi-draw`, on ever more meshes |
+//! | `city` | the same on `town` ten times over |
+//! | `materials` | the same where changing material is the cost |
+//! | `merged`, `unmerged` | automatic instancing, on and off, and the loop |
+//! | `constants` | the two kinds of per-draw constants, instancing, and a loop of each kind |
 //! | `stream` | the five streaming modes, and the automatic choice |
+//! | `create` | making meshes, at two counts |
 //!
-//! These run under Mesa's `GALLIUM_NOOP=1`, which leaves only the cost of the calls. Unless the
-//! caller has set that, each runs again with real rasterising, as `merged-raster` and so on. Mesa
-//! reads the variable once, so the first half is a child process. The run fails if a warm frame
-//! allocates.
+//! The first three also run as `town-plain`, with only the calls that glow has, and as `town-gl33`,
+//! on a bare GL 3.3. All run under Mesa's `GALLIUM_NOOP=1`, which leaves only the cost of the calls.
+//! Unless the caller has set that, each runs again with real rasterising, as `town-raster` and so
+//! on, and there the pictures are compared. Mesa reads its variables once, so each driver is a child
+//! process. The run fails if a warm frame allocates.
 
 mod by_hand;
 #[path = "../harness/mod.rs"]
@@ -20,124 +24,126 @@ mod harness;
 mod heap;
 mod renderer;
 mod scene;
+mod workloads;
 
-use std::cell::RefCell;
 use std::error::Error;
 use std::process::Command;
 use std::{env, fs};
 
-use command_buffer::gl::{StreamDesc, StreamMode};
-use harness::{Bench, Clock, Contestant, OURS};
-use renderer::{Outcome, Renderer};
-use scene::{OBJECTS, Object};
+use harness::Bench;
+use renderer::Renderer;
 use serde_json::Value;
+use workloads::{CREATED, WORKLOADS, Workload};
 
 const NO_RASTERISING: &str = "GALLIUM_NOOP";
-const WORKLOADS: [&str; 4] = ["merged", "unmerged", "constants", "stream"];
+/// Tells a child the suffix of the driver that it is to run.
+const CHILD: &str = "COMMAND_BUFFER_BENCH_DRIVER";
 const RESULTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/bench/gl_submit.json");
-const MODES: [(&str, StreamMode); 6] = [
-    (OURS, StreamMode::Auto),
-    ("subrange", StreamMode::SubRange),
-    ("subrange-persistent", StreamMode::SubRangePersistent),
-    ("orphaned", StreamMode::Orphaned),
-    ("pooled", StreamMode::Pooled),
-    ("pooled-persistent", StreamMode::PooledPersistent),
+const BARE_GL_3_3: [(&str, &str); 2] = [
+    ("MESA_GL_VERSION_OVERRIDE", "3.3"),
+    (
+        "MESA_EXTENSION_OVERRIDE",
+        "-GL_ARB_buffer_storage -GL_ARB_base_instance -GL_ARB_draw_indirect \
+         -GL_ARB_multi_draw_indirect -GL_ARB_vertex_attrib_binding",
+    ),
 ];
 
-fn contestant<'a>(
-    name: &str,
-    renderer: &'a RefCell<Renderer>,
-    turn: impl Fn(&mut Renderer, &[Object], &mut Clock) -> Outcome + 'a,
-) -> Contestant<'a, Vec<Object>, Outcome> {
-    Contestant::new(name, move |objects: &Vec<Object>, clock| {
-        turn(&mut renderer.borrow_mut(), objects, clock)
-    })
+#[derive(Clone, Copy, PartialEq)]
+enum Calls {
+    All,
+    Plain,
+    Bare,
 }
 
-fn race(mut bench: Bench, suffix: &str) -> Result<(), Box<dyn Error>> {
-    let renderer = &RefCell::new(Renderer::new(!suffix.is_empty())?);
-    println!(
-        "driver: {}",
-        renderer.borrow().backend.capabilities().renderer
-    );
-    let stream = |mode| {
-        let desc = StreamDesc::new(OBJECTS * size_of::<scene::Transform>()).mode(mode);
-        renderer.borrow_mut().backend.create_stream(desc)
-    };
-    let ours = |merge| {
-        contestant(OURS, renderer, move |r, objects, clock| {
-            r.instances(merge, objects, clock)
-        })
-    };
-    let by_hand = || contestant("by-hand", renderer, Renderer::by_hand);
-    let blocks = stream(StreamMode::Auto)?;
-    let constants = vec![
-        ours(true),
-        contestant("in-command", renderer, Renderer::constants),
-        contestant("buffer-offsets", renderer, move |r, objects, clock| {
-            r.offsets(blocks, objects, clock)
-        }),
-        by_hand(),
-    ];
-    let mut modes = Vec::new();
-    for (name, mode) in MODES {
-        let stream = stream(mode)?;
-        modes.push(contestant(name, renderer, move |r, objects, clock| {
-            r.streamed(stream, objects, clock)
-        }));
+#[derive(Clone, Copy)]
+struct Driver {
+    calls: Calls,
+    rasterises: bool,
+}
+
+impl Driver {
+    fn all() -> impl Iterator<Item = Self> {
+        let with = |rasterises| {
+            [Calls::All, Calls::Plain, Calls::Bare].map(|calls| Self { calls, rasterises })
+        };
+        [false, true].into_iter().flat_map(with)
     }
-    let fields = [
-        vec![ours(true), by_hand()],
-        vec![ours(false), by_hand()],
-        constants,
-        modes,
-    ];
-    for (workload, contestants) in WORKLOADS.into_iter().zip(fields) {
-        bench.race(
-            &format!("{workload}{suffix}"),
-            OBJECTS,
-            scene::objects,
-            contestants,
+
+    /// What follows the names of its workloads.
+    fn suffix(self) -> String {
+        let calls = match self.calls {
+            Calls::All => "",
+            Calls::Plain => "-plain",
+            Calls::Bare => "-gl33",
+        };
+        format!("{calls}{}", if self.rasterises { "-raster" } else { "" })
+    }
+
+    /// The races that the command line wants of it.
+    fn races(self, bench: &Bench) -> (Vec<(String, Workload)>, Vec<usize>) {
+        let title = |name: &str| format!("{name}{}", self.suffix());
+        let complete = self.calls == Calls::All;
+        let frames = WORKLOADS
+            .into_iter()
+            .take(if complete { WORKLOADS.len() } else { 3 });
+        let frames = frames.map(|workload| (title(workload.name), workload));
+        (
+            frames
+                .filter(|(title, workload)| bench.wants(title, workload.scene.objects))
+                .collect(),
+            CREATED
+                .into_iter()
+                .filter(|&count| complete && bench.wants(&title("create"), count))
+                .collect(),
+        )
+    }
+
+    fn run_here(self, mut bench: Bench) -> Result<(), Box<dyn Error>> {
+        let (frames, creations) = self.races(&bench);
+        for (title, workload) in frames {
+            let renderer =
+                Renderer::new(workload.scene, self.calls != Calls::Plain, self.rasterises)?;
+            workload.race(&mut bench, &title, renderer)?;
+        }
+        for count in creations {
+            workloads::race_creation(&mut bench, &format!("create{}", self.suffix()), count);
+        }
+        bench.finish();
+        Ok(())
+    }
+
+    fn run_in_child(self) -> Result<Vec<Value>, Box<dyn Error>> {
+        let mut child = Command::new(env::current_exe()?);
+        child.args(env::args_os().skip(1)).env(CHILD, self.suffix());
+        child.envs((!self.rasterises).then_some((NO_RASTERISING, "1")));
+        child.envs(
+            BARE_GL_3_3
+                .into_iter()
+                .filter(|_| self.calls == Calls::Bare),
         );
+        if !child.status()?.success() {
+            return Err(format!("the workloads named *{} failed", self.suffix()).into());
+        }
+        Ok(serde_json::from_slice(&fs::read(RESULTS)?)?)
     }
-    bench.finish();
-    let allocations = renderer.borrow_mut().warm_allocations();
-    println!("allocations in a warm frame, merged and unmerged: {allocations:?}");
-    if allocations != [0; 2] {
-        return Err("a warm frame allocated".into());
-    }
-    Ok(())
-}
-
-fn results() -> Result<Vec<Value>, Box<dyn Error>> {
-    Ok(serde_json::from_slice(&fs::read(RESULTS)?)?)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
     let bench = Bench::from_args("gl_submit");
-    let wants = |suffix| {
-        WORKLOADS
-            .iter()
-            .any(|workload| bench.wants(&format!("{workload}{suffix}"), OBJECTS))
-    };
-    if env::var(NO_RASTERISING).is_ok_and(|value| value == "1") {
-        return race(bench, "");
+    if let Some(driver) = Driver::all().find(|driver| env::var(CHILD) == Ok(driver.suffix())) {
+        return driver.run_here(bench);
     }
+    let may_rasterise = !env::var(NO_RASTERISING).is_ok_and(|value| value == "1");
     let mut rows = Vec::new();
-    if wants("") {
-        let child = Command::new(env::current_exe()?)
-            .args(env::args_os().skip(1))
-            .env(NO_RASTERISING, "1")
-            .status()?;
-        if !child.success() {
-            return Err(format!("the run under {NO_RASTERISING}=1 failed").into());
+    for driver in Driver::all().filter(|driver| may_rasterise || !driver.rasterises) {
+        let (frames, creations) = driver.races(&bench);
+        if frames.len() + creations.len() > 0 {
+            rows.extend(driver.run_in_child()?);
         }
-        if !wants("-raster") {
-            return Ok(());
-        }
-        rows = results()?;
     }
-    race(bench, "-raster")?;
-    rows.extend(results()?);
+    if rows.is_empty() {
+        // It says that nothing matched.
+        bench.finish();
+    }
     Ok(fs::write(RESULTS, format!("{:#}\n", Value::from(rows)))?)
 }

@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use command_buffer::gl::*;
-use command_buffer::{Command, MaterialId};
+use command_buffer::{Command, MaterialId, SceneKey};
 
-use crate::by_hand::ByHand;
+use crate::by_hand::{ByHand, Calls};
 use crate::harness::Clock;
 use crate::heap;
-use crate::scene::{self, Object, Transform};
+use crate::scene::{self, Object, Scene, Transform};
 
 /// What contestants must agree on. Without rasterising there are no pixels.
 #[derive(PartialEq)]
@@ -19,17 +19,24 @@ pub struct Outcome {
 
 pub struct Renderer {
     pub backend: Backend,
+    scene: Scene,
     rasterises: bool,
     target: Target,
     fence: Fence,
     meshes: Vec<Mesh>,
     /// The first materials whose transform is an instance attribute, a constant and a block.
     materials: [MaterialId; 3],
-    buffer: DrawBuffer<command_buffer::MeshKey>,
+    buffer: DrawBuffer<SceneKey>,
     by_hand: ByHand,
+    /// Last, since it must outlive the backend.
+    _context: HeadlessContext,
 }
 
-fn create_materials(backend: &mut Backend) -> Result<[MaterialId; 3], Error> {
+pub fn create_mesh(backend: &mut Backend, mesh: u32) -> Result<Mesh, Error> {
+    backend.create_mesh(MeshDesc::new(&scene::vertices(mesh)).indices(&scene::INDICES))
+}
+
+fn create_materials(backend: &mut Backend, count: u32) -> Result<[MaterialId; 3], Error> {
     let sampler = backend.create_sampler(SamplerDesc::NEAREST)?;
     let desc = ProgramDesc::new(scene::VERTEX_SHADER, scene::FRAGMENT_SHADER)
         .textures(&["paint"])
@@ -37,34 +44,50 @@ fn create_materials(backend: &mut Backend) -> Result<[MaterialId; 3], Error> {
         .constants(&[("model", ConstantType::Mat4)]);
     for prelude in ["#define INSTANCED", "", "#define BLOCK"] {
         let program = backend.create_program(desc.prelude(prelude))?;
-        for texel in (0..scene::MATERIALS).map(scene::texel) {
+        for texel in (0..count).map(scene::texel) {
             let texture =
                 backend.create_texture(TextureDesc::new(Format::Rgba8, 1, 1).pixels(&texel))?;
             backend.create_material(Material::new(program).texture(0, texture, sampler))?;
         }
     }
-    Ok([0, 1, 2].map(|kind| MaterialId(kind * scene::MATERIALS)))
+    Ok([0, 1, 2].map(|kind| MaterialId(kind * count)))
 }
 
 impl Renderer {
-    pub fn new(rasterises: bool) -> Result<Self, Error> {
-        let mut backend = Backend::headless(Api::Gl(3, 3))?;
+    /// With no `loader`, every contestant has only the calls that glow has.
+    pub fn new(scene: Scene, loader: bool, rasterises: bool) -> Result<Self, Error> {
+        let context = HeadlessContext::new(Api::Gl(3, 3))?;
+        let load = |name: &std::ffi::CStr| context.proc_address(name);
+        // SAFETY: the context is current and robust, and is dropped after the backend.
+        let mut backend = unsafe {
+            let gl = glow::Context::from_loader_function_cstr(load);
+            if loader {
+                Backend::with_loader(gl, load)
+            } else {
+                Backend::new(gl)
+            }
+        }?;
+        backend.set_validation(false);
+        let calls = Calls::of(backend.capabilities(), &context);
         let target = TargetDesc::new(scene::SIZE, scene::SIZE)
             .color(Format::Rgba8)
             .depth(Format::Depth24);
-        let mesh = |mesh| {
-            backend.create_mesh(MeshDesc::new(&scene::vertices(mesh)).indices(&scene::INDICES))
-        };
         Ok(Self {
-            meshes: (0..scene::MESHES).map(mesh).collect::<Result<_, _>>()?,
+            meshes: (0..scene.meshes)
+                .map(|mesh| create_mesh(&mut backend, mesh))
+                .collect::<Result<_, _>>()?,
             target: backend.create_target(target)?,
             fence: backend.create_fence()?,
-            materials: create_materials(&mut backend)?,
+            materials: create_materials(&mut backend, scene.materials)?,
             // SAFETY: the backend's context is current, and it has bound no pixel buffer.
-            by_hand: unsafe { backend.with_glow(Disturbs::ALL, |gl| ByHand::new(gl)) },
+            by_hand: unsafe {
+                backend.with_glow(Disturbs::ALL, |gl| ByHand::new(gl, scene, calls))
+            },
             buffer: DrawBuffer::new(),
+            scene,
             rasterises,
             backend,
+            _context: context,
         })
     }
 
@@ -114,17 +137,43 @@ impl Renderer {
         self.buffer.submit(&mut self.backend).commands as u64
     }
 
-    pub fn by_hand(&mut self, objects: &[Object], clock: &mut Clock) -> Outcome {
+    fn by_hand(
+        &mut self,
+        clock: &mut Clock,
+        draw: impl FnOnce(&mut ByHand, &glow::Context) -> u64,
+    ) -> Outcome {
+        self.frame(clock, |this| {
+            // SAFETY: the hand-written code leaves the backend's objects alone.
+            unsafe {
+                this.backend
+                    .with_glow(Disturbs::ALL, |gl| draw(&mut this.by_hand, gl))
+            }
+        })
+    }
+
+    /// The loop, which gets its objects sorted for free.
+    pub fn looped(&mut self, objects: &[Object], clock: &mut Clock) -> Outcome {
         let sorted = scene::sorted(objects);
-        self.frame(
-            clock,
-            |Self {
-                 backend, by_hand, ..
-             }| {
-                // SAFETY: the backend's context made `by_hand`, which leaves the backend's objects alone.
-                unsafe { backend.with_glow(Disturbs::ALL, |gl| by_hand.draw(gl, &sorted)) }
-            },
-        )
+        // SAFETY: the context that made it is current.
+        self.by_hand(clock, |by_hand, gl| unsafe {
+            by_hand.draw_each(gl, &sorted)
+        })
+    }
+
+    /// The same loop with a uniform block for each object.
+    pub fn looped_offsets(&mut self, objects: &[Object], clock: &mut Clock) -> Outcome {
+        let sorted = scene::sorted(objects);
+        // SAFETY: the context that made it is current.
+        self.by_hand(clock, |by_hand, gl| unsafe {
+            by_hand.draw_each_from_blocks(gl, &sorted)
+        })
+    }
+
+    pub fn batched(&mut self, multi_draw: bool, objects: &[Object], clock: &mut Clock) -> Outcome {
+        // SAFETY: the context that made it is current.
+        self.by_hand(clock, |by_hand, gl| unsafe {
+            by_hand.draw_batches(gl, objects, multi_draw)
+        })
     }
 
     pub fn instances(&mut self, merge: bool, objects: &[Object], clock: &mut Clock) -> Outcome {
@@ -137,13 +186,13 @@ impl Renderer {
         self.submit()
     }
 
-    /// How often the fourth of four equal frames allocates, with instancing on and off.
+    /// How often the sixth of six equal frames allocates, with instancing on and off.
     pub fn warm_allocations(&mut self) -> [usize; 2] {
-        let objects = scene::objects(&mut fastrand::Rng::with_seed(0));
+        let objects = self.scene.objects(&mut fastrand::Rng::with_seed(0));
         [true, false].map(|merge| {
             self.backend.set_instancing(merge);
             let mut frame = || _ = self.untimed_frame(|this| this.draw_instances(&objects));
-            (0..3).for_each(|_| frame());
+            (0..5).for_each(|_| frame());
             heap::allocations(frame)
         })
     }

@@ -1,12 +1,9 @@
 //! The objects, meshes and materials that every contestant draws.
 
 use bytemuck::{Pod, Zeroable};
-use command_buffer::{Layer, MaterialId, MeshId, MeshKey, ViewId, vertex_layout};
+use command_buffer::{Layer, MaterialId, MeshId, SceneKey, ViewId, vertex_layout};
 use fastrand::Rng;
 
-pub const OBJECTS: usize = 64_000;
-pub const MATERIALS: u32 = 16;
-pub const MESHES: u32 = 64;
 pub const SIZE: u32 = 512;
 pub const VERTEX_SHADER: &str = include_str!("object.vert.glsl");
 pub const FRAGMENT_SHADER: &str = include_str!("object.frag.glsl");
@@ -30,7 +27,74 @@ pub struct Object {
 }
 
 impl Object {
-    fn random(rng: &mut Rng) -> Self {
+    #[inline]
+    pub fn depth(&self) -> f32 {
+        self.transform.0[14]
+    }
+
+    /// Its key, with the material counted from `first_material`.
+    #[inline]
+    pub fn key(&self, first_material: MaterialId) -> SceneKey {
+        let material = MaterialId(first_material.0 + self.material.0);
+        SceneKey::opaque(ViewId(0), Layer(0), material, self.mesh, self.depth())
+    }
+}
+
+/// Which meshes the objects have.
+#[derive(Clone, Copy, PartialEq)]
+enum Spread {
+    /// Any mesh, with any material.
+    Mixed,
+    /// A few meshes are common and most are rare. Each has one material.
+    Skewed,
+    /// Each mesh is as common as the next, and has one material.
+    Even,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Scene {
+    pub objects: usize,
+    pub materials: u32,
+    pub meshes: u32,
+    spread: Spread,
+}
+
+impl Scene {
+    pub const CROWD: Self = Self::new(64_000, 16, 64, Spread::Mixed);
+    pub const TOWN: Self = Self::new(30_000, 100, 5000, Spread::Skewed);
+    pub const CITY: Self = Self::new(300_000, 100, 50_000, Spread::Skewed);
+    pub const UNIQUE: Self = Self::new(16_000, 16, 16_000, Spread::Even);
+    pub const MATERIALS: Self = Self::new(8000, 400, 800, Spread::Even);
+
+    const fn new(objects: usize, materials: u32, meshes: u32, spread: Spread) -> Self {
+        Self {
+            objects,
+            materials,
+            meshes,
+            spread,
+        }
+    }
+
+    /// The objects of one frame, in random order.
+    pub fn objects(&self, rng: &mut Rng) -> Vec<Object> {
+        let mut objects: Vec<Object> = (0..self.objects)
+            .map(|index| self.object(index, rng))
+            .collect();
+        rng.shuffle(&mut objects);
+        objects
+    }
+
+    fn object(&self, index: usize, rng: &mut Rng) -> Object {
+        let mesh = match self.spread {
+            Spread::Mixed => rng.u32(..self.meshes),
+            Spread::Skewed => (f64::from(self.meshes) * rng.f64().powi(3)) as u32,
+            Spread::Even => index as u32 % self.meshes,
+        };
+        let material = match self.spread {
+            Spread::Mixed => rng.u32(..self.materials),
+            // Scattered, so that a material's meshes are not neighbours in any table.
+            _ => Rng::with_seed(mesh.into()).u32(..self.materials),
+        };
         let mut matrix = [0.0; 16];
         [matrix[0], matrix[5], matrix[10], matrix[15]] = [0.01, 0.01, 0.01, 1.0];
         [matrix[12], matrix[13], matrix[14]] = [
@@ -38,30 +102,12 @@ impl Object {
             2.0 * rng.f32() - 1.0,
             0.9 * rng.f32(),
         ];
-        Self {
-            material: MaterialId(rng.u32(..MATERIALS)),
-            mesh: MeshId(rng.u32(..MESHES)),
+        Object {
+            material: MaterialId(material),
+            mesh: MeshId(mesh),
             transform: Transform(matrix),
         }
     }
-
-    /// Its key, with the material counted from `first_material`.
-    #[inline]
-    pub fn key(&self, first_material: MaterialId) -> MeshKey {
-        let material = MaterialId(first_material.0 + self.material.0);
-        MeshKey::opaque(
-            ViewId(0),
-            Layer(0),
-            material,
-            self.mesh,
-            self.transform.0[14],
-        )
-    }
-}
-
-/// The objects of one frame, in random order.
-pub fn objects(rng: &mut Rng) -> Vec<Object> {
-    (0..OBJECTS).map(|_| Object::random(rng)).collect()
 }
 
 /// The objects in the order of their keys.
@@ -71,9 +117,9 @@ pub fn sorted(objects: &[Object]) -> Vec<Object> {
     objects
 }
 
-/// A tetrahedron, of another shape for each mesh.
+/// A tetrahedron, of another shape than its neighbours'.
 pub fn vertices(mesh: u32) -> [Position; 4] {
-    let lean = mesh as f32 / MESHES as f32;
+    let lean = (mesh % 61) as f32 / 61.0;
     [
         [lean, 1.0, 0.0],
         [-1.0, -0.5, 0.5],
@@ -85,6 +131,6 @@ pub fn vertices(mesh: u32) -> [Position; 4] {
 
 /// The one texel of a material's texture.
 pub fn texel(material: u32) -> [u8; 4] {
-    let shade = (material * 16) as u8;
+    let shade = (material * 37) as u8;
     [shade, 255 - shade, shade.wrapping_mul(5), 255]
 }

@@ -1,0 +1,199 @@
+//! The renderers that an expert would write with glow alone. All meshes lie in one buffer.
+
+mod batches;
+mod setup;
+
+use command_buffer::MaterialId;
+use command_buffer::gl::glow::{self, HasContext};
+use command_buffer::gl::{Capabilities, HeadlessContext};
+
+use crate::scene::{Object, Scene, Transform};
+use batches::{Command, Sorter};
+use setup::Stream;
+
+const TRANSFORM_BYTES: usize = size_of::<Transform>();
+
+type MultiDraw = unsafe extern "system" fn(u32, u32, usize, i32, i32);
+
+/// What the backend may use, and so its rivals too.
+#[derive(Clone, Copy)]
+pub struct Calls {
+    buffer_storage: bool,
+    base_instance: bool,
+    multi_draw: Option<MultiDraw>,
+    uniform_alignment: usize,
+}
+
+impl Calls {
+    pub fn of(caps: &Capabilities, context: &HeadlessContext) -> Self {
+        let address = caps
+            .multi_draw
+            .then(|| context.proc_address(c"glMultiDrawElementsIndirect"));
+        Self {
+            buffer_storage: caps.buffer_storage,
+            base_instance: caps.base_instance,
+            // SAFETY: the driver has the function, and this is its signature.
+            multi_draw: address
+                .map(|address| unsafe { std::mem::transmute::<*const _, MultiDraw>(address) }),
+            uniform_alignment: caps.uniform_alignment as usize,
+        }
+    }
+}
+
+/// Where a mesh lies.
+#[derive(Clone, Copy)]
+struct Part {
+    count: u32,
+    first_index: u32,
+    base_vertex: u32,
+}
+
+pub struct ByHand {
+    calls: Calls,
+    /// Programs whose transform is a uniform, a block and an instance attribute.
+    programs: [glow::Program; 3],
+    model: glow::UniformLocation,
+    /// Without instance attributes, and with them.
+    arrays: [glow::VertexArray; 2],
+    parts: Vec<Part>,
+    textures: Vec<glow::Texture>,
+    blocks: Stream,
+    instances: Stream,
+    indirect: Stream,
+    sorter: Sorter,
+    commands: Vec<Command>,
+    /// Each material, and the number of its first command.
+    groups: Vec<(MaterialId, usize)>,
+}
+
+impl ByHand {
+    /// # Safety
+    ///
+    /// The context is current, with no pixel buffer bound.
+    pub unsafe fn new(gl: &glow::Context, scene: Scene, calls: Calls) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let programs = ["", "#define BLOCK", "#define INSTANCED"]
+                .map(|prelude| setup::program(gl, prelude));
+            let stream =
+                |target, size| Stream::new(gl, target, scene.objects * size, calls.buffer_storage);
+            let instances = stream(glow::ARRAY_BUFFER, TRANSFORM_BYTES);
+            let (arrays, parts) = setup::meshes(gl, scene.meshes, &instances);
+            Self {
+                calls,
+                programs,
+                model: gl.get_uniform_location(programs[0], "model").unwrap(),
+                arrays,
+                parts,
+                textures: setup::textures(gl, scene.materials),
+                blocks: stream(
+                    glow::UNIFORM_BUFFER,
+                    TRANSFORM_BYTES.next_multiple_of(calls.uniform_alignment),
+                ),
+                instances,
+                indirect: stream(glow::COPY_WRITE_BUFFER, size_of::<Command>()),
+                sorter: Sorter::new(scene),
+                commands: Vec::new(),
+                groups: Vec::new(),
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The context that made `self` is current.
+    unsafe fn begin(&self, gl: &glow::Context, program: glow::Program, array: glow::VertexArray) {
+        // SAFETY: no call takes a pointer.
+        unsafe {
+            gl.use_program(Some(program));
+            gl.bind_vertex_array(Some(array));
+            gl.enable(glow::DEPTH_TEST);
+            gl.active_texture(glow::TEXTURE0);
+            gl.bind_sampler(0, None);
+        }
+    }
+
+    /// Binds only on change, and makes one uniform call and one draw for each object. Returns how
+    /// many it drew.
+    ///
+    /// # Safety
+    ///
+    /// The context that made `self` is current.
+    pub unsafe fn draw_each(&self, gl: &glow::Context, sorted: &[Object]) -> u64 {
+        // SAFETY: the caller's promise, and glow passes the matrix's length.
+        unsafe {
+            self.walk(gl, self.programs[0], sorted, |_, object| {
+                gl.uniform_matrix_4_f32_slice(Some(&self.model), false, &object.transform.0)
+            })
+        }
+    }
+
+    /// As [`draw_each`](Self::draw_each), binding a range of one uniform buffer for each object.
+    ///
+    /// # Safety
+    ///
+    /// The context that made `self` is current.
+    pub unsafe fn draw_each_from_blocks(&mut self, gl: &glow::Context, sorted: &[Object]) -> u64 {
+        let stride = TRANSFORM_BYTES.next_multiple_of(self.calls.uniform_alignment);
+        // SAFETY: the caller's promise, and a region holds a block for each object of the scene.
+        unsafe {
+            let (memory, start) = self.blocks.map(gl, sorted.len() * stride);
+            for (index, object) in sorted.iter().enumerate() {
+                memory
+                    .add(index * stride)
+                    .cast::<Transform>()
+                    .write(object.transform);
+            }
+            self.blocks.unmap(gl);
+            self.walk(gl, self.programs[1], sorted, |index, _| {
+                let (buffer, offset) = (Some(self.blocks.buffer), (start + index * stride) as i32);
+                gl.bind_buffer_range(
+                    glow::UNIFORM_BUFFER,
+                    0,
+                    buffer,
+                    offset,
+                    TRANSFORM_BYTES as i32,
+                )
+            })
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The context that made `self` is current.
+    #[inline(always)]
+    unsafe fn walk(
+        &self,
+        gl: &glow::Context,
+        program: glow::Program,
+        sorted: &[Object],
+        place: impl Fn(usize, &Object),
+    ) -> u64 {
+        let (mut material, mut drawn) = (None, 0);
+        // SAFETY: each part lies within the buffers.
+        unsafe {
+            self.begin(gl, program, self.arrays[0]);
+            for (index, object) in sorted.iter().enumerate() {
+                if material.replace(object.material) != material {
+                    gl.bind_texture(
+                        glow::TEXTURE_2D,
+                        Some(self.textures[object.material.0 as usize]),
+                    );
+                }
+                place(index, object);
+                let part = self.parts[object.mesh.0 as usize];
+                let [count, offset, vertex] =
+                    [part.count, 2 * part.first_index, part.base_vertex].map(|value| value as i32);
+                gl.draw_elements_base_vertex(
+                    glow::TRIANGLES,
+                    count,
+                    glow::UNSIGNED_SHORT,
+                    offset,
+                    vertex,
+                );
+                drawn += 1;
+            }
+        }
+        drawn
+    }
+}

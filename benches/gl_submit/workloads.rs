@@ -1,0 +1,160 @@
+//! Who races on what.
+
+use std::cell::RefCell;
+use std::error::Error;
+
+use command_buffer::gl::{Api, Backend, StreamDesc, StreamMode};
+
+use crate::harness::{Bench, Clock, Contestant, OURS};
+use crate::renderer::{Outcome, Renderer, create_mesh};
+use crate::scene::{Object, Scene, Transform};
+
+const MODES: [(&str, StreamMode); 6] = [
+    (OURS, StreamMode::Auto),
+    ("subrange", StreamMode::SubRange),
+    ("subrange-persistent", StreamMode::SubRangePersistent),
+    ("orphaned", StreamMode::Orphaned),
+    ("pooled", StreamMode::Pooled),
+    ("pooled-persistent", StreamMode::PooledPersistent),
+];
+
+type Runner<'a> = Contestant<'a, Vec<Object>, Outcome>;
+
+#[derive(Clone, Copy)]
+enum Field {
+    /// Ours, and every hand-written renderer that the driver has the calls for.
+    Peers,
+    /// Ours, with instancing on or off, and the loop.
+    Loop {
+        merge: bool,
+    },
+    Constants,
+    Streams,
+}
+
+#[derive(Clone, Copy)]
+pub struct Workload {
+    pub name: &'static str,
+    pub scene: Scene,
+    field: Field,
+}
+
+/// The first three are run on every driver.
+pub const WORKLOADS: [Workload; 9] = [
+    Workload::new("crowd", Scene::CROWD, Field::Peers),
+    Workload::new("town", Scene::TOWN, Field::Peers),
+    Workload::new("unique", Scene::UNIQUE, Field::Peers),
+    Workload::new("city", Scene::CITY, Field::Peers),
+    Workload::new("materials", Scene::MATERIALS, Field::Peers),
+    Workload::new("merged", Scene::CROWD, Field::Loop { merge: true }),
+    Workload::new("unmerged", Scene::CROWD, Field::Loop { merge: false }),
+    Workload::new("constants", Scene::CROWD, Field::Constants),
+    Workload::new("stream", Scene::CROWD, Field::Streams),
+];
+
+fn runner<'a>(
+    name: &str,
+    renderer: &'a RefCell<Renderer>,
+    turn: impl Fn(&mut Renderer, &[Object], &mut Clock) -> Outcome + 'a,
+) -> Runner<'a> {
+    Contestant::new(name, move |objects: &Vec<Object>, clock| {
+        turn(&mut renderer.borrow_mut(), objects, clock)
+    })
+}
+
+impl Workload {
+    const fn new(name: &'static str, scene: Scene, field: Field) -> Self {
+        Self { name, scene, field }
+    }
+
+    /// Runs the race under `title`, and fails if a warm frame allocates.
+    pub fn race(
+        &self,
+        bench: &mut Bench,
+        title: &str,
+        renderer: Renderer,
+    ) -> Result<(), Box<dyn Error>> {
+        let renderer = RefCell::new(renderer);
+        let contestants = self.contestants(&renderer)?;
+        bench.race(
+            title,
+            self.scene.objects,
+            |rng| self.scene.objects(rng),
+            contestants,
+        );
+        match renderer.into_inner().warm_allocations() {
+            [0, 0] => Ok(()),
+            counts => {
+                Err(format!("a warm frame allocated, merged and unmerged: {counts:?}").into())
+            }
+        }
+    }
+
+    fn contestants<'a>(
+        &self,
+        renderer: &'a RefCell<Renderer>,
+    ) -> Result<Vec<Runner<'a>>, Box<dyn Error>> {
+        let stream = |mode| {
+            let desc = StreamDesc::new(self.scene.objects * size_of::<Transform>()).mode(mode);
+            renderer.borrow_mut().backend.create_stream(desc)
+        };
+        let ours = |merge| {
+            runner(OURS, renderer, move |r, objects, clock| {
+                r.instances(merge, objects, clock)
+            })
+        };
+        let batched = |name, multi_draw| {
+            runner(name, renderer, move |r, objects, clock| {
+                r.batched(multi_draw, objects, clock)
+            })
+        };
+        let looped = |name| runner(name, renderer, Renderer::looped);
+        Ok(match self.field {
+            Field::Peers => {
+                let multi_draw = renderer.borrow().backend.capabilities().multi_draw;
+                let best = multi_draw.then(|| batched("multi-draw", true));
+                [ours(true), looped("loop"), batched("instanced", false)]
+                    .into_iter()
+                    .chain(best)
+                    .collect()
+            }
+            Field::Loop { merge } => vec![ours(merge), looped("by-hand")],
+            Field::Constants => {
+                let blocks = stream(StreamMode::Auto)?;
+                vec![
+                    ours(true),
+                    runner("in-command", renderer, Renderer::constants),
+                    runner("buffer-offsets", renderer, move |r, objects, clock| {
+                        r.offsets(blocks, objects, clock)
+                    }),
+                    looped("by-hand"),
+                    runner("by-hand-offsets", renderer, Renderer::looped_offsets),
+                ]
+            }
+            Field::Streams => {
+                let streamed = |(name, mode)| {
+                    stream(mode).map(|stream| {
+                        runner(name, renderer, move |r, objects, clock| {
+                            r.streamed(stream, objects, clock)
+                        })
+                    })
+                };
+                MODES.into_iter().map(streamed).collect::<Result<_, _>>()?
+            }
+        })
+    }
+}
+
+/// The sizes of the `create` workload.
+pub const CREATED: [usize; 2] = [10_000, 100_000];
+
+/// Times making `count` small meshes on a new backend.
+pub fn race_creation(bench: &mut Bench, title: &str, count: usize) {
+    let ours = Contestant::new(OURS, |(): &(), clock| {
+        let mut backend = Backend::headless(Api::Gl(3, 3)).unwrap();
+        clock.time(|| {
+            (0..count as u32).for_each(|mesh| _ = create_mesh(&mut backend, mesh).unwrap())
+        });
+    });
+    bench.race(title, count, |_| (), vec![ours]);
+}
