@@ -35,6 +35,15 @@ impl Cache {
         }
     }
 
+    /// Starts fetching every line of an object that is aligned to a word.
+    #[inline(always)]
+    pub(crate) fn prefetch_object(self, start: *const u8, bytes: usize) {
+        self.prefetch_lines(start, bytes);
+        if (bytes - 1) % LINE_BYTES >= size_of::<usize>() {
+            self.prefetch(start.wrapping_add(bytes - 1));
+        }
+    }
+
     /// Starts fetching `bytes` from `start` on, a line at a time.
     #[inline(always)]
     pub(crate) fn prefetch_lines(self, start: *const u8, bytes: usize) {

@@ -44,7 +44,7 @@ const BARE_GL_3_3: [(&str, &str); 2] = [
     (
         "MESA_EXTENSION_OVERRIDE",
         "-GL_ARB_buffer_storage -GL_ARB_base_instance -GL_ARB_draw_indirect \
-         -GL_ARB_multi_draw_indirect -GL_ARB_vertex_attrib_binding",
+         -GL_ARB_multi_draw_indirect",
     ),
 ];
 

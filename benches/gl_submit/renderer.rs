@@ -118,7 +118,7 @@ impl Renderer {
     /// Records one command for each object.
     fn record<C: Command<Backend>>(
         &mut self,
-        objects: &[Object],
+        objects: &[Object<Mesh>],
         materials: MaterialId,
         mut command: impl FnMut(Mesh, Transform) -> C,
     ) {
@@ -127,7 +127,7 @@ impl Renderer {
         for object in objects {
             recorder.add(
                 object.key(materials),
-                command(self.meshes[object.mesh.0 as usize], object.transform),
+                command(object.handle, object.transform),
             );
         }
     }
@@ -153,7 +153,7 @@ impl Renderer {
 
     /// The loop, which gets its objects sorted for free.
     pub fn looped(&mut self, objects: &[Object], clock: &mut Clock) -> Outcome {
-        let sorted = scene::sorted(objects);
+        let sorted = scene::sorted(scene::with_handles(objects, &self.by_hand.parts));
         // SAFETY: the context that made it is current.
         self.by_hand(clock, |by_hand, gl| unsafe {
             by_hand.draw_each(gl, &sorted)
@@ -162,7 +162,7 @@ impl Renderer {
 
     /// The same loop with a uniform block for each object.
     pub fn looped_offsets(&mut self, objects: &[Object], clock: &mut Clock) -> Outcome {
-        let sorted = scene::sorted(objects);
+        let sorted = scene::sorted(scene::with_handles(objects, &self.by_hand.parts));
         // SAFETY: the context that made it is current.
         self.by_hand(clock, |by_hand, gl| unsafe {
             by_hand.draw_each_from_blocks(gl, &sorted)
@@ -170,6 +170,7 @@ impl Renderer {
     }
 
     pub fn batched(&mut self, multi_draw: bool, objects: &[Object], clock: &mut Clock) -> Outcome {
+        let objects = &scene::with_handles(objects, &self.by_hand.parts);
         // SAFETY: the context that made it is current.
         self.by_hand(clock, |by_hand, gl| unsafe {
             by_hand.draw_batches(gl, objects, multi_draw)
@@ -177,11 +178,12 @@ impl Renderer {
     }
 
     pub fn instances(&mut self, merge: bool, objects: &[Object], clock: &mut Clock) -> Outcome {
+        let objects = &scene::with_handles(objects, &self.meshes);
         self.backend.set_instancing(merge);
         self.frame(clock, |this| this.draw_instances(objects))
     }
 
-    fn draw_instances(&mut self, objects: &[Object]) -> u64 {
+    fn draw_instances(&mut self, objects: &[Object<Mesh>]) -> u64 {
         self.record(objects, self.materials[0], DrawInstance::new);
         self.submit()
     }
@@ -189,6 +191,7 @@ impl Renderer {
     /// How often the sixth of six equal frames allocates, with instancing on and off.
     pub fn warm_allocations(&mut self) -> [usize; 2] {
         let objects = self.scene.objects(&mut fastrand::Rng::with_seed(0));
+        let objects = scene::with_handles(&objects, &self.meshes);
         [true, false].map(|merge| {
             self.backend.set_instancing(merge);
             let mut frame = || _ = self.untimed_frame(|this| this.draw_instances(&objects));
@@ -198,6 +201,7 @@ impl Renderer {
     }
 
     pub fn constants(&mut self, objects: &[Object], clock: &mut Clock) -> Outcome {
+        let objects = &scene::with_handles(objects, &self.meshes);
         self.frame(clock, |this| {
             this.record(objects, this.materials[1], |mesh, transform| {
                 Draw::new(mesh).with(SetConstants(transform))
@@ -207,6 +211,7 @@ impl Renderer {
     }
 
     pub fn offsets(&mut self, stream: Stream, objects: &[Object], clock: &mut Clock) -> Outcome {
+        let objects = &scene::with_handles(objects, &self.meshes);
         self.frame(clock, |this| {
             let writer = this.backend.map_stream(stream).unwrap();
             let (mut blocks, mut next) = (writer.allocate_uniforms(objects.len()), 0..);
@@ -222,7 +227,7 @@ impl Renderer {
 
     /// Streams the transforms of objects sorted beforehand, with one instanced draw for each group.
     pub fn streamed(&mut self, stream: Stream, objects: &[Object], clock: &mut Clock) -> Outcome {
-        let sorted = scene::sorted(objects);
+        let sorted = scene::sorted(objects.to_vec());
         let groups: Vec<&[Object]> = sorted
             .chunk_by(|a, b| (a.material, a.mesh) == (b.material, b.mesh))
             .collect();

@@ -19,14 +19,16 @@ vertex_layout!(Position { 0 => 0: Float3 });
 pub struct Transform(pub [f32; 16]);
 vertex_layout!(Transform { 1 => 0: Mat4 });
 
+/// `H` is what its renderer draws the mesh by.
 #[derive(Clone, Copy)]
-pub struct Object {
+pub struct Object<H = ()> {
     pub material: MaterialId,
     pub mesh: MeshId,
+    pub handle: H,
     pub transform: Transform,
 }
 
-impl Object {
+impl<H> Object<H> {
     #[inline]
     pub fn depth(&self) -> f32 {
         self.transform.0[14]
@@ -105,14 +107,30 @@ impl Scene {
         Object {
             material: MaterialId(material),
             mesh: MeshId(mesh),
+            handle: (),
             transform: Transform(matrix),
         }
     }
 }
 
+/// The objects as one renderer keeps them: each with its mesh's handle.
+pub fn with_handles<H: Copy>(objects: &[Object], handles: &[H]) -> Vec<Object<H>> {
+    let with_handle = |&Object {
+                           material,
+                           mesh,
+                           transform,
+                           ..
+                       }| Object {
+        material,
+        mesh,
+        handle: handles[mesh.0 as usize],
+        transform,
+    };
+    objects.iter().map(with_handle).collect()
+}
+
 /// The objects in the order of their keys.
-pub fn sorted(objects: &[Object]) -> Vec<Object> {
-    let mut objects = objects.to_vec();
+pub fn sorted<H>(mut objects: Vec<Object<H>>) -> Vec<Object<H>> {
     objects.sort_by_cached_key(|object| object.key(MaterialId(0)));
     objects
 }

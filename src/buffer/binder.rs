@@ -35,6 +35,10 @@ pub trait Binder {
     /// What commands run in. A command must implement [`Command`](crate::Command) for every `'a`.
     type Context<'a>;
 
+    /// Whether a built-in command may run its like neighbours itself, with no `enter` for them.
+    #[doc(hidden)]
+    const __ALLOWS_FOLLOWERS: bool = false;
+
     /// Applies one pass of a material. It is called only when the material or the pass differs
     /// from the one bound last in this submit.
     fn bind(&self, context: &mut Self::Context<'_>, material: MaterialPass) -> Passes;

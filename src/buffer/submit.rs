@@ -5,10 +5,12 @@ use core::ops::AddAssign;
 
 use super::{Binder, Decoder, Passes};
 use crate::key::{MaterialId, MaterialPass, SortKey};
-use crate::record::{Packet, Run, Site};
+use crate::record::{Packet, Rest, Run, Site};
 
 /// How many passes one command may run for.
 const MAX_PASSES: usize = 256;
+/// How many keys are decoded at once for a command's followers. They stay in the first cache.
+const LOOK_AHEAD: usize = 256;
 
 /// What a submit did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -76,14 +78,26 @@ pub(super) fn submit<K: SortKey, D: Decoder<K>, B: Binder>(
         bound: None,
         binds: 0,
     };
+    // The entries before this place are known to want the material that is bound.
+    let mut same_until = 0;
     let result = run.try_for_each(
         #[inline(always)]
-        |packet| {
+        |packet, rest| {
             let wanted = decoder.decode(K::from_bits(packet.key));
             if wanted != replay.bound {
                 replay.change_material(wanted, &packet, context)?;
             }
             replay.execute(&packet, context);
+            if B::__ALLOWS_FOLLOWERS && wanted == replay.bound {
+                let same_material = |rest: &Rest<'_, '_, B>| {
+                    if same_until <= rest.index() {
+                        let same = |key| decoder.decode(K::from_bits(key)) == wanted;
+                        same_until = rest.index() + rest.count_while(LOOK_AHEAD, same);
+                    }
+                    same_until - rest.index()
+                };
+                packet.lead(rest, same_material, context);
+            }
             Ok(())
         },
     );

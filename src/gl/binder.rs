@@ -22,6 +22,8 @@ pub struct MaterialBinder;
 impl Binder for MaterialBinder {
     type Context<'a> = Backend;
 
+    const __ALLOWS_FOLLOWERS: bool = true;
+
     fn bind(&self, backend: &mut Backend, name: MaterialPass) -> Passes {
         let pass = backend.resources.materials.get(name);
         backend.layers.set_material(Some(name), pass);

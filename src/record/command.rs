@@ -1,5 +1,10 @@
 //! The traits that commands implement.
 
+use super::Followers;
+
+/// Runs some of the commands that follow one of its kind, and says how many.
+pub type Follow<C, Context> = fn(Followers<'_, C>, &mut Context) -> usize;
+
 /// Plain data that acts on a context when its buffer is submitted.
 ///
 /// A command may have any size and alignment. It is `Copy`, so it has no destructor, and clearing
@@ -21,6 +26,10 @@ pub trait Command<Context>: Copy + Send + Sync + 'static {
     /// Whether all its code is this crate's, so that a backend may leave earlier work pending.
     #[doc(hidden)]
     const __BUILT_IN: bool = false;
+
+    /// A quicker way to run like neighbours, for a binder that allows it.
+    #[doc(hidden)]
+    const __FOLLOW: Option<Follow<Self, Context>> = None;
 
     /// Does the command's work.
     fn execute(&self, context: &mut Context);

@@ -8,7 +8,7 @@ use crate::prefetch::{Cache, PAGE_BYTES};
 
 /// How many entries ahead of the running one a packet is fetched. After sorting, packets are
 /// visited in random order, and this covers the wait for main memory.
-const PREFETCH_DISTANCE: usize = 64;
+pub(super) const PREFETCH_DISTANCE: usize = 64;
 /// How many packets have their pages touched at once.
 const SCOUTED: usize = 2048;
 
@@ -70,6 +70,21 @@ impl<'a> List<'a> {
     #[inline(always)]
     pub(super) fn next_key(self) -> Option<u64> {
         self.entries.first().map(|entry| entry.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn entries(self) -> &'a [Entry] {
+        self.entries
+    }
+
+    /// Drops entries whose successors have been prefetched by other means.
+    #[inline(always)]
+    pub(super) fn skip(&mut self, count: usize) {
+        let rest = &self.entries[count..];
+        if rest.len().div_ceil(SCOUTED) != self.len().div_ceil(SCOUTED) {
+            scout_pages(rest);
+        }
+        self.entries = rest;
     }
 
     /// Takes the next entry, unless its key is above `limit`.

@@ -16,6 +16,7 @@ mod arena;
 mod chain;
 mod command;
 mod error;
+mod followers;
 mod frozen;
 mod lane;
 mod list;
@@ -29,12 +30,15 @@ mod site;
 mod store;
 
 pub use chain::Chain;
+#[cfg(feature = "gl")]
+pub(crate) use command::Follow;
 pub use command::{Command, ContextFamily, SliceCommand};
 pub use error::{RecordError, SortError};
+pub(crate) use followers::Followers;
 pub(crate) use frozen::Frozen;
 pub use recorder::Recorder;
 pub use recorders::{CheckedOut, Recorders, RecordersIter};
-pub(crate) use run::{Packet, Run};
+pub(crate) use run::{Packet, Rest, Run};
 pub use shared::SharedPacket;
 pub use site::Site;
 pub use store::Stats;

@@ -7,6 +7,7 @@ use core::mem::offset_of;
 use core::ptr::NonNull;
 use core::slice;
 
+use super::followers::{Followers, Queue};
 use super::site::Origin;
 use super::{Command, ContextFamily, SliceCommand};
 
@@ -30,6 +31,8 @@ pub(super) enum Trailer {
 pub(super) struct Dispatch {
     /// Takes the packet, and a `&mut F::Context<'_>` of the family it was written for.
     execute: unsafe fn(RawPacket, NonNull<()>),
+    /// Takes that context too.
+    pub(super) follow: Option<unsafe fn(&Queue<'_>, NonNull<()>) -> usize>,
     pub(super) type_name: fn() -> &'static str,
     pub(super) trailer: Trailer,
     /// Whether running it runs no code of the user's.
@@ -85,9 +88,18 @@ impl<F: ContextFamily, C: for<'a> Command<F::Context<'a>>> Table<F, C> {
             // SAFETY: only `write_plain::<F, C>` stores this table, and `RawPacket::execute`
             // passes the context of `F`. `C` accepts it whatever its lifetime.
             unsafe {
-                let command = &packet.0.cast::<Plain<C>>().as_ref().command;
-                command.execute(context.cast::<F::Context<'_>>().as_mut());
+                packet
+                    .command::<C>()
+                    .execute(context.cast::<F::Context<'_>>().as_mut());
             }
+        },
+        follow: match <C as Command<F::Context<'static>>>::__FOLLOW {
+            // SAFETY: as above, and `Packet::lead` passes live entries with this table.
+            Some(_) => Some(|queue, context| unsafe {
+                let context = context.cast::<F::Context<'_>>().as_mut();
+                C::__FOLLOW.map_or(0, |follow| follow(Followers::new(*queue), context))
+            }),
+            None => None,
         },
         type_name: type_name::<C>,
         trailer: Trailer::None,
@@ -110,6 +122,7 @@ impl<F: ContextFamily, C: for<'a> SliceCommand<F::Context<'a>, T>, T> Table<F, C
                 );
             }
         },
+        follow: None,
         type_name: type_name::<C>,
         trailer: Trailer::Items,
         built_in: <C as SliceCommand<F::Context<'static>, T>>::__BUILT_IN,
@@ -133,6 +146,7 @@ const fn linking(trailer: Trailer, built_in: bool) -> Dispatch {
                 }
             }
         },
+        follow: None,
         type_name: || "chain",
         trailer,
         built_in,
@@ -217,6 +231,14 @@ impl RawPacket {
     pub(super) unsafe fn header(self) -> Header {
         // SAFETY: every packet starts with a header.
         unsafe { self.0.read() }
+    }
+
+    /// # Safety
+    /// The packet is a `Plain<C>`, live for `'a`.
+    #[inline(always)]
+    pub(super) unsafe fn command<'a, C>(self) -> &'a C {
+        // SAFETY: the caller's promise.
+        unsafe { &self.0.cast::<Plain<C>>().as_ref().command }
     }
 
     /// The packet that an alias stands for; otherwise this one.

@@ -3,7 +3,9 @@
 use core::iter;
 use core::marker::PhantomData;
 use core::ops::{Range, RangeBounds};
+use core::ptr::NonNull;
 
+use super::followers::Queue;
 use super::list::List;
 use super::packet::RawPacket;
 use super::{ContextFamily, Entry, Site};
@@ -86,21 +88,71 @@ impl<'a, F> Run<'a, F> {
     #[inline(always)]
     pub(crate) fn try_for_each<E>(
         mut self,
-        mut visit: impl FnMut(Packet<'a, F>) -> Result<(), E>,
+        mut visit: impl FnMut(Packet<'a, F>, Rest<'_, 'a, F>) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut index = 0;
         loop {
             let limit = self.second.next_key().unwrap_or(u64::MAX);
             while let Some(entry) = self.first.pop_up_to(limit) {
-                visit(Packet::new(index, entry))?;
                 index += 1;
+                visit(
+                    Packet::new(index - 1, entry),
+                    Rest::new(&mut self.first, Some(limit), &mut index),
+                )?;
             }
             let Some(entry) = self.second.pop_up_to(u64::MAX) else {
                 return Ok(());
             };
-            visit(Packet::new(index, entry))?;
+            let limit = self
+                .first
+                .next_key()
+                .map_or(Some(u64::MAX), |key| key.checked_sub(1));
             index += 1;
+            visit(
+                Packet::new(index - 1, entry),
+                Rest::new(&mut self.second, limit, &mut index),
+            )?;
         }
+    }
+}
+
+/// The entries that come straight after a visited one, from the same list.
+pub(crate) struct Rest<'r, 'a, F> {
+    list: &'r mut List<'a>,
+    /// The highest key before the other list's turn.
+    limit: Option<u64>,
+    /// The place of the first in its run.
+    index: &'r mut usize,
+    family: PhantomData<Run<'a, F>>,
+}
+
+impl<'r, 'a, F> Rest<'r, 'a, F> {
+    #[inline(always)]
+    fn new(list: &'r mut List<'a>, limit: Option<u64>, index: &'r mut usize) -> Self {
+        Self {
+            list,
+            limit,
+            index,
+            family: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn index(&self) -> usize {
+        *self.index
+    }
+
+    /// How many of the next `most` keys pass `test`, up to the first that fails.
+    #[inline(always)]
+    pub(crate) fn count_while(&self, most: usize, test: impl Fn(u64) -> bool) -> usize {
+        let (Some(limit), entries) = (self.limit, self.list.entries()) else {
+            return 0;
+        };
+        let entries = &entries[..most.min(entries.len())];
+        entries
+            .iter()
+            .position(|&(key, _)| key > limit || !test(key))
+            .unwrap_or(entries.len())
     }
 }
 
@@ -130,6 +182,34 @@ impl<'a, F> Packet<'a, F> {
     {
         // SAFETY: the run's packets are live, and were written for `F`.
         unsafe { self.raw.execute::<F>(context) }
+    }
+
+    /// Lets the command, which has just run, run its like among as many of the `rest` as `len`
+    /// says. That is not called for a command that cannot.
+    #[inline(always)]
+    pub(crate) fn lead(
+        &self,
+        rest: Rest<'_, 'a, F>,
+        len: impl FnOnce(&Rest<'_, 'a, F>) -> usize,
+        context: &mut F::Context<'_>,
+    ) where
+        F: ContextFamily,
+    {
+        // SAFETY: the run's packets are live.
+        let dispatch = unsafe { self.raw.header() }.dispatch;
+        let Some((follow, len @ 1..)) = dispatch.follow.map(|follow| (follow, len(&rest))) else {
+            return;
+        };
+        let queue = Queue {
+            entries: rest.list.entries(),
+            len,
+            index: *rest.index,
+            dispatch,
+        };
+        // SAFETY: the run's packets are live, and were written for `F`.
+        let taken = unsafe { follow(&queue, NonNull::from(context).cast()) };
+        rest.list.skip(taken);
+        *rest.index += taken;
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use command_buffer::gl::glow::{self, HasContext};
 
-use super::{ByHand, TRANSFORM_BYTES, setup};
+use super::{ByHand, Part, TRANSFORM_BYTES, setup};
 use crate::scene::{Object, Scene, Transform};
 
 /// The bits of a positive `f32` that order it as a `SceneKey` does.
@@ -39,7 +39,7 @@ impl Sorter {
         }
     }
 
-    fn sort(&mut self, objects: &[Object]) {
+    fn sort(&mut self, objects: &[Object<Part>]) {
         let Self {
             index_bits,
             mesh_bits,
@@ -57,13 +57,18 @@ impl Sorter {
 }
 
 #[inline(always)]
-fn prefetch(_transform: *const Transform) {
+fn prefetch(_object: *const Object<Part>) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 has SSE, and a prefetch never faults.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(_transform.cast());
-        _mm_prefetch::<_MM_HINT_T0>(_transform.cast::<i8>().wrapping_add(TRANSFORM_BYTES - 1));
+        for offset in [
+            0,
+            size_of::<Object<Part>>() / 2,
+            size_of::<Object<Part>>() - 1,
+        ] {
+            _mm_prefetch::<_MM_HINT_T0>(_object.cast::<i8>().wrapping_add(offset));
+        }
     }
 }
 
@@ -77,7 +82,7 @@ impl ByHand {
     pub unsafe fn draw_batches(
         &mut self,
         gl: &glow::Context,
-        objects: &[Object],
+        objects: &[Object<Part>],
         multi_draw: bool,
     ) -> u64 {
         self.sorter.sort(objects);
@@ -130,7 +135,7 @@ impl ByHand {
     /// `to` has room for a transform of each object.
     unsafe fn gather(
         &mut self,
-        objects: &[Object],
+        objects: &[Object<Part>],
         to: *mut Transform,
         first_instance: u32,
     ) -> u64 {
@@ -145,7 +150,7 @@ impl ByHand {
         self.groups.clear();
         for (place, &pair) in pairs.iter().enumerate() {
             if let Some(&ahead) = pairs.get(place + PREFETCH_DISTANCE) {
-                prefetch(&objects[index(ahead)].transform);
+                prefetch(&objects[index(ahead)]);
             }
             // SAFETY: the caller's promise.
             unsafe { to.add(place).write(objects[index(pair)].transform) };
@@ -157,7 +162,7 @@ impl ByHand {
                         self.commands.len(),
                     ));
                 }
-                let part = self.parts[(group & ((1 << mesh_bits) - 1)) as usize];
+                let part = objects[index(pair)].handle;
                 self.commands.push(Command {
                     count: part.count,
                     instances: 0,

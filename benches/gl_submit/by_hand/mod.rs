@@ -42,7 +42,7 @@ impl Calls {
 
 /// Where a mesh lies.
 #[derive(Clone, Copy)]
-struct Part {
+pub struct Part {
     count: u32,
     first_index: u32,
     base_vertex: u32,
@@ -55,7 +55,7 @@ pub struct ByHand {
     model: glow::UniformLocation,
     /// Without instance attributes, and with them.
     arrays: [glow::VertexArray; 2],
-    parts: Vec<Part>,
+    pub parts: Vec<Part>,
     textures: Vec<glow::Texture>,
     blocks: Stream,
     instances: Stream,
@@ -119,7 +119,7 @@ impl ByHand {
     /// # Safety
     ///
     /// The context that made `self` is current.
-    pub unsafe fn draw_each(&self, gl: &glow::Context, sorted: &[Object]) -> u64 {
+    pub unsafe fn draw_each(&self, gl: &glow::Context, sorted: &[Object<Part>]) -> u64 {
         // SAFETY: the caller's promise, and glow passes the matrix's length.
         unsafe {
             self.walk(gl, self.programs[0], sorted, |_, object| {
@@ -133,7 +133,11 @@ impl ByHand {
     /// # Safety
     ///
     /// The context that made `self` is current.
-    pub unsafe fn draw_each_from_blocks(&mut self, gl: &glow::Context, sorted: &[Object]) -> u64 {
+    pub unsafe fn draw_each_from_blocks(
+        &mut self,
+        gl: &glow::Context,
+        sorted: &[Object<Part>],
+    ) -> u64 {
         let stride = TRANSFORM_BYTES.next_multiple_of(self.calls.uniform_alignment);
         // SAFETY: the caller's promise, and a region holds a block for each object of the scene.
         unsafe {
@@ -166,8 +170,8 @@ impl ByHand {
         &self,
         gl: &glow::Context,
         program: glow::Program,
-        sorted: &[Object],
-        place: impl Fn(usize, &Object),
+        sorted: &[Object<Part>],
+        place: impl Fn(usize, &Object<Part>),
     ) -> u64 {
         let (mut material, mut drawn) = (None, 0);
         // SAFETY: each part lies within the buffers.
@@ -181,7 +185,7 @@ impl ByHand {
                     );
                 }
                 place(index, object);
-                let part = self.parts[object.mesh.0 as usize];
+                let part = object.handle;
                 let [count, offset, vertex] =
                     [part.count, 2 * part.first_index, part.base_vertex].map(|value| value as i32);
                 gl.draw_elements_base_vertex(

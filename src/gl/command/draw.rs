@@ -3,6 +3,7 @@
 use crate::Command;
 use crate::gl::geometry::Items;
 use crate::gl::{Backend, Buffer, Mesh, Vertex};
+use crate::record::Follow;
 
 /// One draw of a mesh, with the state of its pass, its material and its own commands.
 #[derive(Clone, Copy, Debug)]
@@ -99,8 +100,8 @@ super::command!(Draw, |draw, backend| backend.draw(draw));
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct DrawInstance<I> {
-    mesh: Mesh,
-    instance: I,
+    pub(in crate::gl) mesh: Mesh,
+    pub(in crate::gl) instance: I,
 }
 
 impl<I: Vertex> DrawInstance<I> {
@@ -124,6 +125,9 @@ impl<I: Vertex> Command<Backend> for DrawInstance<I> {
     fn execute(&self, backend: &mut Backend) {
         backend.draw_instance(self.mesh, &self.instance);
     }
+
+    const __FOLLOW: Option<Follow<Self, Backend>> =
+        Some(|followers, backend| backend.draw_followers(followers));
 }
 
 /// A draw and its own state commands in one packet, from [`Draw::with`] or [`DrawInstance::with`].

@@ -1,30 +1,37 @@
 //! Automatic instancing: neighbours of one mesh become one draw.
 
-use super::run::Shortcut;
 use super::state::Parts;
 use crate::Site;
 use crate::gl::driver::{DrawArgs, Uploads};
 use crate::gl::error::Result;
 use crate::gl::layout::Layout;
 use crate::gl::stats::BatchEnd;
-use crate::gl::{Backend, Draw, Mesh, Vertex};
+use crate::gl::{Backend, Draw, DrawInstance, Mesh, Vertex};
+use crate::record::Followers;
 
+/// A longer batch becomes several draws, since GL counts instances in an `i32`.
+const MAX_INSTANCES: u32 = i32::MAX as u32;
+/// A mesh's place is fetched this many commands before it is needed.
+const LOOK_AHEAD: usize = 16;
+
+/// Its instances are the last that were written. Its mesh is checked when it ends.
+#[derive(Clone, Copy)]
 pub(super) struct Batch {
     mesh: Mesh,
     layout: &'static Layout,
-    /// Its instances are the last that were written. With no elements, it only counts them: the
-    /// draw is faulty, or would show nothing.
-    draw: DrawArgs,
+    pub instances: u32,
     /// The first command, which is blamed if the draw fails.
     pub site: Option<Site>,
 }
 
 impl Batch {
-    /// A longer batch becomes several draws, since GL counts instances in an `i32`.
-    const MAX_LEN: u32 = i32::MAX as u32;
-
-    pub fn len(&self) -> u64 {
-        self.draw.instances.into()
+    /// The number of its first instance in their chunk.
+    #[inline]
+    fn base_instance(&self, uploads: &Uploads) -> u32 {
+        uploads
+            .cursor()
+            .checked_div(self.layout.size)
+            .map_or(0, |end| end - self.instances)
     }
 }
 
@@ -32,211 +39,206 @@ impl Backend {
     #[inline]
     pub(in crate::gl) fn draw_instance<I: Vertex>(&mut self, mesh: Mesh, instance: &I) {
         let (layout, bytes) = (Layout::of::<I>(), bytemuck::bytes_of(instance));
-        let pending = &mut self.pending;
-        if let Some(batch) = &mut pending.batch
-            && self.layers.dirty == Parts::NONE
-            && core::ptr::eq(batch.layout, layout)
-            && batch.draw.count > 0
-            && pending.instances.takes(bytes.len())
-            && (!bytes.is_empty() || batch.draw.instances < Batch::MAX_LEN)
-        {
-            if batch.mesh == mesh {
-                pending.instances.write(bytes);
-                batch.draw.instances += 1;
-                return;
-            }
-            if let Some(next) = self
-                .resources
-                .geometry
-                .locate(mesh, pending.run.shortcut.batched)
+        match &mut self.pending.batch {
+            Some(batch)
+                if self.layers.dirty == Parts::NONE
+                    && batch.mesh == mesh
+                    && core::ptr::eq(batch.layout, layout)
+                    && batch.instances < MAX_INSTANCES
+                    && self.pending.instances.takes(bytes.len()) =>
             {
-                pending.instances.write(bytes);
-                let step = if bytes.is_empty() {
-                    0
-                } else {
-                    batch.draw.instances
+                batch.instances += 1;
+                self.pending.instances.write(bytes);
+            }
+            _ => self.draw_instance_in_full(mesh, layout, bytes),
+        }
+    }
+
+    /// Does what `draw_instance` would for as many commands as need no check beyond their mesh's
+    /// place, and says how many. Most objects of a frame are drawn here.
+    #[inline]
+    pub(in crate::gl) fn draw_followers<I: Vertex>(
+        &mut self,
+        followers: Followers<'_, DrawInstance<I>>,
+    ) -> usize {
+        let (layout, pending) = (Layout::of::<I>(), &mut self.pending);
+        let simple = size_of::<I>() > 0 && self.layers.dirty == Parts::NONE && !self.validation;
+        let Some(batch) = pending
+            .batch
+            .as_mut()
+            .filter(|batch| simple && batch.layout.is(layout))
+        else {
+            return 0;
+        };
+        let (geometry, group) = (
+            self.resources.geometry.places(),
+            pending.run.shortcut.batched(layout),
+        );
+        let Some(mut open) = geometry.locate(batch.mesh, group) else {
+            return 0;
+        };
+        let (mut mesh, earlier) = (batch.mesh, batch.instances);
+        let first = batch.base_instance(&pending.instances);
+        open.base_instance = first;
+        let draws = self.driver.queue.draws_mut();
+        let queued = draws.len();
+        let mut room = pending.instances.room::<I>();
+        let taken = followers.take_while(room.len(), |position, command| {
+            if command.mesh != mesh {
+                let Some(next) = geometry.locate(command.mesh, group) else {
+                    return false;
                 };
-                let base_instance = batch.draw.base_instance + step;
-                let done = core::mem::replace(
-                    &mut batch.draw,
+                let base_instance = first + earlier + position as u32;
+                draws.push(DrawArgs {
+                    instances: base_instance - open.base_instance,
+                    ..open
+                });
+                (mesh, open) = (
+                    command.mesh,
                     DrawArgs {
-                        instances: 1,
                         base_instance,
                         ..next
                     },
                 );
-                (batch.mesh, batch.site) = (mesh, self.site);
-                let stats = &mut self.driver.stats;
-                stats.batch_ends.mesh += 1;
-                stats.draws_issued += 1;
-                stats.draws_recorded += u64::from(done.instances);
-                stats.bytes_streamed += u64::from(done.instances) * bytes.len() as u64;
-                return self.driver.queue.push_draw(done);
+                if let Some(later) = followers.peek(position + LOOK_AHEAD) {
+                    geometry.prefetch(later.mesh);
+                }
             }
+            room.push(&command.instance);
+            true
+        });
+        drop(room);
+        let (ended, drawn) = ((draws.len() - queued) as u64, open.base_instance - first);
+        (batch.mesh, batch.instances) = (mesh, earlier + taken as u32 - drawn);
+        if ended > 0 {
+            batch.site = Some(followers.site((drawn - earlier) as usize));
+            self.driver.stats.batch_ends.mesh += ended;
+            self.driver.stats.draws_recorded += u64::from(drawn);
+            self.count_batches(ended, drawn, layout);
         }
-        self.draw_instance_in_full(mesh, layout, bytes);
+        taken
     }
 
     #[inline(never)]
     fn draw_instance_in_full(&mut self, mesh: Mesh, layout: &'static Layout, bytes: &[u8]) {
-        let opened = self.prepare().and_then(|()| self.open_batch(mesh, layout));
+        let opened = self
+            .prepare()
+            .and_then(|()| self.end_unlike_batch(mesh, layout));
         if self.pending.eager {
             self.issue();
         }
-        if let Err(error) = opened.and_then(|()| self.add_instance(bytes)) {
+        if let Err(error) = opened.and_then(|()| self.make_room(layout.size)) {
             self.driver.stats.draws_recorded += 1;
-            self.errors.push(error, self.site);
+            return self.errors.push(error, self.site);
         }
-    }
-
-    /// Makes sure that the open batch is one that this instance can join.
-    #[inline]
-    fn open_batch(&mut self, mesh: Mesh, layout: &'static Layout) -> Result {
-        if let Some(batch) = &mut self.pending.batch
-            && batch.mesh == mesh
-            && batch.layout.is(layout)
-        {
-            batch.layout = layout;
-            return Ok(());
-        }
-        self.end_batch(BatchEnd::Mesh);
-        let (shortcut, instances) = (self.pending.run.shortcut, &self.pending.instances);
-        let fits = shortcut.layout.is_some_and(|known| known.is(layout))
-            && instances.has_room(layout.size);
-        let draw = match self
-            .resources
-            .geometry
-            .locate(mesh, shortcut.batched)
-            .filter(|_| fits)
-        {
-            Some(draw) => DrawArgs {
-                base_instance: instances.cursor().checked_div(layout.size).unwrap_or(0),
-                ..draw
-            },
-            None => {
-                self.check_inputs(mesh, Some(layout))?;
-                // One error stands for the whole batch.
-                self.place_batch(mesh, layout, 0).unwrap_or_else(|error| {
-                    self.errors.push(error, self.site);
-                    DrawArgs::default()
-                })
-            }
-        };
-        self.note_run_site(self.site);
-        self.pending.batch = Some(Batch {
+        let batch = self.pending.batch.get_or_insert(Batch {
             mesh,
             layout,
-            draw,
+            instances: 0,
             site: self.site,
         });
-        Ok(())
+        (batch.layout, batch.instances) = (layout, batch.instances + 1);
+        self.pending.instances.write(bytes);
     }
 
-    /// The draw of a batch that has `len` instances so far, with room for one more after them.
-    fn place_batch(&mut self, mesh: Mesh, layout: &'static Layout, len: u32) -> Result<DrawArgs> {
-        let kept = len * layout.size;
-        if layout.size > 0 && self.visible {
-            if len == 0 {
-                // It counts on the cursor's alignment.
-                self.pending.run.shortcut = Shortcut::default();
-                self.pending.instances.align(layout.size);
-            }
-            if !self.pending.instances.has_room(layout.size) {
-                self.issue();
-                self.pending.run.forget();
-                self.pending.instances.advance(
-                    &mut self.driver,
-                    kept,
-                    layout.size,
-                    self.fence_timeout,
-                )?;
-            }
-        }
-        let draw = self
-            .aim_at(&Draw::new(mesh), Some(layout))?
-            .unwrap_or_default();
-        let first = (self.pending.instances.cursor() - kept).checked_div(layout.size);
-        Ok(DrawArgs {
-            instances: len,
-            base_instance: first.unwrap_or(0),
-            ..draw
-        })
-    }
-
+    /// Leaves the batch open only if this instance can join it.
     #[inline]
-    fn add_instance(&mut self, bytes: &[u8]) -> Result {
-        let full = |batch: &Batch| {
-            batch.draw.instances == Batch::MAX_LEN
-                || batch.draw.count > 0 && !self.pending.instances.has_room(batch.layout.size)
+    fn end_unlike_batch(&mut self, mesh: Mesh, layout: &'static Layout) -> Result {
+        let Some(batch) = self
+            .pending
+            .batch
+            .as_ref()
+            .filter(|batch| batch.mesh == mesh && batch.layout.is(layout))
+        else {
+            self.end_batch(BatchEnd::Mesh);
+            return self.check_inputs(mesh, Some(layout));
         };
-        if self.pending.batch.as_ref().is_some_and(full) {
-            self.move_batch();
+        let bytes = u64::from(batch.instances + 1) * u64::from(layout.size);
+        if batch.instances == MAX_INSTANCES || bytes > Uploads::MAX_BYTES.into() {
+            self.queue_batch();
         }
-        // Only the loss of the context takes the batch away.
-        let Some(batch) = &mut self.pending.batch else {
-            return self.driver.alive();
-        };
-        if batch.draw.count > 0 && !bytes.is_empty() {
-            self.pending.instances.open(&mut self.driver)?;
-            self.pending.instances.write(bytes);
-        }
-        batch.draw.instances += 1;
         Ok(())
     }
 
-    /// Takes a batch that has filled its chunk to the next, so that it stays one draw if it can.
-    #[cold]
-    fn move_batch(&mut self) {
-        let Some(mut batch) = self.pending.batch.take() else {
-            return;
-        };
-        let Batch {
-            mesh,
-            layout,
-            draw,
-            site,
-        } = batch;
-        if draw.instances == Batch::MAX_LEN
-            || (draw.instances + 1) * layout.size > Uploads::MAX_BYTES
-        {
-            self.queue_batch(&batch);
-            batch.draw.instances = 0;
+    /// Makes `size` bytes writable, right after the open batch's. A batch that has filled its chunk
+    /// moves to the next, so that it stays one draw.
+    #[inline]
+    fn make_room(&mut self, size: u32) -> Result {
+        if size == 0 {
+            return Ok(());
         }
-        if draw.count > 0 {
-            let instances = batch.draw.instances;
-            batch.draw = self
-                .place_batch(mesh, layout, instances)
-                .unwrap_or_else(|error| {
-                    self.errors.push(error, site);
-                    DrawArgs {
-                        instances,
-                        ..DrawArgs::default()
-                    }
-                });
+        let kept = self
+            .pending
+            .batch
+            .as_ref()
+            .map_or(0, |batch| batch.instances * size);
+        if kept == 0 {
+            self.pending.instances.align(size);
         }
-        self.note_run_site(site);
-        self.pending.batch = Some(batch);
+        if self.pending.instances.takes(size as usize) {
+            return Ok(());
+        }
+        if !self.pending.instances.has_room(size) {
+            self.issue();
+            self.pending.run.forget();
+            self.pending
+                .instances
+                .advance(&mut self.driver, kept, size, self.fence_timeout)?;
+        }
+        self.pending.instances.open(&mut self.driver)
     }
 
     /// Adds the open batch, if there is one, to the run.
     #[inline]
     pub(super) fn end_batch(&mut self, reason: BatchEnd) {
-        if let Some(batch) = &self.pending.batch {
-            let batch = Batch { ..*batch };
-            self.pending.batch = None;
+        if self.pending.batch.is_some() {
             self.driver.stats.batch_ends.count(reason);
-            self.queue_batch(&batch);
+            self.queue_batch();
         }
     }
 
-    fn queue_batch(&mut self, batch: &Batch) {
+    fn queue_batch(&mut self) {
+        let Some(
+            batch @ Batch {
+                mesh,
+                layout,
+                instances,
+                site,
+            },
+        ) = self.pending.batch.take()
+        else {
+            return;
+        };
+        self.driver.stats.draws_recorded += u64::from(instances);
+        let base_instance = batch.base_instance(&self.pending.instances);
+        let group = self.pending.run.shortcut.batched(layout);
+        let draw = match self.resources.geometry.places().locate(mesh, group) {
+            Some(draw) => draw,
+            None => match self.aim_at(&Draw::new(mesh), Some(layout)) {
+                Ok(Some(draw)) => draw,
+                Ok(None) => return,
+                // One error stands for the whole batch.
+                Err(error) => return self.errors.push(error, site),
+            },
+        };
+        self.count_batches(1, instances, layout);
+        self.queue_draw(
+            DrawArgs {
+                instances,
+                base_instance,
+                ..draw
+            },
+            site,
+        );
+    }
+
+    fn count_batches(&mut self, batches: u64, instances: u32, layout: &Layout) {
         let stats = &mut self.driver.stats;
-        stats.draws_recorded += batch.len();
-        if batch.draw.count > 0 && batch.len() > 0 {
-            stats.draws_issued += if self.instancing { 1 } else { batch.len() };
-            stats.bytes_streamed += batch.len() * u64::from(batch.layout.size);
-            self.note_run_site(batch.site);
-            self.driver.queue.push_draw(batch.draw);
-        }
+        stats.draws_issued += if self.instancing {
+            batches
+        } else {
+            instances.into()
+        };
+        stats.bytes_streamed += u64::from(instances) * u64::from(layout.size);
     }
 }

@@ -6,7 +6,7 @@
 //! | run | draws that read the same buffers: one call, with multi-draw | any state changes |
 //! | queue | runs and the state calls between them | anything else needs GL |
 //!
-//! A command is checked when it comes, so errors keep their order and their site. Only neighbours
+//! A draw is checked before it is queued, so errors keep their order and their site. Only neighbours
 //! are joined, and whatever else would call GL issues the queue first, so order is always kept.
 
 mod apply;
@@ -15,13 +15,14 @@ mod run;
 mod sources;
 pub(super) mod state;
 
-use super::driver::{MAX_BYTES, Queue, Uploads};
+use super::driver::{DrawArgs, MAX_BYTES, Queue, Uploads};
 use super::error::{Result, error};
+use super::geometry::Items;
 use super::stats::BatchEnd;
-use super::{Backend, Disturbs, Draw};
+use super::{Backend, Disturbs, Draw, Program};
 use crate::Site;
 use batch::Batch;
-use run::{OpenRun, Shortcut};
+use run::OpenRun;
 use state::Parts;
 
 /// With this many steps the queue is issued early, so that it stays in the cache.
@@ -30,6 +31,9 @@ const LONG_QUEUE: usize = 256;
 /// The draws that GL has not seen yet, apart from the driver's queue.
 pub(super) struct Pending {
     batch: Option<Batch>,
+    /// The program and the bound vertices of that batch, and of the next draw.
+    program: Option<Program>,
+    vertices: Option<Items>,
     instances: Uploads,
     run: OpenRun,
     /// Set outside a submit, and in a command that runs the user's code. That code may call GL, so
@@ -42,6 +46,8 @@ impl Default for Pending {
     fn default() -> Self {
         Self {
             batch: None,
+            program: None,
+            vertices: None,
             instances: Uploads::default(),
             run: OpenRun::default(),
             eager: true,
@@ -69,13 +75,19 @@ impl Backend {
             let located = self
                 .resources
                 .geometry
+                .places()
                 .locate(draw.mesh, self.pending.run.shortcut.plain);
-            let Some(mut args) = located.filter(|_| simple) else {
-                return self.draw_in_full(draw);
+            let args = match located.filter(|_| simple) {
+                Some(args) => Some(DrawArgs {
+                    instances: draw.instance_count,
+                    ..args
+                }),
+                None => self.aim_at_draw(draw)?,
             };
-            args.instances = draw.instance_count;
-            self.driver.stats.draws_issued += 1;
-            self.driver.queue.push_draw(args);
+            if let Some(args) = args {
+                self.driver.stats.draws_issued += 1;
+                self.queue_draw(args, self.site);
+            }
             Ok(())
         });
         if self.pending.eager {
@@ -85,20 +97,17 @@ impl Backend {
     }
 
     #[inline(never)]
-    fn draw_in_full(&mut self, draw: &Draw) -> Result {
+    fn aim_at_draw(&mut self, draw: &Draw) -> Result<Option<DrawArgs>> {
         self.check_inputs(draw.mesh, draw.instances.map(|items| items.layout))?;
-        if let Some(args) = self.aim_at(draw, None)? {
-            self.note_run_site(self.site);
-            self.driver.stats.draws_issued += 1;
-            self.driver.queue.push_draw(args);
-        }
-        Ok(())
+        self.aim_at(draw, None)
     }
 
-    fn note_run_site(&mut self, site: Option<Site>) {
+    #[inline(always)]
+    fn queue_draw(&mut self, draw: DrawArgs, site: Option<Site>) {
         if self.validation && self.driver.queue.open_run().is_empty() {
             self.pending.run.site = site;
         }
+        self.driver.queue.draws_mut().push(draw);
     }
 
     /// Makes the queued state that of the next draw, first ending the batch and the run if they differ.
@@ -129,10 +138,10 @@ impl Backend {
         if self.driver.queue.len() >= LONG_QUEUE && !self.pending.instances.is_collecting() {
             self.issue();
         }
-        if changed.has(Parts::STALE | Parts::VERTICES)
-            || changed.has(Parts::PROGRAM) && !self.pending.run.serves(self.layers.wanted.program)
-        {
-            self.pending.run.forget();
+        let (pending, wanted) = (&mut self.pending, &self.layers.wanted);
+        if changed.has(Parts::STALE | Parts::VERTICES) || pending.program != wanted.program {
+            (pending.program, pending.vertices) = (wanted.program, wanted.vertices);
+            pending.run.forget();
         }
         let current = if changed.has(Parts::STALE) {
             self.driver.still_current()
@@ -201,28 +210,31 @@ impl Backend {
     /// Makes way for code of the user's.
     pub(super) fn become_eager(&mut self) {
         self.issue();
-        (self.pending.eager, self.pending.run.shortcut) = (true, Shortcut::default());
+        self.pending.eager = true;
     }
 
     /// Fails the pending draws, whose state other code has changed.
     pub(super) fn abandon_pending(&mut self) {
-        let batch = self.pending.batch.take();
-        let count = batch.as_ref().map_or(0, Batch::len) + self.driver.queue.instances();
+        let (batched, site) = self
+            .pending
+            .batch
+            .take()
+            .map_or((0, None), |batch| (batch.instances, batch.site));
+        let count = u64::from(batched) + self.driver.queue.instances();
         if count > 0 {
             let advice = "run it through `with_glow`";
             let error = error!(
                 InvalidUse,
                 "other GL code ran while {count} draws were pending; {advice}"
             );
-            self.errors
-                .push(error, batch.map_or(self.site, |batch| batch.site));
+            self.errors.push(error, site.or(self.site));
         }
         if !self.driver.queue.is_empty() {
             self.drop_queue();
         }
     }
 
-    /// Drops the queue and the batch, and all that the caches believe because of them.
+    /// Drops the queue, and all that the caches believe because of it.
     #[cold]
     fn drop_queue(&mut self) {
         self.driver.queue.clear();
@@ -232,7 +244,6 @@ impl Backend {
             .programs
             .values_mut()
             .for_each(|program| program.constants.forget());
-        self.pending.batch = None;
         self.pending.run.forget();
         self.layers.dirty |= Parts::STALE;
     }

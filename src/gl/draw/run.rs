@@ -1,7 +1,6 @@
 //! The run that draws are joining, and what they must have in common to do so.
 
 use crate::Site;
-use crate::gl::Program;
 use crate::gl::driver::{Driver, RunKind, Serial, Sharing};
 use crate::gl::geometry::Group;
 use crate::gl::layout::Layout;
@@ -12,7 +11,6 @@ pub(super) type FeedMark = (Serial, u32, u32, Option<&'static Layout>);
 /// Draws with equal signatures can be in one run.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Signature {
-    pub program: Program,
     pub group: Group,
     pub indices: Option<Serial>,
     /// For vertices, then for instances.
@@ -25,17 +23,23 @@ pub(super) struct Signature {
 pub(super) struct Shortcut {
     /// For a `Draw` with no instance data.
     pub plain: Group,
-    /// For automatic instances of `layout`.
-    pub batched: Group,
-    pub layout: Option<&'static Layout>,
+    /// For automatic instances of one layout.
+    pub batched: Option<(Group, &'static Layout)>,
+}
+
+impl Shortcut {
+    #[inline]
+    pub fn batched(&self, layout: &Layout) -> Group {
+        let same = self.batched.filter(|(_, its)| its.is(layout));
+        same.map_or(Group::NONE, |(group, _)| group)
+    }
 }
 
 impl Default for Shortcut {
     fn default() -> Self {
         Self {
             plain: Group::NONE,
-            batched: Group::NONE,
-            layout: None,
+            batched: None,
         }
     }
 }
@@ -51,11 +55,6 @@ pub(super) struct OpenRun {
 }
 
 impl OpenRun {
-    #[inline]
-    pub fn serves(&self, program: Option<Program>) -> bool {
-        self.aim.as_ref().map(|(signature, _)| signature.program) == program
-    }
-
     /// The run must have been ended.
     pub fn forget(&mut self) {
         (self.aim, self.shortcut) = (None, Shortcut::default());

@@ -105,14 +105,11 @@ fn check(
 impl Backend {
     /// With validation on, checks the draw's layouts against its program.
     pub(super) fn check_inputs(&mut self, mesh: Mesh, instances: Option<&Layout>) -> Result {
-        let Some(program) = self.layers.wanted.program.filter(|_| self.validation) else {
+        let Some(program) = self.pending.program.filter(|_| self.validation) else {
             return Ok(());
         };
         let (mesh, block) = self.resources.geometry.get(mesh.handle)?;
-        let vertices = match (
-            self.layers.wanted.vertices.or(mesh.buffer),
-            &block.class.vertices,
-        ) {
+        let vertices = match (self.pending.vertices.or(mesh.buffer), &block.class.vertices) {
             (Some(items), _) => Some(items.layout),
             (None, VertexSource::Block(layout)) => Some(layout),
             (None, _) => None,
@@ -124,16 +121,16 @@ impl Backend {
 
     /// Checks a draw, and makes the open run one that it can join. None if it would show nothing.
     ///
-    /// `batched` is the layout of automatic instances, for which the chunk has room.
+    /// `batched` is the layout of automatic instances, which lie in the present chunk.
     pub(super) fn aim_at(
         &mut self,
         draw: &Draw,
         batched: Option<&'static Layout>,
     ) -> Result<Option<DrawArgs>> {
-        let Some(program) = self.layers.wanted.program.filter(|_| self.visible) else {
+        let Some(program) = self.pending.program.filter(|_| self.visible) else {
             return Ok(None);
         };
-        let (resources, bound) = (&mut self.resources, self.layers.wanted.vertices);
+        let (resources, bound) = (&mut self.resources, self.pending.vertices);
         let inputs = &resources.programs.get(program.0)?.inputs;
         let (mesh, block) = resources.geometry.get(draw.mesh.handle)?;
         let supply = |items: Items| -> Result<Supply<'_, 'static>> {
@@ -252,7 +249,6 @@ impl Backend {
             )
         };
         let signature = Signature {
-            program,
             group: mesh.group(),
             indices: indices.map(|(buffer, _)| buffer.object.serial()),
             feeds: [
@@ -281,12 +277,9 @@ impl Backend {
             && draw.base_vertex == 0
             && draw.instances.is_none();
         match batched {
-            _ if !usual || self.pending.eager => {}
-            Some(_) if self.instancing => {
-                (run.shortcut.batched, run.shortcut.layout) = (signature.group, batched)
-            }
-            None if !self.validation => run.shortcut.plain = signature.group,
-            _ => {}
+            _ if !usual => {}
+            Some(layout) => run.shortcut.batched = Some((signature.group, layout)),
+            None => run.shortcut.plain = signature.group,
         }
         Ok(Some(args))
     }

@@ -88,10 +88,10 @@ impl Queue {
             .sum()
     }
 
-    /// Adds a draw to the open run.
+    /// What is pushed here joins the open run.
     #[inline(always)]
-    pub fn push_draw(&mut self, draw: DrawArgs) {
-        self.draws.push(draw);
+    pub fn draws_mut(&mut self) -> &mut Vec<DrawArgs> {
+        &mut self.draws
     }
 
     #[inline]

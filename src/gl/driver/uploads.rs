@@ -13,6 +13,7 @@ use super::{Access, Driver, Epoch, GlBuffer, Span, Timeline};
 use crate::gl::ErrorKind;
 use crate::gl::error::Result;
 use alloc::{collections::VecDeque, vec::Vec};
+use bytemuck::Pod;
 use core::time::Duration;
 
 const FIRST_CHUNK: u32 = 64 << 10;
@@ -115,6 +116,18 @@ impl Uploads {
         self.cursor += bytes.len() as u32;
         // SAFETY: the bytes up to `limit` are writable, and no reference points into them.
         unsafe { to.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+    }
+
+    /// What is writable now, for a loop that writes items of one type.
+    #[inline(always)]
+    pub fn room<T: Pod>(&mut self) -> Room<'_, T> {
+        let len = (self.limit.saturating_sub(self.cursor) as usize).checked_div(size_of::<T>());
+        Room {
+            first: self.origin.wrapping_add(self.cursor as usize).cast(),
+            len: len.unwrap_or(0),
+            written: 0,
+            cursor: &mut self.cursor,
+        }
     }
 
     /// Skips to a multiple of `stride`, or to the chunk's end.
@@ -265,6 +278,39 @@ impl Uploads {
             let size = self.chunk.as_ref().map_or(0, GlBuffer::size);
             (self.cursor, self.limit, self.pen) = (size, 0, Pen::Lifted);
         }
+    }
+}
+
+/// Writable room for `len` items. Dropping it moves the cursor past those that were written.
+pub struct Room<'a, T> {
+    first: *mut T,
+    len: usize,
+    written: usize,
+    cursor: &'a mut u32,
+}
+
+impl<T: Pod> Room<'_, T> {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// # Panics
+    ///
+    /// If it is full.
+    #[inline(always)]
+    pub fn push(&mut self, item: &T) {
+        assert!(self.written < self.len, "room is made before it is written");
+        // SAFETY: the item lies below the limit, and no reference points there.
+        unsafe { self.first.add(self.written).write_unaligned(*item) };
+        self.written += 1;
+    }
+}
+
+impl<T> Drop for Room<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.cursor += (self.written * size_of::<T>()) as u32;
     }
 }
 

@@ -102,7 +102,8 @@ impl Store {
         let (capacity, needed) = (self.space.capacity(), self.space.capacity_for(len));
         if needed > capacity.into() {
             let larger = self.successor(driver, needed, 2 * u64::from(capacity))?;
-            self.copy_to(driver, &(0..capacity), &larger, 0)?;
+            // All but the gap at the end.
+            self.copy_to(driver, &(0..(needed - u64::from(len)) as u32), &larger, 0)?;
             self.space.grow(larger.space.capacity());
             self.buffer = larger.buffer;
             // It would keep the old buffer alive.

@@ -17,15 +17,15 @@ pub(super) use block::{Block, VertexSource};
 pub(super) use indices::{IndexData, Indices};
 pub(super) use record::{Group, Items, MeshRecord};
 
-use super::driver::{DrawArgs, Driver, IndexWidth, Topology, VertexArray, checked_size};
+use super::ErrorKind;
+use super::driver::{Driver, IndexWidth, Topology, VertexArray, checked_size};
 use super::error::{Result, ensure, error};
 use super::handle::{BackendId, Handle, Pool};
 use super::layout::Layout;
-use super::{ErrorKind, Mesh};
 use alloc::vec::Vec;
 use block::Class;
 use core::ops::Range;
-use record::{BlockId, Place};
+use record::{BlockId, Place, Places};
 use std::collections::HashMap;
 
 /// The vertices of a mesh that is being made.
@@ -55,13 +55,9 @@ impl Geometry {
         }
     }
 
-    /// The draw of `mesh`, with no instances yet, if it is in `group` and reads only its own data.
     #[inline(always)]
-    pub fn locate(&self, mesh: Mesh, group: Group) -> Option<DrawArgs> {
-        self.places
-            .get(mesh.handle.index())?
-            .as_ref()?
-            .draw(mesh, group)
+    pub fn places(&self) -> Places<'_> {
+        Places(&self.places)
     }
 
     #[inline]

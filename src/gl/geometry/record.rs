@@ -6,6 +6,7 @@ use crate::gl::handle::Handle;
 use crate::gl::layout::Layout;
 use crate::gl::resource::buffer::View;
 use crate::gl::{Buffer, Mesh, Vertex};
+use crate::prefetch::Cache;
 use core::ops::Range;
 
 /// Vertices or instances in a buffer of the user's.
@@ -69,6 +70,7 @@ impl MeshRecord {
 
 /// Where a mesh lies. Only a mesh of which every part can be drawn without further checks has one.
 #[derive(Clone, Copy)]
+#[repr(align(32))] // So that it lies in one cache line.
 pub struct Place {
     handle: Handle,
     group: Group,
@@ -77,7 +79,7 @@ pub struct Place {
     base_vertex: u32,
 }
 
-const _: () = assert!(size_of::<Option<Place>>() == 24);
+const _: () = assert!(size_of::<Option<Place>>() == 32);
 
 impl Place {
     /// `bias` is None if the mesh's block holds no vertices.
@@ -101,18 +103,34 @@ impl Place {
             base_vertex,
         })
     }
+}
 
-    /// The draw of `mesh`, with no instances yet, if that is a part of this mesh and in `group`.
+/// The places of all meshes, by the index of their handles.
+#[derive(Clone, Copy)]
+pub struct Places<'a>(pub(super) &'a [Option<Place>]);
+
+impl Places<'_> {
+    /// The draw of `mesh`, with no instances yet, if it is in `group` and reads only its own data.
     #[inline(always)]
-    pub(super) fn draw(&self, mesh: Mesh, group: Group) -> Option<DrawArgs> {
-        let Range { start, end } = mesh.elements();
-        (self.handle == mesh.handle && self.group == group && start < end && end <= self.elements)
-            .then(|| DrawArgs {
-                count: end - start,
-                instances: 0,
-                first: self.first + start,
-                base_vertex: self.base_vertex,
-                base_instance: 0,
-            })
+    pub fn locate(self, mesh: Mesh, group: Group) -> Option<DrawArgs> {
+        let (place, Range { start, end }) =
+            (self.0.get(mesh.handle.index())?.as_ref()?, mesh.elements());
+        let fits = place.handle == mesh.handle
+            && place.group == group
+            && start < end
+            && end <= place.elements;
+        fits.then(|| DrawArgs {
+            count: end - start,
+            instances: 0,
+            first: place.first + start,
+            base_vertex: place.base_vertex,
+            base_instance: 0,
+        })
+    }
+
+    /// Starts fetching what [`locate`](Self::locate) will read.
+    #[inline(always)]
+    pub fn prefetch(self, mesh: Mesh) {
+        Cache::L1.prefetch(self.0.as_ptr().wrapping_add(mesh.handle.index()).cast());
     }
 }

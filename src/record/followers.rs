@@ -1,0 +1,89 @@
+//! Lets a command of this crate run its like neighbours in a loop of its own, with its state in
+//! registers and no call for each.
+
+use core::fmt;
+use core::marker::PhantomData;
+
+use super::list::PREFETCH_DISTANCE;
+use super::packet::{Dispatch, PREFETCH_BYTES, Plain};
+use super::{Entry, Site};
+use crate::prefetch::Cache;
+
+/// The entries after a command that has just run. The first `len` need the material that is bound.
+#[derive(Clone, Copy)]
+pub(super) struct Queue<'a> {
+    pub(super) entries: &'a [Entry],
+    pub(super) len: usize,
+    /// The place of the first in its submit.
+    pub(super) index: usize,
+    /// The table of the command that has run.
+    pub(super) dispatch: &'static Dispatch,
+}
+
+/// The commands of type `C` that come next. The binder is not told of those that are taken.
+pub struct Followers<'a, C> {
+    queue: Queue<'a>,
+    command: PhantomData<&'a C>,
+}
+
+#[cfg_attr(not(feature = "gl"), expect(dead_code))]
+impl<'a, C> Followers<'a, C> {
+    /// # Safety
+    /// The packets are live for `'a`, and the queue's table is one for a `Plain<C>`.
+    #[inline(always)]
+    pub(super) unsafe fn new(queue: Queue<'a>) -> Self {
+        Self {
+            queue,
+            command: PhantomData,
+        }
+    }
+
+    /// Command number `position`, if it is a `C`. It may need another material.
+    #[inline(always)]
+    pub(crate) fn peek(&self, position: usize) -> Option<&'a C> {
+        let &(_, packet) = self.queue.entries.get(position)?;
+        // SAFETY: the packet is live, and its table says what it is.
+        unsafe {
+            core::ptr::eq(packet.header().dispatch, self.queue.dispatch).then(|| packet.command())
+        }
+    }
+
+    /// Offers each follower and its position to `take` until one is refused, or `most` are taken.
+    /// Returns how many were.
+    #[inline(always)]
+    pub(crate) fn take_while(
+        &self,
+        most: usize,
+        mut take: impl FnMut(usize, &'a C) -> bool,
+    ) -> usize {
+        let entries = self.queue.entries;
+        let len = self.queue.len.min(most).min(entries.len());
+        for position in 0..len {
+            if !self
+                .peek(position)
+                .is_some_and(|command| take(position, command))
+            {
+                return position;
+            }
+            if let Some(&(_, ahead)) = entries.get(position + 1 + PREFETCH_DISTANCE) {
+                Cache::L2
+                    .prefetch_object(ahead.as_ptr(), size_of::<Plain<C>>().min(PREFETCH_BYTES));
+            }
+        }
+        len
+    }
+
+    pub(crate) fn site(&self, position: usize) -> Site {
+        let (key, packet) = self.queue.entries[position];
+        // SAFETY: the packet is live.
+        Site::new(self.queue.index + position, key, unsafe { packet.header() })
+    }
+}
+
+impl<C> fmt::Debug for Followers<'_, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Followers")
+            .field("len", &self.queue.len)
+            .finish_non_exhaustive()
+    }
+}
