@@ -1,14 +1,16 @@
 //! The backend: its life, its frames, and how it shares the context with other code.
 
+use super::command::pass::PassOptions;
 use super::draw::Pending;
 use super::draw::state::{Bindings, Layers, Parts};
 use super::driver::Driver;
 use super::error::{ErrorLog, Result, ensure};
 use super::handle::BackendId;
-use super::resource::{Resources, timer::Timers};
+use super::resource::{Resources, target::Window, timer::Timers};
 use super::stats::BatchEnd;
 use super::stream::Streams;
-use super::{Capabilities, Disturbs, FrameError, FrameStats, PopDebugGroup, Target};
+use super::warning::Logged;
+use super::{Capabilities, Disturbs, FrameError, FrameStats, PopDebugGroup};
 use crate::{Command, Site, SliceCommand};
 use alloc::{sync::Arc, vec::Vec};
 use core::ffi::{CStr, c_void};
@@ -47,7 +49,9 @@ pub struct Backend {
     pub(super) instancing: bool,
     pub(super) fence_timeout: Duration,
     pub(super) group_depth: u32,
-    pub(super) window: Option<Target>,
+    pub(super) window: Option<Window>,
+    pub(super) pass: PassOptions,
+    pub(super) logged: Logged,
     pub(super) scratch: Vec<u8>,
     pub(super) errors: ErrorLog,
     pub(super) resources: Resources,
@@ -60,8 +64,8 @@ pub struct Backend {
 impl Backend {
     /// Makes a backend on a context of OpenGL 3.3 core or OpenGL ES 3.0, or later.
     ///
-    /// It can call only what glow has, which leaves out multi-draw. Prefer
-    /// [`with_loader`](Self::with_loader).
+    /// It can call only what glow has, which leaves out multi-draw, clip control and some
+    /// extensions. Prefer [`with_loader`](Self::with_loader).
     ///
     /// # Safety
     ///
@@ -113,6 +117,8 @@ impl Backend {
             fence_timeout: Duration::from_secs(30),
             group_depth: 0,
             window: None,
+            pass: PassOptions::NONE,
+            logged: Logged::default(),
             scratch: Vec::new(),
             errors: ErrorLog::default(),
             resources: Resources::new(id),
@@ -130,7 +136,7 @@ impl Backend {
 
     /// Switches the slower checks, which are on in debug builds: vertex layouts against programs,
     /// feedback loops, and asking for GL errors after each command, so that they name it. The
-    /// driver's messages then go to `log`.
+    /// driver's messages then go to `log`, and so do [warnings](FrameStats::warnings).
     ///
     /// Handles, ranges, sizes and bindings are always checked.
     pub fn set_validation(&mut self, on: bool) {
@@ -176,6 +182,9 @@ impl Backend {
         self.flush(BatchEnd::Command);
         let (earlier, saved) = (mem::take(&mut self.errors), self.layers.save());
         let outcome = catch_unwind(AssertUnwindSafe(|| execute(self)));
+        if self.site.is_none() {
+            self.check_state_was_used();
+        }
         self.layers.return_to(&saved);
         self.flush(BatchEnd::Submit);
         let errors = mem::replace(&mut self.errors, earlier);
@@ -187,8 +196,9 @@ impl Backend {
     pub fn end_frame(&mut self) -> Result<FrameStats, FrameError> {
         self.end_submit();
         self.pending.end_frame();
-        self.layers.set_pass(None, None, &Bindings::NONE);
-        let steps: [fn(&mut Self) -> Result; 5] = [
+        let steps: [fn(&mut Self) -> Result; 7] = [
+            Self::end_pass,
+            |backend| backend.resources.occlusions.end_frame(&mut backend.driver),
             Self::close_groups,
             |backend| backend.timers.end_frame(&mut backend.driver),
             Self::fence_streams,
@@ -203,6 +213,7 @@ impl Backend {
                 }
             }
         }
+        self.layers.set_pass(None, None, &Bindings::NONE);
         if self.validation {
             self.driver.log_messages();
         }
@@ -288,11 +299,14 @@ impl Backend {
     /// | program, vertex array, array, indirect and pixel buffers, samplers | none |
     /// | active texture unit | 0 |
     /// | blending, culling, depth, stencil and scissor tests, depth bias, dither, sRGB conversion, primitive restart | off |
+    /// | depth clamp, alpha to coverage, wireframe, clip distances, attachments' own blending and masks | off |
+    /// | clip depth; levels that textures show | -1 to 1; all |
     /// | write masks, winding, pixel store, values of disabled attributes | GL's defaults |
     /// | multisampling, shader point size, seamless cubes | on |
     /// | viewport, bound textures, uniform and copy buffers, functions of tests that are off | unspecified |
     pub fn reset_state(&mut self) {
         if self.interrupt().is_ok() {
+            self.show_all_levels();
             self.driver.reset();
         }
     }

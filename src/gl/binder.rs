@@ -25,6 +25,7 @@ impl Binder for MaterialBinder {
     const __ALLOWS_FOLLOWERS: bool = true;
 
     fn bind(&self, backend: &mut Backend, name: MaterialPass) -> Passes {
+        backend.check_state_was_used();
         let pass = backend.resources.materials.get(name);
         backend.layers.set_material(Some(name), pass);
         if pass.is_some_and(|pass| pass.continues) {
@@ -35,6 +36,7 @@ impl Binder for MaterialBinder {
     }
 
     fn unbind(&self, backend: &mut Backend) {
+        backend.check_state_was_used();
         backend.layers.set_material(None, None);
     }
 
@@ -45,14 +47,15 @@ impl Binder for MaterialBinder {
 
     #[inline]
     fn enter(&self, backend: &mut Backend, site: Site) {
+        if backend.layers.has_overrides() {
+            backend.check_state_was_used();
+            backend.layers.restore();
+        }
         backend.site = Some(site);
         if site.is_built_in() {
             backend.pending.eager = false;
         } else {
             backend.become_eager();
-        }
-        if backend.layers.has_overrides() {
-            backend.layers.restore();
         }
     }
 
@@ -67,6 +70,7 @@ impl Backend {
         drop(self.driver.current());
         self.flush(BatchEnd::Submit);
         self.become_eager();
+        self.check_state_was_used();
         self.layers.set_material(None, None);
         self.site = None;
     }

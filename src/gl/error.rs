@@ -41,7 +41,7 @@ pub enum ErrorKind {
     Link,
     /// The call makes no sense for this object, or at this point.
     InvalidUse,
-    /// A debug group or a timer was begun and not ended, or ended and not begun.
+    /// A debug group, a timer or a query was begun and not ended, or ended and not begun.
     Unbalanced,
     /// The driver could not map a buffer.
     MapFailed,
@@ -55,7 +55,8 @@ pub enum ErrorKind {
     Driver,
     /// The context is gone. Make a new context and a new backend.
     ContextLost,
-    /// There is no driver, it is too old, or a shader has a uniform that the backend cannot set.
+    /// There is no driver, it is too old or lacks a feature, or a shader has a uniform that the
+    /// backend cannot set.
     Unsupported,
 }
 

@@ -35,8 +35,10 @@ mod command;
 mod draw;
 mod driver;
 mod error;
+mod extras;
 mod format;
 mod geometry;
+mod glsl;
 mod handle;
 #[cfg(feature = "headless")]
 mod headless;
@@ -45,19 +47,23 @@ mod resource;
 mod state;
 mod stats;
 mod stream;
+mod warning;
 
 pub use attribute_format::{AttributeFormat, Component, Reading};
 pub use backend::Backend;
 pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
+pub use command::clear::{Clear, ClearColor, Discard};
 pub use command::draw::{Draw, DrawInstance, Then, With};
 pub use command::marker::{
-    BeginTimer, EndTimer, Flush, PopDebugGroup, PushDebugGroup, SignalFence, WaitFence,
+    BeginOcclusion, BeginTimer, EndOcclusion, EndTimer, Flush, PopDebugGroup, PushDebugGroup,
+    SignalFence, WaitFence,
 };
-pub use command::pass::{BeginPass, Clear};
+pub use command::pass::BeginPass;
 pub use command::pixels::{Blit, ReadPixels, TargetImage};
 pub use command::state::{
-    BindTexture, BindUniforms, BindVertices, SetBlend, SetColorMask, SetConstants, SetCull,
-    SetDepth, SetScissor, SetStencil, SetViewport, SetWinding, UseMaterial, UseProgram,
+    BindTexture, BindUniforms, BindVertices, SetAlphaToCoverage, SetAttachmentBlend,
+    SetAttachmentColorMask, SetBlend, SetColorMask, SetConstants, SetCull, SetDepth, SetScissor,
+    SetStencil, SetViewport, SetWinding, SetWireframe, UseMaterial, UseProgram,
 };
 pub use command::update::{
     CopyBuffer, GenerateMipmaps, UpdateBuffer, UpdateIndices, UpdateTexture,
@@ -76,7 +82,9 @@ pub use resource::fence::Fence;
 pub use resource::inputs::InputDefault;
 pub use resource::material::Material;
 pub use resource::mesh::{Index, Mesh, MeshDesc, Primitive};
+pub use resource::occlusion::{Occlusion, OcclusionQuery};
 pub use resource::program::{Program, ProgramDesc};
+pub use resource::read::PendingRead;
 pub use resource::sampler::{Filter, Sampler, SamplerDesc, Wrap};
 pub use resource::target::{Attachment, Encoding, Target, TargetDesc};
 pub use resource::texture::{Texture, TextureDesc, TextureImage};

@@ -1,6 +1,7 @@
 //! Fixed-function state. Each enum's discriminant is its GL constant.
 
 use super::error::{Result, ensure};
+use super::extras::Extras;
 
 /// A rectangle of pixels. The origin is the bottom left corner, as everywhere in GL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,6 +97,7 @@ pub enum Compare {
 pub struct DepthState {
     pub(super) compare: Compare,
     pub(super) write: bool,
+    pub(super) clamp: bool,
     pub(super) bias: [f32; 2],
 }
 
@@ -112,6 +114,7 @@ impl DepthState {
         Self {
             compare,
             write,
+            clamp: false,
             bias: [0.0; 2],
         }
     }
@@ -121,6 +124,16 @@ impl DepthState {
     pub const fn bias(self, slope: f32, units: f32) -> Self {
         Self {
             bias: [slope, units],
+            ..self
+        }
+    }
+
+    /// Flattens what lies beyond the near and far planes onto them instead of cutting it off, as
+    /// for shadow casters. Needs [`Capabilities::depth_clamp`](super::Capabilities::depth_clamp).
+    #[must_use]
+    pub const fn clamped(self) -> Self {
+        Self {
+            clamp: true,
             ..self
         }
     }
@@ -260,7 +273,7 @@ pub enum BlendOp {
     Max = glow::MAX,
 }
 
-/// Blending, for all colour attachments.
+/// Blending, for all colour attachments or [for one](super::Material::attachment_blend).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BlendState {
     /// Source and destination of colour, then of alpha.
@@ -359,6 +372,7 @@ pub(super) struct RenderState {
     pub cull: Cull,
     pub winding: Winding,
     pub color_mask: ColorMask,
+    pub extras: Extras,
 }
 
 impl RenderState {
@@ -370,5 +384,6 @@ impl RenderState {
         cull: Cull::None,
         winding: Winding::CounterClockwise,
         color_mask: ColorMask::ALL,
+        extras: Extras::NONE,
     };
 }

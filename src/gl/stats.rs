@@ -21,6 +21,9 @@ pub struct FrameStats {
     pub fence_waits: u64,
     /// Commands that failed, and GL errors.
     pub errors: u64,
+    /// Mistakes that validation found and that still drew, such as a stencil test with no stencil.
+    /// They count in every frame, though each goes to `log` only once.
+    pub warnings: u64,
     /// Why each batch of [`DrawInstance`](super::DrawInstance) commands ended.
     pub batch_ends: BatchEnds,
 }

@@ -155,7 +155,7 @@ fn program_errors_carry_the_log_with_the_source_s_own_line() {
     );
     for prelude in [
         "uniform bool on;\n#define PAINT vec4(on)",
-        "uniform highp sampler3D image;\n#define PAINT texture(image, vec3(0))",
+        "uniform mat2 turn;\n#define PAINT vec4(turn)",
     ] {
         assert_fails(rig.create_program(program_desc(prelude)), Unsupported);
     }
@@ -300,31 +300,17 @@ fn a_stray_driver_error_is_reported_and_costs_no_draw_and_no_wait() {
 
 #[test]
 fn driver_messages_go_to_the_log() {
-    struct Capture(std::sync::Mutex<String>);
-    impl log::Log for Capture {
-        fn enabled(&self, _: &log::Metadata) -> bool {
-            true
-        }
-        fn log(&self, record: &log::Record) {
-            // Other tests measure their heap, so their messages are not kept.
-            if record.target() == "command_buffer::gl::driver" {
-                *self.0.lock().unwrap() += &record.args().to_string();
-            }
-        }
-        fn flush(&self) {}
-    }
-    static LOG: Capture = Capture(std::sync::Mutex::new(String::new()));
-    log::set_logger(&LOG).unwrap();
-    log::set_max_level(log::LevelFilter::Warn);
     let mut rig = Rig::new(1, 1);
-    // SAFETY: an unknown face changes nothing.
-    unsafe {
-        rig.with_glow(Disturbs::NOTHING, |gl| {
-            glow::HasContext::cull_face(&**gl, 1)
-        })
-    };
-    rig.end_frame().unwrap_err();
-    let log = LOG.0.lock().unwrap().clone();
+    let log = crate::logs::during(|| {
+        // SAFETY: an unknown face changes nothing.
+        unsafe {
+            rig.with_glow(Disturbs::NOTHING, |gl| {
+                glow::HasContext::cull_face(&**gl, 1)
+            })
+        };
+        rig.end_frame().unwrap_err();
+    })
+    .concat();
     assert!(
         log.contains("GL driver: GL_INVALID_ENUM in glCullFace"),
         "{log}"

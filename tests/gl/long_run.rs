@@ -8,6 +8,8 @@ use crate::{heap, spy};
 
 #[test]
 fn a_warm_frame_allocates_nothing() {
+    // Getting over a failed mapping takes heap memory.
+    spy::with(|spy| spy.shortage_period = 0);
     let mut rig = Rig::new(32, 32);
     let (constants, timer) = (
         rig.material(CONSTANTS, |material| material),
@@ -115,6 +117,8 @@ fn churn(rig: &mut Rig, number: usize, lasting: Stream) -> Result<(), Error> {
 /// `COMMAND_BUFFER_LONG=1` runs 5,000 frames.
 #[test]
 fn heap_objects_and_fences_level_off() {
+    // Getting over a failed mapping takes heap memory.
+    spy::with(|spy| spy.shortage_period = 0);
     let frames = if std::env::var_os("COMMAND_BUFFER_LONG").is_some() {
         5000
     } else {

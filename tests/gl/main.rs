@@ -1,19 +1,25 @@
 //! The OpenGL backend on a real driver, with pixels read back.
 //!
-//! `profiles` runs all of it again on an old GL and on GLES 3.0.
+//! `profiles` runs all of it again on an old GL, on GLES 3.0, and under hostile answers.
 
+mod grants;
 #[path = "../support/heap.rs"]
 #[allow(dead_code)]
 mod heap;
+mod logs;
 mod rig;
 mod spy;
 
+mod attachments;
 mod attributes;
+mod blocks;
 mod bounds;
+mod compressed;
 mod contexts;
 mod draws;
 mod errors;
 mod foreign;
+mod hostile;
 mod instancing;
 mod lifetimes;
 mod long_run;
@@ -23,8 +29,15 @@ mod multi_draw;
 mod naive;
 mod panics;
 mod profiles;
+mod queries;
 mod random_frames;
+mod random_state;
+mod raster_state;
+mod sampling;
+mod shader_text;
 mod state;
 mod streams;
 mod targets;
 mod textures;
+mod warnings;
+mod window;

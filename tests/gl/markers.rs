@@ -45,7 +45,8 @@ fn timers_nest() {
     // SAFETY: changes no state.
     unsafe { rig.gl.finish() };
     let [outer, inner] = [outer, inner].map(|timer| rig.timer_result(timer).unwrap());
-    if rig.capabilities().timers {
+    let spoiled = rig.capabilities().api.is_gles() && spy::with(|spy| spy.disjoint);
+    if rig.capabilities().timers && !spoiled {
         assert!(
             outer > inner && inner > Some(Duration::ZERO),
             "{outer:?} {inner:?}"

@@ -6,6 +6,7 @@ use std::process::Command;
 use command_buffer::gl::{Api, Backend, ErrorKind};
 
 const PROFILE: &str = "COMMAND_BUFFER_TEST_PROFILE";
+const HOSTILE: &str = "COMMAND_BUFFER_TEST_HOSTILE";
 const MISSING: &str = "-GL_ARB_buffer_storage -GL_EXT_buffer_storage -GL_ARB_base_instance \
     -GL_EXT_base_instance -GL_ARB_multi_draw_indirect -GL_ARB_ES3_compatibility";
 
@@ -22,6 +23,11 @@ pub fn is_old() -> bool {
     env::var(PROFILE).is_ok()
 }
 
+/// Whether the spy starts with every [hostile answer](crate::spy::Spy::hostile).
+pub fn is_hostile() -> bool {
+    env::var(HOSTILE).is_ok()
+}
+
 /// Runs the tests that `arguments` select in a child process, and returns what it printed.
 fn run_again(arguments: &[&str], variables: &[(&str, &str)]) -> (bool, String) {
     let mut command = Command::new(env::current_exe().unwrap());
@@ -36,13 +42,19 @@ fn run_again(arguments: &[&str], variables: &[(&str, &str)]) -> (bool, String) {
     )
 }
 
-fn run_all(profile: &str, version: (&str, &str)) {
-    let variables = [
-        (PROFILE, profile),
-        ("MESA_EXTENSION_OVERRIDE", MISSING),
-        version,
-    ];
-    let (passed, output) = run_again(&["--skip", "in_a_child"], &variables);
+const GL_3_3: [(&str, &str); 3] = [
+    (PROFILE, "gl33"),
+    ("MESA_EXTENSION_OVERRIDE", MISSING),
+    ("MESA_GL_VERSION_OVERRIDE", "3.3"),
+];
+const GLES_3_0: [(&str, &str); 3] = [
+    (PROFILE, "gles"),
+    ("MESA_EXTENSION_OVERRIDE", MISSING),
+    ("MESA_GLES_VERSION_OVERRIDE", "3.0"),
+];
+
+fn run_all(variables: &[(&str, &str)]) {
+    let (passed, output) = run_again(&["--skip", "in_a_child"], variables);
     assert!(
         passed && output.contains("the_driver_is_the_one_asked_for ... ok"),
         "{output}"
@@ -51,12 +63,22 @@ fn run_all(profile: &str, version: (&str, &str)) {
 
 #[test]
 fn everything_passes_on_gl_3_3_in_a_child() {
-    run_all("gl33", ("MESA_GL_VERSION_OVERRIDE", "3.3"));
+    run_all(&GL_3_3);
 }
 
 #[test]
 fn everything_passes_on_gles_3_0_in_a_child() {
-    run_all("gles", ("MESA_GLES_VERSION_OVERRIDE", "3.0"));
+    run_all(&GLES_3_0);
+}
+
+#[test]
+fn everything_passes_under_hostile_answers_in_a_child() {
+    run_all(&[(HOSTILE, "1")]);
+}
+
+#[test]
+fn everything_passes_under_hostile_answers_on_gles_3_0_in_a_child() {
+    run_all(&[&GLES_3_0[..], &[(HOSTILE, "1")]].concat());
 }
 
 #[test]

@@ -146,7 +146,7 @@ impl Rig {
         }
     }
 
-    fn on(api: Api, loader: bool, width: u32, height: u32) -> Self {
+    pub fn on(api: Api, loader: bool, width: u32, height: u32) -> Self {
         let context = HeadlessContext::new(api).unwrap_or_else(|error| panic!("{error}"));
         let gl = Arc::new(spy::load(&context));
         // SAFETY: the robust context is dropped after the backend and after every writer, and tests

@@ -1,13 +1,15 @@
 //! Stands between glow and the driver, to count calls and to change answers.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashMap};
-use std::ffi::{CStr, c_void};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::ptr;
 
 use command_buffer::gl::{HeadlessContext, glow};
 
 type Pointer = *const c_void;
+
+const GPU_DISJOINT: u32 = 0x8FBB;
 
 /// What the spy has seen on this thread, and how it is to lie.
 #[derive(Default)]
@@ -39,10 +41,32 @@ pub struct Spy {
     pub error: Option<u32>,
     /// The framebuffer that plays the window.
     pub window: u32,
+    /// Every this many allocations and mappings, they start to fail until the next `glFinish`.
+    pub shortage_period: usize,
+    requests: usize,
+    short: bool,
+    freed: bool,
+    /// The backend is about to define a texture. Other code does not try again after a failure.
+    defining: bool,
+    /// Replaces the driver's version string, and limits its extensions.
+    pub version: Option<&'static CStr>,
+    pub extensions: Option<&'static [&'static str]>,
+    /// Functions that the context does not grant have an address, which ends the process.
+    pub traps: bool,
+    renamed: Option<CString>,
+    granted: Option<HashSet<&'static str>>,
+    /// Timers are reported as spoiled: always, or the next time.
+    pub disjoint: bool,
+    pub disjoint_once: bool,
+    /// No query has a result yet.
+    pub late_queries: bool,
+    pub query_result: Option<u32>,
+    /// The attachments of each `glInvalidateFramebuffer`. The first colour turns magenta.
+    pub discarded: Vec<Vec<u32>>,
 }
 
 thread_local! {
-    static SPY: RefCell<Spy> = RefCell::default();
+    static SPY: RefCell<Spy> = RefCell::new(if crate::profiles::is_hostile() { Spy::hostile() } else { Spy::default() });
 }
 
 pub fn with<R>(act: impl FnOnce(&mut Spy) -> R) -> R {
@@ -104,6 +128,35 @@ fn count<R>(change: i32, call: impl FnOnce() -> R) -> R {
     call()
 }
 
+/// Makes a call that takes memory, unless there is none.
+fn allocate(call: impl FnOnce()) {
+    if with(|spy| spy.out_of_memory || spy.is_short()) {
+        with(|spy| spy.error = spy.error.or(Some(glow::OUT_OF_MEMORY)));
+    } else {
+        call()
+    }
+}
+
+fn allocate_buffer(target: u32, size: isize, call: impl FnOnce()) {
+    if target != glow::COPY_WRITE_BUFFER {
+        return call();
+    }
+    allocate(|| {
+        with(|spy| spy.buffer_sizes.insert(spy.edited, size));
+        call()
+    })
+}
+
+fn allocate_texture(call: impl FnOnce()) {
+    if !with(|spy| spy.defining) {
+        return call();
+    }
+    allocate(|| {
+        with(|spy| spy.defining = false);
+        call()
+    })
+}
+
 watch! {
     glActiveTexture(unit: u32);
     glBindBuffer(target: u32, name: u32) => |real| {
@@ -118,13 +171,13 @@ watch! {
     glBlendEquationSeparate(color: u32, alpha: u32);
     glBlendFuncSeparate(a: u32, b: u32, c: u32, d: u32);
     glBufferData(target: u32, size: isize, data: Pointer, usage: u32) => |real| {
-        with(|spy| spy.error = spy.error.or(spy.out_of_memory.then_some(glow::OUT_OF_MEMORY)));
-        with(|spy| spy.buffer_sizes.insert(spy.edited, size));
-        real(target, size, data, usage)
+        allocate_buffer(target, size, || real(target, size, data, usage))
     };
     glBufferStorage(target: u32, size: isize, data: Pointer, flags: u32) => |real| {
-        with(|spy| spy.buffer_sizes.insert(spy.edited, size));
-        real(target, size, data, flags)
+        allocate_buffer(target, size, || real(target, size, data, flags))
+    };
+    glBufferStorageEXT(target: u32, size: isize, data: Pointer, flags: u32) => |real| {
+        allocate_buffer(target, size, || real(target, size, data, flags))
     };
     glCopyBufferSubData(from: u32, to: u32, read: isize, write: isize, size: isize);
     glBufferSubData(target: u32, offset: isize, size: isize, data: Pointer);
@@ -151,7 +204,67 @@ watch! {
     glViewport(x: i32, y: i32, width: i32, height: i32);
     glPushDebugGroup(source: u32, id: u32, length: i32, name: Pointer);
     glPopDebugGroup();
-    glTexImage2D(target: u32, level: i32, internal: i32, width: i32, height: i32, border: i32, channels: u32, scalar: u32, data: Pointer);
+    glTexImage2D(target: u32, level: i32, internal: i32, width: i32, height: i32, border: i32, channels: u32, scalar: u32, data: Pointer) => |real| {
+        allocate_texture(|| real(target, level, internal, width, height, border, channels, scalar, data))
+    };
+    glTexStorage2D(target: u32, levels: i32, internal: u32, width: i32, height: i32) => |real| {
+        allocate_texture(|| real(target, levels, internal, width, height))
+    };
+    glTexParameteri(target: u32, name: u32, value: i32) => |real| {
+        with(|spy| spy.defining = (target, name) == (glow::TEXTURE_2D, glow::TEXTURE_MAX_LEVEL));
+        real(target, name, value)
+    };
+    glRenderbufferStorageMultisample(target: u32, samples: i32, internal: u32, width: i32, height: i32) => |real| {
+        allocate(|| real(target, samples, internal, width, height))
+    };
+    glFinish() => |real| {
+        with(|spy| spy.freed = std::mem::take(&mut spy.short));
+        real()
+    };
+    glClearBufferfv(buffer: u32, index: i32, color: *const f32);
+    glInvalidateFramebuffer(target: u32, count: i32, names: *const u32) => |real| {
+        // SAFETY: the caller passes `count` names, and the address is that of this signature.
+        unsafe {
+            let names = std::slice::from_raw_parts(names, count as usize);
+            with(|spy| spy.discarded.push(names.into()));
+            if names.contains(&glow::COLOR_ATTACHMENT0) {
+                let clear: extern "system" fn(u32, i32, &[f32; 4]) = std::mem::transmute(with(|spy| spy.real["glClearBufferfv"]));
+                return clear(glow::COLOR, 0, &[1.0, 0.0, 1.0, 1.0]);
+            }
+        }
+        real(target, count, names)
+    };
+    glClipControl(origin: u32, depth: u32);
+    glPolygonMode(face: u32, mode: u32);
+    glEnablei(switch: u32, index: u32);
+    glColorMaski(index: u32, red: u8, green: u8, blue: u8, alpha: u8);
+    glBlendFuncSeparateiARB(index: u32, a: u32, b: u32, c: u32, d: u32);
+    glPushDebugGroupKHR(source: u32, id: u32, length: i32, name: Pointer);
+    glPopDebugGroupKHR();
+    glGetQueryObjectuiv(query: u32, name: u32, value: &mut u32) => |real| {
+        real(query, name, value);
+        match (name, with(|spy| (spy.late_queries, spy.query_result))) {
+            (glow::QUERY_RESULT_AVAILABLE, (true, _)) => *value = 0,
+            (glow::QUERY_RESULT, (_, Some(result))) => *value = result,
+            _ => {}
+        }
+    };
+    glGetString(name: u32) -> *const c_char => |real| match with(|spy| (spy.version, spy.traps)) {
+        (Some(version), _) if name == glow::VERSION => version.as_ptr(),
+        // Mesa has no traps, so such a driver is another vendor's.
+        (None, true) if name == glow::VERSION => {
+            // SAFETY: the driver's string is ended.
+            let version = unsafe { CStr::from_ptr(real(name)) }.to_str().unwrap().replace("Mesa", "");
+            with(|spy| spy.renamed.insert(CString::new(version).unwrap()).as_ptr())
+        }
+        _ => real(name),
+    };
+    glGetStringi(name: u32, index: u32) -> *const c_char => |real| {
+        // SAFETY: the driver's string is ended.
+        let extension = unsafe { CStr::from_ptr(real(name, index)) };
+        let kept = with(|spy| spy.extensions).is_none_or(|kept| kept.contains(&extension.to_str().unwrap()));
+        if kept { extension } else { c"GL_hidden" }.as_ptr()
+    };
 
     glDrawArrays(mode: u32, first: i32, count: i32);
     glDrawArraysInstanced(mode: u32, first: i32, count: i32, instances: i32);
@@ -206,7 +319,7 @@ watch! {
         with(|spy| spy.wait(fence, flags, timeout, || real(fence, glow::SYNC_FLUSH_COMMANDS_BIT, u64::MAX)))
     };
     glMapBufferRange(target: u32, offset: isize, len: isize, flags: u32) -> Pointer => |real| {
-        if with(|spy| spy.null_maps) { ptr::null() } else { real(target, offset, len, flags) }
+        if with(|spy| spy.null_maps || spy.is_short()) { ptr::null() } else { real(target, offset, len, flags) }
     };
     glGetShaderInfoLog(name: u32, room: i32, len: *mut i32, log: *mut u8) => |real| {
         real(name, room, len, log);
@@ -219,10 +332,20 @@ watch! {
     glGetIntegerv(name: u32, value: *mut i32) => |real| match with(|spy| spy.uniform_alignment) {
         // SAFETY: the caller has room for the one value of this query.
         Some(alignment) if name == glow::UNIFORM_BUFFER_OFFSET_ALIGNMENT => unsafe { value.write(alignment) },
+        // SAFETY: as above.
+        _ if name == GPU_DISJOINT => unsafe {
+            value.write(with(|spy| spy.disjoint | std::mem::take(&mut spy.disjoint_once)).into())
+        },
         _ => real(name, value),
     };
     glBindBufferRange(target: u32, slot: u32, name: u32, offset: isize, len: isize) => |real| {
-        with(|spy| spy.uniform_alignment.map(|_| spy.uniform_offsets.push(offset)));
+        with(|spy| {
+            if let Some(alignment) = spy.uniform_alignment {
+                spy.error = spy.error.or((offset % alignment as isize != 0).then_some(glow::INVALID_VALUE));
+                // Some tests measure their heap.
+                spy.uniform_offsets.extend((spy.uniform_offsets.len() < 1000).then_some(offset));
+            }
+        });
         real(target, slot, name, offset, len)
     };
     glBindFramebuffer(target: u32, name: u32) => |real| {
@@ -231,6 +354,27 @@ watch! {
 }
 
 impl Spy {
+    /// Uniforms aligned to 256 bytes, mappings that fail, no memory, addresses for functions that
+    /// the context lacks, and spoiled timers.
+    pub fn hostile() -> Self {
+        Self {
+            uniform_alignment: Some(256),
+            uniform_offsets: Vec::with_capacity(1000),
+            shortage_period: 3,
+            traps: true,
+            disjoint: true,
+            ..Self::default()
+        }
+    }
+
+    fn is_short(&mut self) -> bool {
+        if !std::mem::take(&mut self.freed) {
+            self.requests += 1;
+            self.short |= self.requests.is_multiple_of(self.shortage_period);
+        }
+        self.short
+    }
+
     /// What the driver holds for all live buffers.
     pub fn buffer_bytes(&self) -> isize {
         self.buffer_sizes.values().sum()
@@ -261,6 +405,14 @@ impl Spy {
 /// A function's address, or its stand-in's. On the old profiles, those they lack are not there to call.
 pub fn address(context: &HeadlessContext, symbol: &CStr) -> Pointer {
     let (name, real) = (symbol.to_str().unwrap(), context.proc_address(symbol));
+    let bare = name.trim_start_matches("gl");
+    if with(|spy| {
+        spy.granted
+            .as_ref()
+            .is_some_and(|granted| !granted.contains(bare))
+    }) {
+        return crate::grants::trap as Pointer;
+    }
     let recent = ["BaseInstance", "BufferStorage", "Indirect"];
     if recent.iter().any(|part| name.contains(part)) && crate::profiles::is_old() {
         return ptr::null();
@@ -274,5 +426,12 @@ pub fn address(context: &HeadlessContext, symbol: &CStr) -> Pointer {
 /// Loads glow through the spy.
 pub fn load(context: &HeadlessContext) -> glow::Context {
     // SAFETY: the context is current, and each stand-in has its function's signature.
-    unsafe { glow::Context::from_loader_function_cstr(|name| address(context, name)) }
+    let load =
+        || unsafe { glow::Context::from_loader_function_cstr(|name| address(context, name)) };
+    with(|spy| spy.granted = None);
+    if with(|spy| spy.traps) {
+        let granted = crate::grants::granted(&load());
+        with(|spy| spy.granted = Some(granted));
+    }
+    load()
 }

@@ -6,7 +6,7 @@ use command_buffer::gl::*;
 use crate::rig::*;
 
 /// Fills the target with `lookup`, a GLSL expression of `image` and `uv`.
-fn sample(
+pub fn sample(
     rig: &mut Rig,
     kind: &str,
     lookup: &str,

@@ -1,8 +1,8 @@
-//! Commands that mark a point in the frame: debug groups, timers and fences.
+//! Commands that mark a point in the frame: debug groups, timers, queries and fences.
 
 use super::command;
 use crate::gl::error::ensure;
-use crate::gl::{Fence, Timer};
+use crate::gl::{Fence, OcclusionQuery, Timer};
 
 /// Every driver with debug groups nests this many, and takes names this long.
 const MAX_GROUP_DEPTH: u32 = 63;
@@ -23,9 +23,8 @@ command!(PushDebugGroup, |PushDebugGroup(name), backend| {
         LimitExceeded,
         "debug groups nest at most {MAX_GROUP_DEPTH} deep"
     );
-    backend
-        .driver
-        .push_debug_group(&name[..name.floor_char_boundary(MAX_GROUP_NAME)]);
+    let fitting = (0..=MAX_GROUP_NAME).rev().find_map(|end| name.get(..end));
+    backend.driver.push_debug_group(fitting.unwrap_or_default());
     ensure!(
         name.len() <= MAX_GROUP_NAME,
         LimitExceeded,
@@ -69,6 +68,29 @@ pub struct EndTimer(pub Timer);
 command!(EndTimer, |EndTimer(timer), backend| {
     backend.interrupt()?;
     backend.timers.end(&mut backend.driver, *timer)
+});
+
+/// Starts to count the samples that draws get past the depth and stencil tests. One such query
+/// runs at a time, and it must end within the frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BeginOcclusion(pub OcclusionQuery);
+
+command!(BeginOcclusion, |BeginOcclusion(query), backend| {
+    backend.interrupt()?;
+    let occlusions = &mut backend.resources.occlusions;
+    occlusions.begin(&mut backend.driver, *query)
+});
+
+/// Stops an occlusion query.
+/// [`Backend::occlusion_result`](crate::gl::Backend::occlusion_result) has its result a frame or
+/// two later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EndOcclusion(pub OcclusionQuery);
+
+command!(EndOcclusion, |EndOcclusion(query), backend| {
+    backend.interrupt()?;
+    let occlusions = &mut backend.resources.occlusions;
+    occlusions.end(&mut backend.driver, *query)
 });
 
 /// Places a fence, which signals when the GPU has finished everything before it.

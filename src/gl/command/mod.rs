@@ -1,5 +1,6 @@
 //! The commands that the backend runs.
 
+pub(super) mod clear;
 pub(super) mod draw;
 pub(super) mod marker;
 pub(super) mod pass;

@@ -1,8 +1,9 @@
-//! Render passes and clears.
+//! Render passes.
 
+use crate::frame::ClipDepth;
 use crate::gl::draw::state::Bindings;
-use crate::gl::error::{Result, ensure};
-use crate::gl::{Backend, Buffer, Format, Rect, Sampler, Target, Texture};
+use crate::gl::error::Result;
+use crate::gl::{Backend, Buffer, Clear, Discard, Rect, Sampler, Target, Texture};
 
 /// Directs the draws that follow to a target, and binds what they all share.
 ///
@@ -26,6 +27,21 @@ pub struct BeginPass {
     viewport: Option<Rect>,
     clear: Option<Clear>,
     bindings: Bindings,
+    options: PassOptions,
+}
+
+/// What the backend keeps of a pass, beside its layer of state.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::gl) struct PassOptions {
+    pub zero_to_one: bool,
+    discard: Option<Discard>,
+}
+
+impl PassOptions {
+    pub const NONE: Self = Self {
+        zero_to_one: false,
+        discard: None,
+    };
 }
 
 impl BeginPass {
@@ -36,6 +52,7 @@ impl BeginPass {
             viewport: None,
             clear: None,
             bindings: Bindings::NONE,
+            options: PassOptions::NONE,
         }
     }
 
@@ -45,6 +62,22 @@ impl BeginPass {
             clear: Some(clear),
             ..self
         }
+    }
+
+    /// Discards attachments when the pass ends, after any [`Blit`](crate::gl::Blit) within it.
+    pub const fn discard(mut self, discard: Discard) -> Self {
+        self.options.discard = Some(discard);
+        self
+    }
+
+    /// Names the depths that the pass's projections give; GL's own are -1 to 1.
+    ///
+    /// The others reach the depth buffer unchanged, which reversed depth needs for its precision.
+    /// They need [`Capabilities::clip_control`](crate::gl::Capabilities::clip_control). For
+    /// reversed depth, also clear to 0 and test with `Compare::Greater`.
+    pub const fn clip_depth(mut self, depth: ClipDepth) -> Self {
+        self.options.zero_to_one = !matches!(depth, ClipDepth::NegativeOneToOne);
+        self
     }
 
     /// Draws into a rectangle of the target.
@@ -69,6 +102,8 @@ impl BeginPass {
 
     fn begin(&self, backend: &mut Backend) -> Result {
         backend.interrupt()?;
+        backend.end_pass()?;
+        backend.pass.zero_to_one = self.options.zero_to_one;
         // Even a faulty pass ends the last one, so that its draws cannot land on another target.
         backend
             .layers
@@ -76,114 +111,26 @@ impl BeginPass {
         backend.resources.targets.get(self.target.0)?;
         self.clear
             .map_or(Ok(()), |clear| backend.clear(self.target, &clear))?;
+        if let Some(discard) = self.options.discard {
+            backend.check_discard(self.target, discard)?;
+            backend.pass.discard = Some(discard);
+        }
+        backend.driver.check_clip_depth(self.options.zero_to_one)?;
         self.bindings.check()
     }
 }
 
 super::command!(BeginPass, |pass, backend| pass.begin(backend));
 
-/// Clears the pass's target, whatever masks and scissor the draws around it have.
-///
-/// Values for attachments that the target lacks are ignored.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[must_use]
-pub struct Clear {
-    color: Option<[f32; 4]>,
-    attachment: Option<u32>,
-    depth: Option<f32>,
-    stencil: Option<u8>,
-    region: Option<Rect>,
-}
-
-impl Clear {
-    /// Clears nothing yet.
-    pub const fn new() -> Self {
-        Self {
-            color: None,
-            attachment: None,
-            depth: None,
-            stencil: None,
-            region: None,
-        }
-    }
-
-    /// Clears every colour attachment. The colour is linear, as a shader's would be.
-    pub const fn color(self, color: [f32; 4]) -> Self {
-        Self {
-            color: Some(color),
-            ..self
-        }
-    }
-
-    /// Gives the colour to this attachment alone.
-    pub const fn attachment(self, index: u32) -> Self {
-        Self {
-            attachment: Some(index),
-            ..self
-        }
-    }
-
-    /// Clears depth; 1 is farthest.
-    pub const fn depth(self, depth: f32) -> Self {
-        Self {
-            depth: Some(depth),
-            ..self
-        }
-    }
-
-    /// Clears the stencil.
-    pub const fn stencil(self, stencil: u8) -> Self {
-        Self {
-            stencil: Some(stencil),
-            ..self
-        }
-    }
-
-    /// Clears only what lies in a rectangle.
-    pub const fn region(self, region: Rect) -> Self {
-        Self {
-            region: Some(region),
-            ..self
-        }
-    }
-}
-
-super::command!(Clear, |clear, backend| backend
-    .clear(backend.pass_target()?, clear));
-
 impl Backend {
-    pub(in crate::gl) fn clear(&mut self, target: Target, clear: &Clear) -> Result {
-        self.interrupt()?;
-        let target = self.resources.targets.get(target.0)?;
-        target.check(&self.resources.textures)?;
-        if let Some(index) = clear.attachment {
-            ensure!(
-                (index as usize) < target.colors.len(),
-                OutOfRange,
-                "the target has no colour attachment {index}"
-            );
-        }
-        if target.is_empty() {
-            return Ok(());
-        }
-        self.driver
-            .draw_to(target.framebuffer.as_ref(), target.is_srgb());
-        self.driver
-            .set_scissor(clear.region.map(|region| region.clipped(target.size)));
-        for (index, attached) in (0..).zip(&target.colors) {
-            if let Some(color) = clear
-                .color
-                .filter(|_| clear.attachment.is_none_or(|only| only == index))
-            {
-                self.driver.clear_color(index, attached.format, color);
+    /// Makes the discard that the pass asked for, unless its target is gone.
+    pub(in crate::gl) fn end_pass(&mut self) -> Result {
+        let options = core::mem::replace(&mut self.pass, PassOptions::NONE);
+        match options.discard.zip(self.layers.target) {
+            Some((discard, target)) if self.resources.targets.get(target.0).is_ok() => {
+                self.discard(target, discard)
             }
+            _ => Ok(()),
         }
-        if let Some(attached) = &target.depth {
-            let stencil = clear
-                .stencil
-                .filter(|_| attached.format == Format::Depth24Stencil8);
-            self.driver.clear_depth_stencil(clear.depth, stencil);
-        }
-        Ok(())
     }
 }

@@ -4,7 +4,8 @@ use crate::gl::driver::{Surface, zeroed};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Class;
 use crate::gl::resource::{Resources, buffer::View};
-use crate::gl::{Backend, Buffer, Rect, Target, TextureImage};
+use crate::gl::warning::Warning;
+use crate::gl::{Backend, Buffer, Format, Rect, Target, TextureImage};
 use alloc::vec::Vec;
 use bytemuck::Pod;
 
@@ -73,8 +74,9 @@ impl TargetImage {
 
     fn readable<'a>(&self, resources: &'a Resources) -> Result<Surface<'a>> {
         let side = self.side(resources, false)?;
+        // GL resolves the window by itself.
         ensure!(
-            side.samples == 1,
+            side.samples == 1 || side.surface.framebuffer.is_none(),
             InvalidUse,
             "a multisampled target cannot be read; blit it to a plain one"
         );
@@ -92,7 +94,8 @@ struct Side<'a> {
 
 /// Copies pixels from one target to another, scaling them to fit, or resolves a multisampled one.
 ///
-/// A resolve needs the same format and rectangle on both sides.
+/// A resolve needs the same format and rectangle on both sides. Colours are converted between sRGB
+/// and linear formats, surely so with [`Capabilities::srgb_blits`](crate::gl::Capabilities::srgb_blits).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Blit {
@@ -140,15 +143,30 @@ impl Blit {
         let exact = [from, to]
             .iter()
             .any(|side| !matches!(side.format.class(), Class::Normalized | Class::Float));
-        // These are the rules of GLES, which are the stricter.
+        // These are the rules of GLES, which are the stricter. But the user does not choose the
+        // window's format, so it has the freedom that desktop GL gives.
+        let lenient =
+            |side: &Surface<'_>| side.framebuffer.is_none() && !backend.driver.caps.api.is_gles();
+        let (free_to, free) = (lenient(&to), lenient(&from) || lenient(&to));
+        let spreads = destination.samples > 1;
+        let sizes = [from, to].map(|side| [side.rect.width, side.rect.height]);
+        let alike = from.format == to.format
+            || free
+                && [from, to]
+                    .iter()
+                    .all(|side| matches!(side.format, Format::Rgb8 | Format::Rgba8));
         for (wrong, fault) in [
-            (destination.samples > 1, "its destination is multisampled"),
+            (spreads && !free_to, "its destination is multisampled"),
+            (
+                spreads && (sizes[0] != sizes[1] || samples > 1 && samples != destination.samples),
+                "a multisampled window takes only its own size and samples",
+            ),
             (
                 samples > 1 && from.rect != to.rect,
                 "a resolve cannot move or scale",
             ),
             (
-                (samples > 1 || exact) && from.format != to.format,
+                (samples > 1 || exact) && !alike,
                 "the formats must be equal",
             ),
             (
@@ -169,7 +187,21 @@ impl Blit {
                 to.format
             );
         }
-        backend.driver.blit(&from, &to, self.linear);
+        let srgb = [from, to].map(|side| side.format == Format::Srgb8Alpha8);
+        let (sure, crosses) = (backend.driver.caps.srgb_blits, srgb[0] != srgb[1]);
+        // Older drivers may encode without decoding, so between sRGB images they copy the bytes.
+        backend
+            .driver
+            .blit(&from, &to, self.linear, crosses || srgb[0] && sure);
+        // GL has one switch for both sides, and it reaches a window that was meant to be linear.
+        let hidden = backend.window.is_some_and(|window| window.srgb_surface)
+            && [from, to]
+                .iter()
+                .zip(srgb)
+                .any(|(side, srgb)| side.framebuffer.is_none() && !srgb);
+        if crosses && (!sure || hidden) {
+            backend.warn(Warning::SrgbBlit);
+        }
         Ok(())
     }
 }
@@ -177,7 +209,7 @@ impl Blit {
 super::command!(Blit, |blit, backend| blit.copy(backend));
 
 /// Copies pixels into a buffer without waiting for the GPU, laid out as
-/// [`Backend::read_pixels`] gives them. Fetch them later with [`Backend::read_buffer`].
+/// [`Backend::read_pixels`] gives them. Fetch them with [`Backend::start_read`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ReadPixels {
     from: TargetImage,
@@ -206,8 +238,8 @@ super::command!(ReadPixels, |read, backend| {
 impl Backend {
     /// Waits for the GPU and reads pixels, bottom row first.
     ///
-    /// Each has four channels: of `f32` for float formats, of `u32` for integer ones, and of `u8`
-    /// for the others. `P` is one such channel or one pixel, as in `[u8; 4]`.
+    /// Each has four channels: of `f32` for float formats, of `i32` or `u32` for integer ones, and
+    /// of `u8` for the others. `P` is one such channel or one pixel, as in `[u8; 4]`.
     pub fn read_pixels<P: Pod>(&mut self, from: impl Into<TargetImage>) -> Result<Vec<P>> {
         self.settle()?;
         let surface = from.into().readable(&self.resources)?;

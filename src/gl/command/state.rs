@@ -2,8 +2,9 @@
 
 use crate::gl::draw::state::{CONSTANT_WORDS, Parts, checked_slot, checked_unit};
 use crate::gl::error::{Result, ensure};
+use crate::gl::extras::Field;
 use crate::gl::geometry::Items;
-use crate::gl::resource::buffer::View;
+use crate::gl::resource::{buffer::View, material::OwnState};
 use crate::gl::{
     Backend, BlendState, Buffer, ColorMask, Cull, DepthState, Program, Rect, Sampler, StencilState,
     Texture, Vertex, Winding,
@@ -12,19 +13,20 @@ use crate::{Command, MaterialId, MaterialPass, PassId};
 use bytemuck::Pod;
 
 macro_rules! setters {
-    ($($(#[$doc:meta])* $name:ident($value:ty) => $part:ident, $($field:ident).+;)*) => {$(
+    ($($(#[$doc:meta])* $name:ident($value:ident: $type:ty) => $part:ident, |$state:ident| $body:expr;)*) => {$(
         $(#[$doc])*
         ///
         /// It holds to the end of its chain, or for one draw when added by [`with`](crate::gl::Draw::with).
         #[derive(Clone, Copy, Debug, PartialEq)]
-        pub struct $name(pub $value);
+        pub struct $name(pub $type);
 
         impl Command<Backend> for $name {
             const __BUILT_IN: bool = true;
 
             #[inline]
             fn execute(&self, backend: &mut Backend) {
-                backend.layers.edit(Parts::$part).$($field).+ = self.0.into();
+                let ($value, $state) = (self.0, backend.layers.edit(Parts::$part));
+                $body;
             }
         }
     )*};
@@ -32,23 +34,84 @@ macro_rules! setters {
 
 setters! {
     /// Replaces the material's program. With no material, the rest of the state is a new material's.
-    UseProgram(Program) => PROGRAM, program;
+    UseProgram(program: Program) => PROGRAM, |state| state.program = Some(program);
     /// Replaces the pass's viewport.
-    SetViewport(Rect) => VIEWPORT, viewport;
+    SetViewport(rect: Rect) => VIEWPORT, |state| state.viewport = Some(rect);
     /// Limits draws to a rectangle.
-    SetScissor(Rect) => SCISSOR, scissor;
-    /// Replaces the material's depth state.
-    SetDepth(DepthState) => RENDER, render.depth;
+    SetScissor(rect: Rect) => SCISSOR, |state| state.scissor = Some(rect);
     /// Replaces the material's stencil state.
-    SetStencil(StencilState) => RENDER, render.stencil;
-    /// Replaces the material's blending.
-    SetBlend(BlendState) => RENDER, render.blend;
+    SetStencil(stencil: StencilState) => RENDER, |state| state.render.stencil = stencil;
+    /// Replaces the material's blending, for every attachment.
+    SetBlend(blend: BlendState) => RENDER, |state| {
+        state.render.blend = blend;
+        state.render.extras.drop_own_blends();
+    };
     /// Replaces the material's culling.
-    SetCull(Cull) => RENDER, render.cull;
+    SetCull(cull: Cull) => RENDER, |state| state.render.cull = cull;
     /// Replaces the material's winding.
-    SetWinding(Winding) => RENDER, render.winding;
-    /// Replaces the material's colour mask.
-    SetColorMask(ColorMask) => RENDER, render.color_mask;
+    SetWinding(winding: Winding) => RENDER, |state| state.render.winding = winding;
+    /// Replaces the material's colour mask, for every attachment.
+    SetColorMask(mask: ColorMask) => RENDER, |state| {
+        state.render.color_mask = mask;
+        state.render.extras.drop_own_masks();
+    };
+    /// Replaces the material's [alpha to coverage](crate::gl::Material::alpha_to_coverage).
+    SetAlphaToCoverage(on: bool) => RENDER, |state| state.render.extras.set(Field::ALPHA_TO_COVERAGE, on);
+    /// Replaces the material's [wireframe](crate::gl::Material::wireframe).
+    SetWireframe(on: bool) => RENDER, |state| state.render.extras.set(Field::WIREFRAME, on);
+}
+
+/// Replaces the material's depth state.
+///
+/// It holds to the end of its chain, or for one draw when added by [`with`](crate::gl::Draw::with).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SetDepth(pub DepthState);
+
+impl Command<Backend> for SetDepth {
+    const __BUILT_IN: bool = true;
+
+    #[inline]
+    fn execute(&self, backend: &mut Backend) {
+        backend.layers.edit(Parts::RENDER).render.depth = self.0;
+        if backend.validation {
+            backend.check_chosen_depth(self.0);
+        }
+    }
+}
+
+/// Replaces the [blending of one attachment](crate::gl::Material::attachment_blend).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SetAttachmentBlend(OwnState);
+
+impl SetAttachmentBlend {
+    /// `attachment` is the location of the fragment shader's output.
+    pub const fn new(attachment: u32, blend: BlendState) -> Self {
+        Self(OwnState::Blend(attachment, blend))
+    }
+}
+
+super::command!(SetAttachmentBlend, |this, backend| backend
+    .set_own_state(this.0));
+
+/// Replaces the [colour mask of one attachment](crate::gl::Material::attachment_color_mask).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SetAttachmentColorMask(OwnState);
+
+impl SetAttachmentColorMask {
+    /// `attachment` is the location of the fragment shader's output.
+    pub const fn new(attachment: u32, mask: ColorMask) -> Self {
+        Self(OwnState::Mask(attachment, mask))
+    }
+}
+
+super::command!(SetAttachmentColorMask, |this, backend| backend
+    .set_own_state(this.0));
+
+impl Backend {
+    fn set_own_state(&mut self, state: OwnState) -> Result {
+        let extras = &mut self.layers.edit(Parts::RENDER).render.extras;
+        self.driver.add_own_state(extras, state)
+    }
 }
 
 /// Names the material, where the key does not. It replaces the program and all render state, so

@@ -32,6 +32,8 @@ impl Parts {
     pub const CONSTANTS: Self = Self(1 << 37);
     /// Not a part: GL may no longer have what the last draw set, or a handle may have gone stale.
     pub const STALE: Self = Self(1 << 38);
+    /// Not a part: a command has set state since the last draw.
+    pub const UNUSED: Self = Self(1 << 39);
     pub const ALL: Self = Self(Self::TEXTURES.0 | Self::UNIFORMS.0 | 0x7f << 32);
 
     #[inline]
@@ -347,7 +349,7 @@ impl Layers {
     #[inline]
     pub fn edit(&mut self, parts: Parts) -> &mut DrawState {
         self.overridden |= parts;
-        self.dirty |= parts;
+        self.dirty |= parts | Parts::UNUSED;
         &mut self.wanted
     }
 
@@ -368,7 +370,9 @@ impl Layers {
 
     pub fn return_to(&mut self, Overrides(parts, state): &Overrides) {
         self.restore();
-        self.edit(*parts).copy(state, *parts);
+        self.overridden = *parts;
+        self.dirty |= *parts;
+        self.wanted.copy(state, *parts);
     }
 
     /// The parts that the next draw must set, which count as set from now on.

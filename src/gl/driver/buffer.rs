@@ -51,6 +51,8 @@ pub struct GlBuffer {
     pub object: Object<glow::Buffer>,
     /// Zero after the driver has failed to give it new storage.
     size: Cell<u32>,
+    /// Bytes after `size`, which only the padding of a uniform block reaches.
+    slack: u32,
     persistent: Option<NonNull<u8>>,
 }
 
@@ -65,6 +67,12 @@ pub struct Span<'a> {
 impl GlBuffer {
     pub fn size(&self) -> u32 {
         self.size.get()
+    }
+
+    /// The size that GL knows.
+    #[inline]
+    pub(super) fn room(&self) -> u32 {
+        self.size() + self.slack
     }
 
     #[inline]
@@ -139,19 +147,36 @@ impl Driver {
         self.own(unsafe { self.gl.create_buffer() })
     }
 
+    /// How much a buffer needs beyond `size`, so that a block which ends with it can be padded.
+    fn slack(&self, size: u32) -> u32 {
+        let aligned = self.caps.uniform_alignment.is_multiple_of(16);
+        let slack = if aligned {
+            size.next_multiple_of(16) - size
+        } else {
+            16
+        };
+        slack.min(MAX_BYTES - size)
+    }
+
     pub fn create_buffer(&mut self, data: &[u8], access: Access) -> Result<GlBuffer> {
-        let object = self.name_buffer()?;
         let size = checked_size(data.len() as u64, 1)?;
+        if self.slack(size) > 0 {
+            let buffer = self.reserve_buffer(size, access)?;
+            self.write_buffer(buffer.whole(), data)?;
+            return self.check().map(|()| buffer);
+        }
+        let object = self.name_buffer()?;
         self.edit(&object);
         // SAFETY: glow passes the slice's length, which fits an `i32`.
-        unsafe {
-            self.gl
+        self.allocate(|driver| unsafe {
+            driver
+                .gl
                 .buffer_data_u8_slice(COPY_WRITE_BUFFER, data, access as u32)
-        };
-        self.check()?;
+        })?;
         Ok(GlBuffer {
             object,
             size: Cell::new(size),
+            slack: 0,
             persistent: None,
         })
     }
@@ -172,18 +197,21 @@ impl Driver {
         let mut buffer = GlBuffer {
             object,
             size: Cell::new(size),
+            slack: self.slack(size),
             persistent: None,
         };
         if access != Access::Persistent {
             return self.orphan(&buffer, access).map(|()| buffer);
         }
         self.edit(&buffer.object);
+        let (target, room, flags) = (COPY_WRITE_BUFFER, buffer.room() as i32, access as u32);
         // SAFETY: no data is passed. Callers ask for this only if the driver has buffer storage.
-        unsafe {
-            self.gl
-                .buffer_storage(COPY_WRITE_BUFFER, size as i32, None, access as u32)
-        };
-        self.check()?;
+        self.allocate(|driver| unsafe {
+            match driver.functions.buffer_storage {
+                Some(call) => call(target, room as isize, core::ptr::null(), flags),
+                None => driver.gl.buffer_storage(target, room, None, flags),
+            }
+        })?;
         buffer.persistent = Some(self.map(buffer.whole(), access as u32)?);
         Ok(buffer)
     }
@@ -192,11 +220,12 @@ impl Driver {
     pub fn orphan(&mut self, buffer: &GlBuffer, access: Access) -> Result {
         self.edit(&buffer.object);
         // SAFETY: takes no pointer.
-        unsafe {
-            self.gl
-                .buffer_data_size(COPY_WRITE_BUFFER, buffer.size() as i32, access as u32)
-        };
-        self.check().inspect_err(|_| buffer.size.set(0))
+        self.allocate(|driver| unsafe {
+            driver
+                .gl
+                .buffer_data_size(COPY_WRITE_BUFFER, buffer.room() as i32, access as u32)
+        })
+        .inspect_err(|_| buffer.size.set(0))
     }
 
     /// # Safety
@@ -215,6 +244,7 @@ impl Driver {
         Ok(GlBuffer {
             object,
             size: Cell::new(size.max(0) as u32),
+            slack: 0,
             persistent: None,
         })
     }
@@ -260,7 +290,7 @@ impl Driver {
 
     /// As [`map_for_writing`](Self::map_for_writing), where only the start may be written.
     pub(super) fn map_for_appending(&mut self, span: Span<'_>) -> Result<NonNull<u8>> {
-        self.map(span, OVERWRITE | glow::MAP_FLUSH_EXPLICIT_BIT)
+        self.map_once(span, OVERWRITE | glow::MAP_FLUSH_EXPLICIT_BIT)
     }
 
     /// Ends such a mapping, whose first `len` bytes were written.
@@ -274,7 +304,16 @@ impl Driver {
         self.unmap(buffer);
     }
 
+    /// A driver that is short of memory or of addresses may have some once the GPU is idle.
     fn map(&mut self, span: Span<'_>, flags: u32) -> Result<NonNull<u8>> {
+        self.map_once(span, flags).or_else(|_| {
+            self.alive()?;
+            self.finish();
+            self.map_once(span, flags)
+        })
+    }
+
+    fn map_once(&mut self, span: Span<'_>, flags: u32) -> Result<NonNull<u8>> {
         self.edit(&span.buffer.object);
         // SAFETY: takes no pointer.
         let memory = unsafe {
@@ -326,12 +365,16 @@ impl Driver {
         Ok(())
     }
 
-    /// Reads through a copy, since the buffer itself may be mapped already.
-    pub fn read_buffer(&mut self, span: Span<'_>) -> Result<Vec<u8>> {
-        let mut bytes = zeroed::<u8>(span.len as usize)?;
-        if span.len > 0 {
-            let copy = self.reserve_buffer(span.len, Access::ReadBack)?;
-            self.copy_buffer(span, copy.whole())?;
+    /// Has the GPU copy bytes to be read, since the buffer itself may be mapped or in use.
+    pub fn copy_for_reading(&mut self, span: Span<'_>) -> Result<GlBuffer> {
+        let copy = self.reserve_buffer(span.len, Access::ReadBack)?;
+        self.copy_buffer(span, copy.whole()).map(|()| copy)
+    }
+
+    /// Reads such a copy, and waits for it if need be.
+    pub fn read_copy(&mut self, copy: &GlBuffer) -> Result<Vec<u8>> {
+        let mut bytes = zeroed::<u8>(copy.size() as usize)?;
+        if !bytes.is_empty() {
             let memory = self.map(copy.whole(), glow::MAP_READ_BIT)?;
             // SAFETY: `memory` is mapped for reading, and as long as `bytes`.
             unsafe {
@@ -339,44 +382,8 @@ impl Driver {
                     .as_ptr()
                     .copy_to_nonoverlapping(bytes.as_mut_ptr(), bytes.len())
             };
-            self.unmap(&copy);
+            self.unmap(copy);
         }
         Ok(bytes)
-    }
-
-    /// Binds the start of `span` to a block of `size` bytes.
-    #[inline]
-    pub fn bind_uniforms(&mut self, slot: usize, span: Span<'_>, size: u32) -> Result {
-        let (
-            Span {
-                buffer,
-                offset,
-                len,
-            },
-            alignment,
-        ) = (span, self.caps.uniform_alignment);
-        ensure!(
-            len >= size,
-            LayoutMismatch,
-            "the block in uniform slot {slot} needs {size} bytes, and its buffer range has {len}; pad the type as std140 does"
-        );
-        ensure!(
-            offset.is_multiple_of(alignment),
-            Misaligned,
-            "uniform slot {slot} is bound at byte {offset}, which is no multiple of {alignment}; use `create_uniform_buffer` or `allocate_uniforms`"
-        );
-        set!(
-            self,
-            self.cache.buffers.uniforms[slot],
-            (buffer.object.serial, offset, size),
-            bind_buffer_range(
-                glow::UNIFORM_BUFFER,
-                slot as u32,
-                Some(buffer.object.name),
-                offset as i32,
-                size as i32
-            )
-        );
-        Ok(())
     }
 }

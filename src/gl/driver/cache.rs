@@ -2,7 +2,7 @@
 
 use super::object::Serial;
 use super::render_state::RenderCache;
-use super::{Driver, IndexWidth, InputValue, TEXTURE_UNITS, UNIFORM_SLOTS};
+use super::{Driver, IndexWidth, InputValue, TEXTURE_UNITS, TextureKind, UNIFORM_SLOTS};
 use crate::gl::layout::LOCATIONS;
 use glow::HasContext;
 
@@ -21,7 +21,8 @@ impl Disturbs {
     pub const TEXTURES: Self = Self(4);
     /// The bound framebuffers.
     pub const FRAMEBUFFERS: Self = Self(8);
-    /// Viewport, scissor, masks, depth, stencil, blending, and every `glEnable` switch.
+    /// Viewport, scissor, masks, depth, stencil, blending, polygon mode, clip control, and every
+    /// `glEnable` switch.
     pub const RENDER_STATE: Self = Self(16);
     /// Anything.
     pub const ALL: Self = Self(31);
@@ -64,6 +65,7 @@ pub(super) struct BufferCache {
     pub pack: Binding,
     pub unpack: Binding,
     pub uniforms: [Option<(Serial, u32, u32)>; UNIFORM_SLOTS],
+    pub filler: Option<Serial>,
     /// What each location reads while it is not enabled, if its bit is in `known_inputs`.
     pub inputs: [Option<InputValue>; LOCATIONS as usize],
     pub known_inputs: u32,
@@ -73,7 +75,7 @@ pub(super) struct BufferCache {
 pub(super) struct TextureCache {
     pub active_unit: Option<u32>,
     /// For each unit and kind of texture.
-    pub bound: [[Option<Serial>; 3]; TEXTURE_UNITS],
+    pub bound: [[Option<Serial>; TextureKind::COUNT]; TEXTURE_UNITS],
     pub samplers: [Binding; TEXTURE_UNITS],
     /// The row alignment, with every other pixel-store setting at zero.
     pub row_alignment: Option<i32>,

@@ -56,10 +56,46 @@ pub struct Capabilities {
     pub debug: bool,
     /// GPU timers work. Without it, they never have a result.
     pub timers: bool,
+    /// glow can read their results as 64 bits.
+    pub(super) wide_timers: bool,
     /// Float formats can be drawn to.
     pub float_targets: bool,
     /// Textures of 32-bit floats can be filtered.
     pub float_filtering: bool,
+    /// Textures can be BC1 to BC3. [`supports`](Self::supports) answers for any format.
+    pub s3tc: bool,
+    /// Textures can be the sRGB forms of BC1 to BC3.
+    pub s3tc_srgb: bool,
+    /// Textures can be BC4 and BC5.
+    pub rgtc: bool,
+    /// Textures can be BC6H and BC7.
+    pub bptc: bool,
+    /// Textures can be ETC2 and EAC.
+    pub etc2: bool,
+    /// Textures can be ASTC, of low dynamic range.
+    pub astc: bool,
+    /// Samplers can have a [border colour](crate::gl::SamplerDesc::border).
+    pub border_color: bool,
+    /// Passes can take [clip depths](crate::gl::BeginPass::clip_depth) from 0 to 1.
+    pub clip_control: bool,
+    /// Depth can be [clamped](crate::gl::DepthState::clamped).
+    pub depth_clamp: bool,
+    /// Each colour attachment can have its own blending.
+    pub attachment_blending: bool,
+    /// Each colour attachment can have its own mask.
+    pub attachment_masks: bool,
+    /// Triangles can be drawn as their edges.
+    pub wireframe: bool,
+    /// Attachments can be [discarded](crate::gl::Discard).
+    pub discard: bool,
+    /// Occlusion queries can [count](crate::gl::Occlusion::Count) samples.
+    pub sample_counts: bool,
+    /// Blits surely convert between sRGB and linear. Without it, that is up to the driver.
+    pub srgb_blits: bool,
+    /// How many of `gl_ClipDistance` a program can write: 8, or 0.
+    pub max_clip_distances: u32,
+    /// The longest side of a 3D texture.
+    pub max_3d_size: u32,
     /// What the offset of a uniform block is a multiple of, in bytes.
     pub uniform_alignment: u32,
     /// The largest uniform block, in bytes.
@@ -107,6 +143,12 @@ impl Capabilities {
             gl.get_parameter_i32_slice(glow::MAX_VIEWPORT_DIMS, &mut viewport);
             gl.get_parameter_string(glow::RENDERER)
         };
+        let (gles, gles_3_2) = (api.is_gles(), api.is_gles() && (major, minor) >= (3, 2));
+        // In Mesa a core function and an extension's twin are one, so glow may pick either.
+        let twins = version.vendor_info.contains("Mesa");
+        let s3tc = has("GL_EXT_texture_compression_s3tc");
+        let clip_distances =
+            !gles || has("GL_EXT_clip_cull_distance") || has("GL_ANGLE_clip_cull_distance");
         let anisotropy = desktop((4, 6)) || has("GL_EXT_texture_filter_anisotropic");
         let base_instance =
             desktop((4, 2)) || has("GL_ARB_base_instance") || functions.has_base_instance();
@@ -117,17 +159,43 @@ impl Capabilities {
             renderer,
             buffer_storage: desktop((4, 4))
                 || has("GL_ARB_buffer_storage")
-                || has("GL_EXT_buffer_storage"),
+                || has("GL_EXT_buffer_storage") && (twins || functions.buffer_storage.is_some()),
             base_instance,
             base_vertex: !api.is_gles() || (major, minor) >= (3, 2),
             multi_draw: base_instance && functions.has_indirect(),
             primitive_restart: fixed_restart_index || functions.primitive_restart_index.is_some(),
             fixed_restart_index,
-            debug: gl.supports_debug(),
-            // Before 4.5, glow reads query results through these extensions' function.
-            timers: desktop((4, 5))
-                || has("GL_EXT_timer_query")
-                || has("GL_EXT_disjoint_timer_query"),
+            debug: gl.supports_debug() && (!gles || gles_3_2 || twins || functions.has_debug()),
+            timers: !gles || has("GL_EXT_disjoint_timer_query"),
+            // Before 4.5, glow may take this extension's function.
+            wide_timers: desktop((4, 5)) || !gles && has("GL_EXT_timer_query"),
+            s3tc,
+            s3tc_srgb: s3tc && has("GL_EXT_texture_sRGB")
+                || has("GL_EXT_texture_compression_s3tc_srgb"),
+            rgtc: !gles || has("GL_EXT_texture_compression_rgtc"),
+            bptc: desktop((4, 2))
+                || has("GL_ARB_texture_compression_bptc")
+                || has("GL_EXT_texture_compression_bptc"),
+            etc2: gles || desktop((4, 3)) || has("GL_ARB_ES3_compatibility"),
+            astc: gles_3_2 || has("GL_KHR_texture_compression_astc_ldr"),
+            border_color: !gles
+                || gles_3_2
+                || has("GL_EXT_texture_border_clamp")
+                || has("GL_OES_texture_border_clamp"),
+            clip_control: functions.clip_control.is_some(),
+            depth_clamp: !gles || has("GL_EXT_depth_clamp"),
+            attachment_blending: desktop((4, 0))
+                || gles_3_2
+                || functions.has_attachment_blending()
+                    && (!gles || functions.has_attachment_switches()),
+            attachment_masks: !gles || gles_3_2 || functions.color_mask_for.is_some(),
+            wireframe: !gles,
+            discard: gles || desktop((4, 3)) || has("GL_ARB_invalidate_subdata"),
+            sample_counts: !gles,
+            srgb_blits: gles || desktop((4, 4)),
+            // Every driver that has any has this many.
+            max_clip_distances: if clip_distances { 8 } else { 0 },
+            max_3d_size: limit(glow::MAX_3D_TEXTURE_SIZE),
             float_targets: !api.is_gles()
                 || (major, minor) >= (3, 2)
                 || has("GL_EXT_color_buffer_float"),

@@ -1,5 +1,6 @@
 //! Framebuffers: attaching, clearing, blitting and reading back.
 
+use super::window::OBJECT_POINTS;
 use super::{COLOR_ATTACHMENTS, Driver, GlTexture, Object, Span, cache::set, checked_size};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Class;
@@ -136,21 +137,22 @@ impl Driver {
         samples: u32,
     ) -> Result<Object<glow::Renderbuffer>> {
         let (target, [width, height]) = (glow::RENDERBUFFER, size.map(|side| side as i32));
+        let (samples, internal) = (samples as i32, format.info().internal);
         // SAFETY: no call takes a pointer.
         unsafe {
             let image = self.own(self.gl.create_renderbuffer())?;
             self.gl.bind_renderbuffer(target, Some(image.name));
-            self.gl.renderbuffer_storage_multisample(
-                target,
-                samples as i32,
-                format.info().internal,
-                width,
-                height,
-            );
+            let made = self.allocate(|driver| {
+                driver
+                    .gl
+                    .renderbuffer_storage_multisample(target, samples, internal, width, height)
+            });
+            self.alive()?;
+            self.gl.bind_renderbuffer(target, None);
+            made?;
             self.gl
                 .framebuffer_renderbuffer(DRAW_FRAMEBUFFER, point.0, target, Some(image.name));
-            self.gl.bind_renderbuffer(target, None);
-            self.check().map(|()| image)
+            Ok(image)
         }
     }
 
@@ -168,19 +170,56 @@ impl Driver {
         )))
     }
 
-    pub fn clear_color(&mut self, index: u32, format: Format, color: [f32; 4]) {
+    /// The format holds each value of `color`.
+    pub fn clear_color(&mut self, index: u32, format: Format, color: [f64; 4]) {
         self.set_color_mask(ColorMask::ALL);
+        let (gl, buffer) = (&self.gl, glow::COLOR);
         // SAFETY: a colour has the four values that the calls read.
         unsafe {
             match format.class() {
-                Class::Uint => self.gl.clear_buffer_u32_slice(
-                    glow::COLOR,
-                    index,
-                    &color.map(|value| value as u32),
-                ),
-                _ => self.gl.clear_buffer_f32_slice(glow::COLOR, index, &color),
+                // There Mesa's `glClearBuffer` does nothing.
+                _ if self.single_buffered && self.cache.framebuffers[0] == Some(None) => {
+                    let [red, green, blue, alpha] = color.map(|v| v as f32);
+                    gl.clear_color(red, green, blue, alpha);
+                    gl.clear(glow::COLOR_BUFFER_BIT);
+                }
+                Class::Int => gl.clear_buffer_i32_slice(buffer, index, &color.map(|v| v as i32)),
+                Class::Uint => gl.clear_buffer_u32_slice(buffer, index, &color.map(|v| v as u32)),
+                _ => gl.clear_buffer_f32_slice(buffer, index, &color.map(|v| v as f32)),
             }
         }
+    }
+
+    /// Only called if the driver can discard. There are at most 8 `colors`.
+    pub fn discard(
+        &mut self,
+        framebuffer: Option<&Framebuffer>,
+        colors: impl Iterator<Item = u32>,
+        depth: bool,
+        stencil: bool,
+    ) {
+        self.bind_framebuffer(DRAW_FRAMEBUFFER, framebuffer);
+        let [first, depth_name, stencil_name] = if framebuffer.is_none() && !self.draws_to_object()
+        {
+            [glow::COLOR, glow::DEPTH, glow::STENCIL]
+        } else {
+            OBJECT_POINTS
+        };
+        let wanted = colors
+            .map(|index| first + index)
+            .chain(depth.then_some(depth_name))
+            .chain(stencil.then_some(stencil_name));
+        let mut names = [glow::NONE; COLOR_ATTACHMENTS + 2];
+        let count = names
+            .iter_mut()
+            .zip(wanted)
+            .map(|(name, wanted)| *name = wanted)
+            .count();
+        // SAFETY: glow passes the slice's length.
+        unsafe {
+            self.gl
+                .invalidate_framebuffer(DRAW_FRAMEBUFFER, &names[..count])
+        };
     }
 
     pub fn clear_depth_stencil(&mut self, depth: Option<f32>, stencil: Option<u8>) {
@@ -206,17 +245,15 @@ impl Driver {
         }
     }
 
-    pub fn blit(&mut self, from: &Surface<'_>, to: &Surface<'_>, linear: bool) {
+    /// With `convert`, sRGB colours are decoded and encoded. GLES always does that.
+    pub fn blit(&mut self, from: &Surface<'_>, to: &Surface<'_>, linear: bool, convert: bool) {
         let mask = match from.format.class() {
             Class::Depth => glow::DEPTH_BUFFER_BIT,
             Class::DepthStencil => glow::DEPTH_BUFFER_BIT | glow::STENCIL_BUFFER_BIT,
             _ => glow::COLOR_BUFFER_BIT,
         };
         self.read_from(from);
-        self.draw_to(
-            to.framebuffer,
-            [from.format, to.format].contains(&Format::Srgb8Alpha8),
-        );
+        self.draw_to(to.framebuffer, convert);
         self.set_scissor(None);
         if to.colors > 1 {
             self.set_draw_buffers(to.colors, |index| index == to.index);

@@ -15,6 +15,10 @@ pub(super) type Offset = usize;
 /// What makes a context have a function.
 enum Grant {
     Gl(u32, u32),
+    Gles(u32, u32),
+    /// An extension of both APIs, whose functions have other names in each.
+    OnGl(&'static str),
+    OnGles(&'static str),
     Extension(&'static str),
 }
 
@@ -25,16 +29,21 @@ impl Grant {
             Self::Gl(major, minor) => {
                 !version.is_embedded && (version.major, version.minor) >= (major, minor)
             }
+            Self::Gles(major, minor) => {
+                version.is_embedded && (version.major, version.minor) >= (major, minor)
+            }
+            Self::OnGl(name) => !version.is_embedded && Self::Extension(name).holds(gl),
+            Self::OnGles(name) => version.is_embedded && Self::Extension(name).holds(gl),
             Self::Extension(name) => gl.supported_extensions().contains(name),
         }
     }
 }
 
 macro_rules! functions {
-    ($($field:ident($($argument:ty),*) { $($name:literal if $($grant:expr),+;)+ })*) => {
+    ($($field:ident($($argument:ty),*) $(-> $result:ty)? { $($name:literal if $($grant:expr),+;)+ })*) => {
         #[derive(Default)]
         pub(super) struct Functions {
-            $(pub $field: Option<unsafe extern "system" fn($($argument),*)>,)*
+            $(pub $field: Option<unsafe extern "system" fn($($argument),*) $(-> $result)?>,)*
         }
 
         impl Functions {
@@ -49,7 +58,7 @@ macro_rules! functions {
                     let address = granted.map(|(name, _)| loader(name)).find(|address| !address.is_null());
                     // SAFETY: the caller's promise, and the signature is the specification's.
                     address.map(|address| unsafe {
-                        core::mem::transmute::<*const c_void, unsafe extern "system" fn($($argument),*)>(address)
+                        core::mem::transmute::<*const c_void, unsafe extern "system" fn($($argument),*) $(-> $result)?>(address)
                     })
                 },)*}
             }
@@ -82,9 +91,71 @@ functions! {
     primitive_restart_index(u32) {
         c"glPrimitiveRestartIndex" if Gl(3, 3);
     }
+    clip_control(u32, u32) {
+        c"glClipControl" if Gl(4, 5), Extension("GL_ARB_clip_control");
+        c"glClipControlEXT" if Extension("GL_EXT_clip_control");
+    }
+    // glow has only the core names of these five.
+    enable_for(u32, u32) {
+        c"glEnableiOES" if Extension("GL_OES_draw_buffers_indexed");
+        c"glEnableiEXT" if Extension("GL_EXT_draw_buffers_indexed");
+    }
+    disable_for(u32, u32) {
+        c"glDisableiOES" if Extension("GL_OES_draw_buffers_indexed");
+        c"glDisableiEXT" if Extension("GL_EXT_draw_buffers_indexed");
+    }
+    color_mask_for(u32, u8, u8, u8, u8) {
+        c"glColorMaskiOES" if Extension("GL_OES_draw_buffers_indexed");
+        c"glColorMaskiEXT" if Extension("GL_EXT_draw_buffers_indexed");
+    }
+    blend_factors_for(u32, u32, u32, u32, u32) {
+        c"glBlendFuncSeparateiARB" if Extension("GL_ARB_draw_buffers_blend");
+        c"glBlendFuncSeparateiOES" if Extension("GL_OES_draw_buffers_indexed");
+        c"glBlendFuncSeparateiEXT" if Extension("GL_EXT_draw_buffers_indexed");
+    }
+    blend_ops_for(u32, u32, u32) {
+        c"glBlendEquationSeparateiARB" if Extension("GL_ARB_draw_buffers_blend");
+        c"glBlendEquationSeparateiOES" if Extension("GL_OES_draw_buffers_indexed");
+        c"glBlendEquationSeparateiEXT" if Extension("GL_EXT_draw_buffers_indexed");
+    }
+    // For these, glow takes the core name if it has an address, though GLES may not grant it.
+    buffer_storage(u32, isize, *const c_void, u32) {
+        c"glBufferStorageEXT" if Extension("GL_EXT_buffer_storage");
+    }
+    debug_message_control(u32, u32, u32, i32, *const u32, u8) {
+        c"glDebugMessageControl" if Gl(4, 3), Gles(3, 2), OnGl("GL_KHR_debug");
+        c"glDebugMessageControlKHR" if OnGles("GL_KHR_debug");
+    }
+    get_debug_message_log(u32, i32, *mut u32, *mut u32, *mut u32, *mut u32, *mut i32, *mut u8) -> u32 {
+        c"glGetDebugMessageLog" if Gl(4, 3), Gles(3, 2), OnGl("GL_KHR_debug");
+        c"glGetDebugMessageLogKHR" if OnGles("GL_KHR_debug");
+    }
+    push_debug_group(u32, u32, i32, *const u8) {
+        c"glPushDebugGroup" if Gl(4, 3), Gles(3, 2), OnGl("GL_KHR_debug");
+        c"glPushDebugGroupKHR" if OnGles("GL_KHR_debug");
+    }
+    pop_debug_group() {
+        c"glPopDebugGroup" if Gl(4, 3), Gles(3, 2), OnGl("GL_KHR_debug");
+        c"glPopDebugGroupKHR" if OnGles("GL_KHR_debug");
+    }
 }
 
 impl Functions {
+    pub fn has_debug(&self) -> bool {
+        self.debug_message_control.is_some()
+            && self.get_debug_message_log.is_some()
+            && self.push_debug_group.is_some()
+            && self.pop_debug_group.is_some()
+    }
+
+    pub fn has_attachment_switches(&self) -> bool {
+        self.enable_for.is_some() && self.disable_for.is_some()
+    }
+
+    pub fn has_attachment_blending(&self) -> bool {
+        self.blend_factors_for.is_some() && self.blend_ops_for.is_some()
+    }
+
     pub fn has_lists(&self) -> bool {
         self.multi_draw_arrays.is_some() && self.multi_draw_elements_base_vertex.is_some()
     }

@@ -8,43 +8,58 @@
 //! - A call that takes only names, enums and numbers cannot touch memory: GL answers a wrong one
 //!   with an error. Calls that do touch memory check their sizes here, next to the call.
 
+mod block;
 mod buffer;
 mod cache;
 mod capabilities;
+mod compile;
+mod debug;
 mod draw;
+mod features;
 mod framebuffer;
 mod functions;
 mod object;
 mod program;
 mod query;
 mod queue;
+mod rare_state;
 mod render_state;
+mod shape;
+mod texels;
 mod texture;
 mod timeline;
 mod uniform;
 mod uploads;
 mod vertex_array;
+mod window;
 
 pub use cache::Disturbs;
 pub use capabilities::{Api, Capabilities};
 pub use uniform::ConstantType;
 pub(super) use {
+    block::BlockSize,
     buffer::{Access, GlBuffer, MAX_BYTES, Span, checked_size, zeroed},
     draw::{DrawArgs, IndexWidth, RunKind, Sharing, Topology},
+    features::Feature,
     framebuffer::{Point, Surface},
     functions::Loader,
     object::{Object, Serial},
     program::SamplerType,
+    query::Measure,
     queue::Queue,
-    texture::{GlTexture, Shape, TextureKind},
+    shape::{Levels, Shape, TextureKind},
+    texels::Texels,
+    texture::{GlTexture, LevelRange},
     timeline::{Epoch, Timeline},
     uploads::Uploads,
     vertex_array::{Feed, InputValue, Sources, VertexArray},
+    window::WindowFormat,
 };
 
-use super::FrameStats;
 use super::error::{Error, Result, ensure, error};
-use alloc::{boxed::Box, format, rc::Rc, sync::Arc};
+use super::extras::Tables;
+use super::{ErrorKind, FrameStats};
+use alloc::{boxed::Box, rc::Rc, sync::Arc};
 use cache::Cache;
 use core::cell::Cell;
 use functions::Functions;
@@ -55,7 +70,7 @@ use object::Link;
 pub(super) const TEXTURE_UNITS: usize = 16;
 /// Every driver has this many uniform blocks for each shader stage.
 pub(super) const UNIFORM_SLOTS: usize = 12;
-const COLOR_ATTACHMENTS: usize = 8;
+pub(super) const COLOR_ATTACHMENTS: usize = 8;
 
 /// The context that a backend made for itself.
 pub(super) trait Host {
@@ -73,6 +88,11 @@ pub(super) struct Driver {
     /// A bit for each location whose value while disabled is a default of ours.
     changed_inputs: u32,
     pub queue: Queue,
+    pub tables: Tables,
+    /// Backs the uniform blocks that nothing reads.
+    filler: Option<GlBuffer>,
+    /// Whether the window of a desktop context has no back buffer, as a pixel buffer has not.
+    single_buffered: bool,
     serials: u64,
     /// A fence that no other context knows; see [`Driver::notice_replacement`].
     witness: Option<Object<glow::Fence>>,
@@ -105,6 +125,9 @@ impl Driver {
             cache,
             changed_inputs: 0,
             queue: Queue::default(),
+            tables: Tables::default(),
+            filler: None,
+            single_buffered: false,
             serials: 0,
             witness: None,
             stray: None,
@@ -224,59 +247,27 @@ impl Driver {
         }
     }
 
-    /// Makes the driver keep messages for [`log_messages`](Self::log_messages).
-    pub fn enable_messages(&mut self) {
-        if self.caps.debug && !self.is_lost() {
-            let (any, chatter) = (glow::DONT_CARE, glow::DEBUG_SEVERITY_NOTIFICATION);
-            // SAFETY: the functions exist, and the list of ids is empty.
-            unsafe {
-                self.gl.enable(glow::DEBUG_OUTPUT);
-                self.gl.debug_message_control(any, any, chatter, &[], false);
+    /// Makes a call that takes memory. If there is none, it waits for the GPU and tries once more,
+    /// since a driver frees a deleted object only when the GPU is done with it.
+    fn allocate(&mut self, call: impl Fn(&Self)) -> Result {
+        call(self);
+        match self.check() {
+            Err(error) if error.kind() == ErrorKind::OutOfMemory => {
+                self.finish();
+                call(self);
+                self.check()
             }
+            other => other,
         }
     }
 
-    /// Passes the driver's messages to `log`.
-    ///
-    /// They are polled, since a callback needs sole ownership of the glow context, and would
-    /// replace one that the user has set.
-    pub fn log_messages(&mut self) {
-        if !self.caps.debug || self.is_lost() {
-            return;
-        }
-        // SAFETY: the query has one value.
-        for _ in 0..unsafe { self.gl.get_parameter_i32(glow::DEBUG_LOGGED_MESSAGES) } {
-            // SAFETY: glow makes room for the one message.
-            for entry in unsafe { self.gl.get_debug_message_log(1) } {
-                // The entry's fields are private.
-                let entry = format!("{entry:?}");
-                let text = entry
-                    .split_once("message: ")
-                    .map_or(&*entry, |(_, text)| text);
-                log::warn!("GL driver: {}", text.trim_matches([' ', '}', '"']));
-            }
-        }
+    fn finish(&self) {
+        // SAFETY: takes no arguments.
+        unsafe { self.gl.finish() }
     }
 
     pub fn flush(&mut self) {
         // SAFETY: takes no arguments.
         unsafe { self.gl.flush() }
-    }
-
-    pub fn push_debug_group(&mut self, name: &str) {
-        if self.caps.debug {
-            // SAFETY: the function exists, and glow passes the name's length.
-            unsafe {
-                self.gl
-                    .push_debug_group(glow::DEBUG_SOURCE_APPLICATION, 0, name)
-            }
-        }
-    }
-
-    pub fn pop_debug_group(&mut self) {
-        if self.caps.debug {
-            // SAFETY: the function exists.
-            unsafe { self.gl.pop_debug_group() }
-        }
     }
 }

@@ -1,8 +1,9 @@
-//! Compiling programs, and asking what they read.
+//! Asking what programs read.
 
-use super::{Driver, Object, TextureKind, cache::set, checked_size};
+use super::{Driver, Object, TextureKind, cache::set};
 use crate::gl::attribute_format::InputKind;
-use crate::gl::error::{Result, ensure, error};
+use crate::gl::error::{Result, ensure};
+use crate::gl::format::Texel;
 use crate::gl::layout::{LOCATIONS, Locations};
 use alloc::{string::String, vec::Vec};
 use glow::HasContext;
@@ -14,44 +15,34 @@ type Program = Object<glow::Program>;
 pub struct SamplerType {
     pub kind: TextureKind,
     pub compare: bool,
-    pub integer: bool,
+    pub texel: Texel,
 }
 
 impl SamplerType {
     pub fn of(gl_type: u32) -> Option<Self> {
-        let kinds = [
-            (
-                TextureKind::Flat,
-                [
-                    glow::SAMPLER_2D,
-                    glow::SAMPLER_2D_SHADOW,
-                    glow::UNSIGNED_INT_SAMPLER_2D,
-                ],
-            ),
-            (
-                TextureKind::Array,
-                [
-                    glow::SAMPLER_2D_ARRAY,
-                    glow::SAMPLER_2D_ARRAY_SHADOW,
-                    glow::UNSIGNED_INT_SAMPLER_2D_ARRAY,
-                ],
-            ),
-            (
-                TextureKind::Cube,
-                [
-                    glow::SAMPLER_CUBE,
-                    glow::SAMPLER_CUBE_SHADOW,
-                    glow::UNSIGNED_INT_SAMPLER_CUBE,
-                ],
-            ),
-        ];
-        let (kind, [_, shadow, integer]) = kinds
-            .into_iter()
-            .find(|(_, types)| types.contains(&gl_type))?;
+        use {TextureKind::*, glow::*};
+        let (kind, compare, texel) = match gl_type {
+            SAMPLER_2D => (Flat, false, Texel::Float),
+            SAMPLER_2D_SHADOW => (Flat, true, Texel::Float),
+            INT_SAMPLER_2D => (Flat, false, Texel::Int),
+            UNSIGNED_INT_SAMPLER_2D => (Flat, false, Texel::Uint),
+            SAMPLER_2D_ARRAY => (Array, false, Texel::Float),
+            SAMPLER_2D_ARRAY_SHADOW => (Array, true, Texel::Float),
+            INT_SAMPLER_2D_ARRAY => (Array, false, Texel::Int),
+            UNSIGNED_INT_SAMPLER_2D_ARRAY => (Array, false, Texel::Uint),
+            SAMPLER_CUBE => (Cube, false, Texel::Float),
+            SAMPLER_CUBE_SHADOW => (Cube, true, Texel::Float),
+            INT_SAMPLER_CUBE => (Cube, false, Texel::Int),
+            UNSIGNED_INT_SAMPLER_CUBE => (Cube, false, Texel::Uint),
+            SAMPLER_3D => (Volume, false, Texel::Float),
+            INT_SAMPLER_3D => (Volume, false, Texel::Int),
+            UNSIGNED_INT_SAMPLER_3D => (Volume, false, Texel::Uint),
+            _ => return None,
+        };
         Some(Self {
             kind,
-            compare: gl_type == shadow,
-            integer: gl_type == integer,
+            compare,
+            texel,
         })
     }
 }
@@ -68,92 +59,19 @@ pub struct Reflection {
     pub inputs: Locations,
     /// The built-in inputs that the driver admits to.
     pub built_ins: Vec<String>,
-    /// Names and sizes, in the order of their indices.
-    pub blocks: Vec<(String, u32)>,
     pub uniforms: Vec<Uniform>,
 }
 
-/// glow puts a driver's bytes in a `String` unchecked, and a log may quote half a character.
-fn readable(log: String) -> String {
-    String::from_utf8_lossy(&log.into_bytes()).trim_end().into()
-}
-
 impl Driver {
-    pub fn create_program(&mut self, label: &str, vertex: &str, fragment: &str) -> Result<Program> {
-        let shaders = [
-            self.compile(label, "vertex", glow::VERTEX_SHADER, vertex)?,
-            self.compile(label, "fragment", glow::FRAGMENT_SHADER, fragment)?,
-        ];
-        // SAFETY: the calls take names, and glow makes room for the log.
-        unsafe {
-            let program = self.own(self.gl.create_program())?;
-            let (gl, name) = (&self.gl, program.name);
-            shaders
-                .iter()
-                .for_each(|shader| gl.attach_shader(name, shader.name));
-            gl.link_program(name);
-            shaders
-                .iter()
-                .for_each(|shader| gl.detach_shader(name, shader.name));
-            if !gl.get_program_link_status(name) {
-                let log = readable(gl.get_program_info_log(name));
-                return Err(self.explain(error!(Link, "program `{label}` did not link: {log}")));
-            }
-            Ok(program)
-        }
-    }
-
-    fn compile(
-        &mut self,
-        label: &str,
-        stage_name: &str,
-        stage: u32,
-        source: &str,
-    ) -> Result<Object<glow::Shader>> {
-        checked_size(source.len() as u64, 1)?;
-        // SAFETY: glow passes the source's length, which fits an `i32`, and makes room for the log.
-        unsafe {
-            let shader = self.own(self.gl.create_shader(stage))?;
-            let (gl, name) = (&self.gl, shader.name);
-            gl.shader_source(name, source);
-            gl.compile_shader(name);
-            if !gl.get_shader_compile_status(name) {
-                let log = readable(gl.get_shader_info_log(name));
-                return Err(self.explain(error!(
-                    Compile,
-                    "the {stage_name} shader of `{label}` did not compile: {log}"
-                )));
-            }
-            Ok(shader)
-        }
-    }
-
     pub fn reflect(&mut self, program: &Program) -> Result<Reflection> {
-        let (gl, name) = (&self.gl, program.name);
-        // SAFETY: each query has one value, and glow makes room for the names.
-        let blocks = unsafe {
-            ensure!(
-                gl.get_program_link_status(name),
-                Link,
-                "the program is not linked"
-            );
-            let size = |index| {
-                gl.get_active_uniform_block_parameter_i32(
-                    name,
-                    index,
-                    glow::UNIFORM_BLOCK_DATA_SIZE,
-                ) as u32
-            };
-            let count = gl.get_program_parameter_i32(name, glow::ACTIVE_UNIFORM_BLOCKS) as u32;
-            (0..count)
-                .map(|index| (gl.get_active_uniform_block_name(name, index), size(index)))
-                .collect()
-        };
+        let name = program.name;
+        // SAFETY: the query has one value.
+        let linked = unsafe { self.gl.get_program_link_status(name) };
+        ensure!(linked, Link, "the program is not linked");
         let (inputs, built_ins) = self.inputs(name)?;
         Ok(Reflection {
             inputs,
             built_ins,
-            blocks,
             uniforms: self.uniforms(name),
         })
     }
@@ -223,14 +141,6 @@ impl Driver {
             }
         }
         uniforms
-    }
-
-    pub fn assign_block(&mut self, program: &Program, index: usize, slot: usize) {
-        // SAFETY: takes no pointer.
-        unsafe {
-            self.gl
-                .uniform_block_binding(program.name, index as u32, slot as u32)
-        }
     }
 
     #[inline]

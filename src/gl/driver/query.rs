@@ -1,9 +1,21 @@
-//! Elapsed-time queries. Only called if the driver has timers.
+//! Queries of elapsed time and of samples drawn.
 
 use super::{Driver, Object};
 use crate::gl::error::Result;
 use core::time::Duration;
 use glow::HasContext;
+
+/// From `EXT_disjoint_timer_query`.
+const GPU_DISJOINT: u32 = 0x8FBB;
+
+/// What a query measures. Callers ask only for what the driver has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u32)]
+pub enum Measure {
+    Time = glow::TIME_ELAPSED,
+    Samples = glow::SAMPLES_PASSED,
+    AnySample = glow::ANY_SAMPLES_PASSED,
+}
 
 impl Driver {
     pub fn create_query(&mut self) -> Result<Object<glow::Query>> {
@@ -11,21 +23,49 @@ impl Driver {
         self.own(unsafe { self.gl.create_query() })
     }
 
-    pub fn begin_query(&mut self, query: &Object<glow::Query>) {
+    pub fn begin_query(&mut self, measure: Measure, query: &Object<glow::Query>) {
         // SAFETY: takes no pointer.
-        unsafe { self.gl.begin_query(glow::TIME_ELAPSED, query.name) }
+        unsafe { self.gl.begin_query(measure as u32, query.name) }
     }
 
-    pub fn end_query(&mut self) {
+    pub fn end_query(&mut self, measure: Measure) {
         // SAFETY: takes no pointer.
-        unsafe { self.gl.end_query(glow::TIME_ELAPSED) }
+        unsafe { self.gl.end_query(measure as u32) }
     }
 
-    /// The time that an ended query measured, once the GPU has it.
-    pub fn query_result(&mut self, query: &Object<glow::Query>) -> Option<Duration> {
-        // SAFETY: each query has one value, and no query buffer is bound.
-        let ask = |name| unsafe { self.gl.get_query_parameter_u64(query.name, name) };
-        (ask(glow::QUERY_RESULT_AVAILABLE) != 0)
-            .then(|| Duration::from_nanos(ask(glow::QUERY_RESULT)))
+    fn ask_query(&self, query: &Object<glow::Query>, name: u32) -> u32 {
+        // SAFETY: each question has one value, and no query buffer is bound.
+        unsafe { self.gl.get_query_parameter_u32(query.name, name) }
+    }
+
+    /// Whether the GPU has the result of an ended query.
+    pub fn has_result(&self, query: &Object<glow::Query>) -> bool {
+        self.ask_query(query, glow::QUERY_RESULT_AVAILABLE) != 0
+    }
+
+    pub fn samples(&self, query: &Object<glow::Query>) -> u32 {
+        self.ask_query(query, glow::QUERY_RESULT)
+    }
+
+    /// `None` if it is longer than the driver can tell.
+    pub fn elapsed(&self, query: &Object<glow::Query>) -> Option<Duration> {
+        if !self.caps.wide_timers {
+            let nanoseconds = self.ask_query(query, glow::QUERY_RESULT);
+            return (nanoseconds < u32::MAX).then(|| Duration::from_nanos(nanoseconds.into()));
+        }
+        // SAFETY: the question has one value, no query buffer is bound, and the driver has
+        // whichever function glow picks.
+        let nanoseconds = unsafe {
+            self.gl
+                .get_query_parameter_u64(query.name, glow::QUERY_RESULT)
+        };
+        Some(Duration::from_nanos(nanoseconds))
+    }
+
+    /// Whether something, such as a change of the GPU's clock rate, has spoiled times since the
+    /// last call. Only GLES tells.
+    pub fn take_disjoint(&mut self) -> bool {
+        // SAFETY: the query has one value.
+        self.caps.api.is_gles() && unsafe { self.gl.get_parameter_i32(GPU_DISJOINT) } != 0
     }
 }

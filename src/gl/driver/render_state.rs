@@ -1,6 +1,9 @@
 //! Fixed-function state, through the cache.
 
-use super::{Driver, cache::set};
+use super::rare_state::RareCache;
+use super::{Driver, cache::set, queue::call};
+use crate::gl::error::Result;
+use crate::gl::extras::Extras;
 use crate::gl::state::{
     BlendFactor, BlendOp, BlendState, ColorMask, Compare, Cull, DepthState, Rect, RenderState,
     StencilOp, StencilState, Winding,
@@ -46,6 +49,31 @@ pub(super) struct RenderCache {
     cull: Option<Cull>,
     winding: Option<Winding>,
     color_mask: Option<ColorMask>,
+    pub rare: RareCache,
+}
+
+/// What is known of the blending of one attachment, or of all.
+#[derive(Clone, Copy, Default)]
+pub(super) struct BlendCache {
+    pub on: Option<bool>,
+    pub factors: Option<[BlendFactor; 4]>,
+    pub ops: Option<[BlendOp; 2]>,
+}
+
+impl RenderCache {
+    /// Forgets the blending that all attachments share, since one is about to differ.
+    pub fn take_blend(&mut self) -> BlendCache {
+        BlendCache {
+            on: self.switches[Switch::Blend as usize].take(),
+            factors: self.blend_factors.take(),
+            ops: self.blend_ops.take(),
+        }
+    }
+
+    /// As [`take_blend`](Self::take_blend), for the colour mask.
+    pub fn take_color_mask(&mut self) -> Option<ColorMask> {
+        self.color_mask.take()
+    }
 }
 
 impl Driver {
@@ -75,46 +103,51 @@ impl Driver {
         if core::mem::replace(&mut self.cache.render.baseline, true) {
             return;
         }
-        let gl = &self.gl;
-        // SAFETY: no call takes a pointer, and each exists in the flavour it is used for.
-        unsafe {
-            for switch in [
-                DITHER,
-                RASTERIZER_DISCARD,
-                SAMPLE_ALPHA_TO_COVERAGE,
-                SAMPLE_COVERAGE,
-            ] {
-                gl.disable(switch);
-            }
-            gl.line_width(1.0);
-            if self.caps.api.is_gles() {
-                gl.depth_range_f32(0.0, 1.0);
-                return;
-            }
-            gl.depth_range_f64(0.0, 1.0);
-            gl.polygon_mode(FRONT_AND_BACK, FILL);
+        // These are not the cost of any command.
+        let counted = self.stats;
+        for switch in [DITHER, RASTERIZER_DISCARD, SAMPLE_COVERAGE] {
+            call!(self, disable(switch));
+        }
+        call!(self, line_width(1.0));
+        if self.caps.api.is_gles() {
+            call!(self, depth_range_f32(0.0, 1.0));
+        } else {
+            call!(self, depth_range_f64(0.0, 1.0));
             let others = [
                 COLOR_LOGIC_OP,
-                DEPTH_CLAMP,
                 LINE_SMOOTH,
                 POLYGON_SMOOTH,
                 PRIMITIVE_RESTART,
                 SAMPLE_ALPHA_TO_ONE,
                 SAMPLE_MASK,
             ];
-            for switch in others.into_iter().chain(CLIP_DISTANCE0..=CLIP_DISTANCE7) {
-                gl.disable(switch);
+            for switch in others {
+                call!(self, disable(switch));
             }
             for switch in [MULTISAMPLE, PROGRAM_POINT_SIZE, TEXTURE_CUBE_MAP_SEAMLESS] {
-                gl.enable(switch);
+                call!(self, enable(switch));
             }
         }
+        self.reset_rare_state();
+        self.stats = counted;
     }
 
-    pub fn set_render_state(&mut self, state: &RenderState) {
+    #[inline]
+    pub fn set_render_state(&mut self, state: &RenderState) -> Result {
+        if (state.extras != Extras::NONE) | state.depth.clamp | self.cache.render.rare.in_use {
+            return self.set_rare_state(state);
+        }
+        self.set_tests(state);
+        self.set_blend(state.blend);
+        self.set_color_mask(state.color_mask);
+        Ok(())
+    }
+
+    /// Sets all that decides which fragments are drawn.
+    #[inline]
+    pub(super) fn set_tests(&mut self, state: &RenderState) {
         self.set_depth(state.depth);
         self.set_stencil(state.stencil);
-        self.set_blend(state.blend);
         if self.switch(Switch::Cull, state.cull != Cull::None) {
             set!(
                 self,
@@ -129,7 +162,6 @@ impl Driver {
             state.winding,
             front_face(state.winding as u32)
         );
-        self.set_color_mask(state.color_mask);
     }
 
     fn set_depth(
@@ -138,6 +170,7 @@ impl Driver {
             compare,
             write,
             bias,
+            ..
         }: DepthState,
     ) {
         if self.switch(Switch::DepthTest, write || compare != Compare::Always) {
@@ -186,7 +219,7 @@ impl Driver {
         self.set_stencil_write(stencil.write_mask);
     }
 
-    fn set_blend(&mut self, blend: BlendState) {
+    pub(super) fn set_blend(&mut self, blend: BlendState) {
         if self.switch(Switch::Blend, blend != BlendState::OFF) {
             let [src, dst, src_alpha, dst_alpha] = blend.factors.map(|factor| factor as u32);
             let [color, alpha] = blend.ops.map(|op| op as u32);
@@ -263,10 +296,13 @@ impl Driver {
 
     pub(super) fn reset_render_state(&mut self) {
         self.set_baseline();
-        self.set_render_state(&RenderState {
+        self.reset_rare_state();
+        self.set_tests(&RenderState {
             depth: DepthState::OFF,
             ..RenderState::OPAQUE
         });
+        self.set_blend(BlendState::OFF);
+        self.set_color_mask(ColorMask::ALL);
         self.set_depth_write(true);
         self.set_stencil_write(!0);
         self.set_scissor(None);

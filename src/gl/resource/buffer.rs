@@ -2,7 +2,7 @@
 
 use super::sealed::Delete;
 use crate::gl::Backend;
-use crate::gl::driver::{Access, Epoch, GlBuffer, Span, checked_size, zeroed};
+use crate::gl::driver::{Access, Epoch, GlBuffer, Span, checked_size};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::{Handle, Pool};
 use alloc::{rc::Rc, vec::Vec};
@@ -343,22 +343,5 @@ impl Backend {
         );
         self.driver
             .write_buffer(span, spread(items, buffer.view.stride, &mut self.scratch)?)
-    }
-
-    /// Reads a view back, waiting for the GPU if need be.
-    pub fn read_buffer<T: Pod>(&mut self, buffer: Buffer<T>) -> Result<Vec<T>> {
-        self.settle()?;
-        let span = self
-            .resources
-            .buffers
-            .source(buffer.view, self.resources.timeline.open())?;
-        let (bytes, mut items) = (self.driver.read_buffer(span)?, zeroed(buffer.len())?);
-        for (item, slot) in items
-            .iter_mut()
-            .zip(bytes.chunks(buffer.view.stride as usize))
-        {
-            *item = bytemuck::pod_read_unaligned(&slot[..size_of::<T>()]);
-        }
-        Ok(items)
     }
 }

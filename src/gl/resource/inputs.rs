@@ -3,6 +3,7 @@
 use crate::gl::attribute_format::InputKind;
 use crate::gl::driver::InputValue;
 use crate::gl::error::{Result, ensure};
+use crate::gl::glsl::Shader;
 use crate::gl::layout::{LOCATIONS, Locations};
 use alloc::{string::String, vec::Vec};
 
@@ -67,7 +68,7 @@ impl Inputs {
         label: &str,
         locations: Locations,
         built_ins: &[String],
-        source: Option<[&str; 2]>,
+        source: Option<&Shader>,
         defaults: &[InputDefault],
     ) -> Result<Self> {
         let mut stated = Locations::NONE;
@@ -96,7 +97,7 @@ impl Inputs {
             locations,
             optional: stated.all,
             defaults: defaults.to_vec(),
-            sees_place: source.is_none_or(|texts| texts.into_iter().any(shows_place))
+            sees_place: source.is_none_or(|shader| shader.lines().any(shows_place))
                 || built_ins.iter().any(|name| shows_place(name)),
         })
     }

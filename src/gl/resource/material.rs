@@ -3,6 +3,7 @@
 use super::sealed::Delete;
 use crate::gl::draw::state::Bindings;
 use crate::gl::error::{Error, Result, ensure, error};
+use crate::gl::extras::Field;
 use crate::gl::state::RenderState;
 use crate::gl::{
     Backend, BlendState, Buffer, ColorMask, Cull, DepthState, Program, Sampler, StencilState,
@@ -23,6 +24,15 @@ pub(in crate::gl) struct Pass {
     pub bindings: Bindings,
     /// Whether each draw runs again with the next pass.
     pub continues: bool,
+    /// Whether the depth state is the user's choice, and not only the default.
+    pub chose_depth: bool,
+}
+
+/// A state of one attachment, which has no place in a [`Pass`] until a backend numbers it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::gl) enum OwnState {
+    Blend(u32, BlendState),
+    Mask(u32, ColorMask),
 }
 
 /// Everything that the draws of one material share, in one pass or several.
@@ -45,27 +55,33 @@ pub(in crate::gl) struct Pass {
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Material(Vec<Pass>);
+pub struct Material(Vec<(Pass, Vec<OwnState>)>);
 
 impl Material {
     /// One opaque pass.
     pub fn new(program: Program) -> Self {
-        Self(alloc::vec![Pass {
+        let pass = Pass {
             program,
             render: RenderState::OPAQUE,
             bindings: Bindings::NONE,
-            continues: false
-        }])
+            continues: false,
+            chose_depth: false,
+        };
+        Self(alloc::vec![(pass, Vec::new())])
+    }
+
+    fn last(&mut self) -> &mut (Pass, Vec<OwnState>) {
+        self.0.last_mut().expect("a material has a pass")
     }
 
     fn edit(mut self, change: impl FnOnce(&mut Pass)) -> Self {
-        change(self.0.last_mut().expect("a material has a pass"));
+        change(&mut self.last().0);
         self
     }
 
     /// Sets the depth test, writes and bias.
     pub fn depth(self, depth: DepthState) -> Self {
-        self.edit(|pass| pass.render.depth = depth)
+        self.edit(|pass| (pass.render.depth, pass.chose_depth) = (depth, true))
     }
 
     /// Sets the stencil test and writes.
@@ -91,6 +107,31 @@ impl Material {
     /// Sets which channels are written.
     pub fn color_mask(self, mask: ColorMask) -> Self {
         self.edit(|pass| pass.render.color_mask = mask)
+    }
+
+    /// Blends one colour attachment in its own way. Needs
+    /// [`Capabilities::attachment_blending`](crate::gl::Capabilities::attachment_blending).
+    pub fn attachment_blend(mut self, attachment: u32, blend: BlendState) -> Self {
+        self.last().1.push(OwnState::Blend(attachment, blend));
+        self
+    }
+
+    /// Gives one colour attachment its own mask. Needs
+    /// [`Capabilities::attachment_masks`](crate::gl::Capabilities::attachment_masks).
+    pub fn attachment_color_mask(mut self, attachment: u32, mask: ColorMask) -> Self {
+        self.last().1.push(OwnState::Mask(attachment, mask));
+        self
+    }
+
+    /// Lets the alpha of the first output decide how many of a pixel's samples are drawn.
+    pub fn alpha_to_coverage(self, on: bool) -> Self {
+        self.edit(|pass| pass.render.extras.set(Field::ALPHA_TO_COVERAGE, on))
+    }
+
+    /// Draws only the edges of triangles. Needs
+    /// [`Capabilities::wireframe`](crate::gl::Capabilities::wireframe).
+    pub fn wireframe(self, on: bool) -> Self {
+        self.edit(|pass| pass.render.extras.set(Field::WIREFRAME, on))
     }
 
     /// Binds a texture to a unit.
@@ -185,13 +226,19 @@ impl Backend {
             "a material has at most {MAX_PASSES} passes, not {}",
             material.0.len()
         );
-        for pass in &material.0 {
+        let mut passes = Vec::with_capacity(material.0.len());
+        for (mut pass, own_states) in material.0 {
             self.resources.programs.get(pass.program.0)?;
             pass.bindings.check()?;
+            for state in own_states {
+                self.driver.add_own_state(&mut pass.render.extras, state)?;
+            }
+            self.driver.check_render_state(&pass.render)?;
+            passes.push(pass);
         }
         let materials = &mut self.resources.materials.0;
         materials.resize_with(materials.len().max(index + 1), Box::default);
-        materials[index] = material.0.into();
+        materials[index] = passes.into();
         Ok(())
     }
 }

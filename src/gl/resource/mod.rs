@@ -7,7 +7,9 @@ pub(super) mod fence;
 pub(super) mod inputs;
 pub(super) mod material;
 pub(super) mod mesh;
+pub(super) mod occlusion;
 pub(super) mod program;
+pub(super) mod read;
 pub(super) mod sampler;
 pub(super) mod target;
 pub(super) mod texture;
@@ -27,6 +29,10 @@ pub(super) struct Resources {
     pub programs: Pool<program::ProgramRecord>,
     pub targets: Pool<target::TargetRecord>,
     pub fences: Pool<Epoch>,
+    pub reads: Pool<read::ReadRecord>,
+    pub occlusions: occlusion::Occlusions,
+    /// Whether a texture may be showing only some of its levels.
+    pub levels_hidden: bool,
     pub materials: material::Materials,
     /// Orders the user's fences and the uses of stream regions.
     pub timeline: Timeline,
@@ -42,6 +48,9 @@ impl Resources {
             programs: Pool::new("program", backend),
             targets: Pool::new("target", backend),
             fences: Pool::new("fence", backend),
+            reads: Pool::new("read", backend),
+            occlusions: occlusion::Occlusions::new(backend),
+            levels_hidden: false,
             materials: material::Materials::default(),
             timeline: Timeline::default(),
         }
@@ -49,7 +58,7 @@ impl Resources {
 }
 
 /// A handle that [`Backend::delete`] takes: that of a buffer, mesh, texture, sampler, program,
-/// material, target, stream, fence or timer.
+/// material, target, stream, fence, timer, occlusion query or pending read.
 pub trait Resource: sealed::Delete {}
 
 impl<T: sealed::Delete> Resource for T {}

@@ -3,30 +3,18 @@
 use super::constants::Constants;
 use super::inputs::{InputDefault, Inputs};
 use crate::gl::draw::state::{CONSTANT_WORDS, Parts};
-use crate::gl::driver::{Driver, Object, SamplerType, TEXTURE_UNITS, UNIFORM_SLOTS};
+use crate::gl::driver::{
+    BlockSize, Driver, Feature, Object, SamplerType, TEXTURE_UNITS, UNIFORM_SLOTS,
+};
 use crate::gl::error::{Result, ensure, error};
-use crate::gl::{Api, Backend, ConstantType};
-use alloc::{format, string::String};
+use crate::gl::glsl::{Shader, Stage};
+use crate::gl::{Backend, ConstantType};
+use alloc::string::String;
 
 super::handle! {
     /// A handle to a linked program.
     Program in resources.programs
 }
-
-const GL_HEADER: &str = "#version 330 core\n";
-const GLES_HEADER: &str = "#version 300 es
-precision highp float;
-precision highp int;
-precision highp sampler2D;
-precision highp sampler2DArray;
-precision highp samplerCube;
-precision highp sampler2DShadow;
-precision highp sampler2DArrayShadow;
-precision highp samplerCubeShadow;
-precision highp usampler2D;
-precision highp usampler2DArray;
-precision highp usamplerCube;
-";
 
 /// Describes a program for [`Backend::create_program`].
 ///
@@ -62,6 +50,7 @@ pub struct ProgramDesc<'a> {
     blocks: &'a [&'a str],
     textures: &'a [&'a str],
     constants: &'a [(&'a str, ConstantType)],
+    clip_distances: Option<u32>,
     defaults: &'a [InputDefault],
 }
 
@@ -82,8 +71,8 @@ impl<'a> ProgramDesc<'a> {
         Self { label, ..self }
     }
 
-    /// Shared code or `#define`s, put before both sources. The driver's log keeps the sources'
-    /// own line numbers.
+    /// Shared code or `#define`s, put before both sources. It may have `#extension`s, as they
+    /// may, and a `#version` for those that have none. Errors name each text's own lines.
     pub fn prelude(self, prelude: &'a str) -> Self {
         Self { prelude, ..self }
     }
@@ -109,29 +98,15 @@ impl<'a> ProgramDesc<'a> {
         Self { defaults, ..self }
     }
 
-    fn complete(&self, source: &str, api: Api) -> String {
-        let source = source.trim_start_matches('\u{feff}');
-        let version = source
-            .lines()
-            .position(|line| line.trim_start().starts_with("#version"));
-        let own_lines = version.map_or(0, |line| line + 1);
-        let (own, body) = source.split_at(
-            source
-                .split_inclusive('\n')
-                .take(own_lines)
-                .map(str::len)
-                .sum(),
-        );
-        let header = match version {
-            Some(_) => own,
-            None if api.is_gles() => GLES_HEADER,
-            None => GL_HEADER,
-        };
-        format!(
-            "{header}#line 1 1\n{}\n#line {} 0\n{body}",
-            self.prelude,
-            own_lines + 1
-        )
+    /// Switches on the first `count` of `gl_ClipDistance` while the program draws.
+    ///
+    /// Without this, those that the vertex shader writes are switched on. An adopted program has
+    /// no source to tell that.
+    pub fn clip_distances(self, count: u32) -> Self {
+        Self {
+            clip_distances: Some(count),
+            ..self
+        }
     }
 }
 
@@ -141,22 +116,49 @@ pub(in crate::gl) struct ProgramRecord {
     pub inputs: Inputs,
     /// The units and slots that it reads.
     pub needs: Parts,
-    pub block_sizes: [u32; UNIFORM_SLOTS],
+    /// A bit for each that is on.
+    pub clip_distances: u8,
+    pub block_sizes: [BlockSize; UNIFORM_SLOTS],
     pub samplers: [Option<SamplerType>; TEXTURE_UNITS],
     pub constants: Constants,
 }
 
 impl ProgramRecord {
+    fn compile(driver: &mut Driver, desc: &ProgramDesc<'_>) -> Result<Self> {
+        let api = driver.caps.api;
+        let shader = |stage, source| Shader::new(stage, desc.label, desc.prelude, source, api);
+        let shaders = [
+            shader(Stage::Vertex, desc.vertex)?,
+            shader(Stage::Fragment, desc.fragment)?,
+        ];
+        let (object, written) = driver.create_program(desc.label, &shaders)?;
+        let mut record = Self::new(driver, object, Some(&shaders), desc)?;
+        if desc.clip_distances.is_none() {
+            record.clip_distances = written;
+        }
+        Ok(record)
+    }
+
     fn new(
         driver: &mut Driver,
         object: Object<glow::Program>,
+        shaders: Option<&[Shader; 2]>,
         desc: &ProgramDesc<'_>,
     ) -> Result<Self> {
         let (label, words) = (
             desc.label,
             desc.constants.iter().map(|(_, kind)| kind.words()).sum(),
         );
+        let clips = desc.clip_distances.unwrap_or(0);
+        if clips > 0 {
+            driver.caps.require(Feature::ClipDistances)?;
+        }
         for (what, count, limit) in [
+            (
+                "clip distances",
+                clips as usize,
+                driver.caps.max_clip_distances as usize,
+            ),
             ("uniform blocks", desc.blocks.len(), UNIFORM_SLOTS),
             ("textures", desc.textures.len(), TEXTURE_UNITS),
             ("bytes of constants", 4 * words, 4 * CONSTANT_WORDS),
@@ -168,7 +170,7 @@ impl ProgramRecord {
             );
         }
         let reflection = driver.reflect(&object)?;
-        let source = (!object.is_adopted()).then_some([desc.prelude, desc.vertex]);
+        let source = shaders.map(|[vertex, _]| vertex);
         let inputs = Inputs::new(
             label,
             reflection.inputs,
@@ -181,15 +183,20 @@ impl ProgramRecord {
             label: label.into(),
             inputs,
             needs: Parts::NONE,
-            block_sizes: [0; UNIFORM_SLOTS],
+            clip_distances: ((1u32 << clips) - 1) as u8,
+            block_sizes: Default::default(),
             samplers: [None; TEXTURE_UNITS],
             constants: Constants::new(words),
         };
-        for (index, (name, size)) in reflection.blocks.iter().enumerate() {
-            let slot = record.place(name, desc.blocks.iter().copied(), "blocks")?;
-            driver.assign_block(&record.object, index, slot);
-            record.block_sizes[slot] = *size;
-            record.needs |= Parts::uniforms(slot);
+        for (index, block) in driver.blocks(&record.object).into_iter().enumerate() {
+            if block.read {
+                let slot = record.place(&block.name, desc.blocks.iter().copied(), "blocks")?;
+                driver.assign_block(&record.object, index, slot);
+                record.block_sizes[slot] = block.size;
+                record.needs |= Parts::uniforms(slot);
+            } else {
+                driver.fill_block(&record.object, index, block.size)?;
+            }
         }
         driver.use_program(&record.object);
         for uniform in reflection.uniforms {
@@ -230,7 +237,7 @@ impl ProgramRecord {
         let declared = ConstantType::of(gl_type).ok_or_else(|| {
             error!(
                 Unsupported,
-                "`{name}` of program `{}` is no `ConstantType`, and no float or unsigned sampler of a 2D, array or cube texture; a uniform block takes any other value",
+                "`{name}` of program `{}` is no `ConstantType`, and no sampler of a 2D, array, cube or 3D texture; a uniform block takes any other value",
                 self.label
             )
         })?;
@@ -259,10 +266,28 @@ impl Backend {
     /// Compiles and links a program. An error carries the driver's log.
     pub fn create_program(&mut self, desc: ProgramDesc<'_>) -> Result<Program> {
         self.settle()?;
-        let [vertex, fragment] =
-            [desc.vertex, desc.fragment].map(|source| desc.complete(source, self.driver.caps.api));
-        let object = self.driver.create_program(desc.label, &vertex, &fragment)?;
-        self.insert_program(object, &desc)
+        let record = ProgramRecord::compile(&mut self.driver, &desc)?;
+        self.resources.programs.insert(record).map(Program)
+    }
+
+    /// Gives a program new sources and lists under the same handle, so that materials and recorded
+    /// frames draw with them from now on. After an error the old program is still there.
+    ///
+    /// ```
+    /// # use command_buffer::gl::*;
+    /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+    /// let vertex = "void main() { gl_Position = vec4(0); }";
+    /// let program = backend.create_program(ProgramDesc::new(vertex, "void main() {}"))?;
+    /// if let Err(error) = backend.replace_program(program, ProgramDesc::new(vertex, "half saved")) {
+    ///     eprintln!("{error}");
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn replace_program(&mut self, program: Program, desc: ProgramDesc<'_>) -> Result {
+        self.settle()?;
+        let record = self.resources.programs.get_mut(program.0)?;
+        *record = ProgramRecord::compile(&mut self.driver, &desc)?;
+        Ok(())
     }
 
     /// Gives a handle to a program that other code linked and will delete. Its blocks and samplers
@@ -280,15 +305,7 @@ impl Backend {
         self.settle()?;
         // SAFETY: the caller's promise.
         let object = unsafe { self.driver.adopt(name) };
-        self.insert_program(object, &desc)
-    }
-
-    fn insert_program(
-        &mut self,
-        object: Object<glow::Program>,
-        desc: &ProgramDesc<'_>,
-    ) -> Result<Program> {
-        let record = ProgramRecord::new(&mut self.driver, object, desc)?;
+        let record = ProgramRecord::new(&mut self.driver, object, None, &desc)?;
         self.resources.programs.insert(record).map(Program)
     }
 }

@@ -1,8 +1,9 @@
 //! Samplers: how a texture is filtered and wrapped.
 
-use crate::gl::driver::Object;
-use crate::gl::error::Result;
+use crate::gl::driver::{Feature, LevelRange, Object};
+use crate::gl::error::{Result, ensure};
 use crate::gl::{Backend, Compare};
+use core::ops::RangeInclusive;
 
 super::handle! {
     /// A handle to a sampler.
@@ -30,6 +31,9 @@ pub enum Wrap {
     Repeat = glow::REPEAT,
     /// Copies of it, every other one mirrored.
     Mirror = glow::MIRRORED_REPEAT,
+    /// The [border colour](SamplerDesc::border). Needs
+    /// [`Capabilities::border_color`](crate::gl::Capabilities::border_color).
+    Border = glow::CLAMP_TO_BORDER,
 }
 
 /// Describes a sampler for [`Backend::create_sampler`].
@@ -39,7 +43,10 @@ pub struct SamplerDesc {
     minify: Filter,
     magnify: Filter,
     mipmaps: Option<Filter>,
-    wrap: [Wrap; 2],
+    wrap: [Wrap; 3],
+    /// The bits of four floats.
+    border: [u32; 4],
+    levels: [u32; 2],
     anisotropy: u32,
     compare: Option<Compare>,
 }
@@ -58,7 +65,9 @@ impl SamplerDesc {
             minify,
             magnify,
             mipmaps: None,
-            wrap: [Wrap::Clamp; 2],
+            wrap: [Wrap::Clamp; 3],
+            border: [0; 4],
+            levels: [0, u32::MAX],
             anisotropy: 1,
             compare: None,
         }
@@ -72,17 +81,52 @@ impl SamplerDesc {
         }
     }
 
-    /// Wraps both axes alike.
+    /// Wraps all axes alike.
     pub const fn wrap(self, wrap: Wrap) -> Self {
         self.wrap_each(wrap, wrap)
     }
 
-    /// Wraps each axis in its own way.
+    /// Wraps each axis in its own way. The third of a 3D texture wraps as `t` does.
     pub const fn wrap_each(self, s: Wrap, t: Wrap) -> Self {
         Self {
-            wrap: [s, t],
+            wrap: [s, t, t],
             ..self
         }
+    }
+
+    /// Wraps the third axis of a 3D texture in its own way.
+    pub const fn wrap_depth(mut self, r: Wrap) -> Self {
+        self.wrap[2] = r;
+        self
+    }
+
+    /// Puts this colour outside the texture on all axes, or on those that later calls leave at
+    /// [`Wrap::Border`]. Red is the depth of a depth texture. Integer textures take only zeros.
+    pub const fn border(self, [red, green, blue, alpha]: [f32; 4]) -> Self {
+        Self {
+            border: [
+                red.to_bits(),
+                green.to_bits(),
+                blue.to_bits(),
+                alpha.to_bits(),
+            ],
+            ..self.wrap(Wrap::Border)
+        }
+    }
+
+    /// Shows the shader only these mipmap levels, the first of them as its level 0. A pass may
+    /// then draw to the others, as in a bloom chain. The range may end past the texture's last.
+    ///
+    /// A draw that binds one texture to several units must give them all the same levels.
+    pub const fn levels(self, levels: RangeInclusive<u32>) -> Self {
+        Self {
+            levels: [*levels.start(), *levels.end()],
+            ..self
+        }
+    }
+
+    fn has_border(self) -> bool {
+        self.wrap.contains(&Wrap::Border)
     }
 
     /// Takes up to this many samples along a slanted surface, or as many as the driver can.
@@ -112,6 +156,7 @@ impl SamplerDesc {
             (glow::TEXTURE_MAG_FILTER, Some(self.magnify as u32)),
             (glow::TEXTURE_WRAP_S, Some(self.wrap[0] as u32)),
             (glow::TEXTURE_WRAP_T, Some(self.wrap[1] as u32)),
+            (glow::TEXTURE_WRAP_R, Some(self.wrap[2] as u32)),
             (
                 glow::TEXTURE_MAX_ANISOTROPY,
                 (anisotropy > 1).then_some(anisotropy),
@@ -136,15 +181,29 @@ pub(in crate::gl) struct SamplerRecord {
     /// Whether it mixes texels.
     pub filters: bool,
     pub mipmaps: bool,
+    /// Whether it has a border that integer textures cannot read.
+    pub float_border: bool,
+    pub levels: LevelRange,
+}
+
+impl SamplerRecord {
+    /// Whether a shader can read this level through it.
+    pub fn reaches(&self, level: u32) -> bool {
+        let LevelRange(first, last) = self.levels;
+        (first.into()..=if self.mipmaps { last } else { first }.into()).contains(&level)
+    }
 }
 
 impl Backend {
     /// Makes a sampler.
     pub fn create_sampler(&mut self, desc: SamplerDesc) -> Result<Sampler> {
         self.settle()?;
-        let object = self
-            .driver
-            .create_sampler(desc.parameters(self.driver.caps.max_anisotropy))?;
+        if desc.has_border() {
+            self.driver.caps.require(Feature::BorderColor)?;
+        }
+        let border = desc.has_border().then(|| desc.border.map(f32::from_bits));
+        let parameters = desc.parameters(self.driver.caps.max_anisotropy);
+        let object = self.driver.create_sampler(parameters, border)?;
         self.insert_sampler(object, desc)
     }
 
@@ -170,6 +229,13 @@ impl Backend {
         object: Object<glow::Sampler>,
         desc: SamplerDesc,
     ) -> Result<Sampler> {
+        let [first, last] = desc.levels;
+        ensure!(
+            first <= last,
+            InvalidUse,
+            "a sampler's levels {first}..={last} are none"
+        );
+        let [first, last] = desc.levels.map(|level| level.try_into().unwrap_or(u8::MAX));
         let filters =
             [Some(desc.minify), Some(desc.magnify), desc.mipmaps].contains(&Some(Filter::Linear));
         let record = SamplerRecord {
@@ -177,6 +243,8 @@ impl Backend {
             compares: desc.compare.is_some(),
             filters,
             mipmaps: desc.mipmaps.is_some(),
+            float_border: desc.has_border() && desc.border != [0; 4],
+            levels: LevelRange(first, last),
         };
         self.resources.samplers.insert(record).map(Sampler)
     }

@@ -1,17 +1,28 @@
-//! 2D, array and cube textures.
+//! 2D, array, cube and 3D textures.
 
-use crate::gl::driver::{GlTexture, Shape, TextureKind};
-use crate::gl::error::Result;
+use crate::gl::driver::{GlTexture, LevelRange, Levels, Shape, Texels, TextureKind};
+use crate::gl::error::{Result, ensure};
 use crate::gl::{Backend, Format};
 use bytemuck::Pod;
 
 super::handle! {
     /// A handle to a texture.
-    Texture in resources.textures
+    Texture
+}
+
+impl super::sealed::Delete for Texture {
+    fn delete(self, backend: &mut Backend) -> Result {
+        let texture = backend.resources.textures.remove(self.0)?;
+        if texture.object.is_adopted() && texture.shown.get() != LevelRange::ALL {
+            backend.driver.show_levels(0, &texture, LevelRange::ALL);
+        }
+        Ok(())
+    }
 }
 
 impl Texture {
-    /// One layer of an array, or one face of a cube in the order +x, -x, +y, -y, +z, -z.
+    /// One layer of an array or of a 3D texture, or one face of a cube in the order +x, -x,
+    /// +y, -y, +z, -z.
     pub const fn layer(self, layer: u32) -> TextureImage {
         TextureImage {
             texture: self,
@@ -69,7 +80,7 @@ impl From<Texture> for TextureImage {
 #[must_use]
 pub struct TextureDesc<'a> {
     shape: Shape,
-    pixels: Option<&'a [u8]>,
+    texels: Texels<'a>,
 }
 
 impl<'a> TextureDesc<'a> {
@@ -88,6 +99,11 @@ impl<'a> TextureDesc<'a> {
         Self::of(TextureKind::Cube, format, [size; 2], 6)
     }
 
+    /// A 3D texture of zeros, for a `sampler3D`. Its `depth` layers halve with each level too.
+    pub fn volume(format: Format, width: u32, height: u32, depth: u32) -> Self {
+        Self::of(TextureKind::Volume, format, [width, height], depth)
+    }
+
     fn of(kind: TextureKind, format: Format, size: [u32; 2], layers: u32) -> Self {
         Self {
             shape: Shape {
@@ -95,22 +111,48 @@ impl<'a> TextureDesc<'a> {
                 format,
                 size,
                 layers,
-                mipmaps: false,
+                levels: Levels::Largest(1),
             },
-            pixels: None,
+            texels: Texels::Zeros,
         }
     }
 
     /// Adds every smaller level, generated from the [`pixels`](Self::pixels) if there are any.
     pub fn mipmaps(mut self) -> Self {
-        self.shape.mipmaps = true;
+        self.shape.levels = Levels::All;
         self
     }
 
+    /// As [`mipmaps`](Self::mipmaps), with only the `count` largest levels.
+    pub fn levels(mut self, count: u32) -> Self {
+        self.shape.levels = Levels::Largest(count);
+        self
+    }
+
+    /// The texture's levels as a file holds them, largest first, each laid out as
+    /// [`pixels`](Self::pixels) are. The chain may stop before it reaches one texel.
+    ///
+    /// ```
+    /// # use command_buffer::gl::*;
+    /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+    /// let block = [255, 0, 0, 0, 0, 0, 0, 0]; // Every texel is 1.
+    /// // Levels of 6x3, 3x1 and 1x1 texels take two blocks, one and one.
+    /// let levels: [&[u8]; 3] = [&block.repeat(2), &block, &block];
+    /// backend.create_texture(TextureDesc::new(Format::Bc4, 6, 3).mip_chain(&levels))?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn mip_chain(self, levels: &'a [&'a [u8]]) -> Self {
+        Self {
+            texels: Texels::Chain(levels),
+            ..self.levels(levels.len().try_into().unwrap_or(u32::MAX))
+        }
+    }
+
     /// The largest level: layer after layer, tightly packed, starting with the row at `t = 0`.
+    /// A compressed format takes rows of blocks.
     pub fn pixels<T: Pod>(self, pixels: &'a [T]) -> Self {
         Self {
-            pixels: Some(bytemuck::cast_slice(pixels)),
+            texels: Texels::Largest(bytemuck::cast_slice(pixels)),
             ..self
         }
     }
@@ -120,7 +162,20 @@ impl Backend {
     /// Makes a texture.
     pub fn create_texture(&mut self, desc: TextureDesc<'_>) -> Result<Texture> {
         self.settle()?;
-        let texture = self.driver.create_texture(desc.shape, desc.pixels)?;
+        let Shape {
+            size: [width, height],
+            levels,
+            ..
+        } = desc.shape;
+        if let Levels::Largest(count) = levels {
+            let most = desc.shape.levels();
+            ensure!(
+                count == most,
+                OutOfRange,
+                "a texture of {width}x{height} has at most {most} levels, not {count}"
+            );
+        }
+        let texture = self.driver.create_texture(desc.shape, desc.texels)?;
         self.resources.textures.insert(texture).map(Texture)
     }
 
@@ -141,11 +196,19 @@ impl Backend {
         let object = unsafe { self.driver.adopt(name) };
         self.resources
             .textures
-            .insert(GlTexture {
-                object,
-                shape: desc.shape,
-            })
+            .insert(GlTexture::new(object, desc.shape))
             .map(Texture)
+    }
+
+    /// Undoes what [`SamplerDesc::levels`](crate::gl::SamplerDesc::levels) has left in textures,
+    /// which other code would see.
+    pub(in crate::gl) fn show_all_levels(&mut self) {
+        if core::mem::take(&mut self.resources.levels_hidden) {
+            let textures = self.resources.textures.values_mut();
+            for texture in textures.filter(|texture| texture.shown.get() != LevelRange::ALL) {
+                self.driver.show_levels(0, texture, LevelRange::ALL);
+            }
+        }
     }
 
     /// The GL name of a texture, to show it through other GL code. The backend still owns it.

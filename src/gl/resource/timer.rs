@@ -5,7 +5,7 @@
 //! that all timers read. That lets timers nest and overlap.
 
 use crate::gl::Backend;
-use crate::gl::driver::{Driver, Object};
+use crate::gl::driver::{Driver, Measure, Object};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::{BackendId, Pool};
 use alloc::{collections::VecDeque, vec::Vec};
@@ -19,14 +19,26 @@ super::handle! {
 
 #[derive(Default)]
 pub(in crate::gl) struct TimerRecord {
-    started: Duration,
+    /// None if the time since then is spoiled.
+    started: Option<Duration>,
     result: Option<Duration>,
 }
 
 enum Event {
     Begin(Timer),
     Elapse(Object<glow::Query>),
+    /// A query's result, which does not count until it is known to be sound.
+    Elapsed(Option<Duration>),
     End(Timer),
+}
+
+impl Event {
+    fn into_query(self) -> Option<Object<glow::Query>> {
+        match self {
+            Self::Elapse(query) => Some(query),
+            _ => None,
+        }
+    }
 }
 
 pub(in crate::gl) struct Timers {
@@ -85,46 +97,70 @@ impl Timers {
     }
 
     fn cut(&mut self, driver: &mut Driver, event: Option<Event>) -> Result {
-        if !driver.caps.timers {
+        if !driver.caps.timers || self.is_idle() {
             return Ok(());
         }
         self.collect(driver);
         if let Some(query) = self.active.take() {
-            driver.end_query();
+            driver.end_query(Measure::Time);
             self.events.push_back(Event::Elapse(query));
         }
         self.events.extend(event);
         if !self.running.is_empty() {
             let query = self.spare.pop().map_or_else(|| driver.create_query(), Ok)?;
-            driver.begin_query(self.active.insert(query));
+            driver.begin_query(Measure::Time, self.active.insert(query));
         }
         Ok(())
     }
 
+    fn is_idle(&self) -> bool {
+        self.running.is_empty() && self.active.is_none() && self.events.is_empty()
+    }
+
     /// Moves the clock on as far as the GPU has results.
     fn collect(&mut self, driver: &mut Driver) {
-        while let Some(event) = self.events.pop_front() {
-            match event {
-                Event::Elapse(query) => {
-                    let Some(time) = driver.query_result(&query) else {
-                        return self.events.push_front(Event::Elapse(query));
-                    };
-                    self.clock += time;
-                    self.spare.push(query);
+        let mut ready = 0;
+        for event in &mut self.events {
+            if let Event::Elapse(query) = event {
+                if !driver.has_result(query) {
+                    break;
                 }
-                // The timer may have been deleted since.
-                Event::Begin(timer) => drop(
-                    self.pool
-                        .get_mut(timer.0)
-                        .map(|timer| timer.started = self.clock),
-                ),
-                Event::End(timer) => drop(
-                    self.pool
-                        .get_mut(timer.0)
-                        .map(|timer| timer.result = Some(self.clock - timer.started)),
-                ),
+                let time = Event::Elapsed(driver.elapsed(query));
+                self.spare
+                    .extend(core::mem::replace(event, time).into_query());
+            }
+            ready += 1;
+        }
+        // The driver does not say which queries it spoiled, so all that have begun are dropped.
+        if driver.take_disjoint() {
+            self.spare
+                .extend(self.events.drain(..).filter_map(Event::into_query));
+            return self.spoil();
+        }
+        for _ in 0..ready {
+            // A timer may have been deleted since.
+            match self.events.pop_front() {
+                Some(Event::Elapsed(Some(time))) => self.clock += time,
+                Some(Event::Begin(timer)) => {
+                    if let Ok(timer) = self.pool.get_mut(timer.0) {
+                        timer.started = Some(self.clock);
+                    }
+                }
+                Some(Event::End(timer)) => {
+                    if let Ok(timer) = self.pool.get_mut(timer.0) {
+                        let time = timer.started.take().map(|started| self.clock - started);
+                        timer.result = time.or(timer.result);
+                    }
+                }
+                _ => self.spoil(),
             }
         }
+    }
+
+    fn spoil(&mut self) {
+        self.pool
+            .values_mut()
+            .for_each(|timer| timer.started = None);
     }
 }
 
@@ -138,10 +174,13 @@ impl Backend {
     /// The newest time that the GPU has finished measuring; never waits.
     ///
     /// It is `None` for the first frames, and always without
-    /// [`Capabilities::timers`](crate::gl::Capabilities::timers).
+    /// [`Capabilities::timers`](crate::gl::Capabilities::timers). A time that the driver reports as
+    /// spoiled is dropped, and the one before it stays.
     pub fn timer_result(&mut self, timer: Timer) -> Result<Option<Duration>> {
         self.driver.current()?;
-        self.timers.collect(&mut self.driver);
+        if !self.timers.events.is_empty() {
+            self.timers.collect(&mut self.driver);
+        }
         Ok(self.timers.pool.get(timer.0)?.result)
     }
 }

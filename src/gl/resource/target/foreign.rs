@@ -1,8 +1,9 @@
 //! Targets that the backend did not make: the window, and adopted framebuffers.
 
 use super::{Attached, Attachment, Target, TargetDesc, TargetRecord};
-use crate::gl::driver::Object;
+use crate::gl::driver::WindowFormat;
 use crate::gl::error::{Result, ensure};
+use crate::gl::warning::Warning;
 use crate::gl::{Backend, Format};
 
 /// How the window stores colours.
@@ -15,12 +16,22 @@ pub enum Encoding {
     Srgb,
 }
 
+#[derive(Clone, Copy)]
+pub(in crate::gl) struct Window {
+    pub target: Target,
+    /// The size and the encoding under which the driver last described it.
+    asked: Option<([u32; 2], Encoding)>,
+    /// Whether the surface can encode, whatever the user asked for.
+    pub srgb_surface: bool,
+}
+
 impl Backend {
     /// The window's target, which from now on has this size in *physical* pixels.
     ///
     /// The handle is the same each time, and the call is cheap enough for every frame.
-    /// [`Encoding::Srgb`] needs an sRGB-capable surface. On GLES the surface alone decides, and
-    /// `encoding` must say what it does.
+    /// [`Encoding::Srgb`] needs an sRGB-capable surface, and on GLES the surface alone decides.
+    /// The driver is asked for the window's formats and samples whenever the arguments change;
+    /// [`target_desc`](Self::target_desc) tells them.
     pub fn window_target(&mut self, width: u32, height: u32, encoding: Encoding) -> Result<Target> {
         self.interrupt()?;
         ensure!(
@@ -30,21 +41,51 @@ impl Backend {
         );
         let size = [width, height];
         self.check_target_size(size)?;
-        let format = if encoding == Encoding::Srgb {
-            Format::Srgb8Alpha8
-        } else {
-            Format::Rgba8
-        };
-        if let Some(window) = self.window {
-            let record = self.resources.targets.get_mut(window.0)?;
-            (record.size, record.colors[0].format) = (size, format);
-            return Ok(window);
+        if let Some(window) = self.window
+            && window.asked == Some((size, encoding))
+        {
+            self.resources.targets.get_mut(window.target.0)?.size = size;
+            return Ok(window.target);
         }
-        let desc = TargetDesc::new(width, height)
-            .color(format)
-            .depth(Format::Depth24Stencil8);
-        let window = self.insert_foreign_target(None, &desc)?;
-        Ok(*self.window.insert(window))
+        let (found, wanted) = (self.driver.window_format(), encoding == Encoding::Srgb);
+        let surface = found.unwrap_or(WindowFormat {
+            color: Format::Rgba8,
+            srgb: wanted,
+            depth: Some(Format::Depth24Stencil8),
+            stencil: true,
+            samples: 1,
+        });
+        // Some desktop drivers encode for a surface that they report as linear.
+        let gles = self.driver.caps.api.is_gles();
+        let srgb = if gles { surface.srgb } else { wanted };
+        if surface.srgb != wanted && (gles || wanted) {
+            self.warn(Warning::WindowEncoding(encoding));
+        }
+        let color = match surface.color {
+            Format::Rgb8 | Format::Rgba8 if srgb => Format::Srgb8Alpha8,
+            other => other,
+        };
+        let record = TargetRecord {
+            framebuffer: None,
+            size,
+            samples: surface.samples,
+            colors: alloc::vec![Attached::foreign(color)],
+            depth: surface.depth.map(Attached::foreign),
+            stencil: surface.stencil,
+        };
+        let target = match self.window {
+            Some(Window { target, .. }) => {
+                *self.resources.targets.get_mut(target.0)? = record;
+                target
+            }
+            None => Target(self.resources.targets.insert(record)?),
+        };
+        self.window = Some(Window {
+            target,
+            asked: found.map(|_| (size, encoding)),
+            srgb_surface: surface.srgb,
+        });
+        Ok(target)
     }
 
     /// Gives a handle to a framebuffer that other code made and will delete, such as a toolkit's.
@@ -62,19 +103,12 @@ impl Backend {
         self.check_target(&desc)?;
         // SAFETY: the caller's promise.
         let framebuffer = unsafe { self.driver.adopt(name) };
-        self.insert_foreign_target(Some(framebuffer), &desc)
-    }
-
-    fn insert_foreign_target(
-        &mut self,
-        framebuffer: Option<Object<glow::Framebuffer>>,
-        desc: &TargetDesc,
-    ) -> Result<Target> {
         let foreign = |attachment: &Attachment| self.format_of(*attachment).map(Attached::foreign);
         let colors = desc.colors.iter().map(foreign).collect::<Result<_>>()?;
         let depth = desc.depth.as_ref().map(foreign).transpose()?;
         let record = TargetRecord {
-            framebuffer,
+            stencil: depth.as_ref().is_some_and(Attached::has_stencil),
+            framebuffer: Some(framebuffer),
             size: desc.size,
             samples: desc.samples,
             colors,

@@ -1,11 +1,13 @@
 //! Targets: what a pass draws to.
 
 mod foreign;
+mod resize;
 
 pub use foreign::Encoding;
+pub(in crate::gl) use foreign::Window;
 
 use super::sealed::Delete;
-use crate::gl::driver::{GlTexture, Object, Point, Shape};
+use crate::gl::driver::{GlTexture, Object, Point};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::Pool;
 use crate::gl::{Backend, Clear, Format, Texture, TextureDesc, TextureImage};
@@ -120,6 +122,10 @@ impl Attached {
         }
     }
 
+    fn has_stencil(&self) -> bool {
+        self.format == Format::Depth24Stencil8
+    }
+
     pub fn image(&self) -> Option<TextureImage> {
         if let Backing::Texture { image, .. } = self.backing {
             Some(image)
@@ -136,6 +142,7 @@ pub(in crate::gl) struct TargetRecord {
     pub samples: u32,
     pub colors: Vec<Attached>,
     pub depth: Option<Attached>,
+    pub stencil: bool,
 }
 
 impl TargetRecord {
@@ -151,6 +158,17 @@ impl TargetRecord {
 
     fn attachments(&self) -> impl Iterator<Item = &Attached> {
         self.colors.iter().chain(&self.depth)
+    }
+
+    /// Checks that it has the colour attachment, if one is named.
+    pub fn check_color(&self, index: Option<u32>) -> Result {
+        match index.filter(|&index| index as usize >= self.colors.len()) {
+            Some(index) => Err(error!(
+                OutOfRange,
+                "the target has no colour attachment {index}"
+            )),
+            None => Ok(()),
+        }
     }
 
     /// Checks that the attached textures still exist, and have the target's size.
@@ -179,7 +197,7 @@ impl Delete for Target {
                 drop(backend.resources.textures.remove(image.texture.0));
             }
         }
-        backend.window.take_if(|window| *window == self);
+        backend.window.take_if(|window| window.target == self);
         Ok(())
     }
 }
@@ -196,6 +214,7 @@ impl Backend {
             samples: desc.samples,
             colors: Vec::new(),
             depth: None,
+            stencil: false,
         };
         let target = Target(self.resources.targets.insert(record)?);
         let built = self
@@ -254,7 +273,9 @@ impl Backend {
             .depth
             .map(|depth| self.make_attachment(desc, depth, true))
             .transpose()?;
-        self.resources.targets.get_mut(target.0)?.depth = depth;
+        let record = self.resources.targets.get_mut(target.0)?;
+        record.stencil = depth.as_ref().is_some_and(Attached::has_stencil);
+        record.depth = depth;
         Ok(())
     }
 
@@ -278,7 +299,7 @@ impl Backend {
             if depth { "depth" } else { "colour" },
         );
         ensure!(
-            format.is_depth() == depth,
+            format.is_depth() == depth && format.info().compression.is_none(),
             IncompleteTarget,
             "{format:?} cannot be a {role} attachment"
         );
@@ -341,63 +362,22 @@ impl Backend {
         Ok(())
     }
 
-    /// Gives a target and all its attached textures another size. Their contents become zeros.
-    ///
-    /// Every handle stays valid, and so do the materials and recorded frames that hold them. At
-    /// the same size nothing happens, and with a side of 0, as for a minimised window, the images
-    /// are left as they are and passes draw nothing.
-    pub fn resize_target(&mut self, target: Target, width: u32, height: u32) -> Result {
-        let size = [width, height];
-        let record = self.resources.targets.get(target.0)?;
-        // Another target may have resized a texture that they share.
-        if record.size == size && record.check(&self.resources.textures).is_ok() {
-            return Ok(());
-        }
-        self.settle()?;
-        self.check_target_size(size)?;
-        let record = self.resources.targets.get_mut(target.0)?;
-        let foreign = record.framebuffer.as_ref().is_none_or(Object::is_adopted);
-        if foreign || size.contains(&0) {
-            record.size = size;
-            return Ok(());
-        }
-        // All are checked before any is changed, so that a refusal loses no picture.
-        let mut changes = Vec::new();
-        for image in record.attachments().filter_map(Attached::image) {
-            let texture = self.resources.textures.get(image.texture.0)?;
-            if texture.shape.image_size(image.layer, image.level)? != size {
-                ensure!(
-                    image.level == 0 && !texture.object.is_adopted(),
-                    InvalidUse,
-                    "a target on a mipmap level or an adopted texture cannot be resized"
-                );
-                let shape = Shape {
-                    size,
-                    ..texture.shape
-                };
-                self.driver.check_shape(&shape)?;
-                changes.push((image.texture, shape));
-            }
-        }
-        for (texture, shape) in changes {
-            let texture = self.resources.textures.get_mut(texture.0)?;
-            self.driver.define_texture(texture, shape, None)?;
-        }
-        let old = core::mem::replace(&mut record.size, size);
-        // The old size lets the next call try again.
-        self.attach(target).inspect_err(|_| {
-            drop(
-                self.resources
-                    .targets
-                    .get_mut(target.0)
-                    .map(|record| record.size = old),
-            )
-        })
-    }
-
     /// A target's width and height.
     pub fn target_size(&self, target: Target) -> Result<[u32; 2]> {
         Ok(self.resources.targets.get(target.0)?.size)
+    }
+
+    /// A target's size, samples and formats. For the window they are the nearest to the driver's
+    /// answer. A new target of this description can be blitted to and from it.
+    pub fn target_desc(&self, target: Target) -> Result<TargetDesc> {
+        let record = self.resources.targets.get(target.0)?;
+        let format = |attached: &Attached| Attachment::New(attached.format);
+        Ok(TargetDesc {
+            size: record.size,
+            samples: record.samples,
+            colors: record.colors.iter().map(format).collect(),
+            depth: record.depth.as_ref().map(format),
+        })
     }
 
     /// The texture behind a target's colour attachment.

@@ -1,11 +1,11 @@
 //! Checks the state that a draw wants, and hands what changed to the driver.
 
+mod sampling;
+
+use self::sampling::{change_levels, misfit};
 use super::state::Parts;
-use crate::gl::driver::{GlTexture, SamplerType};
-use crate::gl::error::{Error, Result, ensure, error};
-use crate::gl::format::Class;
-use crate::gl::resource::{sampler::SamplerRecord, target::Attached};
-use crate::gl::{Backend, Capabilities, Format, Rect, Target};
+use crate::gl::error::{Error, Result, error};
+use crate::gl::{Backend, Rect, Target};
 
 impl Backend {
     /// Its GL calls are queued, so they must all go through the driver's `set!` or `call!`.
@@ -15,10 +15,13 @@ impl Backend {
             self.apply_target(changed)?;
         }
         if changed.has(Parts::RENDER) {
-            self.driver.set_render_state(&self.layers.wanted.render);
+            self.driver.set_render_state(&self.layers.wanted.render)?;
         }
         self.apply_program(changed)?;
         if self.validation {
+            if changed.has(Parts::RENDER | Parts::PROGRAM) {
+                self.check_state_has_effect();
+            }
             self.check_feedback()
         } else {
             Ok(())
@@ -40,6 +43,8 @@ impl Backend {
             target.check(&self.resources.textures)?;
             self.driver
                 .draw_to(target.framebuffer.as_ref(), target.is_srgb());
+            self.driver.set_clip_depth(self.pass.zero_to_one)?;
+            self.driver.bind_filler();
             self.visible = !target.is_empty();
         }
         let viewport = self
@@ -68,6 +73,7 @@ impl Backend {
         let mut bindings = changed & program.needs;
         if changed.has(Parts::PROGRAM) {
             driver.use_program(&program.object);
+            driver.set_clip_distances(program.clip_distances);
             bindings = program.needs;
         }
         if changed.has(Parts::PROGRAM | Parts::CONSTANTS) {
@@ -105,6 +111,11 @@ impl Backend {
                     "texture unit {unit} does not fit program `{}`: {fault}", program.label
                 ));
             }
+            if texture.shown.get() != sampler.levels {
+                self.resources.levels_hidden = true;
+                let (bound, all) = ((unit, texture, sampler), (&wanted.slots, program.needs));
+                change_levels(driver, bound, all, &self.resources.samplers)?;
+            }
             driver.bind_texture(unit, texture);
             driver.bind_sampler(unit, &sampler.object);
         }
@@ -121,71 +132,4 @@ impl Backend {
             ),
         }
     }
-
-    fn check_feedback(&self) -> Result {
-        let (wanted, resources) = (&self.layers.wanted, &self.resources);
-        let Some(program) = wanted.program else {
-            return Ok(());
-        };
-        let target = resources.targets.get(self.pass_target()?.0)?;
-        let written = target
-            .colors
-            .iter()
-            .chain(target.depth.iter().filter(|_| wanted.render.depth.write));
-        for image in written.filter_map(Attached::image) {
-            let units = resources.programs.get(program.0)?.needs.units();
-            for (unit, (texture, sampler)) in
-                units.filter_map(|unit| Some((unit, wanted.slots.textures[unit]?)))
-            {
-                // A smaller level may be drawn from the largest, if the sampler reaches no other.
-                let reached = image.level == 0 || resources.samplers.get(sampler.0)?.mipmaps;
-                ensure!(
-                    texture != image.texture || !reached,
-                    FeedbackLoop,
-                    "texture unit {unit} samples a texture that the pass draws to"
-                );
-            }
-        }
-        Ok(())
-    }
-}
-
-fn misfit(
-    declared: SamplerType,
-    texture: &GlTexture,
-    sampler: &SamplerRecord,
-    caps: &Capabilities,
-) -> Option<&'static str> {
-    let format = texture.shape.format;
-    [
-        (
-            declared.kind != texture.shape.kind,
-            "the shader declares another of 2D, array and cube",
-        ),
-        (
-            declared.integer != (format.class() == Class::Uint),
-            "integer textures go with `usampler`, and only they",
-        ),
-        (
-            declared.compare != sampler.compares,
-            "comparing samplers go with shadow samplers in the shader, and only they",
-        ),
-        (
-            declared.compare && !format.is_depth(),
-            "a shadow sampler needs a depth texture",
-        ),
-        // GLES reads black from these, so they are refused everywhere.
-        (
-            sampler.filters && (declared.integer || format.is_depth() && !declared.compare),
-            "integers and plain depth need `SamplerDesc::NEAREST`",
-        ),
-        (
-            sampler.filters
-                && !caps.float_filtering
-                && matches!(format, Format::R32F | Format::Rg32F | Format::Rgba32F),
-            "this driver cannot filter 32-bit floats",
-        ),
-    ]
-    .into_iter()
-    .find_map(|(wrong, fault)| wrong.then_some(fault))
 }

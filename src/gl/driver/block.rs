@@ -1,0 +1,196 @@
+//! Uniform blocks: how large they are, and binding them.
+
+use super::{Access, Driver, Object, Span, UNIFORM_SLOTS, cache::set, zeroed};
+use crate::gl::error::{Result, ensure};
+use alloc::{string::String, vec::Vec};
+use glow::HasContext;
+
+/// The slot of the blocks that nothing reads. GL wants a buffer behind those too.
+const FILLER_SLOT: usize = UNIFORM_SLOTS;
+
+/// The bytes of a uniform block.
+#[derive(Clone, Copy, Default)]
+pub struct BlockSize {
+    /// To the end of its last member.
+    filled: u32,
+    /// What GL wants bound: less than 16 more.
+    padded: u32,
+}
+
+pub struct Block {
+    pub name: String,
+    pub size: BlockSize,
+    /// GL counts a `std140` block as active even if nothing reads it.
+    pub read: bool,
+}
+
+/// The columns and rows of a type of 32-bit scalars.
+fn dimensions(gl_type: u32) -> Option<[u32; 2]> {
+    use glow::*;
+    Some(match gl_type {
+        FLOAT | INT | UNSIGNED_INT | BOOL => [1, 1],
+        FLOAT_VEC2 | INT_VEC2 | UNSIGNED_INT_VEC2 | BOOL_VEC2 => [1, 2],
+        FLOAT_VEC3 | INT_VEC3 | UNSIGNED_INT_VEC3 | BOOL_VEC3 => [1, 3],
+        FLOAT_VEC4 | INT_VEC4 | UNSIGNED_INT_VEC4 | BOOL_VEC4 => [1, 4],
+        FLOAT_MAT2 => [2, 2],
+        glow::FLOAT_MAT2x3 => [2, 3],
+        glow::FLOAT_MAT2x4 => [2, 4],
+        glow::FLOAT_MAT3x2 => [3, 2],
+        FLOAT_MAT3 => [3, 3],
+        glow::FLOAT_MAT3x4 => [3, 4],
+        glow::FLOAT_MAT4x2 => [4, 2],
+        glow::FLOAT_MAT4x3 => [4, 3],
+        FLOAT_MAT4 => [4, 4],
+        _ => return None,
+    })
+}
+
+impl Driver {
+    /// The blocks that the driver counts as active, in the order of their indices.
+    pub fn blocks(&self, program: &Object<glow::Program>) -> Vec<Block> {
+        let (gl, name) = (&self.gl, program.name);
+        let stages = [
+            glow::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER,
+            glow::UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER,
+        ];
+        // SAFETY: each query has one value, and glow makes room for the names.
+        unsafe {
+            let block = |index| Block {
+                name: gl.get_active_uniform_block_name(name, index),
+                size: self.block_size(name, index),
+                // An adopted program may have other stages.
+                read: program.is_adopted()
+                    || stages.iter().any(|&stage| {
+                        gl.get_active_uniform_block_parameter_i32(name, index, stage) != 0
+                    }),
+            };
+            (0..gl.get_program_parameter_i32(name, glow::ACTIVE_UNIFORM_BLOCKS) as u32)
+                .map(block)
+                .collect()
+        }
+    }
+
+    fn block_size(&self, program: glow::Program, index: u32) -> BlockSize {
+        use glow::*;
+        let gl = &self.gl;
+        let [padded, count] =
+            [UNIFORM_BLOCK_DATA_SIZE, UNIFORM_BLOCK_ACTIVE_UNIFORMS].map(|name| {
+                // SAFETY: each of these queries has one value.
+                let answer =
+                    unsafe { gl.get_active_uniform_block_parameter_i32(program, index, name) };
+                answer.max(0) as u32
+            });
+        let (mut members, name) = (
+            alloc::vec![0; count as usize],
+            UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES,
+        );
+        // SAFETY: there is room for every member.
+        unsafe {
+            gl.get_active_uniform_block_parameter_i32_slice(program, index, name, &mut members)
+        };
+        let end_of = |member: i32| {
+            let ask = |name| {
+                // SAFETY: glow makes room for the one answer.
+                let answers =
+                    unsafe { gl.get_active_uniforms_parameter(program, &[member as u32], name) };
+                answers[0].max(0) as u32
+            };
+            let Some([columns, rows]) = dimensions(ask(UNIFORM_TYPE)) else {
+                return padded;
+            };
+            let [vectors, scalars] = match ask(UNIFORM_IS_ROW_MAJOR) {
+                1 if columns > 1 => [rows, columns],
+                _ => [columns, rows],
+            };
+            ask(UNIFORM_OFFSET)
+                + ask(UNIFORM_SIZE).saturating_sub(1) * ask(UNIFORM_ARRAY_STRIDE)
+                + (vectors - 1) * ask(UNIFORM_MATRIX_STRIDE)
+                + 4 * scalars
+        };
+        let end = members.into_iter().map(end_of).max().unwrap_or(padded);
+        BlockSize {
+            filled: end.clamp(padded.saturating_sub(15), padded),
+            padded,
+        }
+    }
+
+    pub fn assign_block(&mut self, program: &Object<glow::Program>, index: usize, slot: usize) {
+        // SAFETY: takes no pointer.
+        unsafe {
+            self.gl
+                .uniform_block_binding(program.name, index as u32, slot as u32)
+        }
+    }
+
+    /// Gives a block that nothing reads a buffer of the driver's own. Nothing may be queued.
+    pub fn fill_block(
+        &mut self,
+        program: &Object<glow::Program>,
+        index: usize,
+        size: BlockSize,
+    ) -> Result {
+        if self
+            .filler
+            .as_ref()
+            .is_none_or(|filler| filler.size() < size.padded)
+        {
+            self.filler = Some(self.create_buffer(&zeroed(size.padded as usize)?, Access::Static)?);
+        }
+        self.assign_block(program, index, FILLER_SLOT);
+        Ok(())
+    }
+
+    pub fn bind_filler(&mut self) {
+        if let Some(filler) = &self.filler {
+            let (serial, name) = (filler.object.serial, filler.object.name);
+            set!(
+                self,
+                self.cache.buffers.filler,
+                serial,
+                bind_buffer_base(glow::UNIFORM_BUFFER, FILLER_SLOT as u32, Some(name))
+            );
+        }
+    }
+
+    /// Binds the start of `span` to a block.
+    #[inline]
+    pub fn bind_uniforms(&mut self, slot: usize, span: Span<'_>, size: BlockSize) -> Result {
+        let (
+            Span {
+                buffer,
+                offset,
+                len,
+            },
+            alignment,
+        ) = (span, self.caps.uniform_alignment);
+        let BlockSize { filled, padded } = size;
+        ensure!(
+            len >= filled,
+            LayoutMismatch,
+            "the block in uniform slot {slot} needs {filled} bytes, and its buffer range has {len}; lay the type out as std140 does"
+        );
+        ensure!(
+            offset.is_multiple_of(alignment),
+            Misaligned,
+            "uniform slot {slot} is bound at byte {offset}, which is no multiple of {alignment}; use `create_uniform_buffer` or `allocate_uniforms`"
+        );
+        ensure!(
+            len >= padded || offset + padded <= buffer.room(),
+            LayoutMismatch,
+            "GL pads the block in uniform slot {slot} to {padded} bytes, and its adopted buffer ends before that"
+        );
+        set!(
+            self,
+            self.cache.buffers.uniforms[slot],
+            (buffer.object.serial, offset, padded),
+            bind_buffer_range(
+                glow::UNIFORM_BUFFER,
+                slot as u32,
+                Some(buffer.object.name),
+                offset as i32,
+                padded as i32
+            )
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,279 @@
+//! Giving textures storage, and filling it.
+
+use super::{Disturbs, Driver, GlTexture, LevelRange, Object, Shape, cache::set, zeroed};
+use crate::gl::Rect;
+use crate::gl::error::Result;
+use glow::{CompressedPixelUnpackData, HasContext, PixelUnpackData};
+
+/// What a texture starts with. Each level is layer after layer, tightly packed.
+#[derive(Clone, Copy, Debug)]
+pub enum Texels<'a> {
+    /// So that no picture depends on what the memory held before.
+    Zeros,
+    /// The other levels are generated from it.
+    Largest(&'a [u8]),
+    Chain(&'a [&'a [u8]]),
+}
+
+/// A box of texels in one level.
+#[derive(Clone, Copy)]
+struct Place {
+    level: u32,
+    rect: Rect,
+    layer: u32,
+    layers: u32,
+}
+
+impl Driver {
+    fn edit_texture(&mut self, texture: &GlTexture) {
+        self.show_levels(0, texture, LevelRange::ALL);
+        self.prepare_pixel_transfer(1, None);
+    }
+
+    /// Makes transfers go row after row from the first byte, and read-backs go to `pack`.
+    pub(super) fn prepare_pixel_transfer(
+        &mut self,
+        alignment: i32,
+        pack: Option<&Object<glow::Buffer>>,
+    ) {
+        use glow::*;
+        set!(
+            self,
+            self.cache.buffers.unpack,
+            None,
+            bind_buffer(PIXEL_UNPACK_BUFFER, None)
+        );
+        set!(
+            self,
+            self.cache.buffers.pack,
+            pack.map(|pack| pack.serial),
+            bind_buffer(PIXEL_PACK_BUFFER, pack.map(Object::name))
+        );
+        let known = self.cache.textures.row_alignment.replace(alignment);
+        let store = |names: &[u32], value| {
+            for &name in names {
+                // SAFETY: takes no pointer.
+                unsafe { self.gl.pixel_store_i32(name, value) }
+            }
+        };
+        if known != Some(alignment) {
+            store(&[UNPACK_ALIGNMENT, PACK_ALIGNMENT], alignment);
+        }
+        if known.is_none() {
+            store(
+                &[UNPACK_ROW_LENGTH, UNPACK_SKIP_ROWS, UNPACK_SKIP_PIXELS],
+                0,
+            );
+            store(&[UNPACK_IMAGE_HEIGHT, UNPACK_SKIP_IMAGES], 0);
+            store(&[PACK_ROW_LENGTH, PACK_SKIP_ROWS, PACK_SKIP_PIXELS], 0);
+            if !self.caps.api.is_gles() {
+                store(&[UNPACK_SWAP_BYTES, PACK_SWAP_BYTES], 0);
+            }
+        }
+    }
+
+    pub fn create_texture(&mut self, shape: Shape, texels: Texels<'_>) -> Result<GlTexture> {
+        shape.check(&self.caps)?;
+        // SAFETY: takes no arguments.
+        let texture = GlTexture::new(self.own(unsafe { self.gl.create_texture() })?, shape);
+        self.define_texture(&texture, &shape, texels)?;
+        Ok(texture)
+    }
+
+    /// Whether its storage is immutable. On GLES only such a texture can be drawn to at a level
+    /// that it hides from shaders.
+    pub fn is_fixed(&self, shape: &Shape) -> bool {
+        self.caps.api.is_gles() && shape.has_mipmaps()
+    }
+
+    /// Gives a texture of the backend's own a checked shape, and zeros. If it [is
+    /// fixed](Self::is_fixed), framebuffers must attach it anew.
+    pub fn reshape_texture(&mut self, texture: &mut GlTexture, shape: Shape) -> Result {
+        if self.is_fixed(&shape) {
+            // SAFETY: the texture is the backend's. GLES makes a new one when its name is next
+            // bound, so the name that other code may hold stays valid.
+            unsafe { self.gl.delete_texture(texture.object.name) };
+            self.forget(Disturbs::TEXTURES);
+        }
+        self.define_texture(texture, &shape, Texels::Zeros)?;
+        texture.shape = shape;
+        Ok(())
+    }
+
+    fn define_texture(&mut self, texture: &GlTexture, shape: &Shape, texels: Texels<'_>) -> Result {
+        let chain = match &texels {
+            Texels::Zeros => &[],
+            Texels::Largest(bytes) => core::slice::from_ref(bytes),
+            Texels::Chain(levels) => levels,
+        };
+        for (level, bytes) in (0..).zip(chain) {
+            let size = shape.image_size(0, level)?;
+            shape.expect_bytes(size, shape.layers_of(level), bytes.len())?;
+        }
+        let generated = matches!(texels, Texels::Largest(_)) && shape.has_mipmaps();
+        if generated {
+            shape.check_generating()?;
+        }
+        let filled = if generated { 1 } else { shape.levels() };
+        let blank = if chain.len() < filled as usize {
+            zeroed(shape.bytes(shape.size, shape.layers)?)?
+        } else {
+            alloc::vec::Vec::new()
+        };
+        self.edit_texture(texture);
+        let (target, last) = (shape.kind.target(), shape.levels() as i32 - 1);
+        // SAFETY: takes no pointer.
+        unsafe {
+            self.gl
+                .tex_parameter_i32(target, glow::TEXTURE_MAX_LEVEL, last)
+        };
+        if self.is_fixed(shape) {
+            self.allocate(|driver| driver.fix_storage(shape))?;
+        }
+        for level in 0..filled {
+            let bytes = chain.get(level as usize).copied().unwrap_or(&blank);
+            self.fill_level(shape, level, bytes)?;
+        }
+        if generated {
+            self.generate_mipmaps(texture)?;
+        }
+        self.check()
+    }
+
+    fn fix_storage(&self, shape: &Shape) {
+        let (gl, target, internal) = (&self.gl, shape.kind.target(), shape.format.info().internal);
+        let [width, height, layers, levels] =
+            [shape.size[0], shape.size[1], shape.layers, shape.levels()].map(|count| count as i32);
+        // SAFETY: neither call takes a pointer, and GLES 3.0 has both.
+        unsafe {
+            match shape.kind.image_target(0) {
+                Some(_) => gl.tex_storage_2d(target, levels, internal, width, height),
+                None => gl.tex_storage_3d(target, levels, internal, width, height, layers),
+            }
+        }
+    }
+
+    /// Fills a level of the bound texture from the start of `bytes`.
+    fn fill_level(&mut self, shape: &Shape, level: u32, bytes: &[u8]) -> Result {
+        let (size, all) = (shape.image_size(0, level)?, shape.layers_of(level));
+        let layers = shape.kind.image_target(0).map_or(all, |_| 1);
+        let pieces = bytes.chunks_exact(shape.bytes(size, layers)?);
+        for (layer, bytes) in (0..all / layers).zip(pieces) {
+            let place = Place {
+                level,
+                rect: Rect::of_size(size),
+                layer,
+                layers,
+            };
+            // SAFETY: `bytes` was cut to the size of the place.
+            self.allocate(|driver| unsafe {
+                if driver.is_fixed(shape) {
+                    driver.replace_texels(shape, place, bytes);
+                } else {
+                    driver.define_texels(shape, place, bytes);
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    /// # Safety
+    ///
+    /// The texture is being edited, and `bytes` fill `place`.
+    unsafe fn define_texels(&self, shape: &Shape, place: Place, bytes: &[u8]) {
+        let (gl, info, data) = (
+            &self.gl,
+            shape.format.info(),
+            PixelUnpackData::Slice(Some(bytes)),
+        );
+        let (internal, channels, scalar) = (info.internal as i32, info.channels, info.scalar);
+        let (level, len) = (place.level as i32, bytes.len() as i32);
+        let [w, h, d] = [place.rect.width, place.rect.height, place.layers].map(|side| side as i32);
+        let whole = shape.kind.target();
+        // SAFETY: the caller's promise; editing makes rows tightly packed.
+        unsafe {
+            match (shape.kind.image_target(place.layer), info.compression) {
+                (Some(image), None) => {
+                    gl.tex_image_2d(image, level, internal, w, h, 0, channels, scalar, data)
+                }
+                (None, None) => {
+                    gl.tex_image_3d(whole, level, internal, w, h, d, 0, channels, scalar, data)
+                }
+                (Some(image), Some(_)) => {
+                    gl.compressed_tex_image_2d(image, level, internal, w, h, 0, len, bytes)
+                }
+                (None, Some(_)) => {
+                    gl.compressed_tex_image_3d(whole, level, internal, w, h, d, 0, len, bytes)
+                }
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`define_texels`](Self::define_texels).
+    unsafe fn replace_texels(&self, shape: &Shape, place: Place, bytes: &[u8]) {
+        let (gl, info, data) = (
+            &self.gl,
+            shape.format.info(),
+            PixelUnpackData::Slice(Some(bytes)),
+        );
+        let (format, channels, scalar) = (info.internal, info.channels, info.scalar);
+        let (level, x, y, z) = (
+            place.level as i32,
+            place.rect.x,
+            place.rect.y,
+            place.layer as i32,
+        );
+        let [w, h, d] = [place.rect.width, place.rect.height, place.layers].map(|side| side as i32);
+        let (whole, blocks) = (shape.kind.target(), CompressedPixelUnpackData::Slice(bytes));
+        // SAFETY: the caller's promise; editing makes rows tightly packed.
+        unsafe {
+            match (shape.kind.image_target(place.layer), info.compression) {
+                (Some(image), None) => {
+                    gl.tex_sub_image_2d(image, level, x, y, w, h, channels, scalar, data)
+                }
+                (None, None) => {
+                    gl.tex_sub_image_3d(whole, level, x, y, z, w, h, d, channels, scalar, data)
+                }
+                (Some(image), Some(_)) => {
+                    gl.compressed_tex_sub_image_2d(image, level, x, y, w, h, format, blocks)
+                }
+                (None, Some(_)) => {
+                    gl.compressed_tex_sub_image_3d(whole, level, x, y, z, w, h, d, format, blocks)
+                }
+            }
+        }
+    }
+
+    pub fn write_texture(
+        &mut self,
+        texture: &GlTexture,
+        layer: u32,
+        level: u32,
+        region: Option<Rect>,
+        bytes: &[u8],
+    ) -> Result {
+        let shape = &texture.shape;
+        let rect = shape.region(layer, level, region)?;
+        shape.expect_bytes([rect.width, rect.height], 1, bytes.len())?;
+        self.edit_texture(texture);
+        let place = Place {
+            level,
+            rect,
+            layer,
+            layers: 1,
+        };
+        // SAFETY: the length was checked above.
+        unsafe { self.replace_texels(shape, place, bytes) };
+        Ok(())
+    }
+
+    pub fn generate_mipmaps(&mut self, texture: &GlTexture) -> Result {
+        texture.shape.check_generating()?;
+        self.edit_texture(texture);
+        // SAFETY: takes no pointer.
+        unsafe { self.gl.generate_mipmap(texture.shape.kind.target()) };
+        Ok(())
+    }
+}

@@ -1,0 +1,118 @@
+//! The render state that few draws have, packed in one word so that the others pay nothing for it.
+
+use super::driver::COLOR_ATTACHMENTS;
+use super::error::{Result, ensure};
+use super::{BlendState, ColorMask};
+use alloc::vec::Vec;
+use core::hash::Hash;
+use std::collections::HashMap;
+
+/// From the top bit down: wireframe, alpha to coverage, then 15 bits each for the numbers that
+/// [`Tables`] gives to the attachments' own masks and own blending.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Extras(u32);
+
+/// Some bits of [`Extras`].
+#[derive(Clone, Copy)]
+pub(super) struct Field(u32);
+
+impl Field {
+    const BLENDS: Self = Self(0x7fff);
+    const MASKS: Self = Self(0x7fff << 15);
+    pub const ALPHA_TO_COVERAGE: Self = Self(1 << 30);
+    pub const WIREFRAME: Self = Self(1 << 31);
+}
+
+impl Extras {
+    pub const NONE: Self = Self(0);
+
+    #[inline]
+    fn get(self, field: Field) -> u32 {
+        (self.0 & field.0) >> field.0.trailing_zeros()
+    }
+
+    #[inline]
+    fn put(&mut self, field: Field, value: u32) {
+        self.0 = self.0 & !field.0 | value << field.0.trailing_zeros();
+    }
+
+    pub fn has(self, flag: Field) -> bool {
+        self.get(flag) != 0
+    }
+
+    #[inline]
+    pub fn set(&mut self, flag: Field, on: bool) {
+        self.put(flag, on.into());
+    }
+
+    #[inline]
+    pub fn drop_own_blends(&mut self) {
+        self.put(Field::BLENDS, 0);
+    }
+
+    #[inline]
+    pub fn drop_own_masks(&mut self) {
+        self.put(Field::MASKS, 0);
+    }
+}
+
+/// What each colour attachment has in place of the state that they share.
+pub(super) type Own<T> = [Option<T>; COLOR_ATTACHMENTS];
+
+/// Numbers each different [`Own`], so that equal states compare equal. Number 0 has nothing.
+pub(super) struct Table<T> {
+    field: Field,
+    rows: Vec<Own<T>>,
+    numbers: HashMap<Own<T>, u32>,
+}
+
+impl<T: Copy + Eq + Hash> Table<T> {
+    fn new(field: Field) -> Self {
+        Self {
+            field,
+            rows: alloc::vec![[None; COLOR_ATTACHMENTS]],
+            numbers: HashMap::new(),
+        }
+    }
+
+    pub fn get(&self, extras: Extras) -> Option<Own<T>> {
+        let number = extras.get(self.field) as usize;
+        (number > 0).then(|| self.rows[number])
+    }
+
+    /// Gives one of the driver's `limit` attachments a state of its own.
+    pub fn set(&mut self, extras: &mut Extras, attachment: u32, limit: u32, state: T) -> Result {
+        ensure!(
+            attachment < limit,
+            LimitExceeded,
+            "colour attachment {attachment} is past the driver's last, {}",
+            limit - 1
+        );
+        let mut row = self.rows[extras.get(self.field) as usize];
+        row[attachment as usize] = Some(state);
+        let (next, most) = (self.rows.len() as u32, Field::BLENDS.0);
+        ensure!(
+            next <= most || self.numbers.contains_key(&row),
+            LimitExceeded,
+            "a backend tells at most {most} mixes of attachments' own states apart"
+        );
+        let number = *self.numbers.entry(row).or_insert(next);
+        self.rows.extend((number == next).then_some(row));
+        extras.put(self.field, number);
+        Ok(())
+    }
+}
+
+pub(super) struct Tables {
+    pub blends: Table<BlendState>,
+    pub masks: Table<ColorMask>,
+}
+
+impl Default for Tables {
+    fn default() -> Self {
+        Self {
+            blends: Table::new(Field::BLENDS),
+            masks: Table::new(Field::MASKS),
+        }
+    }
+}
