@@ -46,6 +46,10 @@ mod manual {
     struct Frames;
     #[doc = include_str!("../docs/gl.md")]
     struct Gl;
+    #[doc = include_str!("../docs/gl-shaders.md")]
+    struct GlShaders;
+    #[doc = include_str!("../docs/gl-images.md")]
+    struct GlImages;
     #[doc = include_str!("../docs/migrating.md")]
     struct Migrating;
     #[cfg(feature = "soft")]
