@@ -39,6 +39,7 @@ impl Figures {
         ];
         egui::Window::new(title)
             .default_pos([8.0, 8.0])
+            .default_width(220.0)
             .resizable(false)
             .show(ui.ctx(), |ui| {
                 egui::Grid::new("figures").show(ui, |ui| {

@@ -38,6 +38,8 @@ use renderer::Renderer;
 use scene::Scene;
 use shaders::Shaders;
 
+const SHADER_FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/scene_viewer/shaders");
+
 /// Shows a glTF 2.0 model. Drag to orbit, and scroll to zoom.
 #[derive(Parser)]
 #[command(name = "scene_viewer")]
@@ -56,6 +58,10 @@ struct Args {
     /// The animation to play, counted from 0 [default: the first]
     #[arg(long, value_name = "N", value_parser = in_range(0..=usize::MAX))]
     animation: Option<usize>,
+
+    /// Where the R key reads the shaders [default: the example's own folder]
+    #[arg(long, value_name = "FOLDER")]
+    shaders: Option<PathBuf>,
 
     #[command(flatten)]
     flags: Flags,
@@ -81,10 +87,14 @@ fn main() -> ExitCode {
 struct Viewer {
     scene: Scene,
     renderer: Renderer,
+    shaders: Shaders,
+    shader_folder: PathBuf,
     camera: OrbitCamera,
     paused: bool,
     /// Keys wait for the next frame, which has the backend.
     keys: Vec<char>,
+    /// How the last reload went.
+    message: Option<String>,
     figures: Figures,
 }
 
@@ -99,11 +109,25 @@ impl Viewer {
         Ok(Self {
             renderer: Renderer::new(backend, &mut shaders, &scene, args.distinct, threads)?,
             scene,
+            shaders,
+            shader_folder: args.shaders.clone().unwrap_or(SHADER_FOLDER.into()),
             camera,
             paused: false,
             keys: Vec::new(),
+            message: None,
             figures: Figures::default(),
         })
+    }
+
+    fn reload(&mut self, backend: &mut Backend) {
+        let folder = self.shader_folder.display();
+        let message = match self.shaders.reload(backend, &self.shader_folder) {
+            Ok(0) => format!("keeping the old shaders: there are none in {folder}"),
+            Ok(_) => "reloaded the shaders".into(),
+            Err(error) => format!("keeping the old shaders: {error}"),
+        };
+        eprintln!("{message}");
+        self.message = Some(message);
     }
 }
 
@@ -116,6 +140,7 @@ impl App for Viewer {
                     .scene
                     .play((playing + 1) % self.scene.model.animations.len())?,
                 ('f', _) => self.camera = cameras::framing(&self.scene, frame.size),
+                ('r', _) => self.reload(backend),
                 _ => {}
             }
         }
@@ -148,10 +173,12 @@ impl App for Viewer {
                 if self.paused { "yes" } else { "no" }.into(),
             ),
             ("F", "frame the scene", String::new()),
+            ("R", "reload shaders", String::new()),
             ("", "objects", self.renderer.objects().to_string()),
             ("", "meshes", self.renderer.meshes.to_string()),
         ];
-        self.figures.show(ui, "scene viewer", &rows, None);
+        self.figures
+            .show(ui, "scene viewer", &rows, self.message.as_deref());
     }
 
     fn key(&mut self, key: char) {

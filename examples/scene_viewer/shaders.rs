@@ -1,10 +1,12 @@
 //! The programs: one pair of sources, compiled once for each set of features that the scene uses.
 
 use std::collections::HashMap;
+use std::io::ErrorKind;
+use std::path::Path;
 
 use command_buffer::gl::{Backend, Error, InputDefault, Program, ProgramDesc};
 
-use crate::common::Result;
+use crate::common::{Result, decode_text};
 use crate::model::Input;
 use crate::util::cached;
 
@@ -56,6 +58,31 @@ impl Shaders {
         cached(&mut self.programs, variant, || {
             describe(&self.sources, variant, |desc| backend.create_program(desc))
         })
+    }
+
+    /// Gives every program the sources in `folder`, or on any failure leaves them all as they were.
+    /// Returns how many of the files were there.
+    pub fn reload(&mut self, backend: &mut Backend, folder: &Path) -> Result<usize> {
+        let (mut sources, mut found) = (self.sources.clone(), 0);
+        for ((name, _), source) in FILES.iter().zip(&mut sources) {
+            let path = folder.join(name);
+            match std::fs::read(&path) {
+                Ok(bytes) => (*source, found) = (decode_text(&bytes).into_owned(), found + 1),
+                Err(error) if error.kind() == ErrorKind::NotFound => {}
+                Err(error) => return Err(format!("cannot read {}: {error}", path.display()).into()),
+            }
+        }
+        let mut replace = |sources: &Sources| {
+            self.programs.iter().try_for_each(|(&variant, &program)| {
+                describe(sources, variant, |desc| {
+                    backend.replace_program(program, desc)
+                })
+            })
+        };
+        // A fault behind an `#if` shows only after some programs have been replaced.
+        replace(&sources).or_else(|error| replace(&self.sources).and(Err(error)))?;
+        self.sources = sources;
+        Ok(found)
     }
 }
 

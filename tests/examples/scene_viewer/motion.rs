@@ -9,7 +9,7 @@ use super::{assert_alike, quarters, share};
 /// The seventh frame is at 0.1 seconds.
 const LATER: &str = "--frames 7";
 
-fn animate<T: Component, const N: usize>(
+pub fn animate<T: Component, const N: usize>(
     mut file: File,
     node: usize,
     path: &str,
@@ -186,4 +186,12 @@ fn an_animated_skin_is_framed_and_culled_where_it_is_and_in_each_copy() {
     assert_alike(&picture, &rigid.run(flags).picture, "three copies");
     assert!(share(&picture, 'r') > 0.005);
     assert!(picture.share_unlike(&skin.run("--copies 3").picture, 3) > 0.02);
+}
+
+#[test]
+fn a_mirrored_skin_keeps_its_front() {
+    let file = skinned(File::textured(), 1, json!({"scale": [-1, 1, 1]}))
+        .with_attribute("JOINTS_0", &[[0_u8; 4]; 4])
+        .with_attribute("WEIGHTS_0", &[[1.0, 0.0, 0.0, 0.0]; 4]);
+    assert_eq!(quarters(&file.picture()), "grwb");
 }
