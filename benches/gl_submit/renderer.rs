@@ -68,7 +68,7 @@ impl Renderer {
             }
         }?;
         backend.set_validation(false);
-        let calls = Calls::of(backend.capabilities(), &context);
+        let caps = backend.capabilities().clone();
         let target = TargetDesc::new(scene::SIZE, scene::SIZE)
             .color(Format::Rgba8)
             .depth(Format::Depth24);
@@ -81,7 +81,9 @@ impl Renderer {
             materials: create_materials(&mut backend, scene.materials)?,
             // SAFETY: the backend's context is current, and it has bound no pixel buffer.
             by_hand: unsafe {
-                backend.with_glow(Disturbs::ALL, |gl| ByHand::new(gl, scene, calls))
+                backend.with_glow(Disturbs::ALL, |gl| {
+                    ByHand::new(gl, scene, Calls::of(gl, &caps, &context))
+                })
             },
             buffer: DrawBuffer::new(),
             scene,

@@ -198,7 +198,17 @@ impl ByHand {
                     mode, count, scalar, offset, instances, vertex, base,
                 );
             } else {
-                setup::point_instances(gl, base);
+                if self.calls.vertex_bindings {
+                    let stride = TRANSFORM_BYTES as i32;
+                    gl.bind_vertex_buffer(
+                        1,
+                        Some(self.instances.buffer),
+                        base as i32 * stride,
+                        stride,
+                    );
+                } else {
+                    setup::point_instances(gl, base);
+                }
                 gl.draw_elements_instanced_base_vertex(
                     mode, count, scalar, offset, instances, vertex,
                 );

@@ -21,11 +21,13 @@ pub struct Calls {
     buffer_storage: bool,
     base_instance: bool,
     multi_draw: Option<MultiDraw>,
+    /// One call can move all of an instance's attributes.
+    vertex_bindings: bool,
     uniform_alignment: usize,
 }
 
 impl Calls {
-    pub fn of(caps: &Capabilities, context: &HeadlessContext) -> Self {
+    pub fn of(gl: &glow::Context, caps: &Capabilities, context: &HeadlessContext) -> Self {
         let address = caps
             .multi_draw
             .then(|| context.proc_address(c"glMultiDrawElementsIndirect"));
@@ -35,6 +37,9 @@ impl Calls {
             // SAFETY: the driver has the function, and this is its signature.
             multi_draw: address
                 .map(|address| unsafe { std::mem::transmute::<*const _, MultiDraw>(address) }),
+            vertex_bindings: gl
+                .supported_extensions()
+                .contains("GL_ARB_vertex_attrib_binding"),
             uniform_alignment: caps.uniform_alignment as usize,
         }
     }
@@ -79,6 +84,12 @@ impl ByHand {
                 |target, size| Stream::new(gl, target, scene.objects * size, calls.buffer_storage);
             let instances = stream(glow::ARRAY_BUFFER, TRANSFORM_BYTES);
             let (arrays, parts) = setup::meshes(gl, scene.meshes, &instances);
+            if calls.vertex_bindings && !calls.base_instance {
+                for column in 0..4 {
+                    gl.vertex_attrib_format_f32(1 + column, 4, glow::FLOAT, false, 16 * column);
+                    gl.vertex_attrib_binding(1 + column, 1);
+                }
+            }
             Self {
                 calls,
                 programs,

@@ -93,7 +93,7 @@ pub unsafe fn program(gl: &glow::Context, prelude: &str) -> glow::Program {
     }
 }
 
-/// A vertex array without the instances and one with them, and where each mesh lies.
+/// A vertex array without the instances and one with them, which is left bound, and where each mesh lies.
 pub(super) unsafe fn meshes(
     gl: &glow::Context,
     count: u32,

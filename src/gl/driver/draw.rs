@@ -77,11 +77,13 @@ pub enum Sharing {
     Nothing,
 }
 
-/// Instance attributes that are pointed anew for each draw, for want of a base instance. Their
-/// buffer is the bound array buffer.
+/// Instance attributes that are pointed anew for each draw, for want of a base instance.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Moving {
     pub layout: &'static Layout,
+    /// Their buffer, if they share the binding that has the number of their first location.
+    /// Otherwise it is the bound array buffer, and each is pointed by a call of its own.
+    pub bound: Option<glow::Buffer>,
     /// Where instance 0 starts.
     pub offset: u16,
     pub stride: u16,
@@ -275,15 +277,29 @@ impl Driver {
         self.stats.draw_calls += 1;
         if let Some(Moving {
             layout,
+            bound,
             offset,
             stride,
         }) = kind.moving
         {
             let offset = u32::from(offset) + core::mem::take(&mut base) * u32::from(stride);
-            self.stats.state_calls += layout.columns().len() as u64;
-            for &column in layout.columns() {
-                // SAFETY: the instances' buffer is bound.
-                unsafe { point_column(gl, column, offset, stride.into()) };
+            if let (Some(_), [first, ..]) = (bound, layout.columns()) {
+                self.stats.state_calls += 1;
+                // SAFETY: takes no pointer.
+                unsafe {
+                    gl.bind_vertex_buffer(
+                        first.location.into(),
+                        bound,
+                        offset as i32,
+                        stride.into(),
+                    )
+                };
+            } else {
+                self.stats.state_calls += layout.columns().len() as u64;
+                for &column in layout.columns() {
+                    // SAFETY: the instances' buffer is bound.
+                    unsafe { point_column(gl, column, offset, stride.into()) };
+                }
             }
         }
         // SAFETY: the caller's promise. Each base is zero unless the driver has it.

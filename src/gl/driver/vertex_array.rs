@@ -73,6 +73,15 @@ pub struct VertexArray {
     divided: u32,
 }
 
+fn has_bindings(gl: &glow::Context) -> bool {
+    let version = gl.version();
+    let since = if version.is_embedded { (3, 1) } else { (4, 3) };
+    (version.major, version.minor) >= since
+        || gl
+            .supported_extensions()
+            .contains("GL_ARB_vertex_attrib_binding")
+}
+
 /// # Safety
 ///
 /// The context is current, and an array buffer is bound, so the offset is not taken for an address.
@@ -163,6 +172,7 @@ impl Driver {
             has_instances: sources.instances.is_some(),
             moving: sources.instances.filter(|_| moves).map(|feed| Moving {
                 layout: feed.layout,
+                bound: has_bindings(&self.gl).then_some(feed.buffer.object.name),
                 offset: feed.offset as u16,
                 stride: feed.stride as u16,
             }),
@@ -200,7 +210,7 @@ impl Driver {
             (old.buffer, old.offset, old.stride) == (buffer.serial, offset, stride)
                 && old.layout == *layout
         });
-        if same && offset.is_some() {
+        if same && (offset.is_some() || has_bindings(&self.gl)) {
             return;
         }
         set!(
@@ -215,12 +225,49 @@ impl Driver {
             stride,
             layout: *layout,
         });
-        if let Some(offset) = offset {
-            for &column in layout.columns() {
+        for &column in layout.columns() {
+            if let Some(offset) = offset {
                 // SAFETY: the buffer has just been bound.
                 self.send(move |gl, _| unsafe { point_column(gl, column, offset, stride) });
+            } else if has_bindings(&self.gl) {
+                self.share_binding(column, layout.columns()[0].location.into());
             }
         }
+    }
+
+    /// Makes a location read through another's binding, until it is next pointed or divided.
+    fn share_binding(
+        &mut self,
+        Column {
+            location,
+            format,
+            offset,
+        }: Column,
+        binding: u32,
+    ) {
+        let (location, rows, scalar, offset) = (
+            location.into(),
+            format.rows.into(),
+            format.gl_type(),
+            offset.into(),
+        );
+        match format.reading {
+            Reading::Integer => call!(
+                self,
+                vertex_attrib_format_i32(location, rows, scalar, offset)
+            ),
+            reading => call!(
+                self,
+                vertex_attrib_format_f32(
+                    location,
+                    rows,
+                    scalar,
+                    reading == Reading::Normalized,
+                    offset
+                )
+            ),
+        }
+        call!(self, vertex_attrib_binding(location, binding));
     }
 
     /// Sets what a location reads while it is not enabled. With no value, it only undoes an earlier
