@@ -43,6 +43,8 @@ pub struct Capabilities {
     pub buffer_storage: bool,
     /// A draw can start at any instance. Without it, attributes are pointed anew for each draw.
     pub base_instance: bool,
+    /// Attributes can share a binding, which one call moves.
+    pub(super) vertex_bindings: bool,
     /// A draw can start at any vertex. Without it, indices are rewritten when a mesh is made.
     pub base_vertex: bool,
     /// Instanced draws of many meshes can share a call. It needs
@@ -161,6 +163,9 @@ impl Capabilities {
                 || has("GL_ARB_buffer_storage")
                 || has("GL_EXT_buffer_storage") && (twins || functions.buffer_storage.is_some()),
             base_instance,
+            vertex_bindings: desktop((4, 3))
+                || gles && (major, minor) >= (3, 1)
+                || has("GL_ARB_vertex_attrib_binding"),
             base_vertex: !api.is_gles() || (major, minor) >= (3, 2),
             multi_draw: base_instance && functions.has_indirect(),
             primitive_restart: fixed_restart_index || functions.primitive_restart_index.is_some(),

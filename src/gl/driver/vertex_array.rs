@@ -73,15 +73,6 @@ pub struct VertexArray {
     divided: u32,
 }
 
-fn has_bindings(gl: &glow::Context) -> bool {
-    let version = gl.version();
-    let since = if version.is_embedded { (3, 1) } else { (4, 3) };
-    (version.major, version.minor) >= since
-        || gl
-            .supported_extensions()
-            .contains("GL_ARB_vertex_attrib_binding")
-}
-
 /// # Safety
 ///
 /// The context is current, and an array buffer is bound, so the offset is not taken for an address.
@@ -172,7 +163,7 @@ impl Driver {
             has_instances: sources.instances.is_some(),
             moving: sources.instances.filter(|_| moves).map(|feed| Moving {
                 layout: feed.layout,
-                bound: has_bindings(&self.gl).then_some(feed.buffer.object.name),
+                bound: self.caps.vertex_bindings.then_some(feed.buffer.object.name),
                 offset: feed.offset as u16,
                 stride: feed.stride as u16,
             }),
@@ -210,7 +201,7 @@ impl Driver {
             (old.buffer, old.offset, old.stride) == (buffer.serial, offset, stride)
                 && old.layout == *layout
         });
-        if same && (offset.is_some() || has_bindings(&self.gl)) {
+        if same && (offset.is_some() || self.caps.vertex_bindings) {
             return;
         }
         set!(
@@ -229,7 +220,7 @@ impl Driver {
             if let Some(offset) = offset {
                 // SAFETY: the buffer has just been bound.
                 self.send(move |gl, _| unsafe { point_column(gl, column, offset, stride) });
-            } else if has_bindings(&self.gl) {
+            } else if self.caps.vertex_bindings {
                 self.share_binding(column, layout.columns()[0].location.into());
             }
         }
