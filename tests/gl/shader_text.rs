@@ -77,6 +77,7 @@ fn extensions_come_before_all_that_the_backend_adds() {
         "  #  extension /* a\nb */ GL_EXT_shader_integer_mix \\\n : require\n{M}",
         "#version {V}\n#ifdef GL_EXT_shader_integer_mix\n{X}\nprecision highp float;\n#else\n#error none\n#endif\n{M}",
         "#ifndef GUARD\n#define GUARD\n#if 0\n#extension GL_no_such : require\n#elif 1\n{X}\n#endif\n{M}\n#endif",
+        "#if 0\n#define 3D isn't a name\n#define __FILE__\n#endif\n{X}\n{M}",
         "#define A 1\n#if A\n{X}\n#endif\n#undef A\n#define A 2\n{M}",
         "#ifndef GL_EXT_shader_integer_mix\n#define GL_EXT_shader_integer_mix 0\n#endif\n{X}\n{M}",
     ] {

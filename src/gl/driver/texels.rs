@@ -94,6 +94,7 @@ impl Driver {
             // bound, so the name that other code may hold stays valid.
             unsafe { self.gl.delete_texture(texture.object.name) };
             self.forget(Disturbs::TEXTURES);
+            self.edit_texture(texture);
         }
         self.define_texture(texture, &shape, Texels::Zeros)?;
         texture.shape = shape;

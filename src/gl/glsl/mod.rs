@@ -115,13 +115,13 @@ impl Part {
         })
     }
 
-    /// The macros that it may define. Those of the language cannot be among them.
+    /// The macros that it may define. The language's own names and what is no name cannot be undefined.
     fn macros(&self) -> impl Iterator<Item = &str> {
         self.text
             .lines()
             .filter_map(directive)
             .filter_map(|(name, mut words)| words.next().filter(|_| name == "define"))
-            .filter(|name| !name.starts_with("GL_"))
+            .filter(|name| !name.starts_with("GL_") && !name.starts_with(char::is_numeric))
             .filter(|name| !["__LINE__", "__FILE__", "__VERSION__"].contains(name))
     }
 }
