@@ -190,6 +190,15 @@ fn a_bloom_chain_samples_one_level_while_it_draws_to_another() {
         let colors = targets.map(|target| rig.read_pixels::<Pixel>(target).unwrap()[0]);
         assert_eq!(colors, [WHITE, GREEN, GREEN, WHITE]);
         assert_fails(step(rig, 1..=2, 2), ErrorKind::FeedbackLoop);
+        if rig.capabilities().api.is_gles() {
+            // Or else the targets were incomplete by the specification, which Mesa forgives.
+            // SAFETY: the query has one value, and the last draw has left the texture bound.
+            let fixed = unsafe {
+                rig.gl
+                    .get_tex_parameter_i32(glow::TEXTURE_2D, glow::TEXTURE_IMMUTABLE_FORMAT)
+            };
+            assert_eq!(fixed, 1);
+        }
     });
 }
 
