@@ -146,10 +146,9 @@ impl<T> SubmitSide<T> {
         };
         self.lent -= 1;
         self.link = Some(link);
-        Ok(Some(Submitting {
-            slot: self.in_flight.push_back_mut(slot),
-            link: &mut self.link,
-        }))
+        self.in_flight.push_back(slot);
+        let link = &mut self.link;
+        Ok((self.in_flight.back_mut()).map(|slot| Submitting { slot, link }))
     }
 }
 

@@ -16,7 +16,7 @@ impl Epoch {
     pub(super) fn of_new_buffer() -> Self {
         static BUFFERS: AtomicUsize = AtomicUsize::new(0);
         let buffer = BUFFERS
-            .try_update(Ordering::Relaxed, Ordering::Relaxed, |count| {
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |count| {
                 count.checked_add(1)
             })
             .expect("a program can make at most usize::MAX command buffers; reuse them");

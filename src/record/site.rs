@@ -27,10 +27,10 @@ impl Origin {
     }
 
     fn parts(self) -> (Option<&'static str>, Option<&'static Location<'static>>) {
-        cfg_select! {
-            feature = "labels" => (self.label, Some(self.location)),
-            _ => (None, None),
-        }
+        #[cfg(feature = "labels")]
+        return (self.label, Some(self.location));
+        #[cfg(not(feature = "labels"))]
+        (None, None)
     }
 }
 

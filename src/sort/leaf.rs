@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 use super::RadixKey;
 use super::kernel::{Cpu, KEY_BLOCK, MAX_LEAF, Words};
 use super::presorted::insertion_sort;
-use super::room::{Room, init_with};
+use super::room::{Room, assume_init, init_with};
 
 /// Up to this many pairs, insertion is quicker than the smallest network.
 pub(super) const MAX_INSERTION: usize = 12;
@@ -58,7 +58,7 @@ fn copy_keys<'k, K: RadixKey, V>(pairs: &[(K, V)], room: &'k mut [MaybeUninit<u6
     init_with(keys, |index| pairs[index].0.into());
     init_with(&mut padding[..KEY_BLOCK], |_| pairs[0].0.into());
     // SAFETY: the keys and a whole block after them were just written.
-    unsafe { room[..pairs.len().next_multiple_of(KEY_BLOCK)].assume_init_ref() }
+    unsafe { assume_init(&room[..pairs.len().next_multiple_of(KEY_BLOCK)]) }
 }
 
 /// Finishes `pairs`, which are in order but for the bits `left_out` and those below.
@@ -72,7 +72,7 @@ fn break_ties<K: RadixKey, V: Copy>(
 ) {
     let ranked_bits = !(u64::MAX >> left_out.leading_zeros());
     let mut from = 0;
-    while let Some(offset) = pairs[from..].array_windows().position(|[a, b]| b.0 < a.0) {
+    while let Some(offset) = pairs[from..].windows(2).position(|two| two[1].0 < two[0].0) {
         let descent = from + offset;
         let key = pairs[descent].0.into();
         let tied = |pair: &&(K, V)| (pair.0.into() ^ key) & ranked_bits == 0;

@@ -4,6 +4,26 @@ use alloc::vec::Vec;
 use core::mem::MaybeUninit;
 use core::{ptr, slice};
 
+/// The slice method `assume_init_ref`, which our oldest Rust lacks.
+///
+/// # Safety
+///
+/// Every slot has been written.
+#[inline(always)]
+pub(super) unsafe fn assume_init<T>(slots: &[MaybeUninit<T>]) -> &[T] {
+    // SAFETY: the layouts are the same, and the caller vouches for the values.
+    unsafe { &*(ptr::from_ref(slots) as *const [T]) }
+}
+
+/// # Safety
+///
+/// As for [`assume_init`].
+#[inline(always)]
+pub(super) unsafe fn assume_init_mut<T>(slots: &mut [MaybeUninit<T>]) -> &mut [T] {
+    // SAFETY: the layouts are the same, and the caller vouches for the values.
+    unsafe { &mut *(ptr::from_mut(slots) as *mut [T]) }
+}
+
 /// Fills `slots` with `item(index)`, in order.
 #[inline(always)]
 pub(super) fn init_with<T>(
@@ -14,7 +34,7 @@ pub(super) fn init_with<T>(
         slot.write(item(index));
     }
     // SAFETY: the loop wrote every slot.
-    unsafe { slots.assume_init_mut() }
+    unsafe { assume_init_mut(slots) }
 }
 
 /// Memory that pairs are about to be written to. It may hold pairs already, which is why only
@@ -37,7 +57,12 @@ impl<'a, T: Copy> Room<'a, T> {
 
     /// Copies `pairs` to the start, and returns the copy.
     pub(super) fn hold(&mut self, pairs: &[T]) -> &mut [T] {
-        self.0[..pairs.len()].write_copy_of_slice(pairs)
+        let slots = &mut self.0[..pairs.len()];
+        // SAFETY: the slices are of one length and cannot overlap, and the copy fills every slot.
+        unsafe {
+            ptr::copy_nonoverlapping(pairs.as_ptr(), slots.as_mut_ptr().cast(), pairs.len());
+            assume_init_mut(slots)
+        }
     }
 
     pub(super) fn as_mut_ptr(&mut self) -> *mut T {
@@ -49,7 +74,7 @@ impl<'a, T: Copy> Room<'a, T> {
     /// Every slot has been written.
     pub(super) unsafe fn assume_filled(self) -> &'a mut [T] {
         // SAFETY: the caller vouches for it.
-        unsafe { self.0.assume_init_mut() }
+        unsafe { assume_init_mut(self.0) }
     }
 }
 

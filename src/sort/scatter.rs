@@ -6,7 +6,7 @@ use core::ptr;
 use super::RadixKey;
 use super::fields::Fields;
 use super::kernel::Cpu;
-use super::room::{Notes, Room, Source, init_with};
+use super::room::{Notes, Room, Source, assume_init, init_with};
 use super::stream::{Warmer, prefetch_next_line, read_ahead, unrolled};
 
 /// Buckets are worked out this many at a time, and only then used. Taken pair by pair, a digit's
@@ -122,7 +122,7 @@ pub(super) fn count<K: RadixKey, V>(
                 let buckets = notes.next().unwrap_or(&mut unnoted);
                 digit.classify(batch, buckets);
                 // SAFETY: a digit writes every slot.
-                let buckets = unsafe { buckets.assume_init_ref() };
+                let buckets = unsafe { assume_init(buckets) };
                 unrolled(buckets, buckets, |&bucket, _| add(bucket.into()));
             }
             rest.iter()
@@ -172,7 +172,7 @@ pub(super) unsafe fn scatter<K: RadixKey, V: Copy>(
                     }
                 };
                 // SAFETY: the digit wrote every slot, just now or while counting.
-                let buckets = unsafe { buckets.assume_init_ref() };
+                let buckets = unsafe { assume_init(buckets) };
                 unrolled(batch, buckets, |pair, &bucket| place(pair, bucket.into()));
             }
             rest.iter()

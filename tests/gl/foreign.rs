@@ -162,6 +162,7 @@ fn foreign_code_finds_the_documented_state() {
     });
 }
 
+#[cfg(not(feature = "no-egui"))]
 #[test]
 fn egui_paints_between_frames() {
     let mut rig = Rig::new(32, 32);

@@ -3,6 +3,7 @@
 use core::mem::MaybeUninit;
 
 use super::words::{MAX_LEAF, WordSort};
+use crate::sort::room::assume_init;
 use crate::sort::stream::unrolled;
 
 /// For each value of a byte, a 16-bit counter for each of a word's four bytes.
@@ -76,5 +77,5 @@ unsafe fn scatter<'a>(
         unsafe { target.get_unchecked_mut(slot) }.write(word);
     });
     // SAFETY: every stretch is now full.
-    unsafe { target.assume_init_ref() }
+    unsafe { assume_init(target) }
 }

@@ -7,6 +7,7 @@ use core::mem::MaybeUninit;
 use core::ptr;
 
 use crate::sort::fields::Fields;
+use crate::sort::room::assume_init_mut;
 
 /// The most keys that one call ranks.
 pub(in crate::sort) const MAX_LEAF: usize = 1024;
@@ -144,7 +145,7 @@ pub(super) unsafe fn rank<'w, S: WordSort>(
     let words = &mut words.0[..count];
     words[len..].fill(MaybeUninit::new(S::MIN_WORD.wrapping_sub(1)));
     // SAFETY: the keys' words and the padding were just written.
-    let words = unsafe { words.assume_init_mut() };
+    let words = unsafe { assume_init_mut(words) };
     // SAFETY: they start a `Words`, and the caller vouches for the CPU.
     unsafe { S::sort(words) };
 
