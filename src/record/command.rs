@@ -31,6 +31,10 @@ pub trait Command<Context>: Copy + Send + Sync + 'static {
     #[doc(hidden)]
     const __FOLLOW: Option<Follow<Self, Context>> = None;
 
+    /// How a `__FOLLOW` runs it as a part of another command. It says whether it could.
+    #[doc(hidden)]
+    const __SEND: Option<fn(&Self, &mut Context) -> bool> = None;
+
     /// Does the command's work.
     fn execute(&self, context: &mut Context);
 }

@@ -62,7 +62,16 @@ impl Draw {
     }
 }
 
-super::command!(Draw, |draw, backend| backend.draw(draw));
+impl Command<Backend> for Draw {
+    const __BUILT_IN: bool = true;
+    const __SEND: Option<fn(&Self, &mut Backend) -> bool> =
+        Some(|draw, backend| backend.send_draw(draw));
+
+    #[inline]
+    fn execute(&self, backend: &mut Backend) {
+        backend.attempt(|backend| backend.draw(self));
+    }
+}
 
 /// One object: a mesh and its instance data. Neighbours in sorted order that have the same mesh,
 /// instance type and state become one instanced draw, and neighbouring draws that differ only in
@@ -134,8 +143,8 @@ impl<I: Vertex> Command<Backend> for DrawInstance<I> {
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct With<S, D> {
-    state: S,
-    draw: D,
+    pub(in crate::gl) state: S,
+    pub(in crate::gl) draw: D,
 }
 
 impl<S: Command<Backend>, D> With<S, D> {
@@ -151,6 +160,10 @@ impl<S: Command<Backend>, D> With<S, D> {
 
 impl<S: Command<Backend>, D: Command<Backend>> Command<Backend> for With<S, D> {
     const __BUILT_IN: bool = S::__BUILT_IN && D::__BUILT_IN;
+    const __FOLLOW: Option<Follow<Self, Backend>> = match (Self::__BUILT_IN, S::__SEND, D::__SEND) {
+        (true, Some(_), Some(_)) => Some(|followers, backend| backend.draw_each_with(followers)),
+        _ => None,
+    };
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {
@@ -167,6 +180,13 @@ pub struct Then<A, B>(A, B);
 
 impl<A: Command<Backend>, B: Command<Backend>> Command<Backend> for Then<A, B> {
     const __BUILT_IN: bool = A::__BUILT_IN && B::__BUILT_IN;
+    const __SEND: Option<fn(&Self, &mut Backend) -> bool> = match (A::__SEND, B::__SEND) {
+        (Some(_), Some(_)) => Some(|Self(first, second), backend| {
+            A::__SEND.is_some_and(|send| send(first, backend))
+                && B::__SEND.is_some_and(|send| send(second, backend))
+        }),
+        _ => None,
+    };
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {

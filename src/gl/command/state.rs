@@ -207,11 +207,20 @@ impl BindUniforms {
     }
 }
 
-super::command!(BindUniforms, |this, backend| checked_slot(this.slot).map(
-    |part| {
-        backend.layers.edit(part).slots.uniforms[this.slot as usize] = Some(this.view);
+impl Command<Backend> for BindUniforms {
+    const __BUILT_IN: bool = true;
+    const __SEND: Option<fn(&Self, &mut Backend) -> bool> =
+        Some(|this, backend| backend.send_uniforms(this.slot, this.view));
+
+    #[inline]
+    fn execute(&self, backend: &mut Backend) {
+        backend.attempt(|backend| {
+            let part = checked_slot(self.slot)?;
+            backend.layers.edit(part).slots.uniforms[self.slot as usize] = Some(self.view);
+            Ok(())
+        });
     }
-));
+}
 
 /// Replaces the mesh's vertices, as for geometry that is streamed each frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -250,6 +259,12 @@ pub struct SetConstants<T>(pub T);
 
 impl<T: Pod + Send + Sync> Command<Backend> for SetConstants<T> {
     const __BUILT_IN: bool = true;
+    const __SEND: Option<fn(&Self, &mut Backend) -> bool> = match align_of::<T>() {
+        4.. => Some(|this, backend| {
+            backend.send_constants(bytemuck::cast_slice(core::slice::from_ref(&this.0)))
+        }),
+        _ => None,
+    };
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {

@@ -11,6 +11,7 @@
 
 mod apply;
 mod batch;
+mod per_draw;
 mod run;
 mod sources;
 pub(super) mod state;
@@ -39,6 +40,8 @@ pub(super) struct Pending {
     /// Set outside a submit, and in a command that runs the user's code. That code may call GL, so
     /// only the open batch is left pending.
     pub eager: bool,
+    /// The parts of the state that a command has just sent past the layers.
+    sent: Parts,
     commands: Uploads,
 }
 
@@ -51,6 +54,7 @@ impl Default for Pending {
             instances: Uploads::default(),
             run: OpenRun::default(),
             eager: true,
+            sent: Parts::NONE,
             commands: Uploads::default(),
         }
     }
@@ -69,19 +73,8 @@ impl Backend {
         self.driver.stats.draws_recorded += 1;
         self.end_batch(BatchEnd::Command);
         let drawn = self.prepare().and_then(|()| {
-            let simple = draw.instances.is_none()
-                && draw.base_vertex == 0
-                && (1..=MAX_BYTES).contains(&draw.instance_count);
-            let located = self
-                .resources
-                .geometry
-                .places()
-                .locate(draw.mesh, self.pending.run.shortcut.plain);
-            let args = match located.filter(|_| simple) {
-                Some(args) => Some(DrawArgs {
-                    instances: draw.instance_count,
-                    ..args
-                }),
+            let args = match self.locate(draw) {
+                Some(args) => Some(args),
                 None => self.aim_at_draw(draw)?,
             };
             if let Some(args) = args {
@@ -94,6 +87,19 @@ impl Backend {
             self.issue();
         }
         drawn
+    }
+
+    /// The draw, if it can join the run with no other check.
+    #[inline(always)]
+    fn locate(&self, draw: &Draw) -> Option<DrawArgs> {
+        let (places, instances) = (self.resources.geometry.places(), draw.instance_count);
+        let simple = draw.instances.is_none()
+            && draw.base_vertex == 0
+            && (1..=MAX_BYTES).contains(&instances);
+        let args = places
+            .locate(draw.mesh, self.pending.run.shortcut.plain)
+            .filter(|_| simple)?;
+        Some(DrawArgs { instances, ..args })
     }
 
     #[inline(never)]

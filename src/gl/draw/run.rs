@@ -1,7 +1,7 @@
 //! The run that draws are joining, and what they must have in common to do so.
 
 use crate::Site;
-use crate::gl::driver::{Driver, RunKind, Serial, Sharing};
+use crate::gl::driver::{Driver, Serial, Sharing};
 use crate::gl::geometry::Group;
 use crate::gl::layout::Layout;
 
@@ -48,7 +48,7 @@ impl Default for Shortcut {
 #[derive(Default)]
 pub(super) struct OpenRun {
     /// What the vertex array was last aimed at.
-    pub aim: Option<(Signature, RunKind)>,
+    pub aim: Option<Signature>,
     pub shortcut: Shortcut,
     /// The run's first command, with validation on. It is blamed for GL's errors.
     pub site: Option<Site>,
@@ -66,11 +66,7 @@ impl OpenRun {
         if driver.queue.open_run().is_empty() {
             return;
         }
-        let (signature, kind) = self.aim.as_ref().expect("a draw aims before it joins");
-        // SAFETY: a draw joins the run only through `aim_at`, which checks it against the buffers
-        // of this aim, or through a shortcut that `aim_at` left for meshes that lie whole in them.
-        // A batch's instances are counted as they are written.
-        unsafe { driver.end_run(*kind, signature.sharing) };
+        driver.end_run();
         if validation {
             driver.queue.push_check(self.site);
         }

@@ -258,7 +258,7 @@ impl Backend {
             sharing,
         };
         let (driver, run) = (&mut self.driver, &mut self.pending.run);
-        if run.aim.as_ref().is_none_or(|(last, _)| *last != signature) {
+        if run.aim != Some(signature) {
             run.end(driver, self.validation);
             run.forget();
             driver.set_gathering(true);
@@ -267,7 +267,12 @@ impl Backend {
                 .lacking(per_vertex | per_instance)
                 .for_each(|(location, value)| driver.set_input(location, value));
             driver.set_gathering(false);
-            run.aim = Some((signature, aimed?));
+            let kind = aimed?;
+            // SAFETY: a draw joins a run only after this function has checked it against these
+            // buffers, or by a shortcut that it leaves for meshes that lie whole in them. A batch's
+            // instances are counted as they are written.
+            unsafe { driver.begin_runs(kind, sharing) };
+            run.aim = Some(signature);
         }
 
         // Other meshes of the group are then drawn from their places alone.

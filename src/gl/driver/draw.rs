@@ -114,6 +114,7 @@ pub(super) struct Run {
 }
 
 impl Run {
+    #[inline(always)]
     pub fn is_indirect(&self) -> bool {
         self.way == Way::Indirect
     }
@@ -129,21 +130,41 @@ pub(super) struct Lists {
 }
 
 impl Driver {
-    /// Queues the open run.
+    /// Says what the draws are that get queued from now on. No run may be open.
     ///
     /// # Safety
     ///
-    /// The last [`aim`](Self::aim) returned `kind`, and the indices, vertices and instances that
-    /// each draw reads lie within the buffers that it was given.
-    #[inline]
-    pub unsafe fn end_run(&mut self, kind: RunKind, sharing: Sharing) {
+    /// The last [`aim`](Self::aim) returned `kind`. Until the next, the indices, vertices and
+    /// instances that each queued draw reads lie within the buffers that it was given.
+    pub unsafe fn begin_runs(&mut self, kind: RunKind, sharing: Sharing) {
+        self.queue.runs = Some((kind, sharing));
+    }
+
+    /// Queues the open run, if it has any draws. Any queued state call does this first.
+    #[inline(always)]
+    pub fn end_run(&mut self) {
+        let len = self.queue.open_run().len() as u32;
+        match self.queue.runs {
+            _ if len == 0 => {}
+            Some((kind, Sharing::All | Sharing::Instances)) if len == 1 => {
+                self.queue.push_run(Run {
+                    kind,
+                    way: Way::EachDraw,
+                    len,
+                })
+            }
+            _ => self.end_long_run(),
+        }
+    }
+
+    fn end_long_run(&mut self) {
+        let (kind, sharing) = self.queue.runs.expect("a draw aims before it is queued");
         let draws = self.queue.open_run();
         let way = match sharing {
             Sharing::Nothing => Way::EachInstance,
-            Sharing::All if draws.len() > 1 && self.caps.multi_draw => Way::Indirect,
+            Sharing::All if self.caps.multi_draw => Way::Indirect,
             Sharing::All
-                if draws.len() > 1
-                    && !kind.has_instances
+                if !kind.has_instances
                     && self.functions.has_lists()
                     && draws.iter().all(|draw| draw.instances == 1) =>
             {

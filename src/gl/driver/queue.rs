@@ -4,7 +4,7 @@
 //! batches can go up in one piece before any is drawn, and draws can wait for their multi-draw call.
 //! The cache is kept as if the queue had been issued.
 
-use super::draw::{DrawArgs, Lists, Run};
+use super::draw::{DrawArgs, Lists, Run, RunKind, Sharing};
 use super::functions::Functions;
 use super::object::Link;
 use super::{ConstantType, Driver, Span, cache::set, uniform};
@@ -64,6 +64,8 @@ pub struct Queue {
     draws: Vec<DrawArgs>,
     /// How many of `draws` belong to a step. The others are the open run.
     assigned: usize,
+    /// What the open run is.
+    pub(super) runs: Option<(RunKind, Sharing)>,
     /// Whether a step would read `draws` from a buffer.
     indirect: bool,
     lists: Lists,
@@ -109,7 +111,7 @@ impl Queue {
         self.sites.push(site);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push_run(&mut self, run: Run) {
         self.indirect |= run.is_indirect();
         self.assigned = self.draws.len();
@@ -168,6 +170,7 @@ impl Driver {
     pub(super) fn send(&mut self, call: impl Fn(&glow::Context, &Functions) + Copy + 'static) {
         self.stats.state_calls += 1;
         if self.queue.gathering {
+            self.end_run();
             self.queue.steps.push(Step::Call(Call::new(call)));
         } else {
             call(&self.gl, &self.functions);
@@ -175,16 +178,17 @@ impl Driver {
     }
 
     /// Sets a uniform of the program in use to one value.
-    #[inline]
+    #[inline(always)]
     pub fn set_uniform(
         &mut self,
         location: &glow::UniformLocation,
         kind: ConstantType,
         words: &[u32],
     ) {
-        let words = &words[..kind.words()];
+        assert!(words.len() == kind.words(), "a uniform takes one value");
         self.stats.state_calls += 1;
         if self.queue.gathering {
+            self.end_run();
             self.queue.words.extend_from_slice(words);
             self.queue
                 .steps
@@ -231,7 +235,7 @@ impl Driver {
                     let draws = &queue.draws[first..first + run.len as usize];
                     let offset =
                         commands.map(|span| span.offset as usize + first * size_of::<DrawArgs>());
-                    // SAFETY: `end_run` was promised that the draws are in range under the state
+                    // SAFETY: `begin_runs` was promised that the draws are in range under the state
                     // that the earlier steps have now set, and `commands` holds a copy of them.
                     unsafe { self.draw(run, draws, offset, &mut queue.lists) };
                     first += draws.len();

@@ -32,6 +32,7 @@ impl ConstantType {
         all.into_iter().find(|kind| *kind as u32 == gl_type)
     }
 
+    #[inline]
     pub(in crate::gl) fn words(self) -> usize {
         match self {
             Self::Float | Self::Int | Self::Uint => 1,

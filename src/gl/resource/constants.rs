@@ -12,6 +12,22 @@ struct Constant {
     words: Range<usize>,
 }
 
+impl Constant {
+    #[inline(always)]
+    fn set(&self, driver: &mut Driver, new: &[u32], old: &mut [u32], sent: bool) {
+        let difference = new
+            .iter()
+            .zip(&*old)
+            .fold(0, |bits, (new, old)| bits | (new ^ old));
+        if sent && difference == 0 {
+            driver.stats.state_calls_skipped += 1;
+        } else {
+            old.copy_from_slice(new);
+            driver.set_uniform(&self.location, self.kind, new);
+        }
+    }
+}
+
 pub(in crate::gl) struct Constants {
     /// Those that the shaders read.
     active: Vec<Constant>,
@@ -45,7 +61,7 @@ impl Constants {
     }
 
     /// Sends those that differ from what the program, which is in use, already has.
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, driver: &mut Driver, words: &[u32], label: &str) -> Result {
         if self.active.is_empty() {
             return Ok(());
@@ -58,15 +74,13 @@ impl Constants {
             4 * words.len()
         );
         for constant in &self.active {
-            let (new, old) = (
-                &words[constant.words.clone()],
-                &mut self.words[constant.words.clone()],
-            );
-            if self.sent && new == old {
-                driver.stats.state_calls_skipped += 1;
-            } else {
-                old.copy_from_slice(new);
-                driver.set_uniform(&constant.location, constant.kind, new);
+            let range = constant.words.clone();
+            let (new, old) = (&words[range.clone()], &mut self.words[range]);
+            // The usual lengths are compared and copied in line.
+            match new.len() {
+                4 => constant.set(driver, &new[..4], &mut old[..4], self.sent),
+                16 => constant.set(driver, &new[..16], &mut old[..16], self.sent),
+                _ => constant.set(driver, new, old, self.sent),
             }
         }
         self.sent = true;

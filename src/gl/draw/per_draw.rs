@@ -1,0 +1,93 @@
+//! Neighbouring draws that each bring their own constants or uniform blocks.
+//!
+//! The first goes through the layers of state like any other. The rest replace the same parts, so
+//! they go straight to the driver, and the layers are told only of the last.
+
+use super::state::Parts;
+use crate::Command;
+use crate::gl::resource::buffer::View;
+use crate::gl::{Backend, Draw, With};
+use crate::record::Followers;
+
+impl Backend {
+    /// Does what `With::execute` would for as many commands as it can, and says how many.
+    #[inline]
+    pub(in crate::gl) fn draw_each_with<S: Command<Self>, D: Command<Self>>(
+        &mut self,
+        followers: Followers<'_, With<S, D>>,
+    ) -> usize {
+        // What the first has set, and its end has undone.
+        let parts = self.layers.dirty;
+        let simple =
+            parts - (Parts::CONSTANTS | Parts::UNIFORMS) == Parts::NONE && !self.validation;
+        let (Some(send_state), Some(send_draw), true) = (S::__SEND, D::__SEND, simple) else {
+            return 0;
+        };
+        let mut last = None;
+        self.driver.set_gathering(true);
+        let taken = followers.take_while(usize::MAX, |_, command| {
+            self.pending.sent = Parts::NONE;
+            let complete = send_state(&command.state, self) && self.pending.sent == parts;
+            last = Some(complete.then_some(&command.state));
+            complete && send_draw(&command.draw, self)
+        });
+        self.driver.set_gathering(false);
+        match last {
+            None => {}
+            Some(None) => self.layers.dirty |= Parts::STALE,
+            Some(Some(state)) => {
+                state.execute(self);
+                self.layers.take_changes();
+                self.layers.restore();
+            }
+        }
+        taken
+    }
+
+    #[inline(always)]
+    pub(in crate::gl) fn send_constants(&mut self, words: &[u32]) -> bool {
+        self.pending.sent |= Parts::CONSTANTS;
+        let Some(Ok(program)) = self
+            .pending
+            .program
+            .map(|program| self.resources.programs.get_mut(program.0))
+        else {
+            return false;
+        };
+        program
+            .constants
+            .set(&mut self.driver, words, &program.label)
+            .is_ok()
+    }
+
+    #[inline]
+    pub(in crate::gl) fn send_uniforms(&mut self, slot: u32, view: View) -> bool {
+        let (resources, slot) = (&self.resources, slot as usize);
+        let Some(Ok(program)) = self
+            .pending
+            .program
+            .map(|program| resources.programs.get(program.0))
+        else {
+            return false;
+        };
+        let Some(&size) = program.block_sizes.get(slot) else {
+            return false;
+        };
+        self.pending.sent |= Parts::uniforms(slot);
+        !program.needs.has(Parts::uniforms(slot))
+            || (resources.buffers.source(view, resources.timeline.open()))
+                .and_then(|span| self.driver.bind_uniforms(slot, span, size))
+                .is_ok()
+    }
+
+    #[inline(always)]
+    pub(in crate::gl) fn send_draw(&mut self, draw: &Draw) -> bool {
+        let Some(args) = self.locate(draw) else {
+            return false;
+        };
+        self.driver.stats.draws_recorded += 1;
+        self.driver.stats.draws_issued += 1;
+        self.driver.queue.draws_mut().push(args);
+        true
+    }
+}
