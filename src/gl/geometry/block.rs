@@ -7,7 +7,7 @@ use crate::gl::error::Result;
 use crate::gl::handle::Handle;
 use crate::gl::layout::Layout;
 use alloc::vec::Vec;
-use core::ops::Range;
+use core::{cell::Cell, ops::Range};
 
 /// A buffer grows up to this size; only a larger mesh gets a larger one.
 const FULL_BYTES: u32 = 256 << 20;
@@ -38,6 +38,8 @@ pub struct Store {
     /// The capacity that it may grow to.
     limit: u32,
     holds_indices: bool,
+    /// The items from here on have never been written.
+    written: Cell<u32>,
 }
 
 impl Store {
@@ -49,6 +51,7 @@ impl Store {
             item_bytes,
             limit,
             holds_indices,
+            written: Cell::new(0),
         }
     }
 
@@ -68,11 +71,28 @@ impl Store {
     }
 
     pub fn write(&self, driver: &mut Driver, items: &Range<u32>, bytes: &[u8]) -> Result {
-        self.span(items)?
-            .map_or(Ok(()), |span| driver.write_buffer(span, bytes))
+        let Some(span) = self.span(items)? else {
+            return Ok(());
+        };
+        if items.start >= self.written.replace(self.written.get().max(items.end)) {
+            return driver.write_buffer(span, bytes);
+        }
+        // A draw in flight may read this room. The GPU's own copy comes after it, with no wait.
+        let staging = self.reserve(driver, span.len())?;
+        driver.write_buffer(staging.whole(), bytes)?;
+        driver.copy_buffer(staging.whole(), span)
+    }
+
+    fn reserve(&self, driver: &mut Driver, size: u32) -> Result<GlBuffer> {
+        if self.holds_indices {
+            driver.reserve_indices(size)
+        } else {
+            driver.reserve_buffer(size, Access::Dynamic)
+        }
     }
 
     fn copy_to(&self, driver: &mut Driver, items: &Range<u32>, other: &Self, first: u32) -> Result {
+        (other.written).set(other.written.get().max(first + items.len() as u32));
         let to = other.span(&(first..first + items.len() as u32))?;
         self.span(items)?
             .zip(to)
@@ -83,16 +103,13 @@ impl Store {
     fn successor(&self, driver: &mut Driver, needed: u64, wanted: u64) -> Result<Self> {
         let capacity = wanted.min(self.limit.into()).max(needed);
         let size = checked_size(capacity, self.item_bytes.into())?;
-        let buffer = match (size, self.holds_indices) {
-            (0, _) => None,
-            (_, true) => Some(driver.reserve_indices(size)?),
-            (_, false) => Some(driver.reserve_buffer(size, Access::Dynamic)?),
-        };
+        let buffer = (size > 0).then(|| self.reserve(driver, size)).transpose()?;
         let mut space = Space::default();
         space.grow(capacity as u32);
         Ok(Self {
             buffer,
             space,
+            written: Cell::new(0),
             ..*self
         })
     }

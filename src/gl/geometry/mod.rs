@@ -5,8 +5,8 @@
 //! share a call in whatever order their meshes were made. It is packed into smaller buffers when
 //! mostly empty, and deleted with its last mesh.
 //!
-//! Room is written only with `glBufferSubData`, after all pending draws have been issued. GL orders
-//! that behind them, so a deleted mesh's room can be given out at once.
+//! Room is written only by GL calls, after all pending draws have been issued. GL orders those behind
+//! the draws, so a deleted mesh's room can be given out at once.
 
 mod block;
 mod indices;
