@@ -1,8 +1,8 @@
 use Translucency::{Additive, Normal, Opaque, Subtractive};
 use command_buffer::key::FieldOverflow;
 use command_buffer::{
-    Depth, DrawKey, Layer, MaterialId, MaterialPass, MeshId, MeshKey, PassId, Priority, SortKey,
-    Translucency, ViewId, key_layout,
+    Depth, DrawKey, Layer, MaterialId, MaterialPass, MeshId, MeshKey, PassId, Priority, SceneKey,
+    SortKey, Translucency, ViewId, key_layout,
 };
 
 use crate::support::*;
@@ -308,4 +308,34 @@ fn every_kind_of_key_orders_a_buffer() {
         draw_key(Opaque, [0; 4], 2.0).unwrap(),
     );
     check(Descending(9), Descending(1));
+}
+
+#[test]
+fn a_scene_key_holds_a_large_scene_and_orders_it() {
+    let (view, layer) = (ViewId(63), Layer(7));
+    let opaque = |material, mesh, depth| {
+        SceneKey::try_opaque(view, layer, MaterialId(material), MeshId(mesh), depth)
+    };
+    let last = opaque(65_535, 262_143, 1.0).unwrap();
+    assert_eq!(
+        (last.material().unwrap().material, last.mesh(), last.depth()),
+        (MaterialId(65_535), Some(MeshId(262_143)), Some(1.0))
+    );
+    assert_eq!(opaque(65_536, 0, 1.0).unwrap_err().field(), "material");
+    assert_eq!(opaque(0, 262_144, 1.0).unwrap_err().field(), "mesh");
+
+    let pane = |mesh, depth| {
+        SceneKey::try_translucent(view, layer, Normal, MaterialId(9), MeshId(mesh), depth)
+    };
+    assert_eq!(pane(262_144, 1.0).unwrap_err().field(), "mesh");
+    let in_order = [
+        opaque(1, 7, 5.0),
+        opaque(1, 7, 6.0),
+        opaque(1, 8, 1.0),
+        opaque(2, 0, 0.0),
+        Ok(last),
+        pane(262_143, 100f32.next_up()),
+        pane(0, 100.0),
+    ];
+    assert!(in_order.map(Result::unwrap).is_sorted_by(|a, b| a < b));
 }
