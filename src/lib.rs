@@ -46,6 +46,8 @@ mod manual {
     struct Frames;
     #[doc = include_str!("../docs/gl.md")]
     struct Gl;
+    #[doc = include_str!("../docs/meshes.md")]
+    struct Meshes;
     #[doc = include_str!("../docs/gl-shaders.md")]
     struct GlShaders;
     #[doc = include_str!("../docs/gl-images.md")]

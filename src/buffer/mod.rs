@@ -15,3 +15,5 @@ pub use inspect::{CommandInfo, Listing};
 pub use retained::RetainedBuffer;
 pub use sorted::SortedFrame;
 pub use submit::{SubmitError, SubmitStats};
+#[cfg(feature = "gl")]
+pub(crate) use {sorted::bit_range, submit::Replay};

@@ -11,7 +11,7 @@ use crate::key::SortKey;
 use crate::record::Run;
 
 /// The bits at both ends of a range of keys.
-pub(super) fn bit_range<K: SortKey>(keys: &impl RangeBounds<K>) -> (Bound<u64>, Bound<u64>) {
+pub(crate) fn bit_range<K: SortKey>(keys: &impl RangeBounds<K>) -> (Bound<u64>, Bound<u64>) {
     let bits = |bound: Bound<&K>| bound.map(|key| key.to_bits());
     (bits(keys.start_bound()), bits(keys.end_bound()))
 }
@@ -42,8 +42,8 @@ pub(super) fn bit_range<K: SortKey>(keys: &impl RangeBounds<K>) -> (Bound<u64>, 
 /// assert_eq!(lists, [[0, 1], [2, 3]]);
 /// ```
 pub struct SortedFrame<'a, K, D, B> {
-    run: Run<'a, B>,
-    decoder: &'a D,
+    pub(crate) run: Run<'a, B>,
+    pub(crate) decoder: &'a D,
     binder: &'a B,
     key: PhantomData<fn() -> K>,
 }

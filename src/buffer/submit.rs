@@ -5,12 +5,10 @@ use core::ops::AddAssign;
 
 use super::{Binder, Decoder, Passes};
 use crate::key::{MaterialId, MaterialPass, SortKey};
-use crate::record::{Packet, Rest, Run, Site};
+use crate::record::{Horizon, Run, Site};
 
 /// How many passes one command may run for.
 const MAX_PASSES: usize = 256;
-/// How many keys are decoded at once for a command's followers. They stay in the first cache.
-const LOOK_AHEAD: usize = 256;
 
 /// What a submit did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,76 +70,108 @@ pub(super) fn submit<K: SortKey, D: Decoder<K>, B: Binder>(
     context: &mut B::Context<'_>,
 ) -> Result<SubmitStats, SubmitError> {
     crate::profile::scope!("submit");
-    binder.begin(context);
-    let mut replay = Replay {
-        binder,
-        bound: None,
-        binds: 0,
-    };
-    // The entries before this place are known to want the material that is bound.
-    let mut same_until = 0;
-    let result = run.try_for_each(
-        #[inline(always)]
-        |packet, rest| {
-            let wanted = decoder.decode(K::from_bits(packet.key));
-            if wanted != replay.bound {
-                replay.change_material(wanted, &packet, context)?;
-            }
-            replay.execute(&packet, context);
-            if B::__ALLOWS_FOLLOWERS && wanted == replay.bound {
-                let same_material = |rest: &Rest<'_, '_, B>| {
-                    if same_until <= rest.index() {
-                        let same = |key| decoder.decode(K::from_bits(key)) == wanted;
-                        same_until = rest.index() + rest.count_while(LOOK_AHEAD, same);
-                    }
-                    same_until - rest.index()
-                };
-                packet.lead(rest, same_material, context);
-            }
-            Ok(())
-        },
-    );
-    binder.end(context);
-    result.map(|()| SubmitStats {
-        commands: run.len(),
-        material_binds: replay.binds,
-    })
+    let mut replay = Replay::begin(binder, context);
+    let result = replay.run_all(run, 0, |key| decoder.decode(K::from_bits(key)), context);
+    let stats = replay.end(run.len(), context);
+    result.map(|()| stats)
 }
 
-struct Replay<'a, B> {
+/// One submit: it binds materials as the commands need them.
+pub(crate) struct Replay<'a, B> {
     binder: &'a B,
     /// Always the last pass of its material, so a key that equals it needs nothing more.
     bound: Option<MaterialPass>,
     binds: usize,
 }
 
-impl<B: Binder> Replay<'_, B> {
-    #[inline(always)]
-    fn execute(&self, packet: &Packet<'_, B>, context: &mut B::Context<'_>) {
-        self.binder.enter(context, packet.site());
-        packet.execute(context);
+impl<'a, B: Binder> Replay<'a, B> {
+    pub(crate) fn begin(binder: &'a B, context: &mut B::Context<'_>) -> Self {
+        binder.begin(context);
+        Self {
+            binder,
+            bound: None,
+            binds: 0,
+        }
     }
 
-    /// Runs `packet` for every pass of `wanted` but the last, and binds that one.
+    pub(crate) fn end(self, commands: usize, context: &mut B::Context<'_>) -> SubmitStats {
+        self.binder.end(context);
+        SubmitStats {
+            commands,
+            material_binds: self.binds,
+        }
+    }
+
+    /// Runs the commands of `run`, whose places in the submit count from `first`.
     #[inline(always)]
-    fn change_material(
+    pub(crate) fn run_all(
         &mut self,
-        wanted: Option<MaterialPass>,
-        packet: &Packet<'_, B>,
+        run: Run<'_, B>,
+        first: usize,
+        decode: impl Fn(u64) -> Option<MaterialPass>,
         context: &mut B::Context<'_>,
     ) -> Result<(), SubmitError> {
-        let Some(mut wanted) = wanted else {
-            self.binder.unbind(context);
-            self.bound = None;
-            return Ok(());
-        };
+        let mut horizon = Horizon::default();
+        run.try_for_each(
+            first,
+            #[inline(always)]
+            |packet, rest| {
+                let wanted = decode(packet.key);
+                self.run(
+                    wanted,
+                    context,
+                    #[inline(always)]
+                    || packet.site(),
+                    #[inline(always)]
+                    |context| packet.execute(context),
+                )?;
+                if B::__ALLOWS_FOLLOWERS && wanted == self.bound {
+                    packet.lead(rest, &mut horizon, |key| decode(key) == wanted, context);
+                }
+                Ok(())
+            },
+        )
+    }
+
+    /// Runs one command, once for each pass of the material that it wants.
+    #[inline(always)]
+    pub(crate) fn run<'c>(
+        &mut self,
+        wanted: Option<MaterialPass>,
+        context: &mut B::Context<'c>,
+        site: impl Fn() -> Site,
+        mut execute: impl FnMut(&mut B::Context<'c>),
+    ) -> Result<(), SubmitError> {
+        match wanted {
+            _ if wanted == self.bound => {}
+            None => {
+                self.binder.unbind(context);
+                self.bound = None;
+            }
+            Some(first) => self.reach_last_pass(first, context, &site, &mut execute)?,
+        }
+        self.binder.enter(context, site());
+        execute(context);
+        Ok(())
+    }
+
+    /// Runs a command for every pass of `wanted` but the last, and binds that one.
+    #[inline(always)]
+    fn reach_last_pass<'c>(
+        &mut self,
+        mut wanted: MaterialPass,
+        context: &mut B::Context<'c>,
+        site: &impl Fn() -> Site,
+        execute: &mut impl FnMut(&mut B::Context<'c>),
+    ) -> Result<(), SubmitError> {
         for _ in 0..MAX_PASSES {
             self.binds += 1;
             if self.binder.bind(context, wanted) == Passes::Done {
                 self.bound = Some(wanted);
                 return Ok(());
             }
-            self.execute(packet, context);
+            self.binder.enter(context, site());
+            execute(context);
             let Some(next) = wanted.pass.0.checked_add(1) else {
                 break;
             };
@@ -149,7 +179,7 @@ impl<B: Binder> Replay<'_, B> {
         }
         Err(SubmitError::EndlessPasses {
             material: wanted.material,
-            site: packet.site(),
+            site: site(),
         })
     }
 }

@@ -6,6 +6,7 @@ use super::draw::state::{Bindings, Layers, Parts};
 use super::driver::Driver;
 use super::error::{ErrorLog, Result, ensure};
 use super::handle::BackendId;
+use super::prepared::Copies;
 use super::resource::{Resources, target::Window, timer::Timers};
 use super::stats::BatchEnd;
 use super::stream::Streams;
@@ -55,6 +56,7 @@ pub struct Backend {
     pub(super) scratch: Vec<u8>,
     pub(super) errors: ErrorLog,
     pub(super) resources: Resources,
+    pub(super) copies: Copies,
     pub(super) streams: Streams,
     pub(super) timers: Timers,
     /// Last, since it may hold the context of all the objects above.
@@ -122,6 +124,7 @@ impl Backend {
             scratch: Vec::new(),
             errors: ErrorLog::default(),
             resources: Resources::new(id),
+            copies: Copies::default(),
             streams: Streams::new(id),
             timers: Timers::new(id),
         };
@@ -196,6 +199,7 @@ impl Backend {
     pub fn end_frame(&mut self) -> Result<FrameStats, FrameError> {
         self.end_submit();
         self.pending.end_frame();
+        self.copies.sweep(&mut self.resources.buffers);
         let steps: [fn(&mut Self) -> Result; 7] = [
             Self::end_pass,
             |backend| backend.resources.occlusions.end_frame(&mut backend.driver),

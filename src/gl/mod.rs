@@ -43,6 +43,7 @@ mod handle;
 #[cfg(feature = "headless")]
 mod headless;
 mod layout;
+mod prepared;
 mod resource;
 mod state;
 mod stats;
@@ -75,6 +76,7 @@ pub use glow;
 #[cfg(feature = "headless")]
 pub use headless::HeadlessContext;
 pub use layout::{Attribute, Vertex};
+pub use prepared::{ObjectId, Prepared};
 pub use resource::Resource;
 pub use resource::attributes::AttributeData;
 pub use resource::buffer::{Buffer, Usage};

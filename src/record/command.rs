@@ -1,5 +1,7 @@
 //! The traits that commands implement.
 
+use core::any::Any;
+
 use super::Followers;
 
 /// Runs some of the commands that follow one of its kind, and says how many.
@@ -34,6 +36,10 @@ pub trait Command<Context>: Copy + Send + Sync + 'static {
     /// How a `__FOLLOW` runs it as a part of another command. It says whether it could.
     #[doc(hidden)]
     const __SEND: Option<fn(&Self, &mut Context) -> bool> = None;
+
+    /// Hands like neighbours to a backend's collector on any thread, in place of running them.
+    #[doc(hidden)]
+    const __GATHER: Option<Follow<Self, dyn Any>> = None;
 
     /// Does the command's work.
     fn execute(&self, context: &mut Context);

@@ -73,6 +73,7 @@ impl<'a, C> Followers<'a, C> {
         len
     }
 
+    #[inline(always)]
     pub(crate) fn site(&self, position: usize) -> Site {
         let (key, packet) = self.queue.entries[position];
         // SAFETY: the packet is live.

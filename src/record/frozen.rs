@@ -1,4 +1,4 @@
-//! A sorted run, copied so that its packets lie in the order they run in.
+//! Runs, copied so that their packets lie in the order they run in.
 
 use alloc::vec::Vec;
 use core::alloc::Layout;
@@ -6,53 +6,91 @@ use core::marker::PhantomData;
 
 use super::arena::Arena;
 use super::packet::RawPacket;
-use super::{Entry, RecordError, Run};
+use super::{Entry, Packet, RecordError, Rest, Run};
 
 /// A shared packet up to this size is copied for each of its keys, which keeps the memory
 /// sequential. A larger one stays shared.
 const DUPLICATE_UP_TO: usize = 256;
 
-/// Entries that never change, with the arena that holds their packets.
+/// Entries that never change once they are added, with the arena that holds their packets.
 pub(crate) struct Frozen<F> {
     entries: Vec<Entry>,
+    /// How many entries name a packet in the arena. A failed `append` leaves others behind them.
+    copied: usize,
     packet_bytes: usize,
-    _arena: Arena,
+    copier: Copier,
     family: PhantomData<fn(F) -> F>,
 }
 
-// SAFETY: only the arena is not `Sync`, and it is not touched again until it is dropped.
+// SAFETY: only the arena is not `Sync`, and it is touched only through `&mut self`.
 unsafe impl<F> Sync for Frozen<F> {}
+
+impl<F> Default for Frozen<F> {
+    fn default() -> Self {
+        Self {
+            entries: Vec::new(),
+            copied: 0,
+            packet_bytes: 0,
+            copier: Copier::default(),
+            family: PhantomData,
+        }
+    }
+}
 
 impl<F> Frozen<F> {
     pub(crate) fn copy_of(run: Run<'_, F>) -> Result<Self, RecordError> {
-        let mut entries = Vec::new();
-        entries
+        let mut frozen = Self::default();
+        (frozen.entries)
             .try_reserve_exact(run.len())
             .map_err(|_| RecordError::OutOfMemory)?;
-        entries.extend(run.entries());
+        frozen.append(run, |_, _| true)?;
+        frozen.copier.large = Vec::new();
+        Ok(frozen)
+    }
 
-        let mut copier = Copier::default();
-        for &(_, packet) in &entries {
+    /// Copies the packets that `keep` wants, behind the others. If it fails, none is added.
+    #[inline]
+    pub(crate) fn append<'a>(
+        &mut self,
+        run: Run<'a, F>,
+        mut keep: impl FnMut(&Packet<'a, F>, Rest<'_, 'a, F>) -> bool,
+    ) -> Result<(), RecordError> {
+        let (entries, copier) = (&mut self.entries, &mut self.copier);
+        entries.truncate(self.copied);
+        run.try_for_each(0, |packet, rest| {
+            if keep(&packet, rest) {
+                (entries.try_reserve(1)).map_err(|_| RecordError::OutOfMemory)?;
+                entries.push(packet.entry());
+            }
+            Ok(())
+        })?;
+        let added = &mut entries[self.copied..];
+        copier.bytes = 0;
+        copier.large.clear();
+        for &(_, packet) in &*added {
             // SAFETY: the run's packets are live.
             unsafe { copier.measure(packet.resolved()) }?;
         }
         // SAFETY: the run's packets are live.
         unsafe { copier.reserve() }?;
         // The arena fills downwards, so copying backwards leaves the packets ascending.
-        for (_, packet) in entries.iter_mut().rev() {
+        for (_, packet) in added.iter_mut().rev() {
             // SAFETY: the run's packets are live.
             *packet = unsafe { copier.copy(packet.resolved()) }?;
         }
-        Ok(Self {
-            entries,
-            packet_bytes: copier.bytes,
-            _arena: copier.arena,
-            family: PhantomData,
-        })
+        self.copied = entries.len();
+        self.packet_bytes += copier.bytes;
+        Ok(())
+    }
+
+    #[cfg(feature = "gl")]
+    pub(crate) fn clear(&mut self) {
+        (self.copied, self.packet_bytes) = (0, 0);
+        self.copier.arena.reset();
     }
 
     pub(super) fn entries(&self) -> &[Entry] {
-        &self.entries
+        &self.entries[..self.copied]
     }
 
     pub(super) fn packet_bytes(&self) -> usize {
@@ -61,7 +99,7 @@ impl<F> Frozen<F> {
 
     pub(crate) fn run(&self) -> Run<'_, F> {
         // SAFETY: the packets were copied from a run for `F` into the arena that `self` owns.
-        unsafe { Run::new(&self.entries, self.packet_bytes / self.entries.len().max(1)) }
+        unsafe { Run::new(self.entries(), self.packet_bytes / self.copied.max(1)) }
     }
 }
 

@@ -38,9 +38,11 @@ pub(crate) use followers::Followers;
 pub(crate) use frozen::Frozen;
 pub use recorder::Recorder;
 pub use recorders::{CheckedOut, Recorders, RecordersIter};
-pub(crate) use run::{Packet, Rest, Run};
+pub(crate) use run::{Horizon, Packet, Rest, Run};
 pub use shared::SharedPacket;
 pub use site::Site;
+#[cfg(feature = "gl")]
+pub(crate) use site::Sites;
 pub use store::Stats;
 pub(crate) use store::Store;
 

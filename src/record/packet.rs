@@ -1,7 +1,7 @@
 //! What a packet looks like in memory, and how it is written, run and copied.
 
 use core::alloc::Layout;
-use core::any::type_name;
+use core::any::{Any, type_name};
 use core::marker::PhantomData;
 use core::mem::offset_of;
 use core::ptr::NonNull;
@@ -33,6 +33,7 @@ pub(super) struct Dispatch {
     execute: unsafe fn(RawPacket, NonNull<()>),
     /// Takes that context too.
     pub(super) follow: Option<unsafe fn(&Queue<'_>, NonNull<()>) -> usize>,
+    pub(super) gather: Option<unsafe fn(&Queue<'_>, &mut dyn Any) -> usize>,
     pub(super) type_name: fn() -> &'static str,
     pub(super) trailer: Trailer,
     /// Whether running it runs no code of the user's.
@@ -101,6 +102,15 @@ impl<F: ContextFamily, C: for<'a> Command<F::Context<'a>>> Table<F, C> {
             }),
             None => None,
         },
+        gather: match <C as Command<F::Context<'static>>>::__GATHER {
+            Some(_) => Some(|queue, sink| {
+                // SAFETY: `Packet::gather` passes live entries with this table.
+                let followers = unsafe { Followers::new(*queue) };
+                <C as Command<F::Context<'static>>>::__GATHER
+                    .map_or(0, |gather| gather(followers, sink))
+            }),
+            None => None,
+        },
         type_name: type_name::<C>,
         trailer: Trailer::None,
         built_in: <C as Command<F::Context<'static>>>::__BUILT_IN,
@@ -123,6 +133,7 @@ impl<F: ContextFamily, C: for<'a> SliceCommand<F::Context<'a>, T>, T> Table<F, C
             }
         },
         follow: None,
+        gather: None,
         type_name: type_name::<C>,
         trailer: Trailer::Items,
         built_in: <C as SliceCommand<F::Context<'static>, T>>::__BUILT_IN,
@@ -147,6 +158,7 @@ const fn linking(trailer: Trailer, built_in: bool) -> Dispatch {
             }
         },
         follow: None,
+        gather: None,
         type_name: || "chain",
         trailer,
         built_in,

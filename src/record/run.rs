@@ -1,5 +1,6 @@
 //! Safe, borrowed views of entries and their packets.
 
+use core::any::Any;
 use core::iter;
 use core::marker::PhantomData;
 use core::ops::{Range, RangeBounds};
@@ -7,8 +8,11 @@ use core::ptr::NonNull;
 
 use super::followers::Queue;
 use super::list::List;
-use super::packet::RawPacket;
+use super::packet::{Dispatch, RawPacket};
 use super::{ContextFamily, Entry, Site};
+
+/// How many keys are decoded at once for a command's followers. They stay in the first cache.
+const LOOK_AHEAD: usize = 256;
 
 /// Entries whose packets are live for `'a`, and were written for `F`.
 ///
@@ -49,10 +53,6 @@ impl<'a, F> Run<'a, F> {
         Self::of(self.first, later.first)
     }
 
-    pub(super) fn entries(self) -> impl Iterator<Item = Entry> {
-        self.packets().map(|packet| (packet.key, packet.raw))
-    }
-
     pub(crate) fn len(self) -> usize {
         self.first.len() + self.second.len()
     }
@@ -85,12 +85,13 @@ impl<'a, F> Run<'a, F> {
     }
 
     /// Visits the [`packets`](Self::packets), in a tighter loop than an iterator compiles to.
+    /// Their places count from `index`.
     #[inline(always)]
     pub(crate) fn try_for_each<E>(
         mut self,
+        mut index: usize,
         mut visit: impl FnMut(Packet<'a, F>, Rest<'_, 'a, F>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut index = 0;
         loop {
             let limit = self.second.next_key().unwrap_or(u64::MAX);
             while let Some(entry) = self.first.pop_up_to(limit) {
@@ -137,14 +138,9 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn index(&self) -> usize {
-        *self.index
-    }
-
     /// How many of the next `most` keys pass `test`, up to the first that fails.
     #[inline(always)]
-    pub(crate) fn count_while(&self, most: usize, test: impl Fn(u64) -> bool) -> usize {
+    fn count_while(&self, most: usize, test: impl Fn(u64) -> bool) -> usize {
         let (Some(limit), entries) = (self.limit, self.list.entries()) else {
             return 0;
         };
@@ -154,7 +150,36 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
             .position(|&(key, _)| key > limit || !test(key))
             .unwrap_or(entries.len())
     }
+
+    /// Offers `take` the next entries whose keys are `alike`, and skips as many as it took.
+    #[inline(always)]
+    fn offer(
+        self,
+        dispatch: &'static Dispatch,
+        Horizon(horizon): &mut Horizon,
+        alike: impl Fn(u64) -> bool,
+        take: impl FnOnce(&Queue<'_>) -> usize,
+    ) {
+        let index = *self.index;
+        if *horizon <= index {
+            *horizon = index + self.count_while(LOOK_AHEAD, alike);
+        }
+        if *horizon > index {
+            let taken = take(&Queue {
+                entries: self.list.entries(),
+                len: *horizon - index,
+                index,
+                dispatch,
+            });
+            self.list.skip(taken);
+            *self.index += taken;
+        }
+    }
 }
+
+/// The keys of a run before this place are known to be like the one that is being visited.
+#[derive(Default)]
+pub(crate) struct Horizon(usize);
 
 /// One entry of a [`Run`].
 pub(crate) struct Packet<'a, F> {
@@ -184,32 +209,60 @@ impl<'a, F> Packet<'a, F> {
         unsafe { self.raw.execute::<F>(context) }
     }
 
-    /// Lets the command, which has just run, run its like among as many of the `rest` as `len`
-    /// says. That is not called for a command that cannot.
+    #[inline(always)]
+    pub(super) fn entry(&self) -> Entry {
+        (self.key, self.raw)
+    }
+
+    /// Lets the command, which has just run, run its like among the `rest` whose keys are `alike`.
     #[inline(always)]
     pub(crate) fn lead(
         &self,
         rest: Rest<'_, 'a, F>,
-        len: impl FnOnce(&Rest<'_, 'a, F>) -> usize,
+        horizon: &mut Horizon,
+        alike: impl Fn(u64) -> bool,
         context: &mut F::Context<'_>,
     ) where
         F: ContextFamily,
     {
         // SAFETY: the run's packets are live.
         let dispatch = unsafe { self.raw.header() }.dispatch;
-        let Some((follow, len @ 1..)) = dispatch.follow.map(|follow| (follow, len(&rest))) else {
-            return;
-        };
-        let queue = Queue {
-            entries: rest.list.entries(),
-            len,
-            index: *rest.index,
-            dispatch,
-        };
-        // SAFETY: the run's packets are live, and were written for `F`.
-        let taken = unsafe { follow(&queue, NonNull::from(context).cast()) };
-        rest.list.skip(taken);
-        *rest.index += taken;
+        if let Some(follow) = dispatch.follow {
+            // SAFETY: the run's packets are live, and were written for `F`.
+            rest.offer(dispatch, horizon, alike, |queue| unsafe {
+                follow(queue, NonNull::from(context).cast())
+            });
+        }
+    }
+
+    /// Lets `sink` gather the command, and its like among the `rest` whose keys are `alike`. Says
+    /// whether it took the command.
+    #[inline(always)]
+    #[cfg_attr(not(feature = "gl"), expect(dead_code))]
+    pub(crate) fn gather(
+        &self,
+        rest: Rest<'_, 'a, F>,
+        horizon: &mut Horizon,
+        alike: impl Fn(u64) -> bool,
+        sink: &mut dyn Any,
+    ) -> bool {
+        // SAFETY: the run's packets are live, and so is what an alias among them stands for. Each
+        // queue has the table whose function it is passed to.
+        unsafe {
+            let packet = self.raw.resolved();
+            let dispatch = packet.header().dispatch;
+            let alone = Queue {
+                entries: &[(self.key, packet)],
+                len: 1,
+                index: self.index,
+                dispatch,
+            };
+            let Some(gather) = dispatch.gather.filter(|gather| gather(&alone, sink) > 0) else {
+                return false;
+            };
+            rest.offer(dispatch, horizon, alike, |queue| gather(queue, sink));
+        }
+        true
     }
 
     #[inline(always)]

@@ -118,3 +118,41 @@ impl fmt::Debug for Site {
         fmt::Display::fmt(self, f)
     }
 }
+
+/// What tells the sites of many commands apart, beyond their types and places.
+#[cfg(feature = "gl")]
+#[derive(Default)]
+pub(crate) struct Sites {
+    keys: alloc::vec::Vec<u64>,
+    origins: alloc::vec::Vec<Origin>,
+}
+
+#[cfg(feature = "gl")]
+impl Sites {
+    #[inline(always)]
+    pub(crate) fn push(&mut self, site: Site) {
+        self.keys.push(site.key);
+        self.origins.push(site.origin);
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.keys.clear();
+        self.origins.clear();
+    }
+
+    #[inline(always)]
+    pub(crate) fn keys(&self) -> &[u64] {
+        &self.keys
+    }
+
+    /// The site of command `number`, which has the type of `like` and runs at place `index`.
+    #[inline]
+    pub(crate) fn get(&self, number: usize, like: Site, index: usize) -> Site {
+        Site {
+            index,
+            key: self.keys[number],
+            origin: self.origins[number],
+            ..like
+        }
+    }
+}

@@ -4,7 +4,9 @@ use bytemuck::Pod;
 use command_buffer::gl::glow::{self, HasContext};
 use command_buffer::gl::{Rect, Winding};
 
-use crate::random_frames::{BLENDS, CULLS, DEPTHS, Look, SIZE, STENCILS, Step, TEXELS, TINTS};
+use crate::random_frames::{
+    BLENDS, CULLS, DEPTHS, Look, SIZE, STENCILS, Step, TEXELS, TINTS, corners,
+};
 use crate::rig::{CORNERS, FRAGMENT_SHADER, INDICES, Pixel, VERTEX_SHADER, floats};
 
 /// # Safety
@@ -53,6 +55,7 @@ pub struct Naive<'a> {
     programs: [glow::Program; 2],
     framebuffer: glow::Framebuffer,
     array: glow::VertexArray,
+    corners: glow::Buffer,
     texture: glow::Texture,
     tint: glow::Buffer,
 }
@@ -80,7 +83,7 @@ impl<'a> Naive<'a> {
             }
             gl.bind_vertex_array(Some(array));
             upload(gl, glow::ELEMENT_ARRAY_BUFFER, &INDICES);
-            upload(gl, glow::ARRAY_BUFFER, &CORNERS);
+            let corners = upload(gl, glow::ARRAY_BUFFER, &CORNERS);
             gl.enable_vertex_attrib_array(0);
             gl.vertex_attrib_pointer_f32(0, 2, glow::FLOAT, false, 0, 0);
             let (texture, tint) = (gl.create_texture().unwrap(), gl.create_buffer().unwrap());
@@ -89,6 +92,7 @@ impl<'a> Naive<'a> {
                 programs: preludes.map(|prelude| link(gl, prelude)),
                 framebuffer,
                 array,
+                corners,
                 texture,
                 tint,
             }
@@ -112,8 +116,19 @@ impl<'a> Naive<'a> {
                         gl.clear_buffer_depth_stencil(glow::DEPTH_STENCIL, 0, 1.0, 0);
                     }
                     Step::Draw {
-                        look, quad, part, ..
+                        look,
+                        quad,
+                        part,
+                        shape,
+                        ..
                     } => {
+                        let corners = corners(*shape).map(|corner| corner.map(f32::from));
+                        gl.bind_buffer(glow::ARRAY_BUFFER, Some(self.corners));
+                        gl.buffer_sub_data_u8_slice(
+                            glow::ARRAY_BUFFER,
+                            0,
+                            bytemuck::bytes_of(&corners),
+                        );
                         self.set_state(look);
                         self.bind(look, tints[look.tint]);
                         gl.vertex_attrib_4_f32_slice(1, &quad.rect);

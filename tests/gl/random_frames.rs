@@ -6,15 +6,16 @@ use command_buffer::gl::glow::{
     ALWAYS, EQUAL, GREATER, INCR, KEEP, LESS, ONE, ONE_MINUS_SRC_ALPHA, REPLACE, SRC_ALPHA, ZERO,
 };
 use command_buffer::gl::*;
-use command_buffer::{CommandBuffer, MaterialId, MaterialPass, PassId};
 use fastrand::Rng;
 
 use crate::naive::Naive;
 use crate::rig::*;
+use crate::routes::{Objects, Route};
 
 pub const SIZE: u32 = 32;
-const SEEDS: u64 = 40;
-const MATERIALS: usize = 4;
+const SEEDS: u64 = 30;
+pub const MATERIALS: usize = 4;
+pub const SHAPES: usize = 12;
 
 // Each state, beside what it means in raw GL.
 pub const DEPTHS: [(DepthState, u32, bool); 4] = [
@@ -68,6 +69,20 @@ pub struct Look {
     pub viewport: Option<Rect>,
 }
 
+/// How a draw's quad reaches the shader.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Way {
+    Instance,
+    Buffer,
+    Constants,
+}
+
+/// The corners of a mesh. They are whole numbers, so that any format holds them.
+pub fn corners(shape: usize) -> [[u8; 2]; 4] {
+    let [a, b, c] = [shape % 2, shape / 2 % 2, shape / 4].map(|digit| digit as u8);
+    [[0, 0], [1 + a, 0], [1 + c, 1 + b], [0, 1]]
+}
+
 pub enum Step {
     Clear(Option<Rect>, Pixel),
     Retint(usize, Pixel),
@@ -78,11 +93,13 @@ pub enum Step {
         changed: Vec<usize>,
         quad: Quad,
         part: Range<u32>,
-        batched: bool,
+        shape: usize,
+        way: Way,
     },
 }
 
 const PARTS: usize = 11;
+pub const TINT: usize = 8;
 
 fn rect(rng: &mut Rng) -> Rect {
     Rect::new(
@@ -133,7 +150,7 @@ impl Look {
             }
             6 => self.mask = [(); 4].map(|()| rng.u8(..4) > 0),
             7 => self.texture = rng.usize(..TEXELS.len()),
-            8 => self.tint = rng.usize(..TINTS.len()),
+            TINT => self.tint = rng.usize(..TINTS.len()),
             9 => self.scissor = Some(rect(rng)),
             _ => self.viewport = Some(rect(rng)),
         }
@@ -142,6 +159,8 @@ impl Look {
 
 fn steps(rng: &mut Rng, materials: &[Look]) -> Vec<Step> {
     let (mut steps, mut material) = (vec![Step::Clear(None, BLACK)], 0);
+    // Calm frames have long stretches of like draws, which take the quickest paths.
+    let (rarity, mut shape, mut way) = (rng.choice([25, 25, 300]).unwrap(), 0, Way::Instance);
     for _ in 0..120 {
         match rng.u8(..40) {
             0 => steps.push(Step::Clear(Some(rect(rng)), color(rng))),
@@ -149,7 +168,17 @@ fn steps(rng: &mut Rng, materials: &[Look]) -> Vec<Step> {
             3..12 => material = rng.usize(..MATERIALS),
             _ => {}
         }
-        let changed: Vec<usize> = (0..PARTS).filter(|_| rng.u8(..25) == 0).collect();
+        if rng.u8(..3) == 0 {
+            shape = rng.usize(..SHAPES);
+        }
+        if rng.u8(..8) == 0 {
+            let ways = [Way::Instance, Way::Instance, Way::Buffer, Way::Constants];
+            way = rng.choice(ways).unwrap();
+        }
+        let often = |part| way == Way::Constants && material % 2 == 0 && part == TINT;
+        let changed: Vec<usize> = (0..PARTS)
+            .filter(|&part| often(part) || rng.u16(..rarity) == 0)
+            .collect();
         let mut look = materials[material];
         changed.iter().for_each(|&part| look.change(part, rng));
         let mut cells = |range| rng.u8(range) as f32 / SIZE as f32;
@@ -166,158 +195,50 @@ fn steps(rng: &mut Rng, materials: &[Look]) -> Vec<Step> {
             changed,
             quad,
             part,
-            batched: rng.u8(..8) > 0,
+            shape,
+            way,
         });
     }
     steps
 }
 
-/// How a frame reaches the backend.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Route {
-    Whole,
-    Unmerged,
-    /// In chunks of this many commands.
-    Chunks(usize),
-    /// Every other step comes from a retained buffer.
-    Retained,
-}
-
-/// The backend's objects for the tables.
-struct Objects {
-    programs: [Program; 2],
-    textures: [Texture; 3],
-    sampler: Sampler,
-    tints: Buffer<[f32; 4]>,
-    stream: Stream,
-}
-
-impl Objects {
-    fn material(&self, look: &Look) -> Material {
-        Material::new(self.programs[look.program])
-            .depth(DEPTHS[look.depth].0)
-            .blend(BLENDS[look.blend].0)
-            .stencil(STENCILS[look.stencil].0)
-            .cull(CULLS[look.cull].0)
-            .winding(look.winding)
-            .color_mask(ColorMask(look.mask))
-            .texture(0, self.textures[look.texture], self.sampler)
-            .uniforms(0, self.tints.at(look.tint))
-    }
-
-    fn set(&self, chain: &mut command_buffer::Chain<'_, MaterialBinder>, look: &Look, part: usize) {
-        match part {
-            0 => chain.add(UseProgram(self.programs[look.program])),
-            1 => chain.add(SetDepth(DEPTHS[look.depth].0)),
-            2 => chain.add(SetBlend(BLENDS[look.blend].0)),
-            3 => chain.add(SetStencil(STENCILS[look.stencil].0)),
-            4 => chain.add(SetCull(CULLS[look.cull].0)),
-            5 => chain.add(SetWinding(look.winding)),
-            6 => chain.add(SetColorMask(ColorMask(look.mask))),
-            7 => chain.add(BindTexture::new(
-                0,
-                self.textures[look.texture],
-                self.sampler,
-            )),
-            8 => chain.add(BindUniforms::new(0, self.tints.at(look.tint))),
-            9 => chain.add(SetScissor(look.scissor.unwrap())),
-            _ => chain.add(SetViewport(look.viewport.unwrap())),
-        };
-    }
-
-    /// Records the steps backwards, under keys of position and material, and submits them.
-    fn draw(&self, rig: &mut Rig, steps: &[Step], route: Route) -> FrameStats {
-        let decoder = |key: u32| {
-            (key & 0xff).checked_sub(1).map(|id| MaterialPass {
-                material: MaterialId(id),
-                pass: PassId(0),
-            })
-        };
-        let mut frames = [(); 2].map(|()| CommandBuffer::from_parts(decoder, MaterialBinder));
-        let writer = rig.map_stream(self.stream).unwrap();
-        for (position, step) in steps.iter().enumerate().rev() {
-            let key = (position as u32) << 8;
-            let frame = &mut frames[position % 2 * usize::from(route == Route::Retained)];
-            match step {
-                Step::Clear(None, color) => frame.add(
-                    key,
-                    BeginPass::new(rig.target).clear(CLEAR.color(floats(*color))),
-                ),
-                Step::Clear(Some(region), color) => {
-                    frame.add(key, CLEAR.color(floats(*color)).region(*region))
-                }
-                Step::Retint(index, color) => {
-                    frame.add_slice(key, UpdateBuffer(self.tints.at(*index)), &[floats(*color)])
-                }
-                Step::Draw {
-                    material,
-                    look,
-                    changed,
-                    quad,
-                    part,
-                    batched,
-                } => frame.add_chain(key + *material as u32 + 1, |chain| {
-                    changed.iter().for_each(|&part| self.set(chain, look, part));
-                    let mesh = rig.quad.part(part.clone());
-                    if *batched {
-                        chain.add(DrawInstance::new(mesh, *quad));
-                    } else {
-                        chain.add(Draw::new(mesh).instances(writer.push(&[*quad])));
-                    }
-                }),
-            }
-        }
-        rig.commit_stream(writer).unwrap();
-        rig.update_buffer(self.tints, &TINTS.map(floats)).unwrap();
-        rig.set_instancing(route != Route::Unmerged);
-        let [frame, retained] = &mut frames;
-        match route {
-            Route::Whole | Route::Unmerged => frame.sorted().submit(rig),
-            Route::Chunks(commands) => frame
-                .sorted()
-                .submit_in_chunks(rig, commands, |backend| backend.run(Flush).unwrap()),
-            Route::Retained => frame.merged(&[&retained.retain()]).submit(rig),
-        };
-        rig.end_frame().unwrap()
-    }
-}
-
 #[test]
 fn random_frames_match_a_naive_replay() {
-    let mut rig = Rig::new(SIZE, SIZE);
-    let (gl, preludes) = (rig.gl.clone(), [TEXTURED, TINTED]);
-    // SAFETY: the rig's context is current for the whole test.
-    let naive = rig.with_foreign_gl(|| unsafe { Naive::new(&gl, preludes) });
-    let objects = Objects {
-        programs: preludes.map(|prelude| rig.program(prelude)),
-        textures: TEXELS.map(|texel| rig.texel(texel)),
-        sampler: rig.nearest,
-        tints: rig.create_uniform_buffer(&TINTS.map(floats)).unwrap(),
-        stream: rig.create_stream(StreamDesc::new(256)).unwrap(),
-    };
-    let (mut merged, mut painted) = (0, 0);
-    for seed in 0..SEEDS {
-        let rng = &mut Rng::with_seed(seed);
-        let materials = [(); MATERIALS].map(|()| Look::random(rng));
-        for (id, look) in (0..).zip(&materials) {
-            rig.set_material(MaterialId(id), objects.material(look))
-                .unwrap();
-        }
-        let steps = steps(rng, &materials);
-        let expected = rig.with_foreign_gl(|| naive.replay(&steps));
-        painted += expected.iter().filter(|&&pixel| pixel != BLACK).count() as u64;
-        let chunks = Route::Chunks(rng.usize(1..30));
-        let [whole, .., retained] =
-            [Route::Whole, Route::Unmerged, chunks, Route::Retained].map(|route| {
-                let stats = objects.draw(&mut rig, &steps, route);
+    Rig::each(SIZE, SIZE, |rig| {
+        let (gl, preludes) = (rig.gl.clone(), [TEXTURED, TINTED]);
+        // SAFETY: the rig's context is current for the whole test.
+        let naive = rig.with_foreign_gl(|| unsafe { Naive::new(&gl, preludes) });
+        let mut objects = Objects::new(rig, preludes);
+        let (mut merged, mut shared, mut painted) = (0, 0, 0);
+        for seed in 0..SEEDS {
+            let rng = &mut Rng::with_seed(seed);
+            let materials = [(); MATERIALS].map(|()| Look::random(rng));
+            objects.set_materials(rig, &materials);
+            let steps = steps(rng, &materials);
+            let expected = rig.with_foreign_gl(|| naive.replay(&steps));
+            painted += expected.iter().filter(|&&pixel| pixel != BLACK).count() as u64;
+            let routes = [
+                Route::Whole,
+                Route::Checked,
+                Route::Retained,
+                Route::Unmerged,
+                Route::Chunks(rng.usize(1..30)),
+                Route::Prepared(rng.usize(1..5)),
+                Route::Static,
+            ];
+            let [whole, checked, retained, ..] = routes.map(|route| {
+                let stats = objects.draw(rig, &steps, route, rng);
                 merged += stats.draws_recorded - stats.draws_issued;
+                shared += stats.draws_issued.saturating_sub(stats.draw_calls);
                 assert!(rig.pixels() == expected, "seed {seed}, {route:?}");
-                stats.draws_issued
+                (stats.draws_recorded, stats.draws_issued, stats.batch_ends)
             });
-        assert_eq!(retained, whole, "seed {seed}");
-    }
-    assert!(
-        merged > 10 * SEEDS && painted > 300 * SEEDS,
-        "the frames test too little: {merged} merged, {painted} painted"
-    );
+            assert_eq!([checked, retained], [whole; 2], "seed {seed}");
+        }
+        let multi_draw = rig.capabilities().multi_draw;
+        assert!(
+            merged > 10 * SEEDS && painted > 300 * SEEDS && (shared > 10 * SEEDS || !multi_draw),
+            "the frames test too little: {merged} merged, {shared} shared, {painted} painted"
+        );
+    });
 }

@@ -2,8 +2,10 @@
 
 use crate::Command;
 use crate::gl::geometry::Items;
+use crate::gl::prepared::Gatherer;
 use crate::gl::{Backend, Buffer, Mesh, Vertex};
 use crate::record::Follow;
+use core::any::Any;
 
 /// One draw of a mesh, with the state of its pass, its material and its own commands.
 #[derive(Clone, Copy, Debug)]
@@ -77,8 +79,8 @@ impl Command<Backend> for Draw {
 /// instance type and state become one instanced draw, and neighbouring draws that differ only in
 /// their mesh share a call where the driver has [multi-draw](crate::gl::Capabilities::multi_draw).
 ///
-/// [`MeshKey`](crate::MeshKey) or [`SceneKey`](crate::SceneKey) makes the right draws neighbours. The shader must not depend on
-/// `gl_InstanceID`, which changes with the batch.
+/// [`MeshKey`](crate::MeshKey) or [`SceneKey`](crate::SceneKey) makes the right draws neighbours.
+/// The shader must not depend on `gl_InstanceID`, which changes with the batch.
 ///
 /// ```
 /// # use command_buffer::gl::*;
@@ -137,6 +139,10 @@ impl<I: Vertex> Command<Backend> for DrawInstance<I> {
 
     const __FOLLOW: Option<Follow<Self, Backend>> =
         Some(|followers, backend| backend.draw_followers(followers));
+    const __GATHER: Option<Follow<Self, dyn Any>> = Some(|followers, sink| {
+        sink.downcast_mut::<Gatherer>()
+            .map_or(0, |gatherer| gatherer.take(followers))
+    });
 }
 
 /// A draw and its own state commands in one packet, from [`Draw::with`] or [`DrawInstance::with`].

@@ -11,6 +11,7 @@
 
 mod apply;
 mod batch;
+pub(super) mod gathered;
 mod per_draw;
 mod run;
 mod sources;
@@ -61,6 +62,11 @@ impl Default for Pending {
 }
 
 impl Pending {
+    /// Memory for data on its way to another buffer. No draw may be pending.
+    pub fn staging(&mut self) -> &mut Uploads {
+        &mut self.commands
+    }
+
     pub fn end_frame(&mut self) {
         self.instances.end_frame();
         self.commands.end_frame();

@@ -23,6 +23,8 @@ pub(super) struct Signature {
 pub(super) struct Shortcut {
     /// For a `Draw` with no instance data.
     pub plain: Group,
+    /// For a draw of the same instance buffer as the one that was just checked.
+    pub gathered: Group,
     /// For automatic instances of one layout.
     pub batched: Option<(Group, &'static Layout)>,
 }
@@ -39,6 +41,7 @@ impl Default for Shortcut {
     fn default() -> Self {
         Self {
             plain: Group::NONE,
+            gathered: Group::NONE,
             batched: None,
         }
     }

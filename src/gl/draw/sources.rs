@@ -277,14 +277,12 @@ impl Backend {
 
         // Other meshes of the group are then drawn from their places alone.
         run.shortcut = Shortcut::default();
-        let usual = foreign.is_none()
-            && !inputs.sees_place
-            && draw.base_vertex == 0
-            && draw.instances.is_none();
-        match batched {
+        let usual = foreign.is_none() && !inputs.sees_place && draw.base_vertex == 0;
+        match (batched, draw.instances) {
             _ if !usual => {}
-            Some(layout) => run.shortcut.batched = Some((signature.group, layout)),
-            None => run.shortcut.plain = signature.group,
+            (Some(layout), _) => run.shortcut.batched = Some((signature.group, layout)),
+            (None, Some(_)) => run.shortcut.gathered = signature.group,
+            (None, None) => run.shortcut.plain = signature.group,
         }
         Ok(Some(args))
     }

@@ -39,7 +39,7 @@ pub use uniform::ConstantType;
 pub(super) use {
     block::BlockSize,
     buffer::{Access, GlBuffer, MAX_BYTES, Span, checked_size, zeroed},
-    draw::{DrawArgs, IndexWidth, RunKind, Sharing, Topology},
+    draw::{DrawArgs, IndexWidth, Sharing, Topology},
     features::Feature,
     framebuffer::{Point, Surface},
     functions::Loader,

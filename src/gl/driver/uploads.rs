@@ -11,10 +11,10 @@
 
 use super::{Access, Driver, Epoch, GlBuffer, Span, Timeline};
 use crate::gl::ErrorKind;
-use crate::gl::error::Result;
+use crate::gl::error::{Result, ensure};
 use alloc::{collections::VecDeque, vec::Vec};
 use bytemuck::Pod;
-use core::time::Duration;
+use core::{ops::Range, time::Duration};
 
 const FIRST_CHUNK: u32 = 64 << 10;
 /// Chunks double up to this size; only a larger frame or batch gets a larger one.
@@ -268,6 +268,41 @@ impl Uploads {
             .as_ref()
             .map(|chunk| chunk.span(offset.into(), len.into()))
             .transpose()
+    }
+
+    /// Brings `parts` of a buffer in line with its `bytes`. They go up in one piece and the GPU
+    /// copies them, so no draw that still reads the buffer is waited for.
+    pub fn patch(
+        &mut self,
+        driver: &mut Driver,
+        buffer: &GlBuffer,
+        bytes: &[u8],
+        parts: impl Iterator<Item = Range<usize>> + Clone,
+        timeout: Duration,
+    ) -> Result {
+        let len: usize = parts.clone().map(|part| part.len()).sum();
+        ensure!(
+            len <= Self::MAX_BYTES as usize,
+            LimitExceeded,
+            "{len} bytes cannot be changed at once"
+        );
+        if len == 0 {
+            return Ok(());
+        }
+        // Whole words, so that what follows is aligned.
+        let padding = &[0; 4][..len.next_multiple_of(4) - len];
+        self.start(driver, (len + padding.len()) as u32, timeout)?;
+        parts.clone().for_each(|part| self.write(&bytes[part]));
+        self.write(padding);
+        let staged = self.finish(driver)?.expect("there is a chunk");
+        let mut offset = u64::from(staged.offset());
+        for part in parts {
+            let len = part.len() as u64;
+            let from = staged.buffer().span(offset, len)?;
+            driver.copy_buffer(from, buffer.span(part.start as u64, len)?)?;
+            offset += len;
+        }
+        Ok(())
     }
 
     /// Gives up the rest of the chunk if a frame like this one would not fit, so that the next is

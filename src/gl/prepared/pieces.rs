@@ -1,0 +1,110 @@
+//! The short list that stands for many commands, and how several are merged by key.
+
+use crate::MaterialPass;
+use crate::gl::Mesh;
+use core::ops::Range;
+
+/// A place in [`Gatherer::stores`](super::Gatherer::stores).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct StoreId(pub u32);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    /// Copied commands, which run as they would in any submit.
+    Commands,
+    /// Instances of one mesh.
+    Batch(Mesh, StoreId),
+}
+
+/// Neighbouring commands of one material and kind.
+#[derive(Clone, Copy)]
+pub(super) struct Piece {
+    pub material: Option<MaterialPass>,
+    pub kind: Kind,
+    /// The number of the first. Commands are numbered as they are added.
+    pub first: u32,
+    pub len: u32,
+    /// Where the first lies, among the copied commands or in its store.
+    pub slot: u32,
+    pub last_key: u64,
+}
+
+impl Piece {
+    #[inline(always)]
+    pub fn numbers(&self) -> Range<u32> {
+        self.first..self.first + self.len
+    }
+
+    /// Where some of its commands lie.
+    #[inline(always)]
+    pub fn slots(&self, numbers: &Range<u32>) -> Range<u32> {
+        let start = self.slot + (numbers.start - self.first);
+        start..start + (numbers.end - numbers.start)
+    }
+}
+
+/// A place in a list of pieces. `keys` are those of all commands, by number.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cursor {
+    pub piece: usize,
+    /// How many commands of that piece are behind it.
+    passed: u32,
+}
+
+impl Cursor {
+    /// The place of the first command whose key is not `below`.
+    pub fn after(pieces: &[Piece], keys: &[u64], below: impl Fn(u64) -> bool) -> Self {
+        let piece = pieces.partition_point(|piece| below(piece.last_key));
+        let passed = pieces.get(piece).map_or(0, |piece| {
+            keys[piece.first as usize..][..piece.len as usize].partition_point(|&key| below(key))
+        });
+        Self {
+            piece,
+            passed: passed as u32,
+        }
+    }
+
+    #[inline]
+    pub fn next_key(self, pieces: &[Piece], keys: &[u64]) -> Option<u64> {
+        let piece = pieces.get(self.piece)?;
+        Some(keys[(piece.first + self.passed) as usize])
+    }
+
+    /// Takes the rest of the piece, or as much of it as has keys up to `limit`.
+    #[inline(always)]
+    pub fn take(&mut self, pieces: &[Piece], keys: &[u64], limit: u64) -> Option<Piece> {
+        let mut piece = *pieces.get(self.piece)?;
+        piece.first += self.passed;
+        piece.slot += self.passed;
+        piece.len -= self.passed;
+        if piece.last_key <= limit {
+            (self.piece, self.passed) = (self.piece + 1, 0);
+            return Some(piece);
+        }
+        let keys = &keys[piece.first as usize..][..piece.len as usize];
+        if keys[0] > limit {
+            return None;
+        }
+        let len = keys.partition_point(|&key| key <= limit);
+        (piece.len, piece.last_key) = (len as u32, keys[len - 1]);
+        self.passed += piece.len;
+        Some(piece)
+    }
+}
+
+/// From the next key of each list: whose turn it is, and up to which key. Among equal keys, earlier
+/// lists go first.
+pub(super) fn next_turn(heads: impl Iterator<Item = Option<u64>>) -> Option<(usize, u64)> {
+    let mut heads = heads
+        .enumerate()
+        .filter_map(|(list, key)| Some((list, key?)));
+    let ((mut best, mut lowest), mut limit) = (heads.next()?, u64::MAX);
+    for (list, key) in heads {
+        if key < lowest {
+            (best, lowest, limit) = (list, key, lowest - 1);
+        } else {
+            limit = limit.min(key);
+        }
+    }
+    Some((best, limit))
+}
