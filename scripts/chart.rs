@@ -32,9 +32,9 @@ const PANELS: [Panel; 4] = [
         n: Some(100_000),
     },
     Panel {
-        title: "64,000 objects through GL, not rasterised (ns an object)",
+        title: "30,000 objects of 5,000 meshes through GL, not rasterised (ns an object)",
         bench: "gl_submit",
-        workload: "merged",
+        workload: "town",
         n: None,
     },
     Panel {

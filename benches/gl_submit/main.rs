@@ -8,6 +8,8 @@
 //! | `merged`, `unmerged` | automatic instancing, on and off, and the loop |
 //! | `constants` | the two kinds of per-draw constants, instancing, and a loop of each kind |
 //! | `stream` | the five streaming modes, and the automatic choice |
+//! | `prepared`, `prepared-total` | `city` prepared and `direct`: the GL thread alone, and all work |
+//! | `static` | a million objects of which 1% move: kept in three ways, and recorded again |
 //! | `create` | making meshes, at two counts |
 //!
 //! The first three also run as `town-plain`, with only the calls that glow has, and as `town-gl33`,
@@ -25,6 +27,7 @@ mod heap;
 mod renderer;
 mod scene;
 mod workloads;
+mod worlds;
 
 use std::error::Error;
 use std::process::Command;

@@ -1,12 +1,13 @@
 //! The scene on the backend, and each way to draw it.
 
+use std::cell::RefCell;
 use std::time::Duration;
 
 use command_buffer::gl::*;
 use command_buffer::{Command, MaterialId, SceneKey};
 
 use crate::by_hand::{ByHand, Calls};
-use crate::harness::Clock;
+use crate::harness::{Clock, Contestant};
 use crate::heap;
 use crate::scene::{self, Object, Scene, Transform};
 
@@ -19,17 +20,29 @@ pub struct Outcome {
 
 pub struct Renderer {
     pub backend: Backend,
-    scene: Scene,
+    pub scene: Scene,
     rasterises: bool,
     target: Target,
     fence: Fence,
-    meshes: Vec<Mesh>,
+    pub meshes: Vec<Mesh>,
     /// The first materials whose transform is an instance attribute, a constant and a block.
-    materials: [MaterialId; 3],
-    buffer: DrawBuffer<SceneKey>,
+    pub materials: [MaterialId; 3],
+    pub buffer: DrawBuffer<SceneKey>,
     by_hand: ByHand,
     /// Last, since it must outlive the backend.
     _context: HeadlessContext,
+}
+
+pub type Runner<'a> = Contestant<'a, Vec<Object>, Outcome>;
+
+pub fn runner<'a>(
+    name: &str,
+    renderer: &'a RefCell<Renderer>,
+    mut turn: impl FnMut(&mut Renderer, &[Object], &mut Clock) -> Outcome + 'a,
+) -> Runner<'a> {
+    Contestant::new(name, move |objects: &Vec<Object>, clock| {
+        turn(&mut renderer.borrow_mut(), objects, clock)
+    })
 }
 
 pub fn create_mesh(backend: &mut Backend, mesh: u32) -> Result<Mesh, Error> {
@@ -105,7 +118,7 @@ impl Renderer {
         objects
     }
 
-    fn frame(&mut self, clock: &mut Clock, draw: impl FnOnce(&mut Self) -> u64) -> Outcome {
+    pub fn frame(&mut self, clock: &mut Clock, draw: impl FnOnce(&mut Self) -> u64) -> Outcome {
         let objects = clock.time(|| self.untimed_frame(draw));
         let pixels = self
             .rasterises
@@ -118,7 +131,7 @@ impl Renderer {
     }
 
     /// Records one command for each object.
-    fn record<C: Command<Backend>>(
+    pub fn record<C: Command<Backend>>(
         &mut self,
         objects: &[Object<Mesh>],
         materials: MaterialId,
@@ -134,7 +147,7 @@ impl Renderer {
         }
     }
 
-    fn submit(&mut self) -> u64 {
+    pub fn submit(&mut self) -> u64 {
         self.buffer.sort();
         self.buffer.submit(&mut self.backend).commands as u64
     }
@@ -185,7 +198,7 @@ impl Renderer {
         self.frame(clock, |this| this.draw_instances(objects))
     }
 
-    fn draw_instances(&mut self, objects: &[Object<Mesh>]) -> u64 {
+    pub fn draw_instances(&mut self, objects: &[Object<Mesh>]) -> u64 {
         self.record(objects, self.materials[0], DrawInstance::new);
         self.submit()
     }

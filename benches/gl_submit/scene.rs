@@ -65,6 +65,7 @@ impl Scene {
     pub const CROWD: Self = Self::new(64_000, 16, 64, Spread::Mixed);
     pub const TOWN: Self = Self::new(30_000, 100, 5000, Spread::Skewed);
     pub const CITY: Self = Self::new(300_000, 100, 50_000, Spread::Skewed);
+    pub const WORLD: Self = Self::new(1_000_000, 100, 5000, Spread::Skewed);
     pub const UNIQUE: Self = Self::new(16_000, 16, 16_000, Spread::Even);
     pub const MATERIALS: Self = Self::new(8000, 400, 800, Spread::Even);
 
@@ -75,6 +76,10 @@ impl Scene {
             meshes,
             spread,
         }
+    }
+
+    pub fn resized(self, objects: usize) -> Self {
+        Self { objects, ..self }
     }
 
     /// The objects of one frame, in random order.

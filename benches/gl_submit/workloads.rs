@@ -5,9 +5,10 @@ use std::error::Error;
 
 use command_buffer::gl::{Api, Backend, StreamDesc, StreamMode};
 
-use crate::harness::{Bench, Clock, Contestant, OURS};
-use crate::renderer::{Outcome, Renderer, create_mesh};
-use crate::scene::{Object, Scene, Transform};
+use crate::harness::{Bench, Contestant, OURS};
+use crate::renderer::{Renderer, Runner, create_mesh, runner};
+use crate::scene::{Scene, Transform};
+use crate::worlds;
 
 const MODES: [(&str, StreamMode); 6] = [
     (OURS, StreamMode::Auto),
@@ -17,8 +18,6 @@ const MODES: [(&str, StreamMode); 6] = [
     ("pooled", StreamMode::Pooled),
     ("pooled-persistent", StreamMode::PooledPersistent),
 ];
-
-type Runner<'a> = Contestant<'a, Vec<Object>, Outcome>;
 
 #[derive(Clone, Copy)]
 enum Field {
@@ -30,6 +29,11 @@ enum Field {
     },
     Constants,
     Streams,
+    /// A prepared frame and a plain one, with or without the workers' share.
+    Prepared {
+        total: bool,
+    },
+    Static,
 }
 
 #[derive(Clone, Copy)]
@@ -40,7 +44,7 @@ pub struct Workload {
 }
 
 /// The first three are run on every driver.
-pub const WORKLOADS: [Workload; 9] = [
+pub const WORKLOADS: [Workload; 12] = [
     Workload::new("crowd", Scene::CROWD, Field::Peers),
     Workload::new("town", Scene::TOWN, Field::Peers),
     Workload::new("unique", Scene::UNIQUE, Field::Peers),
@@ -50,17 +54,14 @@ pub const WORKLOADS: [Workload; 9] = [
     Workload::new("unmerged", Scene::CROWD, Field::Loop { merge: false }),
     Workload::new("constants", Scene::CROWD, Field::Constants),
     Workload::new("stream", Scene::CROWD, Field::Streams),
+    Workload::new("prepared", Scene::CITY, Field::Prepared { total: false }),
+    Workload::new(
+        "prepared-total",
+        Scene::CITY,
+        Field::Prepared { total: true },
+    ),
+    Workload::new("static", Scene::WORLD, Field::Static),
 ];
-
-fn runner<'a>(
-    name: &str,
-    renderer: &'a RefCell<Renderer>,
-    turn: impl Fn(&mut Renderer, &[Object], &mut Clock) -> Outcome + 'a,
-) -> Runner<'a> {
-    Contestant::new(name, move |objects: &Vec<Object>, clock| {
-        turn(&mut renderer.borrow_mut(), objects, clock)
-    })
-}
 
 impl Workload {
     const fn new(name: &'static str, scene: Scene, field: Field) -> Self {
@@ -76,10 +77,16 @@ impl Workload {
     ) -> Result<(), Box<dyn Error>> {
         let renderer = RefCell::new(renderer);
         let contestants = self.contestants(&renderer)?;
+        let drawn_anew = match self.field {
+            Field::Static => self
+                .scene
+                .resized(self.scene.objects / worlds::MOVING_ONE_IN),
+            _ => self.scene,
+        };
         bench.race(
             title,
             self.scene.objects,
-            |rng| self.scene.objects(rng),
+            |rng| drawn_anew.objects(rng),
             contestants,
         );
         match renderer.into_inner().warm_allocations() {
@@ -131,6 +138,10 @@ impl Workload {
                     runner("by-hand-offsets", renderer, Renderer::looped_offsets),
                 ]
             }
+            Field::Prepared { total } => {
+                worlds::prepared(renderer, stream(StreamMode::Auto)?, total)
+            }
+            Field::Static => worlds::kept(renderer),
             Field::Streams => {
                 let streamed = |(name, mode)| {
                     stream(mode).map(|stream| {

@@ -1,18 +1,48 @@
-//! The floor, which is recorded and sorted once.
+//! The floor, which is recorded, sorted and uploaded once.
 
-use command_buffer::gl::{DrawBuffer, DrawInstance, MaterialBinder};
-use command_buffer::{Layer, MeshId, MeshKey, RetainedBuffer};
+use command_buffer::gl::{Backend, DrawBuffer, DrawInstance, MaterialBinder, Prepared};
+use command_buffer::{Layer, MeshId, MeshKey, RetainedBuffer, SubmitStats};
 use glam::Quat;
 
 use crate::assets::{Assets, Object};
+use crate::record::Recording;
 use crate::scene::{EXTENT, INSET, MAIN};
 
 const TILES_EACH_WAY: i32 = 12;
 const HALF_TILE: f32 = 3.0;
 
-pub type Floor = RetainedBuffer<MeshKey, MaterialBinder>;
+/// The same commands twice: for plain frames, and for prepared ones.
+pub struct Floor {
+    retained: RetainedBuffer<MeshKey, MaterialBinder>,
+    prepared: Prepared<MeshKey>,
+}
 
-pub fn record(assets: &Assets) -> Floor {
+impl Floor {
+    pub fn record(assets: &Assets) -> Self {
+        let (mut tiles, mut prepared) = (tiles(assets), Prepared::new());
+        prepared.add(tiles.sorted());
+        Self {
+            retained: tiles.retain(),
+            prepared,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.retained.len()
+    }
+
+    /// Submits the floor and a frame, merged by key.
+    pub fn submit_with(&mut self, frame: &mut Recording, backend: &mut Backend) -> SubmitStats {
+        if frame.parts.is_empty() {
+            return frame.buffer.merged(&[&self.retained]).submit(backend);
+        }
+        let mut lists = vec![&mut self.prepared];
+        lists.extend(&mut frame.parts);
+        backend.submit_prepared(&mut lists)
+    }
+}
+
+fn tiles(assets: &Assets) -> DrawBuffer<MeshKey> {
     let mut buffer = DrawBuffer::new();
     let mut recorder = buffer.recorder();
     for row in -TILES_EACH_WAY..=TILES_EACH_WAY {
@@ -33,5 +63,5 @@ pub fn record(assets: &Assets) -> Floor {
             }
         }
     }
-    buffer.retain()
+    buffer
 }

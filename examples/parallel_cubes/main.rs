@@ -1,7 +1,7 @@
 //! A grid of spinning cubes, each showing the number of the thread that recorded it.
 //!
-//! One culling pass serves the shadow map and two cameras. Workers record the next frame while
-//! this thread submits the last one, merged with a floor that was recorded once.
+//! One culling pass serves the shadow map and two cameras. Workers record and prepare the next frame
+//! while this thread submits the last one, merged with a floor that was uploaded once.
 //!
 //! `cargo run --release --example parallel_cubes -- --help`
 
@@ -78,7 +78,7 @@ impl Cubes {
             camera: OrbitCamera::new(Vec3::new(0.0, -1.8, 0.0), 39.0, 0.5, 0.33),
             time: 0.0,
             assets,
-            floor: floor::record(&assets),
+            floor: Floor::record(&assets),
             pipeline: Pipeline::start(backend, assets, settings.frames_in_flight)?,
             cull: Cull::default(),
             figures: Figures::default(),
@@ -110,11 +110,11 @@ impl App for Cubes {
         let work = self
             .pipeline
             .next_frame(backend, request, |backend, recording| {
-                let (stats, submit) =
-                    timed(|| recording.buffer.merged(&[&self.floor]).submit(backend));
+                let (stats, submit) = timed(|| self.floor.submit_with(recording, backend));
                 self.cull = Cull {
                     visible: recording.visible,
                     time: recording.cull,
+                    prepare: recording.prepare,
                 };
                 Work {
                     commands: stats.commands,
@@ -130,6 +130,7 @@ impl App for Cubes {
     fn frame_ended(&mut self, stats: &FrameStats, report: &mut Report) {
         self.figures.end_frame(stats);
         report.time("cull_ms", self.cull.time);
+        report.time("prepare_ms", self.cull.prepare);
         report.set("visible_cubes", self.cull.visible);
         report.set("retained_commands", self.floor.len());
         self.settings.report(report);

@@ -1,4 +1,4 @@
-//! One frame's work off the GL thread: cull, record and sort.
+//! One frame's work off the GL thread: cull, record, sort and prepare.
 
 use std::sync::Mutex;
 use std::time::Duration;
@@ -6,7 +6,7 @@ use std::time::Duration;
 use command_buffer::frame::{Visibility, Visit};
 use command_buffer::gl::{
     BeginPass, BindUniforms, Clear, Draw, DrawBuffer, DrawInstance, MaterialBinder, PopDebugGroup,
-    PushDebugGroup, Rect, SetConstants, StreamSlice, StreamWriter, Target,
+    Prepared, PushDebugGroup, Rect, SetConstants, StreamSlice, StreamWriter, Target,
 };
 use command_buffer::{Layer, MeshKey, Priority, Recorder, ViewId};
 use glam::Mat4;
@@ -33,10 +33,13 @@ pub struct Request {
 #[derive(Default)]
 pub struct Recording {
     pub buffer: DrawBuffer<MeshKey>,
+    /// The buffer in a part for each worker, or in none if it is not prepared.
+    pub parts: Vec<Prepared<MeshKey>>,
     pub visible: usize,
     pub cull: Duration,
     pub record: Duration,
     pub sort: Duration,
+    pub prepare: Duration,
 }
 
 /// The scene and the threads that record it.
@@ -88,6 +91,13 @@ impl Workers {
             self.record_cubes(&pool, request, stream, &mut out.buffer)
         });
         ((), out.sort) = timed(|| pool.install(|| out.buffer.par_sort()));
+        let parts = if settings.prepare {
+            settings.workers()
+        } else {
+            0
+        };
+        out.parts.resize_with(parts, Prepared::new);
+        ((), out.prepare) = timed(|| prepare(&pool, stream, out));
         self.pool = Some(pool);
         Ok(())
     }
@@ -136,6 +146,20 @@ impl Workers {
         });
         visible
     }
+}
+
+/// Gathers the cubes into the stream, so that the GL thread sees only their batches.
+fn prepare(pool: &ThreadPool, stream: &StreamWriter, out: &mut Recording) {
+    let parts = out.buffer.sorted().split(out.parts.len().max(1));
+    pool.in_place_scope(|scope| {
+        for (part, list) in parts.zip(&mut out.parts) {
+            let room = stream.allocate::<Object>(part.len());
+            scope.spawn(move |_| {
+                list.clear();
+                list.add_into(part, room);
+            });
+        }
+    });
 }
 
 /// What one job records its cubes with.

@@ -36,6 +36,10 @@ pub struct Options {
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = in_range(1..=MAX_FRAMES_IN_FLIGHT))]
     frames_in_flight: usize,
 
+    /// Leave gathering the cubes to the GL thread
+    #[arg(long)]
+    no_prepare: bool,
+
     /// Turn the backend's validation on
     #[arg(long)]
     validate: bool,
@@ -49,6 +53,7 @@ pub struct Settings {
     pub threads: usize,
     pub draw: DrawMode,
     pub frames_in_flight: usize,
+    pub prepare: bool,
     pub validation: bool,
 }
 
@@ -61,6 +66,7 @@ impl Settings {
             threads: flags.thread_count(),
             draw: options.draw,
             frames_in_flight: options.frames_in_flight,
+            prepare: !options.no_prepare,
             validation: options.validate,
         }
     }
@@ -78,6 +84,7 @@ impl Settings {
             ']' => self.threads = (self.threads + 1).min(Flags::MAX_THREADS),
             '[' => self.threads = (self.threads - 1).max(1),
             'f' => self.frames_in_flight = self.frames_in_flight % MAX_FRAMES_IN_FLIGHT + 1,
+            'w' => self.prepare = !self.prepare,
             'v' => self.validation = !self.validation,
             'd' => {
                 self.draw = match self.draw {
@@ -96,6 +103,7 @@ impl Settings {
         report.set("threads", self.threads);
         report.set("draw", format!("{:?}", self.draw).to_lowercase());
         report.set("frames_in_flight", self.frames_in_flight);
+        report.set("prepare", self.prepare);
         report.set("validation", self.validation);
     }
 }

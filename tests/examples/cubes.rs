@@ -27,7 +27,7 @@ fn thread_shares(picture: &Picture) -> [f64; 2] {
 
 #[test]
 fn the_way_of_drawing_changes_the_draw_calls_and_not_the_picture() {
-    let instanced = clean(small("--threads 2"));
+    let instanced = clean(small("--threads 2 --no-prepare"));
     // Two meshes for each camera, one for the shadow map, and the floor twice.
     assert!((5.0..=7.0).contains(&instanced.number("draws_issued")));
     assert_eq!(instanced.number("draw_calls"), 5.0);
@@ -36,6 +36,17 @@ fn the_way_of_drawing_changes_the_draw_calls_and_not_the_picture() {
         let outcome = clean(small("--threads 2 --draw").arg(mode));
         assert_eq!(outcome.picture, instanced.picture, "{mode}");
         assert!(outcome.number("draw_calls") > 2.0 * 512.0);
+    }
+}
+
+#[test]
+fn preparing_on_workers_does_not_change_the_picture() {
+    for threads in ["1", "3"] {
+        let [plain, prepared] =
+            ["--no-prepare", ""].map(|flag| clean(small(flag).flags("--threads").arg(threads)));
+        assert_eq!(prepared.picture, plain.picture, "{threads} threads");
+        assert_eq!(prepared.number("commands"), plain.number("commands"));
+        assert!(prepared.stats["prepare"] == true && prepared.number("draws_issued") <= 9.0);
     }
 }
 
@@ -91,7 +102,7 @@ fn the_keys_work_in_a_window() {
     let mut window = crate::support::Window::open(cubes("--size 800x450 --grid 3 --threads 1"));
     window.keys("bracketright bracketright bracketleft");
     window.wait_for_picture("two threads", |picture| thread_shares(picture)[1] > 0.01);
-    window.keys("plus plus minus d f v p");
+    window.keys("plus plus minus d f v w p");
     window.wait_for_picture("one thread", |picture| thread_shares(picture)[1] < 0.001);
     window.resize(640, 400);
     window.wait_for_picture("the new size", |picture| picture.width == 640);
@@ -99,7 +110,7 @@ fn the_keys_work_in_a_window() {
     let outcome = window.close();
     let settings = serde_json::json!({
         "threads": 2, "grid": 4, "draw": "constants", "frames_in_flight": 4,
-        "validation": true, "parallel": false, "gl_errors": 0,
+        "validation": true, "parallel": false, "prepare": false, "gl_errors": 0,
     });
     for (name, value) in settings.as_object().unwrap() {
         assert_eq!(&outcome.stats[name], value, "{name}");
