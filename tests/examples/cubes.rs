@@ -1,6 +1,6 @@
 //! `parallel_cubes`, and the lesson with no GL.
 
-use crate::support::{Example, OLD_DRIVER, Outcome, Picture};
+use crate::support::{Example, Outcome, Picture};
 
 fn cubes(flags: &str) -> Example {
     Example::new("parallel_cubes").flags(flags)
@@ -71,6 +71,7 @@ fn each_cube_shows_the_thread_that_recorded_it() {
     assert!(first > 0.01 && second > 0.01, "{first} and {second}");
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn old_drivers_draw_the_same_picture() {
     let modern = clean(small("--threads 2 --draw offsets")).picture;
@@ -78,7 +79,7 @@ fn old_drivers_draw_the_same_picture() {
         let old = clean(
             small("--threads 2 --draw offsets")
                 .flags(api)
-                .envs(OLD_DRIVER),
+                .envs(crate::support::OLD_DRIVER),
         )
         .picture;
         assert!(old.share_unlike(&modern, 2) < 0.001, "{api}");

@@ -1,6 +1,6 @@
 //! The fish example, headless, on scenes small enough for a software driver.
 
-use crate::support::{Example, OLD_DRIVER, Outcome};
+use crate::support::{Example, Outcome};
 
 /// The example with a small scene. A later flag overrides an earlier one.
 pub fn small(flags: &str) -> Example {
@@ -102,6 +102,7 @@ fn merging_and_sorting_save_work() {
     assert!(unsorted.picture.share_unlike(&usual.picture, 4) < 0.01);
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn gl_3_3_and_gles_3_0_draw_the_same_scene() {
     let usual = render("");
@@ -109,7 +110,7 @@ fn gl_3_3_and_gles_3_0_draw_the_same_scene() {
         let old = clean(
             small("--frames 6 --stream pooled-persistent")
                 .flags(flag)
-                .envs(OLD_DRIVER),
+                .envs(crate::support::OLD_DRIVER),
         );
         assert_eq!(old.stats["api"], api);
         assert_eq!(old.stats["stream_mode"], "Pooled");
@@ -117,13 +118,19 @@ fn gl_3_3_and_gles_3_0_draw_the_same_scene() {
     }
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn a_driver_with_no_floating_point_targets_draws_nearly_the_same() {
     let without = [(
         "MESA_EXTENSION_OVERRIDE",
         "-GL_EXT_color_buffer_float -GL_EXT_color_buffer_half_float",
     )];
-    let plain = clean(small("--frames 6 --gles").envs(OLD_DRIVER).envs(without)).picture;
+    let plain = clean(
+        small("--frames 6 --gles")
+            .envs(crate::support::OLD_DRIVER)
+            .envs(without),
+    )
+    .picture;
     let usual = render("--gles").picture;
     assert_ne!(plain, usual);
     assert!(plain.share_unlike(&usual, 24) < 0.02);

@@ -1,7 +1,7 @@
 //! How the fish example answers a command line that it cannot follow as given.
 
 use crate::fish::small;
-use crate::support::{Picture, scratch_path};
+use crate::support::scratch_path;
 
 #[test]
 fn a_flag_out_of_range_is_one_line_that_names_the_flag_and_the_range() {
@@ -66,5 +66,8 @@ fn with_no_display_it_says_so_and_writes_a_short_run_to_a_png() {
     let (_, path) = said
         .split_once("wrote the last frame to ")
         .expect("it says where");
-    assert_eq!(Picture::open(path.trim_end().as_ref()).width, 64);
+    assert_eq!(
+        crate::support::Picture::open(path.trim_end().as_ref()).width,
+        64
+    );
 }

@@ -4,7 +4,7 @@ use command_buffer::frame::ClipDepth;
 use command_buffer::gl::*;
 
 use crate::rig::*;
-use crate::{compressed, logs, spy};
+use crate::{compressed, spy};
 
 #[test]
 fn a_driver_that_is_short_of_memory_gets_time_to_free_some() {
@@ -58,12 +58,13 @@ fn bare(api: Api, extensions: &'static [&'static str], loader: bool) -> Rig {
     Rig::on(api, loader, 1, 1)
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn debug_groups_and_messages_use_the_functions_that_gles_3_0_grants() {
     for loader in [true, false] {
         let mut rig = bare(Api::Gles(3, 0), &["GL_KHR_debug"], loader);
         assert_eq!(rig.capabilities().debug, loader);
-        let log = logs::during(|| {
+        let log = crate::logs::during(|| {
             rig.run(PushDebugGroup("shadows")).unwrap();
             // SAFETY: the query has one value, and an unknown face changes nothing.
             let depth = unsafe {
@@ -85,11 +86,12 @@ fn debug_groups_and_messages_use_the_functions_that_gles_3_0_grants() {
     }
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn a_driver_message_reaches_the_log_with_no_loader_too() {
     let mut rig = Rig::on(Api::Gl(3, 3), false, 1, 1);
     // SAFETY: an unknown face changes nothing.
-    let log = logs::during(|| unsafe {
+    let log = crate::logs::during(|| unsafe {
         rig.with_glow(Disturbs::NOTHING, |gl| {
             glow::HasContext::cull_face(&**gl, 1)
         })
@@ -100,6 +102,7 @@ fn a_driver_message_reaches_the_log_with_no_loader_too() {
     );
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn streams_and_timers_use_the_functions_that_gles_3_0_grants() {
     for loader in [true, false] {
@@ -140,7 +143,8 @@ fn assert_needs<T>(result: Result<T, Error>, present: bool, reason: &str) {
 
 #[test]
 fn a_feature_that_the_driver_lacks_is_refused_with_what_it_needs() {
-    for api in [Api::Gl(3, 3), Api::Gles(3, 0)] {
+    let gles = crate::profiles::has_gles().then_some(Api::Gles(3, 0));
+    for api in [Api::Gl(3, 3)].into_iter().chain(gles) {
         let mut rig = bare(api, &[], true);
         let (caps, gl) = (rig.capabilities().clone(), !api.is_gles());
         let (draw, material, pass) = (

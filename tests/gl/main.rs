@@ -21,6 +21,8 @@ mod errors;
 mod foreign;
 mod hostile;
 mod instancing;
+#[cfg(target_os = "linux")]
+mod intruders;
 mod lifetimes;
 mod long_run;
 mod markers;
@@ -43,4 +45,5 @@ mod streams;
 mod targets;
 mod textures;
 mod warnings;
+#[cfg(target_os = "linux")]
 mod window;

@@ -7,8 +7,7 @@ use command_buffer::gl::{Api, Backend, ErrorKind};
 
 const PROFILE: &str = "COMMAND_BUFFER_TEST_PROFILE";
 const HOSTILE: &str = "COMMAND_BUFFER_TEST_HOSTILE";
-const MISSING: &str = "-GL_ARB_buffer_storage -GL_EXT_buffer_storage -GL_ARB_base_instance \
-    -GL_EXT_base_instance -GL_ARB_multi_draw_indirect -GL_ARB_ES3_compatibility";
+const NO_GLES: &str = "COMMAND_BUFFER_TEST_NO_GLES";
 
 /// The API to ask for.
 pub fn api() -> Api {
@@ -18,9 +17,14 @@ pub fn api() -> Api {
     }
 }
 
-/// Whether the driver has been stripped of buffer storage and base instance.
+/// Whether the driver lacks buffer storage and base instance, as Apple's always does.
 pub fn is_old() -> bool {
-    env::var(PROFILE).is_ok()
+    env::var(PROFILE).is_ok() || cfg!(target_os = "macos")
+}
+
+/// Whether the driver must offer GLES too.
+pub fn has_gles() -> bool {
+    cfg!(target_os = "linux") && env::var(NO_GLES).is_err()
 }
 
 /// Whether the spy starts with every [hostile answer](crate::spy::Spy::hostile).
@@ -42,17 +46,6 @@ fn run_again(arguments: &[&str], variables: &[(&str, &str)]) -> (bool, String) {
     )
 }
 
-const GL_3_3: [(&str, &str); 3] = [
-    (PROFILE, "gl33"),
-    ("MESA_EXTENSION_OVERRIDE", MISSING),
-    ("MESA_GL_VERSION_OVERRIDE", "3.3"),
-];
-const GLES_3_0: [(&str, &str); 3] = [
-    (PROFILE, "gles"),
-    ("MESA_EXTENSION_OVERRIDE", MISSING),
-    ("MESA_GLES_VERSION_OVERRIDE", "3.0"),
-];
-
 fn run_all(variables: &[(&str, &str)]) {
     let (passed, output) = run_again(&["--skip", "in_a_child"], variables);
     assert!(
@@ -62,33 +55,8 @@ fn run_all(variables: &[(&str, &str)]) {
 }
 
 #[test]
-fn everything_passes_on_gl_3_3_in_a_child() {
-    run_all(&GL_3_3);
-}
-
-#[test]
-fn everything_passes_on_gles_3_0_in_a_child() {
-    run_all(&GLES_3_0);
-}
-
-#[test]
 fn everything_passes_under_hostile_answers_in_a_child() {
     run_all(&[(HOSTILE, "1")]);
-}
-
-#[test]
-fn everything_passes_under_hostile_answers_on_gles_3_0_in_a_child() {
-    run_all(&[&GLES_3_0[..], &[(HOSTILE, "1")]].concat());
-}
-
-#[test]
-fn a_missing_driver_is_a_clear_error_in_a_child() {
-    let no_vendors = [("__EGL_VENDOR_LIBRARY_FILENAMES", "")];
-    let (passed, output) = run_again(&["the_driver_is_the_one_asked_for"], &no_vendors);
-    assert!(
-        !passed && output.contains("no OpenGL driver was found"),
-        "{output}"
-    );
 }
 
 #[test]
@@ -96,9 +64,14 @@ fn the_driver_is_the_one_asked_for() {
     let backend = Backend::headless(api()).unwrap_or_else(|error| panic!("{error}"));
     let caps = backend.capabilities();
     if is_old() {
+        let api = if cfg!(target_os = "macos") {
+            Api::Gl(4, 1)
+        } else {
+            api()
+        };
         assert_eq!(
             (caps.api, caps.buffer_storage, caps.base_instance),
-            (api(), false, false)
+            (api, false, false)
         );
     } else {
         // Or else no profile would test the faster paths.
@@ -112,5 +85,62 @@ fn the_driver_is_the_one_asked_for() {
 fn an_impossible_version_is_an_error() {
     let error = Backend::headless(Api::Gl(9, 9)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Unsupported);
-    assert!(error.to_string().contains("OpenGL 9.9"), "{error}");
+    assert!(error.to_string().ends_with("OpenGL 9.9 context"), "{error}");
+}
+
+/// Some of Windows' drivers have GLES, and some have none.
+#[cfg(not(windows))]
+#[test]
+fn the_other_flavour_is_there_or_is_named_as_missing() {
+    match Backend::headless(Api::Gles(3, 0)) {
+        Ok(backend) => assert!(has_gles() && backend.capabilities().api.is_gles()),
+        Err(error) => assert!(
+            !has_gles() && error.to_string().contains("no OpenGL ES at all"),
+            "{error}"
+        ),
+    }
+}
+
+/// Drivers that only Mesa can play.
+#[cfg(target_os = "linux")]
+mod mesa {
+    use super::*;
+
+    const MISSING: &str = "-GL_ARB_buffer_storage -GL_EXT_buffer_storage -GL_ARB_base_instance \
+    -GL_EXT_base_instance -GL_ARB_multi_draw_indirect -GL_ARB_ES3_compatibility";
+    const GL_3_3: [(&str, &str); 3] = [
+        (PROFILE, "gl33"),
+        ("MESA_EXTENSION_OVERRIDE", MISSING),
+        ("MESA_GL_VERSION_OVERRIDE", "3.3"),
+    ];
+    const GLES_3_0: [(&str, &str); 3] = [
+        (PROFILE, "gles"),
+        ("MESA_EXTENSION_OVERRIDE", MISSING),
+        ("MESA_GLES_VERSION_OVERRIDE", "3.0"),
+    ];
+
+    #[test]
+    fn everything_passes_on_gl_3_3_in_a_child() {
+        run_all(&GL_3_3);
+    }
+
+    #[test]
+    fn everything_passes_on_gles_3_0_in_a_child() {
+        run_all(&GLES_3_0);
+    }
+
+    #[test]
+    fn everything_passes_under_hostile_answers_on_gles_3_0_in_a_child() {
+        run_all(&[&GLES_3_0[..], &[(HOSTILE, "1")]].concat());
+    }
+
+    #[test]
+    fn a_missing_driver_is_a_clear_error_in_a_child() {
+        let no_vendors = [("__EGL_VENDOR_LIBRARY_FILENAMES", "")];
+        let (passed, output) = run_again(&["the_driver_is_the_one_asked_for"], &no_vendors);
+        assert!(
+            !passed && output.contains("no OpenGL driver was found"),
+            "{output}"
+        );
+    }
 }

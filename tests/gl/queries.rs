@@ -70,8 +70,9 @@ fn unbalanced_occlusion_queries_are_errors_that_end_with_the_frame() {
     rig.end_frame().unwrap();
 }
 
+#[cfg(target_os = "linux")]
 #[test]
-fn times_that_a_disjoint_event_spoils_are_dropped() {
+fn times_that_a_disjoint_event_spoils_are_dropped_on_gles() {
     spy::with(|spy| spy.disjoint = false);
     let mut rig = Rig::on(Api::Gles(3, 0), true, 1, 1);
     let timer = rig.create_timer().unwrap();

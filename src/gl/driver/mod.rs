@@ -190,6 +190,11 @@ impl Driver {
     }
 
     fn ask_for_witness(&self) {
+        // WGL and CGL may crash on a call with no context current, but are quick to say which is.
+        #[cfg(any(windows, target_os = "macos"))]
+        if self.host.as_ref().is_some_and(|host| !host.is_current()) {
+            self.mark_lost();
+        }
         let witness = self.witness.as_ref().filter(|_| !self.is_lost());
         // SAFETY: any value may be asked about, in any context. With none current, the call does
         // nothing.

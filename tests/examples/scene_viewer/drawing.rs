@@ -4,7 +4,6 @@ use serde_json::{Value, json};
 
 use super::file::*;
 use super::{assert_alike, hue, middle, quarters, share, viewer};
-use crate::support::OLD_DRIVER;
 
 #[test]
 fn the_town_has_thousands_of_meshes_and_one_picture_on_any_threads_and_driver() {
@@ -24,8 +23,9 @@ fn the_town_has_thousands_of_meshes_and_one_picture_on_any_threads_and_driver() 
             .share_unlike(&first.picture, 8)
             > 0.3
     );
+    #[cfg(target_os = "linux")]
     for api in ["", "--gles"] {
-        let old = town(api).envs(OLD_DRIVER).render();
+        let old = town(api).envs(crate::support::OLD_DRIVER).render();
         assert_alike(&old.picture, &first.picture, api);
     }
 }

@@ -163,6 +163,7 @@ fn a_skin_bends_the_mesh_however_it_is_stored() {
     ];
     for (case, file) in files {
         assert_alike(&file.picture(), &expected, case);
+        #[cfg(target_os = "linux")]
         assert_alike(&file.run("--gles").picture, &expected, case);
     }
 }

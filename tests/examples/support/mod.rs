@@ -14,6 +14,7 @@ pub use picture::Picture;
 pub use window::Window;
 
 /// Makes Mesa offer no more than OpenGL 3.3 and OpenGL ES 3.0 promise.
+#[cfg(target_os = "linux")]
 pub const OLD_DRIVER: [(&str, &str); 3] = [
     ("MESA_GL_VERSION_OVERRIDE", "3.3"),
     ("MESA_GLES_VERSION_OVERRIDE", "3.0"),
@@ -24,6 +25,7 @@ pub const OLD_DRIVER: [(&str, &str); 3] = [
 ];
 
 /// Hides every EGL and GLX driver.
+#[cfg(target_os = "linux")]
 pub const NO_DRIVER: [(&str, &str); 3] = [
     ("__EGL_VENDOR_LIBRARY_FILENAMES", "none.json"),
     ("__GLX_FORCE_VENDOR_LIBRARY_0", "none"),
