@@ -35,6 +35,14 @@ missing_from() {
         has_command xauth || echo xauth
         has_command xdotool || echo xdotool
         ;;
+    arm)
+        has_command aarch64-linux-gnu-gcc || echo gcc-aarch64-linux-gnu
+        has_file '/usr/aarch64-linux-gnu/lib*/libc.so' || echo libc6-dev-arm64-cross
+        has_command qemu-aarch64 || echo qemu-user
+        ;;
+    node)
+        has_command node || echo nodejs
+        ;;
     git | valgrind)
         has_command "$1" || echo "$1"
         ;;

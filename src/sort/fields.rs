@@ -87,6 +87,17 @@ impl<const N: usize> Fields<N> {
         (self.masks[0] == 0xFF).then_some(self.shifts[0])
     }
 
+    /// The shift and the mask of each run.
+    #[cfg(all(
+        target_arch = "aarch64",
+        target_feature = "neon",
+        target_endian = "little"
+    ))]
+    #[inline(always)]
+    pub(super) fn runs(&self) -> [(u32, u32); N] {
+        core::array::from_fn(|run| (self.shifts[run], self.masks[run]))
+    }
+
     /// A mask of all the bits below the lowest one taken.
     pub(super) fn below(&self) -> u64 {
         self.below

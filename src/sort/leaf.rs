@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 use super::RadixKey;
 use super::kernel::{Cpu, KEY_BLOCK, MAX_LEAF, Words};
 use super::presorted::insertion_sort;
-use super::room::{Room, assume_init, init_with};
+use super::room::Room;
 
 /// Up to this many pairs, insertion is quicker than the smallest network.
 pub(super) const MAX_INSERTION: usize = 12;
@@ -46,19 +46,9 @@ pub(super) fn sort_into<K: RadixKey, V: Copy>(
 fn gather<K: RadixKey, V: Copy>(cpu: Cpu, source: &[(K, V)], sorted: &mut [(K, V)]) -> u64 {
     let mut keys = [MaybeUninit::uninit(); MAX_LEAF + KEY_BLOCK];
     let mut words = Words::new();
-    let ranking = cpu.rank(copy_keys(source, &mut keys), source.len(), &mut words);
+    let ranking = cpu.rank_pairs(source, &mut keys, &mut words);
     ranking.apply(source, sorted);
     ranking.unsettled
-}
-
-/// The keys of `pairs`, padded to whole blocks with the first.
-#[inline(always)]
-fn copy_keys<'k, K: RadixKey, V>(pairs: &[(K, V)], room: &'k mut [MaybeUninit<u64>]) -> &'k [u64] {
-    let (keys, padding) = room.split_at_mut(pairs.len());
-    init_with(keys, |index| pairs[index].0.into());
-    init_with(&mut padding[..KEY_BLOCK], |_| pairs[0].0.into());
-    // SAFETY: the keys and a whole block after them were just written.
-    unsafe { assume_init(&room[..pairs.len().next_multiple_of(KEY_BLOCK)]) }
 }
 
 /// Finishes `pairs`, which are in order but for the bits `left_out` and those below.

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::mem::MaybeUninit;
 use core::ops::Range;
 
-use super::curve::{Curve, MAX_BUCKETS};
+use super::curve::{Coarse, Curve, MAX_BUCKETS};
 use super::fields::{Fields, varying_bits};
 use super::kernel::{Cpu, MAX_LEAF};
 use super::room::{Noted, Room, Source};
@@ -40,6 +40,9 @@ pub(super) fn first_pass<'a, 't, K: RadixKey, V: Copy>(
 ) -> (&'a mut [(K, V)], &'t [usize]) {
     if target.len() >= MIN_CURVE {
         let curve = Curve::fit(lists, target.len());
+        if cfg!(not(target_arch = "x86_64")) && cpu.prefers_coarse() {
+            return distribute(cpu, lists, &Coarse::new(&curve), target, table);
+        }
         return distribute(cpu, lists, &curve, target, table);
     }
     let lists_pairs = || lists.iter().map(AsRef::as_ref);

@@ -4,9 +4,9 @@ use command_buffer::{Command, PlainBuffer};
 use fastrand::Rng;
 
 use crate::inputs::LENGTHS;
-use crate::{PARALLEL_LEN, for_each_input, on_small_stack, pool};
+use crate::{for_each_input, on_small_stack};
 
-type Buffer = PlainBuffer<u64, Vec<usize>>;
+pub type Buffer = PlainBuffer<u64, Vec<usize>>;
 
 #[derive(Clone, Copy)]
 struct Report(usize);
@@ -18,7 +18,7 @@ impl Command<Vec<usize>> for Report {
 }
 
 /// Deals `keys` to a few or many recorders in uneven shares, some of them empty.
-fn record(keys: &[u64], rng: &mut Rng) -> Buffer {
+pub fn record(keys: &[u64], rng: &mut Rng) -> Buffer {
     let recorders = [1, 2, 3, 8, 100][rng.usize(..5)];
     let mut ends: Vec<_> = (1..recorders)
         .map(|_| rng.usize(..=keys.len() * 5 / 4))
@@ -35,7 +35,7 @@ fn record(keys: &[u64], rng: &mut Rng) -> Buffer {
     buffer
 }
 
-fn check(lengths: &[usize], mut sort: impl FnMut(&mut Buffer, &mut Rng)) {
+pub fn check(lengths: &[usize], mut sort: impl FnMut(&mut Buffer, &mut Rng)) {
     for_each_input(lengths, |case, keys, rng| {
         let mut expected: Vec<_> = (0..keys.len()).collect();
         expected.sort_by_key(|&index| keys[index]);
@@ -51,13 +51,5 @@ fn recorders_sort_as_their_concatenation_on_a_small_stack() {
     on_small_stack(|| {
         check(&LENGTHS, |buffer, _| buffer.sort());
         check(&[30_000], |buffer, _| buffer.sort());
-    });
-}
-
-#[test]
-fn the_parallel_sort_gives_the_same_order() {
-    let pools = [pool(2), pool(3), pool(11)];
-    check(&[100, PARALLEL_LEN], |buffer, rng| {
-        rng.choice(&pools).unwrap().install(|| buffer.par_sort());
     });
 }

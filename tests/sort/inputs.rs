@@ -43,9 +43,9 @@ pub const SHAPES: [Shape; 20] = [
 ];
 
 /// Each side of every length at which the sort changes its way.
-pub const LENGTHS: [usize; 24] = [
-    0, 1, 2, 3, 12, 13, 16, 17, 32, 33, 64, 65, 128, 129, 256, 257, 512, 513, 1024, 1025, 2500,
-    4095, 4096, 9000,
+pub const LENGTHS: [usize; 26] = [
+    0, 1, 2, 3, 12, 13, 16, 17, 32, 33, 64, 65, 128, 129, 192, 193, 256, 257, 512, 513, 1024, 1025,
+    2500, 4095, 4096, 9000,
 ];
 
 fn keys(len: usize, key: impl FnMut(usize) -> u64) -> Vec<u64> {

@@ -1,15 +1,16 @@
 //! Holds every path of the sort to std's stable sort.
 
 mod buffer;
+#[cfg(target_family = "wasm")]
+mod engine;
 mod inputs;
+#[cfg(not(target_family = "wasm"))]
+mod parallel;
 mod sorter;
 
 use fastrand::Rng;
 
 use inputs::SHAPES;
-
-/// Long enough for the parallel sort to use its threads.
-const PARALLEL_LEN: usize = 265_000;
 
 /// Calls `check` with a description and the keys of each shape at each of `lengths`.
 ///
@@ -23,6 +24,8 @@ fn for_each_input(lengths: &[usize], mut check: impl FnMut(&str, &[u64], &mut Rn
             for &len in lengths {
                 let case = format!("{len} keys, {shape}, seed {seed}");
                 check(&case, &keys(&mut rng, len), &mut rng);
+                #[cfg(target_family = "wasm")]
+                engine::passed();
             }
         }
     }
@@ -30,13 +33,10 @@ fn for_each_input(lengths: &[usize], mut check: impl FnMut(&str, &[u64], &mut Rn
 
 /// Runs `test` on a stack of 160 KiB, which the documented bound fits with the test's own frames.
 fn on_small_stack(test: impl FnOnce() + Send + 'static) {
+    if cfg!(target_family = "wasm") {
+        // There are no threads. scripts/platforms/wasm links the whole module with such a stack.
+        return test();
+    }
     let thread = std::thread::Builder::new().stack_size(160 << 10);
     thread.spawn(test).unwrap().join().unwrap();
-}
-
-fn pool(threads: usize) -> rayon::ThreadPool {
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .build()
-        .unwrap()
 }

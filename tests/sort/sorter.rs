@@ -5,15 +5,15 @@ use std::fmt::Debug;
 use command_buffer::sort::{Kernel, RadixKey, Sorter};
 
 use crate::inputs::LENGTHS;
-use crate::{PARALLEL_LEN, for_each_input, on_small_stack, pool};
+use crate::{for_each_input, on_small_stack};
 
-fn sorters<K: RadixKey, V: Copy>() -> Vec<Sorter<K, V>> {
+pub fn sorters<K: RadixKey, V: Copy>() -> Vec<Sorter<K, V>> {
     Kernel::available()
         .map(|kernel| Sorter::with_kernel(kernel).unwrap())
         .collect()
 }
 
-fn stably_sorted<K: RadixKey, V: Copy>(pairs: &[(K, V)]) -> Vec<(K, V)> {
+pub fn stably_sorted<K: RadixKey, V: Copy>(pairs: &[(K, V)]) -> Vec<(K, V)> {
     let mut sorted = pairs.to_vec();
     sorted.sort_by_key(|pair| pair.0);
     sorted
@@ -86,25 +86,17 @@ fn every_short_length_sorts() {
 }
 
 #[test]
-fn the_parallel_sort_gives_the_same_order() {
-    let (pools, mut sorters) = ([pool(2), pool(3), pool(11)], sorters());
-    for_each_input(&[100, PARALLEL_LEN], |case, keys, rng| {
-        let mut pairs: Vec<_> = keys.iter().copied().zip(0_u32..).collect();
-        let expected = stably_sorted(&pairs);
-        let sorter = rng.choice(&mut sorters).unwrap();
-        rng.choice(&pools)
-            .unwrap()
-            .install(|| sorter.par_sort(&mut pairs));
-        assert!(pairs == expected, "{case}, {sorter:?}");
-    });
-}
-
-#[test]
 fn a_kernel_can_be_chosen_only_if_the_cpu_runs_it() {
     let available: Vec<_> = Kernel::available().collect();
     assert_eq!(available[0], Kernel::Portable);
     assert_eq!(available.last(), Some(&Sorter::<u8, ()>::new().kernel()));
-    for kernel in [Kernel::Portable, Kernel::Avx2, Kernel::Avx512] {
+    for kernel in [
+        Kernel::Portable,
+        Kernel::Avx2,
+        Kernel::Avx512,
+        Kernel::Neon,
+        Kernel::Simd128,
+    ] {
         let chosen = Sorter::<u8, ()>::with_kernel(kernel).map(|sorter| sorter.kernel());
         assert_eq!(chosen, available.contains(&kernel).then_some(kernel));
     }
@@ -112,6 +104,14 @@ fn a_kernel_can_be_chosen_only_if_the_cpu_runs_it() {
     assert_eq!(
         available.contains(&Kernel::Avx2),
         is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2")
+    );
+    assert_eq!(
+        available.contains(&Kernel::Neon),
+        cfg!(target_arch = "aarch64")
+    );
+    assert_eq!(
+        available.contains(&Kernel::Simd128),
+        cfg!(target_feature = "simd128")
     );
 }
 

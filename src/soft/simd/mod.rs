@@ -8,6 +8,12 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod int;
+#[cfg(all(
+    target_arch = "aarch64",
+    target_feature = "neon",
+    target_endian = "little"
+))]
+mod neon;
 mod portable;
 #[cfg(test)]
 mod tests;
@@ -79,7 +85,7 @@ pub trait Ops: Copy + Debug + 'static {
     fn negative_i32(a: Self::Reg) -> u16;
     fn i32_to_f32(a: Self::Reg) -> Self::Reg;
 
-    /// In each 16-bit half, `a + (b - a) * weight / 32768`, rounded.
+    /// In each 16-bit half, `a + (b - a) * weight / 32768`, rounded. No weight is negative.
     fn lerp_i16(a: Self::Reg, b: Self::Reg, weight: Self::Reg) -> Self::Reg;
     fn select(mask: u16, set: Self::Reg, unset: Self::Reg) -> Self::Reg;
     /// `table[index % 16]`.
@@ -87,6 +93,22 @@ pub trait Ops: Copy + Debug + 'static {
     /// `words[index]` and `words[index + 1]`, with `index` held to [`last_pair`].
     fn gather_pairs(words: &[u32], index: Self::Reg) -> [Self::Reg; 2];
 }
+
+/// Defines operations whose bodies are intrinsics that touch no memory.
+#[allow(unused_macros)] // On a target with only the portable set.
+macro_rules! intrinsics {
+    ($($(#[$doc:meta])* fn $name:ident($($arg:ident: $type:ty),*) -> $out:ty $body:block)*) => {$(
+        $(#[$doc])*
+        #[inline(always)]
+        fn $name($($arg: $type),*) -> $out {
+            // SAFETY: the processor has these instructions (see `Ops`). The body reads no memory,
+            // and transmutes only between vectors and arrays, for which all bits are valid.
+            unsafe { $body }
+        }
+    )*};
+}
+#[allow(unused_imports)]
+use intrinsics;
 
 /// Asks for `words[index]` to be cached. It does no harm if that is out of range.
 #[inline(always)]
@@ -111,12 +133,14 @@ pub enum InstructionSet {
     Avx2,
     /// x86-64 with AVX-512 F, BW, DQ and VL.
     Avx512,
+    /// 64-bit ARM with NEON.
+    Neon,
 }
 
 impl InstructionSet {
     /// Those that this processor runs, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        [Self::Portable, Self::Avx2, Self::Avx512]
+        [Self::Portable, Self::Avx2, Self::Avx512, Self::Neon]
             .into_iter()
             .filter(|set| set.is_available())
     }
@@ -129,7 +153,12 @@ impl InstructionSet {
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => avx512::is_available(),
             #[cfg(not(target_arch = "x86_64"))]
-            _ => false,
+            Self::Avx2 | Self::Avx512 => false,
+            Self::Neon => cfg!(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            )),
         }
     }
 }
@@ -168,6 +197,12 @@ impl Cpu {
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx512 => unsafe { avx512::run(kernel) },
+            #[cfg(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            ))]
+            InstructionSet::Neon => neon::run(kernel),
             _ => portable::run(kernel),
         }
     }

@@ -49,7 +49,7 @@ impl Kernel for AllOps<'_> {
             S::shl_i32(a, count),
             S::shr_i32(a, count),
             S::i32_to_f32(a),
-            S::lerp_i16(a, b, c),
+            S::lerp_i16(a, b, S::and(c, S::splat(0x7FFF_7FFF))),
             S::select(S::lt_f32(a, b), a, c),
             S::select(S::le_f32(a, b), a, c),
             S::select(S::negative_i32(a), b, c),
@@ -93,4 +93,10 @@ fn every_instruction_set_gives_the_portable_bits() {
             assert_eq!(run(set), run(InstructionSet::Portable), "{set:?}");
         }
     }
+}
+
+#[test]
+#[cfg(target_arch = "aarch64")]
+fn arm_draws_with_neon() {
+    assert_eq!(Cpu::best().instruction_set(), InstructionSet::Neon);
 }

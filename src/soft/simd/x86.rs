@@ -4,19 +4,6 @@ use core::arch::x86_64::*;
 
 use super::{LANES, Ops, last_pair};
 
-/// Defines operations whose bodies are intrinsics that touch no memory.
-macro_rules! intrinsics {
-    ($(fn $name:ident($($arg:ident: $type:ty),*) -> $out:ty $body:block)*) => {$(
-        #[inline(always)]
-        fn $name($($arg: $type),*) -> $out {
-            // SAFETY: the processor has these instructions (see `Ops`). The body reads no memory,
-            // and transmutes only between vectors and arrays, for which all bits are valid.
-            unsafe { $body }
-        }
-    )*};
-}
-pub(super) use intrinsics;
-
 /// The pair of words at each index, two lanes to a register.
 ///
 /// These are plain loads: the gather instructions are microcoded on AMD, and slowed by a security

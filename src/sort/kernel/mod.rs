@@ -1,11 +1,33 @@
 //! The vector part of the sort, and the choice of its instruction set.
 
+#[cfg(all(
+    target_arch = "aarch64",
+    target_feature = "neon",
+    target_endian = "little"
+))]
+pub(super) mod neon;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod network;
 mod portable;
+#[cfg(any(
+    all(
+        target_arch = "aarch64",
+        target_feature = "neon",
+        target_endian = "little"
+    ),
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
+mod quads;
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod simd128;
 mod words;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
+
+use core::mem::MaybeUninit;
+
+use super::RadixKey;
+use super::room::{assume_init, init_with};
 
 pub(super) use words::{KEY_BLOCK, MAX_LEAF, Ranking, Words};
 
@@ -22,14 +44,25 @@ pub enum Kernel {
     Avx2,
     /// x86-64 with AVX-512 F and VL.
     Avx512,
+    /// 64-bit ARM with NEON.
+    Neon,
+    /// WebAssembly with 128-bit vectors. A module cannot ask its engine for those, so this is
+    /// available in builds with `-C target-feature=+simd128`.
+    Simd128,
 }
 
 impl Kernel {
     /// The kernels that this CPU runs, slowest first. [`Portable`](Self::Portable) is always one.
     pub fn available() -> impl Iterator<Item = Self> {
-        [Self::Portable, Self::Avx2, Self::Avx512]
-            .into_iter()
-            .filter(|kernel| kernel.is_available())
+        [
+            Self::Portable,
+            Self::Avx2,
+            Self::Avx512,
+            Self::Neon,
+            Self::Simd128,
+        ]
+        .into_iter()
+        .filter(|kernel| kernel.is_available())
     }
 
     fn is_available(self) -> bool {
@@ -41,6 +74,12 @@ impl Kernel {
             Self::Avx512 => x86::has_avx512(),
             #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
             Self::Avx2 | Self::Avx512 => false,
+            Self::Neon => cfg!(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            )),
+            Self::Simd128 => cfg!(all(target_arch = "wasm32", target_feature = "simd128")),
         }
     }
 }
@@ -62,6 +101,12 @@ impl Cpu {
         self.0
     }
 
+    /// Whether a curve is quicker in its [`Coarse`](super::curve::Coarse) form.
+    #[inline(always)]
+    pub(super) fn prefers_coarse(self) -> bool {
+        cfg!(not(target_pointer_width = "64")) || self.0 == Kernel::Neon
+    }
+
     /// Runs `work` compiled for this kernel, as far as it is inlined. Its loops gain wider vectors,
     /// and shifts and multiplications that take any register.
     #[inline(always)]
@@ -74,8 +119,27 @@ impl Cpu {
         work();
     }
 
+    /// Ranks the keys of `pairs`. `room` takes them and a block more.
+    #[inline(always)]
+    pub(super) fn rank_pairs<'w, K: RadixKey, V>(
+        self,
+        pairs: &[(K, V)],
+        room: &mut [MaybeUninit<u64>],
+        words: &'w mut Words,
+    ) -> Ranking<'w> {
+        #[cfg(all(
+            target_arch = "aarch64",
+            target_feature = "neon",
+            target_endian = "little"
+        ))]
+        if self.0 == Kernel::Neon {
+            return neon::rank_pairs(pairs, room, words);
+        }
+        self.rank(copy_keys(pairs, room), pairs.len(), words)
+    }
+
     /// Ranks the first `len` of `keys`, which are padded to whole blocks with one of those.
-    pub(super) fn rank<'w>(self, keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
+    fn rank<'w>(self, keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
         assert!(len <= MAX_LEAF && keys.len() == len.next_multiple_of(KEY_BLOCK));
         match self.0 {
             // Up to 64 keys would leave half of the smallest AVX-512 network empty.
@@ -85,8 +149,21 @@ impl Cpu {
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             // SAFETY: as above, and either kernel needs AVX2.
             Kernel::Avx2 | Kernel::Avx512 => unsafe { x86::rank_avx2(keys, len, words) },
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            // SAFETY: the target has these vectors.
+            Kernel::Simd128 => unsafe { words::rank::<simd128::Simd128>(keys, len, words) },
             // SAFETY: every CPU runs it.
             _ => unsafe { words::rank::<portable::Portable>(keys, len, words) },
         }
     }
+}
+
+/// The keys of `pairs`, padded to whole blocks with the first.
+#[inline(always)]
+fn copy_keys<'k, K: RadixKey, V>(pairs: &[(K, V)], room: &'k mut [MaybeUninit<u64>]) -> &'k [u64] {
+    let (keys, padding) = room.split_at_mut(pairs.len());
+    init_with(keys, |index| pairs[index].0.into());
+    init_with(&mut padding[..KEY_BLOCK], |_| pairs[0].0.into());
+    // SAFETY: the keys and a whole block after them were just written.
+    unsafe { assume_init(&room[..pairs.len().next_multiple_of(KEY_BLOCK)]) }
 }

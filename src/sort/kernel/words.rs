@@ -21,10 +21,10 @@ pub(super) const MIN_ROWS: usize = 8;
 ///
 /// # Safety
 ///
-/// `LANES` is 1, 8 or 16. A shape has at least `len` words and, with several lanes, a multiple of
-/// [`MIN_ROWS`] whole rows. `sort` really sorts: positions are used unchecked, and those of the
-/// padding are out of bounds.
-pub(super) unsafe trait WordSort {
+/// `LANES` is 1, 4, 8 or 16. A shape has at least `len` words and, with several lanes, a multiple of
+/// [`MIN_ROWS`] whole rows, or of twice that with four. `sort` really sorts, and `pack` and `strip`
+/// keep every position: positions are used unchecked, and those of the padding are out of bounds.
+pub(super) unsafe trait WordSort: Sized {
     /// The words come out as a matrix of this width, sorted down each column, column after column.
     const LANES: usize;
     /// The word that sorts first. The order goes on from there, wrapping round.
@@ -39,6 +39,34 @@ pub(super) unsafe trait WordSort {
     ///
     /// `words` is the start of a [`Words`], and the CPU runs this kernel.
     unsafe fn sort(words: &mut [i32]);
+
+    /// Writes a word for each key: its `fields` above its position.
+    #[inline(always)]
+    fn pack<const N: usize>(
+        keys: &[[u64; KEY_BLOCK]],
+        fields: Fields<N>,
+        position_bits: u32,
+        words: &mut [[MaybeUninit<i32>; KEY_BLOCK]],
+    ) {
+        let slots = words.as_flattened_mut().iter_mut().zip(keys.as_flattened());
+        for ((word, &key), base) in slots.zip(Self::MIN_WORD..) {
+            word.write(base.wrapping_add_unsigned(fields.extract(key) << position_bits));
+        }
+    }
+
+    /// Leaves only the positions of sorted `words`. If it is to `find_ties`, it returns whether two
+    /// differed in nothing else.
+    ///
+    /// # Safety
+    ///
+    /// As for [`sort`](Self::sort).
+    #[inline(always)]
+    unsafe fn strip(words: &mut [i32], position_bits: u32, find_ties: bool) -> bool {
+        let tied = find_ties && any_tie::<Self>(words, position_bits);
+        let position_mask = (1 << position_bits) - 1;
+        words.iter_mut().for_each(|word| *word &= position_mask);
+        tied
+    }
 }
 
 /// Room for the words of one leaf, aligned for any row.
@@ -74,18 +102,28 @@ impl Ranking<'_> {
         // SAFETY: the lengths were just checked.
         unsafe {
             match self.lanes {
-                1 => self.gather::<T, 1>(source, sorted),
-                8 => self.gather::<T, 8>(source, sorted),
-                _ => self.gather::<T, 16>(source, sorted),
+                1 => self.gather::<T, 1, MIN_ROWS>(source, sorted),
+                4 if !cfg!(target_arch = "x86_64") => {
+                    self.gather::<T, 4, { 2 * MIN_ROWS }>(source, sorted)
+                }
+                8 => self.gather::<T, 8, MIN_ROWS>(source, sorted),
+                _ => self.gather::<T, 16, MIN_ROWS>(source, sorted),
             }
         }
     }
 
     /// # Safety
     ///
-    /// Both slices have `self.len` items, and `LANES` is `self.lanes`.
-    #[inline(always)]
-    unsafe fn gather<T: Copy, const LANES: usize>(&self, source: &[T], sorted: &mut [T]) {
+    /// Both slices have `self.len` items, `LANES` is `self.lanes`, and `ROWS` divides the height
+    /// of several columns.
+    // On its own it knows that the slices are apart, so ARM stores two pairs at a time.
+    #[cfg_attr(target_arch = "aarch64", inline(never))]
+    #[cfg_attr(not(target_arch = "aarch64"), inline(always))]
+    unsafe fn gather<T: Copy, const LANES: usize, const ROWS: usize>(
+        &self,
+        source: &[T],
+        sorted: &mut [T],
+    ) {
         let place = |slot: &mut T, index: usize| {
             // SAFETY: there are no more slots than positions, and those positions are below `len`.
             unsafe {
@@ -94,13 +132,13 @@ impl Ranking<'_> {
                 ptr::copy_nonoverlapping(source.get_unchecked(position as usize), slot, 1);
             }
         };
-        let (blocks, rest) = sorted.as_chunks_mut::<MIN_ROWS>();
+        let (blocks, rest) = sorted.as_chunks_mut::<ROWS>();
         let mut index = 0;
         for block in blocks {
             for (row, slot) in block.iter_mut().enumerate() {
                 place(slot, index + row * LANES);
             }
-            index += MIN_ROWS * LANES;
+            index += ROWS * LANES;
             // Past the last row comes the top of the next column.
             let next_column = index.wrapping_sub(self.positions.len() - 1);
             index = select_unpredictable(index < self.positions.len(), index, next_column);
@@ -122,8 +160,24 @@ pub(super) unsafe fn rank<'w, S: WordSort>(
     len: usize,
     words: &'w mut Words,
 ) -> Ranking<'w> {
+    let varying = varying_bits(keys.as_chunks().0);
+    // SAFETY: the caller vouches for the CPU.
+    unsafe { rank_by::<S>(keys, len, varying, words) }
+}
+
+/// [`rank`], for keys that are known to differ in the bits `varying`.
+///
+/// # Safety
+///
+/// The CPU runs the kernel `S`.
+#[inline(always)]
+pub(super) unsafe fn rank_by<'w, S: WordSort>(
+    keys: &[u64],
+    len: usize,
+    varying: u64,
+    words: &'w mut Words,
+) -> Ranking<'w> {
     let blocks = keys.as_chunks::<KEY_BLOCK>().0;
-    let varying = varying_bits(blocks);
     if varying == 0 {
         return Ranking {
             positions: &[],
@@ -136,11 +190,11 @@ pub(super) unsafe fn rank<'w, S: WordSort>(
     let fields = Fields::<4>::new(varying, i32::BITS - position_bits);
     let used = words.0.as_chunks_mut().0;
     if let Some(fields) = fields.narrowed::<1>() {
-        pack::<S, _>(blocks, fields, position_bits, used);
+        S::pack(blocks, fields, position_bits, used);
     } else if let Some(fields) = fields.narrowed::<2>() {
-        pack::<S, _>(blocks, fields, position_bits, used);
+        S::pack(blocks, fields, position_bits, used);
     } else {
-        pack::<S, _>(blocks, fields, position_bits, used);
+        S::pack(blocks, fields, position_bits, used);
     }
     let words = &mut words.0[..count];
     words[len..].fill(MaybeUninit::new(S::MIN_WORD.wrapping_sub(1)));
@@ -149,9 +203,8 @@ pub(super) unsafe fn rank<'w, S: WordSort>(
     // SAFETY: they start a `Words`, and the caller vouches for the CPU.
     unsafe { S::sort(words) };
 
-    let tied = fields.left_out() != 0 && any_tie::<S>(words, position_bits);
-    let position_mask = (1 << position_bits) - 1;
-    words.iter_mut().for_each(|word| *word &= position_mask);
+    // SAFETY: as above.
+    let tied = unsafe { S::strip(words, position_bits, fields.left_out() != 0) };
     let unsettled = if tied { fields.left_out() } else { 0 };
     Ranking {
         positions: words,
@@ -183,17 +236,4 @@ fn varying_bits(blocks: &[[u64; KEY_BLOCK]]) -> u64 {
         .as_flattened()
         .iter()
         .fold(0, |all, key| all | (key ^ reference))
-}
-
-#[inline(always)]
-fn pack<S: WordSort, const N: usize>(
-    keys: &[[u64; KEY_BLOCK]],
-    fields: Fields<N>,
-    position_bits: u32,
-    words: &mut [[MaybeUninit<i32>; KEY_BLOCK]],
-) {
-    let slots = words.as_flattened_mut().iter_mut().zip(keys.as_flattened());
-    for ((word, &key), base) in slots.zip(S::MIN_WORD..) {
-        word.write(base.wrapping_add_unsigned(fields.extract(key) << position_bits));
-    }
 }

@@ -6,6 +6,14 @@
 //! the sample choose a cell, and each cell spreads the range that its keys really use over a share
 //! of the buckets that matches its share of the sample.
 
+mod coarse;
+#[cfg(all(
+    target_arch = "aarch64",
+    target_feature = "neon",
+    target_endian = "little"
+))]
+mod neon;
+
 use core::mem::MaybeUninit;
 
 use super::RadixKey;
@@ -13,6 +21,8 @@ use super::fields::Fields;
 use super::room::init_with;
 use super::sampler::Sampler;
 use super::scatter::{Batch, Digit};
+
+pub(super) use coarse::Coarse;
 
 /// The most buckets a curve has.
 pub(super) const MAX_BUCKETS: usize = 4096;
@@ -197,13 +207,20 @@ impl Curve {
     #[cold]
     #[inline(never)]
     fn outlier(&self, key: u64) -> usize {
+        let (cell, offset) = self.nearest(key);
+        self.bucket_in(cell, offset)
+    }
+
+    /// The cell and the offset within its span that stand for any `key`.
+    #[inline(always)]
+    fn nearest(&self, key: u64) -> (usize, u64) {
         let mut cell = self.selector.extract(key) as usize;
         if key ^ self.lows[cell] > self.selector.below() {
             // It varies in a bit that the selector passes over, so it lies between cells.
             let lows = &self.lows[..1 << self.selector.width()];
             cell = lows.partition_point(|&low| low <= key).saturating_sub(1);
         }
-        self.bucket_in(
+        (
             cell,
             key.saturating_sub(self.lows[cell]).min(self.spans[cell]),
         )

@@ -1,8 +1,15 @@
 //! The culling kernel: a block of spheres against every view.
 //!
 //! It is written once, as loops over fixed arrays that the compiler turns into vector code, and
-//! compiled again for AVX2. No form fuses a multiply with an add, so every CPU gives the same
-//! masks.
+//! compiled again for AVX2. NEON has a form of its own. No form fuses a multiply with an add, so
+//! every CPU gives the same masks.
+
+#[cfg(all(
+    target_arch = "aarch64",
+    target_feature = "neon",
+    target_endian = "little"
+))]
+mod neon;
 
 use super::view::{Mask, VIEWS_PER_MASK};
 use super::{Sphere, View};
@@ -72,19 +79,31 @@ fn fastest_test() -> fn(&Block, &[View]) -> [Mask; BLOCK] {
             return |block, views| unsafe { test_avx2(block, views) };
         }
     }
+    #[cfg(all(
+        target_arch = "aarch64",
+        target_feature = "neon",
+        target_endian = "little"
+    ))]
+    let test = neon::test;
     test
 }
 
-/// For each sphere, a bit for each of up to 32 `views` that may see it.
+/// For each sphere, the distance from a plane below which it is wholly outside.
 #[inline(always)]
-fn test(block: &Block, views: &[View]) -> [Mask; BLOCK] {
-    let Block { x, y, z, radius } = block;
+fn limits(Block { x, y, z, radius }: &Block) -> [f32; BLOCK] {
     let mut limit = [0.0; BLOCK];
     for lane in 0..BLOCK {
         let radius = radius[lane].abs();
         limit[lane] = -(radius + SLACK * (radius + x[lane].abs() + y[lane].abs() + z[lane].abs()));
     }
+    limit
+}
 
+/// For each sphere, a bit for each of up to 32 `views` that may see it.
+#[inline(always)]
+#[cfg_attr(target_arch = "aarch64", allow(dead_code))]
+fn test(block: &Block, views: &[View]) -> [Mask; BLOCK] {
+    let (Block { x, y, z, .. }, limit) = (block, limits(block));
     let mut seen = [0; BLOCK];
     for (bit, view) in views.iter().enumerate() {
         let planes = &view.frustum().planes;
@@ -117,11 +136,16 @@ mod tests {
                 Frustum::from_planes(array::from_fn(|_| array::from_fn(|_| value()))),
             )
         });
-        let [x, y, z, radius] = array::from_fn(|_| array::from_fn(|_| value()));
+        let [mut x, y, mut z, mut radius] = array::from_fn(|_| array::from_fn(|_| value()));
+        (x[1], x[2], z[3]) = (f32::NAN, f32::INFINITY, f32::MIN);
+        (radius[4], radius[5]) = (f32::NAN, f32::INFINITY);
         let block = Block { x, y, z, radius };
 
         let masks = test(&block, &views);
         assert!(masks.iter().any(|&mask| mask != 0 && mask != Mask::MAX));
-        assert_eq!(masks, fastest_test()(&block, &views));
+        for count in 1..=views.len() {
+            let views = &views[..count];
+            assert_eq!(test(&block, views), fastest_test()(&block, views));
+        }
     }
 }
