@@ -52,6 +52,8 @@ mod manual {
     struct GlShaders;
     #[doc = include_str!("../docs/gl-images.md")]
     struct GlImages;
+    #[doc = include_str!("../docs/gl-compute.md")]
+    struct GlCompute;
     #[doc = include_str!("../docs/migrating.md")]
     struct Migrating;
     #[cfg(feature = "soft")]

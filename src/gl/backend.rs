@@ -301,6 +301,7 @@ impl Backend {
     /// | --- | --- |
     /// | framebuffers | the window's |
     /// | program, vertex array, array, indirect and pixel buffers, samplers | none |
+    /// | storage buffers and images that the backend has bound | none |
     /// | active texture unit | 0 |
     /// | blending, culling, depth, stencil and scissor tests, depth bias, dither, sRGB conversion, primitive restart | off |
     /// | depth clamp, alpha to coverage, wireframe, clip distances, attachments' own blending and masks | off |

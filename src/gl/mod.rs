@@ -54,6 +54,7 @@ pub use attribute_format::{AttributeFormat, Component, Reading};
 pub use backend::Backend;
 pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
 pub use command::clear::{Clear, ClearColor, Discard};
+pub use command::compute::{Barrier, BindImage, BindStorage, Dispatch, DrawIndirect, LoadCounts};
 pub use command::draw::{Draw, DrawInstance, Then, With};
 pub use command::marker::{
     BeginOcclusion, BeginTimer, EndOcclusion, EndTimer, Flush, PopDebugGroup, PushDebugGroup,
@@ -69,7 +70,7 @@ pub use command::state::{
 pub use command::update::{
     CopyBuffer, GenerateMipmaps, UpdateBuffer, UpdateIndices, UpdateTexture,
 };
-pub use driver::{Api, Capabilities, ConstantType, Disturbs};
+pub use driver::{Api, Capabilities, ComputeLimits, ConstantType, Disturbs};
 pub use error::{Error, ErrorKind, FrameError};
 pub use format::Format;
 pub use glow;
@@ -80,6 +81,7 @@ pub use prepared::{ObjectId, Prepared};
 pub use resource::Resource;
 pub use resource::attributes::AttributeData;
 pub use resource::buffer::{Buffer, Usage};
+pub use resource::draw_list::DrawList;
 pub use resource::fence::Fence;
 pub use resource::inputs::InputDefault;
 pub use resource::material::Material;

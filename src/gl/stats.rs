@@ -11,6 +11,8 @@ pub struct FrameStats {
     pub draws_issued: u64,
     /// The GL calls that carried those draws. One multi-draw call carries many.
     pub draw_calls: u64,
+    /// [`Dispatch`](super::Dispatch) commands sent to the driver.
+    pub dispatches: u64,
     /// Calls sent to the driver to set state.
     pub state_calls: u64,
     /// Calls that the cache held back because the state was already set.

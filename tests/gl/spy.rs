@@ -10,6 +10,10 @@ use command_buffer::gl::{HeadlessContext, glow};
 type Pointer = *const c_void;
 
 const GPU_DISJOINT: u32 = 0x8FBB;
+const ALIGNMENTS: [u32; 2] = [
+    glow::UNIFORM_BUFFER_OFFSET_ALIGNMENT,
+    glow::SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT,
+];
 
 /// What the spy has seen on this thread, and how it is to lie.
 #[derive(Default)]
@@ -63,6 +67,8 @@ pub struct Spy {
     pub query_result: Option<u32>,
     /// The attachments of each `glInvalidateFramebuffer`. The first colour turns magenta.
     pub discarded: Vec<Vec<u32>>,
+    /// The bits of the last `glMemoryBarrier`.
+    pub barrier: u32,
 }
 
 thread_local! {
@@ -234,6 +240,11 @@ watch! {
         }
         real(target, count, names)
     };
+    glDispatchCompute(x: u32, y: u32, z: u32);
+    glMemoryBarrier(bits: u32) => |real| {
+        with(|spy| spy.barrier = bits);
+        real(bits)
+    };
     glClipControl(origin: u32, depth: u32);
     glPolygonMode(face: u32, mode: u32);
     glEnablei(switch: u32, index: u32);
@@ -276,6 +287,8 @@ watch! {
     glDrawElementsInstancedBaseVertex(mode: u32, count: i32, scalar: u32, offset: Pointer, instances: i32, vertex: i32);
     glDrawArraysInstancedBaseInstanceEXT(mode: u32, first: i32, count: i32, instances: i32, base: u32);
     glDrawElementsInstancedBaseVertexBaseInstanceEXT(mode: u32, count: i32, scalar: u32, offset: Pointer, instances: i32, vertex: i32, base: u32);
+    glDrawArraysIndirect(mode: u32, offset: Pointer);
+    glDrawElementsIndirect(mode: u32, scalar: u32, offset: Pointer);
     glMultiDrawArrays(mode: u32, firsts: Pointer, counts: Pointer, draws: i32);
     glMultiDrawElementsBaseVertex(mode: u32, counts: Pointer, scalar: u32, offsets: Pointer, draws: i32, vertices: Pointer);
     glMultiDrawArraysIndirect(mode: u32, offset: Pointer, draws: i32, stride: i32);
@@ -331,7 +344,7 @@ watch! {
     glGetError() -> u32 => |real| with(|spy| spy.error.take()).unwrap_or_else(|| real());
     glGetIntegerv(name: u32, value: *mut i32) => |real| match with(|spy| spy.uniform_alignment) {
         // SAFETY: the caller has room for the one value of this query.
-        Some(alignment) if name == glow::UNIFORM_BUFFER_OFFSET_ALIGNMENT => unsafe { value.write(alignment) },
+        Some(alignment) if ALIGNMENTS.contains(&name) => unsafe { value.write(alignment) },
         // SAFETY: as above.
         _ if name == GPU_DISJOINT => unsafe {
             value.write(with(|spy| spy.disjoint | std::mem::take(&mut spy.disjoint_once)).into())

@@ -154,6 +154,10 @@ pub struct With<S, D> {
 }
 
 impl<S: Command<Backend>, D> With<S, D> {
+    pub(super) const fn new(state: S, draw: D) -> Self {
+        Self { state, draw }
+    }
+
     /// Adds a state command, after the others.
     #[inline]
     pub fn with<T: Command<Backend>>(self, state: T) -> With<Then<S, T>, D> {

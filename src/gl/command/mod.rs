@@ -1,6 +1,7 @@
 //! The commands that the backend runs.
 
 pub(super) mod clear;
+pub(super) mod compute;
 pub(super) mod draw;
 pub(super) mod marker;
 pub(super) mod pass;

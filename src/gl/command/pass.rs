@@ -100,6 +100,12 @@ impl BeginPass {
         self
     }
 
+    /// Binds a storage block, unless a material or a command binds that slot.
+    pub fn storage<T>(mut self, slot: u32, buffer: Buffer<T>) -> Self {
+        self.bindings.set_storage(slot, buffer.view);
+        self
+    }
+
     fn begin(&self, backend: &mut Backend) -> Result {
         backend.interrupt()?;
         backend.end_pass()?;

@@ -12,6 +12,7 @@
 mod apply;
 mod batch;
 pub(super) mod gathered;
+mod indirect;
 mod per_draw;
 mod run;
 mod sources;

@@ -4,12 +4,12 @@
 //! parts with what the last draw had, so state that is changed and changed back costs no batch.
 
 use crate::MaterialPass;
-use crate::gl::driver::{TEXTURE_UNITS, UNIFORM_SLOTS};
+use crate::gl::driver::{STORAGE_SLOTS, TEXTURE_UNITS, UNIFORM_SLOTS};
 use crate::gl::error::{Result, ensure};
 use crate::gl::geometry::Items;
 use crate::gl::resource::{buffer::View, material::Pass};
 use crate::gl::state::RenderState;
-use crate::gl::{Program, Rect, Sampler, Target, Texture};
+use crate::gl::{Program, Rect, Sampler, Target, Texture, TextureImage};
 use core::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 /// Per-draw constants fill at most this many 32-bit words.
@@ -23,18 +23,21 @@ impl Parts {
     pub const NONE: Self = Self(0);
     pub const TEXTURES: Self = Self((1 << TEXTURE_UNITS) - 1);
     pub const UNIFORMS: Self = Self(((1 << UNIFORM_SLOTS) - 1) << TEXTURE_UNITS);
+    const STORAGE: Self = Self(((1 << STORAGE_SLOTS) - 1) << (TEXTURE_UNITS + UNIFORM_SLOTS));
+    const BUFFERS: Self = Self(Self::UNIFORMS.0 | Self::STORAGE.0);
+    pub const IMAGES: Self = Self(1 << 39);
     /// The material's name and the program.
-    pub const PROGRAM: Self = Self(1 << 32);
-    pub const RENDER: Self = Self(1 << 33);
-    pub const VIEWPORT: Self = Self(1 << 34);
-    pub const SCISSOR: Self = Self(1 << 35);
-    pub const VERTICES: Self = Self(1 << 36);
-    pub const CONSTANTS: Self = Self(1 << 37);
+    pub const PROGRAM: Self = Self(1 << 40);
+    pub const RENDER: Self = Self(1 << 41);
+    pub const VIEWPORT: Self = Self(1 << 42);
+    pub const SCISSOR: Self = Self(1 << 43);
+    pub const VERTICES: Self = Self(1 << 44);
+    pub const CONSTANTS: Self = Self(1 << 45);
     /// Not a part: GL may no longer have what the last draw set, or a handle may have gone stale.
-    pub const STALE: Self = Self(1 << 38);
+    pub const STALE: Self = Self(1 << 46);
     /// Not a part: a command has set state since the last draw.
-    pub const UNUSED: Self = Self(1 << 39);
-    pub const ALL: Self = Self(Self::TEXTURES.0 | Self::UNIFORMS.0 | 0x7f << 32);
+    pub const UNUSED: Self = Self(1 << 47);
+    pub const ALL: Self = Self(Self::TEXTURES.0 | Self::BUFFERS.0 | 0xff << 39);
 
     #[inline]
     pub const fn texture(unit: usize) -> Self {
@@ -59,6 +62,12 @@ impl Parts {
     #[inline]
     pub fn slots(self) -> impl Iterator<Item = usize> {
         bits((self & Self::UNIFORMS).0 >> TEXTURE_UNITS)
+    }
+
+    /// Indices of [`Slots::uniforms`], those of storage too.
+    #[inline]
+    fn buffers(self) -> impl Iterator<Item = usize> {
+        bits((self & Self::BUFFERS).0 >> TEXTURE_UNITS)
     }
 }
 
@@ -129,17 +138,40 @@ pub fn checked_slot(slot: u32) -> Result<Parts> {
     Ok(Parts::uniforms(slot as usize))
 }
 
+/// The part for a storage slot that the user named.
+#[inline]
+pub fn checked_storage(slot: u32) -> Result<Parts> {
+    ensure!(
+        (slot as usize) < STORAGE_SLOTS,
+        LimitExceeded,
+        "storage slot {slot} is past the last, {}",
+        STORAGE_SLOTS - 1
+    );
+    Ok(Parts::uniforms(UNIFORM_SLOTS + slot as usize))
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Slots {
     pub textures: [Option<(Texture, Sampler)>; TEXTURE_UNITS],
-    pub uniforms: [Option<View>; UNIFORM_SLOTS],
+    /// The storage slots come after the uniform slots.
+    pub uniforms: [Option<View>; UNIFORM_SLOTS + STORAGE_SLOTS],
 }
 
 impl Slots {
     const EMPTY: Self = Self {
         textures: [None; TEXTURE_UNITS],
-        uniforms: [None; UNIFORM_SLOTS],
+        uniforms: [None; UNIFORM_SLOTS + STORAGE_SLOTS],
     };
+
+    #[inline]
+    pub fn storage(&self, slot: usize) -> Option<View> {
+        self.uniforms[UNIFORM_SLOTS + slot]
+    }
+
+    #[inline]
+    pub fn set_storage(&mut self, slot: usize, view: View) {
+        self.uniforms[UNIFORM_SLOTS + slot] = Some(view);
+    }
 
     #[inline]
     fn copy(&mut self, from: &Self, parts: Parts) {
@@ -147,7 +179,7 @@ impl Slots {
             .units()
             .for_each(|unit| self.textures[unit] = from.textures[unit]);
         parts
-            .slots()
+            .buffers()
             .for_each(|slot| self.uniforms[slot] = from.uniforms[slot]);
     }
 }
@@ -160,6 +192,7 @@ pub struct Bindings {
     /// Builders cannot fail, so a number that is too high waits here for [`check`](Self::check).
     highest_unit: u32,
     highest_slot: u32,
+    highest_storage: u32,
 }
 
 impl Bindings {
@@ -168,6 +201,7 @@ impl Bindings {
         bound: Parts::NONE,
         highest_unit: 0,
         highest_slot: 0,
+        highest_storage: 0,
     };
 
     pub fn set_texture(&mut self, unit: u32, texture: Texture, sampler: Sampler) {
@@ -186,9 +220,18 @@ impl Bindings {
         }
     }
 
+    pub fn set_storage(&mut self, slot: u32, view: View) {
+        self.highest_storage = self.highest_storage.max(slot);
+        if let Ok(part) = checked_storage(slot) {
+            self.slots.set_storage(slot as usize, view);
+            self.bound |= part;
+        }
+    }
+
     pub fn check(&self) -> Result {
         checked_unit(self.highest_unit)
             .and(checked_slot(self.highest_slot))
+            .and(checked_storage(self.highest_storage))
             .map(drop)
     }
 }
@@ -204,6 +247,7 @@ pub struct DrawState {
     pub scissor: Option<Rect>,
     pub vertices: Option<Items>,
     pub slots: Slots,
+    pub images: [Option<TextureImage>; STORAGE_SLOTS],
     constant_count: usize,
     constants: [u32; CONSTANT_WORDS],
 }
@@ -218,6 +262,7 @@ impl DrawState {
         scissor: None,
         vertices: None,
         slots: Slots::EMPTY,
+        images: [None; STORAGE_SLOTS],
         constant_count: 0,
         constants: [0; CONSTANT_WORDS],
     };
@@ -273,7 +318,7 @@ macro_rules! parts {
                 }
                 let (ours, theirs) = (&self.slots, &other.slots);
                 let units = parts.units().filter(|&unit| ours.textures[unit] != theirs.textures[unit]);
-                let slots = parts.slots().filter(|&slot| ours.uniforms[slot] != theirs.uniforms[slot]);
+                let slots = parts.buffers().filter(|&slot| ours.uniforms[slot] != theirs.uniforms[slot]);
                 units.map(Parts::texture).chain(slots.map(Parts::uniforms)).fold(found, Parts::bitor)
             }
         }
@@ -286,6 +331,7 @@ parts! {
     VIEWPORT: viewport;
     SCISSOR: scissor;
     VERTICES: vertices;
+    IMAGES: images;
 }
 
 pub struct Layers {
@@ -324,7 +370,7 @@ impl Layers {
         bindings: &Bindings,
     ) {
         (self.target, self.pass, self.base.viewport) = (target, bindings.slots, viewport);
-        let slots = Parts::TEXTURES | Parts::UNIFORMS;
+        let slots = Parts::TEXTURES | Parts::BUFFERS;
         self.base
             .slots
             .copy(&self.pass, slots - self.base.from_material);

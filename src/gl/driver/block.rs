@@ -25,7 +25,7 @@ pub struct Block {
 }
 
 /// The columns and rows of a type of 32-bit scalars.
-fn dimensions(gl_type: u32) -> Option<[u32; 2]> {
+pub(super) fn dimensions(gl_type: u32) -> Option<[u32; 2]> {
     use glow::*;
     Some(match gl_type {
         FLOAT | INT | UNSIGNED_INT | BOOL => [1, 1],

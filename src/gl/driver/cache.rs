@@ -2,7 +2,9 @@
 
 use super::object::Serial;
 use super::render_state::RenderCache;
-use super::{Driver, IndexWidth, InputValue, TEXTURE_UNITS, TextureKind, UNIFORM_SLOTS};
+use super::{
+    Driver, IndexWidth, InputValue, STORAGE_SLOTS, TEXTURE_UNITS, TextureKind, UNIFORM_SLOTS,
+};
 use crate::gl::layout::LOCATIONS;
 use glow::HasContext;
 
@@ -17,7 +19,7 @@ impl Disturbs {
     pub const PROGRAM: Self = Self(1);
     /// The bound vertex array, buffer bindings of every kind, and the values of disabled attributes.
     pub const BUFFERS: Self = Self(2);
-    /// The active unit, bound textures and samplers, and pixel-store settings.
+    /// The active unit, bound textures, images and samplers, and pixel-store settings.
     pub const TEXTURES: Self = Self(4);
     /// The bound framebuffers.
     pub const FRAMEBUFFERS: Self = Self(8);
@@ -65,6 +67,8 @@ pub(super) struct BufferCache {
     pub pack: Binding,
     pub unpack: Binding,
     pub uniforms: [Option<(Serial, u32, u32)>; UNIFORM_SLOTS],
+    pub storage: [Option<(Serial, u32, u32)>; STORAGE_SLOTS],
+    pub dispatch: Binding,
     pub filler: Option<Serial>,
     /// What each location reads while it is not enabled, if its bit is in `known_inputs`.
     pub inputs: [Option<InputValue>; LOCATIONS as usize],
@@ -77,6 +81,8 @@ pub(super) struct TextureCache {
     /// For each unit and kind of texture.
     pub bound: [[Option<Serial>; TextureKind::COUNT]; TEXTURE_UNITS],
     pub samplers: [Binding; TEXTURE_UNITS],
+    /// A texture, its level, and its layer unless all are bound.
+    pub images: [Option<(Serial, u32, Option<u32>)>; STORAGE_SLOTS],
     /// The row alignment, with every other pixel-store setting at zero.
     pub row_alignment: Option<i32>,
 }
@@ -120,6 +126,7 @@ impl Driver {
     pub fn reset(&mut self) {
         self.reset_render_state();
         self.reset_sources();
+        self.reset_compute();
         set!(self, self.cache.program, None, use_program(None));
         set!(
             self,

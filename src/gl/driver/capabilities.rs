@@ -1,5 +1,6 @@
 //! What the driver can do, asked once.
 
+use super::ComputeLimits;
 use super::functions::Functions;
 use crate::gl::error::{Result, ensure};
 use alloc::string::String;
@@ -50,6 +51,9 @@ pub struct Capabilities {
     /// Instanced draws of many meshes can share a call. It needs
     /// [`Backend::with_loader`](crate::gl::Backend::with_loader).
     pub multi_draw: bool,
+    /// The limits of compute programs, storage blocks and images, if the driver has those and
+    /// draw lists. They need [`Backend::with_loader`](crate::gl::Backend::with_loader).
+    pub compute: Option<ComputeLimits>,
     /// An index can [restart a primitive](crate::gl::MeshDesc::primitive_restart).
     pub primitive_restart: bool,
     /// GL knows which index that is without being told.
@@ -170,6 +174,8 @@ impl Capabilities {
             multi_draw: base_instance && functions.has_indirect(),
             primitive_restart: fixed_restart_index || functions.primitive_restart_index.is_some(),
             fixed_restart_index,
+            // SAFETY: the context is current.
+            compute: unsafe { ComputeLimits::query(gl, functions) },
             debug: gl.supports_debug() && (!gles || gles_3_2 || twins || functions.has_debug()),
             timers: !gles || has("GL_EXT_disjoint_timer_query"),
             // Before 4.5, glow may take this extension's function.

@@ -18,13 +18,7 @@ fn readable(log: String) -> String {
 impl Driver {
     /// The program, and a bit for each clip distance that it writes.
     pub fn create_program(&mut self, label: &str, shaders: &[Shader; 2]) -> Result<(Program, u8)> {
-        let compiled = [
-            self.compile_shader(label, &shaders[0])?,
-            self.compile_shader(label, &shaders[1])?,
-        ];
-        let program = self
-            .link(&compiled, &[])?
-            .map_err(|log| self.explain(error!(Link, "program `{label}` did not link: {log}")))?;
+        let (program, compiled) = self.link_program(label, shaders)?;
         let clips = match shaders[0].clip_distances() {
             0 => 0,
             named => named & !(!0u32 << self.count_clip_distances(&compiled)?.min(8)) as u8,
@@ -32,8 +26,24 @@ impl Driver {
         Ok((program, clips))
     }
 
+    /// The program, and its compiled shaders.
+    pub fn link_program(
+        &mut self,
+        label: &str,
+        shaders: &[Shader],
+    ) -> Result<(Program, Vec<Object<glow::Shader>>)> {
+        let compiled = shaders
+            .iter()
+            .map(|shader| self.compile_shader(label, shader));
+        let compiled = compiled.collect::<Result<Vec<_>>>()?;
+        let program = self
+            .link(&compiled, &[])?
+            .map_err(|log| self.explain(error!(Link, "program `{label}` did not link: {log}")))?;
+        Ok((program, compiled))
+    }
+
     /// The length that the compiler gives `gl_ClipDistance`, which it tells when asked to capture it.
-    fn count_clip_distances(&mut self, shaders: &[Object<glow::Shader>; 2]) -> Result<u32> {
+    fn count_clip_distances(&mut self, shaders: &[Object<glow::Shader>]) -> Result<u32> {
         let Ok(probe) = self.link(shaders, &["gl_ClipDistance"])? else {
             return Ok(0);
         };
@@ -88,6 +98,7 @@ impl Driver {
         let stage = match stage {
             Stage::Vertex => glow::VERTEX_SHADER,
             Stage::Fragment => glow::FRAGMENT_SHADER,
+            Stage::Compute => glow::COMPUTE_SHADER,
         };
         // SAFETY: glow passes the text's length, which fits an `i32`, and makes room for the log.
         unsafe {
@@ -103,7 +114,7 @@ impl Driver {
         }
     }
 
-    fn link(&mut self, shaders: &[Object<glow::Shader>; 2], captured: &[&str]) -> Built<Program> {
+    fn link(&mut self, shaders: &[Object<glow::Shader>], captured: &[&str]) -> Built<Program> {
         // SAFETY: the calls take names, and glow ends the strings and makes room for the log.
         unsafe {
             let program = self.own(self.gl.create_program())?;

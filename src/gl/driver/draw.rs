@@ -59,7 +59,7 @@ impl IndexWidth {
     }
 
     #[inline]
-    fn gl_type(self) -> u32 {
+    pub(super) fn gl_type(self) -> u32 {
         match self {
             Self::Short => glow::UNSIGNED_SHORT,
             Self::Long => glow::UNSIGNED_INT,
@@ -227,7 +227,7 @@ impl Driver {
     /// # Safety
     ///
     /// As for [`draw`](Self::draw).
-    unsafe fn draw_indirect(&mut self, kind: &RunKind, offset: Offset, len: u32) {
+    pub(super) unsafe fn draw_indirect(&mut self, kind: &RunKind, offset: Offset, len: u32) {
         let (mode, len, stride) = (kind.mode.into(), len as i32, size_of::<DrawArgs>() as i32);
         let functions = &self.functions;
         let both = functions

@@ -12,6 +12,7 @@ pub enum Feature {
     BorderColor,
     ClipControl,
     ClipDistances,
+    Compute,
     DepthClamp,
     Discard,
     SampleCounts,
@@ -45,6 +46,11 @@ impl Capabilities {
                 self.max_clip_distances > 0,
                 "a clip distance",
                 "desktop GL or EXT_clip_cull_distance",
+            ),
+            Feature::Compute => (
+                self.compute.is_some(),
+                "a compute program, storage, an image or a draw list",
+                "GL 4.3 or GLES 3.1, and `Backend::with_loader`",
             ),
             Feature::DepthClamp => (
                 self.depth_clamp,

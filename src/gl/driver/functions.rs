@@ -81,6 +81,16 @@ functions! {
         c"glMultiDrawElementsIndirect" if Gl(4, 3), Extension("GL_ARB_multi_draw_indirect");
         c"glMultiDrawElementsIndirectEXT" if Extension("GL_EXT_multi_draw_indirect");
     }
+    get_program_interface(u32, u32, u32, *mut i32) {
+        c"glGetProgramInterfaceiv" if Gl(4, 3), Gles(3, 1);
+    }
+    get_program_resource_name(u32, u32, u32, i32, *mut i32, *mut u8) {
+        c"glGetProgramResourceName" if Gl(4, 3), Gles(3, 1);
+    }
+    // glow's makes room for no answers.
+    get_program_resource(u32, u32, u32, i32, *const u32, i32, *mut i32, *mut i32) {
+        c"glGetProgramResourceiv" if Gl(4, 3), Gles(3, 1);
+    }
     // glow has these two for desktop GL alone.
     draw_arrays_base_instance(u32, i32, i32, i32, u32) {
         c"glDrawArraysInstancedBaseInstanceEXT" if Extension("GL_EXT_base_instance");

@@ -13,11 +13,13 @@ mod buffer;
 mod cache;
 mod capabilities;
 mod compile;
+mod compute;
 mod debug;
 mod draw;
 mod features;
 mod framebuffer;
 mod functions;
+mod indirect;
 mod object;
 mod program;
 mod query;
@@ -25,6 +27,7 @@ mod queue;
 mod rare_state;
 mod render_state;
 mod shape;
+mod storage;
 mod texels;
 mod texture;
 mod timeline;
@@ -35,19 +38,21 @@ mod window;
 
 pub use cache::Disturbs;
 pub use capabilities::{Api, Capabilities};
+pub use compute::ComputeLimits;
 pub use uniform::ConstantType;
 pub(super) use {
     block::BlockSize,
     buffer::{Access, GlBuffer, MAX_BYTES, Span, checked_size, zeroed},
-    draw::{DrawArgs, IndexWidth, Sharing, Topology},
+    draw::{DrawArgs, IndexWidth, RunKind, Sharing, Topology},
     features::Feature,
     framebuffer::{Point, Surface},
     functions::Loader,
     object::{Object, Serial},
-    program::SamplerType,
+    program::{SamplerType, Uniform},
     query::Measure,
     queue::Queue,
     shape::{Levels, Shape, TextureKind},
+    storage::{ImageType, StorageBlock},
     texels::Texels,
     texture::{GlTexture, LevelRange},
     timeline::{Epoch, Timeline},
@@ -70,6 +75,8 @@ use object::Link;
 pub(super) const TEXTURE_UNITS: usize = 16;
 /// Every driver has this many uniform blocks for each shader stage.
 pub(super) const UNIFORM_SLOTS: usize = 12;
+/// Of storage blocks, and of images. GLES may allow a shader only 4 of each.
+pub(super) const STORAGE_SLOTS: usize = 8;
 pub(super) const COLOR_ATTACHMENTS: usize = 8;
 
 /// The context that a backend made for itself.
@@ -87,6 +94,8 @@ pub(super) struct Driver {
     cache: Cache,
     /// A bit for each location whose value while disabled is a default of ours.
     changed_inputs: u32,
+    /// A bit for each storage binding, and for each image unit, that holds an object of ours.
+    stored: [u8; 2],
     pub queue: Queue,
     pub tables: Tables,
     /// Backs the uniform blocks that nothing reads.
@@ -124,6 +133,7 @@ impl Driver {
             functions,
             cache,
             changed_inputs: 0,
+            stored: [0; 2],
             queue: Queue::default(),
             tables: Tables::default(),
             filler: None,

@@ -53,6 +53,8 @@ pub struct Shape {
     /// Of the largest level.
     pub layers: u32,
     pub levels: Levels,
+    /// Whether shaders can use it as an image.
+    pub storage: bool,
 }
 
 impl Shape {
@@ -150,6 +152,9 @@ impl Shape {
     pub fn check(&self, caps: &Capabilities) -> Result {
         let ([width, height], layers, format) = (self.size, self.layers, self.format);
         caps.require_format(format)?;
+        if self.storage {
+            caps.require_image_format(format)?;
+        }
         let (limit, layer_limit) = match self.kind {
             TextureKind::Cube => (caps.max_cube_size, 6),
             TextureKind::Volume => (caps.max_3d_size, caps.max_3d_size),

@@ -81,9 +81,9 @@ impl Driver {
     }
 
     /// Whether its storage is immutable. On GLES only such a texture can be drawn to at a level
-    /// that it hides from shaders.
+    /// that it hides from shaders, or be an image.
     pub fn is_fixed(&self, shape: &Shape) -> bool {
-        self.caps.api.is_gles() && shape.has_mipmaps()
+        self.caps.api.is_gles() && (shape.has_mipmaps() || shape.storage)
     }
 
     /// Gives a texture of the backend's own a checked shape, and zeros. If it [is
@@ -128,6 +128,9 @@ impl Driver {
             self.gl
                 .tex_parameter_i32(target, glow::TEXTURE_MAX_LEVEL, last)
         };
+        if shape.storage {
+            self.complete_for_images(shape.kind);
+        }
         if self.is_fixed(shape) {
             self.allocate(|driver| driver.fix_storage(shape))?;
         }

@@ -324,7 +324,7 @@ impl Driver {
     pub(super) fn reset_sources(&mut self) {
         self.set_restart(None);
         (0..LOCATIONS).for_each(|location| self.set_input(location, None));
-        if self.caps.multi_draw {
+        if self.caps.multi_draw || self.caps.compute.is_some() {
             set!(
                 self,
                 self.cache.buffers.indirect,

@@ -29,10 +29,27 @@ const SAMPLERS: [&str; 13] = [
     "usamplerCube",
 ];
 
+/// The images of GLSL ES 3.10, which has no precision for any.
+const IMAGES: [&str; 12] = [
+    "image2D",
+    "image3D",
+    "image2DArray",
+    "imageCube",
+    "iimage2D",
+    "iimage3D",
+    "iimage2DArray",
+    "iimageCube",
+    "uimage2D",
+    "uimage3D",
+    "uimage2DArray",
+    "uimageCube",
+];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stage {
     Vertex,
     Fragment,
+    Compute,
 }
 
 impl Stage {
@@ -40,6 +57,7 @@ impl Stage {
         match self {
             Self::Vertex => "vertex",
             Self::Fragment => "fragment",
+            Self::Compute => "compute",
         }
     }
 }
@@ -53,9 +71,14 @@ struct Version {
 }
 
 impl Version {
-    fn of(api: Api) -> Self {
+    fn of(api: Api, compute: bool) -> Self {
         let es = api.is_gles();
-        let (number, profile) = if es { (300, "es") } else { (330, "core") };
+        let (number, profile) = match (es, compute) {
+            (true, false) => (300, "es"),
+            (true, true) => (310, "es"),
+            (false, false) => (330, "core"),
+            (false, true) => (430, "core"),
+        };
         let text = format!("#version {number} {profile}");
         Self { text, number, es }
     }
@@ -146,7 +169,15 @@ pub(super) struct Shader {
 }
 
 impl Shader {
-    pub fn new(stage: Stage, label: &str, prelude: &str, source: &str, api: Api) -> Result<Self> {
+    /// With `compute`, the default version is the first that has compute shaders.
+    pub fn new(
+        stage: Stage,
+        label: &str,
+        prelude: &str,
+        source: &str,
+        api: Api,
+        compute: bool,
+    ) -> Result<Self> {
         let read = |text: &str, name: &str| {
             let after_nul = text.split_once('\0').map_or("", |(_, rest)| rest);
             if after_nul.contains(|next: char| next != '\0' && !next.is_whitespace()) {
@@ -167,7 +198,7 @@ impl Shader {
         Ok(Self {
             stage,
             versioned: own.is_some(),
-            version: own.unwrap_or_else(|| Version::of(api)),
+            version: own.unwrap_or_else(|| Version::of(api, compute)),
             prelude: Part::new(prelude),
             source: Part::new(source),
         })
@@ -212,6 +243,9 @@ impl Shader {
         let mut high = alloc::vec!["float"];
         if self.version.number >= 300 {
             high.extend(SAMPLERS);
+        }
+        if self.version.number >= 310 {
+            high.extend(IMAGES);
         }
         if !self.versioned {
             high.extend(["int", "sampler2D", "samplerCube"]);

@@ -144,6 +144,11 @@ impl Material {
         self.edit(|pass| pass.bindings.set_uniforms(slot, buffer.view))
     }
 
+    /// Binds a storage block to a slot.
+    pub fn storage<T>(self, slot: u32, buffer: Buffer<T>) -> Self {
+        self.edit(|pass| pass.bindings.set_storage(slot, buffer.view))
+    }
+
     /// Appends passes that follow at once: each draw runs again with them, as for an outline.
     /// Since the passes alternate, such draws do not merge.
     pub fn followed_by(self, next: Self) -> Self {

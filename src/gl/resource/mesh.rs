@@ -94,6 +94,7 @@ impl Mesh {
 
 impl Delete for Mesh {
     fn delete(self, backend: &mut Backend) -> Result {
+        backend.resources.lists.notice_mesh_change();
         backend
             .resources
             .geometry
@@ -290,6 +291,7 @@ impl Backend {
         indices: &[I],
     ) -> Result {
         self.interrupt()?;
+        self.resources.lists.notice_mesh_change();
         let geometry = &mut self.resources.geometry;
         geometry.write_indices(&mut self.driver, mesh.handle, first, I::data(indices))
     }

@@ -2,7 +2,9 @@
 
 pub(super) mod attributes;
 pub(super) mod buffer;
+pub(super) mod clamp;
 pub(super) mod constants;
+pub(super) mod draw_list;
 pub(super) mod fence;
 pub(super) mod inputs;
 pub(super) mod material;
@@ -11,6 +13,7 @@ pub(super) mod occlusion;
 pub(super) mod program;
 pub(super) mod read;
 pub(super) mod sampler;
+pub(super) mod storage;
 pub(super) mod target;
 pub(super) mod texture;
 pub(super) mod timer;
@@ -30,6 +33,9 @@ pub(super) struct Resources {
     pub targets: Pool<target::TargetRecord>,
     pub fences: Pool<Epoch>,
     pub reads: Pool<read::ReadRecord>,
+    pub lists: draw_list::DrawLists,
+    /// Made when it is first needed.
+    pub clamp: Option<clamp::Clamp>,
     pub occlusions: occlusion::Occlusions,
     /// Whether a texture may be showing only some of its levels.
     pub levels_hidden: bool,
@@ -50,6 +56,8 @@ impl Resources {
             fences: Pool::new("fence", backend),
             reads: Pool::new("read", backend),
             occlusions: occlusion::Occlusions::new(backend),
+            lists: draw_list::DrawLists::new(backend),
+            clamp: None,
             levels_hidden: false,
             materials: material::Materials::default(),
             timeline: Timeline::default(),
@@ -58,7 +66,7 @@ impl Resources {
 }
 
 /// A handle that [`Backend::delete`] takes: that of a buffer, mesh, texture, sampler, program,
-/// material, target, stream, fence, timer, occlusion query or pending read.
+/// material, target, stream, fence, timer, occlusion query, pending read or draw list.
 pub trait Resource: sealed::Delete {}
 
 impl<T: sealed::Delete> Resource for T {}

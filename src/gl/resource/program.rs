@@ -2,6 +2,7 @@
 
 use super::constants::Constants;
 use super::inputs::{InputDefault, Inputs};
+use super::storage::{Storage, StorageNames};
 use crate::gl::draw::state::{CONSTANT_WORDS, Parts};
 use crate::gl::driver::{
     BlockSize, Driver, Feature, Object, SamplerType, TEXTURE_UNITS, UNIFORM_SLOTS,
@@ -9,7 +10,7 @@ use crate::gl::driver::{
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::glsl::{Shader, Stage};
 use crate::gl::{Backend, ConstantType};
-use alloc::string::String;
+use alloc::{boxed::Box, string::String};
 
 super::handle! {
     /// A handle to a linked program.
@@ -47,6 +48,8 @@ pub struct ProgramDesc<'a> {
     prelude: &'a str,
     vertex: &'a str,
     fragment: &'a str,
+    compute: Option<&'a str>,
+    stored: StorageNames<'a>,
     blocks: &'a [&'a str],
     textures: &'a [&'a str],
     constants: &'a [(&'a str, ConstantType)],
@@ -63,6 +66,15 @@ impl<'a> ProgramDesc<'a> {
             vertex,
             fragment,
             ..Self::default()
+        }
+    }
+
+    /// One compute shader, for a [`Dispatch`](crate::gl::Dispatch). With no `#version` line it
+    /// gets `430 core` or `310 es`. Needs [`Capabilities::compute`](crate::gl::Capabilities::compute).
+    pub fn compute(source: &'a str) -> Self {
+        Self {
+            compute: Some(source),
+            ..Self::new("", "")
         }
     }
 
@@ -85,6 +97,26 @@ impl<'a> ProgramDesc<'a> {
     /// The sampler uniform for each texture unit, at most 16.
     pub fn textures(self, textures: &'a [&'a str]) -> Self {
         Self { textures, ..self }
+    }
+
+    /// The storage block for each storage slot, at most 8. With these or with
+    /// [`images`](Self::images), the sources' default version is that of a compute shader.
+    ///
+    /// On GLES, where only the shader can place them, each needs its own `layout(binding = N)`.
+    pub fn storage(mut self, blocks: &'a [&'a str]) -> Self {
+        self.stored.blocks = blocks;
+        self
+    }
+
+    /// The image uniform for each image unit, at most 8. On GLES each needs its own
+    /// `layout(binding = N)`.
+    pub fn images(mut self, images: &'a [&'a str]) -> Self {
+        self.stored.images = images;
+        self
+    }
+
+    fn needs_compute(&self) -> bool {
+        self.compute.is_some() || !self.stored.is_empty()
     }
 
     /// The plain uniforms that [`SetConstants`](crate::gl::SetConstants) fills, in the order of
@@ -121,12 +153,25 @@ pub(in crate::gl) struct ProgramRecord {
     pub block_sizes: [BlockSize; UNIFORM_SLOTS],
     pub samplers: [Option<SamplerType>; TEXTURE_UNITS],
     pub constants: Constants,
+    pub is_compute: bool,
+    /// None for most programs, which have no storage blocks or images.
+    pub storage: Option<Box<Storage>>,
 }
 
 impl ProgramRecord {
-    fn compile(driver: &mut Driver, desc: &ProgramDesc<'_>) -> Result<Self> {
-        let api = driver.caps.api;
-        let shader = |stage, source| Shader::new(stage, desc.label, desc.prelude, source, api);
+    pub(super) fn compile(driver: &mut Driver, desc: &ProgramDesc<'_>) -> Result<Self> {
+        let (api, recent) = (driver.caps.api, desc.needs_compute());
+        if recent {
+            driver.caps.require(Feature::Compute)?;
+        }
+        let shader =
+            |stage, source| Shader::new(stage, desc.label, desc.prelude, source, api, recent);
+        if let Some(source) = desc.compute {
+            let object = driver
+                .link_program(desc.label, &[shader(Stage::Compute, source)?])?
+                .0;
+            return Self::new(driver, object, None, desc);
+        }
         let shaders = [
             shader(Stage::Vertex, desc.vertex)?,
             shader(Stage::Fragment, desc.fragment)?,
@@ -169,7 +214,16 @@ impl ProgramRecord {
                 "program `{label}` lists {count} {what}, and the most is {limit}"
             );
         }
-        let reflection = driver.reflect(&object)?;
+        let mut reflection = driver.reflect(&object)?;
+        let storage = desc.needs_compute().then(|| {
+            Storage::new(
+                driver,
+                &object,
+                label,
+                desc.stored,
+                &mut reflection.uniforms,
+            )
+        });
         let source = shaders.map(|[vertex, _]| vertex);
         let inputs = Inputs::new(
             label,
@@ -187,9 +241,12 @@ impl ProgramRecord {
             block_sizes: Default::default(),
             samplers: [None; TEXTURE_UNITS],
             constants: Constants::new(words),
+            is_compute: desc.compute.is_some(),
+            storage: storage.transpose()?.map(Box::new),
         };
         for (index, block) in driver.blocks(&record.object).into_iter().enumerate() {
-            if block.read {
+            if block.read || record.is_compute && driver.computes_with_block(&record.object, index)
+            {
                 let slot = record.place(&block.name, desc.blocks.iter().copied(), "blocks")?;
                 driver.assign_block(&record.object, index, slot);
                 record.block_sizes[slot] = block.size;

@@ -112,9 +112,17 @@ impl<'a> TextureDesc<'a> {
                 size,
                 layers,
                 levels: Levels::Largest(1),
+                storage: false,
             },
             texels: Texels::Zeros,
         }
+    }
+
+    /// Lets shaders use it as an [image](crate::gl::BindImage) too. Needs
+    /// [`Capabilities::compute`](crate::gl::Capabilities::compute).
+    pub fn storage(mut self) -> Self {
+        self.shape.storage = true;
+        self
     }
 
     /// Adds every smaller level, generated from the [`pixels`](Self::pixels) if there are any.

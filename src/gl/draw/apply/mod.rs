@@ -1,11 +1,13 @@
 //! Checks the state that a draw wants, and hands what changed to the driver.
 
 mod sampling;
+mod storage;
 
 use self::sampling::{change_levels, misfit};
+use self::storage::{bind_storage, wrong_kind};
 use super::state::Parts;
 use crate::gl::error::{Error, Result, error};
-use crate::gl::{Backend, Rect, Target};
+use crate::gl::{Backend, Program, Rect, Target};
 
 impl Backend {
     /// Its GL calls are queued, so they must all go through the driver's `set!` or `call!`.
@@ -17,7 +19,7 @@ impl Backend {
         if changed.has(Parts::RENDER) {
             self.driver.set_render_state(&self.layers.wanted.render)?;
         }
-        self.apply_program(changed)?;
+        self.apply_program(changed, None)?;
         if self.validation {
             if changed.has(Parts::RENDER | Parts::PROGRAM) {
                 self.check_state_has_effect();
@@ -63,15 +65,19 @@ impl Backend {
         Ok(())
     }
 
-    #[inline]
-    fn apply_program(&mut self, changed: Parts) -> Result {
+    /// A dispatch brings its own program.
+    #[inline(always)]
+    fn apply_program(&mut self, changed: Parts, dispatched: Option<Program>) -> Result {
         let (wanted, driver) = (&self.layers.wanted, &mut self.driver);
-        let Some(program) = wanted.program else {
+        let Some(program) = dispatched.or(wanted.program) else {
             return Err(self.missing_program());
         };
         let program = self.resources.programs.get_mut(program.0)?;
         let mut bindings = changed & program.needs;
         if changed.has(Parts::PROGRAM) {
+            if program.is_compute != dispatched.is_some() {
+                return Err(wrong_kind(program));
+            }
             driver.use_program(&program.object);
             driver.set_clip_distances(program.clip_distances);
             bindings = program.needs;
@@ -80,6 +86,22 @@ impl Backend {
             program
                 .constants
                 .set(driver, wanted.constants(), &program.label)?;
+        }
+        if program.storage.is_some() {
+            let pools = (
+                &self.resources.buffers,
+                &self.resources.textures,
+                &self.resources.samplers,
+            );
+            bind_storage(
+                driver,
+                program,
+                wanted,
+                pools,
+                self.resources.timeline.open(),
+            )?;
+            // It may have borrowed a texture unit.
+            bindings = program.needs;
         }
         let missing = |what: &str, index: usize| {
             error!(

@@ -1,0 +1,317 @@
+//! Storage blocks and images: finding a program's, and binding them.
+
+use super::block::dimensions;
+use super::queue::call;
+use super::{
+    Capabilities, Driver, Feature, GlTexture, Object, STORAGE_SLOTS, Span, TextureKind, cache::set,
+};
+use crate::gl::Format;
+use crate::gl::error::{Result, ensure};
+use crate::gl::format::{Class, Texel};
+use alloc::{string::String, vec::Vec};
+use glow::HasContext;
+
+type Program = Object<glow::Program>;
+
+const LOADED: &str = "a driver with compute programs has the function";
+
+/// A storage block of a program.
+pub struct StorageBlock {
+    pub name: String,
+    pub index: u32,
+    /// The bytes to the end of its last member, with one element in an open array.
+    pub size: u32,
+}
+
+/// What a GLSL image needs of its texture.
+#[derive(Clone, Copy)]
+pub struct ImageType {
+    pub kind: TextureKind,
+    pub texel: Texel,
+}
+
+impl ImageType {
+    pub fn of(gl_type: u32) -> Option<Self> {
+        use {TextureKind::*, glow::*};
+        let (kind, texel) = match gl_type {
+            IMAGE_2D => (Flat, Texel::Float),
+            INT_IMAGE_2D => (Flat, Texel::Int),
+            UNSIGNED_INT_IMAGE_2D => (Flat, Texel::Uint),
+            IMAGE_2D_ARRAY => (Array, Texel::Float),
+            INT_IMAGE_2D_ARRAY => (Array, Texel::Int),
+            UNSIGNED_INT_IMAGE_2D_ARRAY => (Array, Texel::Uint),
+            IMAGE_CUBE => (Cube, Texel::Float),
+            INT_IMAGE_CUBE => (Cube, Texel::Int),
+            UNSIGNED_INT_IMAGE_CUBE => (Cube, Texel::Uint),
+            IMAGE_3D => (Volume, Texel::Float),
+            INT_IMAGE_3D => (Volume, Texel::Int),
+            UNSIGNED_INT_IMAGE_3D => (Volume, Texel::Uint),
+            _ => return None,
+        };
+        Some(Self { kind, texel })
+    }
+}
+
+impl Capabilities {
+    pub(super) fn require_image_format(&self, format: Format) -> Result {
+        use Format::*;
+        self.require(Feature::Compute)?;
+        let colour = matches!(
+            format.class(),
+            Class::Normalized | Class::Float | Class::Int | Class::Uint
+        );
+        ensure!(
+            colour && !matches!(format, Rgb8 | Srgb8Alpha8),
+            InvalidUse,
+            "GLSL has no image format for {format:?}"
+        );
+        let four = matches!(format.info().channels, glow::RGBA | glow::RGBA_INTEGER);
+        ensure!(
+            !self.api.is_gles()
+                || four && format != Rgb10A2
+                || matches!(format, R32F | R32Int | R32Uint),
+            Unsupported,
+            "an image of {format:?} needs desktop GL; GLES has those of four equal channels, and of one of 32 bits"
+        );
+        Ok(())
+    }
+}
+
+/// The number that GL knows a program by.
+#[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
+fn number(program: &Program) -> u32 {
+    program.name.0.get()
+}
+
+#[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+fn number(_: &Program) -> u32 {
+    unreachable!("WebGL has no compute programs")
+}
+
+impl Driver {
+    /// The first `len` values of a property of one of a program's resources.
+    fn properties(
+        &self,
+        program: &Program,
+        (interface, index): (u32, u32),
+        name: u32,
+        len: u32,
+    ) -> Vec<u32> {
+        let ask = self.functions.get_program_resource.expect(LOADED);
+        let mut values = alloc::vec![0; len as usize];
+        // SAFETY: one name is passed, and there is room for `len` values.
+        unsafe {
+            ask(
+                number(program),
+                interface,
+                index,
+                1,
+                &name,
+                len as i32,
+                &mut 0,
+                values.as_mut_ptr(),
+            )
+        };
+        values
+            .into_iter()
+            .map(|value| value.max(0) as u32)
+            .collect()
+    }
+
+    fn property(&self, program: &Program, resource: (u32, u32), name: u32) -> u32 {
+        self.properties(program, resource, name, 1)[0]
+    }
+
+    /// Whether the compute shader reads a uniform block.
+    pub fn computes_with_block(&self, program: &Program, index: usize) -> bool {
+        let block = (glow::UNIFORM_BLOCK, index as u32);
+        self.property(program, block, glow::REFERENCED_BY_COMPUTE_SHADER) != 0
+    }
+
+    /// All count as used: Mesa says that no stage uses a block of which it indexes an open array.
+    pub fn storage_blocks(&self, program: &Program) -> Vec<StorageBlock> {
+        use glow::*;
+        let ask = self.functions.get_program_interface.expect(LOADED);
+        let mut count = 0;
+        // SAFETY: the query has one value.
+        unsafe {
+            ask(
+                number(program),
+                SHADER_STORAGE_BLOCK,
+                ACTIVE_RESOURCES,
+                &mut count,
+            )
+        };
+        let block = |index| StorageBlock {
+            name: self.storage_name(program, index),
+            index,
+            size: self.storage_size(program, index),
+        };
+        (0..count as u32).map(block).collect()
+    }
+
+    fn storage_name(&self, program: &Program, index: u32) -> String {
+        let (interface, mut len) = (glow::SHADER_STORAGE_BLOCK, 0);
+        let room = self.property(program, (interface, index), glow::NAME_LENGTH);
+        let mut name = alloc::vec![0; room as usize];
+        let ask = self.functions.get_program_resource_name.expect(LOADED);
+        // SAFETY: there is as much room as GL is told.
+        unsafe {
+            ask(
+                number(program),
+                interface,
+                index,
+                room as i32,
+                &mut len,
+                name.as_mut_ptr(),
+            )
+        };
+        name.truncate(len as usize);
+        String::from_utf8_lossy(&name).into()
+    }
+
+    /// Drivers round a block's own size up to 16 bytes, which would refuse a buffer of one `uint`.
+    fn storage_size(&self, program: &Program, index: u32) -> u32 {
+        use glow::*;
+        let block = (SHADER_STORAGE_BLOCK, index);
+        let [padded, count] = [BUFFER_DATA_SIZE, NUM_ACTIVE_VARIABLES]
+            .map(|name| self.property(program, block, name));
+        let end_of = |member| {
+            let ask = |name| self.property(program, (BUFFER_VARIABLE, member), name);
+            let Some([columns, rows]) = dimensions(ask(TYPE)) else {
+                return padded;
+            };
+            let [vectors, scalars] = match ask(IS_ROW_MAJOR) {
+                1 if columns > 1 => [rows, columns],
+                _ => [columns, rows],
+            };
+            let steps = |count, stride| ask(count).saturating_sub(1).saturating_mul(ask(stride));
+            (ask(OFFSET) + (vectors - 1) * ask(MATRIX_STRIDE) + 4 * scalars)
+                .saturating_add(steps(ARRAY_SIZE, ARRAY_STRIDE))
+                .saturating_add(steps(TOP_LEVEL_ARRAY_SIZE, TOP_LEVEL_ARRAY_STRIDE))
+        };
+        let members = self.properties(program, block, ACTIVE_VARIABLES, count);
+        let end = members.into_iter().map(end_of).max().unwrap_or(padded);
+        end.clamp(padded.saturating_sub(15), padded)
+    }
+
+    /// Gives a block the binding `slot`, and says which it has: on GLES only the shader can choose.
+    pub fn assign_storage(&mut self, program: &Program, index: u32, slot: usize) -> u32 {
+        if !self.caps.api.is_gles() {
+            // SAFETY: takes no pointer.
+            unsafe {
+                self.gl
+                    .shader_storage_block_binding(program.name, index, slot as u32)
+            };
+        }
+        self.property(
+            program,
+            (glow::SHADER_STORAGE_BLOCK, index),
+            glow::BUFFER_BINDING,
+        )
+    }
+
+    /// The same for an image. Nothing may be queued.
+    pub fn assign_image(
+        &mut self,
+        program: &Program,
+        location: &glow::UniformLocation,
+        unit: usize,
+    ) -> u32 {
+        let mut unit = [unit as i32];
+        self.use_program(program);
+        // SAFETY: an image's value is one number.
+        unsafe {
+            if self.caps.api.is_gles() {
+                self.gl.get_uniform_i32(program.name, location, &mut unit);
+            } else {
+                self.gl.uniform_1_i32_slice(Some(location), &unit);
+            }
+        }
+        unit[0] as u32
+    }
+
+    /// `span` is aligned, and not empty.
+    pub fn bind_storage(&mut self, binding: usize, span: Span<'_>) {
+        let (buffer, Span { offset, len, .. }) = (&span.buffer.object, span);
+        self.stored[0] |= 1 << binding;
+        set!(
+            self,
+            self.cache.buffers.storage[binding],
+            (buffer.serial, offset, len),
+            bind_buffer_range(
+                glow::SHADER_STORAGE_BUFFER,
+                binding as u32,
+                Some(buffer.name),
+                offset as i32,
+                len as i32
+            )
+        );
+    }
+
+    /// Binds one layer of a level that the texture has, or all.
+    pub fn bind_image(&mut self, unit: usize, texture: &GlTexture, level: u32, layer: Option<u32>) {
+        let (object, state) = (&texture.object, Some((texture.object.serial, level, layer)));
+        self.stored[1] |= 1 << unit;
+        if core::mem::replace(&mut self.cache.textures.images[unit], state) == state {
+            self.stats.state_calls_skipped += 1;
+            return;
+        }
+        // Narrowed, so that the call fits in the queue.
+        let (name, unit, level) = (object.name, unit as u8, level as u8);
+        let (layered, layer) = (layer.is_none(), layer.unwrap_or(0) as i32);
+        let format = texture.shape.format.info().internal;
+        // SAFETY: the context is current, and the call takes no pointer.
+        self.send(move |gl, _| unsafe {
+            let access = glow::READ_WRITE;
+            gl.bind_image_texture(
+                unit.into(),
+                Some(name),
+                level.into(),
+                layered,
+                layer,
+                access,
+                format,
+            )
+        });
+    }
+
+    /// An image has no sampler, so the filters of the bound texture itself must suit any format.
+    pub(super) fn complete_for_images(&mut self, kind: TextureKind) {
+        for filter in [glow::TEXTURE_MIN_FILTER, glow::TEXTURE_MAG_FILTER] {
+            call!(
+                self,
+                tex_parameter_i32(kind.target(), filter, glow::NEAREST as i32)
+            );
+        }
+    }
+
+    /// Empties the bindings that the backend has filled, and leaves those of other code.
+    pub(super) fn unbind_storage(&mut self) {
+        let [buffers, images] = core::mem::take(&mut self.stored);
+        for index in 0..STORAGE_SLOTS {
+            if buffers >> index & 1 == 1 {
+                self.cache.buffers.storage[index] = None;
+                call!(
+                    self,
+                    bind_buffer_base(glow::SHADER_STORAGE_BUFFER, index as u32, None)
+                );
+            }
+            if images >> index & 1 == 1 {
+                self.cache.textures.images[index] = None;
+                // SAFETY: the context is current, and the call takes no pointer.
+                self.send(move |gl, _| unsafe {
+                    gl.bind_image_texture(
+                        index as u32,
+                        None,
+                        0,
+                        false,
+                        0,
+                        glow::READ_ONLY,
+                        glow::R32UI,
+                    )
+                });
+            }
+        }
+    }
+}
