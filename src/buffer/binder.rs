@@ -57,6 +57,13 @@ pub trait Binder {
     #[inline]
     fn enter(&self, _context: &mut Self::Context<'_>, _site: Site) {}
 
+    /// What a submit calls. A binder of this crate can then tell that no other is wrapped around it.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __enter(&self, context: &mut Self::Context<'_>, site: Site) {
+        self.enter(context, site);
+    }
+
     /// A submit ends, with or without a [`SubmitError`](crate::SubmitError).
     #[inline]
     fn end(&self, _context: &mut Self::Context<'_>) {}

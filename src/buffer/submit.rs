@@ -150,7 +150,7 @@ impl<'a, B: Binder> Replay<'a, B> {
             }
             Some(first) => self.reach_last_pass(first, context, &site, &mut execute)?,
         }
-        self.binder.enter(context, site());
+        self.binder.__enter(context, site());
         execute(context);
         Ok(())
     }
@@ -170,7 +170,7 @@ impl<'a, B: Binder> Replay<'a, B> {
                 self.bound = Some(wanted);
                 return Ok(());
             }
-            self.binder.enter(context, site());
+            self.binder.__enter(context, site());
             execute(context);
             let Some(next) = wanted.pass.0.checked_add(1) else {
                 break;

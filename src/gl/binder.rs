@@ -45,18 +45,15 @@ impl Binder for MaterialBinder {
         backend.end_submit();
     }
 
+    /// A binder of the user's is calling, whose own code may use GL at any time.
     #[inline]
     fn enter(&self, backend: &mut Backend, site: Site) {
-        if backend.layers.has_overrides() {
-            backend.check_state_was_used();
-            backend.layers.restore();
-        }
-        backend.site = Some(site);
-        if site.is_built_in() {
-            backend.pending.eager = false;
-        } else {
-            backend.become_eager();
-        }
+        backend.enter(site, false);
+    }
+
+    #[inline]
+    fn __enter(&self, backend: &mut Backend, site: Site) {
+        backend.enter(site, site.is_built_in());
     }
 
     fn end(&self, backend: &mut Backend) {
@@ -65,6 +62,20 @@ impl Binder for MaterialBinder {
 }
 
 impl Backend {
+    #[inline(always)]
+    fn enter(&mut self, site: Site, may_defer: bool) {
+        if self.layers.has_overrides() {
+            self.check_state_was_used();
+            self.layers.restore();
+        }
+        self.site = Some(site);
+        if may_defer {
+            self.pending.eager = false;
+        } else {
+            self.become_eager();
+        }
+    }
+
     pub(super) fn end_submit(&mut self) {
         // The draws report a loss.
         drop(self.driver.current());

@@ -7,6 +7,12 @@ use super::Followers;
 /// Runs some of the commands that follow one of its kind, and says how many.
 pub type Follow<C, Context> = fn(Followers<'_, C>, &mut Context) -> usize;
 
+/// Runs a command as a part of a follower, and says whether it could. It skips checks that the
+/// follower's loop has made, so other crates can neither make nor call one.
+#[derive(Debug)]
+#[cfg_attr(not(feature = "gl"), expect(dead_code))]
+pub struct Sender<C, Context>(pub(crate) fn(&C, &mut Context) -> bool);
+
 /// Plain data that acts on a context when its buffer is submitted.
 ///
 /// A command may have any size and alignment. It is `Copy`, so it has no destructor, and clearing
@@ -33,9 +39,9 @@ pub trait Command<Context>: Copy + Send + Sync + 'static {
     #[doc(hidden)]
     const __FOLLOW: Option<Follow<Self, Context>> = None;
 
-    /// How a `__FOLLOW` runs it as a part of another command. It says whether it could.
+    /// How a `__FOLLOW` runs it as a part of another command.
     #[doc(hidden)]
-    const __SEND: Option<fn(&Self, &mut Context) -> bool> = None;
+    const __SEND: Option<Sender<Self, Context>> = None;
 
     /// Hands like neighbours to a backend's collector on any thread, in place of running them.
     #[doc(hidden)]

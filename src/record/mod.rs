@@ -30,9 +30,9 @@ mod site;
 mod store;
 
 pub use chain::Chain;
-#[cfg(feature = "gl")]
-pub(crate) use command::Follow;
 pub use command::{Command, ContextFamily, SliceCommand};
+#[cfg(feature = "gl")]
+pub(crate) use command::{Follow, Sender};
 pub use error::{RecordError, SortError};
 pub(crate) use followers::Followers;
 pub(crate) use frozen::Frozen;

@@ -397,3 +397,17 @@ fn the_largest_index_restarts_a_strip_only_where_that_is_asked_for() {
         assert!(!unsafe { glow::HasContext::is_enabled(&*rig.gl, switch) });
     });
 }
+
+#[test]
+fn indices_are_updated_even_with_no_memory_to_spare() {
+    let mut rig = Rig::new(1, 1);
+    let mesh = rig.quad;
+    rig.run_slice(UpdateIndices::new(mesh, 0), &[60_000u16; 6])
+        .unwrap();
+    spy::with(|spy| spy.out_of_memory = true);
+    rig.run_slice(UpdateIndices::new(mesh, 0), &INDICES)
+        .unwrap();
+    spy::with(|spy| spy.out_of_memory = false);
+    paint(&mut rig, &[mesh]);
+    assert_eq!(rig.pixels(), shades(1));
+}

@@ -337,3 +337,39 @@ fn draws_that_a_panic_left_pending_fail_if_other_code_has_run() {
     );
     assert_eq!(rig.one(draw(meshes[1])), [BLACK, RED]);
 }
+
+#[test]
+fn a_users_binder_finds_earlier_draws_made() {
+    use command_buffer::{Binder, CommandBuffer, MaterialPass, NoMaterials, Passes, Site};
+
+    struct Wrapper;
+    impl Binder for Wrapper {
+        type Context<'a> = Backend;
+
+        fn bind(&self, backend: &mut Backend, material: MaterialPass) -> Passes {
+            MaterialBinder.bind(backend, material)
+        }
+
+        fn enter(&self, backend: &mut Backend, site: Site) {
+            if site.key() == 2 {
+                PaintBehindItsBack.execute(backend);
+            }
+            MaterialBinder.enter(backend, site);
+        }
+
+        fn end(&self, backend: &mut Backend) {
+            MaterialBinder.end(backend);
+        }
+    }
+    let mut rig = Rig::new(3, 1);
+    GL.set(Some(rig.gl.clone()));
+    let (meshes, draw) = (columns(&mut rig, 3), plain(&mut rig, RED));
+    let mut frame = CommandBuffer::from_parts(NoMaterials, Wrapper);
+    frame.add(0u8, BeginPass::new(rig.target).clear(CLEAR));
+    for (key, mesh) in [1, 1, 2].into_iter().zip(meshes) {
+        frame.add(key, draw(mesh));
+    }
+    frame.submit(&mut rig);
+    rig.end_frame().unwrap();
+    assert_eq!(rig.pixels(), [BLUE, RED, RED]);
+}

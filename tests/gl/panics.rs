@@ -6,7 +6,7 @@ use command_buffer::Command;
 use command_buffer::gl::*;
 
 use crate::rig::*;
-use crate::streams;
+use crate::{logs, spy, streams};
 
 fn fail() -> ! {
     resume_unwind(Box::new("the test's own panic"))
@@ -105,4 +105,72 @@ fn a_panic_in_foreign_code_leaves_the_cache_true() {
     // SAFETY: as above.
     assert_panics(|| unsafe { rig.with_glow(Disturbs::RENDER_STATE, |_| mask_all()) });
     assert_eq!(rig.one(rig.flat(Quad::full(GREEN))), [GREEN]);
+}
+
+#[test]
+fn a_logger_that_panics_between_two_materials_leaves_the_right_one() {
+    let mut rig = Rig::new(1, 1);
+    rig.set_validation(false);
+    let masked = rig.material("", |material| material.color_mask(ColorMask::NONE));
+    let stale = DrawInstance::new(rig.quad.part(0..9), Quad::full(RED));
+    let mut frame = rig.frame();
+    frame.add(1, stale.with(UseMaterial::new(masked)));
+    frame.add(2, rig.flat(Quad::full(RED)));
+    logs::at_next_line(|| fail());
+    assert_panics(|| frame.submit(&mut rig));
+    frame.clear();
+    frame.add(1, rig.flat(Quad::full(GREEN)));
+    frame.submit(&mut rig);
+    drop(rig.end_frame());
+    assert_eq!(rig.pixels(), [GREEN]);
+}
+
+#[test]
+fn a_logger_that_panics_amid_queued_calls_loses_the_context() {
+    #[derive(Clone, Copy)]
+    struct Nothing;
+    impl Command<Backend> for Nothing {
+        fn execute(&self, _: &mut Backend) {}
+    }
+    let mut rig = Rig::new(1, 1);
+    let other = crate::meshes::column(&mut rig, 0, 1, 0);
+    let material = rig.flat;
+    let decoder = |key: u8| {
+        // It is found after the first draw, while the second is still a batch.
+        spy::with(|spy| spy.error = (key == 3).then_some(glow::INVALID_OPERATION));
+        Some(material.into())
+    };
+    let mut frame = command_buffer::CommandBuffer::from_parts(decoder, MaterialBinder);
+    frame.add(0, BeginPass::new(rig.target));
+    frame.add(1, DrawInstance::new(rig.quad, Quad::full(RED)));
+    frame.add(2, DrawInstance::new(other, Quad::full(RED)));
+    frame.add(3, Nothing);
+    logs::at_next_line(|| fail());
+    assert_panics(|| frame.submit(&mut rig));
+    assert!(rig.end_frame().is_err() && rig.is_lost());
+    assert_fails(rig.delete(other), ErrorKind::ContextLost);
+}
+
+#[test]
+fn levels_that_a_dropped_draw_asked_for_are_set_again() {
+    let mut rig = Rig::new(1, 1);
+    let levels = [[RED; 4].as_flattened(), &GREEN];
+    let desc = TextureDesc::new(Format::Rgba8, 2, 2).mip_chain(&levels);
+    let texture = rig.create_texture(desc).unwrap();
+    let second = rig
+        .create_sampler(SamplerDesc::NEAREST.levels(1..=1))
+        .unwrap();
+    let material = rig.material(TEXTURED, |material| material.texture(0, texture, second));
+    let draw = rig.draw(material, Quad::full(WHITE));
+    rig.one(rig.flat(Quad::full(RED)));
+
+    let decoder = |key: u8| (key == 9).then(|| fail());
+    let mut frame = command_buffer::CommandBuffer::from_parts(decoder, MaterialBinder);
+    frame.add(0, BeginPass::new(rig.target));
+    frame.add(1, draw);
+    frame.add(9, Flush);
+    assert_panics(|| frame.submit(&mut rig));
+    rig.invalidate(Disturbs::ALL);
+    assert!(rig.end_frame().is_err());
+    assert_eq!(rig.one(draw), [GREEN]);
 }

@@ -342,6 +342,8 @@ fn a_failed_upload_is_reported_and_tried_again() {
 #[test]
 fn a_warm_prepared_frame_allocates_nothing() {
     let mut rig = Rig::new(300, 1);
+    // A failure's message is allocated, even if the second try succeeds.
+    spy::with(|spy| spy.shortage_period = 0);
     let stream = rig.create_stream(StreamDesc::new(1 << 16)).unwrap();
     let (mut scene, mut list) = (row(&rig, 300), Prepared::new());
     let (mut world, objects) = prepare(&mut scene);

@@ -4,7 +4,7 @@ use crate::Command;
 use crate::gl::geometry::Items;
 use crate::gl::prepared::Gatherer;
 use crate::gl::{Backend, Buffer, Mesh, Vertex};
-use crate::record::Follow;
+use crate::record::{Follow, Sender};
 use core::any::Any;
 
 /// One draw of a mesh, with the state of its pass, its material and its own commands.
@@ -66,8 +66,8 @@ impl Draw {
 
 impl Command<Backend> for Draw {
     const __BUILT_IN: bool = true;
-    const __SEND: Option<fn(&Self, &mut Backend) -> bool> =
-        Some(|draw, backend| backend.send_draw(draw));
+    const __SEND: Option<Sender<Self, Backend>> =
+        Some(Sender(|draw, backend| backend.send_draw(draw)));
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {
@@ -190,11 +190,11 @@ pub struct Then<A, B>(A, B);
 
 impl<A: Command<Backend>, B: Command<Backend>> Command<Backend> for Then<A, B> {
     const __BUILT_IN: bool = A::__BUILT_IN && B::__BUILT_IN;
-    const __SEND: Option<fn(&Self, &mut Backend) -> bool> = match (A::__SEND, B::__SEND) {
-        (Some(_), Some(_)) => Some(|Self(first, second), backend| {
-            A::__SEND.is_some_and(|send| send(first, backend))
-                && B::__SEND.is_some_and(|send| send(second, backend))
-        }),
+    const __SEND: Option<Sender<Self, Backend>> = match (A::__SEND, B::__SEND) {
+        (Some(_), Some(_)) => Some(Sender(|Self(first, second), backend| {
+            A::__SEND.is_some_and(|Sender(send)| send(first, backend))
+                && B::__SEND.is_some_and(|Sender(send)| send(second, backend))
+        })),
         _ => None,
     };
 

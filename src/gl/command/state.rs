@@ -9,6 +9,7 @@ use crate::gl::{
     Backend, BlendState, Buffer, ColorMask, Cull, DepthState, Program, Rect, Sampler, StencilState,
     Texture, Vertex, Winding,
 };
+use crate::record::Sender;
 use crate::{Command, MaterialId, MaterialPass, PassId};
 use bytemuck::Pod;
 
@@ -209,8 +210,9 @@ impl BindUniforms {
 
 impl Command<Backend> for BindUniforms {
     const __BUILT_IN: bool = true;
-    const __SEND: Option<fn(&Self, &mut Backend) -> bool> =
-        Some(|this, backend| backend.send_uniforms(this.slot, this.view));
+    const __SEND: Option<Sender<Self, Backend>> = Some(Sender(|this, backend| {
+        backend.send_uniforms(this.slot, this.view)
+    }));
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {
@@ -259,10 +261,10 @@ pub struct SetConstants<T>(pub T);
 
 impl<T: Pod + Send + Sync> Command<Backend> for SetConstants<T> {
     const __BUILT_IN: bool = true;
-    const __SEND: Option<fn(&Self, &mut Backend) -> bool> = match align_of::<T>() {
-        4.. => Some(|this, backend| {
+    const __SEND: Option<Sender<Self, Backend>> = match align_of::<T>() {
+        4.. => Some(Sender(|this, backend| {
             backend.send_constants(bytemuck::cast_slice(core::slice::from_ref(&this.0)))
-        }),
+        })),
         _ => None,
     };
 

@@ -22,7 +22,7 @@ use super::driver::{DrawArgs, MAX_BYTES, Queue, Uploads};
 use super::error::{Result, error};
 use super::geometry::Items;
 use super::stats::BatchEnd;
-use super::{Backend, Disturbs, Draw, Program};
+use super::{Backend, Draw, Program};
 use crate::Site;
 use batch::Batch;
 use run::OpenRun;
@@ -134,8 +134,9 @@ impl Backend {
     }
 
     fn change_state(&mut self) -> Result {
-        let changed = self.layers.take_changes();
+        let changed = self.layers.changes();
         if changed == Parts::NONE {
+            self.layers.dirty = Parts::NONE;
             return Ok(());
         }
         self.end_batch(if changed.has(Parts::PROGRAM) {
@@ -151,6 +152,8 @@ impl Backend {
         if self.driver.queue.len() >= LONG_QUEUE && !self.pending.instances.is_collecting() {
             self.issue();
         }
+        // Only now, since a logger may have panicked above.
+        let changed = self.layers.count_as_set(changed);
         let (pending, wanted) = (&mut self.pending, &self.layers.wanted);
         if changed.has(Parts::STALE | Parts::VERTICES) || pending.program != wanted.program {
             (pending.program, pending.vertices) = (wanted.program, wanted.vertices);
@@ -201,7 +204,8 @@ impl Backend {
                 commands.write(driver.queue.indirect_commands()?);
                 commands.finish(driver).ok()?
             });
-        if let Err(error) = driver.alive() {
+        // Uploading may have run a logger.
+        if let Err(error) = len.map_or_else(|| driver.alive(), |_| driver.still_current()) {
             self.errors.push(error, self.site);
             return self.drop_queue();
         }
@@ -250,8 +254,8 @@ impl Backend {
     /// Drops the queue, and all that the caches believe because of it.
     #[cold]
     fn drop_queue(&mut self) {
-        self.driver.queue.clear();
-        self.driver.forget(Disturbs::ALL);
+        self.driver.drop_queue();
+        (self.resources.textures.values_mut()).for_each(|texture| texture.forget_levels());
         self.resources.geometry.drop_arrays();
         self.resources
             .programs

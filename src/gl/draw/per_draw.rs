@@ -7,7 +7,7 @@ use super::state::Parts;
 use crate::Command;
 use crate::gl::resource::buffer::View;
 use crate::gl::{Backend, Draw, With};
-use crate::record::Followers;
+use crate::record::{Followers, Sender};
 
 impl Backend {
     /// Does what `With::execute` would for as many commands as it can, and says how many.
@@ -20,7 +20,9 @@ impl Backend {
         let parts = self.layers.dirty;
         let simple =
             parts - (Parts::CONSTANTS | Parts::UNIFORMS) == Parts::NONE && !self.validation;
-        let (Some(send_state), Some(send_draw), true) = (S::__SEND, D::__SEND, simple) else {
+        let (Some(Sender(send_state)), Some(Sender(send_draw)), true) =
+            (S::__SEND, D::__SEND, simple)
+        else {
             return 0;
         };
         let mut last = None;
@@ -37,7 +39,7 @@ impl Backend {
             Some(None) => self.layers.dirty |= Parts::STALE,
             Some(Some(state)) => {
                 state.execute(self);
-                self.layers.take_changes();
+                self.layers.count_as_set(parts);
                 self.layers.restore();
             }
         }

@@ -421,16 +421,22 @@ impl Layers {
         self.wanted.copy(state, *parts);
     }
 
-    /// The parts that the next draw must set, which count as set from now on.
+    /// The parts that the next draw must set.
     #[inline]
-    pub fn take_changes(&mut self) -> Parts {
-        let dirty = core::mem::replace(&mut self.dirty, Parts::NONE);
-        let changed = if dirty.has(Parts::STALE) {
+    pub fn changes(&self) -> Parts {
+        if self.dirty.has(Parts::STALE) {
             Parts::ALL
         } else {
-            self.wanted.differences(&self.applied, dirty)
-        };
-        self.applied.copy(&self.wanted, changed);
-        changed
+            self.wanted.differences(&self.applied, self.dirty)
+        }
+    }
+
+    /// Takes the [`changes`](Self::changes), and returns them: all parts, if GL has gone stale since.
+    #[inline]
+    pub fn count_as_set(&mut self, changes: Parts) -> Parts {
+        let stale = core::mem::replace(&mut self.dirty, Parts::NONE).has(Parts::STALE);
+        let changes = if stale { Parts::ALL } else { changes };
+        self.applied.copy(&self.wanted, changes);
+        changes
     }
 }

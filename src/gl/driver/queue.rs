@@ -7,9 +7,10 @@
 use super::draw::{DrawArgs, Lists, Run, RunKind, Sharing};
 use super::functions::Functions;
 use super::object::Link;
-use super::{ConstantType, Driver, Span, cache::set, uniform};
+use super::{ConstantType, Disturbs, Driver, Span, cache::set, uniform};
 use crate::Site;
 use crate::gl::error::Error;
+use crate::gl::layout::LOCATIONS;
 use alloc::{rc::Rc, vec::Vec};
 use core::mem::MaybeUninit;
 use glow::HasContext;
@@ -199,6 +200,13 @@ impl Driver {
         }
     }
 
+    /// Drops the queued calls, and all that the cache believes because of them.
+    pub fn drop_queue(&mut self) {
+        self.queue.clear();
+        self.forget(Disturbs::ALL);
+        self.changed_inputs = (1 << LOCATIONS) - 1;
+    }
+
     /// Makes the queued calls, and passes on the GL errors that checks find. No run may be open.
     ///
     /// `commands` holds the [indirect commands](Queue::indirect_commands). Without it, each draw
@@ -218,6 +226,7 @@ impl Driver {
         }
         let mut halfway = Halfway(Some(self.link.clone()));
         let mut queue = core::mem::take(&mut self.queue);
+        self.queue.runs = queue.runs;
         let (mut words, mut sites, mut first) = (&queue.words[..], queue.sites.iter(), 0);
         for step in &queue.steps {
             match step {
@@ -242,9 +251,12 @@ impl Driver {
                 }
                 Step::Check => {
                     let site = sites.next().copied().flatten();
-                    self.check().unwrap_or_else(|error| report(error, site));
-                    if self.is_lost() {
-                        break;
+                    if let Err(error) = self.check() {
+                        report(error, site);
+                        // A logger has run, and may have made another context current.
+                        if self.still_current().is_err() {
+                            break;
+                        }
                     }
                 }
             }

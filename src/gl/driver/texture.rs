@@ -11,6 +11,8 @@ pub struct LevelRange(pub u8, pub u8);
 
 impl LevelRange {
     pub const ALL: Self = Self(0, u8::MAX);
+    /// No sampler asks for it.
+    const UNKNOWN: Self = Self(u8::MAX, 0);
 }
 
 pub struct GlTexture {
@@ -18,6 +20,7 @@ pub struct GlTexture {
     pub shape: Shape,
     /// GL keeps this in the texture, though it belongs to a binding.
     pub shown: Cell<LevelRange>,
+    ever_limited: Cell<bool>,
 }
 
 impl GlTexture {
@@ -26,6 +29,14 @@ impl GlTexture {
             object,
             shape,
             shown: Cell::new(LevelRange::ALL),
+            ever_limited: Cell::new(false),
+        }
+    }
+
+    /// The last change of its levels may not have reached GL.
+    pub fn forget_levels(&self) {
+        if self.ever_limited.get() {
+            self.shown.set(LevelRange::UNKNOWN);
         }
     }
 }
@@ -71,6 +82,7 @@ impl Driver {
         self.activate_unit(unit as u32);
         self.bind_texture(unit, texture);
         if texture.shown.replace(levels) != levels {
+            texture.ever_limited.set(true);
             let (target, first) = (texture.shape.kind.target(), i32::from(levels.0));
             let last = i32::from(levels.1).min(texture.shape.levels() as i32 - 1);
             call!(

@@ -141,15 +141,17 @@ impl Driver {
         }
         // Before GL 4.2, a draw spoils the values of the locations that it enables.
         self.cache.buffers.known_inputs &= !array.enabled;
-        if let Some((GlBuffer { object, .. }, width)) = sources.indices {
-            if array.indices.replace(object.serial) != Some(object.serial) {
-                call!(
-                    self,
-                    bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object.name))
-                );
-            }
-            self.set_restart(sources.topology.restarts.then_some(width));
+        if let Some((GlBuffer { object, .. }, _)) = sources.indices
+            && array.indices.replace(object.serial) != Some(object.serial)
+        {
+            call!(
+                self,
+                bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object.name))
+            );
         }
+        // Old drivers restart at a vertex's number too, in a draw with no indices.
+        let restarting = sources.indices.filter(|_| sources.topology.restarts);
+        self.set_restart(restarting.map(|(_, width)| width));
         if let Some(feed) = &sources.vertices {
             self.point(&mut array.pointed[0], feed, Some(feed.offset));
         }

@@ -78,7 +78,11 @@ impl Store {
             return driver.write_buffer(span, bytes);
         }
         // A draw in flight may read this room. The GPU's own copy comes after it, with no wait.
-        let staging = self.reserve(driver, span.len())?;
+        let Ok(staging) = self.reserve(driver, span.len()) else {
+            // It must not fail: draws are checked against what the mesh now says of its indices.
+            driver.alive()?;
+            return driver.write_buffer(span, bytes);
+        };
         driver.write_buffer(staging.whole(), bytes)?;
         driver.copy_buffer(staging.whole(), span)
     }
@@ -121,6 +125,7 @@ impl Store {
             let larger = self.successor(driver, needed, 2 * u64::from(capacity))?;
             // All but the gap at the end.
             self.copy_to(driver, &(0..(needed - u64::from(len)) as u32), &larger, 0)?;
+            driver.check()?;
             self.space.grow(larger.space.capacity());
             self.buffer = larger.buffer;
             // It would keep the old buffer alive.

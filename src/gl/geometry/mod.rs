@@ -109,6 +109,7 @@ impl Geometry {
         let home = self.blocks.get(block);
         let sent = (self.meshes.check_room())
             .and_then(|()| home.vertices.write(driver, &mesh.vertex_room, bytes))
+            .and_then(|()| driver.check())
             .and_then(|()| home.upload_indices(driver, &mesh, 0..lens[1], &mut self.scratch))
             .and_then(|()| driver.check());
         sent.inspect_err(|_| self.blocks.give(&mesh))?;

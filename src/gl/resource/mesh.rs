@@ -290,7 +290,7 @@ impl Backend {
         first: u32,
         indices: &[I],
     ) -> Result {
-        self.interrupt()?;
+        self.settle()?;
         self.resources.lists.notice_mesh_change();
         let geometry = &mut self.resources.geometry;
         geometry.write_indices(&mut self.driver, mesh.handle, first, I::data(indices))
