@@ -43,6 +43,10 @@ missing_from() {
     node)
         has_command node || echo nodejs
         ;;
+    wine)
+        has_command wine || printf '%s\n' wine wine64
+        has_command x86_64-w64-mingw32-gcc || echo gcc-mingw-w64-x86-64-win32
+        ;;
     git | valgrind)
         has_command "$1" || echo "$1"
         ;;

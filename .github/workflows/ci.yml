@@ -34,7 +34,7 @@ jobs:
         shell: bash
     env:
       RUSTUP_TOOLCHAIN: "1.95"
-      # These machines have no GPU for OpenGL, and macOS then runs shaders unguarded.
+      # These machines have no GPU for OpenGL, and their software drivers may lack robust access.
       COMMAND_BUFFER_TRUST_SHADERS: "1"
     steps:
       - uses: actions/checkout@v4

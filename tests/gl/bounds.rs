@@ -206,6 +206,7 @@ fn a_view_of_a_stream_cannot_reach_its_neighbour() {
     }
 }
 
+#[cfg(not(target_os = "macos"))]
 #[test]
 fn a_shader_that_reads_far_outside_its_data_does_no_harm() {
     let mut rig = Rig::new(1, 1);
@@ -224,6 +225,7 @@ fn a_shader_that_reads_far_outside_its_data_does_no_harm() {
     );
 }
 
+#[cfg(not(target_os = "macos"))]
 #[test]
 fn a_shader_that_writes_far_outside_its_data_does_no_harm() {
     let mut rig = Rig::new(1, 1);

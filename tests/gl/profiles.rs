@@ -19,8 +19,21 @@ pub fn api() -> Api {
 
 /// Whether the driver lacks buffer storage and base instance, as Apple's always does.
 pub fn is_old() -> bool {
-    env::var(PROFILE).is_ok() || cfg!(target_os = "macos")
+    env::var(PROFILE).is_ok() || is_apple()
 }
+
+/// Whether the driver is Apple's GL 4.1, or the spy plays it.
+pub fn is_apple() -> bool {
+    cfg!(target_os = "macos") || env::var(PROFILE).as_deref() == Ok("apple")
+}
+
+/// Those of its extensions that the backend or a test asks for.
+pub const APPLE_EXTENSIONS: &[&str] = &[
+    "GL_ARB_draw_buffers_blend",
+    "GL_ARB_texture_storage",
+    "GL_EXT_texture_compression_s3tc",
+    "GL_EXT_texture_filter_anisotropic",
+];
 
 /// Whether the driver must offer GLES too.
 pub fn has_gles() -> bool {
@@ -47,7 +60,8 @@ fn run_again(arguments: &[&str], variables: &[(&str, &str)]) -> (bool, String) {
 }
 
 fn run_all(variables: &[(&str, &str)]) {
-    let (passed, output) = run_again(&["--skip", "in_a_child"], variables);
+    let skipped = ["--skip", "in_a_child", "--skip", "gles"];
+    let (passed, output) = run_again(&skipped[..if has_gles() { 2 } else { 4 }], variables);
     assert!(
         passed && output.contains("the_driver_is_the_one_asked_for ... ok"),
         "{output}"
@@ -64,11 +78,7 @@ fn the_driver_is_the_one_asked_for() {
     let backend = Backend::headless(api()).unwrap_or_else(|error| panic!("{error}"));
     let caps = backend.capabilities();
     if is_old() {
-        let api = if cfg!(target_os = "macos") {
-            Api::Gl(4, 1)
-        } else {
-            api()
-        };
+        let api = if is_apple() { Api::Gl(4, 1) } else { api() };
         assert_eq!(
             (caps.api, caps.buffer_storage, caps.base_instance),
             (api, false, false)

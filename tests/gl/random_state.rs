@@ -18,6 +18,8 @@ struct Look {
     clamp: bool,
     coverage: bool,
     wireframe: bool,
+    /// The quad is two strips, parted by a restart.
+    restarts: bool,
     blend: usize,
     own_blends: [Option<usize>; 2],
     hidden: [bool; 4],
@@ -60,6 +62,7 @@ fn steps(rng: &mut Rng, wireframe: bool) -> Vec<Step> {
             7 | 8 => look.own_blends[at] = Some(rng.usize(..2)),
             9 | 10 => look.own_hidden[at] = Some(hidden),
             11 | 12 => look = Look::default(),
+            13 | 14 => look.restarts ^= true,
             _ => {}
         }
         let mut cells = |range| rng.u8(range) as f32 / SIZE as f32;
@@ -79,6 +82,13 @@ fn steps(rng: &mut Rng, wireframe: bool) -> Vec<Step> {
 
 /// Each draw gets its state from a material or, at random, from commands.
 fn record(rig: &mut Rig, target: Target, steps: &[Step], rng: &mut Rng) -> Frame {
+    let strips = MeshDesc::new(&CORNERS)
+        .indices(&[0, 1, 2, u16::MAX, 0, 2, 3])
+        .primitive(Primitive::TriangleStrip);
+    let meshes = [
+        rig.quad,
+        rig.create_mesh(strips.primitive_restart()).unwrap(),
+    ];
     let mut frame = Frame::new();
     for step in steps {
         let (look, quad) = match *step {
@@ -97,6 +107,7 @@ fn record(rig: &mut Rig, target: Target, steps: &[Step], rng: &mut Rng) -> Frame
                 continue;
             }
         };
+        let draw = DrawInstance::new(meshes[usize::from(look.restarts)], quad);
         let depth = if look.clamp {
             DepthState::OFF.clamped()
         } else {
@@ -120,7 +131,7 @@ fn record(rig: &mut Rig, target: Target, steps: &[Step], rng: &mut Rng) -> Frame
                     .blend(BLENDS[look.blend].0)
                     .color_mask(mask(look.hidden))
             });
-            frame.add(0, rig.draw(material, quad));
+            frame.add(0, draw.with(UseMaterial::new(material)));
             continue;
         }
         frame.add_chain(0, |chain| {
@@ -132,7 +143,7 @@ fn record(rig: &mut Rig, target: Target, steps: &[Step], rng: &mut Rng) -> Frame
             chain.add(SetColorMask(mask(look.hidden)));
             blends.for_each(|(at, blend)| _ = chain.add(SetAttachmentBlend::new(at, blend)));
             masks.for_each(|(at, mask)| _ = chain.add(SetAttachmentColorMask::new(at, mask)));
-            chain.add(DrawInstance::new(rig.quad, quad));
+            chain.add(draw);
         });
     }
     frame

@@ -72,7 +72,7 @@ pub struct Spy {
 }
 
 thread_local! {
-    static SPY: RefCell<Spy> = RefCell::new(if crate::profiles::is_hostile() { Spy::hostile() } else { Spy::default() });
+    static SPY: RefCell<Spy> = RefCell::new(if crate::profiles::is_hostile() { Spy::hostile() } else { Spy::plain() });
 }
 
 pub fn with<R>(act: impl FnOnce(&mut Spy) -> R) -> R {
@@ -367,6 +367,15 @@ watch! {
 }
 
 impl Spy {
+    fn plain() -> Self {
+        let apple = crate::profiles::is_apple();
+        Self {
+            extensions: apple.then_some(crate::profiles::APPLE_EXTENSIONS),
+            traps: apple,
+            ..Self::default()
+        }
+    }
+
     /// Uniforms aligned to 256 bytes, mappings that fail, no memory, addresses for functions that
     /// the context lacks, and spoiled timers.
     pub fn hostile() -> Self {

@@ -7,10 +7,6 @@ use cgl::*;
 use core::ffi::{CStr, c_void};
 use core::ptr::{NonNull, null, null_mut};
 use libloading::Library;
-use std::env;
-
-pub const WITHOUT_ROBUST_ACCESS: &str =
-    ", and there is no GPU; if you trust the program's shaders, set COMMAND_BUFFER_TRUST_SHADERS=1";
 
 const FRAMEWORK: &str = "/System/Library/Frameworks/OpenGL.framework/OpenGL";
 /// `kCGLOGLPVersion_GL4_Core`, which is 4.1: the last version that Apple made.
@@ -65,7 +61,7 @@ impl Drop for PixelFormat {
 }
 
 impl Context {
-    pub fn new(api: Api) -> Result<Self> {
+    pub fn new(api: Api, trusted: bool) -> Result<Self> {
         match api {
             Api::Gles(..) => return Err(Lack::Flavour.error(api)),
             Api::Gl(major, minor) if (major, minor) > (4, 1) => {
@@ -73,7 +69,6 @@ impl Context {
             }
             Api::Gl(..) => {}
         }
-        let trusted = env::var_os("COMMAND_BUFFER_TRUST_SHADERS").is_some_and(|value| value == "1");
         let format =
             PixelFormat::choose(trusted).ok_or_else(|| match PixelFormat::choose(true) {
                 Some(_) => Lack::RobustAccess.error(api),

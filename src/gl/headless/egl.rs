@@ -16,8 +16,6 @@ use glutin::display::{AsRawDisplay, RawDisplay};
 use glutin::prelude::*;
 use std::sync::OnceLock;
 
-pub const WITHOUT_ROBUST_ACCESS: &str = "; make a context yourself, for `Backend::with_loader`";
-
 pub struct Context {
     context: NonNull<c_void>,
     display: &'static Display,
@@ -97,9 +95,10 @@ fn request(api: Api, robust: bool) -> (u32, Vec<i32>) {
 }
 
 impl Context {
-    pub fn new(api: Api) -> Result<Self> {
+    pub fn new(api: Api, trusted: bool) -> Result<Self> {
         let displays = displays()?;
-        let context = displays.iter().find_map(|on| Self::on(on, api, true));
+        let find = |robust| displays.iter().find_map(|on| Self::on(on, api, robust));
+        let context = find(true).or_else(|| trusted.then(|| find(false))?);
         context.ok_or_else(|| {
             let lacks = displays.iter().map(|display| {
                 if !has_flavour(display, api) {

@@ -12,6 +12,8 @@ use alloc::boxed::Box;
 use core::ffi::{CStr, c_void};
 use core::fmt;
 
+const TRUST: &str = "COMMAND_BUFFER_TRUST_SHADERS";
+
 /// A GL context with no window, current on this thread until it is dropped.
 ///
 /// [`Backend::headless`] is the short way. Use this to load GL functions yourself, for example to
@@ -47,8 +49,7 @@ impl Lack {
             Self::Version => error!(Unsupported, "the driver offers no {api} context"),
             Self::RobustAccess => error!(
                 Unsupported,
-                "the driver offers no {api} context with robust buffer access{}",
-                system::WITHOUT_ROBUST_ACCESS
+                "the driver offers no {api} context with robust buffer access; if the program's shaders keep their indices in range, set {TRUST}=1"
             ),
         }
     }
@@ -59,16 +60,19 @@ impl HeadlessContext {
     /// device that offers it. It is an error if the thread has a context already, since that one
     /// would be pushed aside.
     ///
-    /// macOS has no robust access. There the context is always on a GPU, so that no shader runs in
-    /// the program's own memory. Setting `COMMAND_BUFFER_TRUST_SHADERS=1` allows Apple's software
-    /// renderer too, and is a promise that all shaders keep their indices in range.
+    /// macOS has no robust access. There the context must be on a GPU, so that no shader runs in
+    /// the program's own memory.
+    ///
+    /// Whoever runs the program with `COMMAND_BUFFER_TRUST_SHADERS=1` promises that its shaders
+    /// keep their indices in range. A driver that offers neither protection is then taken too.
     pub fn new(api: Api) -> Result<Self> {
         ensure!(
             !system::has_current()?,
             InvalidUse,
             "this thread already has a GL context; drop it, or use another thread"
         );
-        system::Context::new(api).map(Self)
+        let trusted = std::env::var_os(TRUST).is_some_and(|value| value == "1");
+        system::Context::new(api, trusted).map(Self)
     }
 
     /// The address of a GL function, for glow's loader.
@@ -102,9 +106,9 @@ impl Backend {
     pub fn headless(api: Api) -> Result<Self> {
         let context = HeadlessContext::new(api)?;
         let loader = |name: &CStr| context.proc_address(name);
-        // SAFETY: the context keeps shaders from the program's memory. It is current, and the
-        // backend stops once it is not. Other code gets at it only by unsafe calls, and the backend
-        // leaks it if a writer is still alive.
+        // SAFETY: the context keeps shaders from the program's memory, or the user vouches for them.
+        // It is current, and the backend stops once it is not. Other code gets at it only by unsafe
+        // calls, and the backend leaks it if a writer is still alive.
         let mut backend =
             unsafe { Self::with_loader(glow::Context::from_loader_function_cstr(loader), loader) }?;
         backend.driver.host = Some(Box::new(context));

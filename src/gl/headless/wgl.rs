@@ -6,7 +6,7 @@ use crate::gl::error::{Error, Result, error};
 use core::ffi::{CStr, c_char, c_void};
 use core::mem::{ManuallyDrop, transmute};
 use core::ptr::{NonNull, null, null_mut};
-use std::io;
+use std::{io, sync::Once};
 use windows_sys::Win32::Foundation::HWND;
 use windows_sys::Win32::Graphics::Gdi::{GetDC, HDC};
 use windows_sys::Win32::Graphics::OpenGL::*;
@@ -16,8 +16,6 @@ use windows_sys::Win32::UI::WindowsAndMessaging::{
     WS_CLIPCHILDREN, WS_CLIPSIBLINGS, WS_POPUP,
 };
 use windows_sys::w;
-
-pub const WITHOUT_ROBUST_ACCESS: &str = "; make a context yourself, for `Backend::with_loader`";
 
 /// `wglCreateContextAttribsARB`.
 type CreateContext = unsafe extern "system" fn(HDC, HGLRC, *const i32) -> HGLRC;
@@ -79,8 +77,9 @@ impl Window {
                 lpszClassName: w!("command-buffer headless"),
                 ..Default::default()
             };
-            // This fails from the second time on, and the class is then there.
-            RegisterClassW(&class);
+            // If this fails, so does the next call.
+            static REGISTER: Once = Once::new();
+            REGISTER.call_once(|| _ = RegisterClassW(&class));
             let (name, program, none) = (class.lpszClassName, class.hInstance, null_mut());
             let style = WS_POPUP | WS_CLIPSIBLINGS | WS_CLIPCHILDREN;
             let handle = CreateWindowExW(
@@ -186,7 +185,7 @@ fn has_extension(window: &Window, start: &str) -> bool {
 }
 
 impl Context {
-    pub fn new(api: Api) -> Result<Self> {
+    pub fn new(api: Api, trusted: bool) -> Result<Self> {
         let window = Window::new()?;
         // Only a context of the old kind can be asked for the function that makes the new kind.
         // SAFETY: the window has a pixel format, and the context is new.
@@ -208,11 +207,14 @@ impl Context {
             let context = create(window.device, null_mut(), request(api, robust).as_ptr());
             Handle::start(context, &window)
         };
-        let context = can_be_robust.then(|| start(true)).flatten();
-        let context = context.ok_or_else(|| match start(false) {
-            Some(_) => Lack::RobustAccess.error(api),
-            None => Lack::Version.error(api),
-        })?;
+        let context = match can_be_robust.then(|| start(true)).flatten() {
+            Some(context) => context,
+            None => match start(false) {
+                Some(context) if trusted => context,
+                Some(_) => return Err(Lack::RobustAccess.error(api)),
+                None => return Err(Lack::Version.error(api)),
+            },
+        };
         Ok(Self {
             context: ManuallyDrop::new(context),
             window: ManuallyDrop::new(window),
