@@ -50,8 +50,10 @@ mod manual {
     struct Meshes;
     #[doc = include_str!("../docs/gl-shaders.md")]
     struct GlShaders;
+    #[cfg(target_os = "linux")] // It asks for GLES.
     #[doc = include_str!("../docs/gl-images.md")]
     struct GlImages;
+    #[cfg(not(target_os = "macos"))]
     #[doc = include_str!("../docs/gl-compute.md")]
     struct GlCompute;
     #[doc = include_str!("../docs/migrating.md")]

@@ -33,6 +33,7 @@ fn each_attachment_is_cleared_to_its_own_exact_value() {
 }
 
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS has no discarding")]
 fn a_pass_discards_when_it_ends_and_after_its_resolve() {
     use glow::{COLOR_ATTACHMENT0, DEPTH_ATTACHMENT, STENCIL_ATTACHMENT};
     let mut rig = Rig::new(1, 1);
@@ -80,7 +81,8 @@ fn a_pass_discards_when_it_ends_and_after_its_resolve() {
 fn a_blit_that_depends_on_an_old_driver_s_srgb_rules_warns() {
     let mut rig = Rig::new(1, 1);
     let (sure, plain) = (rig.capabilities().srgb_blits, rig.target);
-    assert_eq!(sure, rig.capabilities().api != Api::Gl(3, 3));
+    let before_4_4 = matches!(rig.capabilities().api, Api::Gl(3, _) | Api::Gl(4, ..4));
+    assert_eq!(sure, !before_4_4);
     let [first, second] = [(); 2].map(|()| {
         rig.create_target(TargetDesc::new(1, 1).color(Format::Srgb8Alpha8))
             .unwrap()

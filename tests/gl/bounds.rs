@@ -206,8 +206,8 @@ fn a_view_of_a_stream_cannot_reach_its_neighbour() {
     }
 }
 
-#[cfg(not(target_os = "macos"))]
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS has no robust access")]
 fn a_shader_that_reads_far_outside_its_data_does_no_harm() {
     let mut rig = Rig::new(1, 1);
     let (texture, nearest) = (rig.texel(RED), rig.nearest);
@@ -225,8 +225,8 @@ fn a_shader_that_reads_far_outside_its_data_does_no_harm() {
     );
 }
 
-#[cfg(not(target_os = "macos"))]
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS has no robust access")]
 fn a_shader_that_writes_far_outside_its_data_does_no_harm() {
     let mut rig = Rig::new(1, 1);
     let mut shaders = vec![

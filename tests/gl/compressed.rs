@@ -168,7 +168,7 @@ fn every_format_keeps_its_chain_though_its_sides_are_no_multiple_of_the_block() 
     let material = rig.material(prelude, |material| material);
     let caps = rig.capabilities().clone();
     let formats = FORMATS.into_iter().filter(|&format| caps.supports(format));
-    assert!(formats.clone().count() >= 44);
+    assert!(formats.clone().count() >= 44 || crate::profiles::is_apple() && caps.s3tc);
     for format in formats {
         let [across, down] = format.block_size();
         let sizes = |level: u32| [across + 1, down + 2].map(|side| (side >> level).max(1));
@@ -214,6 +214,7 @@ fn every_format_keeps_its_chain_though_its_sides_are_no_multiple_of_the_block() 
 }
 
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS has no ASTC")]
 fn arrays_cubes_and_volumes_can_be_compressed() {
     let mut rig = Rig::new(6, 1);
     let direction = "mat3(1.0)[int(uv.x * 3.0)] * (1.0 - 2.0 * float(int(uv.x * 6.0) & 1))";

@@ -107,5 +107,5 @@ fn a_headless_backend_stops_when_other_code_releases_its_context() {
         #[cfg(not(windows))]
         CGLSetCurrentContext(null());
     }
-    assert_fails(backend.create_fence(), ContextLost);
+    assert_fails(backend.create_sampler(SamplerDesc::LINEAR), ContextLost);
 }

@@ -299,6 +299,7 @@ fn a_stray_driver_error_is_reported_and_costs_no_draw_and_no_wait() {
 }
 
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS has no debug output")]
 fn driver_messages_go_to_the_log() {
     let mut rig = Rig::new(1, 1);
     let log = crate::logs::during(|| {

@@ -57,6 +57,7 @@ fn timers_nest() {
 }
 
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS has no debug groups")]
 fn debug_groups_nest_and_reach_the_driver() {
     let mut rig = Rig::new(1, 1);
     let gl = rig.gl.clone();
@@ -82,6 +83,7 @@ fn debug_groups_nest_and_reach_the_driver() {
 }
 
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS has no debug groups")]
 fn unbalanced_markers_are_errors_that_end_with_the_frame() {
     let mut rig = Rig::new(1, 1);
     let timer = rig.create_timer().unwrap();

@@ -237,6 +237,7 @@ unsafe fn replay(rig: &Rig, steps: &[Step]) {
 }
 
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS has no clip control")]
 fn random_rare_state_matches_a_naive_replay() {
     let mut rig = Rig::new(SIZE, SIZE);
     let desc = TargetDesc::new(SIZE, SIZE)

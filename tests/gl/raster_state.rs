@@ -74,6 +74,7 @@ fn clip_distances_are_on_exactly_while_a_program_writes_them() {
 }
 
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS has no clip control")]
 fn clip_depth_from_zero_keeps_reversed_depths_apart() {
     let mut rig = Rig::new(1, 1);
     let vertex = VERTEX_SHADER.replace("depth * 2.0 - 1.0", "depth");
@@ -240,6 +241,7 @@ fn each_attachment_has_its_own_blending_and_mask() {
 }
 
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS has no clip control")]
 fn equal_rare_state_merges_is_sent_once_and_is_reset() {
     let mut rig = Rig::new(1, 1);
     two_attachments(&mut rig, 1);

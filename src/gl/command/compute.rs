@@ -14,6 +14,7 @@ use crate::gl::{Backend, Buffer, DrawList, Program, TextureImage, With};
 ///
 /// ```
 /// # use command_buffer::gl::*;
+/// # if cfg!(target_os = "macos") { return Ok(()); } // It stops at GL 4.1.
 /// let mut backend = Backend::headless(Api::Gl(4, 3))?;
 /// let source = "layout(local_size_x = 3) in;
 ///     layout(std430) buffer Numbers { uint numbers[]; };
