@@ -67,7 +67,7 @@ impl Backend {
     /// Makes a backend on a context of OpenGL 3.3 core or OpenGL ES 3.0, or later.
     ///
     /// It can call only what glow has, which leaves out multi-draw, clip control and some
-    /// extensions. Prefer [`with_loader`](Self::with_loader).
+    /// extensions. Prefer [`with_loader`](Self::with_loader), or in a browser `Backend::webgl`.
     ///
     /// # Safety
     ///
@@ -106,10 +106,14 @@ impl Backend {
         gl: impl Into<Arc<glow::Context>>,
         mut loader: impl FnMut(&CStr) -> *const c_void,
     ) -> Result<Self> {
+        // SAFETY: the caller's promise.
+        unsafe { Driver::new(gl.into(), &mut loader) }.map(Self::on)
+    }
+
+    pub(super) fn on(driver: Driver) -> Self {
         let id = BackendId::next();
         let mut backend = Self {
-            // SAFETY: the caller's promise.
-            driver: unsafe { Driver::new(gl.into(), &mut loader) }?,
+            driver,
             pending: Pending::default(),
             site: None,
             layers: Layers::EMPTY,
@@ -129,7 +133,7 @@ impl Backend {
             timers: Timers::new(id),
         };
         backend.set_validation(cfg!(debug_assertions));
-        Ok(backend)
+        backend
     }
 
     /// The driver's features and limits.

@@ -1,4 +1,4 @@
-//! The OpenGL backend, for GL 3.3 core and GLES 3.0 and later.
+//! The OpenGL backend, for GL 3.3 core, GLES 3.0 and later, and WebGL2.
 //!
 //! A [`Backend`] owns the GL objects and gives out handles, which any thread can copy into
 //! commands. Record those into a [`DrawBuffer`] or a [`SequenceBuffer`], sort it, and submit it to
@@ -49,6 +49,8 @@ mod state;
 mod stats;
 mod stream;
 mod warning;
+#[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+mod webgl;
 
 pub use attribute_format::{AttributeFormat, Component, Reading};
 pub use backend::Backend;

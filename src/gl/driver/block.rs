@@ -8,6 +8,11 @@ use glow::HasContext;
 /// The slot of the blocks that nothing reads. GL wants a buffer behind those too.
 const FILLER_SLOT: usize = UNIFORM_SLOTS;
 
+const STAGES: [u32; 2] = [
+    glow::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER,
+    glow::UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER,
+];
+
 /// The bytes of a uniform block.
 #[derive(Clone, Copy, Default)]
 pub struct BlockSize {
@@ -47,27 +52,47 @@ pub(super) fn dimensions(gl_type: u32) -> Option<[u32; 2]> {
 
 impl Driver {
     /// The blocks that the driver counts as active, in the order of their indices.
-    pub fn blocks(&self, program: &Object<glow::Program>) -> Vec<Block> {
+    pub fn blocks(&mut self, program: &Object<glow::Program>) -> Vec<Block> {
+        self.use_program(program);
         let (gl, name) = (&self.gl, program.name);
-        let stages = [
-            glow::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER,
-            glow::UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER,
-        ];
-        // SAFETY: each query has one value, and glow makes room for the names.
+        // SAFETY: the query has one value, and glow makes room for the names.
         unsafe {
             let block = |index| Block {
                 name: gl.get_active_uniform_block_name(name, index),
                 size: self.block_size(name, index),
                 // An adopted program may have other stages.
                 read: program.is_adopted()
-                    || stages.iter().any(|&stage| {
-                        gl.get_active_uniform_block_parameter_i32(name, index, stage) != 0
-                    }),
+                    || STAGES.iter().any(|&stage| self.is_read(name, index, stage)),
             };
             (0..gl.get_program_parameter_i32(name, glow::ACTIVE_UNIFORM_BLOCKS) as u32)
                 .map(block)
                 .collect()
         }
+    }
+
+    #[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
+    fn is_read(&self, program: glow::Program, block: u32, stage: u32) -> bool {
+        // SAFETY: the query has one value.
+        unsafe { (self.gl).get_active_uniform_block_parameter_i32(program, block, stage) != 0 }
+    }
+
+    /// The program is in use. With glow alone there is no telling, so the block counts as read.
+    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+    fn is_read(&self, _: glow::Program, block: u32, stage: u32) -> bool {
+        self.functions.browser.ask_block(block, stage) != Some(0)
+    }
+
+    #[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
+    fn ask_uniform(&self, program: glow::Program, index: u32, name: u32) -> Option<u32> {
+        // SAFETY: glow makes room for the one answer.
+        let answers = unsafe { (self.gl).get_active_uniforms_parameter(program, &[index], name) };
+        Some(answers[0].max(0) as u32)
+    }
+
+    /// The program is in use.
+    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+    fn ask_uniform(&self, _: glow::Program, index: u32, name: u32) -> Option<u32> {
+        self.functions.browser.ask_uniform(index, name)
     }
 
     fn block_size(&self, program: glow::Program, index: u32) -> BlockSize {
@@ -80,6 +105,8 @@ impl Driver {
                     unsafe { gl.get_active_uniform_block_parameter_i32(program, index, name) };
                 answer.max(0) as u32
             });
+        // std140 rounds a block up to this, though ANGLE's answer leaves the padding out.
+        let padded = padded.next_multiple_of(16);
         let (mut members, name) = (
             alloc::vec![0; count as usize],
             UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES,
@@ -89,25 +116,27 @@ impl Driver {
             gl.get_active_uniform_block_parameter_i32_slice(program, index, name, &mut members)
         };
         let end_of = |member: i32| {
-            let ask = |name| {
-                // SAFETY: glow makes room for the one answer.
-                let answers =
-                    unsafe { gl.get_active_uniforms_parameter(program, &[member as u32], name) };
-                answers[0].max(0) as u32
+            let ask = |name| self.ask_uniform(program, member as u32, name);
+            let Some([columns, rows]) = dimensions(ask(UNIFORM_TYPE)?) else {
+                return Some(padded);
             };
-            let Some([columns, rows]) = dimensions(ask(UNIFORM_TYPE)) else {
-                return padded;
-            };
-            let [vectors, scalars] = match ask(UNIFORM_IS_ROW_MAJOR) {
+            let [vectors, scalars] = match ask(UNIFORM_IS_ROW_MAJOR)? {
                 1 if columns > 1 => [rows, columns],
                 _ => [columns, rows],
             };
-            ask(UNIFORM_OFFSET)
-                + ask(UNIFORM_SIZE).saturating_sub(1) * ask(UNIFORM_ARRAY_STRIDE)
-                + (vectors - 1) * ask(UNIFORM_MATRIX_STRIDE)
-                + 4 * scalars
+            Some(
+                ask(UNIFORM_OFFSET)?
+                    + ask(UNIFORM_SIZE)?.saturating_sub(1) * ask(UNIFORM_ARRAY_STRIDE)?
+                    + (vectors - 1) * ask(UNIFORM_MATRIX_STRIDE)?
+                    + 4 * scalars,
+            )
         };
-        let end = members.into_iter().map(end_of).max().unwrap_or(padded);
+        // Where a member's place is unknown, the block may end with any of its last four scalars.
+        let end = members
+            .into_iter()
+            .map(|member| end_of(member).unwrap_or(padded.saturating_sub(12)))
+            .max()
+            .unwrap_or(padded);
         BlockSize {
             filled: end.clamp(padded.saturating_sub(15), padded),
             padded,

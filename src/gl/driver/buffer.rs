@@ -1,6 +1,6 @@
 //! Buffer objects, which know their size and check every access against it.
 
-use super::{Driver, Object, cache::set};
+use super::{Driver, Object, WEBGL, cache::set};
 use crate::gl::error::{Result, ensure, error};
 use alloc::vec::Vec;
 use core::cell::Cell;
@@ -374,7 +374,15 @@ impl Driver {
     /// Reads such a copy, and waits for it if need be.
     pub fn read_copy(&mut self, copy: &GlBuffer) -> Result<Vec<u8>> {
         let mut bytes = zeroed::<u8>(copy.size() as usize)?;
-        if !bytes.is_empty() {
+        if WEBGL && !bytes.is_empty() {
+            self.edit(&copy.object);
+            // SAFETY: glow passes the slice's length, which is the buffer's.
+            unsafe {
+                self.gl
+                    .get_buffer_sub_data(COPY_WRITE_BUFFER, 0, &mut bytes)
+            };
+            self.check()?;
+        } else if !bytes.is_empty() {
             let memory = self.map(copy.whole(), glow::MAP_READ_BIT)?;
             // SAFETY: `memory` is mapped for reading, and as long as `bytes`.
             unsafe {

@@ -3,6 +3,7 @@
 use super::ComputeLimits;
 use super::functions::Functions;
 use crate::gl::error::{Result, ensure};
+use crate::gl::layout::MAX_STRIDE;
 use alloc::string::String;
 use core::fmt;
 use glow::HasContext;
@@ -12,7 +13,7 @@ use glow::HasContext;
 pub enum Api {
     /// Desktop OpenGL, core profile.
     Gl(u8, u8),
-    /// OpenGL ES.
+    /// OpenGL ES. WebGL2 counts as 3.0.
     Gles(u8, u8),
 }
 
@@ -40,6 +41,9 @@ pub struct Capabilities {
     pub api: Api,
     /// The driver's name for the device.
     pub renderer: String,
+    /// Buffers can be mapped. Without it, as in WebGL, every stream is
+    /// [`Orphaned`](crate::gl::StreamMode::Orphaned).
+    pub mapping: bool,
     /// Buffers can stay mapped. Without it, persistent streams fall back.
     pub buffer_storage: bool,
     /// A draw can start at any instance. Without it, attributes are pointed anew for each draw.
@@ -49,7 +53,7 @@ pub struct Capabilities {
     /// A draw can start at any vertex. Without it, indices are rewritten when a mesh is made.
     pub base_vertex: bool,
     /// Instanced draws of many meshes can share a call. It needs
-    /// [`Backend::with_loader`](crate::gl::Backend::with_loader).
+    /// [`Backend::with_loader`](crate::gl::Backend::with_loader) or `Backend::webgl`.
     pub multi_draw: bool,
     /// The limits of compute programs, storage blocks and images, if the driver has those and
     /// draw lists. They need [`Backend::with_loader`](crate::gl::Backend::with_loader).
@@ -100,6 +104,8 @@ pub struct Capabilities {
     pub srgb_blits: bool,
     /// How many of `gl_ClipDistance` a program can write: 8, or 0.
     pub max_clip_distances: u32,
+    /// The most bytes from one vertex or instance to the next.
+    pub max_stride: u32,
     /// The longest side of a 3D texture.
     pub max_3d_size: u32,
     /// What the offset of a uniform block is a multiple of, in bytes.
@@ -163,6 +169,8 @@ impl Capabilities {
         Ok(Self {
             api,
             renderer,
+            mapping: true,
+            max_stride: MAX_STRIDE,
             buffer_storage: desktop((4, 4))
                 || has("GL_ARB_buffer_storage")
                 || has("GL_EXT_buffer_storage") && (twins || functions.buffer_storage.is_some()),

@@ -1,6 +1,6 @@
 //! Compiling and linking shaders, and what only compiling can tell about them.
 
-use super::{Driver, Object, checked_size};
+use super::{Driver, Object, WEBGL, checked_size};
 use crate::gl::error::{Result, error};
 use crate::gl::glsl::{Shader, Stage, Variant};
 use alloc::{format, string::String, vec::Vec};
@@ -21,6 +21,8 @@ impl Driver {
         let (program, compiled) = self.link_program(label, shaders)?;
         let clips = match shaders[0].clip_distances() {
             0 => 0,
+            // It cannot capture them, but there a distance that is not written clips nothing.
+            named if WEBGL => named,
             named => named & !(!0u32 << self.count_clip_distances(&compiled)?.min(8)) as u8,
         };
         Ok((program, clips))

@@ -103,6 +103,9 @@ enum Way {
     Indirect,
     /// One call that takes lists in memory, and knows no instances.
     Lists,
+    /// One call of a browser's, which takes lists too.
+    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+    Browser,
     EachDraw,
     EachInstance,
 }
@@ -127,6 +130,8 @@ pub(super) struct Lists {
     offsets: Vec<Offset>,
     /// Base vertices, or first vertices if there are no indices.
     vertices: Vec<i32>,
+    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+    browser: super::browser::Lists,
 }
 
 impl Driver {
@@ -161,6 +166,10 @@ impl Driver {
         let (kind, sharing) = self.queue.runs.expect("a draw aims before it is queued");
         let draws = self.queue.open_run();
         let way = match sharing {
+            #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+            Sharing::All if (self.functions.browser).can_join(draws, kind.moving.is_some()) => {
+                Way::Browser
+            }
             Sharing::Nothing => Way::EachInstance,
             Sharing::All if self.caps.multi_draw => Way::Indirect,
             Sharing::All
@@ -200,6 +209,12 @@ impl Driver {
             match (run.way, commands) {
                 (Way::Indirect, Some(offset)) => self.draw_indirect(kind, offset, run.len),
                 (Way::Lists, _) => self.draw_lists(kind, draws, lists),
+                #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+                (Way::Browser, _) => {
+                    let browser = &self.functions.browser;
+                    self.stats.draw_calls += 1;
+                    browser.draw_many(kind.mode.into(), kind.width, draws, &mut lists.browser);
+                }
                 (Way::EachInstance, _) => {
                     for draw in draws {
                         for step in 0..draw.instances {
@@ -252,6 +267,7 @@ impl Driver {
             counts,
             offsets,
             vertices,
+            ..
         } = lists;
         let (mode, len, functions) = (kind.mode.into(), draws.len() as i32, &self.functions);
         let both = functions
@@ -322,6 +338,10 @@ impl Driver {
                     unsafe { point_column(gl, column, offset, stride.into()) };
                 }
             }
+        }
+        #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+        if base | draw.base_vertex != 0 {
+            return self.functions.browser.draw_based(mode, kind.width, draw);
         }
         // SAFETY: the caller's promise. Each base is zero unless the driver has it.
         unsafe {

@@ -1,7 +1,9 @@
 //! Framebuffers: attaching, clearing, blitting and reading back.
 
 use super::window::OBJECT_POINTS;
-use super::{COLOR_ATTACHMENTS, Driver, GlTexture, Object, Span, cache::set, checked_size};
+use super::{
+    COLOR_ATTACHMENTS, Driver, GlTexture, Object, Span, WEBGL, cache::set, checked_size, zeroed,
+};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Class;
 use crate::gl::{ColorMask, Format, Rect};
@@ -271,6 +273,12 @@ impl Driver {
     }
 
     pub fn read_pixels(&mut self, from: &Surface<'_>, to: &mut [u8]) -> Result {
+        if WEBGL && !to.is_empty() && !to.as_ptr().cast::<u32>().is_aligned() {
+            // Its typed arrays start at a multiple of their scalar's size.
+            let mut words = zeroed::<u32>(to.len().div_ceil(4))?;
+            let bytes = &mut bytemuck::cast_slice_mut(&mut words)[..to.len()];
+            return (self.read_pixels(from, bytes)).map(|()| to.copy_from_slice(bytes));
+        }
         self.prepare_pixel_transfer(1, None);
         self.read_pixels_to(from, to.len(), PixelPackData::Slice(Some(to)))
     }

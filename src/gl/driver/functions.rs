@@ -44,6 +44,9 @@ macro_rules! functions {
         #[derive(Default)]
         pub(super) struct Functions {
             $(pub $field: Option<unsafe extern "system" fn($($argument),*) $(-> $result)?>,)*
+            /// A browser has none of the others.
+            #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+            pub browser: super::browser::Browser,
         }
 
         impl Functions {
@@ -60,7 +63,10 @@ macro_rules! functions {
                     address.map(|address| unsafe {
                         core::mem::transmute::<*const c_void, unsafe extern "system" fn($($argument),*) $(-> $result)?>(address)
                     })
-                },)*}
+                },)*
+                    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+                    browser: Default::default(),
+                }
             }
         }
     };

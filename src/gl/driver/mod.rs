@@ -9,6 +9,8 @@
 //!   with an error. Calls that do touch memory check their sizes here, next to the call.
 
 mod block;
+#[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+mod browser;
 mod buffer;
 mod cache;
 mod capabilities;
@@ -36,6 +38,8 @@ mod uploads;
 mod vertex_array;
 mod window;
 
+#[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+pub(super) use browser::Browser;
 pub use cache::Disturbs;
 pub use capabilities::{Api, Capabilities};
 pub use compute::ComputeLimits;
@@ -70,6 +74,12 @@ use core::cell::Cell;
 use functions::Functions;
 use glow::HasContext;
 use object::Link;
+
+/// Whether GL is WebGL. It maps no buffer and waits for no fence, and keeps every write to a buffer
+/// in order with the draws.
+pub(super) const WEBGL: bool = cfg!(all(target_arch = "wasm32", target_os = "unknown"));
+/// From WebGL, which raises it once.
+const CONTEXT_LOST_WEBGL: u32 = 0x9242;
 
 /// Every driver has this many texture units for each shader stage.
 pub(super) const TEXTURE_UNITS: usize = 16;
@@ -119,9 +129,31 @@ impl Driver {
     /// As for [`Backend::with_loader`](super::Backend::with_loader).
     pub unsafe fn new(gl: Arc<glow::Context>, loader: Loader<'_>) -> Result<Self> {
         // SAFETY: the caller's promise.
-        let functions = unsafe { Functions::load(&gl, loader) };
+        unsafe { Self::with_functions(Functions::load(&gl, loader), gl) }
+    }
+
+    /// # Safety
+    ///
+    /// `gl` and `browser` are of one context, and no other code deletes glow's names.
+    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+    pub unsafe fn in_browser(gl: Arc<glow::Context>, browser: Browser) -> Result<Self> {
+        let functions = Functions {
+            browser,
+            ..Functions::default()
+        };
+        // SAFETY: the caller's promise.
+        unsafe { Self::with_functions(functions, gl) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`new`](Self::new), and the functions are those of the context.
+    unsafe fn with_functions(functions: Functions, gl: Arc<glow::Context>) -> Result<Self> {
         // SAFETY: the caller's promise.
         let caps = unsafe { Capabilities::query(&gl, &functions) }?;
+        // SAFETY: the caller's promise.
+        #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+        let caps = unsafe { functions.browser.extend(&gl, caps) };
         let link = Rc::new(Link {
             gl: gl.clone(),
             lost: Cell::new(false),
@@ -180,13 +212,17 @@ impl Driver {
         if self.host.as_ref().is_some_and(|host| !host.is_current()) {
             self.mark_lost();
         }
+        if WEBGL {
+            // Other code may have taken the error, or the context may be restored by now.
+            self.ask_for_witness();
+        }
         self.alive()
     }
 
     /// As [`current`](Self::current), and quick enough to come before each group of draws.
     #[inline]
     pub fn still_current(&self) -> Result {
-        if self.host.is_some() {
+        if WEBGL || self.host.is_some() {
             self.ask_for_witness();
         }
         self.alive()
@@ -215,6 +251,9 @@ impl Driver {
 
     /// Clears the driver's error flags, and returns the first.
     pub fn check(&mut self) -> Result {
+        if WEBGL {
+            self.ask_for_witness();
+        }
         self.alive()?;
         let mut first = None;
         // There is a flag for each kind of error, and a broken driver may never clear one.
@@ -222,7 +261,7 @@ impl Driver {
             // SAFETY: takes no arguments.
             match unsafe { self.gl.get_error() } {
                 glow::NO_ERROR => break,
-                glow::CONTEXT_LOST => self.mark_lost(),
+                glow::CONTEXT_LOST | CONTEXT_LOST_WEBGL => self.mark_lost(),
                 code => first = first.or(Some(code)),
             }
         }

@@ -22,27 +22,33 @@ pub trait Name: Copy + PartialEq {
 }
 
 macro_rules! names {
-    ($($name:ident: $delete:ident,)*) => {$(
+    ($($native:ident, $web:ident: $delete:ident;)*) => {$(
+        #[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
+        names!(@one $native, $delete);
+        #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+        names!(@one $web, $delete);
+    )*};
+    (@one $name:ident, $delete:ident) => {
         impl Name for glow::$name {
             unsafe fn delete(self, gl: &glow::Context) {
                 // SAFETY: the caller's promise.
                 unsafe { gl.$delete(self) }
             }
         }
-    )*};
+    };
 }
 
 names! {
-    NativeBuffer: delete_buffer,
-    NativeFence: delete_sync,
-    NativeFramebuffer: delete_framebuffer,
-    NativeProgram: delete_program,
-    NativeQuery: delete_query,
-    NativeRenderbuffer: delete_renderbuffer,
-    NativeSampler: delete_sampler,
-    NativeShader: delete_shader,
-    NativeTexture: delete_texture,
-    NativeVertexArray: delete_vertex_array,
+    NativeBuffer, WebBufferKey: delete_buffer;
+    NativeFence, WebFenceKey: delete_sync;
+    NativeFramebuffer, WebFramebufferKey: delete_framebuffer;
+    NativeProgram, WebProgramKey: delete_program;
+    NativeQuery, WebQueryKey: delete_query;
+    NativeRenderbuffer, WebRenderbufferKey: delete_renderbuffer;
+    NativeSampler, WebSamplerKey: delete_sampler;
+    NativeShader, WebShaderKey: delete_shader;
+    NativeTexture, WebTextureKey: delete_texture;
+    NativeVertexArray, WebVertexArrayKey: delete_vertex_array;
 }
 
 /// Never given twice, unlike a GL name. The cache holds these, so it cannot take a new object for

@@ -1,6 +1,6 @@
 //! Queries of elapsed time and of samples drawn.
 
-use super::{Driver, Object};
+use super::{Driver, Object, WEBGL};
 use crate::gl::error::Result;
 use core::time::Duration;
 use glow::HasContext;
@@ -65,6 +65,10 @@ impl Driver {
     /// Whether something, such as a change of the GPU's clock rate, has spoiled times since the
     /// last call. Only GLES tells.
     pub fn take_disjoint(&mut self) -> bool {
+        if WEBGL {
+            // SAFETY: the query has one value.
+            return unsafe { self.gl.get_parameter_bool(GPU_DISJOINT) };
+        }
         // SAFETY: the query has one value.
         self.caps.api.is_gles() && unsafe { self.gl.get_parameter_i32(GPU_DISJOINT) } != 0
     }

@@ -145,6 +145,12 @@ impl Driver {
             if changes!(self, blends[at].on)(on) {
                 // SAFETY: no call takes a pointer, and glow's exist where no extension's were loaded.
                 self.send(move |gl, more| unsafe {
+                    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+                    match (on, &more.browser.attachments) {
+                        (true, Some(call)) => return call.enable(glow::BLEND, index),
+                        (false, Some(call)) => return call.disable(glow::BLEND, index),
+                        (_, None) => {}
+                    }
                     match (on, more.enable_for, more.disable_for) {
                         (true, Some(call), _) | (false, _, Some(call)) => call(glow::BLEND, index),
                         (true, ..) => gl.enable_draw_buffer(glow::BLEND, index),
@@ -156,6 +162,10 @@ impl Driver {
                 let [src, dst, src_alpha, dst_alpha] = blend.factors.map(|factor| factor as u32);
                 // SAFETY: as above.
                 self.send(move |gl, more| unsafe {
+                    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+                    if let Some(call) = &more.browser.attachments {
+                        return call.factors(index, src, dst, src_alpha, dst_alpha);
+                    }
                     match more.blend_factors_for {
                         Some(call) => call(index, src, dst, src_alpha, dst_alpha),
                         None => gl
@@ -167,6 +177,10 @@ impl Driver {
                 let [color, alpha] = blend.ops.map(|op| op as u32);
                 // SAFETY: as above.
                 self.send(move |gl, more| unsafe {
+                    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+                    if let Some(call) = &more.browser.attachments {
+                        return call.ops(index, color, alpha);
+                    }
                     match more.blend_ops_for {
                         Some(call) => call(index, color, alpha),
                         None => gl.blend_equation_separate_draw_buffer(index, color, alpha),
@@ -186,6 +200,10 @@ impl Driver {
                 let [red, green, blue, alpha] = mask.0;
                 // SAFETY: no call takes a pointer, and glow's exists where no extension's was loaded.
                 self.send(move |gl, more| unsafe {
+                    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+                    if let Some(call) = &more.browser.attachments {
+                        return call.mask(index, red, green, blue, alpha);
+                    }
                     match more.color_mask_for {
                         Some(call) => {
                             call(index, red.into(), green.into(), blue.into(), alpha.into())
@@ -228,16 +246,22 @@ impl Driver {
     }
 
     fn send_clip_depth(&mut self, zero_to_one: bool) {
-        if let Some(call) = self.functions.clip_control
-            && changes!(self, zero_to_one)(zero_to_one)
-        {
+        if self.caps.clip_control && changes!(self, zero_to_one)(zero_to_one) {
             let depth = if zero_to_one {
                 glow::ZERO_TO_ONE
             } else {
                 glow::NEGATIVE_ONE_TO_ONE
             };
-            // SAFETY: takes no pointer.
-            self.send(move |_, _| unsafe { call(glow::LOWER_LEFT, depth) });
+            self.send(move |_, more| {
+                #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+                if let Some(call) = &more.browser.clip_control {
+                    call.set(glow::LOWER_LEFT, depth);
+                }
+                if let Some(call) = more.clip_control {
+                    // SAFETY: takes no pointer.
+                    unsafe { call(glow::LOWER_LEFT, depth) }
+                }
+            });
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Fixed-function state, through the cache.
 
 use super::rare_state::RareCache;
-use super::{Driver, cache::set, queue::call};
+use super::{Driver, WEBGL, cache::set, queue::call};
 use crate::gl::error::Result;
 use crate::gl::extras::Extras;
 use crate::gl::state::{
@@ -220,6 +220,10 @@ impl Driver {
     }
 
     pub(super) fn set_blend(&mut self, blend: BlendState) {
+        if WEBGL && self.cache.render.switches[Switch::Blend as usize].is_none() {
+            // Chromium drops a switch that would not change attachment 0, though the others may differ.
+            self.switch(Switch::Blend, blend == BlendState::OFF);
+        }
         if self.switch(Switch::Blend, blend != BlendState::OFF) {
             let [src, dst, src_alpha, dst_alpha] = blend.factors.map(|factor| factor as u32);
             let [color, alpha] = blend.ops.map(|op| op as u32);

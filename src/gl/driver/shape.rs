@@ -178,6 +178,16 @@ impl Shape {
             InvalidUse,
             "a 3D texture cannot be {format:?}; use an array"
         );
+        let whole_blocks_only = super::WEBGL
+            && !matches!(
+                format.info().compression,
+                None | Some(Compression::Etc2 | Compression::Astc)
+            );
+        ensure!(
+            !whole_blocks_only || (width | height).is_multiple_of(4),
+            Unsupported,
+            "in WebGL the sides of a {format:?} texture are multiples of 4, not {width}x{height}"
+        );
         ensure!(
             width.max(height) <= limit,
             LimitExceeded,

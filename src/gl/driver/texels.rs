@@ -1,9 +1,24 @@
 //! Giving textures storage, and filling it.
 
-use super::{Disturbs, Driver, GlTexture, LevelRange, Object, Shape, cache::set, zeroed};
+use super::{Disturbs, Driver, GlTexture, LevelRange, Object, Shape, WEBGL, cache::set, zeroed};
 use crate::gl::Rect;
 use crate::gl::error::Result;
+use alloc::vec::Vec;
 use glow::{CompressedPixelUnpackData, HasContext, PixelUnpackData};
+
+/// WebGL's own pixel-store settings, which flip rows and multiply by alpha.
+const UNPACK_CONVERSIONS: [u32; 2] = [0x9240, 0x9241];
+
+/// Lends `bytes` at an address that suits any scalar, if WebGL needs that for its typed arrays.
+fn aligned<'a>(bytes: &'a [u8], copy: &'a mut Vec<u32>) -> &'a [u8] {
+    if !WEBGL || bytes.as_ptr().cast::<u32>().is_aligned() {
+        return bytes;
+    }
+    copy.resize(bytes.len().div_ceil(4), 0);
+    let copy = &mut bytemuck::cast_slice_mut(copy)[..bytes.len()];
+    copy.copy_from_slice(bytes);
+    copy
+}
 
 /// What a texture starts with. Each level is layer after layer, tightly packed.
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +81,9 @@ impl Driver {
             );
             store(&[UNPACK_IMAGE_HEIGHT, UNPACK_SKIP_IMAGES], 0);
             store(&[PACK_ROW_LENGTH, PACK_SKIP_ROWS, PACK_SKIP_PIXELS], 0);
-            if !self.caps.api.is_gles() {
+            if WEBGL {
+                store(&UNPACK_CONVERSIONS, 0);
+            } else if !self.caps.api.is_gles() {
                 store(&[UNPACK_SWAP_BYTES, PACK_SWAP_BYTES], 0);
             }
         }
@@ -89,7 +106,11 @@ impl Driver {
     /// Gives a texture of the backend's own a checked shape, and zeros. If it [is
     /// fixed](Self::is_fixed), framebuffers must attach it anew.
     pub fn reshape_texture(&mut self, texture: &mut GlTexture, shape: Shape) -> Result {
-        if self.is_fixed(&shape) {
+        if self.is_fixed(&shape) && WEBGL {
+            // A deleted object never comes back there, so the texture gets another.
+            // SAFETY: takes no arguments.
+            *texture = GlTexture::new(self.own(unsafe { self.gl.create_texture() })?, shape);
+        } else if self.is_fixed(&shape) {
             // SAFETY: the texture is the backend's. GLES makes a new one when its name is next
             // bound, so the name that other code may hold stays valid.
             unsafe { self.gl.delete_texture(texture.object.name) };
@@ -119,7 +140,7 @@ impl Driver {
         let blank = if chain.len() < filled as usize {
             zeroed(shape.bytes(shape.size, shape.layers)?)?
         } else {
-            alloc::vec::Vec::new()
+            Vec::new()
         };
         self.edit_texture(texture);
         let (target, last) = (shape.kind.target(), shape.levels() as i32 - 1);
@@ -185,6 +206,8 @@ impl Driver {
     ///
     /// The texture is being edited, and `bytes` fill `place`.
     unsafe fn define_texels(&self, shape: &Shape, place: Place, bytes: &[u8]) {
+        let mut copy = Vec::new();
+        let bytes = aligned(bytes, &mut copy);
         let (gl, info, data) = (
             &self.gl,
             shape.format.info(),
@@ -217,6 +240,8 @@ impl Driver {
     ///
     /// As for [`define_texels`](Self::define_texels).
     unsafe fn replace_texels(&self, shape: &Shape, place: Place, bytes: &[u8]) {
+        let mut copy = Vec::new();
+        let bytes = aligned(bytes, &mut copy);
         let (gl, info, data) = (
             &self.gl,
             shape.format.info(),

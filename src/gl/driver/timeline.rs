@@ -1,6 +1,6 @@
 //! Fences, as a line of numbered stretches of work.
 
-use super::{Driver, Object};
+use super::{Driver, Object, WEBGL};
 use crate::gl::error::{Result, ensure, error};
 use alloc::collections::VecDeque;
 use core::time::Duration;
@@ -66,6 +66,11 @@ impl Timeline {
     pub fn require(&mut self, driver: &mut Driver, epoch: Epoch, timeout: Duration) -> Result {
         let signalled = self.wait(driver, epoch, timeout)?;
         ensure!(
+            signalled || !WEBGL,
+            Unsupported,
+            "the GPU has not reached the fence, and WebGL cannot wait; ask `wait_fence` in a later frame"
+        );
+        ensure!(
             signalled,
             FenceTimeout,
             "the GPU did not reach a fence within {timeout:?}; see `set_fence_timeout`"
@@ -83,6 +88,7 @@ impl Driver {
     pub(super) fn create_fence(&mut self) -> Result<Object<glow::Fence>> {
         // SAFETY: takes no pointer.
         let fence = unsafe { self.gl.fence_sync(glow::SYNC_GPU_COMMANDS_COMPLETE, 0) };
+        #[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
         if fence.as_ref().is_ok_and(|fence| fence.0.is_null()) {
             return Err(self.explain(error!(FenceFailed, "the driver could not make a fence")));
         }
@@ -94,6 +100,10 @@ impl Driver {
         let flush = glow::SYNC_FLUSH_COMMANDS_BIT;
         if self.wait_once(fence, flush, 0)? {
             return Ok(true);
+        }
+        if WEBGL {
+            // Its fences signal only between the page's tasks, so no wait could end.
+            return Ok(false);
         }
         self.stats.fence_waits += u64::from(!timeout.is_zero());
         let mut left = timeout;

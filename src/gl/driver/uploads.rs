@@ -5,11 +5,11 @@
 //! | --- | --- | --- |
 //! | has buffer storage | a chunk that stays mapped | nothing |
 //! | has none | the rest of the chunk, mapped until it is drawn | unmapping |
-//! | fails to map | heap memory | one `glBufferSubData` |
+//! | fails to map, or is WebGL | heap memory | one `glBufferSubData` |
 //!
 //! Mapped memory is never read, and no reference to it is ever made.
 
-use super::{Access, Driver, Epoch, GlBuffer, Span, Timeline};
+use super::{Access, Driver, Epoch, GlBuffer, Span, Timeline, WEBGL};
 use crate::gl::ErrorKind;
 use crate::gl::error::{Result, ensure};
 use alloc::{collections::VecDeque, vec::Vec};
@@ -65,7 +65,7 @@ impl Default for Uploads {
             unsent: 0,
             chunk: None,
             staging: Vec::new(),
-            maps: true,
+            maps: !WEBGL,
             in_flight: VecDeque::with_capacity(MAX_CHUNKS + 1),
             timeline: Timeline::default(),
             written: 0,
@@ -214,7 +214,11 @@ impl Uploads {
         if let Some(full) = &self.chunk {
             let tail = full.span((self.cursor - kept).into(), kept.into())?;
             driver.copy_buffer(tail, next.span(0, kept.into())?)?;
-            let epoch = self.timeline.close(driver)?;
+            // WebGL itself keeps the next write behind the draws, and could not wait for a fence.
+            let epoch = match WEBGL {
+                true => Epoch::default(),
+                false => self.timeline.close(driver)?,
+            };
             self.in_flight
                 .extend(self.chunk.take().map(|full| (epoch, full)));
         }

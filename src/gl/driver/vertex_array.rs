@@ -3,10 +3,10 @@
 use super::draw::{IndexWidth, Moving, RunKind, Topology};
 use super::object::Serial;
 use super::queue::call;
-use super::{Access, Driver, GlBuffer, Object, cache::set};
+use super::{Access, Driver, GlBuffer, Object, WEBGL, cache::set};
 use crate::gl::Reading;
 use crate::gl::attribute_format::InputKind;
-use crate::gl::error::Result;
+use crate::gl::error::{Result, ensure};
 use crate::gl::layout::{Column, LOCATIONS, Layout};
 use glow::HasContext;
 
@@ -132,6 +132,9 @@ impl Driver {
 
     /// Makes `array` the bound one, and has it read `sources` and nothing else.
     pub fn aim(&mut self, array: &mut VertexArray, sources: &Sources<'_>) -> Result<RunKind> {
+        if WEBGL {
+            self.check_strides(sources)?;
+        }
         self.bind_vertex_array(array)?;
         let [per_vertex, per_instance] = sources.locations();
         if array.enabled != per_vertex | per_instance
@@ -170,6 +173,20 @@ impl Driver {
                 stride: feed.stride as u16,
             }),
         })
+    }
+
+    fn check_strides(&self, sources: &Sources<'_>) -> Result {
+        let strides = [sources.vertices, sources.instances].map(|feed| feed.map(|it| it.stride));
+        let (stride, limit) = (
+            strides[0].max(strides[1]).unwrap_or(0),
+            self.caps.max_stride,
+        );
+        ensure!(
+            stride <= limit,
+            LimitExceeded,
+            "a stride of {stride} bytes is past WebGL's limit of {limit}; use a smaller vertex or instance type"
+        );
+        Ok(())
     }
 
     /// Enables exactly these locations of the bound array, each at its rate.
@@ -300,7 +317,9 @@ impl Driver {
 
     /// Makes the largest index of this width restart the primitive, or none.
     fn set_restart(&mut self, width: Option<IndexWidth>) {
-        if !self.caps.primitive_restart || self.cache.restart.replace(width) == Some(width) {
+        // WebGL always restarts. Only the meshes that ask for it hold that index.
+        if WEBGL || !self.caps.primitive_restart || self.cache.restart.replace(width) == Some(width)
+        {
             return;
         }
         let switch = if self.caps.fixed_restart_index {
@@ -326,7 +345,7 @@ impl Driver {
     pub(super) fn reset_sources(&mut self) {
         self.set_restart(None);
         (0..LOCATIONS).for_each(|location| self.set_input(location, None));
-        if self.caps.multi_draw || self.caps.compute.is_some() {
+        if self.caps.multi_draw && !WEBGL || self.caps.compute.is_some() {
             set!(
                 self,
                 self.cache.buffers.indirect,

@@ -2,7 +2,9 @@
 
 use super::record::MeshRecord;
 use super::space::Space;
-use crate::gl::driver::{Access, Driver, GlBuffer, IndexWidth, Span, VertexArray, checked_size};
+use crate::gl::driver::{
+    Access, Driver, GlBuffer, IndexWidth, Span, VertexArray, WEBGL, checked_size,
+};
 use crate::gl::error::Result;
 use crate::gl::handle::Handle;
 use crate::gl::layout::Layout;
@@ -74,7 +76,8 @@ impl Store {
         let Some(span) = self.span(items)? else {
             return Ok(());
         };
-        if items.start >= self.written.replace(self.written.get().max(items.end)) {
+        // A browser does the copy below by itself.
+        if WEBGL || items.start >= self.written.replace(self.written.get().max(items.end)) {
             return driver.write_buffer(span, bytes);
         }
         // A draw in flight may read this room. The GPU's own copy comes after it, with no wait.

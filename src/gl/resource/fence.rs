@@ -18,6 +18,8 @@ impl Backend {
     }
 
     /// Whether the GPU reaches the fence within `timeout`. [`Duration::ZERO`] only asks.
+    ///
+    /// WebGL cannot wait, so there it always only asks, and the answer changes between frames.
     pub fn wait_fence(&mut self, fence: Fence, timeout: Duration) -> Result<bool> {
         self.driver.current()?;
         let epoch = *self.resources.fences.get(fence.0)?;

@@ -1,6 +1,6 @@
 //! Samplers: how a texture is filtered and wrapped.
 
-use crate::gl::driver::{Feature, LevelRange, Object};
+use crate::gl::driver::{Feature, LevelRange, Object, WEBGL};
 use crate::gl::error::{Result, ensure};
 use crate::gl::{Backend, Compare};
 use core::ops::RangeInclusive;
@@ -187,10 +187,10 @@ pub(in crate::gl) struct SamplerRecord {
 }
 
 impl SamplerRecord {
-    /// Whether a shader can read this level through it.
+    /// Whether a shader can read this level through it. Browsers go by the range alone.
     pub fn reaches(&self, level: u32) -> bool {
         let LevelRange(first, last) = self.levels;
-        (first.into()..=if self.mipmaps { last } else { first }.into()).contains(&level)
+        (first.into()..=if self.mipmaps || WEBGL { last } else { first }.into()).contains(&level)
     }
 }
 

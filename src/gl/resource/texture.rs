@@ -220,6 +220,8 @@ impl Backend {
     }
 
     /// The GL name of a texture, to show it through other GL code. The backend still owns it.
+    ///
+    /// In WebGL, resizing a texture that has mipmaps deletes its name and gives it another.
     pub fn texture_name(&self, texture: Texture) -> Result<glow::Texture> {
         Ok(self.resources.textures.get(texture.0)?.object.name())
     }

@@ -8,11 +8,11 @@ mod writer;
 
 pub use writer::{StreamSlice, StreamWriter};
 
-use super::Backend;
-use super::driver::{GlBuffer, checked_size};
+use super::driver::{GlBuffer, WEBGL, checked_size};
 use super::error::{Result, ensure, error};
 use super::handle::{BackendId, Pool};
 use super::resource::{buffer::BufferRecord, handle, sealed::Delete};
+use super::{Backend, Capabilities};
 use alloc::{rc::Rc, sync::Arc, vec::Vec};
 use region::Region;
 
@@ -37,7 +37,7 @@ pub enum StreamMode {
     /// [`SubRange`](Self::SubRange).
     SubRangePersistent,
     /// Workers fill heap memory, and the commit uploads it to fresh storage. It needs neither
-    /// mapping nor fences.
+    /// mapping nor fences, so in WebGL every mode falls back to it.
     Orphaned,
     /// A buffer for each region, mapped for the frame; workers write straight into it.
     Pooled,
@@ -47,8 +47,9 @@ pub enum StreamMode {
 }
 
 impl StreamMode {
-    fn available(self, buffer_storage: bool) -> Self {
-        match (self, buffer_storage) {
+    fn available(self, caps: &Capabilities) -> Self {
+        match (self, caps.buffer_storage) {
+            _ if !caps.mapping => Self::Orphaned,
             (Self::Auto, true) => Self::PooledPersistent,
             (Self::Auto, false) => Self::Orphaned,
             (Self::SubRangePersistent, false) => Self::SubRange,
@@ -168,10 +169,15 @@ impl Backend {
             LimitExceeded,
             "a stream has 1 to {MAX_REGIONS} regions, not {regions}"
         );
-        let mode = desc.mode.available(self.driver.caps.buffer_storage);
+        let mode = desc.mode.available(&self.driver.caps);
         if ![mode, StreamMode::Auto].contains(&desc.mode) {
+            let lacked = if self.driver.caps.mapping {
+                "buffer storage"
+            } else {
+                "mapping"
+            };
             log::warn!(
-                "the driver has no buffer storage, so a {:?} stream falls back to {mode:?}",
+                "the driver has no {lacked}, so a {:?} stream falls back to {mode:?}",
                 desc.mode
             );
         }
@@ -201,6 +207,16 @@ impl Backend {
             .map(Stream)
     }
 
+    /// A browser answers for errors only after a trip to its GPU process, so there a stream asks
+    /// only when it takes memory.
+    fn settle_for_stream(&mut self) -> Result {
+        if WEBGL {
+            self.interrupt()
+        } else {
+            self.settle()
+        }
+    }
+
     fn stream_alignment(&self) -> u32 {
         self.driver.caps.uniform_alignment.next_multiple_of(16)
     }
@@ -216,7 +232,7 @@ impl Backend {
     /// replayed, with no new upload, until the stream has been mapped as many more times as it has
     /// regions.
     pub fn map_stream(&mut self, stream: Stream) -> Result<StreamWriter> {
-        self.settle()?;
+        self.settle_for_stream()?;
         let alignment = self.stream_alignment();
         let StreamRecord {
             plan,
@@ -257,7 +273,7 @@ impl Backend {
 
     /// Ends the writing of a frame. Commands can read it from now on.
     pub fn commit_stream(&mut self, writer: StreamWriter) -> Result {
-        self.settle()?;
+        self.settle_for_stream()?;
         let StreamRecord { plan, regions, .. } = self.streams.pool.get_mut(writer.stream.0)?;
         let region = regions
             .iter_mut()

@@ -2,7 +2,7 @@
 
 use super::writer::{Block, Memory};
 use super::{Plan, StreamMode};
-use crate::gl::driver::{Access, Driver, GlBuffer, MAX_BYTES, checked_size, zeroed};
+use crate::gl::driver::{Access, Driver, GlBuffer, MAX_BYTES, WEBGL, checked_size, zeroed};
 use crate::gl::error::Result;
 use crate::gl::handle::Handle;
 use alloc::{rc::Rc, sync::Arc, vec::Vec};
@@ -97,7 +97,10 @@ impl Region {
             self.staging = staging;
             let bytes = &self.staging[..first.used as usize];
             if plan.mode == StreamMode::Orphaned {
-                driver.orphan(&home.storage, Access::Stream)?;
+                // A browser would fill the new storage with zeros first.
+                if !WEBGL {
+                    driver.orphan(&home.storage, Access::Stream)?;
+                }
                 driver.write_buffer(written, bytes)?;
             } else {
                 driver.write_unsynchronized(written, bytes)?;
@@ -109,6 +112,7 @@ impl Region {
 
         // The frame outgrew the region, so this once it gets a buffer of its own.
         let size = last.start + last.used;
+        driver.set_errors_aside()?;
         let whole = driver.reserve_buffer(size, Access::Stream)?;
         driver.copy_buffer(written, whole.span(0, first.used.into())?)?;
         for Block {
@@ -147,6 +151,7 @@ impl Plan {
     }
 
     fn new_home(&mut self, driver: &mut Driver, region: u32) -> Result<Home> {
+        driver.set_errors_aside()?;
         let persistent = matches!(
             self.mode,
             StreamMode::SubRangePersistent | StreamMode::PooledPersistent
