@@ -1,8 +1,9 @@
 //! A panel of keys, settings and the last frame's figures, for the GL examples that want one.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use command_buffer::gl::FrameStats;
+use web_time::Instant;
 
 use crate::gl_app::Work;
 

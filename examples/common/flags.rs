@@ -46,8 +46,8 @@ pub struct Flags {
 }
 
 impl Flags {
-    /// The most that `--threads` takes.
-    pub const MAX_THREADS: usize = 256;
+    /// The most that `--threads` takes. A web page has only its own.
+    pub const MAX_THREADS: usize = if cfg!(target_family = "wasm") { 1 } else { 256 };
 
     /// `--threads`, or the number of cores.
     pub fn thread_count(&self) -> usize {
@@ -121,6 +121,7 @@ where
 /// Starts logging, parses the command line and calls `run`.
 ///
 /// A bad flag, or an error from `run`, becomes one line on stderr and a failing exit code.
+#[cfg(not(target_family = "wasm"))]
 pub fn main<Args: clap::Parser>(run: impl FnOnce(Args) -> Result) -> ExitCode {
     let shown = env_logger::Env::default().default_filter_or("warn,command_buffer=info");
     env_logger::init_from_env(shown);

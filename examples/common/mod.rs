@@ -8,15 +8,23 @@
 mod camera;
 mod files;
 mod flags;
+#[cfg(not(target_family = "wasm"))]
 mod image;
 mod output;
+#[cfg(target_family = "wasm")]
+pub mod page;
 mod run;
 
 pub use camera::OrbitCamera;
 pub use files::{decode_text, find_file};
-pub use flags::{Flags, Size, in_range, main};
+#[cfg(not(target_family = "wasm"))]
+pub use flags::main;
+pub use flags::{Flags, Size, in_range};
+#[cfg(not(target_family = "wasm"))]
 pub use image::Image;
 pub use output::{Report, timed, write_png};
+#[cfg(target_family = "wasm")]
+pub use page::main;
 pub use run::{FIXED_STEP, Run};
 
 /// Any failure of an example. [`main`] prints it as one line.

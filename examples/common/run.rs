@@ -1,8 +1,8 @@
 //! Turns the flags into a decision: window or none, how many frames, and which files to write.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
+use web_time::Instant;
 use winit::event_loop::EventLoop;
 
 use super::output::check_writable;
@@ -60,6 +60,26 @@ impl Run {
             stats: flags.stats.clone(),
         };
         Ok((run, event_loop))
+    }
+
+    /// A run in a web page. With `--headless` it has a fixed step and no menu, as elsewhere.
+    pub fn in_page(flags: &Flags) -> Result<Self> {
+        if flags.screenshot.is_some() || flags.stats.is_some() {
+            return Err("a web page cannot write the files of --screenshot and --stats".into());
+        }
+        Ok(Self {
+            headless: flags.headless,
+            frames: flags.frames.or(flags.headless.then_some(SHORT_RUN)),
+            frames_begun: 0,
+            last_frame: None,
+            screenshot: None,
+            stats: None,
+        })
+    }
+
+    /// Whether it has a fixed step and takes no input.
+    pub fn is_headless(&self) -> bool {
+        self.headless
     }
 
     /// Counts a frame, and gives the seconds that it should advance the scene by.

@@ -1,7 +1,6 @@
 //! The application: each frame it records the scene, unless it is paused, and submits it.
 
 use command_buffer::gl::{Backend, FrameStats};
-use rayon::{ThreadPool, ThreadPoolBuilder};
 use winit::event::WindowEvent;
 
 use crate::assets::{reef, seabed::Floor};
@@ -13,6 +12,7 @@ use crate::menu::{Controls, Menu};
 use crate::render::{Moment, Renderer};
 use crate::settings::{Args, Settings, name_of};
 use crate::sim::{Rules, Simulation};
+use crate::workers::Workers;
 
 /// The fish example.
 #[derive(Debug)]
@@ -22,8 +22,7 @@ pub struct Aquarium {
     simulation: Simulation,
     diver: Diver,
     renderer: Renderer,
-    /// Its threads last from frame to frame.
-    pool: ThreadPool,
+    workers: Workers,
     seed: u64,
     time: f32,
     frames_until_pause: Option<u32>,
@@ -39,7 +38,7 @@ impl Aquarium {
         Ok(Self {
             simulation: Simulation::new(seed, rules(&args.settings), Floor::new(&props)),
             renderer: Renderer::new(backend, &props)?,
-            pool: start_threads(controls.threads)?,
+            workers: Workers::start(controls.threads)?,
             diver: Diver::new(args),
             figures: Figures::default(),
             controls,
@@ -57,8 +56,8 @@ impl Aquarium {
         self.frames_until_pause = self
             .frames_until_pause
             .and_then(|frames| frames.checked_sub(1));
-        if self.pool.current_num_threads() != controls.threads {
-            self.pool = start_threads(controls.threads)?;
+        if self.workers.count() != controls.threads {
+            self.workers = Workers::start(controls.threads)?;
         }
         self.simulation
             .populate(controls.settings.schools, controls.settings.fish);
@@ -103,7 +102,7 @@ impl App for Aquarium {
                 .prepare(seconds, rules(&settings), camera.eye());
             cost = self
                 .renderer
-                .record(backend, &self.pool, &mut self.simulation, &moment)?;
+                .record(backend, &self.workers, &mut self.simulation, &moment)?;
             self.recorded = Some((settings, frame.size));
         }
         self.renderer.submit(backend, &moment, &mut cost)?;
@@ -162,9 +161,4 @@ fn rules(
         avoidance,
         neighbours,
     }
-}
-
-fn start_threads(count: usize) -> Result<ThreadPool> {
-    let pool = ThreadPoolBuilder::new().num_threads(count).build();
-    pool.map_err(|error| format!("cannot start {count} threads: {error}").into())
 }

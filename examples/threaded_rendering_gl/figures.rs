@@ -1,10 +1,11 @@
 //! The live figures, and the plot of frame times.
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use command_buffer::gl::FrameStats;
 use egui::{Color32, Pos2, RichText, Sense, Ui};
+use web_time::Instant;
 
 use crate::common::Report;
 use crate::render::Cost;

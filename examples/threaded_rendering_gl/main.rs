@@ -4,7 +4,8 @@
 //! cargo run --release --example threaded_rendering_gl -- --help
 //! ```
 //!
-//! `docs/fish.md` walks through one frame. To see the crate at work, start with `render/`.
+//! `scripts/web` builds it for a browser. `docs/fish.md` walks through one frame. To see the
+//! crate at work, start with `render/`.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -21,6 +22,7 @@ mod menu;
 mod render;
 mod settings;
 mod sim;
+mod workers;
 
 use std::process::ExitCode;
 
@@ -30,7 +32,8 @@ use settings::Args;
 fn main() -> ExitCode {
     common::main(|args: Args| {
         args.check()?;
-        gl_app::run("command-buffer: fish", &args.flags, |backend| {
+        let flags = args.flags.clone();
+        gl_app::run("command-buffer: fish", &flags, move |backend| {
             Aquarium::new(backend, &args)
         })
     })

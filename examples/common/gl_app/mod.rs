@@ -1,17 +1,25 @@
-//! Runs a GL example, in a window with a menu or headless.
+//! Runs a GL example, with a menu in a window or a web page, or headless.
 //!
 //! The example always draws into one off-screen target. In a window that target is then copied to
 //! the screen and the menu is drawn over it, so a screenshot is the same picture in both modes.
 
+mod open;
+#[cfg(target_family = "wasm")]
+mod page;
+#[cfg_attr(target_family = "wasm", path = "canvas.rs")]
 mod surface;
+#[cfg(not(target_family = "wasm"))]
 mod window;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use command_buffer::gl::{Api, Backend, Format, FrameStats, Target, TargetDesc};
+use command_buffer::gl::{Backend, Format, FrameStats, Target, TargetDesc};
+use web_time::Instant;
 use winit::event::WindowEvent;
 
-use crate::common::{Flags, Report, Result, Run, Size};
+use crate::common::{Report, Result, Run, Size};
+#[cfg(target_family = "wasm")]
+pub use page::run;
 
 /// A GL example.
 pub trait App {
@@ -52,11 +60,14 @@ pub struct Work {
 }
 
 /// Makes a context as `flags` ask, calls `create` with it, and runs the result to its end.
+#[cfg(not(target_family = "wasm"))]
 pub fn run<A: App>(
     title: &str,
-    flags: &Flags,
+    flags: &crate::common::Flags,
     create: impl FnOnce(&mut Backend) -> Result<A>,
 ) -> Result {
+    use command_buffer::gl::Api;
+
     let (run, event_loop) = Run::start(flags)?;
     if let Some(event_loop) = event_loop {
         return window::run(event_loop, title, flags, run, create);

@@ -1,8 +1,10 @@
 //! A window with a current GL context.
 
-use std::ffi::{CStr, c_void};
+use std::ffi::CStr;
 use std::num::NonZeroU32;
+use std::sync::Arc;
 
+use command_buffer::gl::{Backend, glow};
 use glutin::config::{Config, ConfigTemplateBuilder};
 use glutin::context::{
     ContextApi, ContextAttributesBuilder, GlProfile, PossiblyCurrentContext, Version,
@@ -28,6 +30,17 @@ pub struct Surface {
 impl Surface {
     /// Opens the window, and makes a context of at least GL 3.3 or GLES 3.0 current on it.
     pub fn open(event_loop: &ActiveEventLoop, title: &str, flags: &Flags) -> Result<Self> {
+        let api = if flags.gles {
+            "OpenGL ES 3.0"
+        } else {
+            "OpenGL 3.3"
+        };
+        Self::create(event_loop, title, flags).map_err(|error| {
+            format!("cannot open a window with {api} ({error}); is a driver installed?").into()
+        })
+    }
+
+    fn create(event_loop: &ActiveEventLoop, title: &str, flags: &Flags) -> Result<Self> {
         let size = LogicalSize::new(flags.size.width, flags.size.height);
         let attributes = Window::default_attributes()
             .with_title(title)
@@ -67,9 +80,15 @@ impl Surface {
         })
     }
 
-    /// The address of one of the context's functions.
-    pub fn proc_address(&self, name: &CStr) -> *const c_void {
-        self.context.display().get_proc_address(name)
+    /// A backend on the context, and glow for the menu. Both must be dropped before the surface.
+    pub fn connect(&self) -> Result<(Backend, Arc<glow::Context>)> {
+        let loader = |name: &CStr| self.context.display().get_proc_address(name);
+        // SAFETY: the context is current, and the loader is that of its display.
+        let gl = Arc::new(unsafe { glow::Context::from_loader_function_cstr(loader) });
+        // SAFETY: the context stays current on this thread, and is dropped after the backend.
+        // egui runs only in `with_foreign_gl`, and the examples' shaders fetch within range.
+        let backend = unsafe { Backend::with_loader(Arc::clone(&gl), loader) }?;
+        Ok((backend, gl))
     }
 
     /// Fits the surface to the window, and gives the size in pixels. Minimised, it may be empty.

@@ -21,13 +21,13 @@ use command_buffer::gl::{
     StreamMode, Timer, Usage,
 };
 use command_buffer::{DrawKey, SubmitStats};
-use rayon::ThreadPool;
 
 use crate::assets::reef::Prop;
 use crate::common::{OrbitCamera, Result, timed};
 use crate::gl_app::{Frame, Work};
 use crate::settings::{Settings, Streaming};
 use crate::sim::Simulation;
+use crate::workers::Workers;
 use layouts::{FishInstance, FrameBlock};
 use lighting::Lighting;
 use scenery::Scenery;
@@ -100,11 +100,11 @@ impl Renderer {
         })
     }
 
-    /// Steps the simulation and records the frame on the pool's threads, then sorts it.
+    /// Steps the simulation and records the frame on the workers' threads, then sorts it.
     pub fn record(
         &mut self,
         backend: &mut Backend,
-        pool: &ThreadPool,
+        workers: &Workers,
         simulation: &mut Simulation,
         moment: &Moment,
     ) -> Result<Cost> {
@@ -125,7 +125,7 @@ impl Renderer {
             self.geometry.clear();
             self.lights.clear();
             self.post.clear();
-            let jobs = pool.current_num_threads() * JOBS_PER_THREAD;
+            let jobs = workers.count() * JOBS_PER_THREAD;
             self.geometry.reserve_recorders(1 + jobs);
             let Self {
                 geometry,
@@ -145,7 +145,7 @@ impl Renderer {
                 scenery.record(&mut recorder, targets, moment);
                 lighting.record(&mut recorder, lights, post, targets, moment);
             };
-            pool.join(the_rest, fish).1
+            workers.join(the_rest, fish).1
         });
         let (committed, committing) = timed(|| backend.commit_stream(writer));
         committed?;

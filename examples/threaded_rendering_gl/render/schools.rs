@@ -1,7 +1,7 @@
 //! The workers' job: step some schools, stream their fish, and record the draws.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use command_buffer::gl::{
     Backend, Buffer, Cull, Draw, DrawBuffer, Filter, Material, MaterialBinder, Mesh, Sampler,
@@ -10,6 +10,7 @@ use command_buffer::gl::{
 use command_buffer::{DrawKey, MaterialId, Recorder};
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
+use web_time::Instant;
 
 use super::layouts::{FishInstance, SchoolBlock};
 use super::materials::{self, IMAGE, SCHOOL, material};
