@@ -47,7 +47,11 @@ missing_from() {
         has_command wine || printf '%s\n' wine wine64
         has_command x86_64-w64-mingw32-gcc || echo gcc-mingw-w64-x86-64-win32
         ;;
-    git | valgrind)
+    browser)
+        [ -n "${CHROMIUM:-}" ] || has_command chromium || has_command google-chrome || echo chromium
+        has_command npm || echo npm
+        ;;
+    git | python3 | valgrind)
         has_command "$1" || echo "$1"
         ;;
     esac

@@ -65,7 +65,9 @@ fn a_pass_discards_when_it_ends_and_after_its_resolve() {
         ]
     );
     rig.backend.run(Blit::new(smooth, rig.target)).unwrap();
-    assert_eq!(rig.pixels(), [[255, 0, 255, 255]]);
+    // A browser puts zeros there.
+    let discarded = if WEB { [0; 4] } else { [255, 0, 255, 255] };
+    assert_eq!(rig.pixels(), [discarded]);
 
     let pass = BeginPass::new(smooth);
     assert_fails(

@@ -4,7 +4,7 @@ use command_buffer::gl::glow::HasContext;
 use command_buffer::gl::*;
 
 use crate::rig::*;
-use crate::{naive, streams};
+use crate::{naive, spy, streams};
 
 const LIGHTS: &str = "layout(std140) uniform Lights { vec4 sun; };\n";
 
@@ -53,6 +53,10 @@ fn a_block_that_is_read_is_never_taken_for_an_unread_one() {
             "Tint",
         ),
     ] {
+        if WEB && name == "Tint[1]" {
+            // ANGLE counts every element of an array of blocks as read.
+            continue;
+        }
         let prelude =
             format!("struct Pair {{ vec4 a, b; }}; layout(std140) uniform Tint {declared}");
         let in_vertex =
@@ -84,10 +88,7 @@ fn gl_still_finds_a_buffer_behind_an_unread_block() {
             let slot =
                 gl.get_active_uniform_block_parameter_i32(program, 0, glow::UNIFORM_BLOCK_BINDING)
                     as u32;
-            assert_ne!(
-                gl.get_parameter_indexed_i32(glow::UNIFORM_BUFFER_BINDING, slot),
-                0
-            );
+            assert!(spy::uniform_buffer_size(&gl, &rig.context, slot).is_some());
             gl.bind_buffer_base(glow::UNIFORM_BUFFER, slot, None);
         }
         rig.invalidate(Disturbs::BUFFERS);
@@ -97,26 +98,10 @@ fn gl_still_finds_a_buffer_behind_an_unread_block() {
 /// The range that GL has in slot 0 is whole `vec4`s, and lies within its buffer.
 fn assert_padded(rig: &mut Rig, bytes: usize) {
     use glow::*;
-    // SAFETY: each query has one value, and the cache is invalidated next.
-    let (start, size, room) = unsafe {
-        let [name, start, size] = [
-            UNIFORM_BUFFER_BINDING,
-            UNIFORM_BUFFER_START,
-            UNIFORM_BUFFER_SIZE,
-        ]
-        .map(|name| rig.gl.get_parameter_indexed_i32(name, 0));
-        rig.gl.bind_buffer(
-            COPY_READ_BUFFER,
-            std::num::NonZero::new(name as u32).map(NativeBuffer),
-        );
-        (
-            start,
-            size,
-            rig.gl
-                .get_buffer_parameter_i32(COPY_READ_BUFFER, BUFFER_SIZE),
-        )
-    };
-    rig.invalidate(Disturbs::BUFFERS);
+    // SAFETY: each query has one value.
+    let [start, size] = [UNIFORM_BUFFER_START, UNIFORM_BUFFER_SIZE]
+        .map(|name| unsafe { rig.gl.get_parameter_indexed_i32(name, 0) });
+    let room = spy::uniform_buffer_size(&rig.gl, &rig.context, 0).unwrap();
     assert!(
         size as usize == bytes.next_multiple_of(16) && start + size <= room,
         "{start}+{size} of {room}"

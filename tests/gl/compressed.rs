@@ -171,8 +171,15 @@ fn every_format_keeps_its_chain_though_its_sides_are_no_multiple_of_the_block() 
     assert!(formats.clone().count() >= 44 || crate::profiles::is_apple() && caps.s3tc);
     for format in formats {
         let [across, down] = format.block_size();
-        let sizes = |level: u32| [across + 1, down + 2].map(|side| (side >> level).max(1));
-        let ([width, height], levels) = (sizes(0), 0..(across + 1).max(down + 2).ilog2() + 1);
+        let mut rest = [1, 2];
+        if WEB && format!("{format:?}").starts_with("Bc") {
+            let uneven = TextureDesc::new(format, across + 1, down);
+            assert_fails(rig.create_texture(uneven), ErrorKind::Unsupported);
+            rest = [across, down];
+        }
+        let [width, height] = [across + rest[0], down + rest[1]];
+        let sizes = |level: u32| [width, height].map(|side| (side >> level).max(1));
+        let levels = 0..width.max(height).ilog2() + 1;
         let chain: Vec<_> = levels
             .clone()
             .map(|level| {
@@ -204,8 +211,12 @@ fn every_format_keeps_its_chain_though_its_sides_are_no_multiple_of_the_block() 
             }
         }
 
-        let corner =
-            UpdateTexture::new(texture).region(Rect::new(across as i32, down as i32, 1, 2));
+        let corner = UpdateTexture::new(texture).region(Rect::new(
+            across as i32,
+            down as i32,
+            rest[0],
+            rest[1],
+        ));
         rig.run_slice(corner, &blocks(format, 4..5)).unwrap();
         let pixels = show(&mut rig, material, texture);
         assert_shows(pixels[(64 * down + across) as usize], format, 4);
@@ -217,11 +228,12 @@ fn every_format_keeps_its_chain_though_its_sides_are_no_multiple_of_the_block() 
 #[cfg_attr(target_os = "macos", ignore = "macOS has no ASTC")]
 fn arrays_cubes_and_volumes_can_be_compressed() {
     let mut rig = Rig::new(6, 1);
+    let side = if WEB { 4 } else { 3 };
     let direction = "mat3(1.0)[int(uv.x * 3.0)] * (1.0 - 2.0 * float(int(uv.x * 6.0) & 1))";
     for (format, desc, kind, place) in [
         (
             Bc3,
-            TextureDesc::array(Bc3, 3, 3, 6),
+            TextureDesc::array(Bc3, side, side, 6),
             "sampler2DArray",
             "vec3(uv, floor(uv.x * 6.0))",
         ),

@@ -123,7 +123,12 @@ fn program_errors_carry_the_log_with_the_source_s_own_line() {
         .label("broken")
         .prelude("\n\n\n\n");
     let error = rig.create_program(desc).unwrap_err();
-    let expected = ["fragment", "`broken`", "nonsense", "0:3("];
+    let expected = [
+        "fragment",
+        "`broken`",
+        "nonsense",
+        &format!("0:3{AFTER_LINE}"),
+    ];
     assert!(
         error.kind() == Compile && expected.iter().all(|part| error.to_string().contains(part)),
         "{error}"
@@ -162,6 +167,7 @@ fn program_errors_carry_the_log_with_the_source_s_own_line() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // A browser's logs are text already.
 fn a_log_that_ends_in_half_a_character_is_still_text() {
     let mut rig = Rig::new(1, 1);
     spy::with(|spy| spy.broken_logs = true);
@@ -182,6 +188,7 @@ fn signed_and_unsigned_inputs_are_told_apart() {
         );
         let program = rig.create_program(ProgramDesc::new(&vertex, "void main() {}"));
         let draw = DrawInstance::new(rig.quad, Count(0)).with(UseProgram(program.unwrap()));
+        let draw = draw.with(SetColorMask(ColorMask::NONE));
         assert_eq!(rig.try_one(draw).err().map(|error| error.kind()), fault);
     }
 }
@@ -274,6 +281,7 @@ fn validation_pins_a_driver_error_on_its_command() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It waits for a fence.
 fn a_stray_driver_error_is_reported_and_costs_no_draw_and_no_wait() {
     let mut rig = Rig::new(1, 1);
     rig.set_validation(false);
@@ -300,6 +308,7 @@ fn a_stray_driver_error_is_reported_and_costs_no_draw_and_no_wait() {
 
 #[test]
 #[cfg_attr(target_os = "macos", ignore = "macOS has no debug output")]
+#[cfg(not(target_family = "wasm"))] // WebGL has no debug output.
 fn driver_messages_go_to_the_log() {
     let mut rig = Rig::new(1, 1);
     let log = crate::logs::during(|| {
@@ -328,6 +337,10 @@ fn running_out_of_memory_is_an_error() {
     assert_fails(rig.create_buffer(&[0u8; 64], Usage::Static), OutOfMemory);
     spy::with(|spy| spy.out_of_memory = false);
     let writer = rig.map_stream(stream).unwrap();
+    if WEB {
+        // There a commit takes memory only if the frame has outgrown its region.
+        writer.push(&[0u8; 4096]);
+    }
     spy::with(|spy| spy.out_of_memory = true);
     assert_fails(rig.commit_stream(writer), OutOfMemory);
     spy::with(|spy| spy.out_of_memory = false);

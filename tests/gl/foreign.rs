@@ -128,6 +128,8 @@ fn foreign_code_finds_the_documented_state() {
             .with(SetWinding(Winding::Clockwise)),
     );
     rig.show(&mut frame);
+    #[cfg(target_family = "wasm")]
+    let context = rig.context.clone();
     // SAFETY: only asks for single values.
     rig.with_foreign_gl(|| unsafe {
         use glow::*;
@@ -142,6 +144,7 @@ fn foreign_code_finds_the_documented_state() {
         ] {
             assert!(!gl.is_enabled(switch), "{switch:#x}");
         }
+        assert!(gl.get_parameter_bool(DEPTH_WRITEMASK));
         let unbound = [
             CURRENT_PROGRAM,
             VERTEX_ARRAY_BINDING,
@@ -150,9 +153,15 @@ fn foreign_code_finds_the_documented_state() {
             READ_FRAMEBUFFER_BINDING,
             SAMPLER_BINDING,
         ];
+        // There glow answers 0 for any object.
+        #[cfg(target_family = "wasm")]
+        assert!(
+            unbound
+                .iter()
+                .all(|&name| context.get_parameter(name).unwrap().is_null())
+        );
         let defaults = [
             (ACTIVE_TEXTURE, TEXTURE0),
-            (DEPTH_WRITEMASK, 1),
             (FRONT_FACE, CCW),
             (UNPACK_ALIGNMENT, 4),
         ];

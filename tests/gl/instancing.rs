@@ -181,6 +181,7 @@ fn a_batch_of_any_length_is_one_draw() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // WebGL keeps that order itself.
 fn instance_memory_is_not_reused_before_the_gpu_has_read_it() {
     let mut rig = Rig::new(100, 100);
     spy::with(|spy| spy.lag = usize::MAX / 2);

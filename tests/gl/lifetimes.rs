@@ -119,6 +119,7 @@ fn a_command_can_delete_what_the_pending_batch_uses() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs a thread.
 fn handles_and_writers_of_another_backend_are_refused() {
     let (quad, target, writer) = std::thread::spawn(|| {
         let mut other = Backend::headless(profiles::api()).unwrap();
@@ -146,6 +147,7 @@ fn handles_and_writers_of_another_backend_are_refused() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs a headless backend.
 fn a_writer_can_outlive_its_stream_and_its_backend() {
     const BYTES: usize = 1 << 20;
     for mode in MODES {
@@ -169,6 +171,7 @@ fn a_writer_can_outlive_its_stream_and_its_backend() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs mapping.
 fn a_leased_region_is_deleted_only_after_its_writer() {
     let mut rig = Rig::new(1, 1);
     let stream = streams::stream(&mut rig, StreamMode::PooledPersistent);
@@ -200,6 +203,7 @@ fn a_stream_goes_on_after_a_writer_is_leaked_or_dropped() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs a thread.
 fn a_writer_outlives_a_forgotten_backend_and_its_thread() {
     for mode in MODES {
         let writer = std::thread::spawn(move || {

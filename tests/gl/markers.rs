@@ -9,6 +9,7 @@ use crate::rig::*;
 use crate::spy;
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // WebGL cannot wait.
 fn a_fence_is_polled_waited_for_and_used_again() {
     let mut rig = Rig::new(1, 1);
     let fence = rig.create_fence().unwrap();
@@ -29,6 +30,7 @@ fn a_fence_is_polled_waited_for_and_used_again() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // WebGL cannot wait.
 fn timers_nest() {
     let mut rig = Rig::new(256, 256);
     let [outer, inner] = [(); 2].map(|()| rig.create_timer().unwrap());
@@ -58,6 +60,7 @@ fn timers_nest() {
 
 #[test]
 #[cfg_attr(target_os = "macos", ignore = "macOS has no debug groups")]
+#[cfg(not(target_family = "wasm"))] // WebGL has no debug groups.
 fn debug_groups_nest_and_reach_the_driver() {
     let mut rig = Rig::new(1, 1);
     let gl = rig.gl.clone();
@@ -91,7 +94,8 @@ fn unbalanced_markers_are_errors_that_end_with_the_frame() {
         assert_fails(rig.try_one(PushDebugGroup("open")), ErrorKind::Unbalanced);
         assert_fails(rig.try_one(PopDebugGroup), ErrorKind::Unbalanced);
     });
-    assert_eq!((calls.of("glPush"), calls.of("glPop")), (1, 1));
+    let sent = usize::from(!WEB);
+    assert_eq!((calls.of("glPush"), calls.of("glPop")), (sent, sent));
     assert_fails(rig.try_one(BeginTimer(timer)), ErrorKind::Unbalanced);
     assert_fails(rig.try_one(EndTimer(timer)), ErrorKind::Unbalanced);
     assert_eq!(rig.one(rig.flat(Quad::full(GREEN))), [GREEN]);

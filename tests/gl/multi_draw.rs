@@ -62,7 +62,8 @@ fn neighbours_that_differ_only_in_mesh_share_a_call() {
         }
         with_multi_draw += usize::from(multi_draw);
     });
-    assert_eq!(with_multi_draw > 0, !profiles::is_old());
+    // A browser has it only with its draft extensions.
+    assert!(WEB || (with_multi_draw > 0) != profiles::is_old());
 }
 
 #[test]
@@ -74,7 +75,7 @@ fn plain_draws_share_a_call_on_any_desktop_driver_with_a_loader() {
         .iter()
         .step_by(2)
         .for_each(|&mesh| frame.add(1, draw(mesh)));
-    let shared = if rig.capabilities().api.is_gles() {
+    let shared = if rig.capabilities().api.is_gles() && !WEB {
         5
     } else {
         1
@@ -157,6 +158,7 @@ fn a_frame_goes_up_in_a_few_pieces() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // The browser's spy allocates.
 fn a_warm_frame_of_many_meshes_allocates_nothing() {
     let mut rig = Rig::new(300, 1);
     let mut frame = busy_frame(&mut rig);
@@ -170,6 +172,7 @@ fn a_warm_frame_of_many_meshes_allocates_nothing() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs mapping.
 fn no_draw_is_lost_when_buffers_cannot_be_mapped() {
     Rig::each(300, 1, |rig| {
         let mut frame = busy_frame(rig);
@@ -320,6 +323,7 @@ fn a_users_command_that_draws_instances_still_merges() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // A panic aborts in wasm.
 fn draws_that_a_panic_left_pending_fail_if_other_code_has_run() {
     let mut rig = Rig::new(2, 1);
     let (meshes, draw) = (columns(&mut rig, 2), plain(&mut rig, RED));

@@ -340,6 +340,7 @@ fn a_failed_upload_is_reported_and_tried_again() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // The browser's spy allocates.
 fn a_warm_prepared_frame_allocates_nothing() {
     let mut rig = Rig::new(300, 1);
     // A failure's message is allocated, even if the second try succeeds.

@@ -12,6 +12,7 @@ fn finish(rig: &Rig) {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // WebGL cannot wait.
 fn an_occlusion_query_sees_exactly_its_own_draws() {
     let mut rig = Rig::new(4, 2);
     let counts = rig.capabilities().sample_counts;
@@ -37,6 +38,7 @@ fn an_occlusion_query_sees_exactly_its_own_draws() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // WebGL cannot wait.
 fn a_late_occlusion_result_is_not_waited_for() {
     let mut rig = Rig::new(1, 1);
     let query = rig.create_occlusion_query(Occlusion::Any).unwrap();
@@ -98,6 +100,7 @@ fn times_that_a_disjoint_event_spoils_are_dropped_on_gles() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs mapping.
 fn a_read_is_polled_and_never_waits() {
     let mut rig = Rig::new(1, 1);
     let blocks = rig

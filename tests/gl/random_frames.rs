@@ -13,7 +13,7 @@ use crate::rig::*;
 use crate::routes::{Objects, Route};
 
 pub const SIZE: u32 = 32;
-const SEEDS: u64 = 30;
+const SEEDS: u64 = if WEB { 6 } else { 30 };
 pub const MATERIALS: usize = 4;
 pub const SHAPES: usize = 12;
 

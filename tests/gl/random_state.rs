@@ -1,7 +1,5 @@
 //! Random frames of the rarer state go to the backend and to a naive replay, and the pixels agree.
 
-use std::ffi::{CString, c_void};
-
 use command_buffer::frame::ClipDepth;
 use command_buffer::gl::glow::HasContext;
 use command_buffer::gl::*;
@@ -149,20 +147,46 @@ fn record(rig: &mut Rig, target: Target, steps: &[Step], rng: &mut Rng) -> Frame
     frame
 }
 
-/// # Safety
-///
-/// `F` is the signature of the function, which Mesa has under either name.
-unsafe fn function<F>(rig: &Rig, name: &str) -> F {
+/// Calls a function that takes only numbers, and that glow lacks on some platform.
+#[cfg(not(target_family = "wasm"))]
+fn call(rig: &Rig, name: &str, arguments: &[u32]) {
+    use std::ffi::{CString, c_void};
+    use std::mem::transmute;
+
+    // Mesa has each under either name.
     let suffix = if rig.capabilities().api.is_gles() {
         "EXT"
     } else {
         ""
     };
-    let address = rig
-        .context
-        .proc_address(&CString::new(format!("{name}{suffix}")).unwrap());
-    // SAFETY: the caller's promise.
-    unsafe { std::mem::transmute_copy::<*const c_void, F>(&address) }
+    let symbol = CString::new(format!("gl{name}{suffix}")).unwrap();
+    let address = rig.context.proc_address(&symbol);
+    type Two = extern "system" fn(u32, u32);
+    type Mask = extern "system" fn(u32, u8, u8, u8, u8);
+    type Five = extern "system" fn(u32, u32, u32, u32, u32);
+    // SAFETY: the signatures are the specification's.
+    unsafe {
+        match (name, arguments) {
+            ("ClipControl", &[a, b]) => transmute::<*const c_void, Two>(address)(a, b),
+            ("ColorMaski", &[at, r, g, b, a]) => {
+                transmute::<*const c_void, Mask>(address)(at, r as u8, g as u8, b as u8, a as u8)
+            }
+            ("BlendFuncSeparatei", &[at, a, b, c, d]) => {
+                transmute::<*const c_void, Five>(address)(at, a, b, c, d)
+            }
+            _ => panic!("the signature of {name} is unknown"),
+        }
+    }
+}
+
+#[cfg(target_family = "wasm")]
+fn call(rig: &Rig, name: &str, arguments: &[u32]) {
+    let (extension, suffix) = match name {
+        "ClipControl" => ("EXT_clip_control", "EXT"),
+        _ => ("OES_draw_buffers_indexed", "OES"),
+    };
+    let name = name[..1].to_lowercase() + &name[1..] + suffix;
+    crate::spy::call_extension(&rig.context, extension, &name, arguments);
 }
 
 /// Draws to the bound framebuffer with the bound program and quad, setting all state each time.
@@ -172,12 +196,8 @@ unsafe fn function<F>(rig: &Rig, name: &str) -> F {
 /// The context is current.
 unsafe fn replay(rig: &Rig, steps: &[Step]) {
     let gl = &rig.gl;
-    // SAFETY: the signatures are the specification's, and the array holds the six indices.
+    // SAFETY: the array holds the six indices.
     unsafe {
-        let clip_control: extern "system" fn(u32, u32) = function(rig, "glClipControl");
-        let color_mask: extern "system" fn(u32, u8, u8, u8, u8) = function(rig, "glColorMaski");
-        let blend: extern "system" fn(u32, u32, u32, u32, u32) =
-            function(rig, "glBlendFuncSeparatei");
         let switch = |switch, on| {
             if on {
                 gl.enable(switch)
@@ -190,9 +210,13 @@ unsafe fn replay(rig: &Rig, steps: &[Step]) {
         for step in steps {
             switch(glow::SCISSOR_TEST, matches!(step, Step::Clear(..)));
             match step {
-                Step::Pass(zero) => clip_control(
-                    glow::LOWER_LEFT,
-                    glow::NEGATIVE_ONE_TO_ONE + u32::from(*zero),
+                Step::Pass(zero) => call(
+                    rig,
+                    "ClipControl",
+                    &[
+                        glow::LOWER_LEFT,
+                        glow::NEGATIVE_ONE_TO_ONE + u32::from(*zero),
+                    ],
                 ),
                 Step::Clear(region, color) => {
                     gl.scissor(
@@ -220,11 +244,11 @@ unsafe fn replay(rig: &Rig, steps: &[Step]) {
                     }
                     for at in 0..2 {
                         let [a, b, c, d] = BLENDS[look.own_blends[at].unwrap_or(look.blend)].1;
-                        blend(at as u32, a, b, c, d);
+                        call(rig, "BlendFuncSeparatei", &[at as u32, a, b, c, d]);
                         let [r, g, b, a] = mask(look.own_hidden[at].unwrap_or(look.hidden))
                             .0
-                            .map(u8::from);
-                        color_mask(at as u32, r, g, b, a);
+                            .map(u32::from);
+                        call(rig, "ColorMaski", &[at as u32, r, g, b, a]);
                     }
                     gl.vertex_attrib_4_f32_slice(1, &quad.rect);
                     gl.vertex_attrib_4_f32_slice(2, &quad.color);

@@ -9,6 +9,11 @@ use command_buffer::{Command, MaterialId, vertex_layout};
 
 use crate::{profiles, spy};
 
+/// Whether the tests run in a browser, from `web/suite`.
+pub const WEB: bool = cfg!(target_family = "wasm");
+/// What follows the line number in a compiler's log.
+pub const AFTER_LINE: char = if WEB { ':' } else { '(' };
+
 pub type Pixel = [u8; 4];
 pub const BLACK: Pixel = [0, 0, 0, 255];
 pub const WHITE: Pixel = [255; 4];
@@ -111,7 +116,7 @@ pub struct Rig {
     /// Draws instances of [`Quad`] with no depth test.
     pub flat: MaterialId,
     pub flat_program: Program,
-    pub context: HeadlessContext,
+    pub context: spy::Context,
 }
 
 impl Deref for Rig {
@@ -147,17 +152,14 @@ impl Rig {
     }
 
     pub fn on(api: Api, loader: bool, width: u32, height: u32) -> Self {
-        let context = HeadlessContext::new(api).unwrap_or_else(|error| panic!("{error}"));
-        let gl = Arc::new(spy::load(&context));
-        // SAFETY: the robust context is dropped after the backend and after every writer, and tests
-        // that call GL themselves invalidate the cache.
-        let mut backend = unsafe {
-            match loader {
-                true => Backend::with_loader(gl.clone(), |name| spy::address(&context, name)),
-                false => Backend::new(gl.clone()),
-            }
-        }
-        .unwrap();
+        Self::around(spy::connect(api, loader), width, height)
+    }
+
+    pub fn around(
+        (mut backend, gl, context): (Backend, Arc<glow::Context>, spy::Context),
+        width: u32,
+        height: u32,
+    ) -> Self {
         backend.set_validation(true);
         let desc = TargetDesc::new(width, height)
             .color(Format::Rgba8)
@@ -255,7 +257,6 @@ impl Rig {
 
     /// Makes a new target play the window, which a headless context lacks.
     pub fn open_window(&mut self, width: u32, height: u32, format: Format) -> Target {
-        use glow::HasContext;
         let surface = self
             .create_target(
                 TargetDesc::new(width, height)
@@ -263,9 +264,8 @@ impl Rig {
                     .depth(Format::Depth24Stencil8),
             )
             .unwrap();
-        // SAFETY: only asks which framebuffer making the target has left bound.
-        let name = unsafe { self.gl.get_parameter_i32(glow::DRAW_FRAMEBUFFER_BINDING) };
-        spy::with(|spy| spy.window = name as u32);
+        // Making the target has left it bound.
+        spy::take_as_window(&self.gl, &self.context);
         self.invalidate(Disturbs::FRAMEBUFFERS);
         surface
     }

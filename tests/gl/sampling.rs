@@ -128,6 +128,9 @@ fn every_integer_format_is_uploaded_sampled_cleared_and_read_exactly() {
 fn a_border_colour_lies_outside_the_texture() {
     let mut rig = Rig::new(3, 1);
     let (red, border) = (rig.texel(RED), SamplerDesc::NEAREST.border(floats(BLUE)));
+    if WEB {
+        return assert_fails(rig.create_sampler(border), ErrorKind::Unsupported);
+    }
     let lookup = "texture(image, vec2(uv.x * 3.0 - 1.0, 0.5))";
     assert_eq!(
         sample(&mut rig, "sampler2D", lookup, red, border).unwrap(),
@@ -190,7 +193,7 @@ fn a_bloom_chain_samples_one_level_while_it_draws_to_another() {
         let colors = targets.map(|target| rig.read_pixels::<Pixel>(target).unwrap()[0]);
         assert_eq!(colors, [WHITE, GREEN, GREEN, WHITE]);
         assert_fails(step(rig, 1..=2, 2), ErrorKind::FeedbackLoop);
-        if rig.capabilities().api.is_gles() {
+        if rig.capabilities().api.is_gles() && !WEB {
             // Or else the targets were incomplete by the specification, which Mesa forgives.
             // SAFETY: the query has one value, and the last draw has left the texture bound.
             let fixed = unsafe {
@@ -285,7 +288,7 @@ fn a_resized_texture_with_mipmaps_keeps_its_name_and_its_other_targets() {
         SamplerDesc::TRILINEAR,
     );
     assert_eq!(
-        (seen.unwrap(), rig.texture_name(texture).unwrap()),
-        (vec![BLUE], name)
+        (seen.unwrap(), rig.texture_name(texture).unwrap() == name),
+        (vec![BLUE], !WEB)
     );
 }

@@ -23,7 +23,14 @@ fn version(rig: &Rig) -> &'static str {
 fn compile(rig: &mut Rig, prelude: &str, fragment: &str) -> Result<Program, Error> {
     let [prelude, fragment] = [prelude, fragment].map(|text| {
         let text = text.replace("{V}", version(rig)).replace("{X}", MIX);
-        text.replace("{M}", MIXING_MAIN).replace("{N}", MAIN)
+        let text = text.replace("{N}", MAIN);
+        if WEB {
+            // WebGL lacks that extension, so another stands in.
+            let main = MAIN.replace("0, 1, 0", "0, gl_MaxClipDistances > 0, 0");
+            let text = text.replace("GL_EXT_shader_integer_mix", "GL_ANGLE_clip_cull_distance");
+            return text.replace("{M}", &main);
+        }
+        text.replace("{M}", MIXING_MAIN)
     });
     rig.create_program(ProgramDesc::new(VERTEX, &fragment).prelude(&prelude))
 }
@@ -155,7 +162,7 @@ fn a_fault_has_its_own_line_in_every_version() {
                     let desc = ProgramDesc::new(&source, &source).prelude(prelude);
                     let error = rig.create_program(desc).unwrap_err().to_string();
                     assert!(
-                        error.contains("0:3(") && !error.contains("prelude"),
+                        error.contains(&format!("0:3{AFTER_LINE}")) && !error.contains("prelude"),
                         "{source:?} after {prelude:?}: {error}"
                     );
                 }
@@ -181,7 +188,7 @@ fn comments_continued_lines_and_line_directives_keep_the_count() {
             .unwrap_err()
             .to_string();
         assert!(
-            error.contains(&format!(" 0:{line}(")),
+            error.contains(&format!(" 0:{line}{AFTER_LINE}")),
             "{source:?}: {error}"
         );
     }
@@ -195,10 +202,12 @@ fn an_error_says_whether_its_line_is_the_prelude_s() {
     let error = rig.create_program(desc).unwrap_err().to_string();
     let about = |name| error.lines().find(|line| line.contains(name)).unwrap();
     assert!(
-        about("`one'").contains("in the prelude: ") && about("`one'").contains(":2("),
+        about("one'").contains("in the prelude: ")
+            && about("one'").contains(&format!(":2{AFTER_LINE}")),
         "{error}"
     );
-    assert!(about("`two'").starts_with("0:3("), "{error}");
+    let own = about("two'").trim_start_matches("ERROR: ");
+    assert!(own.starts_with(&format!("0:3{AFTER_LINE}")), "{error}");
 
     let error = compile(&mut rig, "\n/* Open", "/* Closed */ {N}").unwrap_err();
     assert!(

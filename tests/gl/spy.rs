@@ -4,8 +4,11 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::ptr;
+use std::sync::Arc;
 
-use command_buffer::gl::{HeadlessContext, glow};
+use command_buffer::gl::{Api, Backend, HeadlessContext, glow};
+
+pub type Context = HeadlessContext;
 
 type Pointer = *const c_void;
 
@@ -456,4 +459,39 @@ pub fn load(context: &HeadlessContext) -> glow::Context {
         with(|spy| spy.granted = Some(granted));
     }
     load()
+}
+
+/// A backend on a new context, with a loader or without.
+pub fn connect(api: Api, loader: bool) -> (Backend, Arc<glow::Context>, Context) {
+    let context = HeadlessContext::new(api).unwrap_or_else(|error| panic!("{error}"));
+    let gl = Arc::new(load(&context));
+    // SAFETY: the robust context is dropped after the backend and after every writer, and tests
+    // that call GL themselves invalidate the cache.
+    let backend = unsafe {
+        match loader {
+            true => Backend::with_loader(gl.clone(), |name| address(&context, name)),
+            false => Backend::new(gl.clone()),
+        }
+    };
+    (backend.unwrap(), gl, context)
+}
+
+/// Makes the bound framebuffer play the window.
+pub fn take_as_window(gl: &glow::Context, _: &Context) {
+    use glow::HasContext;
+    // SAFETY: the query has one value.
+    let name = unsafe { gl.get_parameter_i32(glow::DRAW_FRAMEBUFFER_BINDING) };
+    with(|spy| spy.window = name as u32);
+}
+
+/// The size of the buffer in a uniform slot, if there is one.
+pub fn uniform_buffer_size(gl: &glow::Context, _: &Context, slot: u32) -> Option<i32> {
+    use glow::HasContext;
+    // SAFETY: the query has one value.
+    let name = unsafe { gl.get_parameter_indexed_i32(glow::UNIFORM_BUFFER_BINDING, slot) };
+    with(|spy| {
+        spy.buffer_sizes
+            .get(&(name as u32))
+            .map(|&size| size as i32)
+    })
 }

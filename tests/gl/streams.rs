@@ -94,6 +94,7 @@ fn ten_thousand_commands_and_one_huge_upload_all_arrive() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs threads.
 fn workers_fill_the_next_frame_while_this_one_is_drawn() {
     let mut rig = Rig::new(8, 8);
     let fill = |writer: StreamWriter, round: usize| {
@@ -157,7 +158,8 @@ fn a_frame_replays_with_no_upload_until_its_region_comes_round() {
 
 #[test]
 fn uniform_blocks_are_aligned_through_many_wraps() {
-    for alignment in [16, 64, 256] {
+    // SwiftShader takes no less than 256.
+    for alignment in if WEB { [256, 512, 1024] } else { [16, 64, 256] } {
         spy::with(|spy| {
             (spy.uniform_alignment, spy.uniform_offsets) = (Some(alignment), Vec::new())
         });
@@ -207,6 +209,7 @@ fn uniform_blocks_are_aligned_through_many_wraps() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs mapping.
 fn no_region_is_rewritten_before_its_fence_signals() {
     for mode in FENCED {
         spy::with(|spy| *spy = spy::Spy::default());
@@ -236,6 +239,7 @@ fn no_region_is_rewritten_before_its_fence_signals() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs mapping.
 fn a_replayed_region_waits_for_its_last_use() {
     let mut rig = Rig::new(1, 1);
     let stream = rig
@@ -251,6 +255,7 @@ fn a_replayed_region_waits_for_its_last_use() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs mapping.
 fn a_wait_that_times_out_or_fails_is_an_error_and_loses_nothing() {
     let mut rig = Rig::new(1, 1);
     rig.set_fence_timeout(Duration::from_millis(250));
@@ -273,6 +278,7 @@ fn a_wait_that_times_out_or_fails_is_an_error_and_loses_nothing() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It needs mapping.
 fn fallbacks_are_reported_and_a_null_map_is_an_error() {
     use StreamMode::*;
     let mut rig = Rig::new(1, 1);
@@ -327,10 +333,12 @@ fn misuse_of_a_stream_is_refused() {
         rig.create_stream(StreamDesc::new(1).regions(0)),
         ErrorKind::LimitExceeded,
     );
-    assert_fails(
-        rig.create_stream(StreamDesc::new(1 << 30).mode(StreamMode::SubRange)),
-        ErrorKind::LimitExceeded,
-    );
+    if rig.capabilities().mapping {
+        assert_fails(
+            rig.create_stream(StreamDesc::new(1 << 30).mode(StreamMode::SubRange)),
+            ErrorKind::LimitExceeded,
+        );
+    }
 }
 
 #[test]

@@ -280,7 +280,9 @@ fn a_minimised_window_draws_nothing_and_grows_nothing() {
     for _ in 0..1000 {
         assert_eq!(app.show(0, 0).draws_issued, 0);
     }
-    assert_eq!(heap::live_bytes(), before);
+    // With no mapping, a chunk of instances has a copy on the heap, and one fills up meanwhile.
+    let (grown, copy) = (heap::live_bytes() - before, if WEB { 65 << 10 } else { 0 });
+    assert!((0..=copy).contains(&grown), "{grown} bytes");
     let calls = spy::calls(|| _ = app.show(640, 0));
     assert_eq!(
         calls.of("glGen") + calls.of("glTexImage") + calls.draws(),
@@ -358,11 +360,17 @@ fn a_level_is_drawn_from_the_largest_only_by_a_sampler_that_cannot_reach_it() {
         .create_target(TargetDesc::new(1, 1).color(texture.level(1)))
         .unwrap();
     let material = rig.material(TEXTURED, |material| material);
-    let [flat, mipmapped] = [SamplerDesc::LINEAR, SamplerDesc::TRILINEAR].map(|desc| {
-        let sampler = rig.create_sampler(desc).unwrap();
-        rig.draw(material, Quad::full(WHITE))
-            .with(BindTexture::new(0, texture, sampler))
-    });
-    assert_eq!(rig.one(flat), [GREEN]);
+    let linear = SamplerDesc::LINEAR;
+    let [only, flat, mipmapped] =
+        [linear.levels(0..=0), linear, SamplerDesc::TRILINEAR].map(|desc| {
+            let sampler = rig.create_sampler(desc).unwrap();
+            rig.draw(material, Quad::full(WHITE))
+                .with(BindTexture::new(0, texture, sampler))
+        });
+    assert_eq!(rig.one(only), [GREEN]);
+    match WEB {
+        true => assert_fails(rig.try_one(flat), ErrorKind::FeedbackLoop),
+        false => assert_eq!(rig.one(flat), [GREEN]),
+    }
     assert_fails(rig.try_one(mipmapped), ErrorKind::FeedbackLoop);
 }

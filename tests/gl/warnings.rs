@@ -91,6 +91,8 @@ fn state_that_the_target_cannot_follow_warns() {
         .create_target(TargetDesc::new(1, 1).color(Format::R32Uint))
         .unwrap();
     rig.run(BeginPass::new(ids)).unwrap();
+    // WebGL refuses the shader's floats for this attachment, unless they are masked.
+    let draw = draw.with(SetColorMask(ColorMask([!WEB; 4])));
     rig.run(draw.with(SetBlend(BlendState::ALPHA))).unwrap();
     assert_eq!(rig.end_frame().unwrap().warnings, 1);
 }

@@ -108,9 +108,11 @@ impl<A: App> Open<A> {
             ..
         } = self;
         player.size = size;
-        if !player.run.is_headless() {
-            egui.run(&surface.window, |ui| player.app.menu(ui));
-        }
+        egui.run(&surface.window, |ui| {
+            if !player.run.is_headless() {
+                player.app.menu(ui);
+            }
+        });
         player.draw()?;
 
         let screen = player

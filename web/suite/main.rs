@@ -1,0 +1,75 @@
+//! The portable part of `tests/gl`, and what only a browser can show. `run.mjs` runs it in Chromium.
+
+// The shared files have helpers for the tests that stay on the desktop.
+#![allow(dead_code, unused_imports)]
+
+#[macro_use]
+extern crate test_attribute;
+
+mod browser;
+mod harness;
+#[path = "../../tests/support/heap.rs"]
+mod heap;
+mod spy;
+
+#[path = "../../tests/gl"]
+mod shared {
+    pub mod logs;
+    pub mod naive;
+    pub mod rig;
+    pub mod routes;
+
+    pub mod attachments;
+    pub mod attributes;
+    pub mod blocks;
+    pub mod bounds;
+    pub mod compressed;
+    pub mod draws;
+    pub mod errors;
+    pub mod foreign;
+    pub mod instancing;
+    pub mod lifetimes;
+    pub mod markers;
+    pub mod meshes;
+    pub mod multi_draw;
+    pub mod per_draw;
+    pub mod prepared;
+    pub mod queries;
+    pub mod random_frames;
+    pub mod random_state;
+    pub mod raster_state;
+    pub mod sampling;
+    pub mod shader_text;
+    pub mod state;
+    pub mod streams;
+    pub mod targets;
+    pub mod textures;
+    pub mod warnings;
+}
+
+use shared::*;
+
+/// To the shared tests, WebGL2 is the profile of an old GLES.
+mod profiles {
+    use command_buffer::gl::Api;
+
+    pub fn api() -> Api {
+        Api::Gles(3, 0)
+    }
+
+    pub fn has_gles() -> bool {
+        true
+    }
+
+    pub fn is_apple() -> bool {
+        false
+    }
+
+    pub fn is_old() -> bool {
+        true
+    }
+}
+
+fn main() {
+    harness::report_panics();
+}
