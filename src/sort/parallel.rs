@@ -1,6 +1,7 @@
 //! The sort on rayon's threads: they share the first pass, then take buckets of their own.
 
 use alloc::vec::Vec;
+use core::cell::Cell;
 use core::mem::{self, MaybeUninit};
 
 use super::curve::{Curve, MAX_BUCKETS};
@@ -9,7 +10,7 @@ use super::msd::{self, Finisher};
 use super::par_scatter::{MAX_PARTS, par_distribute};
 use super::presorted::Trend;
 use super::room::{Notes, Room, notes_in, split_at_spare};
-use super::{RadixKey, lists, lsd};
+use super::{RadixKey, lists, lsd, slice};
 
 /// Below this many pairs, waking other threads costs more than they save.
 const MIN_PARALLEL: usize = 1 << 18;
@@ -25,10 +26,40 @@ pub(super) fn pays(len: usize) -> bool {
     len >= MIN_PARALLEL && rayon::current_num_threads() > 1
 }
 
+std::thread_local! {
+    /// Whether this thread has a [`Table`] on its stack.
+    static LEADING: Cell<bool> = const { Cell::new(false) };
+}
+
 /// Runs `work` on a thread of the pool, so that its several steps cost one hand-over and not one each.
+///
+/// A thread that waits for its helpers steals other jobs, which may be whole sorts. Those get no
+/// table and must not wait in their turn, or the stack would grow with each. They lose little: that
+/// there was a sort to steal shows that the pool has work to spare.
 #[inline(never)]
-fn in_pool(work: impl FnOnce(&mut Table) + Send) {
-    rayon::scope(|_| work(&mut [MaybeUninit::uninit(); _]));
+fn in_pool(work: impl FnOnce(Option<&mut Table>) + Send) {
+    rayon::scope(|_| {
+        if LEADING.get() {
+            work(None);
+        } else {
+            lead(work);
+        }
+    });
+}
+
+#[inline(never)]
+fn lead(work: impl FnOnce(Option<&mut Table>)) {
+    struct Leading;
+
+    impl Drop for Leading {
+        fn drop(&mut self) {
+            LEADING.set(false);
+        }
+    }
+
+    LEADING.set(true);
+    let _leading = Leading;
+    work(Some(&mut [MaybeUninit::uninit(); _]));
 }
 
 /// Sorts `pairs`. `scratch` is at least as long.
@@ -51,6 +82,9 @@ pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync>(
         return;
     }
     in_pool(|table| {
+        let Some(table) = table else {
+            return slice::sort(cpu, pairs, scratch, notes);
+        };
         let (lists, room) = ([&*pairs], Room::fresh(&mut scratch[..len]));
         let curve = Curve::fit(&lists, len);
         let (entries, ends) = par_distribute(cpu, &lists, notes, &curve, room, table);
@@ -82,6 +116,9 @@ pub(crate) fn par_sort_lists<V: Copy + Send + Sync>(
     }
     if !lists::try_presorted(lists, len, out) {
         in_pool(|table| {
+            let Some(table) = table else {
+                return lists::sort_lists(lists, out);
+            };
             let room = Room::fresh(&mut out.spare_capacity_mut()[..len]);
             let curve = Curve::fit(lists, len);
             let (entries, ends) = par_distribute(cpu, lists, &mut [], &curve, room, table);

@@ -1,6 +1,11 @@
 //! The sort on rayon's threads.
 
-use crate::buffer::check;
+use std::cell::Cell;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use crate::buffer::{check, record};
 use crate::for_each_input;
 use crate::sorter::{sorters, stably_sorted};
 
@@ -34,4 +39,32 @@ fn a_buffer_gives_the_same_order() {
     check(&[100, PARALLEL_LEN], |buffer, rng| {
         rng.choice(&pools).unwrap().install(|| buffer.par_sort());
     });
+}
+
+/// A thread that waits within one sort may steal another, on top of the first one's stack frame.
+#[test]
+fn sorts_inside_a_parallel_loop_never_pile_up_on_a_stack() {
+    thread_local!(static UNFINISHED: Cell<usize> = const { Cell::new(0) });
+
+    let mut rng = Rng::with_seed(1);
+    let keys: Vec<_> = (0..PARALLEL_LEN).map(|_| rng.u64(..)).collect();
+    let mut expected: Vec<_> = (0..keys.len()).collect();
+    expected.sort_by_key(|&index| keys[index]);
+    let sort = |seed| {
+        let (mut buffer, mut order) = (record(&keys, &mut Rng::with_seed(seed)), Vec::new());
+        let below = UNFINISHED.replace(UNFINISHED.get() + 1);
+        buffer.par_sort();
+        UNFINISHED.set(below);
+        buffer.submit(&mut order);
+        assert!(order == expected, "buffer {seed}");
+        below
+    };
+    let most = pool(6).install(|| {
+        (0..64_u32)
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|seed| sort(seed.into()))
+            .max()
+    });
+    assert!(most <= Some(1), "a sort ran on top of {most:?} others");
 }
