@@ -88,11 +88,7 @@ impl<const N: usize> Fields<N> {
     }
 
     /// The shift and the mask of each run.
-    #[cfg(all(
-        target_arch = "aarch64",
-        target_feature = "neon",
-        target_endian = "little"
-    ))]
+    #[allow(dead_code)] // Only some targets' kernels ask.
     #[inline(always)]
     pub(super) fn runs(&self) -> [(u32, u32); N] {
         core::array::from_fn(|run| (self.shifts[run], self.masks[run]))

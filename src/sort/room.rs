@@ -24,6 +24,27 @@ pub(super) unsafe fn assume_init_mut<T>(slots: &mut [MaybeUninit<T>]) -> &mut [T
     unsafe { &mut *(ptr::from_mut(slots) as *mut [T]) }
 }
 
+/// Copies a pair in one wide move, where an assignment would move key and value apart.
+///
+/// # Safety
+///
+/// `slot` is valid for writing a `T`, and is not `pair`.
+#[inline(always)]
+pub(super) unsafe fn move_pair<T>(pair: &T, slot: *mut T) {
+    // There the compiler copies memory eight bytes at a time.
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    if size_of::<T>() == 16 {
+        type Whole = MaybeUninit<core::arch::wasm32::v128>;
+        // SAFETY: the sizes are the same, any bytes are valid, and the caller vouches for `slot`.
+        return unsafe {
+            let whole = ptr::from_ref(pair).cast::<Whole>().read_unaligned();
+            slot.cast::<Whole>().write_unaligned(whole);
+        };
+    }
+    // SAFETY: the caller vouches for `slot`.
+    unsafe { ptr::copy_nonoverlapping(pair, slot, 1) };
+}
+
 /// Fills `slots` with `item(index)`, in order.
 #[inline(always)]
 pub(super) fn init_with<T>(

@@ -1,12 +1,11 @@
 //! Counts pairs by a digit of their key and moves them to their buckets.
 
 use core::mem::{self, MaybeUninit};
-use core::ptr;
 
 use super::RadixKey;
 use super::fields::Fields;
 use super::kernel::Cpu;
-use super::room::{Notes, Room, Source, assume_init, init_with};
+use super::room::{Notes, Room, Source, assume_init, init_with, move_pair};
 use super::stream::{Warmer, prefetch_next_line, read_ahead, unrolled};
 
 /// Buckets are worked out this many at a time, and only then used. Taken pair by pair, a digit's
@@ -155,8 +154,7 @@ pub(super) unsafe fn scatter<K: RadixKey, V: Copy>(
                 let cursor = cursors.get_unchecked_mut(bucket);
                 let slot = target.byte_add(*cursor);
                 *cursor += size_of::<(K, V)>();
-                // One wide move, where an assignment would move key and value apart.
-                ptr::copy_nonoverlapping(pair, slot, 1);
+                move_pair(pair, slot);
                 prefetch_next_line(slot);
             };
             let (batches, rest) = pairs.as_chunks();

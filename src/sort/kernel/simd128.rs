@@ -1,15 +1,17 @@
 //! Rows in WebAssembly's vectors.
 
 use core::arch::wasm32::*;
+use core::mem::{MaybeUninit, transmute};
 
 use super::quads::{self, Quad};
-use super::words::WordSort;
+use super::words::{KEY_BLOCK, WordSort};
+use crate::sort::fields::Fields;
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub(super) struct Simd128(v128);
 
-// SAFETY: the shape and the sort are those of `quads`.
+// SAFETY: the shape and the sort are those of `quads`. The other steps do as the usual ones.
 unsafe impl WordSort for Simd128 {
     const LANES: usize = quads::LANES;
     const MIN_WORD: i32 = 0;
@@ -23,6 +25,54 @@ unsafe impl WordSort for Simd128 {
     unsafe fn sort(words: &mut [i32]) {
         // SAFETY: the caller vouches that they start a `Words`.
         quads::sort::<Self>(unsafe { quads::as_blocks(words) });
+    }
+
+    /// Four keys at a time, where the compiler takes two.
+    #[inline(always)]
+    fn pack<const N: usize>(
+        keys: &[[u64; KEY_BLOCK]],
+        fields: Fields<N>,
+        position_bits: u32,
+        words: &mut [[MaybeUninit<i32>; KEY_BLOCK]],
+    ) {
+        let runs = fields
+            .runs()
+            .map(|(shift, mask)| (shift, u32x4_splat(mask)));
+        let mut positions = u32x4(0, 1, 2, 3);
+        for (words, keys) in words.iter_mut().zip(keys) {
+            // SAFETY: all bits are valid in vectors and arrays.
+            let keys = unsafe { transmute::<[u64; KEY_BLOCK], [[v128; 2]; 4]>(*keys) };
+            let mut packed = [u32x4_splat(0); 4];
+            for (word, [a, b]) in packed.iter_mut().zip(keys) {
+                for (shift, mask) in runs {
+                    let run = i32x4_shuffle::<0, 2, 4, 6>(u64x2_shr(a, shift), u64x2_shr(b, shift));
+                    *word = v128_or(*word, v128_and(run, mask));
+                }
+                *word = v128_or(u32x4_shl(*word, position_bits), positions);
+                positions = u32x4_add(positions, u32x4_splat(4));
+            }
+            // SAFETY: as above.
+            *words = unsafe { transmute::<[v128; 4], [MaybeUninit<i32>; KEY_BLOCK]>(packed) };
+        }
+    }
+
+    /// In one pass, and whether or not the answer is wanted.
+    #[inline(always)]
+    unsafe fn strip(words: &mut [i32], position_bits: u32, find_ties: bool) -> bool {
+        // SAFETY: the caller vouches that they start a `Words`.
+        let blocks = unsafe { quads::as_blocks::<Self>(words) };
+        let (mask, ones) = (u32x4_splat((1 << position_bits) - 1), u32x4_splat(u32::MAX));
+        // Above the first row is the end of the column before, or the word itself.
+        let ends = blocks[blocks.len() - 1][quads::BLOCK_ROWS - 1].0;
+        let mut above = i32x4_shuffle::<0, 4, 5, 6>(blocks[0][0].0, ends);
+        let mut least_gap = ones;
+        for block in blocks {
+            for Self(row) in block {
+                least_gap = u32x4_min(least_gap, u32x4_add(v128_xor(above, *row), ones));
+                (above, *row) = (*row, v128_and(*row, mask));
+            }
+        }
+        find_ties & v128_any_true(u32x4_lt(least_gap, mask))
     }
 }
 

@@ -4,10 +4,9 @@
 
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
-use core::ptr;
 
 use crate::sort::fields::Fields;
-use crate::sort::room::assume_init_mut;
+use crate::sort::room::{assume_init_mut, move_pair};
 
 /// The most keys that one call ranks.
 pub(in crate::sort) const MAX_LEAF: usize = 1024;
@@ -128,8 +127,7 @@ impl Ranking<'_> {
             // SAFETY: there are no more slots than positions, and those positions are below `len`.
             unsafe {
                 let position = self.positions.get_unchecked(index).cast_unsigned();
-                // One wide move, where an assignment would move key and value apart.
-                ptr::copy_nonoverlapping(source.get_unchecked(position as usize), slot, 1);
+                move_pair(source.get_unchecked(position as usize), slot);
             }
         };
         let (blocks, rest) = sorted.as_chunks_mut::<ROWS>();
