@@ -20,6 +20,7 @@ mod model;
 mod renderer;
 mod scene;
 mod shaders;
+mod statics;
 mod town;
 mod util;
 
@@ -54,6 +55,10 @@ struct Args {
     /// Give each copy meshes of its own
     #[arg(long)]
     distinct: bool,
+
+    /// Keep the objects that stand still on the GPU
+    #[arg(long = "static")]
+    statics: bool,
 
     /// The animation to play, counted from 0 [default: the first]
     #[arg(long, value_name = "N", value_parser = in_range(0..=usize::MAX))]
@@ -106,8 +111,12 @@ impl Viewer {
         if args.file.is_none() && args.copies == 1 {
             town::approach(&mut camera);
         }
+        let mut renderer = Renderer::new(backend, &mut shaders, &scene, args.distinct, threads)?;
+        if args.statics {
+            renderer.keep_statics(backend, &scene)?;
+        }
         Ok(Self {
-            renderer: Renderer::new(backend, &mut shaders, &scene, args.distinct, threads)?,
+            renderer,
             scene,
             shaders,
             shader_folder: args.shaders.clone().unwrap_or(SHADER_FOLDER.into()),
@@ -136,9 +145,14 @@ impl App for Viewer {
         for key in std::mem::take(&mut self.keys) {
             match (key, self.scene.playing()) {
                 (' ', _) => self.paused = !self.paused,
-                ('a', Some(playing)) => self
-                    .scene
-                    .play((playing + 1) % self.scene.model.animations.len())?,
+                ('a', Some(playing)) => {
+                    self.scene
+                        .play((playing + 1) % self.scene.model.animations.len())?;
+                    // Other objects move now, and the whole is scaled anew.
+                    if self.renderer.statics.is_some() {
+                        self.renderer.keep_statics(backend, &self.scene)?;
+                    }
+                }
                 ('f', _) => self.camera = cameras::framing(&self.scene, frame.size),
                 ('r', _) => self.reload(backend),
                 _ => {}
@@ -158,6 +172,11 @@ impl App for Viewer {
         report.set("objects", self.renderer.objects());
         report.set("meshes", self.renderer.meshes);
         report.set("animation", self.scene.playing());
+        if let Some(statics) = &self.renderer.statics {
+            report.set("static_objects", self.renderer.static_objects());
+            report.set("static_shown", statics.shown());
+            report.set("culling", statics.culling());
+        }
     }
 
     fn menu(&mut self, ui: &mut egui::Ui) {
@@ -165,6 +184,11 @@ impl App for Viewer {
             .scene
             .playing()
             .map_or("none".into(), |index| index.to_string());
+        let statics = self
+            .renderer
+            .statics
+            .as_ref()
+            .map_or("off".into(), |statics| statics.shown().to_string());
         let rows = [
             ("A", "animation", animation),
             (
@@ -176,6 +200,7 @@ impl App for Viewer {
             ("R", "reload shaders", String::new()),
             ("", "objects", self.renderer.objects().to_string()),
             ("", "meshes", self.renderer.meshes.to_string()),
+            ("", "static drawn", statics),
         ];
         self.figures
             .show(ui, "scene viewer", &rows, self.message.as_deref());

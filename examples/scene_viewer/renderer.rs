@@ -20,8 +20,9 @@ use crate::materials::{MIRRORED, Materials, Paint};
 use crate::meshes;
 use crate::scene::{Placement, Rows, Scene};
 use crate::shaders::{CAMERA_SLOT, JOINT_UNIT, SHADOW_UNIT, Shaders};
+use crate::statics::{Item, Statics};
 
-const SUN: ViewId = ViewId(0);
+pub const SUN: ViewId = ViewId(0);
 const EYE: ViewId = ViewId(1);
 const BACKGROUND: [f32; 4] = [0.25, 0.26, 0.28, 1.0];
 const JOINTS_PER_LINE: usize = 256;
@@ -29,7 +30,7 @@ const JOINTS_PER_LINE: usize = 256;
 /// What one object gives the vertex shader.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Instance {
+pub struct Instance {
     row0: [f32; 4],
     row1: [f32; 4],
     row2: [f32; 4],
@@ -58,7 +59,10 @@ struct Pass {
 
 pub struct Renderer {
     pub meshes: usize,
+    pub statics: Option<Statics>,
     drawables: Vec<Drawable>,
+    /// Each frame records this many of them, from the first. The others are static.
+    dynamic: usize,
     passes: [Pass; 2],
     multisampled: Target,
     joints: Texture,
@@ -132,6 +136,8 @@ impl Renderer {
         };
         Ok(Self {
             meshes: model.parts.len() * sets,
+            statics: None,
+            dynamic: drawables.len(),
             drawables,
             passes: [pass(BeginPass::new(shadows))?, pass(eye)?],
             multisampled,
@@ -146,6 +152,42 @@ impl Renderer {
         self.drawables.len()
     }
 
+    pub fn static_objects(&self) -> usize {
+        self.drawables.len() - self.dynamic
+    }
+
+    /// Takes out of each frame's work the objects that neither move nor need sorting by depth.
+    pub fn keep_statics(&mut self, backend: &mut Backend, scene: &Scene) -> Result {
+        if let Some(old) = self.statics.take() {
+            old.delete(backend)?;
+        }
+        let moving = scene.moving();
+        let is_static = |drawable: &Drawable| !moving[drawable.object] && !drawable.paint.blended;
+        self.drawables
+            .sort_by_key(|drawable| (is_static(drawable), drawable.object));
+        self.dynamic = self
+            .drawables
+            .partition_point(|drawable| !is_static(drawable));
+        let (mut items, mut others) = (Vec::new(), Vec::new());
+        for drawable in &self.drawables {
+            let placement = &scene.placements[drawable.object];
+            let keys = [SUN, EYE]
+                .into_iter()
+                .filter_map(|view| drawable.key(placement, view, 0.0));
+            match is_static(drawable) {
+                true => items.extend(keys.map(|key| Item {
+                    key,
+                    mesh: drawable.mesh,
+                    instance: drawable.instance(placement),
+                    sphere: drawable.sphere(placement),
+                })),
+                false => others.extend(keys),
+            }
+        }
+        self.statics = Some(Statics::new(backend, items, others)?);
+        Ok(())
+    }
+
     pub fn draw(
         &mut self,
         backend: &mut Backend,
@@ -155,15 +197,35 @@ impl Renderer {
     ) -> Result<Work> {
         backend.resize_target(self.multisampled, frame.size.width, frame.size.height)?;
         let cameras = Camera::sun_and_eye(scene, orbit, frame.size);
-        let ((), record) = timed(|| {
-            self.buffer.clear();
-            self.record_passes(scene, cameras, frame.target);
-            self.record_objects(scene, cameras);
+        let matrices = cameras.map(|camera| camera.world_to_clip);
+        let views = [(SUN, matrices[0]), (EYE, matrices[1])].map(|(id, matrix)| {
+            View::new(
+                id,
+                Frustum::from_matrix(matrix.to_cols_array_2d(), ClipDepth::NegativeOneToOne),
+            )
         });
+        let (recorded, record) = timed(|| -> Result {
+            self.buffer.clear();
+            match &mut self.statics {
+                Some(Statics::Compute(compute)) => compute.record(&mut self.buffer, matrices),
+                Some(Statics::Chunks(chunks)) => chunks.cull(&views)?,
+                None => {}
+            }
+            self.record_passes(scene, cameras, frame.target);
+            self.record_objects(scene, &views);
+            Ok(())
+        });
+        recorded?;
         let ((), sort) = timed(|| self.pool.install(|| self.buffer.par_sort()));
-        let (stats, submit) = timed(|| self.buffer.submit(backend));
+        let (commands, submit) = timed(|| match &mut self.statics {
+            Some(Statics::Chunks(chunks)) => chunks.submit(backend, &mut self.buffer),
+            _ => self.buffer.submit(backend).commands,
+        });
+        if let Some(Statics::Compute(compute)) = &mut self.statics {
+            compute.count_shown(backend)?;
+        }
         Ok(Work {
-            commands: stats.commands,
+            commands,
             record,
             sort,
             submit,
@@ -190,23 +252,15 @@ impl Renderer {
         self.buffer.add(after, Blit::new(self.multisampled, target));
     }
 
-    fn record_objects(&mut self, scene: &Scene, [sun, eye]: [Camera; 2]) {
-        let views = [(SUN, sun), (EYE, eye)].map(|(id, camera)| {
-            let matrix = camera.world_to_clip.to_cols_array_2d();
-            View::new(
-                id,
-                Frustum::from_matrix(matrix, ClipDepth::NegativeOneToOne),
-            )
-        });
-        let placements = &scene.placements;
+    fn record_objects(&mut self, scene: &Scene, views: &[View]) {
+        let (placements, drawables) = (&scene.placements, &mut self.drawables[..self.dynamic]);
         self.pool.install(|| {
-            self.visibility
-                .par_cull(&views, &self.drawables, |drawable| {
-                    drawable.sphere(&placements[drawable.object])
-                });
+            self.visibility.par_cull(views, drawables, |drawable| {
+                drawable.sphere(&placements[drawable.object])
+            });
             let jobs = self.visibility.jobs(
                 4 * rayon::current_num_threads(),
-                &mut self.drawables,
+                drawables,
                 &mut self.buffer,
             );
             jobs.par_run(|visit, recorder| {
@@ -220,6 +274,46 @@ impl Drawable {
     fn sphere(&self, placement: &Placement) -> Sphere {
         Sphere::new(placement.center + self.offset, placement.radius)
     }
+
+    fn instance(&self, placement: &Placement) -> Instance {
+        let [row0, row1, row2] =
+            [0, 1, 2].map(|row| (placement.rows[row] + Vec4::W * self.offset[row]).to_array());
+        Instance {
+            row0,
+            row1,
+            row2,
+            color: self.paint.color.to_array(),
+            first_joint: self.first_joint,
+        }
+    }
+
+    /// None if the view does not show it.
+    fn key(&self, placement: &Placement, view: ViewId, depth: f32) -> Option<SceneKey> {
+        let Self { paint, mesh_id, .. } = *self;
+        if placement.hidden {
+            return None;
+        }
+        if view == SUN {
+            return Some(SceneKey::opaque(
+                SUN,
+                Layer(0),
+                paint.shadow?,
+                mesh_id,
+                depth,
+            ));
+        }
+        let group = if paint.blended {
+            Translucency::Normal
+        } else {
+            Translucency::Opaque
+        };
+        let key = SceneKey::translucent(EYE, Layer(0), group, paint.lit, mesh_id, depth);
+        Some(if placement.mirrored {
+            key.with_pass(MIRRORED)
+        } else {
+            key
+        })
+    }
 }
 
 /// Records an object for each view that sees it.
@@ -228,45 +322,12 @@ fn record(
     visit: Visit<'_, Drawable>,
     recorder: &mut Recorder<'_, SceneKey, MaterialBinder>,
 ) {
-    let Drawable {
-        offset,
-        mesh,
-        mesh_id,
-        paint,
-        first_joint,
-        ..
-    } = *visit.object;
-    let [row0, row1, row2] =
-        [0, 1, 2].map(|row| (placement.rows[row] + Vec4::W * offset[row]).to_array());
-    let draw = DrawInstance::new(
-        mesh,
-        Instance {
-            row0,
-            row1,
-            row2,
-            color: paint.color.to_array(),
-            first_joint,
-        },
-    );
-    for view in visit.views.filter(|_| !placement.hidden) {
-        let depth = view.depth(placement.center + offset);
-        let key = match (view.id(), paint.shadow) {
-            (SUN, None) => continue,
-            (SUN, Some(shadow)) => SceneKey::opaque(SUN, Layer(0), shadow, mesh_id, depth),
-            _ => {
-                let group = if paint.blended {
-                    Translucency::Normal
-                } else {
-                    Translucency::Opaque
-                };
-                let key = SceneKey::translucent(EYE, Layer(0), group, paint.lit, mesh_id, depth);
-                if placement.mirrored {
-                    key.with_pass(MIRRORED)
-                } else {
-                    key
-                }
-            }
-        };
-        recorder.add(key, draw);
+    let drawable = &*visit.object;
+    let draw = DrawInstance::new(drawable.mesh, drawable.instance(placement));
+    for view in visit.views {
+        let depth = view.depth(placement.center + drawable.offset);
+        if let Some(key) = drawable.key(placement, view.id(), depth) {
+            recorder.add(key, draw);
+        }
     }
 }

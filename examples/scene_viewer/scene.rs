@@ -109,6 +109,25 @@ impl Scene {
         }
     }
 
+    /// For each of the model's objects, whether it has a skin or the animation can move it.
+    pub fn moving(&self) -> Vec<bool> {
+        let mut nodes = vec![false; self.model.nodes.len()];
+        for channel in self
+            .animation()
+            .iter()
+            .flat_map(|animation| &animation.channels)
+        {
+            nodes[channel.node] = true;
+        }
+        for &node in &self.model.order {
+            nodes[node] |= self.model.nodes[node]
+                .parent
+                .is_some_and(|parent| nodes[parent]);
+        }
+        let moves = |object: &Object| object.first_joint.is_some() || nodes[object.node];
+        self.model.objects.iter().map(moves).collect()
+    }
+
     /// Where a copy stands.
     pub fn offset(&self, copy: usize) -> Vec3 {
         let columns = (self.copies - 1).isqrt() + 1;

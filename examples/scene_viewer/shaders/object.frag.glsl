@@ -5,7 +5,8 @@ uniform sampler2D normal_map;
 in vec3 world;
 in vec3 world_normal;
 in vec4 world_tangent;
-centroid in vec4 tint;
+flat in vec4 paint;
+centroid in vec4 shade;
 in vec4 uvs; // Of the colour map, then of the normal map.
 
 out vec4 color;
@@ -66,7 +67,7 @@ vec3 to_srgb(vec3 linear) {
 }
 
 void main() {
-    vec4 base = tint;
+    vec4 base = paint * (1.0 - shade);
 #if COLOR_MAP
     base *= texture(color_map, uvs.xy);
 #endif

@@ -20,7 +20,10 @@ layout(location = 14) in uint first_joint;
 out vec3 world;
 out vec3 world_normal;
 out vec4 world_tangent;
-centroid out vec4 tint;
+flat out vec4 paint;
+// One minus the vertex's colour. Zero interpolates exactly, where llvmpipe's one at the centroid
+// depends on what was drawn before.
+centroid out vec4 shade;
 out vec4 uvs;
 
 #if SKINNED
@@ -74,6 +77,7 @@ void main() {
     world_normal = unit(cofactors * normal) * handedness;
     world_tangent = vec4(unit(axes * tangent.xyz), tangent.w * handedness);
 
-    tint = base_color * vertex_color;
+    paint = base_color;
+    shade = 1.0 - vertex_color;
     uvs = vec4(vec4(color_uv, 1.0, 0.0) * color_uv_rows, vec4(normal_uv, 1.0, 0.0) * normal_uv_rows);
 }

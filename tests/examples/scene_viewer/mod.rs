@@ -4,6 +4,7 @@ mod broken;
 mod drawing;
 mod file;
 mod motion;
+mod statics;
 mod storage;
 #[cfg(target_os = "linux")]
 mod window;

@@ -40,7 +40,7 @@ fn turn(degrees: f32) -> [f32; 4] {
 }
 
 /// Gives the square a skin of `count` joints, the last of which is `last`.
-fn skinned(mut file: File, count: usize, last: Value) -> File {
+pub fn skinned(mut file: File, count: usize, last: Value) -> File {
     let mut joints: Vec<usize> = (1..count).map(|_| file.root(json!({}))).collect();
     joints.push(file.root(last));
     file.with("/skins", json!([{"joints": joints}]))

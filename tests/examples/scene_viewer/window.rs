@@ -86,3 +86,19 @@ fn keys_change_and_pause_the_animation() {
     window.wait_for_picture("no square", |picture| share(picture, 'g') == 0.0);
     assert_eq!(window.close().number("animation"), 1.0);
 }
+
+#[test]
+fn another_animation_makes_other_objects_static() {
+    let file = File::square()
+        .with_color(GREEN)
+        .and_square(colored(RED), json!({"translation": [2.5, 0, 0]}));
+    let file = animate(file, 0, "scale", "STEP", &[0.0], &[[0.0; 3]]);
+    let folder = animate(file, 1, "scale", "STEP", &[0.0], &[[0.0; 3]]).save();
+    let mut window = Window::open(folder.viewer().flags("--size 640x360 --static"));
+    window.wait_for_picture("the red square", |picture| share(picture, 'r') > 0.15);
+    window.keys("a");
+    window.wait_for_picture("the green square", |picture| share(picture, 'g') > 0.15);
+    let outcome = window.close();
+    assert_eq!(share(&outcome.picture, 'r'), 0.0);
+    assert_eq!(outcome.number("static_objects"), 1.0);
+}
