@@ -21,7 +21,7 @@
 /^IN:/ { listed = 0; next }
 /^0x[0-9a-f]+:/ { listed++; next }
 /^Counting / { workload = $2; contestant = $3; items = $4; next }
-/^(-+|)$/ { next }
+/^(-+|Stopped execution .*)?$/ { next }
 { print > "/dev/stderr" }
 
 function report(    name) {

@@ -41,30 +41,29 @@ fn a_buffer_gives_the_same_order() {
     });
 }
 
-/// A thread that waits within one sort may steal another, on top of the first one's stack frame.
-#[test]
-fn sorts_inside_a_parallel_loop_never_pile_up_on_a_stack() {
+/// Checks a large sort, and that it does not run on top of more than one other. A thread that waits
+/// within one sort may steal the next.
+fn sort_among_others(keys: &[u64], expected: &[usize], seed: u32) {
     thread_local!(static UNFINISHED: Cell<usize> = const { Cell::new(0) });
 
+    let (mut buffer, mut order) = (record(keys, &mut Rng::with_seed(seed.into())), Vec::new());
+    let below = UNFINISHED.replace(UNFINISHED.get() + 1);
+    buffer.par_sort();
+    UNFINISHED.set(below);
+    assert!(below <= 1, "a sort ran on top of {below} others");
+    buffer.submit(&mut order);
+    assert!(order == expected, "buffer {seed}");
+}
+
+#[test]
+fn many_sorts_in_one_pool_never_pile_up_on_a_stack() {
     let mut rng = Rng::with_seed(1);
     let keys: Vec<_> = (0..PARALLEL_LEN).map(|_| rng.u64(..)).collect();
     let mut expected: Vec<_> = (0..keys.len()).collect();
     expected.sort_by_key(|&index| keys[index]);
-    let sort = |seed| {
-        let (mut buffer, mut order) = (record(&keys, &mut Rng::with_seed(seed)), Vec::new());
-        let below = UNFINISHED.replace(UNFINISHED.get() + 1);
-        buffer.par_sort();
-        UNFINISHED.set(below);
-        buffer.submit(&mut order);
-        assert!(order == expected, "buffer {seed}");
-        below
-    };
-    let most = pool(6).install(|| {
-        (0..64_u32)
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|seed| sort(seed.into()))
-            .max()
-    });
-    assert!(most <= Some(1), "a sort ran on top of {most:?} others");
+    let (pool, sort) = (pool(4), &|seed| sort_among_others(&keys, &expected, seed));
+
+    pool.install(|| (0..64).into_par_iter().with_max_len(1).for_each(sort));
+    // Threads help each other before they take a job from outside, so here they wait far more.
+    pool.in_place_scope(|scope| (0..24).for_each(|seed| scope.spawn(move |_| sort(seed))));
 }
