@@ -5,8 +5,11 @@ use serde_json::{Value, json};
 use super::file::*;
 use super::motion::{animate, skinned};
 use super::{share, viewer};
-use crate::support::{Example, OLD_DRIVER, Outcome};
+#[cfg(target_os = "linux")]
+use crate::support::OLD_DRIVER;
+use crate::support::{Example, Outcome};
 
+#[cfg(target_os = "linux")]
 const BARE_GLES_3_1: [(&str, &str); 2] = [
     ("MESA_GLES_VERSION_OVERRIDE", "3.1"),
     (
@@ -24,12 +27,21 @@ fn rigged(file: File, joint: Value) -> File {
 
 /// Asserts that the flag changes no pixel on any driver, and passes on the runs without and with it.
 fn compare(example: impl Fn() -> Example, check: impl Fn(&Outcome, &Outcome)) {
-    for (api, driver, culling) in [
-        ("", &[][..], "compute"),
+    let usual = if cfg!(target_os = "macos") {
+        "chunks"
+    } else {
+        "compute"
+    };
+    let drivers = [
+        ("", &[][..], usual),
+        #[cfg(target_os = "linux")]
         ("--gles", &BARE_GLES_3_1, "compute"),
+        #[cfg(target_os = "linux")]
         ("", &OLD_DRIVER, "chunks"),
+        #[cfg(target_os = "linux")]
         ("--gles", &OLD_DRIVER, "chunks"),
-    ] {
+    ];
+    for (api, driver, culling) in drivers {
         let run = |flags| {
             example()
                 .flags(api)
