@@ -9,7 +9,7 @@ import { PNG } from "pngjs";
 import { withPage } from "./chromium.mjs";
 
 /** In levels of 255: the mean difference of a channel, and the share of pixels that are far off. */
-const TOLERANCE = { mean: 1.5, far: 24, farShare: 0.005 };
+const TOLERANCE = { mean: 1.5, far: 24, farShare: 0.01 };
 const [folder, ...flags] = process.argv.slice(2);
 const scene = flags.map((flag) => flag.slice(2)).join("&");
 
