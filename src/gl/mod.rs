@@ -40,7 +40,7 @@ mod format;
 mod geometry;
 mod glsl;
 mod handle;
-#[cfg(feature = "headless")]
+#[cfg(all(feature = "headless", not(target_family = "wasm")))]
 mod headless;
 mod layout;
 mod prepared;
@@ -76,7 +76,7 @@ pub use driver::{Api, Capabilities, ComputeLimits, ConstantType, Disturbs};
 pub use error::{Error, ErrorKind, FrameError};
 pub use format::Format;
 pub use glow;
-#[cfg(feature = "headless")]
+#[cfg(all(feature = "headless", not(target_family = "wasm")))]
 pub use headless::HeadlessContext;
 pub use layout::{Attribute, Vertex};
 pub use prepared::{ObjectId, Prepared};

@@ -239,7 +239,7 @@ impl Browser {
         draws: &[DrawArgs],
         lists: &mut Lists,
     ) {
-        fn fill<'a, T>(list: &'a mut Vec<T>, values: impl Iterator<Item = T>) -> &'a [T] {
+        fn fill<T>(list: &mut Vec<T>, values: impl Iterator<Item = T>) -> &[T] {
             list.clear();
             list.extend(values);
             list
