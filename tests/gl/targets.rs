@@ -154,12 +154,11 @@ fn blits_copy_regions_attachments_and_depth() {
                 .depth(Format::Depth24Stencil8),
         )
         .unwrap();
+    rig.run(BeginPass::new(both).clear(Clear::new().color(floats(BLUE))))
+        .unwrap();
     rig.run(Blit::new(source.region(Rect::new(1, 0, 1, 1)), both.color(1)).linear())
         .unwrap();
-    assert_eq!(
-        rig.read_pixels::<Pixel>(both.color(0)).unwrap(),
-        [[0; 4]; 2]
-    );
+    assert_eq!(rig.read_pixels::<Pixel>(both.color(0)).unwrap(), [BLUE; 2]);
     assert_eq!(rig.read_pixels::<Pixel>(both.color(1)).unwrap()[1], RED);
 
     rig.run(Blit::new(source, both).depth()).unwrap();
@@ -168,7 +167,7 @@ fn blits_copy_regions_attachments_and_depth() {
         .flat(Quad::full(GREEN).at_depth(0.7))
         .with(SetDepth(DepthState::TEST));
     rig.run(behind).unwrap();
-    assert_eq!(rig.read_pixels::<Pixel>(both).unwrap(), [GREEN, [0; 4]]);
+    assert_eq!(rig.read_pixels::<Pixel>(both).unwrap(), [GREEN, BLUE]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Copying pixels between targets, and reading them back.
 
-use crate::gl::driver::{Surface, zeroed};
+use crate::gl::driver::{Point, Surface, WEBGL, zeroed};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Class;
 use crate::gl::resource::{Resources, buffer::View};
@@ -189,6 +189,23 @@ impl Blit {
         }
         let srgb = [from, to].map(|side| side.format == Format::Srgb8Alpha8);
         let (sure, crosses) = (backend.driver.caps.srgb_blits, srgb[0] != srgb[1]);
+        // ANGLE loses the contents of the attachments that a blit leaves out, so there it sees none.
+        let (alone, mut to) = (
+            destination
+                .image
+                .filter(|_| WEBGL && to.colors > 1 && !self.depth),
+            to,
+        );
+        let framebuffer;
+        if let Some(image) = alone {
+            let texture = backend.resources.textures.get(image.texture.0)?;
+            framebuffer = backend.driver.create_framebuffer(1)?;
+            let point = Point::of(to.format, 0);
+            backend
+                .driver
+                .attach_texture(point, texture, image.layer, image.level);
+            (to.framebuffer, to.index, to.colors) = (Some(&framebuffer), 0, 1);
+        }
         // Older drivers may encode without decoding, so between sRGB images they copy the bytes.
         backend
             .driver

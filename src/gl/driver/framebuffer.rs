@@ -257,7 +257,8 @@ impl Driver {
         self.read_from(from);
         self.draw_to(to.framebuffer, convert);
         self.set_scissor(None);
-        if to.colors > 1 {
+        let picks = to.colors > 1 && mask == glow::COLOR_BUFFER_BIT;
+        if picks {
             self.set_draw_buffers(to.colors, |index| index == to.index);
         }
         let ([x0, y0, x1, y1], [u0, v0, u1, v1]) = (from.corners(), to.corners());
@@ -267,7 +268,7 @@ impl Driver {
             self.gl
                 .blit_framebuffer(x0, y0, x1, y1, u0, v0, u1, v1, mask, filter)
         };
-        if to.colors > 1 {
+        if picks {
             self.set_draw_buffers(to.colors, |_| true);
         }
     }
