@@ -272,6 +272,9 @@ impl Windowed {
 
 #[test]
 fn a_minimised_window_draws_nothing_and_grows_nothing() {
+    // After a mapping has failed, instances would be staged as they are in a browser.
+    #[cfg(not(target_family = "wasm"))]
+    spy::with(|spy| spy.shortage_period = 0);
     let mut app = Windowed::new();
     app.assert_fills(640, 480);
     app.show(0, 0);
