@@ -171,13 +171,15 @@ fn index_ranges_and_instance_types_do_not_merge() {
 
 #[test]
 fn a_batch_of_any_length_is_one_draw() {
-    let mut rig = Rig::new(250, 250);
+    // A browser's software driver is slow at instances. This many still pass through three chunks.
+    let side = if WEB { 80 } else { 250 };
+    let mut rig = Rig::new(side as u32, side as u32);
     let mut frame = rig.frame();
-    for index in 0..62_500 {
-        frame.add(1, rig.flat(Quad::cell(index, 250, shade(index))));
+    for index in 0..side * side {
+        frame.add(1, rig.flat(Quad::cell(index, side, shade(index))));
     }
     assert_eq!(rig.show(&mut frame).draws_issued, 1);
-    assert!(rig.pixels().into_iter().eq((0..62_500).map(shade)));
+    assert!(rig.pixels().into_iter().eq((0..side * side).map(shade)));
 }
 
 #[test]

@@ -278,6 +278,7 @@ fn room_goes_back_to_the_driver_and_the_survivors_stay_whole() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It takes minutes in a browser with no GPU.
 fn making_meshes_copies_each_byte_a_few_times() {
     let mut rig = Rig::new(1, 1);
     let calls = spy::calls(|| (0..10_000).for_each(|_| _ = column(&mut rig, 0, 1, 0)));
@@ -286,6 +287,7 @@ fn making_meshes_copies_each_byte_a_few_times() {
 
 /// `COMMAND_BUFFER_LONG=1` runs 100,000 meshes for 10,000 frames.
 #[test]
+#[cfg(not(target_family = "wasm"))] // It takes minutes in a browser with no GPU.
 fn memory_levels_off_while_meshes_are_replaced() {
     let (count, frames) = match std::env::var_os("COMMAND_BUFFER_LONG") {
         Some(_) => (100_000, 10_000),

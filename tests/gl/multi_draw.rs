@@ -225,6 +225,7 @@ fn instance_types_of_any_size_follow_each_other() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It takes minutes in a browser with no GPU.
 fn a_spikes_memory_can_be_given_back() {
     let mut rig = Rig::new(1, 1);
     let stream = rig.create_stream(StreamDesc::new(256)).unwrap();

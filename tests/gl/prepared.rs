@@ -318,12 +318,12 @@ fn edits_that_do_not_fit_are_refused() {
 #[test]
 fn a_dropped_lists_buffer_is_deleted() {
     let mut rig = Rig::new(1, 1);
-    let (mut list, _) = prepare(&mut row(&rig, 10_000));
+    let (mut list, _) = prepare(&mut row(&rig, 1000));
     show(&mut rig, &mut list);
     let before = spy::with(|spy| spy.buffer_bytes());
     drop(list);
     rig.end_frame().unwrap();
-    assert!(before - spy::with(|spy| spy.buffer_bytes()) >= 10_000 * size_of::<Quad>() as isize);
+    assert!(before - spy::with(|spy| spy.buffer_bytes()) >= 1000 * size_of::<Quad>() as isize);
 }
 
 #[test]

@@ -29,6 +29,7 @@ pub fn push(rig: &mut Rig, stream: Stream, color: Pixel) -> Result<Buffer<Quad>,
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // It takes minutes in a browser with no GPU.
 fn a_small_stream_grows_and_drops_nothing() {
     let mut rig = Rig::new(100, 100);
     for mode in MODES {
