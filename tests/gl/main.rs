@@ -37,6 +37,7 @@ mod prepared;
 mod profiles;
 mod queries;
 mod random_frames;
+mod random_sampling;
 mod random_state;
 mod raster_state;
 mod routes;
