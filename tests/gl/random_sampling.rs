@@ -43,6 +43,7 @@ fn steps(rng: &mut Rng) -> Vec<Step> {
 }
 
 #[test]
+#[cfg_attr(target_os = "macos", ignore = "macOS cannot discard")]
 fn random_textures_discards_and_queries_match_a_naive_replay() {
     let mut rig = Rig::new(SIZE, SIZE);
     let textures = [
