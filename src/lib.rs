@@ -9,6 +9,7 @@ mod error;
 mod prefetch;
 mod profile;
 
+pub mod backend;
 mod buffer;
 pub mod frame;
 #[cfg(feature = "gl")]

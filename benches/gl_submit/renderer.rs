@@ -4,12 +4,15 @@ use std::cell::RefCell;
 use std::time::Duration;
 
 use command_buffer::gl::*;
-use command_buffer::{Command, MaterialId, SceneKey};
+use command_buffer::{Command, MaterialId, SceneKey, vertex_layout};
 
 use crate::by_hand::{ByHand, Calls};
 use crate::harness::{Clock, Contestant};
 use crate::heap;
-use crate::scene::{self, Object, Scene, Transform};
+use crate::scene::{self, Object, Position, Scene, Transform};
+
+vertex_layout!(Position { 0 => 0: Float3 });
+vertex_layout!(Transform { 1 => 0: Mat4 });
 
 /// What contestants must agree on. Without rasterising there are no pixels.
 #[derive(PartialEq)]

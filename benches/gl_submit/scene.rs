@@ -1,7 +1,7 @@
 //! The objects, meshes and materials that every contestant draws.
 
 use bytemuck::{Pod, Zeroable};
-use command_buffer::{Layer, MaterialId, MeshId, SceneKey, ViewId, vertex_layout};
+use command_buffer::{Layer, MaterialId, MeshId, SceneKey, ViewId};
 use fastrand::Rng;
 
 pub const SIZE: u32 = 512;
@@ -11,13 +11,11 @@ pub const INDICES: [u16; 12] = [0, 1, 2, 0, 2, 3, 0, 3, 1, 1, 3, 2];
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Position([f32; 3]);
-vertex_layout!(Position { 0 => 0: Float3 });
+pub struct Position(pub [f32; 3]);
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Transform(pub [f32; 16]);
-vertex_layout!(Transform { 1 => 0: Mat4 });
 
 /// `H` is what its renderer draws the mesh by.
 #[derive(Clone, Copy)]

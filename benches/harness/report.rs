@@ -49,7 +49,10 @@ pub fn write_json(name: &str, races: &[Race]) -> PathBuf {
             json!({"workload": race.workload, "n": race.n, "contestant": row.contestant, "ns": row.ns})
         })
     });
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/bench");
+    let package = Path::new(env!("CARGO_MANIFEST_DIR"));
+    // Only the workspace's root has a lock file.
+    let root = (package.ancestors()).find(|folder| folder.join("Cargo.lock").exists());
+    let folder = root.unwrap_or(package).join("target/bench");
     let path = folder.join(format!("{name}.json"));
     fs::create_dir_all(&folder)
         .and_then(|()| fs::write(&path, format!("{:#}\n", rows.collect::<Value>())))

@@ -35,9 +35,9 @@ pub trait Binder {
     /// What commands run in. A command must implement [`Command`](crate::Command) for every `'a`.
     type Context<'a>;
 
-    /// Whether a built-in command may run its like neighbours itself, with no `enter` for them.
-    #[doc(hidden)]
-    const __ALLOWS_FOLLOWERS: bool = false;
+    /// Whether a command may [run its like neighbours](crate::Command::FOLLOW) itself, with no
+    /// [`enter`](Self::enter) for them.
+    const ALLOWS_FOLLOWERS: bool = false;
 
     /// Applies one pass of a material. It is called only when the material or the pass differs
     /// from the one bound last in this submit.

@@ -125,7 +125,7 @@ impl<'a, B: Binder> Replay<'a, B> {
                     #[inline(always)]
                     |context| packet.execute(context),
                 )?;
-                if B::__ALLOWS_FOLLOWERS && wanted == self.bound {
+                if B::ALLOWS_FOLLOWERS && wanted == self.bound {
                     packet.lead(rest, &mut horizon, |key| decode(key) == wanted, context);
                 }
                 Ok(())

@@ -22,7 +22,7 @@ pub struct MaterialBinder;
 impl Binder for MaterialBinder {
     type Context<'a> = Backend;
 
-    const __ALLOWS_FOLLOWERS: bool = true;
+    const ALLOWS_FOLLOWERS: bool = true;
 
     fn bind(&self, backend: &mut Backend, name: MaterialPass) -> Passes {
         backend.check_state_was_used();

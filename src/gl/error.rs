@@ -2,7 +2,8 @@
 
 use super::FrameStats;
 use crate::Site;
-use alloc::{boxed::Box, string::String, vec::Vec};
+use crate::backend::{self, Fault, TableError, TableErrorKind};
+use alloc::boxed::Box;
 use core::fmt;
 
 pub(super) type Result<T = (), E = Error> = core::result::Result<T, E>;
@@ -62,40 +63,40 @@ pub enum ErrorKind {
 
 /// A failed call or command: its [`kind`](Self::kind), the command at fault, and a message.
 #[derive(Clone, Debug)]
-pub struct Error(Box<Details>);
-
-#[derive(Clone, Debug)]
-struct Details {
-    kind: ErrorKind,
-    message: String,
-    site: Option<Site>,
-}
+pub struct Error(Fault<ErrorKind>);
 
 impl Error {
     #[cold]
     pub(super) fn new(kind: ErrorKind, message: fmt::Arguments<'_>) -> Self {
-        Self(Box::new(Details {
-            kind,
-            message: alloc::fmt::format(message),
-            site: None,
-        }))
+        Self(Fault::new(kind, message))
     }
 
     /// The name of the fault.
     pub fn kind(&self) -> ErrorKind {
-        self.0.kind
+        self.0.kind()
     }
 
     /// The entry at fault, if the error arose in a submit.
     pub fn site(&self) -> Option<Site> {
-        self.0.site
+        self.0.site()
+    }
+}
+
+impl From<TableError> for Error {
+    fn from(error: TableError) -> Self {
+        let kind = match error.kind() {
+            TableErrorKind::StaleHandle => ErrorKind::StaleHandle,
+            TableErrorKind::ForeignHandle => ErrorKind::ForeignHandle,
+            TableErrorKind::LimitExceeded => ErrorKind::LimitExceeded,
+            TableErrorKind::MissingMaterial => ErrorKind::MissingMaterial,
+        };
+        Self(Fault::new(kind, error))
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.message)?;
-        self.0.site.map_or(Ok(()), |site| write!(f, " (in {site})"))
+        self.0.fmt(f)
     }
 }
 
@@ -124,14 +125,14 @@ pub(super) use {ensure, error};
 /// Each faulty command was skipped, and the rest of the frame was drawn.
 #[derive(Clone, Debug)]
 pub struct FrameError {
-    errors: Vec<Error>,
+    log: backend::ErrorLog<Error>,
     stats: Box<FrameStats>,
 }
 
 impl FrameError {
     /// The first 64 errors, in order; never empty. [`FrameStats::errors`] counts them all.
     pub fn errors(&self) -> &[Error] {
-        &self.errors
+        self.log.errors()
     }
 
     /// The frame's statistics.
@@ -142,47 +143,33 @@ impl FrameError {
 
 impl fmt::Display for FrameError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.errors[0].fmt(f)?;
-        match self.stats.errors - 1 {
-            0 => Ok(()),
-            more => write!(f, ", and {more} more"),
-        }
+        self.log.fmt(f)
     }
 }
 
 impl core::error::Error for FrameError {}
 
-/// Collects errors without growing when every draw of a large frame fails.
+/// The errors of the frame so far.
 #[derive(Default)]
-pub(super) struct ErrorLog {
-    kept: Vec<Error>,
-    count: u64,
-}
+pub(super) struct ErrorLog(backend::ErrorLog<Error>);
 
 impl ErrorLog {
-    const KEPT: usize = 64;
-
     #[cold]
-    pub fn push(&mut self, mut error: Error, site: Option<Site>) {
-        self.count += 1;
-        if self.kept.len() < Self::KEPT {
-            error.0.site = site;
-            log::error!("{error}");
-            self.kept.push(error);
-        }
+    pub fn push(&mut self, error: Error, site: Option<Site>) {
+        self.0.push(Error(error.0.at(site)));
     }
 
     pub fn into_first(self) -> Result {
-        self.kept.into_iter().next().map_or(Ok(()), Err)
+        self.0.errors().first().cloned().map_or(Ok(()), Err)
     }
 
     pub fn into_frame(self, mut stats: FrameStats) -> Result<FrameStats, FrameError> {
-        stats.errors = self.count;
-        if self.kept.is_empty() {
+        stats.errors = self.0.count();
+        if stats.errors == 0 {
             return Ok(stats);
         }
         Err(FrameError {
-            errors: self.kept,
+            log: self.0,
             stats: Box::new(stats),
         })
     }

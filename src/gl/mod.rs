@@ -52,6 +52,7 @@ mod warning;
 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
 mod webgl;
 
+pub use crate::backend::BatchEnds;
 pub use attribute_format::{AttributeFormat, Component, Reading};
 pub use backend::Backend;
 pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
@@ -99,5 +100,5 @@ pub use state::{
     BlendFactor, BlendOp, BlendState, ColorMask, Compare, Cull, DepthState, Rect, StencilOp,
     StencilState, Winding,
 };
-pub use stats::{BatchEnds, FrameStats};
+pub use stats::FrameStats;
 pub use stream::{Stream, StreamDesc, StreamMode, StreamSlice, StreamWriter};

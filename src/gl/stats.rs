@@ -1,5 +1,8 @@
 //! What a frame cost.
 
+pub(super) use crate::backend::BatchEnd;
+use crate::backend::BatchEnds;
+
 /// The figures of one frame, from [`Backend::end_frame`](super::Backend::end_frame).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -28,46 +31,4 @@ pub struct FrameStats {
     pub warnings: u64,
     /// Why each batch of [`DrawInstance`](super::DrawInstance) commands ended.
     pub batch_ends: BatchEnds,
-}
-
-/// How many batches ended for each reason. The largest figure is the one to work on.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct BatchEnds {
-    /// The next draw had another material, pass or program.
-    pub material: u64,
-    /// The next draw had another mesh, part of a mesh or instance type.
-    pub mesh: u64,
-    /// The next draw bound another texture or sampler.
-    pub texture: u64,
-    /// The next draw had other render state, uniforms, constants, viewport or scissor.
-    pub state: u64,
-    /// A command of another kind came next.
-    pub command: u64,
-    /// The submit ended.
-    pub submit: u64,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum BatchEnd {
-    Material,
-    Mesh,
-    Texture,
-    State,
-    Command,
-    Submit,
-}
-
-impl BatchEnds {
-    #[inline]
-    pub(super) fn count(&mut self, reason: BatchEnd) {
-        *match reason {
-            BatchEnd::Material => &mut self.material,
-            BatchEnd::Mesh => &mut self.mesh,
-            BatchEnd::Texture => &mut self.texture,
-            BatchEnd::State => &mut self.state,
-            BatchEnd::Command => &mut self.command,
-            BatchEnd::Submit => &mut self.submit,
-        } += 1;
-    }
 }

@@ -35,11 +35,11 @@ pub trait Command<Context>: Copy + Send + Sync + 'static {
     #[doc(hidden)]
     const __BUILT_IN: bool = false;
 
-    /// A quicker way to run like neighbours, for a binder that allows it.
-    #[doc(hidden)]
-    const __FOLLOW: Option<Follow<Self, Context>> = None;
+    /// A quicker way to run the like neighbours of a command that has just run, where the
+    /// [binder allows it](crate::Binder::ALLOWS_FOLLOWERS). It must do what `execute` would.
+    const FOLLOW: Option<Follow<Self, Context>> = None;
 
-    /// How a `__FOLLOW` runs it as a part of another command.
+    /// How a `FOLLOW` runs it as a part of another command.
     #[doc(hidden)]
     const __SEND: Option<Sender<Self, Context>> = None;
 

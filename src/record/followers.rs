@@ -1,4 +1,4 @@
-//! Lets a command of this crate run its like neighbours in a loop of its own, with its state in
+//! Lets a command run its like neighbours in a loop of its own, with its state in
 //! registers and no call for each.
 
 use core::fmt;
@@ -21,12 +21,32 @@ pub(super) struct Queue<'a> {
 }
 
 /// The commands of type `C` that come next. The binder is not told of those that are taken.
+///
+/// ```
+/// use command_buffer::backend::Follow;
+/// # use command_buffer::Command;
+///
+/// #[derive(Clone, Copy)]
+/// struct Add(i32);
+///
+/// impl Command<i32> for Add {
+///     const FOLLOW: Option<Follow<Self, i32>> = Some(|followers, total| {
+///         followers.take_while(usize::MAX, |_, add| {
+///             *total += add.0;
+///             true
+///         })
+///     });
+///
+///     fn execute(&self, total: &mut i32) {
+///         *total += self.0;
+///     }
+/// }
+/// ```
 pub struct Followers<'a, C> {
     queue: Queue<'a>,
     command: PhantomData<&'a C>,
 }
 
-#[cfg_attr(not(feature = "gl"), expect(dead_code))]
 impl<'a, C> Followers<'a, C> {
     /// # Safety
     /// The packets are live for `'a`, and the queue's table is one for a `Plain<C>`.
@@ -40,7 +60,7 @@ impl<'a, C> Followers<'a, C> {
 
     /// Command number `position`, if it is a `C`. It may need another material.
     #[inline(always)]
-    pub(crate) fn peek(&self, position: usize) -> Option<&'a C> {
+    pub fn peek(&self, position: usize) -> Option<&'a C> {
         let &(_, packet) = self.queue.entries.get(position)?;
         // SAFETY: the packet is live, and its table says what it is.
         unsafe {
@@ -51,11 +71,7 @@ impl<'a, C> Followers<'a, C> {
     /// Offers each follower and its position to `take` until one is refused, or `most` are taken.
     /// Returns how many were.
     #[inline(always)]
-    pub(crate) fn take_while(
-        &self,
-        most: usize,
-        mut take: impl FnMut(usize, &'a C) -> bool,
-    ) -> usize {
+    pub fn take_while(&self, most: usize, mut take: impl FnMut(usize, &'a C) -> bool) -> usize {
         let entries = self.queue.entries;
         let len = self.queue.len.min(most).min(entries.len());
         for position in 0..len {
@@ -73,8 +89,9 @@ impl<'a, C> Followers<'a, C> {
         len
     }
 
+    /// The site of command number `position`. Panics if the submit has none there.
     #[inline(always)]
-    pub(crate) fn site(&self, position: usize) -> Site {
+    pub fn site(&self, position: usize) -> Site {
         let (key, packet) = self.queue.entries[position];
         // SAFETY: the packet is live.
         Site::new(self.queue.index + position, key, unsafe { packet.header() })

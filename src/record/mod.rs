@@ -30,11 +30,11 @@ mod site;
 mod store;
 
 pub use chain::Chain;
-pub use command::{Command, ContextFamily, SliceCommand};
 #[cfg(feature = "gl")]
-pub(crate) use command::{Follow, Sender};
+pub(crate) use command::Sender;
+pub use command::{Command, ContextFamily, Follow, SliceCommand};
 pub use error::{RecordError, SortError};
-pub(crate) use followers::Followers;
+pub use followers::Followers;
 pub(crate) use frozen::Frozen;
 pub use recorder::Recorder;
 pub use recorders::{CheckedOut, Recorders, RecordersIter};

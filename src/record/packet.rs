@@ -94,11 +94,11 @@ impl<F: ContextFamily, C: for<'a> Command<F::Context<'a>>> Table<F, C> {
                     .execute(context.cast::<F::Context<'_>>().as_mut());
             }
         },
-        follow: match <C as Command<F::Context<'static>>>::__FOLLOW {
+        follow: match <C as Command<F::Context<'static>>>::FOLLOW {
             // SAFETY: as above, and `Packet::lead` passes live entries with this table.
             Some(_) => Some(|queue, context| unsafe {
                 let context = context.cast::<F::Context<'_>>().as_mut();
-                C::__FOLLOW.map_or(0, |follow| follow(Followers::new(*queue), context))
+                C::FOLLOW.map_or(0, |follow| follow(Followers::new(*queue), context))
             }),
             None => None,
         },

@@ -59,6 +59,13 @@ impl Site {
         self.index
     }
 
+    /// Its site in a whole that has `commands` more before the part that was submitted.
+    #[must_use]
+    pub fn after(self, commands: usize) -> Self {
+        let index = self.index.saturating_add(commands);
+        Self { index, ..self }
+    }
+
     /// The bits of its key.
     pub fn key(&self) -> u64 {
         self.key

@@ -13,6 +13,9 @@ use super::simd::Cpu;
 use super::slots::{Handle, Slots};
 use super::{Context, FrameStats, InstructionSet, Material, Mesh, Shader, State, Target};
 use crate::PassId;
+use crate::backend::BackendId;
+
+const ROOM: &str = "a backend holds at most 2^32 of a resource";
 
 /// Holds meshes and materials, and draws frames with them. The [module](super) has an example.
 pub struct Backend {
@@ -23,10 +26,11 @@ pub struct Backend {
 impl Backend {
     /// An empty backend that uses the fastest instruction set this processor has.
     pub fn new() -> Self {
+        let id = BackendId::next();
         Self {
             resources: Resources {
-                meshes: Slots::new("mesh"),
-                materials: Slots::new("material"),
+                meshes: Slots::new("mesh", id),
+                materials: Slots::new("material", id),
             },
             rasteriser: Rasteriser::new(Cpu::best()),
         }
@@ -68,7 +72,7 @@ impl Backend {
     {
         let mesh = MeshData::new(vertices, indices)?;
         Ok(Mesh {
-            handle: self.resources.meshes.insert(mesh),
+            handle: self.resources.meshes.insert(mesh).expect(ROOM),
             vertex: PhantomData,
         })
     }
@@ -78,8 +82,7 @@ impl Backend {
     /// # Errors
     /// If the mesh was deleted, or belongs to another backend.
     pub fn vertices_mut<V: 'static>(&mut self, mesh: Mesh<V>) -> Result<&mut [V], Error> {
-        let index = self.resources.meshes.check(mesh.handle)?;
-        let vertices = &mut self.resources.meshes[index].vertices;
+        let vertices = &mut self.resources.meshes.get_mut(mesh.handle)?.vertices;
         let vertices = vertices.downcast_mut::<Vec<V>>();
         Ok(vertices.expect("a live handle has its mesh's type"))
     }
@@ -89,7 +92,7 @@ impl Backend {
     /// # Errors
     /// If the mesh was deleted, or belongs to another backend.
     pub fn delete_mesh<V>(&mut self, mesh: Mesh<V>) -> Result<(), Error> {
-        self.resources.meshes.remove(mesh.handle)
+        self.resources.meshes.remove(mesh.handle).map(drop)
     }
 
     /// Makes a material with one pass.
@@ -100,7 +103,7 @@ impl Backend {
     ) -> Material<T> {
         let passes = vec![Pass::new(shader, state)];
         Material {
-            handle: self.resources.materials.insert(passes),
+            handle: self.resources.materials.insert(passes).expect(ROOM),
             pass: PassId(0),
             shader: PhantomData,
         }
@@ -146,7 +149,7 @@ impl Backend {
     /// # Errors
     /// If the material was deleted, or belongs to another backend.
     pub fn delete_material<T>(&mut self, material: Material<T>) -> Result<(), Error> {
-        self.resources.materials.remove(material.handle)
+        self.resources.materials.remove(material.handle).map(drop)
     }
 
     /// Draws into `target` whatever `submit` sends to the context: any number of buffers, in order.
@@ -177,8 +180,7 @@ impl Backend {
     }
 
     fn passes_mut(&mut self, material: Handle) -> Result<&mut Vec<Pass>, Error> {
-        let index = self.resources.materials.check(material)?;
-        Ok(&mut self.resources.materials[index])
+        self.resources.materials.get_mut(material)
     }
 }
 
@@ -192,8 +194,8 @@ impl fmt::Debug for Backend {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Backend")
             .field("instruction_set", &self.instruction_set())
-            .field("meshes", &self.resources.meshes.len())
-            .field("materials", &self.resources.materials.len())
+            .field("meshes", &self.resources.meshes.values().count())
+            .field("materials", &self.resources.materials.values().count())
             .finish_non_exhaustive()
     }
 }

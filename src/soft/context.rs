@@ -80,7 +80,7 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn has_pass_after(&self, bound: MaterialPass) -> bool {
-        let passes = self.backend.resources.materials.get(bound.material.0);
+        let passes = self.backend.resources.materials.at(bound.material.0);
         passes.is_some_and(|passes| (bound.pass.0 as usize) < passes.len() - 1)
     }
 
@@ -101,9 +101,9 @@ impl<'a> Context<'a> {
 
     fn try_draw<V: 'static, C: Copy + 'static>(&mut self, draw: &Draw<V, C>) -> Result<(), Error> {
         let material = self.checked_material([Type::of::<V>(), Type::of::<C>()])?;
-        let meshes = &self.backend.resources.meshes;
-        let mesh = meshes.check(draw.mesh.handle)?;
-        let mut triangles = checked_triangles(draw.indices, meshes[mesh].triangles)?;
+        let data = self.backend.resources.meshes.get(draw.mesh.handle)?;
+        let mesh = draw.mesh.handle.index;
+        let mut triangles = checked_triangles(draw.indices, data.triangles)?;
         self.stats.draws += 1;
         self.stats.triangles += triangles.len() as u64;
 
@@ -152,7 +152,7 @@ impl<'a> Context<'a> {
 
     fn checked_material(&self, types: [Type; 2]) -> Result<MaterialPass, Error> {
         let bound = self.material.ok_or(ErrorKind::NoMaterial)?;
-        let passes = self.backend.resources.materials.get(bound.material.0);
+        let passes = self.backend.resources.materials.at(bound.material.0);
         let pass = passes.and_then(|passes| passes.get(bound.pass.0 as usize));
         let pass = pass.ok_or(ErrorKind::UnknownMaterial(bound))?;
         pass.check_types(types)?;

@@ -137,7 +137,7 @@ impl<I: Vertex> Command<Backend> for DrawInstance<I> {
         backend.draw_instance(self.mesh, &self.instance);
     }
 
-    const __FOLLOW: Option<Follow<Self, Backend>> =
+    const FOLLOW: Option<Follow<Self, Backend>> =
         Some(|followers, backend| backend.draw_followers(followers));
     const __GATHER: Option<Follow<Self, dyn Any>> = Some(|followers, sink| {
         sink.downcast_mut::<Gatherer>()
@@ -170,7 +170,7 @@ impl<S: Command<Backend>, D> With<S, D> {
 
 impl<S: Command<Backend>, D: Command<Backend>> Command<Backend> for With<S, D> {
     const __BUILT_IN: bool = S::__BUILT_IN && D::__BUILT_IN;
-    const __FOLLOW: Option<Follow<Self, Backend>> = match (Self::__BUILT_IN, S::__SEND, D::__SEND) {
+    const FOLLOW: Option<Follow<Self, Backend>> = match (Self::__BUILT_IN, S::__SEND, D::__SEND) {
         (true, Some(_), Some(_)) => Some(|followers, backend| backend.draw_each_with(followers)),
         _ => None,
     };

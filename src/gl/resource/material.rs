@@ -1,21 +1,17 @@
 //! Materials: a program, render state and bindings, for each pass.
 
 use super::sealed::Delete;
+use crate::MaterialId;
+use crate::backend::MaterialTable;
 use crate::gl::draw::state::Bindings;
-use crate::gl::error::{Error, Result, ensure, error};
+use crate::gl::error::Result;
 use crate::gl::extras::Field;
 use crate::gl::state::RenderState;
 use crate::gl::{
     Backend, BlendState, Buffer, ColorMask, Cull, DepthState, Program, Sampler, StencilState,
     Texture, Winding,
 };
-use crate::{MaterialId, MaterialPass};
-use alloc::{boxed::Box, vec::Vec};
-
-/// As many as `DrawKey` can name.
-const MAX_MATERIALS: usize = 1 << 23;
-/// As many as a submit runs one command for.
-const MAX_PASSES: usize = 256;
+use alloc::vec::Vec;
 
 #[derive(Clone, Debug)]
 pub(in crate::gl) struct Pass {
@@ -162,46 +158,11 @@ impl Material {
     }
 }
 
-/// Materials by number. A number that names none has no passes.
-#[derive(Default)]
-pub(in crate::gl) struct Materials(Vec<Box<[Pass]>>);
-
-impl Materials {
-    pub fn get(&self, name: MaterialPass) -> Option<&Pass> {
-        self.0
-            .get(name.material.0 as usize)?
-            .get(name.pass.0 as usize)
-    }
-
-    #[cold]
-    pub fn missing(&self, name: MaterialPass) -> Error {
-        let (id, pass) = (name.material.0, name.pass.0);
-        match self.0.get(id as usize).map_or(0, |passes| passes.len()) {
-            0 => error!(MissingMaterial, "material {id} does not exist"),
-            count => error!(
-                MissingMaterial,
-                "material {id} has no pass {pass}; its last is {}",
-                count - 1
-            ),
-        }
-    }
-}
+pub(in crate::gl) type Materials = MaterialTable<Pass>;
 
 impl Delete for MaterialId {
     fn delete(self, backend: &mut Backend) -> Result {
-        let passes = backend
-            .resources
-            .materials
-            .0
-            .get_mut(self.0 as usize)
-            .map(core::mem::take);
-        ensure!(
-            passes.is_some_and(|passes| !passes.is_empty()),
-            MissingMaterial,
-            "material {} does not exist",
-            self.0
-        );
-        Ok(())
+        Ok(backend.resources.materials.remove(self)?)
     }
 }
 
@@ -211,26 +172,13 @@ impl Backend {
     /// A key has no room for a generation, so numbers are not reused unless you reuse them, with
     /// [`set_material`](Self::set_material).
     pub fn create_material(&mut self, material: Material) -> Result<MaterialId> {
-        let id = MaterialId(self.resources.materials.0.len() as u32);
+        let id = self.resources.materials.next_id();
         self.set_material(id, material).map(|()| id)
     }
 
     /// Adds or replaces the material with this number. Opaque draws sort by that number.
     pub fn set_material(&mut self, id: MaterialId, material: Material) -> Result {
         self.driver.alive()?;
-        let index = id.0 as usize;
-        ensure!(
-            index < MAX_MATERIALS,
-            LimitExceeded,
-            "material {index} is past the last, {}; reuse numbers with `set_material`",
-            MAX_MATERIALS - 1
-        );
-        ensure!(
-            material.0.len() <= MAX_PASSES,
-            LimitExceeded,
-            "a material has at most {MAX_PASSES} passes, not {}",
-            material.0.len()
-        );
         let mut passes = Vec::with_capacity(material.0.len());
         for (mut pass, own_states) in material.0 {
             self.resources.programs.get(pass.program.0)?;
@@ -241,9 +189,6 @@ impl Backend {
             self.driver.check_render_state(&pass.render)?;
             passes.push(pass);
         }
-        let materials = &mut self.resources.materials.0;
-        materials.resize_with(materials.len().max(index + 1), Box::default);
-        materials[index] = passes.into();
-        Ok(())
+        Ok(self.resources.materials.set(id, passes)?)
     }
 }

@@ -147,7 +147,7 @@ impl Backend {
     #[cold]
     fn missing_program(&self) -> Error {
         match self.layers.wanted.material {
-            Some(name) => self.resources.materials.missing(name),
+            Some(name) => self.resources.materials.missing(name).into(),
             None => error!(
                 MissingMaterial,
                 "the draw has no material; put one in its key, or add `UseMaterial`"

@@ -1,0 +1,65 @@
+//! Why neighbouring draws did not merge.
+
+use core::ops::AddAssign;
+
+/// How many batches ended for each reason. The largest figure is the one to work on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BatchEnds {
+    /// The next draw had another material, pass or program.
+    pub material: u64,
+    /// The next draw had another mesh, part of a mesh or instance type.
+    pub mesh: u64,
+    /// The next draw bound another texture, sampler or bind group.
+    pub texture: u64,
+    /// The next draw had other render state, uniforms, constants, viewport or scissor.
+    pub state: u64,
+    /// A command of another kind came next.
+    pub command: u64,
+    /// The submit ended.
+    pub submit: u64,
+}
+
+/// Why one batch ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BatchEnd {
+    /// See [`BatchEnds::material`].
+    Material,
+    /// See [`BatchEnds::mesh`].
+    Mesh,
+    /// See [`BatchEnds::texture`].
+    Texture,
+    /// See [`BatchEnds::state`].
+    State,
+    /// See [`BatchEnds::command`].
+    Command,
+    /// See [`BatchEnds::submit`].
+    Submit,
+}
+
+impl BatchEnds {
+    /// Counts one more batch.
+    #[inline]
+    pub fn count(&mut self, reason: BatchEnd) {
+        *match reason {
+            BatchEnd::Material => &mut self.material,
+            BatchEnd::Mesh => &mut self.mesh,
+            BatchEnd::Texture => &mut self.texture,
+            BatchEnd::State => &mut self.state,
+            BatchEnd::Command => &mut self.command,
+            BatchEnd::Submit => &mut self.submit,
+        } += 1;
+    }
+}
+
+impl AddAssign for BatchEnds {
+    fn add_assign(&mut self, other: Self) {
+        self.material += other.material;
+        self.mesh += other.mesh;
+        self.texture += other.texture;
+        self.state += other.state;
+        self.command += other.command;
+        self.submit += other.submit;
+    }
+}

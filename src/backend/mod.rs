@@ -1,0 +1,23 @@
+//! What backends have in common, for yours to use too. `gl`, `soft` and the crate
+//! `command-buffer-wgpu` are built on it.
+//!
+//! | need | type |
+//! | --- | --- |
+//! | `Copy` names for objects, which can be told from stale and foreign ones | [`HandleTable`] |
+//! | the materials that keys name | [`MaterialTable`] |
+//! | errors that name their command, kept for a frame | [`Fault`], [`ErrorLog`] |
+//! | why batches ended | [`BatchEnds`] |
+//! | one tight loop over a run of like commands | [`Followers`] |
+
+mod batch_ends;
+mod faults;
+mod handles;
+mod materials;
+mod table_error;
+
+pub use crate::record::{Follow, Followers};
+pub use batch_ends::{BatchEnd, BatchEnds};
+pub use faults::{ErrorLog, Fault};
+pub use handles::{BackendId, Handle, HandleFormat, HandleTable};
+pub use materials::MaterialTable;
+pub use table_error::{TableError, TableErrorKind};
