@@ -1,10 +1,68 @@
 //! Jobs: runs of visible objects, each with a recorder.
 
+use crate::{Binder, CommandBuffer, Decoder, SortKey};
 use core::ops::Range;
 use core::{fmt, mem};
 
 use super::{Views, Visibility};
 use crate::record::{Recorder, Recorders};
+
+impl Visibility {
+    /// Drops the objects that no view sees, and splits the rest into `count` jobs, taking an
+    /// object's cost to be the number of views that see it.
+    ///
+    /// A job is a run of consecutive objects with a recorder of its own, so equal keys run in
+    /// the order of their objects, whatever `count` and the threads are. A few jobs for each
+    /// thread even out what the costs miss.
+    ///
+    /// The jobs take the recorders after the last one that holds commands, and never recorder 0.
+    /// Afterwards, record only through recorder 0 or further jobs: where another recorder's
+    /// commands fall among equal keys would depend on `count`.
+    ///
+    /// # Panics
+    /// If `count` is 0, or `objects` has another length than in the last cull.
+    #[track_caller]
+    pub fn jobs<'a, T, K: SortKey, D: Decoder<K>, B: Binder>(
+        &'a mut self,
+        count: usize,
+        objects: &'a mut [T],
+        buffer: &'a mut CommandBuffer<K, D, B>,
+    ) -> Jobs<'a, T, K, B> {
+        self.jobs_by_cost(count, objects, buffer, |_, views| {
+            views.len().try_into().unwrap_or(u32::MAX)
+        })
+    }
+
+    /// [`jobs`](Self::jobs) with your own `cost` for each visible object, in any unit. A cost of
+    /// 0 counts as 1.
+    ///
+    /// # Panics
+    /// If `count` is 0, or `objects` has another length than in the last cull.
+    #[track_caller]
+    pub fn jobs_by_cost<'a, T, K: SortKey, D: Decoder<K>, B: Binder>(
+        &'a mut self,
+        count: usize,
+        objects: &'a mut [T],
+        buffer: &'a mut CommandBuffer<K, D, B>,
+        cost: impl FnMut(&T, Views<'_>) -> u32,
+    ) -> Jobs<'a, T, K, B> {
+        assert!(count > 0, "a frame needs at least one job");
+        assert!(
+            objects.len() == self.objects,
+            "{} objects were given, but {} were culled; cull again after changing the scene",
+            objects.len(),
+            self.objects
+        );
+        let recorders = buffer.unused_recorders(count);
+        let total = self.add_up_costs(objects, cost);
+        self.job_starts.clear();
+        self.job_starts.extend((0..=count).map(|job| {
+            let share = (u128::from(total) * job as u128 / count as u128) as u64;
+            self.cost_before.partition_point(|&before| before < share)
+        }));
+        Jobs::new(self, objects, recorders)
+    }
+}
 
 /// One visible object, as a job hands it over.
 #[derive(Debug)]
@@ -31,7 +89,7 @@ pub struct Jobs<'a, T, K, B> {
 }
 
 impl<'a, T, K, B> Jobs<'a, T, K, B> {
-    pub(super) fn new(
+    fn new(
         visibility: &'a Visibility,
         objects: &'a mut [T],
         recorders: Recorders<'a, K, B>,

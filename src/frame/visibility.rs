@@ -6,21 +6,20 @@ use core::fmt;
 
 use super::cull::cull;
 use super::view::{Mask, VIEWS_PER_MASK};
-use super::{Jobs, Sphere, View, Views};
-use crate::{Binder, CommandBuffer, Decoder, SortKey};
+use super::{Sphere, View, Views};
 
 /// The result of culling a scene against all its views. Keep it between frames: it reuses its
 /// memory.
 #[derive(Default)]
 pub struct Visibility {
     views: Vec<View>,
-    objects: usize,
+    pub(super) objects: usize,
     /// For each object in turn, a bit for each view.
     masks: Vec<Mask>,
     /// The objects that some view sees, as of the last split into jobs.
     pub(super) seen: Vec<usize>,
     /// For each of `seen`, the cost of all before it.
-    cost_before: Vec<u64>,
+    pub(super) cost_before: Vec<u64>,
     /// Where each job starts in `seen`, and where the last ends.
     pub(super) job_starts: Vec<usize>,
 }
@@ -91,63 +90,8 @@ impl Visibility {
         Views::new(&self.masks[index * words..][..words], &self.views)
     }
 
-    /// Drops the objects that no view sees, and splits the rest into `count` jobs, taking an
-    /// object's cost to be the number of views that see it.
-    ///
-    /// A job is a run of consecutive objects with a recorder of its own, so equal keys run in
-    /// the order of their objects, whatever `count` and the threads are. A few jobs for each
-    /// thread even out what the costs miss.
-    ///
-    /// The jobs take the recorders after the last one that holds commands, and never recorder 0.
-    /// Afterwards, record only through recorder 0 or further jobs: where another recorder's
-    /// commands fall among equal keys would depend on `count`.
-    ///
-    /// # Panics
-    /// If `count` is 0, or `objects` has another length than in the last cull.
-    #[track_caller]
-    pub fn jobs<'a, T, K: SortKey, D: Decoder<K>, B: Binder>(
-        &'a mut self,
-        count: usize,
-        objects: &'a mut [T],
-        buffer: &'a mut CommandBuffer<K, D, B>,
-    ) -> Jobs<'a, T, K, B> {
-        self.jobs_by_cost(count, objects, buffer, |_, views| {
-            views.len().try_into().unwrap_or(u32::MAX)
-        })
-    }
-
-    /// [`jobs`](Self::jobs) with your own `cost` for each visible object, in any unit. A cost of
-    /// 0 counts as 1.
-    ///
-    /// # Panics
-    /// If `count` is 0, or `objects` has another length than in the last cull.
-    #[track_caller]
-    pub fn jobs_by_cost<'a, T, K: SortKey, D: Decoder<K>, B: Binder>(
-        &'a mut self,
-        count: usize,
-        objects: &'a mut [T],
-        buffer: &'a mut CommandBuffer<K, D, B>,
-        cost: impl FnMut(&T, Views<'_>) -> u32,
-    ) -> Jobs<'a, T, K, B> {
-        assert!(count > 0, "a frame needs at least one job");
-        assert!(
-            objects.len() == self.objects,
-            "{} objects were given, but {} were culled; cull again after changing the scene",
-            objects.len(),
-            self.objects
-        );
-        let recorders = buffer.unused_recorders(count);
-        let total = self.add_up_costs(objects, cost);
-        self.job_starts.clear();
-        self.job_starts.extend((0..=count).map(|job| {
-            let share = (u128::from(total) * job as u128 / count as u128) as u64;
-            self.cost_before.partition_point(|&before| before < share)
-        }));
-        Jobs::new(self, objects, recorders)
-    }
-
     /// Lists the visible objects, and returns their total cost.
-    fn add_up_costs<T>(
+    pub(super) fn add_up_costs<T>(
         &mut self,
         objects: &[T],
         mut cost: impl FnMut(&T, Views<'_>) -> u32,

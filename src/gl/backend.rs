@@ -1,15 +1,20 @@
 //! The backend: its life, its frames, and how it shares the context with other code.
 
-use super::command::pass::PassOptions;
-use super::draw::Pending;
-use super::draw::state::{Bindings, Layers, Parts};
+use super::draw::layers::Layers;
+use super::draw::pass::PassOptions;
+use super::draw::pending::Pending;
 use super::driver::Driver;
 use super::error::{ErrorLog, Result, ensure};
 use super::handle::BackendId;
-use super::prepared::Copies;
-use super::resource::{Resources, target::Window, timer::Timers};
+use super::parts::Parts;
+use super::resource::bindings::Bindings;
+use super::resource::{
+    pools::{Copies, Resources},
+    target::WindowRecord,
+    timer::Timers,
+};
 use super::stats::BatchEnd;
-use super::stream::Streams;
+use super::stream::pool::Streams;
 use super::warning::Logged;
 use super::{Capabilities, Disturbs, FrameError, FrameStats, PopDebugGroup};
 use crate::{Command, Site, SliceCommand};
@@ -50,7 +55,7 @@ pub struct Backend {
     pub(super) instancing: bool,
     pub(super) fence_timeout: Duration,
     pub(super) group_depth: u32,
-    pub(super) window: Option<Window>,
+    pub(super) window: Option<WindowRecord>,
     pub(super) pass: PassOptions,
     pub(super) logged: Logged,
     pub(super) scratch: Vec<u8>,

@@ -35,7 +35,6 @@ mod command;
 mod draw;
 mod driver;
 mod error;
-mod extras;
 mod format;
 mod geometry;
 mod glsl;
@@ -43,6 +42,9 @@ mod handle;
 #[cfg(all(feature = "headless", not(target_family = "wasm")))]
 mod headless;
 mod layout;
+mod limits;
+mod parts;
+mod pipeline;
 mod prepared;
 mod resource;
 mod state;
@@ -65,7 +67,7 @@ pub use command::marker::{
 };
 pub use command::pass::BeginPass;
 pub use command::pixels::{Blit, ReadPixels, TargetImage};
-pub use command::state::{
+pub use command::set::{
     BindTexture, BindUniforms, BindVertices, SetAlphaToCoverage, SetAttachmentBlend,
     SetAttachmentColorMask, SetBlend, SetColorMask, SetConstants, SetCull, SetDepth, SetScissor,
     SetStencil, SetViewport, SetWinding, SetWireframe, UseMaterial, UseProgram,
@@ -76,6 +78,7 @@ pub use command::update::{
 pub use driver::{Api, Capabilities, ComputeLimits, ConstantType, Disturbs};
 pub use error::{Error, ErrorKind, FrameError};
 pub use format::Format;
+pub use geometry::Mesh;
 pub use glow;
 #[cfg(all(feature = "headless", not(target_family = "wasm")))]
 pub use headless::HeadlessContext;
@@ -88,7 +91,7 @@ pub use resource::draw_list::DrawList;
 pub use resource::fence::Fence;
 pub use resource::inputs::InputDefault;
 pub use resource::material::Material;
-pub use resource::mesh::{Index, Mesh, MeshDesc, Primitive};
+pub use resource::mesh::{Index, MeshDesc, Primitive};
 pub use resource::occlusion::{Occlusion, OcclusionQuery};
 pub use resource::program::{Program, ProgramDesc};
 pub use resource::read::PendingRead;

@@ -1,7 +1,20 @@
 //! Fixed-function state. Each enum's discriminant is its GL constant.
 
 use super::error::{Result, ensure};
-use super::extras::Extras;
+
+/// Declares methods that give a copy of a state with some fields changed.
+macro_rules! changed {
+    ($($(#[$doc:meta])* fn $name:ident($this:ident $(, $argument:ident: $type:ty)*) {
+        $($field:ident = $value:expr;)+
+    })+) => {$(
+        $(#[$doc])*
+        #[must_use]
+        #[allow(clippy::needless_update)] // Some change every field.
+        pub const fn $name($this $(, $argument: $type)*) -> Self {
+            Self { $($field: $value,)+ ..$this }
+        }
+    )+};
+}
 
 /// A rectangle of pixels. The origin is the bottom left corner, as everywhere in GL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,12 +74,7 @@ impl Rect {
             clip(self.x, self.width, width),
             clip(self.y, self.height, height),
         );
-        Self {
-            x,
-            y,
-            width,
-            height,
-        }
+        Self::new(x, y, width, height)
     }
 }
 
@@ -119,22 +127,16 @@ impl DepthState {
         }
     }
 
-    /// Pushes triangles away by `slope` times their depth slope, plus `units` smallest steps.
-    #[must_use]
-    pub const fn bias(self, slope: f32, units: f32) -> Self {
-        Self {
-            bias: [slope, units],
-            ..self
+    changed! {
+        /// Pushes triangles away by `slope` times their depth slope, plus `units` smallest steps.
+        fn bias(self, slope: f32, units: f32) {
+            bias = [slope, units];
         }
-    }
 
-    /// Flattens what lies beyond the near and far planes onto them instead of cutting it off, as
-    /// for shadow casters. Needs [`Capabilities::depth_clamp`](super::Capabilities::depth_clamp).
-    #[must_use]
-    pub const fn clamped(self) -> Self {
-        Self {
-            clamp: true,
-            ..self
+        /// Flattens what lies beyond the near and far planes onto them instead of cutting it off,
+        /// as for shadow casters. Needs [`depth_clamp`](super::Capabilities::depth_clamp).
+        fn clamped(self) {
+            clamp = true;
         }
     }
 }
@@ -198,33 +200,23 @@ impl StencilState {
         )
     }
 
-    /// Sets, for both faces, what happens when the stencil test fails, when the depth test fails,
-    /// and when both pass.
-    #[must_use]
-    pub const fn ops(self, fail: StencilOp, depth_fail: StencilOp, pass: StencilOp) -> Self {
-        Self {
-            front: [fail, depth_fail, pass],
-            ..self
+    changed! {
+        /// Sets, for both faces, what happens when the stencil test fails, when the depth test
+        /// fails, and when both pass.
+        fn ops(self, fail: StencilOp, depth_fail: StencilOp, pass: StencilOp) {
+            front = [fail, depth_fail, pass];
+            back = [fail, depth_fail, pass];
         }
-        .back_ops(fail, depth_fail, pass)
-    }
 
-    /// As [`ops`](Self::ops), for back faces alone.
-    #[must_use]
-    pub const fn back_ops(self, fail: StencilOp, depth_fail: StencilOp, pass: StencilOp) -> Self {
-        Self {
-            back: [fail, depth_fail, pass],
-            ..self
+        /// As [`ops`](Self::ops), for back faces alone.
+        fn back_ops(self, fail: StencilOp, depth_fail: StencilOp, pass: StencilOp) {
+            back = [fail, depth_fail, pass];
         }
-    }
 
-    /// Limits the bits that are compared, and those that are written.
-    #[must_use]
-    pub const fn masks(self, read_mask: u8, write_mask: u8) -> Self {
-        Self {
-            read_mask,
-            write_mask,
-            ..self
+        /// Limits the bits that are compared, and those that are written.
+        fn masks(self, read: u8, write: u8) {
+            read_mask = read;
+            write_mask = write;
         }
     }
 }
@@ -310,21 +302,16 @@ impl BlendState {
         }
     }
 
-    /// Replaces the addition, for colour and alpha alike.
-    #[must_use]
-    pub const fn op(self, op: BlendOp) -> Self {
-        Self {
-            ops: [op; 2],
-            ..self
+    changed! {
+        /// Replaces the addition, for colour and alpha alike.
+        fn op(self, op: BlendOp) {
+            ops = [op; 2];
         }
-    }
 
-    /// Gives alpha its own rule.
-    #[must_use]
-    pub const fn alpha(self, src: BlendFactor, dst: BlendFactor, op: BlendOp) -> Self {
-        Self {
-            factors: [self.factors[0], self.factors[1], src, dst],
-            ops: [self.ops[0], op],
+        /// Gives alpha its own rule.
+        fn alpha(self, src: BlendFactor, dst: BlendFactor, op: BlendOp) {
+            factors = [self.factors[0], self.factors[1], src, dst];
+            ops = [self.ops[0], op];
         }
     }
 }
@@ -362,28 +349,4 @@ impl ColorMask {
     pub const ALL: Self = Self([true; 4]);
     /// No channel.
     pub const NONE: Self = Self([false; 4]);
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct RenderState {
-    pub depth: DepthState,
-    pub stencil: StencilState,
-    pub blend: BlendState,
-    pub cull: Cull,
-    pub winding: Winding,
-    pub color_mask: ColorMask,
-    pub extras: Extras,
-}
-
-impl RenderState {
-    /// What a material starts with.
-    pub const OPAQUE: Self = Self {
-        depth: DepthState::TEST_WRITE,
-        stencil: StencilState::OFF,
-        blend: BlendState::OFF,
-        cull: Cull::None,
-        winding: Winding::CounterClockwise,
-        color_mask: ColorMask::ALL,
-        extras: Extras::NONE,
-    };
 }

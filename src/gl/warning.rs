@@ -1,8 +1,6 @@
-//! Mistakes that still draw something, found while validation is on.
+//! Warnings: what they say, and which have been logged.
 
-use super::draw::state::Parts;
-use super::extras::{Field, Own};
-use super::{Backend, BlendState, Compare, DepthState, Encoding, StencilState};
+use super::Encoding;
 use crate::MaterialPass;
 use alloc::vec::Vec;
 use core::fmt;
@@ -52,10 +50,10 @@ impl fmt::Display for Warning {
 
 /// What stays the same about a mistake from frame to frame.
 #[derive(PartialEq, Eq, Hash)]
-struct Mistake {
-    warning: Warning,
-    command: Option<(&'static str, Option<&'static Location<'static>>)>,
-    material: Option<MaterialPass>,
+pub(super) struct Mistake {
+    pub warning: Warning,
+    pub command: Option<(&'static str, Option<&'static Location<'static>>)>,
+    pub material: Option<MaterialPass>,
 }
 
 /// The keys under which each mistake has been logged.
@@ -67,7 +65,7 @@ impl Logged {
     /// A key that holds a depth is new in every frame.
     const KEYS: usize = 4;
 
-    fn is_new(&mut self, mistake: Mistake, key: Option<u64>) -> bool {
+    pub fn is_new(&mut self, mistake: Mistake, key: Option<u64>) -> bool {
         if self.0.len() == Self::MISTAKES && !self.0.contains_key(&mistake) {
             return false;
         }
@@ -75,103 +73,5 @@ impl Logged {
         let new = keys.len() < Self::KEYS && !keys.contains(&key);
         keys.extend(new.then_some(key));
         new
-    }
-}
-
-/// The first attachment from `count` on that has a state of its own.
-fn beyond<T>(own: Option<Own<T>>, count: usize) -> Option<usize> {
-    own?.iter()
-        .enumerate()
-        .skip(count)
-        .find_map(|(index, own)| own.is_some().then_some(index))
-}
-
-fn uses_depth(depth: DepthState) -> bool {
-    depth.write || depth.compare != Compare::Always
-}
-
-impl Backend {
-    #[cold]
-    pub(super) fn warn(&mut self, warning: Warning) {
-        if !self.validation {
-            return;
-        }
-        self.driver.stats.warnings += 1;
-        let mistake = Mistake {
-            warning,
-            command: self.site.map(|site| (site.type_name(), site.location())),
-            material: self.layers.wanted.material,
-        };
-        if self
-            .logged
-            .is_new(mistake, self.site.map(|site| site.key()))
-        {
-            match self.site {
-                Some(site) => log::warn!("{warning} (in {site})"),
-                None => log::warn!("{warning}"),
-            }
-        }
-    }
-
-    /// Comes before the state that commands have set is undone.
-    #[inline]
-    pub(super) fn check_state_was_used(&mut self) {
-        if self.layers.dirty.has(Parts::UNUSED) {
-            self.layers.dirty = self.layers.dirty - Parts::UNUSED;
-            self.warn(Warning::NoDraw);
-        }
-    }
-
-    /// For a depth state that the user chose. A material's default suits targets with no depth too.
-    #[cold]
-    pub(super) fn check_chosen_depth(&mut self, depth: DepthState) {
-        let target = self
-            .layers
-            .target
-            .and_then(|target| self.resources.targets.get(target.0).ok());
-        if uses_depth(depth) && target.is_some_and(|target| target.depth.is_none()) {
-            self.warn(Warning::NoDepth);
-        }
-    }
-
-    /// Looks for state of the next draw that its target cannot follow.
-    pub(super) fn check_state_has_effect(&mut self) {
-        let (wanted, resources, tables) =
-            (&self.layers.wanted, &self.resources, &self.driver.tables);
-        let Some(Ok(target)) = self
-            .layers
-            .target
-            .map(|target| resources.targets.get(target.0))
-        else {
-            return;
-        };
-        let (state, count) = (wanted.render, target.colors.len());
-        let blends = tables.blends.get(state.extras);
-        let mut blended = (0..count)
-            .filter(|&index| {
-                blends.and_then(|own| own[index]).unwrap_or(state.blend) != BlendState::OFF
-            })
-            .map(|index| target.colors[index].format)
-            .peekable();
-        let found = [
-            (state.stencil != StencilState::OFF && !target.stencil).then_some(Warning::NoStencil),
-            (state.extras.has(Field::ALPHA_TO_COVERAGE) && target.samples == 1)
-                .then_some(Warning::NoSamples),
-            (blended.peek().is_some() && blended.all(|format| format.is_integer()))
-                .then_some(Warning::IntegerBlending),
-            beyond(blends, count)
-                .or(beyond(tables.masks.get(state.extras), count))
-                .map(Warning::NoAttachment),
-        ];
-        let material = wanted
-            .material
-            .and_then(|name| resources.materials.get(name));
-        if material.is_some_and(|pass| pass.chose_depth && pass.render.depth == state.depth) {
-            self.check_chosen_depth(state.depth);
-        }
-        found
-            .into_iter()
-            .flatten()
-            .for_each(|warning| self.warn(warning));
     }
 }

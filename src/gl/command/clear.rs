@@ -1,7 +1,8 @@
 //! Clearing attachments, and discarding them.
 
-use crate::gl::driver::{COLOR_ATTACHMENTS, Feature};
+use crate::gl::driver::Feature;
 use crate::gl::error::{Result, ensure};
+use crate::gl::limits::COLOR_ATTACHMENTS;
 use crate::gl::{Backend, Format, Rect, Target};
 
 /// What one attachment is [cleared to](Clear::color_of): four `f32`, `i32` or `u32`.
@@ -150,6 +151,10 @@ super::command!(Clear, |clear, backend| backend
     .clear(backend.pass_target()?, clear));
 
 impl Backend {
+    pub(in crate::gl) fn clear_to_zero(&mut self, target: Target) -> Result {
+        self.clear(target, &Clear::new().color([0.0; 4]).depth(0.0).stencil(0))
+    }
+
     pub(in crate::gl) fn clear(&mut self, target: Target, clear: &Clear) -> Result {
         self.interrupt()?;
         let target = self.resources.targets.get(target.0)?;

@@ -1,10 +1,11 @@
 //! Commands that run compute programs, and that draw what those have chosen.
 
 use crate::Command;
-use crate::gl::draw::state::{Parts, checked_storage};
-use crate::gl::driver::{Feature, STORAGE_SLOTS};
+use crate::gl::driver::Feature;
 use crate::gl::error::{Result, ensure};
-use crate::gl::resource::buffer::View;
+use crate::gl::limits::STORAGE_SLOTS;
+use crate::gl::parts::{Parts, checked_storage};
+use crate::gl::resource::buffer::BufferView;
 use crate::gl::{Backend, Buffer, DrawList, Program, TextureImage, With};
 
 /// Runs a [compute program](crate::gl::ProgramDesc::compute).
@@ -36,7 +37,7 @@ pub struct Dispatch {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Groups {
     Given([u32; 3]),
-    Stored(View),
+    Stored(BufferView),
 }
 
 impl Dispatch {
@@ -84,7 +85,7 @@ super::command!(Dispatch, |this, backend| this.run(backend));
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BindStorage {
     slot: u32,
-    view: View,
+    view: BufferView,
 }
 
 impl BindStorage {
@@ -183,7 +184,7 @@ super::command!(Barrier, |&Barrier(bits), backend| {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LoadCounts {
     list: DrawList,
-    counts: View,
+    counts: BufferView,
 }
 
 impl LoadCounts {

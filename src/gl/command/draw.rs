@@ -140,8 +140,9 @@ impl<I: Vertex> Command<Backend> for DrawInstance<I> {
     const FOLLOW: Option<Follow<Self, Backend>> =
         Some(|followers, backend| backend.draw_followers(followers));
     const __GATHER: Option<Follow<Self, dyn Any>> = Some(|followers, sink| {
-        sink.downcast_mut::<Gatherer>()
-            .map_or(0, |gatherer| gatherer.take(followers))
+        sink.downcast_mut::<Gatherer>().map_or(0, |gatherer| {
+            gatherer.take(followers, |draw| (draw.mesh, &draw.instance))
+        })
     });
 }
 

@@ -6,7 +6,7 @@ pub(super) mod draw;
 pub(super) mod marker;
 pub(super) mod pass;
 pub(super) mod pixels;
-pub(super) mod state;
+pub(super) mod set;
 pub(super) mod update;
 
 /// Implements `Command` with a body that can fail; the error is reported against the command.

@@ -1,8 +1,9 @@
 //! Render passes.
 
 use crate::frame::ClipDepth;
-use crate::gl::draw::state::Bindings;
+use crate::gl::draw::pass::PassOptions;
 use crate::gl::error::Result;
+use crate::gl::resource::bindings::Bindings;
 use crate::gl::{Backend, Buffer, Clear, Discard, Rect, Sampler, Target, Texture};
 
 /// Directs the draws that follow to a target, and binds what they all share.
@@ -28,20 +29,6 @@ pub struct BeginPass {
     clear: Option<Clear>,
     bindings: Bindings,
     options: PassOptions,
-}
-
-/// What the backend keeps of a pass, beside its layer of state.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::gl) struct PassOptions {
-    pub zero_to_one: bool,
-    discard: Option<Discard>,
-}
-
-impl PassOptions {
-    pub const NONE: Self = Self {
-        zero_to_one: false,
-        discard: None,
-    };
 }
 
 impl BeginPass {

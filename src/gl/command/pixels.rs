@@ -3,7 +3,7 @@
 use crate::gl::driver::{Point, Surface, WEBGL, zeroed};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Class;
-use crate::gl::resource::{Resources, buffer::View};
+use crate::gl::resource::{buffer::BufferView, pools::Resources};
 use crate::gl::warning::Warning;
 use crate::gl::{Backend, Buffer, Format, Rect, Target, TextureImage};
 use alloc::vec::Vec;
@@ -230,7 +230,7 @@ super::command!(Blit, |blit, backend| blit.copy(backend));
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ReadPixels {
     from: TargetImage,
-    to: View,
+    to: BufferView,
 }
 
 impl ReadPixels {

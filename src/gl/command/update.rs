@@ -2,7 +2,7 @@
 
 use crate::SliceCommand;
 use crate::gl::error::ensure;
-use crate::gl::resource::buffer::View;
+use crate::gl::resource::buffer::BufferView;
 use crate::gl::{Backend, Buffer, Index, Mesh, Rect, Texture, TextureImage};
 use bytemuck::Pod;
 
@@ -103,8 +103,8 @@ super::command!(GenerateMipmaps, |GenerateMipmaps(texture), backend| {
 /// Copies the bytes of one view to another on the GPU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CopyBuffer {
-    from: View,
-    to: View,
+    from: BufferView,
+    to: BufferView,
 }
 
 impl CopyBuffer {

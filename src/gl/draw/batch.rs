@@ -1,10 +1,10 @@
 //! Automatic instancing: neighbours of one mesh become one draw.
 
-use super::state::Parts;
-use crate::Site;
+use super::pending::Batch;
 use crate::gl::driver::{DrawArgs, Uploads};
 use crate::gl::error::Result;
 use crate::gl::layout::Layout;
+use crate::gl::parts::Parts;
 use crate::gl::stats::BatchEnd;
 use crate::gl::{Backend, Draw, DrawInstance, Mesh, Vertex};
 use crate::record::Followers;
@@ -13,27 +13,6 @@ use crate::record::Followers;
 const MAX_INSTANCES: u32 = i32::MAX as u32;
 /// A mesh's place is fetched this many commands before it is needed.
 const LOOK_AHEAD: usize = 16;
-
-/// Its instances are the last that were written. Its mesh is checked when it ends.
-#[derive(Clone, Copy)]
-pub(super) struct Batch {
-    mesh: Mesh,
-    layout: &'static Layout,
-    pub instances: u32,
-    /// The first command, which is blamed if the draw fails.
-    pub site: Option<Site>,
-}
-
-impl Batch {
-    /// The number of its first instance in their chunk.
-    #[inline]
-    fn base_instance(&self, uploads: &Uploads) -> u32 {
-        uploads
-            .cursor()
-            .checked_div(self.layout.size)
-            .map_or(0, |end| end - self.instances)
-    }
-}
 
 impl Backend {
     #[inline]

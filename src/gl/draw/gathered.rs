@@ -3,20 +3,10 @@
 use crate::Site;
 use crate::gl::driver::DrawArgs;
 use crate::gl::error::Result;
-use crate::gl::geometry::{Group, Items};
-use crate::gl::layout::Layout;
+use crate::gl::geometry::{Gathered, Group};
 use crate::gl::stats::BatchEnd;
 use crate::gl::{Backend, Draw, Mesh};
 use core::ops::Range;
-
-/// All the instances that batches may name.
-#[derive(Clone, Copy)]
-pub(in crate::gl) struct Gathered {
-    /// None if they have no bytes.
-    pub items: Option<Items>,
-    pub layout: &'static Layout,
-    pub len: u32,
-}
 
 /// Lets more batches of the same instances join the open run, while nothing else is run.
 #[derive(Clone, Copy)]

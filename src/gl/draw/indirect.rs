@@ -6,7 +6,7 @@
 use super::run::Signature;
 use crate::gl::driver::{DrawArgs, RunKind, Sharing};
 use crate::gl::error::{ErrorKind, Result};
-use crate::gl::resource::draw_list::{Conditions, Plan, Run, idle};
+use crate::gl::resource::draw_list::{Conditions, ListRun, Plan, idle};
 use crate::gl::stats::BatchEnd;
 use crate::gl::{Backend, Draw, DrawList};
 use alloc::vec::Vec;
@@ -43,7 +43,7 @@ impl Backend {
         let runs = &self.resources.lists.get(list)?.plan.runs;
         let first = runs.partition_point(|run| run.draws.end <= part.start);
         for index in first..runs.partition_point(|run| run.draws.start < part.end) {
-            let Run { draws, leader } = &self.resources.lists.get(list)?.plan.runs[index];
+            let ListRun { draws, leader } = &self.resources.lists.get(list)?.plan.runs[index];
             let draws = draws.start.max(part.start)..draws.end.min(part.end);
             let drawn = leader
                 .clone()
@@ -84,7 +84,7 @@ impl Backend {
                 }
             };
             match (leader, plan.runs.last_mut()) {
-                (Some(leader), _) => plan.runs.push(Run {
+                (Some(leader), _) => plan.runs.push(ListRun {
                     draws: index..index + 1,
                     leader,
                 }),

@@ -13,66 +13,24 @@ mod apply;
 mod batch;
 pub(super) mod gathered;
 mod indirect;
+pub(super) mod layers;
+mod mistakes;
+pub(super) mod pass;
+pub(super) mod pending;
 mod per_draw;
 mod run;
 mod sources;
-pub(super) mod state;
 
 use super::driver::{DrawArgs, MAX_BYTES, Queue, Uploads};
 use super::error::{Result, error};
-use super::geometry::Items;
 use super::stats::BatchEnd;
-use super::{Backend, Draw, Program};
+use super::{Backend, Draw};
 use crate::Site;
-use batch::Batch;
-use run::OpenRun;
-use state::Parts;
+use crate::gl::parts::Parts;
+use pending::Pending;
 
 /// With this many steps the queue is issued early, so that it stays in the cache.
 const LONG_QUEUE: usize = 256;
-
-/// The draws that GL has not seen yet, apart from the driver's queue.
-pub(super) struct Pending {
-    batch: Option<Batch>,
-    /// The program and the bound vertices of that batch, and of the next draw.
-    program: Option<Program>,
-    vertices: Option<Items>,
-    instances: Uploads,
-    run: OpenRun,
-    /// Set outside a submit, and in a command that runs the user's code. That code may call GL, so
-    /// only the open batch is left pending.
-    pub eager: bool,
-    /// The parts of the state that a command has just sent past the layers.
-    sent: Parts,
-    commands: Uploads,
-}
-
-impl Default for Pending {
-    fn default() -> Self {
-        Self {
-            batch: None,
-            program: None,
-            vertices: None,
-            instances: Uploads::default(),
-            run: OpenRun::default(),
-            eager: true,
-            sent: Parts::NONE,
-            commands: Uploads::default(),
-        }
-    }
-}
-
-impl Pending {
-    /// Memory for data on its way to another buffer. No draw may be pending.
-    pub fn staging(&mut self) -> &mut Uploads {
-        &mut self.commands
-    }
-
-    pub fn end_frame(&mut self) {
-        self.instances.end_frame();
-        self.commands.end_frame();
-    }
-}
 
 impl Backend {
     #[inline]

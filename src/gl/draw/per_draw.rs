@@ -3,9 +3,9 @@
 //! The first goes through the layers of state like any other. The rest replace the same parts, so
 //! they go straight to the driver, and the layers are told only of the last.
 
-use super::state::Parts;
 use crate::Command;
-use crate::gl::resource::buffer::View;
+use crate::gl::parts::Parts;
+use crate::gl::resource::buffer::BufferView;
 use crate::gl::{Backend, Draw, With};
 use crate::record::{Followers, Sender};
 
@@ -63,7 +63,7 @@ impl Backend {
     }
 
     #[inline]
-    pub(in crate::gl) fn send_uniforms(&mut self, slot: u32, view: View) -> bool {
+    pub(in crate::gl) fn send_uniforms(&mut self, slot: u32, view: BufferView) -> bool {
         let (resources, slot) = (&self.resources, slot as usize);
         let Some(Ok(program)) = self
             .pending

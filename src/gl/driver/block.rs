@@ -1,7 +1,8 @@
 //! Uniform blocks: how large they are, and binding them.
 
-use super::{Access, Driver, Object, Span, UNIFORM_SLOTS, cache::set, zeroed};
+use super::{Access, Driver, Object, Span, cache::set, zeroed};
 use crate::gl::error::{Result, ensure};
+use crate::gl::limits::UNIFORM_SLOTS;
 use alloc::{string::String, vec::Vec};
 use glow::HasContext;
 
@@ -22,7 +23,7 @@ pub struct BlockSize {
     padded: u32,
 }
 
-pub struct Block {
+pub struct UniformBlock {
     pub name: String,
     pub size: BlockSize,
     /// GL counts a `std140` block as active even if nothing reads it.
@@ -52,12 +53,12 @@ pub(super) fn dimensions(gl_type: u32) -> Option<[u32; 2]> {
 
 impl Driver {
     /// The blocks that the driver counts as active, in the order of their indices.
-    pub fn blocks(&mut self, program: &Object<glow::Program>) -> Vec<Block> {
+    pub fn blocks(&mut self, program: &Object<glow::Program>) -> Vec<UniformBlock> {
         self.use_program(program);
         let (gl, name) = (&self.gl, program.name);
         // SAFETY: the query has one value, and glow makes room for the names.
         unsafe {
-            let block = |index| Block {
+            let block = |index| UniformBlock {
                 name: gl.get_active_uniform_block_name(name, index),
                 size: self.block_size(name, index),
                 // An adopted program may have other stages.

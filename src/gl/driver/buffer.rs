@@ -1,39 +1,15 @@
 //! Buffer objects, which know their size and check every access against it.
 
-use super::{Driver, Object, WEBGL, cache::set};
+use super::{Driver, MAX_BYTES, Object, WEBGL, cache::set, checked_size, zeroed};
 use crate::gl::error::{Result, ensure, error};
 use alloc::vec::Vec;
 use core::cell::Cell;
 use core::ptr::NonNull;
 use glow::{COPY_READ_BUFFER, COPY_WRITE_BUFFER, HasContext};
 
-/// glow passes sizes and offsets as `i32`.
-pub const MAX_BYTES: u32 = i32::MAX as u32;
-
 /// Maps bytes that the GPU is done with, and whose contents do not matter.
 const OVERWRITE: u32 =
     glow::MAP_WRITE_BIT | glow::MAP_UNSYNCHRONIZED_BIT | glow::MAP_INVALIDATE_RANGE_BIT;
-
-/// The size of `count` items of `stride` bytes, if GL can hold that much.
-pub fn checked_size(count: u64, stride: u64) -> Result<u32> {
-    let bytes = u128::from(count) * u128::from(stride);
-    ensure!(
-        bytes <= MAX_BYTES.into(),
-        LimitExceeded,
-        "{bytes} bytes were asked for, and the most is {MAX_BYTES}; split the data"
-    );
-    Ok(bytes as u32)
-}
-
-pub fn zeroed<T: bytemuck::Pod>(len: usize) -> Result<Vec<T>> {
-    let mut items = Vec::new();
-    let bytes = len.saturating_mul(size_of::<T>());
-    items
-        .try_reserve_exact(len)
-        .map_err(|_| error!(OutOfMemory, "the allocator refused {bytes} bytes"))?;
-    items.resize(len, T::zeroed());
-    Ok(items)
-}
 
 /// How a buffer will be written.
 #[derive(Clone, Copy, PartialEq, Eq)]

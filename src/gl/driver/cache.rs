@@ -1,12 +1,11 @@
 //! What the driver's state is known to be. `None` is *unknown*, which is not the same as *off*.
 
 use super::object::Serial;
-use super::render_state::RenderCache;
-use super::{
-    Driver, IndexWidth, InputValue, STORAGE_SLOTS, TEXTURE_UNITS, TextureKind, UNIFORM_SLOTS,
-};
+use super::{IndexWidth, TextureKind};
+use crate::gl::attribute_format::InputKind;
 use crate::gl::layout::LOCATIONS;
-use glow::HasContext;
+use crate::gl::limits::{COLOR_ATTACHMENTS, STORAGE_SLOTS, TEXTURE_UNITS, UNIFORM_SLOTS};
+use crate::gl::{BlendFactor, BlendOp, ColorMask, Compare, Cull, Rect, StencilOp, Winding};
 
 /// Which state other GL code may have changed. Combine with `|`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,7 +28,7 @@ impl Disturbs {
     /// Anything.
     pub const ALL: Self = Self(31);
 
-    fn touches(self, other: Self) -> bool {
+    pub(super) fn touches(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 }
@@ -87,6 +86,133 @@ pub(super) struct TextureCache {
     pub row_alignment: Option<i32>,
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Switch {
+    Blend,
+    Cull,
+    DepthBias,
+    DepthTest,
+    Scissor,
+    Srgb,
+    Stencil,
+}
+
+pub(super) const SWITCHES: [u32; 7] = [
+    glow::BLEND,
+    glow::CULL_FACE,
+    glow::POLYGON_OFFSET_FILL,
+    glow::DEPTH_TEST,
+    glow::SCISSOR_TEST,
+    glow::FRAMEBUFFER_SRGB,
+    glow::STENCIL_TEST,
+];
+
+#[derive(Default)]
+pub(super) struct RenderCache {
+    /// Whether the state that no command changes has been set.
+    pub baseline: bool,
+    pub switches: [Option<bool>; SWITCHES.len()],
+    pub viewport: Option<Rect>,
+    pub scissor: Option<Rect>,
+    pub depth_compare: Option<Compare>,
+    pub depth_write: Option<bool>,
+    pub depth_bias: Option<[u32; 2]>,
+    pub stencil_test: Option<(Compare, u8, u8)>,
+    pub stencil_ops: [Option<[StencilOp; 3]>; 2],
+    pub stencil_write: Option<u8>,
+    pub blend_factors: Option<[BlendFactor; 4]>,
+    pub blend_ops: Option<[BlendOp; 2]>,
+    pub cull: Option<Cull>,
+    pub winding: Option<Winding>,
+    pub color_mask: Option<ColorMask>,
+    pub rare: RareCache,
+}
+
+/// What is known of the blending of one attachment, or of all.
+#[derive(Clone, Copy, Default)]
+pub(super) struct BlendCache {
+    pub on: Option<bool>,
+    pub factors: Option<[BlendFactor; 4]>,
+    pub ops: Option<[BlendOp; 2]>,
+}
+
+impl RenderCache {
+    /// Forgets the blending that all attachments share, since one is about to differ.
+    pub fn take_blend(&mut self) -> BlendCache {
+        BlendCache {
+            on: self.switches[Switch::Blend as usize].take(),
+            factors: self.blend_factors.take(),
+            ops: self.blend_ops.take(),
+        }
+    }
+
+    /// As [`take_blend`](Self::take_blend), for the colour mask.
+    pub fn take_color_mask(&mut self) -> Option<ColorMask> {
+        self.color_mask.take()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum RareSwitch {
+    AlphaToCoverage,
+    DepthClamp,
+    LineBias,
+}
+
+pub(super) const RARE_SWITCHES: [u32; 3] = [
+    glow::SAMPLE_ALPHA_TO_COVERAGE,
+    glow::DEPTH_CLAMP,
+    glow::POLYGON_OFFSET_LINE,
+];
+
+#[derive(Default)]
+pub(super) struct RareCache {
+    /// Whether the last render state had any of this, so that the next must undo it.
+    pub in_use: bool,
+    pub switches: [Option<bool>; RARE_SWITCHES.len()],
+    pub wireframe: Option<bool>,
+    pub zero_to_one: Option<bool>,
+    /// A bit for each that is on.
+    pub clip_distances: Option<u8>,
+    /// These two hold only where the cache of what all attachments share knows nothing.
+    pub blends: [BlendCache; COLOR_ATTACHMENTS],
+    pub masks: [Option<ColorMask>; COLOR_ATTACHMENTS],
+}
+
+/// What an input reads when its location is not enabled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct InputValue {
+    pub(in crate::gl) kind: InputKind,
+    pub bits: [u32; 4],
+}
+
+impl InputValue {
+    /// What GL starts with.
+    pub(super) const INITIAL: Self = Self {
+        kind: InputKind::Float,
+        bits: [0, 0, 0, 1f32.to_bits()],
+    };
+}
+
+/// Makes a GL call, or queues it while the driver is [gathering](super::Driver::set_gathering).
+///
+/// The call may take only names, enums and numbers.
+macro_rules! call {
+    (@bind $driver:ident, $call:ident, [$($bound:ident)*] $next:expr, $($rest:expr,)*) => {{
+        let argument = $next;
+        $crate::gl::driver::cache::call!(@bind $driver, $call, [$($bound)* argument] $($rest,)*)
+    }};
+    (@bind $driver:ident, $call:ident, [$($bound:ident)*]) => {
+        // SAFETY: the context is current, and the call takes no pointer.
+        $driver.send(move |gl, _| unsafe { gl.$call($($bound),*) })
+    };
+    ($driver:ident, $call:ident($($argument:expr),*)) => {
+        $crate::gl::driver::cache::call!(@bind $driver, $call, [] $($argument,)*)
+    };
+}
+
+pub(super) use call;
+
 /// As `call!`, unless the cache says that the state is already set.
 macro_rules! set {
     ($driver:ident, $slot:expr, $value:expr, $call:ident($($argument:expr),*)) => {{
@@ -95,62 +221,9 @@ macro_rules! set {
             $driver.stats.state_calls_skipped += 1;
         } else {
             $slot = value;
-            $crate::gl::driver::queue::call!($driver, $call($($argument),*));
+            $crate::gl::driver::cache::call!($driver, $call($($argument),*));
         }
     }};
 }
 
 pub(super) use set;
-
-impl Driver {
-    pub fn forget(&mut self, disturbed: Disturbs) {
-        let cache = &mut self.cache;
-        if disturbed.touches(Disturbs::PROGRAM) {
-            cache.program = None;
-        }
-        if disturbed.touches(Disturbs::BUFFERS) {
-            cache.buffers = BufferCache::default();
-        }
-        if disturbed.touches(Disturbs::TEXTURES) {
-            cache.textures = TextureCache::default();
-        }
-        if disturbed.touches(Disturbs::FRAMEBUFFERS) {
-            cache.framebuffers = [None; 2];
-        }
-        if disturbed.touches(Disturbs::RENDER_STATE) {
-            (cache.render, cache.restart) = (RenderCache::default(), None);
-        }
-    }
-
-    /// Sets the state that [`Backend::reset_state`](crate::gl::Backend::reset_state) documents.
-    pub fn reset(&mut self) {
-        self.reset_render_state();
-        self.reset_sources();
-        self.reset_compute();
-        set!(self, self.cache.program, None, use_program(None));
-        set!(
-            self,
-            self.cache.buffers.vertex_array,
-            None,
-            bind_vertex_array(None)
-        );
-        set!(
-            self,
-            self.cache.buffers.array,
-            None,
-            bind_buffer(glow::ARRAY_BUFFER, None)
-        );
-        self.bind_framebuffer(glow::DRAW_FRAMEBUFFER, None);
-        self.bind_framebuffer(glow::READ_FRAMEBUFFER, None);
-        self.prepare_pixel_transfer(4, None);
-        for unit in 0..TEXTURE_UNITS {
-            set!(
-                self,
-                self.cache.textures.samplers[unit],
-                None,
-                bind_sampler(unit as u32, None)
-            );
-        }
-        self.activate_unit(0);
-    }
-}

@@ -1,11 +1,10 @@
 //! Framebuffers: attaching, clearing, blitting and reading back.
 
 use super::window::OBJECT_POINTS;
-use super::{
-    COLOR_ATTACHMENTS, Driver, GlTexture, Object, Span, WEBGL, cache::set, checked_size, zeroed,
-};
+use super::{Driver, GlTexture, Object, Span, WEBGL, cache::set, checked_size, zeroed};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Class;
+use crate::gl::limits::COLOR_ATTACHMENTS;
 use crate::gl::{ColorMask, Format, Rect};
 use glow::{DRAW_FRAMEBUFFER, HasContext, PixelPackData, READ_FRAMEBUFFER};
 

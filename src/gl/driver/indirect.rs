@@ -1,6 +1,6 @@
 //! Draws whose commands stay in a buffer, where the GPU writes their instance counts.
 
-use super::draw::Moving;
+use super::draw_args::Moving;
 use super::functions::Offset;
 use super::{DrawArgs, Driver, RunKind, Span, cache::set};
 use glow::HasContext;

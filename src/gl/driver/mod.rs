@@ -18,6 +18,7 @@ mod compile;
 mod compute;
 mod debug;
 mod draw;
+mod draw_args;
 mod features;
 mod framebuffer;
 mod functions;
@@ -28,7 +29,9 @@ mod query;
 mod queue;
 mod rare_state;
 mod render_state;
+mod reset;
 mod shape;
+mod size;
 mod storage;
 mod texels;
 mod texture;
@@ -41,13 +44,13 @@ mod window;
 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
 pub(super) use browser::Browser;
 pub use cache::Disturbs;
-pub use capabilities::{Api, Capabilities};
-pub use compute::ComputeLimits;
+pub use capabilities::{Api, Capabilities, ComputeLimits};
 pub use uniform::ConstantType;
 pub(super) use {
     block::BlockSize,
-    buffer::{Access, GlBuffer, MAX_BYTES, Span, checked_size, zeroed},
-    draw::{DrawArgs, IndexWidth, RunKind, Sharing, Topology},
+    buffer::{Access, GlBuffer, Span},
+    cache::InputValue,
+    draw_args::{DrawArgs, IndexWidth, RunKind, Sharing, Topology},
     features::Feature,
     framebuffer::{Point, Surface},
     functions::Loader,
@@ -56,38 +59,30 @@ pub(super) use {
     query::Measure,
     queue::Queue,
     shape::{Levels, Shape, TextureKind},
+    size::{MAX_BYTES, checked_size, zeroed},
     storage::{ImageType, StorageBlock},
     texels::Texels,
     texture::{GlTexture, LevelRange},
     timeline::{Epoch, Timeline},
     uploads::Uploads,
-    vertex_array::{Feed, InputValue, Sources, VertexArray},
+    vertex_array::{Feed, Sources, VertexArray},
     window::WindowFormat,
 };
 
 use super::error::{Error, Result, ensure, error};
-use super::extras::Tables;
+pub(super) use super::limits::WEBGL;
+use super::pipeline::Tables;
 use super::{ErrorKind, FrameStats};
+use alloc::string::String;
 use alloc::{boxed::Box, rc::Rc, sync::Arc};
 use cache::Cache;
 use core::cell::Cell;
 use functions::Functions;
 use glow::HasContext;
-use object::Link;
+use object::{Link, Name};
 
-/// Whether GL is WebGL. It maps no buffer and waits for no fence, and keeps every write to a buffer
-/// in order with the draws.
-pub(super) const WEBGL: bool = cfg!(all(target_arch = "wasm32", target_os = "unknown"));
 /// From WebGL, which raises it once.
 const CONTEXT_LOST_WEBGL: u32 = 0x9242;
-
-/// Every driver has this many texture units for each shader stage.
-pub(super) const TEXTURE_UNITS: usize = 16;
-/// Every driver has this many uniform blocks for each shader stage.
-pub(super) const UNIFORM_SLOTS: usize = 12;
-/// Of storage blocks, and of images. GLES may allow a shader only 4 of each.
-pub(super) const STORAGE_SLOTS: usize = 8;
-pub(super) const COLOR_ATTACHMENTS: usize = 8;
 
 /// The context that a backend made for itself.
 pub(super) trait Host {
@@ -323,5 +318,29 @@ impl Driver {
     pub fn flush(&mut self) {
         // SAFETY: takes no arguments.
         unsafe { self.gl.flush() }
+    }
+
+    /// Takes charge of what a `create_` call of glow returned.
+    fn own<N: Name>(&mut self, created: Result<N, String>) -> Result<Object<N>> {
+        match created {
+            Ok(name) => Ok(self.object(name, Some(self.link.clone()))),
+            Err(message) => Err(self.explain(error!(Driver, "{message}"))),
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `name` is an object of this context, and outlives the result.
+    pub unsafe fn adopt<N: Name>(&mut self, name: N) -> Object<N> {
+        self.object(name, None)
+    }
+
+    fn object<N: Name>(&mut self, name: N, owner: Option<Rc<Link>>) -> Object<N> {
+        self.serials += 1;
+        Object {
+            name,
+            serial: Serial(self.serials),
+            owner,
+        }
     }
 }

@@ -1,8 +1,6 @@
 //! GL objects that delete themselves.
 
-use super::Driver;
-use crate::gl::error::{Result, error};
-use alloc::{rc::Rc, string::String, sync::Arc};
+use alloc::{rc::Rc, sync::Arc};
 use core::cell::Cell;
 use glow::HasContext;
 
@@ -54,14 +52,14 @@ names! {
 /// Never given twice, unlike a GL name. The cache holds these, so it cannot take a new object for
 /// the deleted one whose name it got.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Serial(u64);
+pub struct Serial(pub(super) u64);
 
 /// A live GL object.
 pub struct Object<N: Name> {
     pub(super) name: N,
     pub(super) serial: Serial,
     /// None if other code owns it.
-    owner: Option<Rc<Link>>,
+    pub(super) owner: Option<Rc<Link>>,
 }
 
 impl<N: Name> Object<N> {
@@ -83,32 +81,6 @@ impl<N: Name> Drop for Object<N> {
         if let Some(link) = self.owner.as_ref().filter(|link| !link.lost.get()) {
             // SAFETY: objects stay inside their backend, whose context is current until it is lost.
             unsafe { self.name.delete(&link.gl) }
-        }
-    }
-}
-
-impl Driver {
-    /// Takes charge of what a `create_` call of glow returned.
-    pub(super) fn own<N: Name>(&mut self, created: Result<N, String>) -> Result<Object<N>> {
-        match created {
-            Ok(name) => Ok(self.object(name, Some(self.link.clone()))),
-            Err(message) => Err(self.explain(error!(Driver, "{message}"))),
-        }
-    }
-
-    /// # Safety
-    ///
-    /// `name` is an object of this context, and outlives the result.
-    pub unsafe fn adopt<N: Name>(&mut self, name: N) -> Object<N> {
-        self.object(name, None)
-    }
-
-    fn object<N: Name>(&mut self, name: N, owner: Option<Rc<Link>>) -> Object<N> {
-        self.serials += 1;
-        Object {
-            name,
-            serial: Serial(self.serials),
-            owner,
         }
     }
 }

@@ -4,7 +4,8 @@
 //! batches can go up in one piece before any is drawn, and draws can wait for their multi-draw call.
 //! The cache is kept as if the queue had been issued.
 
-use super::draw::{DrawArgs, Lists, Run, RunKind, Sharing};
+use super::draw::{Lists, Run};
+use super::draw_args::{DrawArgs, RunKind, Sharing};
 use super::functions::Functions;
 use super::object::Link;
 use super::{ConstantType, Disturbs, Driver, Span, cache::set, uniform};
@@ -139,25 +140,6 @@ impl Drop for Halfway {
         }
     }
 }
-
-/// Makes a GL call, or queues it while the driver is [gathering](Driver::set_gathering).
-///
-/// The call may take only names, enums and numbers.
-macro_rules! call {
-    (@bind $driver:ident, $call:ident, [$($bound:ident)*] $next:expr, $($rest:expr,)*) => {{
-        let argument = $next;
-        $crate::gl::driver::queue::call!(@bind $driver, $call, [$($bound)* argument] $($rest,)*)
-    }};
-    (@bind $driver:ident, $call:ident, [$($bound:ident)*]) => {
-        // SAFETY: the context is current, and the call takes no pointer.
-        $driver.send(move |gl, _| unsafe { gl.$call($($bound),*) })
-    };
-    ($driver:ident, $call:ident($($argument:expr),*)) => {
-        $crate::gl::driver::queue::call!(@bind $driver, $call, [] $($argument,)*)
-    };
-}
-
-pub(super) use call;
 
 impl Driver {
     /// While this is on, state calls are queued. While it is off they are made at once, so the queue

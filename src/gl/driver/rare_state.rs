@@ -1,40 +1,11 @@
 //! State that few draws have, and that not every driver has, through the cache.
 
-use super::render_state::BlendCache;
-use super::{COLOR_ATTACHMENTS, Driver, Feature, queue::call};
+use super::cache::{RARE_SWITCHES, RareSwitch};
+use super::{Driver, Feature, cache::call};
 use crate::gl::error::Result;
-use crate::gl::extras::{Extras, Field, Own};
-use crate::gl::resource::material::OwnState;
-use crate::gl::state::RenderState;
+use crate::gl::pipeline::{Extra, Extras, Own, OwnState, RenderState};
 use crate::gl::{BlendState, ColorMask};
 use glow::HasContext;
-
-#[derive(Clone, Copy)]
-enum Switch {
-    AlphaToCoverage,
-    DepthClamp,
-    LineBias,
-}
-
-const SWITCHES: [u32; 3] = [
-    glow::SAMPLE_ALPHA_TO_COVERAGE,
-    glow::DEPTH_CLAMP,
-    glow::POLYGON_OFFSET_LINE,
-];
-
-#[derive(Default)]
-pub(super) struct RareCache {
-    /// Whether the last render state had any of this, so that the next must undo it.
-    pub in_use: bool,
-    switches: [Option<bool>; SWITCHES.len()],
-    wireframe: Option<bool>,
-    zero_to_one: Option<bool>,
-    /// A bit for each that is on.
-    clip_distances: Option<u8>,
-    /// These two hold only where the cache of what all attachments share knows nothing.
-    blends: [BlendCache; COLOR_ATTACHMENTS],
-    masks: [Option<ColorMask>; COLOR_ATTACHMENTS],
-}
 
 /// Notes a value in the cache, and says whether GL must be told.
 macro_rules! changes {
@@ -63,7 +34,7 @@ impl Driver {
         let (extras, tables) = (state.extras, &self.tables);
         [
             (state.depth.clamp, Feature::DepthClamp),
-            (extras.has(Field::WIREFRAME), Feature::Wireframe),
+            (extras.has(Extra::WIREFRAME), Feature::Wireframe),
             (
                 tables.blends.get(extras).is_some(),
                 Feature::AttachmentBlending,
@@ -103,15 +74,15 @@ impl Driver {
         let RenderState { depth, extras, .. } = *state;
         self.cache.render.rare.in_use = extras != Extras::NONE || depth.clamp;
         self.rare_switch(
-            Switch::AlphaToCoverage,
-            extras.has(Field::ALPHA_TO_COVERAGE),
+            RareSwitch::AlphaToCoverage,
+            extras.has(Extra::ALPHA_TO_COVERAGE),
         );
         if self.caps.depth_clamp {
-            self.rare_switch(Switch::DepthClamp, depth.clamp);
+            self.rare_switch(RareSwitch::DepthClamp, depth.clamp);
         }
         if self.caps.wireframe {
-            let wireframe = extras.has(Field::WIREFRAME);
-            self.rare_switch(Switch::LineBias, wireframe && depth.bias != [0.0; 2]);
+            let wireframe = extras.has(Extra::WIREFRAME);
+            self.rare_switch(RareSwitch::LineBias, wireframe && depth.bias != [0.0; 2]);
             if changes!(self, wireframe)(wireframe) {
                 let mode = if wireframe { glow::LINE } else { glow::FILL };
                 call!(self, polygon_mode(glow::FRONT_AND_BACK, mode));
@@ -119,9 +90,9 @@ impl Driver {
         }
     }
 
-    fn rare_switch(&mut self, switch: Switch, on: bool) {
+    fn rare_switch(&mut self, switch: RareSwitch, on: bool) {
         if changes!(self, switches[switch as usize])(on) {
-            self.send_switch(SWITCHES[switch as usize], on);
+            self.send_switch(RARE_SWITCHES[switch as usize], on);
         }
     }
 

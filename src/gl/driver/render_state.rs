@@ -1,80 +1,11 @@
 //! Fixed-function state, through the cache.
 
-use super::rare_state::RareCache;
-use super::{Driver, WEBGL, cache::set, queue::call};
+use super::cache::{SWITCHES, Switch};
+use super::{Driver, WEBGL, cache::call, cache::set};
 use crate::gl::error::Result;
-use crate::gl::extras::Extras;
-use crate::gl::state::{
-    BlendFactor, BlendOp, BlendState, ColorMask, Compare, Cull, DepthState, Rect, RenderState,
-    StencilOp, StencilState, Winding,
-};
+use crate::gl::pipeline::{Extras, RenderState};
+use crate::gl::state::{BlendState, ColorMask, Compare, Cull, DepthState, Rect, StencilState};
 use glow::HasContext;
-
-#[derive(Clone, Copy)]
-enum Switch {
-    Blend,
-    Cull,
-    DepthBias,
-    DepthTest,
-    Scissor,
-    Srgb,
-    Stencil,
-}
-
-const SWITCHES: [u32; 7] = [
-    glow::BLEND,
-    glow::CULL_FACE,
-    glow::POLYGON_OFFSET_FILL,
-    glow::DEPTH_TEST,
-    glow::SCISSOR_TEST,
-    glow::FRAMEBUFFER_SRGB,
-    glow::STENCIL_TEST,
-];
-
-#[derive(Default)]
-pub(super) struct RenderCache {
-    /// Whether the state that no command changes has been set.
-    baseline: bool,
-    switches: [Option<bool>; SWITCHES.len()],
-    viewport: Option<Rect>,
-    scissor: Option<Rect>,
-    depth_compare: Option<Compare>,
-    depth_write: Option<bool>,
-    depth_bias: Option<[u32; 2]>,
-    stencil_test: Option<(Compare, u8, u8)>,
-    stencil_ops: [Option<[StencilOp; 3]>; 2],
-    stencil_write: Option<u8>,
-    blend_factors: Option<[BlendFactor; 4]>,
-    blend_ops: Option<[BlendOp; 2]>,
-    cull: Option<Cull>,
-    winding: Option<Winding>,
-    color_mask: Option<ColorMask>,
-    pub rare: RareCache,
-}
-
-/// What is known of the blending of one attachment, or of all.
-#[derive(Clone, Copy, Default)]
-pub(super) struct BlendCache {
-    pub on: Option<bool>,
-    pub factors: Option<[BlendFactor; 4]>,
-    pub ops: Option<[BlendOp; 2]>,
-}
-
-impl RenderCache {
-    /// Forgets the blending that all attachments share, since one is about to differ.
-    pub fn take_blend(&mut self) -> BlendCache {
-        BlendCache {
-            on: self.switches[Switch::Blend as usize].take(),
-            factors: self.blend_factors.take(),
-            ops: self.blend_ops.take(),
-        }
-    }
-
-    /// As [`take_blend`](Self::take_blend), for the colour mask.
-    pub fn take_color_mask(&mut self) -> Option<ColorMask> {
-        self.color_mask.take()
-    }
-}
 
 impl Driver {
     fn switch(&mut self, switch: Switch, on: bool) -> bool {

@@ -1,13 +1,12 @@
 //! Storage blocks and images: finding a program's, and binding them.
 
 use super::block::dimensions;
-use super::queue::call;
-use super::{
-    Capabilities, Driver, Feature, GlTexture, Object, STORAGE_SLOTS, Span, TextureKind, cache::set,
-};
+use super::cache::call;
+use super::{Capabilities, Driver, Feature, GlTexture, Object, Span, TextureKind, cache::set};
 use crate::gl::Format;
 use crate::gl::error::{Result, ensure};
 use crate::gl::format::{Class, Texel};
+use crate::gl::limits::STORAGE_SLOTS;
 use alloc::{string::String, vec::Vec};
 use glow::HasContext;
 

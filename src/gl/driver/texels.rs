@@ -32,7 +32,7 @@ pub enum Texels<'a> {
 
 /// A box of texels in one level.
 #[derive(Clone, Copy)]
-struct Place {
+struct Destination {
     level: u32,
     rect: Rect,
     layer: u32,
@@ -184,7 +184,7 @@ impl Driver {
         let layers = shape.kind.image_target(0).map_or(all, |_| 1);
         let pieces = bytes.chunks_exact(shape.bytes(size, layers)?);
         for (layer, bytes) in (0..all / layers).zip(pieces) {
-            let place = Place {
+            let place = Destination {
                 level,
                 rect: Rect::of_size(size),
                 layer,
@@ -205,7 +205,7 @@ impl Driver {
     /// # Safety
     ///
     /// The texture is being edited, and `bytes` fill `place`.
-    unsafe fn define_texels(&self, shape: &Shape, place: Place, bytes: &[u8]) {
+    unsafe fn define_texels(&self, shape: &Shape, place: Destination, bytes: &[u8]) {
         let mut copy = Vec::new();
         let bytes = aligned(bytes, &mut copy);
         let (gl, info, data) = (
@@ -239,7 +239,7 @@ impl Driver {
     /// # Safety
     ///
     /// As for [`define_texels`](Self::define_texels).
-    unsafe fn replace_texels(&self, shape: &Shape, place: Place, bytes: &[u8]) {
+    unsafe fn replace_texels(&self, shape: &Shape, place: Destination, bytes: &[u8]) {
         let mut copy = Vec::new();
         let bytes = aligned(bytes, &mut copy);
         let (gl, info, data) = (
@@ -287,7 +287,7 @@ impl Driver {
         let rect = shape.region(layer, level, region)?;
         shape.expect_bytes([rect.width, rect.height], 1, bytes.len())?;
         self.edit_texture(texture);
-        let place = Place {
+        let place = Destination {
             level,
             rect,
             layer,

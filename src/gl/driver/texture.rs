@@ -1,6 +1,6 @@
 //! Binding textures and samplers, and making samplers.
 
-use super::{Driver, Object, Shape, cache::set, queue::call};
+use super::{Driver, Object, Shape, cache::call, cache::set};
 use crate::gl::error::Result;
 use core::cell::Cell;
 use glow::HasContext;

@@ -1,8 +1,8 @@
 //! Vertex arrays, and the rest of the state that says what a draw reads.
 
-use super::draw::{IndexWidth, Moving, RunKind, Topology};
+use super::cache::{InputValue, call};
+use super::draw_args::{IndexWidth, Moving, RunKind, Topology};
 use super::object::Serial;
-use super::queue::call;
 use super::{Access, Driver, GlBuffer, Object, WEBGL, cache::set};
 use crate::gl::Reading;
 use crate::gl::attribute_format::InputKind;
@@ -34,21 +34,6 @@ impl Sources<'_> {
     pub fn locations(&self) -> [u32; 2] {
         [self.vertices, self.instances].map(|feed| feed.map_or(0, |feed| feed.layout.locations.all))
     }
-}
-
-/// What an input reads when its location is not enabled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct InputValue {
-    pub(in crate::gl) kind: InputKind,
-    pub bits: [u32; 4],
-}
-
-impl InputValue {
-    /// What GL starts with.
-    const INITIAL: Self = Self {
-        kind: InputKind::Float,
-        bits: [0, 0, 0, 1f32.to_bits()],
-    };
 }
 
 /// Where a vertex array's attributes of one rate point.

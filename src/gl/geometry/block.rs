@@ -26,13 +26,13 @@ pub enum VertexSource {
 
 /// What the meshes of a block have in common.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Class {
+pub struct MeshClass {
     pub vertices: VertexSource,
     pub indices: Option<IndexWidth>,
 }
 
 /// One buffer of a block, counted in vertices or in indices.
-pub struct Store {
+pub struct SharedBuffer {
     /// None while the capacity is 0.
     pub buffer: Option<GlBuffer>,
     space: Space,
@@ -44,7 +44,7 @@ pub struct Store {
     written: Cell<u32>,
 }
 
-impl Store {
+impl SharedBuffer {
     fn new(item_bytes: u32, holds_indices: bool) -> Self {
         let limit = FULL_BYTES / item_bytes.max(1);
         Self {
@@ -139,22 +139,22 @@ impl Store {
 }
 
 pub struct Block {
-    pub class: Class,
+    pub class: MeshClass,
     pub array: VertexArray,
-    pub vertices: Store,
-    pub indices: Store,
+    pub vertices: SharedBuffer,
+    pub indices: SharedBuffer,
     /// Whether its indices count from the block's first vertex, for want of a base vertex.
     pub rebased: bool,
     pub meshes: u32,
 }
 
 impl Block {
-    pub fn new(class: Class, base_vertex: bool) -> Self {
+    pub fn new(class: MeshClass, base_vertex: bool) -> Self {
         let stride = match class.vertices {
             VertexSource::Block(layout) => layout.size,
             _ => 0,
         };
-        let mut vertices = Store::new(stride, false);
+        let mut vertices = SharedBuffer::new(stride, false);
         let rebased = class.indices.filter(|_| !base_vertex);
         vertices.limit = vertices
             .limit
@@ -163,7 +163,7 @@ impl Block {
             class,
             array: VertexArray::default(),
             vertices,
-            indices: Store::new(class.indices.map_or(0, IndexWidth::bytes), true),
+            indices: SharedBuffer::new(class.indices.map_or(0, IndexWidth::bytes), true),
             rebased: rebased.is_some(),
             meshes: 0,
         }

@@ -10,12 +10,16 @@
 
 mod block;
 mod indices;
+mod items;
+mod mesh;
 mod record;
 mod space;
 
 pub(super) use block::{Block, VertexSource};
 pub(super) use indices::{IndexData, Indices};
-pub(super) use record::{Group, Items, MeshRecord};
+pub(super) use items::{Gathered, Items};
+pub use mesh::Mesh;
+pub(super) use record::{Group, MeshRecord};
 
 use super::ErrorKind;
 use super::driver::{Driver, IndexWidth, Topology, VertexArray, checked_size};
@@ -23,7 +27,7 @@ use super::error::{Result, ensure, error};
 use super::handle::{BackendId, Handle, Pool};
 use super::layout::Layout;
 use alloc::vec::Vec;
-use block::Class;
+use block::MeshClass;
 use core::ops::Range;
 use record::{BlockId, Place, Places};
 use std::collections::HashMap;
@@ -91,7 +95,7 @@ impl Geometry {
         let width = indices
             .as_ref()
             .map(|indices| count.map_or(indices.width(), IndexWidth::reaching));
-        let class = Class {
+        let class = MeshClass {
             vertices: source,
             indices: width,
         };
@@ -228,7 +232,7 @@ fn upload_plain_indices(
 struct Blocks {
     slots: Vec<Option<Block>>,
     vacant: Vec<BlockId>,
-    by_class: HashMap<Class, Vec<BlockId>>,
+    by_class: HashMap<MeshClass, Vec<BlockId>>,
 }
 
 impl Blocks {
@@ -243,7 +247,7 @@ impl Blocks {
     fn take(
         &mut self,
         driver: &mut Driver,
-        class: Class,
+        class: MeshClass,
         [vertices, indices]: [u32; 2],
     ) -> Result<(BlockId, [Range<u32>; 2])> {
         for &id in self.by_class.get(&class).into_iter().flatten() {

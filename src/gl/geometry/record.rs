@@ -1,30 +1,12 @@
 //! What is kept of each mesh: a full record, and a small one for the path that most draws take.
 
 use super::indices::Indices;
+use super::items::Items;
+use crate::gl::Mesh;
 use crate::gl::driver::{DrawArgs, GlBuffer, IndexWidth, MAX_BYTES, Topology};
 use crate::gl::handle::Handle;
-use crate::gl::layout::Layout;
-use crate::gl::resource::buffer::View;
-use crate::gl::{Buffer, Mesh, Vertex};
 use crate::prefetch::Cache;
 use core::ops::Range;
-
-/// Vertices or instances in a buffer of the user's.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::gl) struct Items {
-    pub view: View,
-    pub layout: &'static Layout,
-}
-
-impl Items {
-    #[inline]
-    pub fn of<V: Vertex>(buffer: Buffer<V>) -> Self {
-        Self {
-            view: buffer.view,
-            layout: Layout::of::<V>(),
-        }
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct BlockId(pub u32);

@@ -2,7 +2,7 @@
 
 use super::pieces::{Kind, Piece, StoreId};
 use super::store::{Home, Kept, Store};
-use crate::gl::{DrawInstance, Vertex};
+use crate::gl::{Mesh, Vertex};
 use crate::record::{Followers, Sites};
 use crate::{MaterialPass, Site};
 use alloc::vec::Vec;
@@ -46,7 +46,11 @@ impl Gatherer {
 
     /// Gathers as many commands as fit one store, and says how many.
     #[inline]
-    pub fn take<I: Vertex>(&mut self, followers: Followers<'_, DrawInstance<I>>) -> usize {
+    pub fn take<C, I: Vertex>(
+        &mut self,
+        followers: Followers<'_, C>,
+        contents: impl Fn(&C) -> (Mesh, &I),
+    ) -> usize {
         let id = self.store_for::<I>();
         let (store, material) = (&mut self.stores[id.0 as usize], self.material);
         let (first, slot, room) = (self.sites.keys().len() as u32, store.len, store.room());
@@ -56,9 +60,10 @@ impl Gatherer {
         };
         let mut open = self.fresh.pop_if(|last| last.material == material);
         let taken = followers.take_while(room as usize, |position, command| {
-            let (site, kind) = (followers.site(position), Kind::Batch(command.mesh, id));
+            let (mesh, instance) = contents(command);
+            let (site, kind) = (followers.site(position), Kind::Batch(mesh, id));
             self.sites.push(site);
-            bytes.extend_from_slice(bytemuck::bytes_of(&command.instance));
+            bytes.extend_from_slice(bytemuck::bytes_of(instance));
             match &mut open {
                 Some(open) if open.kind == kind => {
                     (open.len, open.last_key) = (open.len + 1, site.key());

@@ -10,7 +10,6 @@ mod replay;
 mod store;
 
 pub(super) use gather::Gatherer;
-pub(super) use store::Copies;
 
 use super::error::{Result, ensure, error};
 use super::{MaterialBinder, StreamSlice, Vertex};

@@ -1,15 +1,14 @@
 //! Where the instances of one type lie, and how they reach the GPU.
 
 use crate::Site;
-use crate::gl::draw::gathered::Gathered;
 use crate::gl::driver::{Access, MAX_BYTES, checked_size};
 use crate::gl::error::Result;
-use crate::gl::geometry::Items;
-use crate::gl::handle::{Handle, Pool};
+use crate::gl::geometry::{Gathered, Items};
+use crate::gl::handle::Handle;
 use crate::gl::layout::Layout;
-use crate::gl::resource::buffer::{BufferRecord, View};
+use crate::gl::resource::buffer::{BufferRecord, BufferView};
 use crate::gl::{Backend, Buffer, Vertex};
-use alloc::sync::{Arc, Weak};
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::any::TypeId;
 
@@ -29,7 +28,7 @@ pub(super) struct Store {
 
 pub(super) enum Home {
     /// A slice of a stream, that takes so many instances.
-    Streamed(View, u32),
+    Streamed(BufferView, u32),
     Kept(Kept),
 }
 
@@ -43,19 +42,6 @@ pub(super) struct Kept {
     changed: Vec<u32>,
     /// The backend deletes the buffer once this has been dropped.
     buffer: Option<(Handle, Arc<()>)>,
-}
-
-/// The buffers that a backend holds for [`Prepared`](super::Prepared) lists.
-#[derive(Default)]
-pub(in crate::gl) struct Copies(Vec<(Handle, Weak<()>)>);
-
-impl Copies {
-    /// Deletes those that nobody can draw any more. No draw may be pending.
-    pub fn sweep(&mut self, buffers: &mut Pool<BufferRecord>) {
-        self.0
-            .extract_if(.., |(_, owner)| owner.strong_count() == 0)
-            .for_each(|(handle, _)| drop(buffers.remove(handle)));
-    }
 }
 
 impl Store {
@@ -131,7 +117,7 @@ impl Kept {
         self.changed.clear();
     }
 
-    fn send(&mut self, backend: &mut Backend, stride: u32) -> Result<View> {
+    fn send(&mut self, backend: &mut Backend, stride: u32) -> Result<BufferView> {
         let len = checked_size(self.bytes.len() as u64, 1)?;
         let held = self.buffer.as_ref().and_then(|&(handle, _)| {
             match backend.resources.buffers.get(handle) {

@@ -24,7 +24,7 @@ pub enum Usage {
 
 /// A [`Buffer`] without its type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::gl) struct View {
+pub(in crate::gl) struct BufferView {
     pub handle: Handle,
     pub offset: u32,
     /// From the first byte of the first item to the last byte of the last.
@@ -58,7 +58,7 @@ pub(in crate::gl) struct View {
 /// }
 /// ```
 pub struct Buffer<T> {
-    pub(in crate::gl) view: View,
+    pub(in crate::gl) view: BufferView,
     item: PhantomData<fn() -> T>,
 }
 
@@ -80,7 +80,7 @@ fn saturate(bytes: usize) -> u32 {
 
 impl<T> Buffer<T> {
     pub(in crate::gl) fn new(handle: Handle, offset: u32, len: usize, stride: u32) -> Self {
-        Self::of(View {
+        Self::of(BufferView {
             handle,
             offset,
             bytes: extent::<T>(len, stride),
@@ -89,7 +89,7 @@ impl<T> Buffer<T> {
         })
     }
 
-    fn of(view: View) -> Self {
+    fn of(view: BufferView) -> Self {
         const {
             assert!(
                 size_of::<T>() > 0,
@@ -117,7 +117,7 @@ impl<T> Buffer<T> {
     #[must_use]
     #[inline]
     pub fn slice(self, items: Range<usize>) -> Self {
-        let View {
+        let BufferView {
             offset,
             stride,
             overruns,
@@ -129,7 +129,7 @@ impl<T> Buffer<T> {
         } else {
             saturate(items.start.saturating_mul(stride as usize))
         };
-        Self::of(View {
+        Self::of(BufferView {
             offset: offset.saturating_add(skipped),
             bytes: extent::<T>(items.len(), stride),
             overruns,
@@ -150,7 +150,7 @@ impl<T> Buffer<T> {
     pub fn cast<U>(self) -> Buffer<U> {
         let stride = saturate(size_of::<U>());
         let overruns = self.view.overruns || !self.view.bytes.is_multiple_of(stride);
-        Buffer::of(View {
+        Buffer::of(BufferView {
             stride,
             overruns,
             ..self.view
@@ -214,8 +214,8 @@ pub(in crate::gl) enum BufferRecord {
 impl Pool<BufferRecord> {
     /// The bytes of a view, which the GPU will read in epoch `now`.
     #[inline]
-    pub(in crate::gl) fn source(&self, view: View, now: Epoch) -> Result<Span<'_>> {
-        let View {
+    pub(in crate::gl) fn source(&self, view: BufferView, now: Epoch) -> Result<Span<'_>> {
+        let BufferView {
             handle,
             offset,
             bytes,
@@ -248,7 +248,7 @@ impl Pool<BufferRecord> {
     }
 
     /// The bytes of a view, to be written by GL.
-    pub(in crate::gl) fn destination(&self, view: View) -> Result<Span<'_>> {
+    pub(in crate::gl) fn destination(&self, view: BufferView) -> Result<Span<'_>> {
         let whole = matches!(self.get(view.handle)?, BufferRecord::Whole(_));
         ensure!(
             whole,

@@ -4,7 +4,7 @@
 //! the user's as one: a shader of the backend's copies each count into a command that the CPU has
 //! checked, and holds it to that command's own.
 
-use super::buffer::View;
+use super::buffer::BufferView;
 use super::program::ProgramRecord;
 use crate::gl::driver::{Access, Driver, GlBuffer, Span};
 use crate::gl::error::{Result, ensure};
@@ -46,7 +46,7 @@ pub(in crate::gl) struct Counts<'a> {
 
 impl<'a> Counts<'a> {
     /// The items of `view`, whose bytes are `span`. They need no more than their own alignment.
-    pub fn new(driver: &Driver, view: View, span: Span<'a>) -> Result<Self> {
+    pub fn new(driver: &Driver, view: BufferView, span: Span<'a>) -> Result<Self> {
         let (limits, offset) = (driver.compute_limits()?, span.offset());
         ensure!(
             offset.is_multiple_of(4),
@@ -156,7 +156,11 @@ fn run(
 
 impl Backend {
     /// Nothing may be pending.
-    pub(in crate::gl) fn dispatch_indirect(&mut self, program: Program, groups: View) -> Result {
+    pub(in crate::gl) fn dispatch_indirect(
+        &mut self,
+        program: Program,
+        groups: BufferView,
+    ) -> Result {
         let (resources, driver) = (&mut self.resources, &mut self.driver);
         let span = resources
             .buffers

@@ -1,6 +1,6 @@
 //! Lists of draws whose instance counts the GPU chooses.
 
-use super::buffer::View;
+use super::buffer::BufferView;
 use super::clamp::{Clamp, Commands, Counts, MAX_COMMANDS};
 use super::sealed::Delete;
 use crate::gl::driver::{DrawArgs, Feature};
@@ -52,7 +52,7 @@ pub(in crate::gl) struct Conditions {
 }
 
 /// Neighbours in a list that read the same buffers, or that share a fault.
-pub(in crate::gl) struct Run {
+pub(in crate::gl) struct ListRun {
     pub draws: Range<u32>,
     /// One of them that shows something, which stands for all.
     pub leader: Result<Draw, Error>,
@@ -63,7 +63,7 @@ pub(in crate::gl) struct Run {
 pub(in crate::gl) struct Plan {
     /// None if it must be made anew.
     pub conditions: Option<Conditions>,
-    pub runs: Vec<Run>,
+    pub runs: Vec<ListRun>,
     /// For each draw. One that shows nothing has no elements.
     pub args: Vec<DrawArgs>,
 }
@@ -164,7 +164,7 @@ impl Backend {
         })
     }
 
-    pub(in crate::gl) fn load_counts(&mut self, list: DrawList, counts: View) -> Result {
+    pub(in crate::gl) fn load_counts(&mut self, list: DrawList, counts: BufferView) -> Result {
         self.interrupt()?;
         let (resources, driver) = (&mut self.resources, &mut self.driver);
         let record = resources.lists.get(list)?;

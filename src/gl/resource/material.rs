@@ -1,12 +1,11 @@
 //! Materials: a program, render state and bindings, for each pass.
 
+use super::bindings::Bindings;
 use super::sealed::Delete;
 use crate::MaterialId;
 use crate::backend::MaterialTable;
-use crate::gl::draw::state::Bindings;
 use crate::gl::error::Result;
-use crate::gl::extras::Field;
-use crate::gl::state::RenderState;
+use crate::gl::pipeline::{Extra, OwnState, RenderState};
 use crate::gl::{
     Backend, BlendState, Buffer, ColorMask, Cull, DepthState, Program, Sampler, StencilState,
     Texture, Winding,
@@ -22,13 +21,6 @@ pub(in crate::gl) struct Pass {
     pub continues: bool,
     /// Whether the depth state is the user's choice, and not only the default.
     pub chose_depth: bool,
-}
-
-/// A state of one attachment, which has no place in a [`Pass`] until a backend numbers it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::gl) enum OwnState {
-    Blend(u32, BlendState),
-    Mask(u32, ColorMask),
 }
 
 /// Everything that the draws of one material share, in one pass or several.
@@ -121,13 +113,13 @@ impl Material {
 
     /// Lets the alpha of the first output decide how many of a pixel's samples are drawn.
     pub fn alpha_to_coverage(self, on: bool) -> Self {
-        self.edit(|pass| pass.render.extras.set(Field::ALPHA_TO_COVERAGE, on))
+        self.edit(|pass| pass.render.extras.set(Extra::ALPHA_TO_COVERAGE, on))
     }
 
     /// Draws only the edges of triangles. Needs
     /// [`Capabilities::wireframe`](crate::gl::Capabilities::wireframe).
     pub fn wireframe(self, on: bool) -> Self {
-        self.edit(|pass| pass.render.extras.set(Field::WIREFRAME, on))
+        self.edit(|pass| pass.render.extras.set(Extra::WIREFRAME, on))
     }
 
     /// Binds a texture to a unit.

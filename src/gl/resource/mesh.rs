@@ -5,10 +5,8 @@ use super::sealed::Delete;
 use crate::gl::driver::Topology;
 use crate::gl::error::{Result, ensure};
 use crate::gl::geometry::{IndexData, Indices, Items, NewVertices};
-use crate::gl::handle::Handle;
 use crate::gl::layout::Layout;
-use crate::gl::{Backend, Buffer, Vertex};
-use core::ops::Range;
+use crate::gl::{Backend, Buffer, Mesh, Vertex};
 
 /// How vertices join up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -63,32 +61,6 @@ mod sealed {
         fn data(indices: &[Self]) -> IndexData<'_> {
             IndexData::Long(indices)
         }
-    }
-}
-
-/// A handle to a mesh, or to a part of one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Mesh {
-    pub(in crate::gl) handle: Handle,
-    start: u32,
-    end: u32,
-}
-
-impl Mesh {
-    /// Some of the whole mesh's indices, or of its vertices if it has no indices.
-    #[must_use]
-    pub const fn part(self, elements: Range<u32>) -> Self {
-        Self {
-            start: elements.start,
-            end: elements.end,
-            ..self
-        }
-    }
-
-    /// The indices, or else vertices, that this handle draws.
-    #[inline]
-    pub const fn elements(self) -> Range<u32> {
-        self.start..self.end
     }
 }
 

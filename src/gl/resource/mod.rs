@@ -1,6 +1,7 @@
 //! The objects that a backend owns, and the handles that name them.
 
 pub(super) mod attributes;
+pub(super) mod bindings;
 pub(super) mod buffer;
 pub(super) mod clamp;
 pub(super) mod constants;
@@ -10,7 +11,9 @@ pub(super) mod inputs;
 pub(super) mod material;
 pub(super) mod mesh;
 pub(super) mod occlusion;
+pub(super) mod pools;
 pub(super) mod program;
+mod queries;
 pub(super) mod read;
 pub(super) mod sampler;
 pub(super) mod storage;
@@ -19,51 +22,7 @@ pub(super) mod texture;
 pub(super) mod timer;
 
 use super::Backend;
-use super::driver::{Epoch, GlTexture, Timeline};
 use super::error::Result;
-use super::geometry::Geometry;
-use super::handle::{BackendId, Pool};
-
-pub(super) struct Resources {
-    pub buffers: Pool<buffer::BufferRecord>,
-    pub geometry: Geometry,
-    pub textures: Pool<GlTexture>,
-    pub samplers: Pool<sampler::SamplerRecord>,
-    pub programs: Pool<program::ProgramRecord>,
-    pub targets: Pool<target::TargetRecord>,
-    pub fences: Pool<Epoch>,
-    pub reads: Pool<read::ReadRecord>,
-    pub lists: draw_list::DrawLists,
-    /// Made when it is first needed.
-    pub clamp: Option<clamp::Clamp>,
-    pub occlusions: occlusion::Occlusions,
-    /// Whether a texture may be showing only some of its levels.
-    pub levels_hidden: bool,
-    pub materials: material::Materials,
-    /// Orders the user's fences and the uses of stream regions.
-    pub timeline: Timeline,
-}
-
-impl Resources {
-    pub fn new(backend: BackendId) -> Self {
-        Self {
-            buffers: Pool::new("buffer", backend),
-            geometry: Geometry::new(backend),
-            textures: Pool::new("texture", backend),
-            samplers: Pool::new("sampler", backend),
-            programs: Pool::new("program", backend),
-            targets: Pool::new("target", backend),
-            fences: Pool::new("fence", backend),
-            reads: Pool::new("read", backend),
-            occlusions: occlusion::Occlusions::new(backend),
-            lists: draw_list::DrawLists::new(backend),
-            clamp: None,
-            levels_hidden: false,
-            materials: material::Materials::default(),
-            timeline: Timeline::default(),
-        }
-    }
-}
 
 /// A handle that [`Backend::delete`] takes: that of a buffer, mesh, texture, sampler, program,
 /// material, target, stream, fence, timer, occlusion query, pending read or draw list.

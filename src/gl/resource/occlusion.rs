@@ -1,8 +1,6 @@
 //! Occlusion queries: whether draws were seen.
 
-use super::sealed::Delete;
-use crate::gl::Backend;
-use crate::gl::driver::{Driver, Feature, Measure, Object};
+use crate::gl::driver::{Driver, Measure, Object};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::{BackendId, Pool};
 use alloc::{collections::VecDeque, vec::Vec};
@@ -23,17 +21,17 @@ pub enum Occlusion {
     Count,
 }
 
-struct Record {
-    measure: Measure,
+pub(super) struct OcclusionRecord {
+    pub(super) measure: Measure,
     /// Oldest first. The last may still be running.
-    pending: VecDeque<Object<glow::Query>>,
+    pub(super) pending: VecDeque<Object<glow::Query>>,
     /// GL ties a query to its first measure, so these are not shared.
-    spare: Vec<Object<glow::Query>>,
-    result: Option<u64>,
+    pub(super) spare: Vec<Object<glow::Query>>,
+    pub(super) result: Option<u64>,
 }
 
-impl Record {
-    fn collect(&mut self, driver: &Driver, running: bool) {
+impl OcclusionRecord {
+    pub(super) fn collect(&mut self, driver: &Driver, running: bool) {
         while self.pending.len() > usize::from(running) && driver.has_result(&self.pending[0]) {
             self.result = Some(driver.samples(&self.pending[0]).into());
             self.spare.extend(self.pending.pop_front());
@@ -42,8 +40,8 @@ impl Record {
 }
 
 pub(in crate::gl) struct Occlusions {
-    pool: Pool<Record>,
-    running: Option<OcclusionQuery>,
+    pub(super) pool: Pool<OcclusionRecord>,
+    pub(super) running: Option<OcclusionQuery>,
 }
 
 impl Occlusions {
@@ -93,49 +91,5 @@ impl Occlusions {
                 "{query:?} was still running at the end of the frame"
             ))
         })
-    }
-}
-
-impl Delete for OcclusionQuery {
-    fn delete(self, backend: &mut Backend) -> Result {
-        let occlusions = &mut backend.resources.occlusions;
-        if occlusions.running == Some(self) {
-            occlusions.end(&mut backend.driver, self)?;
-        }
-        occlusions.pool.remove(self.0).map(drop)
-    }
-}
-
-impl Backend {
-    /// Makes an occlusion query.
-    pub fn create_occlusion_query(&mut self, kind: Occlusion) -> Result<OcclusionQuery> {
-        self.driver.alive()?;
-        let measure = match kind {
-            Occlusion::Any => Measure::AnySample,
-            Occlusion::Count => {
-                self.driver.caps.require(Feature::SampleCounts)?;
-                Measure::Samples
-            }
-        };
-        let record = Record {
-            measure,
-            pending: VecDeque::new(),
-            spare: Vec::new(),
-            result: None,
-        };
-        self.resources
-            .occlusions
-            .pool
-            .insert(record)
-            .map(OcclusionQuery)
-    }
-
-    /// The newest result that the GPU has; never waits. It is `None` for the first frames.
-    pub fn occlusion_result(&mut self, query: OcclusionQuery) -> Result<Option<u64>> {
-        self.driver.current()?;
-        let Occlusions { pool, running } = &mut self.resources.occlusions;
-        let record = pool.get_mut(query.0)?;
-        record.collect(&self.driver, *running == Some(query));
-        Ok(record.result)
     }
 }

@@ -3,12 +3,11 @@
 use super::constants::Constants;
 use super::inputs::{InputDefault, Inputs};
 use super::storage::{Storage, StorageNames};
-use crate::gl::draw::state::{CONSTANT_WORDS, Parts};
-use crate::gl::driver::{
-    BlockSize, Driver, Feature, Object, SamplerType, TEXTURE_UNITS, UNIFORM_SLOTS,
-};
+use crate::gl::driver::{BlockSize, Driver, Feature, Object, SamplerType};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::glsl::{Shader, Stage};
+use crate::gl::limits::{CONSTANT_WORDS, TEXTURE_UNITS, UNIFORM_SLOTS};
+use crate::gl::parts::Parts;
 use crate::gl::{Backend, ConstantType};
 use alloc::{boxed::Box, string::String};
 

@@ -1,7 +1,8 @@
 //! The storage blocks and images that a program uses, and where GL looks for them.
 
-use crate::gl::driver::{Driver, Feature, ImageType, Object, STORAGE_SLOTS, StorageBlock, Uniform};
+use crate::gl::driver::{Driver, Feature, ImageType, Object, StorageBlock, Uniform};
 use crate::gl::error::{Result, ensure, error};
+use crate::gl::limits::STORAGE_SLOTS;
 use alloc::vec::Vec;
 
 /// The lists of a [`ProgramDesc`](crate::gl::ProgramDesc).

@@ -4,7 +4,6 @@
 //! is cut into one query between each start or stop and the next, and their results drive a clock
 //! that all timers read. That lets timers nest and overlap.
 
-use crate::gl::Backend;
 use crate::gl::driver::{Driver, Measure, Object};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::{BackendId, Pool};
@@ -20,11 +19,11 @@ super::handle! {
 #[derive(Default)]
 pub(in crate::gl) struct TimerRecord {
     /// None if the time since then is spoiled.
-    started: Option<Duration>,
-    result: Option<Duration>,
+    pub(super) started: Option<Duration>,
+    pub(super) result: Option<Duration>,
 }
 
-enum Event {
+pub(super) enum Event {
     Begin(Timer),
     Elapse(Object<glow::Query>),
     /// A query's result, which does not count until it is known to be sound.
@@ -42,12 +41,12 @@ impl Event {
 }
 
 pub(in crate::gl) struct Timers {
-    pool: Pool<TimerRecord>,
-    running: Vec<Timer>,
-    active: Option<Object<glow::Query>>,
-    events: VecDeque<Event>,
-    spare: Vec<Object<glow::Query>>,
-    clock: Duration,
+    pub(super) pool: Pool<TimerRecord>,
+    pub(super) running: Vec<Timer>,
+    pub(super) active: Option<Object<glow::Query>>,
+    pub(super) events: VecDeque<Event>,
+    pub(super) spare: Vec<Object<glow::Query>>,
+    pub(super) clock: Duration,
 }
 
 impl Timers {
@@ -118,7 +117,7 @@ impl Timers {
     }
 
     /// Moves the clock on as far as the GPU has results.
-    fn collect(&mut self, driver: &mut Driver) {
+    pub(super) fn collect(&mut self, driver: &mut Driver) {
         let mut ready = 0;
         for event in &mut self.events {
             if let Event::Elapse(query) = event {
@@ -161,26 +160,5 @@ impl Timers {
         self.pool
             .values_mut()
             .for_each(|timer| timer.started = None);
-    }
-}
-
-impl Backend {
-    /// Makes a timer.
-    pub fn create_timer(&mut self) -> Result<Timer> {
-        self.driver.alive()?;
-        self.timers.pool.insert(TimerRecord::default()).map(Timer)
-    }
-
-    /// The newest time that the GPU has finished measuring; never waits.
-    ///
-    /// It is `None` for the first frames, and always without
-    /// [`Capabilities::timers`](crate::gl::Capabilities::timers). A time that the driver reports as
-    /// spoiled is dropped, and the one before it stays.
-    pub fn timer_result(&mut self, timer: Timer) -> Result<Option<Duration>> {
-        self.driver.current()?;
-        if !self.timers.events.is_empty() {
-            self.timers.collect(&mut self.driver);
-        }
-        Ok(self.timers.pool.get(timer.0)?.result)
     }
 }

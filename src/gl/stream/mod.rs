@@ -3,149 +3,23 @@
 //! A stream has a few regions and uses them in turn. Each frame gets a new buffer handle, which
 //! goes stale when its region comes round again, so an old command can never read new data.
 
+mod desc;
+pub(super) mod pool;
 mod region;
 mod writer;
 
+pub use desc::{Stream, StreamDesc, StreamMode};
 pub use writer::{StreamSlice, StreamWriter};
 
-use super::driver::{GlBuffer, WEBGL, checked_size};
+use super::Backend;
+use super::driver::{WEBGL, checked_size};
 use super::error::{Result, ensure, error};
-use super::handle::{BackendId, Pool};
-use super::resource::{buffer::BufferRecord, handle, sealed::Delete};
-use super::{Backend, Capabilities};
-use alloc::{rc::Rc, sync::Arc, vec::Vec};
-use region::Region;
+use super::resource::{buffer::BufferRecord, sealed::Delete};
+use alloc::sync::Arc;
+use pool::StreamRecord;
+use region::{Region, Sizing};
 
 const MAX_REGIONS: u32 = 64;
-
-handle! {
-    /// A handle to a stream.
-    Stream
-}
-
-/// How a stream's data reaches the GPU. All modes behave alike, and differ only in speed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum StreamMode {
-    /// [`PooledPersistent`](Self::PooledPersistent) with buffer storage, or else
-    /// [`Orphaned`](Self::Orphaned).
-    #[default]
-    Auto,
-    /// Regions of one buffer. Workers fill heap memory, and the commit maps a range to copy it.
-    SubRange,
-    /// Regions of one buffer that stays mapped; workers write straight into it. Falls back to
-    /// [`SubRange`](Self::SubRange).
-    SubRangePersistent,
-    /// Workers fill heap memory, and the commit uploads it to fresh storage. It needs neither
-    /// mapping nor fences, so in WebGL every mode falls back to it.
-    Orphaned,
-    /// A buffer for each region, mapped for the frame; workers write straight into it.
-    Pooled,
-    /// A buffer for each region that stays mapped; workers write straight into it. Falls back to
-    /// [`Pooled`](Self::Pooled).
-    PooledPersistent,
-}
-
-impl StreamMode {
-    fn available(self, caps: &Capabilities) -> Self {
-        match (self, caps.buffer_storage) {
-            _ if !caps.mapping => Self::Orphaned,
-            (Self::Auto, true) => Self::PooledPersistent,
-            (Self::Auto, false) => Self::Orphaned,
-            (Self::SubRangePersistent, false) => Self::SubRange,
-            (Self::PooledPersistent, false) => Self::Pooled,
-            (mode, _) => mode,
-        }
-    }
-}
-
-/// Describes a stream for [`Backend::create_stream`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[must_use]
-pub struct StreamDesc {
-    capacity: usize,
-    mode: StreamMode,
-    regions: u32,
-}
-
-impl StreamDesc {
-    /// Three regions in the automatic mode, each starting with room for this many bytes.
-    pub const fn new(bytes_per_frame: usize) -> Self {
-        Self {
-            capacity: bytes_per_frame,
-            mode: StreamMode::Auto,
-            regions: 3,
-        }
-    }
-
-    /// Chooses the mode.
-    pub const fn mode(self, mode: StreamMode) -> Self {
-        Self { mode, ..self }
-    }
-
-    /// How many frames can be written, waiting or on the GPU at once: from 1 to 64.
-    pub const fn regions(self, regions: u32) -> Self {
-        Self { regions, ..self }
-    }
-}
-
-/// What all regions of a stream share.
-struct Plan {
-    mode: StreamMode,
-    regions: u32,
-    /// The bytes in a region. A region of another size moves when it is next mapped.
-    capacity: u32,
-    /// The capacity that was asked for.
-    first_capacity: u32,
-    /// The one buffer of the sub-range modes.
-    shared: Option<Rc<GlBuffer>>,
-}
-
-struct StreamRecord {
-    plan: Plan,
-    regions: Vec<Region>,
-    next: usize,
-}
-
-pub(super) struct Streams {
-    pool: Pool<StreamRecord>,
-    /// Regions of deleted streams that a writer still holds.
-    leased: Vec<Region>,
-}
-
-impl Streams {
-    pub fn new(backend: BackendId) -> Self {
-        Self {
-            pool: Pool::new("stream", backend),
-            leased: Vec::new(),
-        }
-    }
-
-    /// Undoes all growth. Each region moves when it is next mapped, since its frame may be replayed.
-    pub fn shrink(&mut self) {
-        for StreamRecord { plan, .. } in self.pool.values_mut() {
-            if plan.capacity != plan.first_capacity {
-                (plan.capacity, plan.shared) = (plan.first_capacity, None);
-            }
-        }
-    }
-
-    pub fn release_returned(&mut self) {
-        self.leased.retain_mut(Region::is_leased);
-    }
-
-    /// Leaks the regions that writers still hold, and says whether there were any.
-    pub fn leak_leased(&mut self) -> bool {
-        let live = self
-            .pool
-            .values_mut()
-            .flat_map(|stream| stream.regions.drain(..));
-        let leased = live
-            .chain(self.leased.drain(..))
-            .filter_map(|mut region| region.is_leased().then_some(region));
-        leased.map(core::mem::forget).count() > 0
-    }
-}
 
 impl Delete for Stream {
     fn delete(self, backend: &mut Backend) -> Result {
@@ -186,7 +60,7 @@ impl Backend {
             desc.capacity.max(1).div_ceil(alignment as usize) as u64,
             alignment.into(),
         )?;
-        let plan = Plan {
+        let plan = Sizing {
             mode,
             regions,
             capacity,

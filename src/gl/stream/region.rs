@@ -1,14 +1,14 @@
 //! One region of a stream, in each of the modes.
 
-use super::writer::{Block, Memory};
-use super::{Plan, StreamMode};
+use super::desc::StreamMode;
+use super::writer::{Lease, Memory};
 use crate::gl::driver::{Access, Driver, GlBuffer, MAX_BYTES, WEBGL, checked_size, zeroed};
 use crate::gl::error::Result;
 use crate::gl::handle::Handle;
 use alloc::{rc::Rc, sync::Arc, vec::Vec};
 
 /// The bytes of a buffer that a region lives in.
-struct Home {
+struct Allocation {
     storage: Rc<GlBuffer>,
     base: u32,
     capacity: u32,
@@ -16,7 +16,7 @@ struct Home {
 
 pub struct Region {
     number: u32,
-    home: Option<Home>,
+    home: Option<Allocation>,
     /// The buffer handle of the frame that it holds.
     pub frame: Option<Handle>,
     /// Shared with the writer, while there is one.
@@ -51,7 +51,7 @@ impl Region {
     }
 
     /// The memory for a new frame. The region is not leased, and the GPU is done with it.
-    pub(super) fn open(&mut self, driver: &mut Driver, plan: &mut Plan) -> Result<Memory> {
+    pub(super) fn open(&mut self, driver: &mut Driver, plan: &mut Sizing) -> Result<Memory> {
         self.unmap(driver);
         let kept = self
             .home
@@ -81,9 +81,9 @@ impl Region {
     pub(super) fn commit(
         &mut self,
         driver: &mut Driver,
-        plan: &mut Plan,
-        first: Block,
-        spills: &[Block],
+        plan: &mut Sizing,
+        first: Lease,
+        spills: &[Lease],
     ) -> Result<(Rc<GlBuffer>, u32)> {
         self.unmap(driver);
         let home = self.home.as_ref().expect("`open` gave the region a home");
@@ -115,7 +115,7 @@ impl Region {
         driver.set_errors_aside()?;
         let whole = driver.reserve_buffer(size, Access::Stream)?;
         driver.copy_buffer(written, whole.span(0, first.used.into())?)?;
-        for Block {
+        for Lease {
             start,
             used,
             memory,
@@ -133,7 +133,7 @@ impl Region {
     }
 }
 
-impl Plan {
+impl Sizing {
     pub(super) fn is_shared(&self) -> bool {
         matches!(
             self.mode,
@@ -150,7 +150,7 @@ impl Plan {
         }
     }
 
-    fn new_home(&mut self, driver: &mut Driver, region: u32) -> Result<Home> {
+    fn new_home(&mut self, driver: &mut Driver, region: u32) -> Result<Allocation> {
         driver.set_errors_aside()?;
         let persistent = matches!(
             self.mode,
@@ -165,7 +165,7 @@ impl Plan {
             self.capacity,
         );
         if !self.is_shared() {
-            return Ok(Home {
+            return Ok(Allocation {
                 storage: Rc::new(driver.reserve_buffer(capacity, access)?),
                 base: 0,
                 capacity,
@@ -178,10 +178,22 @@ impl Plan {
                     .reserve_buffer(checked_size(self.regions.into(), capacity.into())?, access)?,
             ),
         };
-        Ok(Home {
+        Ok(Allocation {
             storage: self.shared.insert(storage).clone(),
             base: region * capacity,
             capacity,
         })
     }
+}
+
+/// What all regions of a stream share.
+pub(super) struct Sizing {
+    pub mode: StreamMode,
+    pub regions: u32,
+    /// The bytes in a region. A region of another size moves when it is next mapped.
+    pub capacity: u32,
+    /// The capacity that was asked for.
+    pub first_capacity: u32,
+    /// The one buffer of the sub-range modes.
+    pub shared: Option<Rc<GlBuffer>>,
 }

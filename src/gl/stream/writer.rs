@@ -24,13 +24,13 @@ pub(super) enum Memory {
 }
 
 /// The bytes of a frame from `start` on, of which `used` are taken.
-pub(super) struct Block {
+pub(super) struct Lease {
     pub start: u32,
     pub used: u32,
     pub memory: Memory,
 }
 
-impl Block {
+impl Lease {
     /// Takes the frame's bytes `start..end`, if the block holds them.
     fn take(&mut self, start: u32, end: u32) -> Option<NonNull<u8>> {
         let (base, len) = match &mut self.memory {
@@ -86,8 +86,8 @@ pub struct StreamWriter {
     frame: Handle,
     alignment: u32,
     cursor: Cell<u32>,
-    first: RefCell<Block>,
-    spills: RefCell<Vec<Block>>,
+    first: RefCell<Lease>,
+    spills: RefCell<Vec<Lease>>,
     /// While this is held, the backend does not unmap, reuse or delete the region.
     pub(super) lease: Arc<()>,
 }
@@ -106,7 +106,7 @@ impl StreamWriter {
         memory: Memory,
         lease: Arc<()>,
     ) -> Self {
-        let first = RefCell::new(Block {
+        let first = RefCell::new(Lease {
             start: 0,
             used: 0,
             memory,
@@ -123,7 +123,7 @@ impl StreamWriter {
     }
 
     /// The block in the region, and those that did not fit.
-    pub(super) fn into_blocks(self) -> (Block, Vec<Block>) {
+    pub(super) fn into_blocks(self) -> (Lease, Vec<Lease>) {
         (self.first.into_inner(), self.spills.into_inner())
     }
 
@@ -208,7 +208,7 @@ impl StreamWriter {
                 self.cursor.set(end);
                 return Ok((start, memory));
             }
-            spills.push(Block {
+            spills.push(Lease {
                 start,
                 used: 0,
                 memory: Memory::Heap(zeroed(size.max(start) as usize)?),

@@ -5,8 +5,8 @@ mod storage;
 
 use self::sampling::{change_levels, misfit};
 use self::storage::{bind_storage, wrong_kind};
-use super::state::Parts;
 use crate::gl::error::{Error, Result, error};
+use crate::gl::parts::Parts;
 use crate::gl::{Backend, Program, Rect, Target};
 
 impl Backend {

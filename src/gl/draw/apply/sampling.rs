@@ -1,10 +1,11 @@
 //! Checks the textures that a draw samples.
 
-use crate::gl::draw::state::{Parts, Slots};
 use crate::gl::driver::{Driver, GlTexture, SamplerType};
 use crate::gl::error::{Result, ensure};
 use crate::gl::format::Texel;
 use crate::gl::handle::Pool;
+use crate::gl::parts::Parts;
+use crate::gl::resource::bindings::Slots;
 use crate::gl::resource::{sampler::SamplerRecord, target::Attached};
 use crate::gl::{Backend, Capabilities, Format};
 

@@ -1,9 +1,10 @@
 //! Checks and binds the storage blocks and images of a draw or a dispatch.
 
-use crate::gl::draw::state::{DrawState, Parts};
+use crate::gl::draw::layers::DrawState;
 use crate::gl::driver::{Driver, Epoch, GlTexture, ImageType, LevelRange, Span, TextureKind};
 use crate::gl::error::{Error, Result, ensure, error};
 use crate::gl::handle::Pool;
+use crate::gl::parts::Parts;
 use crate::gl::resource::{buffer::BufferRecord, program::ProgramRecord, sampler::SamplerRecord};
 use crate::gl::{Backend, Program, TextureImage};
 

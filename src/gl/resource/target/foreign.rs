@@ -1,29 +1,10 @@
 //! Targets that the backend did not make: the window, and adopted framebuffers.
 
-use super::{Attached, Attachment, Target, TargetDesc, TargetRecord};
+use super::{Attached, Attachment, Encoding, Target, TargetDesc, TargetRecord, WindowRecord};
 use crate::gl::driver::WindowFormat;
 use crate::gl::error::{Result, ensure};
 use crate::gl::warning::Warning;
 use crate::gl::{Backend, Format};
-
-/// How the window stores colours.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Encoding {
-    /// As the shader or the clear gives them.
-    Linear,
-    /// Converted from linear to sRGB.
-    Srgb,
-}
-
-#[derive(Clone, Copy)]
-pub(in crate::gl) struct Window {
-    pub target: Target,
-    /// The size and the encoding under which the driver last described it.
-    asked: Option<([u32; 2], Encoding)>,
-    /// Whether the surface can encode, whatever the user asked for.
-    pub srgb_surface: bool,
-}
 
 impl Backend {
     /// The window's target, which from now on has this size in *physical* pixels.
@@ -74,13 +55,13 @@ impl Backend {
             stencil: surface.stencil,
         };
         let target = match self.window {
-            Some(Window { target, .. }) => {
+            Some(WindowRecord { target, .. }) => {
                 *self.resources.targets.get_mut(target.0)? = record;
                 target
             }
             None => Target(self.resources.targets.insert(record)?),
         };
-        self.window = Some(Window {
+        self.window = Some(WindowRecord {
             target,
             asked: found.map(|_| (size, encoding)),
             srgb_surface: surface.srgb,

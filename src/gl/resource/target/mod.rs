@@ -2,15 +2,16 @@
 
 mod foreign;
 mod resize;
+mod window;
 
-pub use foreign::Encoding;
-pub(in crate::gl) use foreign::Window;
+pub use window::Encoding;
+pub(in crate::gl) use window::WindowRecord;
 
 use super::sealed::Delete;
 use crate::gl::driver::{GlTexture, Object, Point};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::Pool;
-use crate::gl::{Backend, Clear, Format, Texture, TextureDesc, TextureImage};
+use crate::gl::{Backend, Format, Texture, TextureDesc, TextureImage};
 use alloc::vec::Vec;
 
 super::handle! {
@@ -357,7 +358,7 @@ impl Backend {
         }
         driver.check_complete()?;
         if record.samples > 1 {
-            self.clear(target, &Clear::new().color([0.0; 4]).depth(0.0).stencil(0))?;
+            self.clear_to_zero(target)?;
         }
         Ok(())
     }

@@ -1,10 +1,11 @@
 //! State commands. Each holds to the end of its chain, or for one draw when added by `with`.
 
-use crate::gl::draw::state::{CONSTANT_WORDS, Parts, checked_slot, checked_unit};
 use crate::gl::error::{Result, ensure};
-use crate::gl::extras::Field;
 use crate::gl::geometry::Items;
-use crate::gl::resource::{buffer::View, material::OwnState};
+use crate::gl::limits::CONSTANT_WORDS;
+use crate::gl::parts::{Parts, checked_slot, checked_unit};
+use crate::gl::pipeline::{Extra, OwnState};
+use crate::gl::resource::buffer::BufferView;
 use crate::gl::{
     Backend, BlendState, Buffer, ColorMask, Cull, DepthState, Program, Rect, Sampler, StencilState,
     Texture, Vertex, Winding,
@@ -57,9 +58,9 @@ setters! {
         state.render.extras.drop_own_masks();
     };
     /// Replaces the material's [alpha to coverage](crate::gl::Material::alpha_to_coverage).
-    SetAlphaToCoverage(on: bool) => RENDER, |state| state.render.extras.set(Field::ALPHA_TO_COVERAGE, on);
+    SetAlphaToCoverage(on: bool) => RENDER, |state| state.render.extras.set(Extra::ALPHA_TO_COVERAGE, on);
     /// Replaces the material's [wireframe](crate::gl::Material::wireframe).
-    SetWireframe(on: bool) => RENDER, |state| state.render.extras.set(Field::WIREFRAME, on);
+    SetWireframe(on: bool) => RENDER, |state| state.render.extras.set(Extra::WIREFRAME, on);
 }
 
 /// Replaces the material's depth state.
@@ -194,7 +195,7 @@ super::command!(BindTexture, |this, backend| checked_unit(this.unit).map(
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BindUniforms {
     slot: u32,
-    view: View,
+    view: BufferView,
 }
 
 impl BindUniforms {

@@ -1,8 +1,9 @@
-//! The render state that few draws have, packed in one word so that the others pay nothing for it.
+//! All fixed-function state of a draw. What few draws have is packed in one word, so that the
+//! others pay nothing for it.
 
-use super::driver::COLOR_ATTACHMENTS;
 use super::error::{Result, ensure};
-use super::{BlendState, ColorMask};
+use super::limits::COLOR_ATTACHMENTS;
+use super::{BlendState, ColorMask, Cull, DepthState, StencilState, Winding};
 use alloc::vec::Vec;
 use core::hash::Hash;
 use std::collections::HashMap;
@@ -14,9 +15,9 @@ pub(super) struct Extras(u32);
 
 /// Some bits of [`Extras`].
 #[derive(Clone, Copy)]
-pub(super) struct Field(u32);
+pub(super) struct Extra(u32);
 
-impl Field {
+impl Extra {
     const BLENDS: Self = Self(0x7fff);
     const MASKS: Self = Self(0x7fff << 15);
     pub const ALPHA_TO_COVERAGE: Self = Self(1 << 30);
@@ -27,32 +28,32 @@ impl Extras {
     pub const NONE: Self = Self(0);
 
     #[inline]
-    fn get(self, field: Field) -> u32 {
+    fn get(self, field: Extra) -> u32 {
         (self.0 & field.0) >> field.0.trailing_zeros()
     }
 
     #[inline]
-    fn put(&mut self, field: Field, value: u32) {
+    fn put(&mut self, field: Extra, value: u32) {
         self.0 = self.0 & !field.0 | value << field.0.trailing_zeros();
     }
 
-    pub fn has(self, flag: Field) -> bool {
+    pub fn has(self, flag: Extra) -> bool {
         self.get(flag) != 0
     }
 
     #[inline]
-    pub fn set(&mut self, flag: Field, on: bool) {
+    pub fn set(&mut self, flag: Extra, on: bool) {
         self.put(flag, on.into());
     }
 
     #[inline]
     pub fn drop_own_blends(&mut self) {
-        self.put(Field::BLENDS, 0);
+        self.put(Extra::BLENDS, 0);
     }
 
     #[inline]
     pub fn drop_own_masks(&mut self) {
-        self.put(Field::MASKS, 0);
+        self.put(Extra::MASKS, 0);
     }
 }
 
@@ -61,13 +62,13 @@ pub(super) type Own<T> = [Option<T>; COLOR_ATTACHMENTS];
 
 /// Numbers each different [`Own`], so that equal states compare equal. Number 0 has nothing.
 pub(super) struct Table<T> {
-    field: Field,
+    field: Extra,
     rows: Vec<Own<T>>,
     numbers: HashMap<Own<T>, u32>,
 }
 
 impl<T: Copy + Eq + Hash> Table<T> {
-    fn new(field: Field) -> Self {
+    fn new(field: Extra) -> Self {
         Self {
             field,
             rows: alloc::vec![[None; COLOR_ATTACHMENTS]],
@@ -90,7 +91,7 @@ impl<T: Copy + Eq + Hash> Table<T> {
         );
         let mut row = self.rows[extras.get(self.field) as usize];
         row[attachment as usize] = Some(state);
-        let (next, most) = (self.rows.len() as u32, Field::BLENDS.0);
+        let (next, most) = (self.rows.len() as u32, Extra::BLENDS.0);
         ensure!(
             next <= most || self.numbers.contains_key(&row),
             LimitExceeded,
@@ -111,8 +112,39 @@ pub(super) struct Tables {
 impl Default for Tables {
     fn default() -> Self {
         Self {
-            blends: Table::new(Field::BLENDS),
-            masks: Table::new(Field::MASKS),
+            blends: Table::new(Extra::BLENDS),
+            masks: Table::new(Extra::MASKS),
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct RenderState {
+    pub depth: DepthState,
+    pub stencil: StencilState,
+    pub blend: BlendState,
+    pub cull: Cull,
+    pub winding: Winding,
+    pub color_mask: ColorMask,
+    pub extras: Extras,
+}
+
+impl RenderState {
+    /// What a material starts with.
+    pub const OPAQUE: Self = Self {
+        depth: DepthState::TEST_WRITE,
+        stencil: StencilState::OFF,
+        blend: BlendState::OFF,
+        cull: Cull::None,
+        winding: Winding::CounterClockwise,
+        color_mask: ColorMask::ALL,
+        extras: Extras::NONE,
+    };
+}
+
+/// A state of one attachment, which has no place in a [`RenderState`] until a backend numbers it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::gl) enum OwnState {
+    Blend(u32, BlendState),
+    Mask(u32, ColorMask),
 }

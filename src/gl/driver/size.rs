@@ -1,0 +1,28 @@
+//! Sizes that GL and the allocator can meet.
+
+use crate::gl::error::{Result, ensure, error};
+use alloc::vec::Vec;
+
+/// glow passes sizes and offsets as `i32`.
+pub const MAX_BYTES: u32 = i32::MAX as u32;
+
+/// The size of `count` items of `stride` bytes, if GL can hold that much.
+pub fn checked_size(count: u64, stride: u64) -> Result<u32> {
+    let bytes = u128::from(count) * u128::from(stride);
+    ensure!(
+        bytes <= MAX_BYTES.into(),
+        LimitExceeded,
+        "{bytes} bytes were asked for, and the most is {MAX_BYTES}; split the data"
+    );
+    Ok(bytes as u32)
+}
+
+pub fn zeroed<T: bytemuck::Pod>(len: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    let bytes = len.saturating_mul(size_of::<T>());
+    items
+        .try_reserve_exact(len)
+        .map_err(|_| error!(OutOfMemory, "the allocator refused {bytes} bytes"))?;
+    items.resize(len, T::zeroed());
+    Ok(items)
+}
