@@ -6,6 +6,8 @@ mod contestants;
 mod entry;
 #[path = "../harness/mod.rs"]
 mod harness;
+#[path = "../harness/pool.rs"]
+mod pool;
 mod taken;
 mod workloads;
 
@@ -19,7 +21,7 @@ const SIZES: [usize; 5] = [100, 1_000, 10_000, 100_000, 1_000_000];
 
 fn main() {
     let mut bench = Bench::from_args("sort");
-    start_pinned_pool();
+    (pool::pinned().build_global()).expect("nothing has started the pool yet");
     for (name, keys) in workloads::WIDE {
         race(&mut bench, name, keys);
     }
@@ -47,19 +49,4 @@ fn race<K: Key>(bench: &mut Bench, name: &str, mut keys: impl FnMut(&mut Rng, us
     for n in SIZES {
         bench.race(name, n, |rng| keys(rng, n), contestants::single_threaded());
     }
-}
-
-/// Gives each thread of rayon's global pool, which every contestant uses, a core of its own. A
-/// virtual machine's scheduler may otherwise run a burst of a few milliseconds on one core.
-fn start_pinned_pool() {
-    let cores = core_affinity::get_core_ids().unwrap_or_default();
-    let pin = move |thread: usize| {
-        if let Some(&core) = cores.get(thread) {
-            core_affinity::set_for_current(core);
-        }
-    };
-    rayon::ThreadPoolBuilder::new()
-        .start_handler(pin)
-        .build_global()
-        .expect("nothing has started the pool yet");
 }

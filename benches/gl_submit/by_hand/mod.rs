@@ -2,14 +2,14 @@
 
 mod batches;
 mod setup;
+mod sorter;
 
-use command_buffer::MaterialId;
 use command_buffer::gl::glow::{self, HasContext};
 use command_buffer::gl::{Capabilities, HeadlessContext};
 
 use crate::scene::{Object, Scene, Transform};
-use batches::{Command, Sorter};
 use setup::Stream;
+use sorter::{Command, Part, Sorter};
 
 const TRANSFORM_BYTES: usize = size_of::<Transform>();
 
@@ -45,14 +45,6 @@ impl Calls {
     }
 }
 
-/// Where a mesh lies.
-#[derive(Clone, Copy)]
-pub struct Part {
-    count: u32,
-    first_index: u32,
-    base_vertex: u32,
-}
-
 pub struct ByHand {
     calls: Calls,
     /// Programs whose transform is a uniform, a block and an instance attribute.
@@ -66,9 +58,6 @@ pub struct ByHand {
     instances: Stream,
     indirect: Stream,
     sorter: Sorter,
-    commands: Vec<Command>,
-    /// Each material, and the number of its first command.
-    groups: Vec<(MaterialId, usize)>,
 }
 
 impl ByHand {
@@ -104,8 +93,6 @@ impl ByHand {
                 instances,
                 indirect: stream(glow::COPY_WRITE_BUFFER, size_of::<Command>()),
                 sorter: Sorter::new(scene),
-                commands: Vec::new(),
-                groups: Vec::new(),
             }
         }
     }

@@ -1,0 +1,145 @@
+//! Sorting and gathering, as an expert would write them for any API.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use command_buffer::MaterialId;
+
+use crate::scene::{Object, Scene, Transform};
+
+/// The bits of a positive `f32` that order it as a `SceneKey` does.
+const DEPTH_BITS: u32 = 15;
+const PREFETCH_DISTANCE: usize = 32;
+
+/// Where a mesh lies.
+#[derive(Clone, Copy)]
+pub struct Part {
+    pub count: u32,
+    pub first_index: u32,
+    pub base_vertex: u32,
+}
+
+/// An indirect command.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Command {
+    pub count: u32,
+    pub instances: u32,
+    pub first_index: u32,
+    pub base_vertex: u32,
+    pub base_instance: u32,
+}
+
+/// Packs each key as tightly as the scene allows, with its object's index in the same word.
+pub struct Sorter {
+    index_bits: u32,
+    mesh_bits: u32,
+    pairs: Vec<u64>,
+    pub commands: Vec<Command>,
+    /// Each material, and the number of its first command.
+    groups: Vec<(MaterialId, usize)>,
+}
+
+impl Sorter {
+    pub fn new(scene: Scene) -> Self {
+        let bits = |count: u32| count.next_power_of_two().ilog2();
+        let (index_bits, mesh_bits) = (bits(scene.objects as u32), bits(scene.meshes));
+        assert!(index_bits + DEPTH_BITS + mesh_bits + bits(scene.materials) <= u64::BITS);
+        Self {
+            index_bits,
+            mesh_bits,
+            pairs: Vec::new(),
+            commands: Vec::new(),
+            groups: Vec::new(),
+        }
+    }
+
+    pub fn sort(&mut self, objects: &[Object<Part>]) {
+        let Self {
+            index_bits,
+            mesh_bits,
+            ..
+        } = *self;
+        self.pairs.clear();
+        self.pairs
+            .extend(objects.iter().zip(0..).map(|(object, index): (_, u64)| {
+                let group = u64::from(object.material.0) << mesh_bits | u64::from(object.mesh.0);
+                let depth = u64::from(object.depth().to_bits() >> (31 - DEPTH_BITS));
+                (group << DEPTH_BITS | depth) << index_bits | index
+            }));
+        radsort::sort_by_key(&mut self.pairs, |pair| pair >> index_bits);
+    }
+
+    /// Writes the transforms in sorted order, and makes a command for each run of a mesh. Returns
+    /// how many objects those draw.
+    ///
+    /// # Safety
+    ///
+    /// `to` has room for a transform of each object.
+    pub unsafe fn gather(
+        &mut self,
+        objects: &[Object<Part>],
+        to: *mut Transform,
+        first_instance: u32,
+    ) -> u64 {
+        let Self {
+            index_bits,
+            mesh_bits,
+            ref pairs,
+            ..
+        } = *self;
+        let index = |pair: u64| (pair & ((1 << index_bits) - 1)) as usize;
+        let (mut last, mut drawn) = (u64::MAX, 0);
+        self.commands.clear();
+        self.groups.clear();
+        for (place, &pair) in pairs.iter().enumerate() {
+            if let Some(&ahead) = pairs.get(place + PREFETCH_DISTANCE) {
+                prefetch(&objects[index(ahead)]);
+            }
+            // SAFETY: the caller's promise.
+            unsafe { to.add(place).write(objects[index(pair)].transform) };
+            let group = pair >> (index_bits + DEPTH_BITS);
+            if group != last {
+                if group >> mesh_bits != last >> mesh_bits {
+                    self.groups
+                        .push((MaterialId((group >> mesh_bits) as u32), self.commands.len()));
+                }
+                let part = objects[index(pair)].handle;
+                self.commands.push(Command {
+                    count: part.count,
+                    instances: 0,
+                    first_index: part.first_index,
+                    base_vertex: part.base_vertex,
+                    base_instance: first_instance + place as u32,
+                });
+                last = group;
+            }
+            self.commands.last_mut().unwrap().instances += 1;
+            drawn += 1;
+        }
+        drawn
+    }
+
+    /// Each material, and its commands.
+    pub fn materials(&self) -> impl Iterator<Item = (MaterialId, Range<usize>)> {
+        let ends = self.groups.iter().skip(1).map(|group| group.1);
+        let groups = self.groups.iter().zip(ends.chain([self.commands.len()]));
+        groups.map(|(&(material, first), end)| (material, first..end))
+    }
+}
+
+#[inline(always)]
+fn prefetch(_object: *const Object<Part>) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch never faults.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        for offset in [
+            0,
+            size_of::<Object<Part>>() / 2,
+            size_of::<Object<Part>>() - 1,
+        ] {
+            _mm_prefetch::<_MM_HINT_T0>(_object.cast::<i8>().wrapping_add(offset));
+        }
+    }
+}
