@@ -3,6 +3,7 @@
 use alloc::{boxed::Box, string::String, vec::Vec};
 use core::fmt;
 
+use super::{TableError, TableErrorKind};
 use crate::Site;
 
 /// A failed call or command: its [`kind`](Self::kind), the command at fault, and a message.
@@ -44,6 +45,12 @@ impl<Kind: Copy> Fault<Kind> {
     /// The entry at fault, if the error arose in a submit.
     pub fn site(&self) -> Option<Site> {
         self.0.site
+    }
+}
+
+impl<Kind: Copy + From<TableErrorKind>> From<TableError> for Fault<Kind> {
+    fn from(error: TableError) -> Self {
+        Self::new(error.kind().into(), error)
     }
 }
 

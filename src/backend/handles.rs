@@ -8,6 +8,7 @@ use core::ops::{Index, IndexMut};
 use core::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{TableError, TableErrorKind};
+use crate::prefetch::Cache;
 
 /// Tells the backends of a process apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -161,6 +162,13 @@ impl<T, E: From<TableError>, H: HandleFormat> HandleTable<T, E, H> {
             Some((current, Some(value))) if *current == handle => Ok(value),
             _ => Err(refuse(self.noun, self.backend, handle)),
         }
+    }
+
+    /// Starts fetching the handle's slot, for a [`get`](Self::get) that is to come.
+    #[inline(always)]
+    pub fn prefetch(&self, handle: H) {
+        let slot = self.slots.as_ptr().wrapping_add(handle.index());
+        Cache::L2.prefetch_object(slot.cast(), size_of::<(H, Option<T>)>());
     }
 
     /// Whatever is in a slot now. Indexing the table does the same, and panics if it is vacant.
