@@ -4,7 +4,8 @@ use core::any::Any;
 
 use super::Followers;
 
-/// Runs some of the commands that follow one of its kind, and says how many.
+/// Runs some of the commands that follow one of its kind, and says how many. The submit skips
+/// that many, and panics if they are more than were offered.
 pub type Follow<C, Context> = fn(Followers<'_, C>, &mut Context) -> usize;
 
 /// Runs a command as a part of a follower, and says whether it could. It skips checks that the

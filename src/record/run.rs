@@ -171,6 +171,10 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
                 index,
                 dispatch,
             });
+            assert!(
+                taken <= *horizon - index,
+                "a command's `FOLLOW` claims more followers than it was offered"
+            );
             self.list.skip(taken);
             *self.index += taken;
         }

@@ -7,6 +7,7 @@ mod support;
 mod binder;
 mod budget;
 mod culling;
+mod followers;
 mod inspection;
 mod jobs;
 mod keys;

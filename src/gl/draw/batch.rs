@@ -41,7 +41,8 @@ impl Backend {
         followers: Followers<'_, DrawInstance<I>>,
     ) -> usize {
         let (layout, pending) = (Layout::of::<I>(), &mut self.pending);
-        let simple = size_of::<I>() > 0 && self.layers.dirty == Parts::NONE && !self.validation;
+        let may_queue = !pending.eager && !self.validation;
+        let simple = size_of::<I>() > 0 && self.layers.dirty == Parts::NONE && may_queue;
         let Some(batch) = pending
             .batch
             .as_mut()
