@@ -24,6 +24,10 @@ missing_from() {
         has_library libEGL_mesa.so.0 || echo libegl-mesa0
         has_file '/usr/lib*/dri/swrast_dri.so' '/usr/lib/*/dri/swrast_dri.so' || echo libgl1-mesa-dri
         ;;
+    vulkan) # Mesa's package has the software driver.
+        has_library libvulkan.so.1 || echo libvulkan1
+        has_file '/usr/share/vulkan/icd.d/lvp_icd*.json' || echo mesa-vulkan-drivers
+        ;;
     window)
         has_library libGL.so.1 || echo libgl1
         has_library libxkbcommon-x11.so.0 || echo libxkbcommon-x11-0
