@@ -24,6 +24,7 @@ mod statics;
 mod town;
 mod util;
 
+use std::cell::Cell;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -74,12 +75,17 @@ struct Args {
 
 fn main() -> ExitCode {
     common::main(|args: Args| {
-        let (model, warnings) = match &args.file {
-            Some(path) => import::load(path)?,
-            None => (town::generate(args.flags.seed), Default::default()),
+        let load = || -> Result<_> {
+            let (model, warnings) = match &args.file {
+                Some(path) => import::load(path)?,
+                None => (town::generate(args.flags.seed), Default::default()),
+            };
+            Ok((Scene::new(model, args.copies, args.animation)?, warnings))
         };
-        let scene = Scene::new(model, args.copies, args.animation)?;
+        // A bad file opens no window. After a lost context the file is read again.
+        let loaded = Cell::new(Some(load()?));
         gl_app::run("scene viewer", &args.flags, |backend| {
+            let (scene, warnings) = loaded.take().map_or_else(load, Ok)?;
             let viewer = Viewer::new(backend, scene, &args)?;
             warnings
                 .iter()

@@ -50,9 +50,16 @@ mod resource;
 mod state;
 mod stats;
 mod stream;
+#[cfg(all(
+    any(feature = "headless", feature = "window"),
+    not(target_family = "wasm")
+))]
+mod trust;
 mod warning;
 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
 mod webgl;
+#[cfg(all(feature = "window", not(target_family = "wasm")))]
+pub mod window;
 
 pub use crate::backend::BatchEnds;
 pub use attribute_format::{AttributeFormat, Component, Reading};

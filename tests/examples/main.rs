@@ -8,3 +8,5 @@ mod fish_window;
 mod scene_viewer;
 mod soft_viewer;
 mod support;
+#[cfg(target_os = "linux")]
+mod window;

@@ -1,14 +1,20 @@
 //! A run in an open window or on a canvas: its events, its frames and its menu.
 
-use command_buffer::gl::{Backend, Blit, Encoding};
+use std::sync::Arc;
+
+#[cfg(not(target_family = "wasm"))]
+use command_buffer::gl::window::GlWindow as Surface;
+use command_buffer::gl::{Backend, Blit, Disturbs, Target};
 use egui_glow::EguiGlow;
 use winit::event::{ElementState, WindowEvent};
 use winit::event_loop::ActiveEventLoop;
 use winit::keyboard::{Key, NamedKey};
 
-use super::surface::Surface;
-use super::{App, Player};
-use crate::common::{Flags, Result, Run};
+use super::App;
+#[cfg(target_family = "wasm")]
+use super::canvas::Canvas as Surface;
+use super::player::{Create, Player};
+use crate::common::{Result, Size};
 
 /// The fields drop in order, and the context must go last.
 pub struct Open<A> {
@@ -20,28 +26,13 @@ pub struct Open<A> {
 }
 
 impl<A: App> Open<A> {
-    pub fn new(
-        event_loop: &ActiveEventLoop,
-        title: &str,
-        flags: &Flags,
-        run: Run,
-        create: impl FnOnce(&mut Backend) -> Result<A>,
-    ) -> Result<Self> {
-        let surface = Surface::open(event_loop, title, flags)?;
-        let (backend, gl) = surface.connect()?;
-        let mut player = Player::new(backend, run, flags.size, create)?;
-        let egui = player
-            .backend
-            .with_foreign_gl(|| EguiGlow::new(event_loop, gl, None, None, true));
-        // The figures' colours are made for it.
-        egui.egui_ctx.set_theme(egui::Theme::Dark);
-        surface.window.request_redraw();
-        Ok(Self {
+    pub fn new(event_loop: &ActiveEventLoop, mut surface: Surface, player: Player<A>) -> Self {
+        Self {
             player,
-            egui,
+            egui: start_menu(event_loop, surface.backend()),
             surface,
             closing: false,
-        })
+        }
     }
 
     /// Whether the last frame has been drawn.
@@ -49,23 +40,31 @@ impl<A: App> Open<A> {
         self.player.run.is_over()
     }
 
-    #[cfg(target_family = "wasm")]
-    pub fn is_lost(&self) -> bool {
-        self.player.backend.is_lost()
+    #[cfg(not(target_family = "wasm"))]
+    pub fn surface(&mut self) -> &mut Surface {
+        &mut self.surface
     }
 
-    pub fn handle(&mut self, event: &WindowEvent) -> Result {
+    pub fn is_lost(&mut self) -> bool {
+        self.surface.backend().is_lost()
+    }
+
+    /// `create` makes the example again if the context was lost.
+    pub fn handle(
+        &mut self,
+        event_loop: &ActiveEventLoop,
+        event: &WindowEvent,
+        create: &impl Create<A>,
+    ) -> Result {
         if self.player.run.is_headless() && *event != WindowEvent::RedrawRequested {
             return Ok(());
         }
-        let for_menu = self
-            .egui
-            .on_window_event(&self.surface.window, event)
-            .consumed;
+        let window = self.surface.winit();
+        let for_menu = self.egui.on_window_event(window, event).consumed;
         match event {
             WindowEvent::CloseRequested => self.closing = true,
-            WindowEvent::RedrawRequested => self.redraw()?,
-            WindowEvent::Resized(_) => self.surface.window.request_redraw(),
+            WindowEvent::RedrawRequested => self.redraw(event_loop, create)?,
+            WindowEvent::Resized(_) => window.request_redraw(),
             WindowEvent::KeyboardInput {
                 event,
                 is_synthetic,
@@ -96,39 +95,52 @@ impl<A: App> Open<A> {
     }
 
     /// Draws a frame and asks for the next. A window with no pixels rests until it is resized.
-    fn redraw(&mut self) -> Result {
-        let size = self.surface.fit();
-        if size.is_empty() {
+    fn redraw(&mut self, event_loop: &ActiveEventLoop, create: &impl Create<A>) -> Result {
+        let Some(frame) = self.surface.begin_frame()? else {
             return Ok(());
+        };
+        let [width, height] = frame.size();
+        self.player.size = Size { width, height };
+        if frame.has_new_backend() {
+            self.player.restart(self.surface.backend(), create)?;
+            self.egui = start_menu(event_loop, self.surface.backend());
         }
-        let Self {
-            player,
-            egui,
-            surface,
-            ..
-        } = self;
-        player.size = size;
-        egui.run(&surface.window, |ui| {
+        let drawn = self.draw(frame.target());
+        if !self.is_lost() {
+            drawn?;
+        }
+        self.surface.winit().request_redraw();
+        self.surface.present()?;
+        Ok(())
+    }
+
+    fn draw(&mut self, screen: Target) -> Result {
+        let (player, egui) = (&mut self.player, &mut self.egui);
+        let (window, backend) = (Arc::clone(self.surface.winit()), self.surface.backend());
+        egui.run(&window, |ui| {
             if !player.run.is_headless() {
                 player.app.menu(ui);
             }
         });
-        player.draw()?;
-
-        let screen = player
-            .backend
-            .window_target(size.width, size.height, Encoding::Linear)?;
-        player.backend.run(Blit::new(player.target, screen))?;
-        player
-            .backend
-            .with_foreign_gl(|| egui.paint(&surface.window));
-        player.end_frame();
-        surface.window.request_redraw();
-        surface.present()
+        player.draw(backend)?;
+        backend.run(Blit::new(player.target, screen))?;
+        backend.with_foreign_gl(|| egui.paint(&window));
+        player.end_frame(backend);
+        Ok(())
     }
 
     pub fn close(mut self) -> Result {
-        self.player.backend.with_foreign_gl(|| self.egui.destroy());
-        self.player.finish()
+        let backend = self.surface.backend();
+        backend.with_foreign_gl(|| self.egui.destroy());
+        self.player.finish(backend)
     }
+}
+
+fn start_menu(event_loop: &ActiveEventLoop, backend: &mut Backend) -> EguiGlow {
+    // SAFETY: egui runs only in `with_foreign_gl`, and touches only its own objects.
+    let gl = unsafe { backend.with_glow(Disturbs::NOTHING, Arc::clone) };
+    let egui = backend.with_foreign_gl(|| EguiGlow::new(event_loop, gl, None, None, true));
+    // The figures' colours are made for it.
+    egui.egui_ctx.set_theme(egui::Theme::Dark);
+    egui
 }

@@ -9,8 +9,9 @@ use winit::platform::web::EventLoopExtWebSys;
 use winit::window::WindowId;
 
 use super::App;
+use super::canvas::{Canvas, find_canvas};
 use super::open::Open;
-use super::surface::find_canvas;
+use super::player::{Create, Player};
 use crate::common::{Flags, Result, Run, page};
 
 enum Context {
@@ -41,26 +42,36 @@ pub fn run<A: App + 'static>(
         let added = canvas.add_event_listener_with_callback(name, &listener);
         added.map_err(|error| format!("cannot listen for {name}: {error:?}"))?;
     }
-    let flags = flags.clone();
-    let opener = move |event_loop: &ActiveEventLoop| {
-        Open::new(event_loop, title, &flags, Run::in_page(&flags)?, &create)
-    };
-    event_loop.spawn_app(Handler { opener, open: None });
+    event_loop.spawn_app(Handler {
+        title,
+        flags: flags.clone(),
+        create,
+        open: None,
+    });
     Ok(())
 }
 
 struct Handler<A, F> {
-    opener: F,
+    title: &'static str,
+    flags: Flags,
+    create: F,
     open: Option<Open<A>>,
 }
 
-impl<A: App, F: Fn(&ActiveEventLoop) -> Result<Open<A>>> ApplicationHandler<Context>
-    for Handler<A, F>
-{
+impl<A: App, F: Create<A>> Handler<A, F> {
+    fn start(&self, event_loop: &ActiveEventLoop) -> Result<Open<A>> {
+        let run = Run::in_page(&self.flags)?;
+        let mut canvas = Canvas::open(event_loop, self.title, &self.flags)?;
+        let player = Player::new(canvas.backend(), run, self.flags.size, &self.create)?;
+        Ok(Open::new(event_loop, canvas, player))
+    }
+}
+
+impl<A: App, F: Create<A>> ApplicationHandler<Context> for Handler<A, F> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         if self.open.is_none() {
             page::show("running", "");
-            self.open = (self.opener)(event_loop).map_err(page::fail).ok();
+            self.open = self.start(event_loop).map_err(page::fail).ok();
         }
     }
 
@@ -75,11 +86,12 @@ impl<A: App, F: Fn(&ActiveEventLoop) -> Result<Open<A>>> ApplicationHandler<Cont
         }
     }
 
-    fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(open) = self.open.as_mut().filter(|open| !open.is_lost()) else {
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(open) = &mut self.open else { return };
+        if open.is_lost() {
             return;
-        };
-        let result = open.handle(&event);
+        }
+        let result = open.handle(event_loop, &event, &self.create);
         if let Some(open) = self
             .open
             .take_if(|open| !open.is_lost() && (result.is_err() || open.is_over()))

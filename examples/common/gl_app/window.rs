@@ -1,6 +1,7 @@
 //! The event loop of a run with a window.
 
-use command_buffer::gl::Backend;
+use command_buffer::gl::window::{GlWindow, WindowDesc};
+use command_buffer::gl::{Api, Encoding};
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, EventLoop};
@@ -8,18 +9,23 @@ use winit::window::WindowId;
 
 use super::App;
 use super::open::Open;
-use crate::common::{Flags, Result, Run};
+use super::player::{Create, Player};
+use crate::common::{Result, Run, Size};
 
 pub fn run<A: App>(
     event_loop: EventLoop<()>,
     title: &str,
-    flags: &Flags,
+    api: Api,
+    size: Size,
     run: Run,
-    create: impl FnOnce(&mut Backend) -> Result<A>,
+    create: impl Create<A>,
 ) -> Result {
-    let open = |event_loop: &ActiveEventLoop| Open::new(event_loop, title, flags, run, create);
+    let desc = WindowDesc::new(title).size(size.width, size.height);
+    // SAFETY: the examples' shaders fetch within range.
+    let desc = unsafe { desc.api(api).encoding(Encoding::Linear).trust_shaders() };
     let mut handler = Handler {
-        opener: Some(open),
+        unopened: Some((desc, run, size)),
+        create,
         open: None,
         result: Ok(()),
     };
@@ -27,22 +33,38 @@ pub fn run<A: App>(
     handler.result
 }
 
-/// winit lets a window open only once its loop is running.
 struct Handler<A, F> {
-    opener: Option<F>,
+    /// winit lets a window open only once its loop is running.
+    unopened: Option<(WindowDesc, Run, Size)>,
+    create: F,
     open: Option<Open<A>>,
     result: Result,
 }
 
-impl<A: App, F: FnOnce(&ActiveEventLoop) -> Result<Open<A>>> ApplicationHandler for Handler<A, F> {
+impl<A: App, F: Create<A>> Handler<A, F> {
+    fn open_or_resume(&mut self, event_loop: &ActiveEventLoop) -> Result {
+        if let Some((desc, run, size)) = self.unopened.take() {
+            let mut window = GlWindow::open(event_loop, desc)?;
+            let player = Player::new(window.backend(), run, size, &self.create)?;
+            self.open = Some(Open::new(event_loop, window, player));
+        } else if let Some(open) = &mut self.open {
+            open.surface().resume()?;
+        }
+        Ok(())
+    }
+}
+
+impl<A: App, F: Create<A>> ApplicationHandler for Handler<A, F> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        match self.opener.take().map(|open| open(event_loop)) {
-            Some(Ok(open)) => self.open = Some(open),
-            Some(Err(error)) => {
-                self.result = Err(error);
-                event_loop.exit();
-            }
-            None => {}
+        if let Err(error) = self.open_or_resume(event_loop) {
+            self.result = Err(error);
+            event_loop.exit();
+        }
+    }
+
+    fn suspended(&mut self, _: &ActiveEventLoop) {
+        if let Some(open) = &mut self.open {
+            open.surface().suspend();
         }
     }
 
@@ -50,7 +72,7 @@ impl<A: App, F: FnOnce(&ActiveEventLoop) -> Result<Open<A>>> ApplicationHandler 
         let Some(open) = self.open.as_mut().filter(|_| !event_loop.exiting()) else {
             return;
         };
-        self.result = open.handle(&event);
+        self.result = open.handle(event_loop, &event, &self.create);
         if self.result.is_err() || open.closing || open.is_over() {
             event_loop.exit();
         }

@@ -88,6 +88,15 @@ const CONTEXT_LOST_WEBGL: u32 = 0x9242;
 pub(super) trait Host {
     fn is_current(&self) -> bool;
 
+    /// Takes the thread back from another context if it may, and tells whether it has it.
+    fn make_current(&self) -> bool {
+        self.is_current()
+    }
+
+    fn has_window(&self) -> bool {
+        false
+    }
+
     /// Makes dropping it leave the context undestroyed, so that mapped memory stays valid.
     fn leak(&mut self);
 }
@@ -204,7 +213,7 @@ impl Driver {
     /// As [`alive`](Self::alive), after making sure that no other library has pushed the backend's
     /// own context aside, which safe code can do at any time.
     pub fn current(&self) -> Result {
-        if self.host.as_ref().is_some_and(|host| !host.is_current()) {
+        if !self.is_lost() && self.host.as_ref().is_some_and(|host| !host.make_current()) {
             self.mark_lost();
         }
         if WEBGL {

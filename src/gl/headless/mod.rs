@@ -7,12 +7,11 @@ mod system;
 
 use super::driver::Host;
 use super::error::{Error, Result, ensure, error};
+use super::trust::{self, TRUST};
 use super::{Api, Backend};
 use alloc::boxed::Box;
 use core::ffi::{CStr, c_void};
 use core::fmt;
-
-const TRUST: &str = "COMMAND_BUFFER_TRUST_SHADERS";
 
 /// A GL context with no window, current on this thread until it is dropped.
 ///
@@ -71,8 +70,7 @@ impl HeadlessContext {
             InvalidUse,
             "this thread already has a GL context; drop it, or use another thread"
         );
-        let trusted = std::env::var_os(TRUST).is_some_and(|value| value == "1");
-        system::Context::new(api, trusted).map(Self)
+        system::Context::new(api, trust::is_promised()).map(Self)
     }
 
     /// The address of a GL function, for glow's loader.

@@ -19,7 +19,18 @@ pub struct Example {
 impl Example {
     /// Builds the example, if it is out of date.
     pub fn new(name: &'static str) -> Self {
-        let mut command = Command::new(binary(name));
+        Self::of(binary(name))
+    }
+
+    /// The test that is running, alone in a process of its own.
+    pub fn this_test() -> Self {
+        let thread = std::thread::current();
+        let program = Self::of(std::env::current_exe().expect("the tests have a program"));
+        (program.flags("--exact --nocapture")).arg(thread.name().expect("it names the test"))
+    }
+
+    fn of(program: PathBuf) -> Self {
+        let mut command = Command::new(program);
         for variable in ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET", "RUST_LOG"] {
             command.env_remove(variable);
         }

@@ -11,7 +11,7 @@ mod window;
 pub use example::{Example, Outcome, scratch_path};
 pub use picture::Picture;
 #[cfg(target_os = "linux")]
-pub use window::Window;
+pub use window::{Window, grab};
 
 /// Makes Mesa offer no more than OpenGL 3.3 and OpenGL ES 3.0 promise.
 #[cfg(target_os = "linux")]

@@ -128,7 +128,9 @@ impl Window {
 
     /// Waits until what the window shows passes `test`, and gives that picture.
     pub fn wait_for_picture(&mut self, what: &str, test: impl Fn(&Picture) -> bool) -> Picture {
-        self.wait_for(what, |window| window.grab().filter(&test))
+        self.wait_for(what, |window| {
+            try_grab(&window.connection, window.id).filter(&test)
+        })
     }
 
     /// Asks the window to close, as a window manager would, then calls [`Window::finish`].
@@ -176,25 +178,6 @@ impl Window {
             .unwrap_or_else(|| panic!("never saw {what}:\n{}", self.log()))
     }
 
-    fn grab(&self) -> Option<Picture> {
-        let size = self.connection.get_geometry(self.id).ok()?.reply().ok()?;
-        let format = ImageFormat::Z_PIXMAP;
-        let request = self
-            .connection
-            .get_image(format, self.id, 0, 0, size.width, size.height, !0);
-        let image = request.ok()?.reply().ok()?;
-        let pixels = image
-            .data
-            .chunks_exact(4)
-            .map(|bgra| [bgra[2], bgra[1], bgra[0]])
-            .collect();
-        Some(Picture {
-            width: size.width.into(),
-            height: size.height.into(),
-            pixels,
-        })
-    }
-
     fn try_xdotool(&self, command: &str) -> Option<String> {
         let mut xdotool = Command::new("xdotool");
         xdotool
@@ -208,6 +191,29 @@ impl Window {
             .success()
             .then(|| String::from_utf8_lossy(&output.stdout).into_owned())
     }
+}
+
+/// What a window on this process's own display shows.
+pub fn grab(id: u32) -> Picture {
+    let (connection, _) = RustConnection::connect(None).expect("there is a display");
+    poll(|| try_grab(&connection, id)).expect("the window is on screen")
+}
+
+fn try_grab(connection: &RustConnection, id: u32) -> Option<Picture> {
+    let size = connection.get_geometry(id).ok()?.reply().ok()?;
+    let format = ImageFormat::Z_PIXMAP;
+    let request = connection.get_image(format, id, 0, 0, size.width, size.height, !0);
+    let image = request.ok()?.reply().ok()?;
+    let pixels = image
+        .data
+        .chunks_exact(4)
+        .map(|bgra| [bgra[2], bgra[1], bgra[0]])
+        .collect();
+    Some(Picture {
+        width: size.width.into(),
+        height: size.height.into(),
+        pixels,
+    })
 }
 
 /// Starts Xvfb on a display number that it picks itself, so that tests can run side by side.

@@ -16,7 +16,10 @@ impl Backend {
     pub fn window_target(&mut self, width: u32, height: u32, encoding: Encoding) -> Result<Target> {
         self.interrupt()?;
         ensure!(
-            self.driver.host.is_none(),
+            self.driver
+                .host
+                .as_ref()
+                .is_none_or(|host| host.has_window()),
             InvalidUse,
             "a headless backend has no window; use `create_target`"
         );
