@@ -159,6 +159,11 @@ impl ErrorLog {
         self.0.push(Error(error.0.at(site)));
     }
 
+    #[cfg(all(feature = "window", not(target_family = "wasm")))]
+    pub fn is_empty(&self) -> bool {
+        self.0.count() == 0
+    }
+
     pub fn into_first(self) -> Result {
         self.0.errors().first().cloned().map_or(Ok(()), Err)
     }

@@ -5,7 +5,6 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use command_buffer::MaterialId;
 use command_buffer::gl::window::winit::application::ApplicationHandler;
 use command_buffer::gl::window::winit::dpi::PhysicalSize;
 use command_buffer::gl::window::winit::event::WindowEvent;
@@ -14,6 +13,7 @@ use command_buffer::gl::window::winit::platform::x11::EventLoopBuilderExtX11;
 use command_buffer::gl::window::winit::window::WindowId;
 use command_buffer::gl::window::{self, GlWindow, WindowDesc, WindowFrame};
 use command_buffer::gl::*;
+use command_buffer::{Command, MaterialId};
 
 use crate::support::{Example, NO_DRIVER, OLD_DRIVER, Window, grab};
 
@@ -225,6 +225,47 @@ fn two_windows_take_turns_on_one_thread() {
 }
 
 #[test]
+fn two_windows_can_take_turns_between_any_two_commands() {
+    when_resumed(&[GLX, EGL], |event_loop| {
+        let mut windows = ["1, 0, 0", "0, 1, 0"].map(|color| {
+            let mut window = GlWindow::open(event_loop, small()).unwrap();
+            let paint = Paint::new(window.backend(), color);
+            let target = window.begin_frame().unwrap().unwrap().target();
+            (window, paint, target)
+        });
+        let steps: [fn(&mut Backend, Paint, Target); 5] = [
+            |backend, _, target| BeginPass::new(target).execute(backend),
+            |backend, _, _| Clear::new().color([0.0; 4]).depth(1.0).execute(backend),
+            |backend, paint, _| UseMaterial::new(paint.1).execute(backend),
+            |backend, paint, _| Draw::new(paint.0.part(0..0)).execute(backend),
+            |backend, paint, _| Draw::new(paint.0).execute(backend),
+        ];
+        for step in steps {
+            for (window, paint, target) in &mut windows {
+                step(window.backend(), *paint, *target);
+            }
+        }
+        for ((window, _, target), color) in windows.iter_mut().zip([RED, GREEN]) {
+            assert_eq!(window.backend().screenshot(*target).unwrap()[..3], color);
+            window.present().unwrap();
+        }
+    });
+}
+
+#[test]
+fn a_backend_outlives_the_window_that_it_was_taken_from() {
+    when_resumed(&[GLX, EGL], |event_loop| {
+        let [mut kept, mut gone] = [(); 2].map(|()| GlWindow::open(event_loop, small()).unwrap());
+        std::mem::swap(kept.backend(), gone.backend());
+        drop(gone);
+        let red = Paint::new(kept.backend(), "1, 0, 0");
+        let frame = kept.begin_frame().unwrap().unwrap();
+        red.draw(kept.backend(), frame);
+        assert_eq!(kept.backend().screenshot(frame.target()).unwrap()[..3], RED);
+    });
+}
+
+#[test]
 fn presenting_reports_the_errors_of_a_frame_that_was_not_ended() {
     when_resumed(&[GLX], |event_loop| {
         let mut window = GlWindow::open(event_loop, small()).unwrap();
@@ -237,6 +278,10 @@ fn presenting_reports_the_errors_of_a_frame_that_was_not_ended() {
         red.draw(window.backend(), frame);
         window.backend().end_frame().unwrap_err();
         window.present().unwrap();
+
+        // This frame has no pass and no draw.
+        PopDebugGroup.execute(window.backend());
+        assert_eq!(window.present().unwrap_err().kind(), ErrorKind::Unbalanced);
     });
 }
 

@@ -226,8 +226,11 @@ impl Driver {
     /// As [`current`](Self::current), and quick enough to come before each group of draws.
     #[inline]
     pub fn still_current(&self) -> Result {
-        if WEBGL || self.host.is_some() {
-            self.ask_for_witness();
+        match &self.host {
+            // Windows take turns, and on some drivers their witnesses have the same name.
+            Some(host) if host.has_window() => return self.current(),
+            None if !WEBGL => {}
+            _ => self.ask_for_witness(),
         }
         self.alive()
     }

@@ -4,7 +4,7 @@ use super::WindowDesc;
 use super::context::Context;
 use super::screen::Screen;
 use crate::gl::error::{Result, error};
-use crate::gl::{Backend, Target};
+use crate::gl::{Backend, FrameStats, Target};
 use alloc::{rc::Rc, sync::Arc};
 use core::num::NonZeroU32;
 use core::{fmt, mem};
@@ -183,7 +183,9 @@ impl GlWindow {
     /// frame's first error. A lost context is no error here: the next frame replaces it.
     pub fn present(&mut self) -> Result {
         let backend = &mut self.backend;
-        let unended = backend.layers.target.is_some() || backend.driver.stats.draws_recorded > 0;
+        let unended = backend.layers.target.is_some()
+            || backend.driver.stats != FrameStats::default()
+            || !backend.errors.is_empty();
         let fault = unended.then(|| backend.end_frame().err()).flatten();
         if !self.has_context() {
             return Ok(());
