@@ -19,7 +19,8 @@ use crate::support::{Example, NO_DRIVER, OLD_DRIVER, Window, grab};
 
 const CHILD: &str = "WINDOW_TEST_CHILD";
 const GLX: &[(&str, &str)] = &[];
-const EGL: &[(&str, &str)] = &[("__GLX_FORCE_VENDOR_LIBRARY_0", "none")];
+/// Its server has no GLX, so the window falls back to EGL.
+const EGL: &[(&str, &str)] = &[("WINDOW_TEST_EGL", "1")];
 const RED: [u8; 3] = [255, 0, 0];
 const GREEN: [u8; 3] = [0, 255, 0];
 
@@ -30,7 +31,13 @@ fn with_event_loop(environments: &[&[(&str, &str)]], test: impl FnOnce(EventLoop
     }
     for variables in environments {
         let child = Example::this_test().envs([(CHILD, "1"), ("WINIT_X11_SCALE_FACTOR", "1")]);
-        let output = Window::run(child.envs(variables.iter().copied()), Example::output);
+        let child = child.envs(variables.iter().copied());
+        let server = if *variables == EGL {
+            "-extension GLX"
+        } else {
+            ""
+        };
+        let output = Window::run_on(server, child, Example::output);
         let log = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         let passed = output.status.success() && log.contains("1 passed");
         assert!(passed, "with {variables:?}, {}:\n{log}", output.status);

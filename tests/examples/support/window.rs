@@ -42,7 +42,7 @@ pub struct Window {
 impl Window {
     /// Starts the example, and waits until its window is on screen, focused and drawn.
     pub fn open(mut example: Example) -> Self {
-        let (server, display) = start_server();
+        let (server, display) = start_server("");
         let (connection, _) = RustConnection::connect(Some(&display)).expect("Xvfb answers");
         let log = scratch_path("log");
         let stdout = File::create(&log).expect("the log can be made");
@@ -75,7 +75,12 @@ impl Window {
 
     /// Gives the example a display for as long as `run` takes, for a run that ends by itself.
     pub fn run<T>(example: Example, run: impl FnOnce(Example) -> T) -> T {
-        let (_server, display) = start_server();
+        Self::run_on("", example, run)
+    }
+
+    /// As [`Window::run`], with more flags for the X server.
+    pub fn run_on<T>(flags: &str, example: Example, run: impl FnOnce(Example) -> T) -> T {
+        let (_server, display) = start_server(flags);
         run(example.envs([("DISPLAY", display.as_str())]))
     }
 
@@ -217,9 +222,10 @@ fn try_grab(connection: &RustConnection, id: u32) -> Option<Picture> {
 }
 
 /// Starts Xvfb on a display number that it picks itself, so that tests can run side by side.
-fn start_server() -> (Process, String) {
+fn start_server(flags: &str) -> (Process, String) {
     let mut xvfb = Command::new("Xvfb");
     xvfb.args("-displayfd 1 -screen 0 1280x1024x24 -nolisten tcp -terminate".split(' '));
+    xvfb.args(flags.split_whitespace());
     xvfb.stdout(Stdio::piped()).stderr(Stdio::null());
     let mut server = Process(
         xvfb.spawn()
