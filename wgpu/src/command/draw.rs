@@ -1,0 +1,126 @@
+//! Draw commands.
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+use command_buffer::Command;
+use command_buffer::backend::Follow;
+
+use super::state::DrawState;
+use crate::context::Context;
+use crate::resource::mesh::{BufferHandle, MeshHandle};
+
+/// One object: a mesh and its instance data. Neighbours in sorted order that have the same mesh and
+/// state become one instanced draw, and those whose meshes [share buffers](crate::MeshDesc) share a
+/// multi-draw call.
+///
+/// [`MeshKey`](command_buffer::MeshKey) or [`SceneKey`](command_buffer::SceneKey) makes the right
+/// draws neighbours. The shader must not depend on `instance_index`, which changes with the batch.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct DrawInstance<I, S = ()> {
+    mesh: MeshHandle,
+    instance: I,
+    state: S,
+}
+
+impl<I: Pod + Send + Sync> DrawInstance<I> {
+    /// Draws `mesh` once. `instance` is one item of the vertex buffer that steps by instance.
+    #[inline]
+    pub const fn new(mesh: MeshHandle, instance: I) -> Self {
+        Self {
+            mesh,
+            instance,
+            state: (),
+        }
+    }
+}
+
+impl<I, S> DrawInstance<I, S> {
+    /// Adds state that holds for this draw alone. Neighbours with equal state still merge.
+    #[inline]
+    pub fn with<T: DrawState>(self, state: T) -> DrawInstance<I, (S, T)> {
+        DrawInstance {
+            mesh: self.mesh,
+            instance: self.instance,
+            state: (self.state, state),
+        }
+    }
+}
+
+impl<'a, I: Pod + Send + Sync, S: DrawState> Command<Context<'a>> for DrawInstance<I, S> {
+    const FOLLOW: Option<Follow<Self, Context<'a>>> = match (size_of::<I>(), size_of::<S>()) {
+        (1.., 0) => Some(|followers, context| {
+            context.draw_followers(&followers, |draw| (draw.mesh, &draw.instance))
+        }),
+        _ => None,
+    };
+
+    #[inline]
+    fn execute(&self, context: &mut Context<'a>) {
+        let bytes = bytemuck::bytes_of(&self.instance);
+        (self.state).lend(|own| context.draw_instance(self.mesh, bytes, own));
+    }
+}
+
+/// One draw of a mesh, with the very instance numbers that it is given.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Draw<S = ()> {
+    mesh: MeshHandle,
+    buffer: Option<BufferHandle>,
+    instances: (u32, u32),
+    state: S,
+}
+
+impl Draw {
+    /// Draws the mesh once.
+    #[inline]
+    pub const fn new(mesh: MeshHandle) -> Self {
+        Self {
+            mesh,
+            buffer: None,
+            instances: (0, 1),
+            state: (),
+        }
+    }
+}
+
+impl<S> Draw<S> {
+    /// Draws it for each `instance_index` in a range.
+    #[inline]
+    pub fn instance_range(self, range: Range<u32>) -> Self {
+        Self {
+            instances: (range.start, range.end),
+            ..self
+        }
+    }
+
+    /// Draws it for each of a range of the items in a buffer of yours.
+    #[inline]
+    pub fn instances(self, buffer: BufferHandle, range: Range<u32>) -> Self {
+        Self {
+            buffer: Some(buffer),
+            ..self.instance_range(range)
+        }
+    }
+
+    /// Adds state that holds for this draw alone.
+    #[inline]
+    pub fn with<T: DrawState>(self, state: T) -> Draw<(S, T)> {
+        Draw {
+            mesh: self.mesh,
+            buffer: self.buffer,
+            instances: self.instances,
+            state: (self.state, state),
+        }
+    }
+}
+
+impl<S: DrawState> Command<Context<'_>> for Draw<S> {
+    #[inline]
+    fn execute(&self, context: &mut Context<'_>) {
+        let (start, end) = self.instances;
+        (self.state).lend(|own| context.draw(self.mesh, self.buffer, start..end, own));
+    }
+}

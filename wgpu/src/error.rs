@@ -1,0 +1,119 @@
+//! Named errors, and those of a frame.
+
+use std::fmt;
+
+use command_buffer::backend::{ErrorLog, Fault, TableErrorKind};
+
+use crate::stats::FrameStats;
+
+pub(crate) type Result<T = (), E = Error> = std::result::Result<T, E>;
+
+/// A failed call or command: its [`kind`](Fault::kind), its [`site`](Fault::site), and a message.
+pub type Error = Fault<ErrorKind>;
+
+/// What went wrong, by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The handle was unregistered.
+    StaleHandle,
+    /// The handle belongs to another backend.
+    ForeignHandle,
+    /// Indices, vertices, instances or a dynamic offset lie outside their buffer.
+    OutOfRange,
+    /// An offset or a size is not aligned as its use requires.
+    Misaligned,
+    /// A size or a slot is past a limit of the device or of the backend.
+    LimitExceeded,
+    /// Vertices, instances, immediates or bind groups do not fit the pipeline, or offsets do not
+    /// fit their bind group.
+    LayoutMismatch,
+    /// The pipeline reads a bind group or immediates that nothing supplies.
+    MissingBinding,
+    /// A draw has no material, or names a material or a pass that does not exist.
+    MissingMaterial,
+    /// The call makes no sense for this object, or in a render bundle.
+    InvalidUse,
+    /// A debug group was pushed and not popped, or popped and not pushed.
+    Unbalanced,
+    /// wgpu could not map memory for instances, as when the device is lost.
+    MapFailed,
+}
+
+impl From<TableErrorKind> for ErrorKind {
+    fn from(kind: TableErrorKind) -> Self {
+        match kind {
+            TableErrorKind::StaleHandle => Self::StaleHandle,
+            TableErrorKind::ForeignHandle => Self::ForeignHandle,
+            TableErrorKind::LimitExceeded => Self::LimitExceeded,
+            TableErrorKind::MissingMaterial => Self::MissingMaterial,
+            _ => Self::InvalidUse,
+        }
+    }
+}
+
+/// Makes an [`Error`] from a kind and a format string.
+macro_rules! error {
+    ($kind:ident, $($message:tt)+) => {
+        $crate::Error::new($crate::ErrorKind::$kind, format_args!($($message)+))
+    };
+}
+
+/// Returns an [`Error`] unless a condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($error:tt)+) => {
+        if !$condition {
+            return Err($crate::error::error!($($error)+));
+        }
+    };
+}
+
+pub(crate) use {ensure, error};
+
+/// The errors of a frame, from [`Backend::end_frame`](crate::Backend::end_frame).
+///
+/// Each faulty command was skipped, and the rest of the frame was drawn.
+#[derive(Clone, Debug)]
+pub struct FrameError(Box<Report>);
+
+impl FrameError {
+    /// The first 64 errors, in order; never empty. [`FrameStats::errors`] counts them all.
+    pub fn errors(&self) -> &[Error] {
+        self.0.errors.errors()
+    }
+
+    /// The frame's statistics.
+    pub fn stats(&self) -> FrameStats {
+        self.0.stats
+    }
+}
+
+impl fmt::Display for FrameError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.errors.fmt(f)
+    }
+}
+
+impl std::error::Error for FrameError {}
+
+/// The figures and errors of a frame, or of a part of one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Report {
+    pub stats: FrameStats,
+    pub errors: ErrorLog<Error>,
+}
+
+impl Report {
+    pub fn append(&mut self, later: Self) {
+        self.stats += later.stats;
+        self.errors.append(later.errors);
+    }
+
+    pub fn into_result(mut self) -> Result<FrameStats, FrameError> {
+        self.stats.errors = self.errors.count();
+        match self.stats.errors {
+            0 => Ok(self.stats),
+            _ => Err(FrameError(Box::new(self))),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Replays [`command_buffer`]'s sorted draws on [wgpu].
+//!
+//! You keep your device, pipelines, bind groups and buffers, and register them with a [`Backend`]
+//! for `Copy` handles. Any thread records [`DrawInstance`] and [`Draw`] commands into a
+//! [`DrawBuffer`]. A submit goes into a render pass or a render bundle that you began. It binds
+//! each key's [`Material`], repeats no state call, and merges neighbours into instanced draws and
+//! those into multi-draw calls.
+//!
+//! ```
+//! use command_buffer::{Layer, MaterialId, SceneKey, ViewId};
+//! use command_buffer_wgpu::{Backend, DrawBuffer, DrawInstance, FrameError, MeshHandle};
+//!
+//! fn draw_frame(
+//!     device: &wgpu::Device,
+//!     target: &wgpu::RenderPassDescriptor,
+//!     backend: &mut Backend,
+//!     buffer: &mut DrawBuffer<SceneKey>,
+//!     objects: &[(MaterialId, MeshHandle, [f32; 16])],
+//! ) -> Result<(), FrameError> {
+//!     buffer.clear();
+//!     for &(material, mesh, transform) in objects {
+//!         let key = SceneKey::opaque(ViewId(0), Layer(0), material, mesh.id(), 0.0);
+//!         buffer.add(key, DrawInstance::new(mesh, transform));
+//!     }
+//!     let mut encoder = device.create_command_encoder(&Default::default());
+//!     backend.submit(&mut encoder.begin_render_pass(target), buffer.sorted());
+//!     backend.end_frame([encoder.finish()])?; // In place of `queue.submit`.
+//!     Ok(())
+//! }
+//! ```
+//!
+//! The manual's page on wgpu, which is this package's README, moves a whole draw loop over.
+
+#![forbid(unsafe_code)]
+
+mod backend;
+mod binder;
+mod command;
+mod context;
+mod destination;
+mod encoder;
+mod error;
+#[cfg(all(feature = "rayon", not(target_family = "wasm")))]
+mod parallel;
+mod rect;
+mod resource;
+mod stats;
+mod uploads;
+mod view;
+
+pub use backend::Backend;
+pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
+pub use command::draw::{Draw, DrawInstance};
+pub use command::marker::{ExecuteBundle, PopDebugGroup, PushDebugGroup};
+pub use command::state::{DrawState, SetBindGroup, SetImmediates, SetScissor, UseMaterial};
+pub use command_buffer::backend::BatchEnds;
+pub use context::Context;
+pub use destination::Destination;
+pub use encoder::Encoder;
+pub use error::{Error, ErrorKind, FrameError};
+#[cfg(all(feature = "rayon", not(target_family = "wasm")))]
+pub use parallel::ParallelPass;
+pub use rect::Rect;
+pub use resource::bind_group::{BindGroupHandle, Binding, DynamicBinding};
+pub use resource::material::Material;
+pub use resource::mesh::{BufferHandle, MeshDesc, MeshHandle};
+pub use resource::pipeline::{PipelineDesc, PipelineHandle};
+pub use resource::{BundleHandle, Resource};
+pub use stats::FrameStats;
+pub use view::ViewCommands;
+pub use wgpu;
+
+/// Runs the code in the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct Manual;

@@ -1,0 +1,222 @@
+//! Meshes: ranges of the user's buffers.
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use command_buffer::MeshId;
+use command_buffer::backend::{BackendId, Handle};
+use wgpu::util::DrawIndexedIndirectArgs;
+use wgpu::{BufferSlice, BufferUsages, IndexFormat};
+
+use super::{Pool, handle};
+use crate::error::{Result, ensure};
+
+handle! {
+    /// A registered mesh.
+    MeshHandle in meshes
+}
+
+handle! {
+    /// A registered buffer of instances, for [`Draw::instances`](crate::Draw::instances).
+    BufferHandle in buffers
+}
+
+impl MeshHandle {
+    /// A small number for a sort key, which brings the draws of this mesh together.
+    #[inline]
+    pub fn id(self) -> MeshId {
+        MeshId(self.0.index() as u32)
+    }
+}
+
+/// The buffers of a mesh, and its place in them.
+///
+/// Meshes with the very same slices need no state call between them, and share multi-draw calls.
+/// So put many in one pair of buffers, give each the whole of both, and tell them apart by their
+/// ranges and [`base_vertex`](Self::base_vertex).
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct MeshDesc<'a> {
+    vertices: Vec<BufferSlice<'a>>,
+    indices: Option<(BufferSlice<'a>, IndexFormat)>,
+    range: Range<u32>,
+    base_vertex: i32,
+}
+
+impl<'a> MeshDesc<'a> {
+    /// A range of vertices, as [`draw`](wgpu::RenderPass::draw) takes it.
+    pub fn new(vertices: Range<u32>) -> Self {
+        Self {
+            vertices: Vec::new(),
+            indices: None,
+            range: vertices,
+            base_vertex: 0,
+        }
+    }
+
+    /// A range of indices, as [`draw_indexed`](wgpu::RenderPass::draw_indexed) takes it.
+    pub fn indexed(buffer: BufferSlice<'a>, format: IndexFormat, indices: Range<u32>) -> Self {
+        Self {
+            indices: Some((buffer, format)),
+            ..Self::new(indices)
+        }
+    }
+
+    /// Appends a vertex buffer. A pipeline that reads fewer takes the first ones.
+    pub fn vertex_buffer(mut self, buffer: BufferSlice<'a>) -> Self {
+        self.vertices.push(buffer);
+        self
+    }
+
+    /// What is added to each index.
+    pub fn base_vertex(mut self, base_vertex: i32) -> Self {
+        self.base_vertex = base_vertex;
+        self
+    }
+}
+
+/// A [`BufferSlice`] that keeps its buffer alive.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Slice {
+    buffer: wgpu::Buffer,
+    offset: u64,
+    pub size: u64,
+}
+
+impl Slice {
+    fn new(slice: BufferSlice<'_>, usage: BufferUsages, alignment: u64) -> Result<Self> {
+        let (buffer, offset) = (slice.buffer(), slice.offset());
+        ensure!(
+            buffer.usage().contains(usage),
+            InvalidUse,
+            "the buffer was made without {usage:?}"
+        );
+        ensure!(
+            offset.is_multiple_of(alignment),
+            Misaligned,
+            "a slice for {usage:?} starts at a multiple of {alignment}, not at {offset}"
+        );
+        Ok(Self {
+            buffer: buffer.clone(),
+            offset,
+            size: slice.size(),
+        })
+    }
+
+    pub fn of_vertices(slice: BufferSlice<'_>) -> Result<Self> {
+        Self::new(slice, BufferUsages::VERTEX, wgpu::VERTEX_ALIGNMENT)
+    }
+
+    pub fn raw(&self) -> BufferSlice<'_> {
+        self.buffer.slice(self.offset..self.offset + self.size)
+    }
+}
+
+/// The buffers of any number of meshes. No two are equal, so their addresses tell them apart.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Geometry {
+    pub vertices: Vec<Slice>,
+    pub indices: Option<(Slice, IndexFormat)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct MeshRecord {
+    pub geometry: Arc<Geometry>,
+    first: u32,
+    count: u32,
+    base_vertex: i32,
+}
+
+impl MeshRecord {
+    /// Where its indices end, or its vertices if it has none.
+    #[inline]
+    pub fn end(&self) -> u64 {
+        u64::from(self.first + self.count)
+    }
+
+    /// A draw of it. Without indices, the fields for those count vertices.
+    #[inline]
+    pub fn draw(&self, first_instance: u32, instance_count: u32) -> DrawIndexedIndirectArgs {
+        DrawIndexedIndirectArgs {
+            index_count: self.count,
+            instance_count,
+            first_index: self.first,
+            base_vertex: self.base_vertex,
+            first_instance,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Meshes {
+    table: Pool<MeshRecord>,
+    geometries: HashSet<Arc<Geometry>>,
+}
+
+impl Meshes {
+    pub fn new(backend: BackendId) -> Self {
+        Self {
+            table: Pool::new("mesh", backend),
+            geometries: HashSet::new(),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, mesh: MeshHandle) -> Result<&MeshRecord> {
+        self.table.get(mesh.0)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, mesh: MeshHandle) {
+        self.table.prefetch(mesh.0);
+    }
+
+    pub fn insert(&mut self, desc: MeshDesc<'_>) -> Result<MeshHandle> {
+        let Range { start, end } = desc.range;
+        ensure!(
+            start <= end,
+            OutOfRange,
+            "the range {start}..{end} is backwards"
+        );
+        ensure!(
+            desc.indices.is_some() || desc.base_vertex == 0,
+            InvalidUse,
+            "a mesh without indices has no base vertex; move its range"
+        );
+        let indices = desc.indices.map(|(slice, format)| {
+            let size = u64::from(format.byte_size());
+            let len = slice.size() / size;
+            ensure!(
+                u64::from(end) <= len,
+                OutOfRange,
+                "indices {start}..{end} do not fit a buffer of {len}"
+            );
+            Ok((Slice::new(slice, BufferUsages::INDEX, size)?, format))
+        });
+        let vertices = desc.vertices.into_iter().map(Slice::of_vertices);
+        let geometry = Geometry {
+            vertices: vertices.collect::<Result<_>>()?,
+            indices: indices.transpose()?,
+        };
+        let known = self.geometries.get(&geometry).cloned();
+        let geometry = known.unwrap_or_else(|| geometry.into());
+        let handle = self.table.insert(MeshRecord {
+            geometry: Arc::clone(&geometry),
+            first: start,
+            count: end - start,
+            base_vertex: desc.base_vertex,
+        })?;
+        self.geometries.insert(geometry);
+        Ok(MeshHandle(handle))
+    }
+
+    pub fn remove(&mut self, handle: Handle) -> Result {
+        let geometry = self.table.remove(handle)?.geometry;
+        // The set has one reference, and this is the other.
+        if Arc::strong_count(&geometry) == 2 {
+            self.geometries.remove(&geometry);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,16 @@
+//! The backend on a real adapter, with wgpu's validation on: any error of wgpu's is a panic.
+
+mod batches;
+mod bundles;
+mod cubes;
+mod errors;
+#[path = "../../examples/wgpu_cubes/gpu.rs"]
+mod gpu;
+mod naive;
+mod objects;
+mod parallel;
+mod random_frames;
+mod rig;
+#[path = "../../../tests/examples/support/mod.rs"]
+mod support;
+mod uploads;
