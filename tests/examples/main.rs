@@ -5,6 +5,8 @@ mod fish;
 mod fish_flags;
 #[cfg(target_os = "linux")]
 mod fish_window;
+#[cfg(target_os = "linux")]
+mod lessons;
 mod scene_viewer;
 mod soft_viewer;
 mod support;

@@ -140,6 +140,17 @@ impl Window {
 
     /// Asks the window to close, as a window manager would, then calls [`Window::finish`].
     pub fn close(self) -> Outcome {
+        self.ask_to_close();
+        self.finish()
+    }
+
+    /// As [`Window::close`], for an example that writes no files. Gives all that it printed.
+    pub fn close_for_log(mut self) -> String {
+        self.ask_to_close();
+        self.wait_for_success()
+    }
+
+    fn ask_to_close(&self) {
         let atom = |name: &str| {
             let request = self.connection.intern_atom(false, name.as_bytes());
             request
@@ -157,11 +168,15 @@ impl Window {
             .expect("Xvfb is there")
             .check()
             .expect("the window is there");
-        self.finish()
     }
 
     /// Waits for the example to end, asserts that it succeeded, and reads what it wrote.
     pub fn finish(mut self) -> Outcome {
+        let log = self.wait_for_success();
+        self.files.read(log)
+    }
+
+    fn wait_for_success(&mut self) -> String {
         let status = poll(|| self.example.0.try_wait().expect("the example is our child"));
         let log = self.log();
         assert!(
@@ -169,7 +184,7 @@ impl Window {
             "ended with {status:?}:\n{log}"
         );
         fs::remove_file(&self.log).expect("the log exists");
-        self.files.read(log)
+        log
     }
 
     fn wait_for<T>(&mut self, what: &str, probe: impl Fn(&Self) -> Option<T>) -> T {

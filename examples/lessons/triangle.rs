@@ -1,0 +1,61 @@
+//! A triangle in a window. Each frame records commands, sorts them by key, and submits them.
+
+use bytemuck::{Pod, Zeroable};
+use command_buffer::gl::window::{self, AnyError, WindowDesc, WindowFrame};
+use command_buffer::gl::*;
+use command_buffer::{DrawKey, Layer, Priority, ViewId, vertex_layout};
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Corner {
+    place: [f32; 2],
+    color: [f32; 3],
+}
+// The numbers are the shader's locations.
+vertex_layout!(Corner { 0 => place: Float2, 1 => color: Float3 });
+
+// The backend adds the `#version` line that the driver needs.
+const VERTEX: &str = "
+    layout(location = 0) in vec2 place;
+    layout(location = 1) in vec3 color;
+    out vec3 tint;
+    void main() {
+        tint = color;
+        gl_Position = vec4(place, 0, 1);
+    }";
+
+const FRAGMENT: &str = "
+    in vec3 tint;
+    out vec4 pixel;
+    void main() { pixel = vec4(tint, 1); }";
+
+fn main() -> Result<(), AnyError> {
+    window::run(WindowDesc::new("A triangle"), |backend| {
+        // The backend owns the GL objects, and gives out handles that commands can copy.
+        let corner = |place, color| Corner { place, color };
+        let triangle = backend.create_mesh(MeshDesc::new(&[
+            corner([-0.6, -0.7], [1.0, 0.0, 0.0]),
+            corner([0.6, -0.7], [0.0, 1.0, 0.0]),
+            corner([0.0, 0.7], [0.0, 0.0, 1.0]),
+        ]))?;
+        let program = backend.create_program(ProgramDesc::new(VERTEX, FRAGMENT))?;
+        let material = backend.create_material(Material::new(program))?;
+        let mut buffer = DrawBuffer::<DrawKey>::new();
+
+        // This runs for each frame.
+        Ok(move |backend: &mut Backend, frame: WindowFrame| {
+            let (view, layer) = (ViewId(0), Layer(0));
+            let clear = Clear::new().color([0.01, 0.01, 0.02, 1.0]).depth(1.0);
+            let pass = BeginPass::new(frame.target()).clear(clear);
+
+            // A draw's key names its material. The pass is recorded last, but its key sorts first.
+            buffer.clear();
+            let key = DrawKey::opaque(view, layer, material, 0.0);
+            buffer.add(key, Draw::new(triangle));
+            buffer.add(DrawKey::custom(view, layer, Priority(0)), pass);
+            buffer.sort();
+            buffer.submit(backend);
+            Ok(())
+        })
+    })
+}

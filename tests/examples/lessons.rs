@@ -1,0 +1,99 @@
+//! Each lesson in a window: what the X server shows, and what the lesson prints.
+
+use crate::support::{Example, Picture, Window};
+
+fn open(name: &'static str) -> Window {
+    Window::open(Example::new(name).envs([("WINIT_X11_SCALE_FACTOR", "1")]))
+}
+
+/// The pixel at a place from -1 to 1, with y up.
+fn at(picture: &Picture, x: f32, y: f32) -> [u8; 3] {
+    let along = |place: f32, side: u32| ((place + 1.0) / 2.0 * side as f32) as u32;
+    picture.pixel(along(x, picture.width), along(-y, picture.height))
+}
+
+fn near(pixel: [u8; 3], wanted: [u8; 3]) -> bool {
+    (0..3).all(|channel| pixel[channel].abs_diff(wanted[channel]) <= 3)
+}
+
+fn leads(pixel: [u8; 3], channel: usize) -> bool {
+    (1..3).all(|other| pixel[channel].saturating_sub(pixel[(channel + other) % 3]) > 80)
+}
+
+/// The background of three lessons, in sRGB.
+const NIGHT: [u8; 3] = [25, 25, 39];
+
+#[test]
+fn the_triangle_has_a_red_a_green_and_a_blue_corner_at_any_size() {
+    let mut window = open("lesson_triangle");
+    for (width, height) in [(960, 540), (300, 400)] {
+        if width != 960 {
+            window.resize(width, height);
+        }
+        window.wait_for_picture("the triangle", |picture| {
+            let corners = [(-0.5, -0.65), (0.5, -0.65), (0.0, 0.55)].into_iter();
+            (picture.width, picture.height) == (width, height)
+                && (corners.enumerate()).all(|(channel, (x, y))| leads(at(picture, x, y), channel))
+                && (0.78..0.8).contains(&picture.share(|pixel| near(pixel, NIGHT)))
+        });
+    }
+    window.close_for_log();
+}
+
+#[test]
+fn ten_thousand_objects_show_three_images_in_one_call() {
+    let mut window = open("lesson_textures");
+    window.wait_for_picture("three images, with holes", |picture| {
+        let images = [[255, 90, 70], [110, 230, 90], [80, 160, 255]];
+        let share = |color| picture.share(|pixel| near(pixel, color));
+        images.into_iter().all(|color| share(color) > 0.08) && share(NIGHT) > 0.4
+    });
+    let log = window.close_for_log();
+    assert!(log.contains("10000 objects in 1 draw call"), "{log}");
+}
+
+#[test]
+fn translucent_discs_blend_from_back_to_front() {
+    let mut window = open("lesson_translucency");
+    window.wait_for_picture("the blends", |picture| {
+        // A half of the red, a quarter of the green and an eighth of the blue, in sRGB.
+        near(at(picture, 0.0, -0.05), [188, 137, 99])
+            // The opaque disc hides the blue one, and lies behind the red.
+            && near(at(picture, 0.0, 0.55), [255; 3])
+            && near(at(picture, -0.08, 0.33), [255, 188, 188])
+    });
+    let log = window.close_for_log();
+    assert_eq!(log.matches("translucency: Normal").count(), 3, "{log}");
+}
+
+#[test]
+fn cubes_cast_shadows_on_a_floor_that_is_otherwise_lit() {
+    let mut window = open("lesson_shadows");
+    window.wait_for_picture("cubes, shadows and a lit floor", |picture| {
+        let grey = |level| picture.share(|pixel| near(pixel, [level; 3]));
+        // The floor's 0.6, times 0.15 in shadow and 0.96 in the sun. The middle is never shaded.
+        let (shaded, lit) = (85, 199);
+        near(at(picture, 0.0, 0.0), [lit; 3])
+            && grey(lit) > 0.2
+            && (0.015..0.1).contains(&grey(shaded))
+            && picture.share(|[red, _, blue]| red.saturating_sub(blue) > 40) > 0.03
+    });
+    window.close_for_log();
+}
+
+#[test]
+fn each_thread_draws_an_equal_arm_of_the_galaxy() {
+    let mut window = open("lesson_threads");
+    window.wait_for_picture("four arms", |picture| {
+        let colors = [[255, 89, 63], [89, 243, 89], [63, 137, 255], [255, 231, 63]];
+        let share = |color| picture.share(|pixel| near(pixel, color));
+        colors
+            .into_iter()
+            .all(|color| (0.012..0.04).contains(&share(color)))
+    });
+    let log = window.close_for_log();
+    assert!(
+        log.contains("20000 stars from 4 threads in 1 draw call"),
+        "{log}"
+    );
+}
