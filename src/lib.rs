@@ -21,8 +21,8 @@ pub mod soft;
 pub mod sort;
 
 pub use buffer::{
-    Binder, CommandBuffer, CommandInfo, Decoder, DrawDecoder, Listing, NoBinder, NoMaterials,
-    Passes, PlainBuffer, RetainedBuffer, SortedFrame, SubmitError, SubmitStats,
+    Binder, CommandBuffer, CommandInfo, Decoder, DrawDecoder, FramePage, Listing, NoBinder,
+    NoMaterials, Passes, PlainBuffer, RetainedBuffer, SortedFrame, SubmitError, SubmitStats,
 };
 #[doc(no_inline)]
 pub use key::{

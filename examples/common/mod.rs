@@ -22,7 +22,7 @@ pub use flags::main;
 pub use flags::{Flags, Size, in_range};
 #[cfg(not(target_family = "wasm"))]
 pub use image::Image;
-pub use output::{Report, timed, write_png};
+pub use output::{Report, check_writable, timed, write_png, write_text};
 #[cfg(target_family = "wasm")]
 pub use page::main;
 pub use run::{FIXED_STEP, Run};

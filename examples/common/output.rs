@@ -50,8 +50,7 @@ impl Report {
             .chain(times)
             .map(|(name, value)| (name.to_string(), value))
             .collect();
-        let text = format!("{:#}\n", Value::Object(object));
-        fs::write(path, text).map_err(|error| cannot_write(path, error))
+        write_text(path, &format!("{:#}\n", Value::Object(object)))
     }
 }
 
@@ -85,8 +84,13 @@ pub fn write_png(path: &Path, size: Size, rgba: &[u8]) -> Result {
     fs::write(path, file).map_err(|error| cannot_write(path, error))
 }
 
+/// Writes a file. Its error names the path.
+pub fn write_text(path: &Path, text: &str) -> Result {
+    fs::write(path, text).map_err(|error| cannot_write(path, error))
+}
+
 /// Fails now if writing `path` would fail after the run. Leaves the file as it was.
-pub(super) fn check_writable(path: &Path) -> Result {
+pub fn check_writable(path: &Path) -> Result {
     let existed = path.symlink_metadata().is_ok();
     let opened = fs::File::options().append(true).create(true).open(path);
     drop(opened.map_err(|error| cannot_write(path, error))?);

@@ -30,10 +30,10 @@ use glam::Vec3;
 use winit::event::WindowEvent;
 
 use assets::Assets;
-use common::{Flags, OrbitCamera, Report, Result, timed};
+use common::{OrbitCamera, Report, Result, timed};
 use figures::Figures;
 use floor::Floor;
-use gl_app::{App, Frame, Work};
+use gl_app::{App, Frame, GlFlags, Inspector, Work};
 use overlay::Cull;
 use pipeline::Pipeline;
 use record::Request;
@@ -44,7 +44,7 @@ use settings::{Options, Settings};
 #[command(name = "parallel_cubes")]
 struct Args {
     #[command(flatten)]
-    flags: Flags,
+    flags: GlFlags,
     #[command(flatten)]
     options: Options,
 }
@@ -87,7 +87,12 @@ impl Cubes {
 }
 
 impl App for Cubes {
-    fn frame(&mut self, backend: &mut Backend, frame: Frame) -> Result<Work> {
+    fn frame(
+        &mut self,
+        backend: &mut Backend,
+        frame: Frame,
+        inspector: &mut Inspector,
+    ) -> Result<Work> {
         let Self {
             settings, assets, ..
         } = *self;
@@ -110,7 +115,8 @@ impl App for Cubes {
         let work = self
             .pipeline
             .next_frame(backend, request, |backend, recording| {
-                let (stats, submit) = timed(|| self.floor.submit_with(recording, backend));
+                let (stats, submit) =
+                    timed(|| self.floor.submit_with(recording, backend, inspector));
                 self.cull = Cull {
                     visible: recording.visible,
                     time: recording.cull,

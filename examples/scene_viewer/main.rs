@@ -32,9 +32,9 @@ use clap::Parser;
 use command_buffer::gl::{Backend, FrameStats};
 use winit::event::WindowEvent;
 
-use common::{Flags, OrbitCamera, Report, Result, in_range};
+use common::{OrbitCamera, Report, Result, in_range};
 use figures::Figures;
-use gl_app::{App, Frame, Work};
+use gl_app::{App, Frame, GlFlags, Inspector, Work};
 use model::MAX_OBJECTS;
 use renderer::Renderer;
 use scene::Scene;
@@ -70,7 +70,7 @@ struct Args {
     shaders: Option<PathBuf>,
 
     #[command(flatten)]
-    flags: Flags,
+    flags: GlFlags,
 }
 
 fn main() -> ExitCode {
@@ -147,7 +147,12 @@ impl Viewer {
 }
 
 impl App for Viewer {
-    fn frame(&mut self, backend: &mut Backend, frame: Frame) -> Result<Work> {
+    fn frame(
+        &mut self,
+        backend: &mut Backend,
+        frame: Frame,
+        inspector: &mut Inspector,
+    ) -> Result<Work> {
         for key in std::mem::take(&mut self.keys) {
             match (key, self.scene.playing()) {
                 (' ', _) => self.paused = !self.paused,
@@ -164,9 +169,9 @@ impl App for Viewer {
                 _ => {}
             }
         }
-        self.figures.work = self
-            .renderer
-            .draw(backend, &self.scene, &self.camera, frame)?;
+        self.figures.work =
+            self.renderer
+                .draw(backend, &self.scene, &self.camera, frame, inspector)?;
         if !self.paused {
             self.scene.advance(frame.seconds);
         }

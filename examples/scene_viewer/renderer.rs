@@ -15,7 +15,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::cameras::{Camera, SHADOW_MAP_SIDE};
 use crate::common::{OrbitCamera, Result, timed};
-use crate::gl_app::{Frame, Work};
+use crate::gl_app::{Frame, Inspector, Work};
 use crate::materials::{MIRRORED, Materials, Paint};
 use crate::meshes;
 use crate::scene::{Placement, Rows, Scene};
@@ -194,6 +194,7 @@ impl Renderer {
         scene: &Scene,
         orbit: &OrbitCamera,
         frame: Frame,
+        inspector: &mut Inspector,
     ) -> Result<Work> {
         backend.resize_target(self.multisampled, frame.size.width, frame.size.height)?;
         let cameras = Camera::sun_and_eye(scene, orbit, frame.size);
@@ -218,8 +219,12 @@ impl Renderer {
         recorded?;
         let ((), sort) = timed(|| self.pool.install(|| self.buffer.par_sort()));
         let (commands, submit) = timed(|| match &mut self.statics {
-            Some(Statics::Chunks(chunks)) => chunks.submit(backend, &mut self.buffer),
-            _ => self.buffer.submit(backend).commands,
+            Some(Statics::Chunks(chunks)) => chunks.submit(backend, &mut self.buffer, inspector),
+            _ => {
+                inspector
+                    .submit("scene", &mut self.buffer, .., backend)
+                    .commands
+            }
         });
         if let Some(Statics::Compute(compute)) = &mut self.statics {
             compute.count_shown(backend)?;

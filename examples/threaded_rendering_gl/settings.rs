@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use clap::ValueEnum;
 use command_buffer::gl::StreamMode;
 
-use crate::common::{Flags, Result, in_range};
+use crate::common::{Result, in_range};
+use crate::gl_app::GlFlags;
 use crate::sim::{Reset, USUAL_ROAMING};
 
 pub const SCHOOLS: RangeInclusive<usize> = 0..=1000;
@@ -20,7 +21,7 @@ pub const ZOOM: RangeInclusive<f32> = 3.0..=60.0;
 #[command(name = "threaded_rendering_gl")]
 pub struct Args {
     #[command(flatten)]
-    pub flags: Flags,
+    pub flags: GlFlags,
 
     #[command(flatten)]
     pub settings: Settings,

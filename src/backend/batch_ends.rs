@@ -1,6 +1,6 @@
 //! Why neighbouring draws did not merge.
 
-use core::ops::AddAssign;
+use core::ops::{AddAssign, Range};
 
 /// How many batches ended for each reason. The largest figure is the one to work on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,6 +36,30 @@ pub enum BatchEnd {
     Command,
     /// See [`BatchEnds::submit`].
     Submit,
+}
+
+/// One batch of a submit, for a [`FramePage`](crate::FramePage).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BatchSpan {
+    /// The [indices](crate::Site::index) of its commands. Batches share a command that is a chain of
+    /// unlike draws, or that runs for several passes.
+    pub commands: Range<usize>,
+    /// How many objects it draws.
+    pub instances: usize,
+    /// Why it ended.
+    pub end: BatchEnd,
+}
+
+impl BatchSpan {
+    /// A batch with these fields.
+    pub fn new(commands: Range<usize>, instances: usize, end: BatchEnd) -> Self {
+        Self {
+            commands,
+            instances,
+            end,
+        }
+    }
 }
 
 impl BatchEnds {

@@ -6,7 +6,7 @@
 //! | `Copy` names for objects, which can be told from stale and foreign ones | [`HandleTable`] |
 //! | the materials that keys name | [`MaterialTable`] |
 //! | errors that name their command, kept for a frame | [`Fault`], [`ErrorLog`] |
-//! | why batches ended | [`BatchEnds`] |
+//! | why batches ended | [`BatchEnds`], [`BatchSpan`] |
 //! | one tight loop over a run of like commands | [`Followers`] |
 
 mod batch_ends;
@@ -16,7 +16,7 @@ mod materials;
 mod table_error;
 
 pub use crate::record::{Follow, Followers};
-pub use batch_ends::{BatchEnd, BatchEnds};
+pub use batch_ends::{BatchEnd, BatchEnds, BatchSpan};
 pub use faults::{ErrorLog, Fault};
 pub use handles::{BackendId, Handle, HandleFormat, HandleTable};
 pub use materials::MaterialTable;

@@ -390,7 +390,13 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     /// If memory runs out, which it cannot once the buffer is sorted.
     #[track_caller]
     pub fn inspect(&mut self) -> Listing<'_, K, D, B> {
-        Listing::new(or_panic(self.store.run(&(..))), &self.decoder)
+        self.inspect_range(..)
+    }
+
+    /// Lists what [`submit_range`](Self::submit_range) would run, and panics as `inspect` does.
+    #[track_caller]
+    pub fn inspect_range(&mut self, keys: impl RangeBounds<K>) -> Listing<'_, K, D, B> {
+        Listing::new(or_panic(self.store.run(&bit_range(&keys))), &self.decoder)
     }
 }
 

@@ -11,7 +11,7 @@ mod submit;
 pub use binder::{Binder, NoBinder, Passes};
 pub use command_buffer::{CommandBuffer, PlainBuffer};
 pub use decoder::{Decoder, DrawDecoder, NoMaterials};
-pub use inspect::{CommandInfo, Listing};
+pub use inspect::{CommandInfo, FramePage, Listing};
 pub use retained::RetainedBuffer;
 pub use sorted::SortedFrame;
 pub use submit::{SubmitError, SubmitStats};

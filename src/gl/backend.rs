@@ -3,6 +3,7 @@
 use super::draw::layers::Layers;
 use super::draw::pass::PassOptions;
 use super::draw::pending::Pending;
+use super::draw::trace::Trace;
 use super::driver::Driver;
 use super::error::{ErrorLog, Result, ensure};
 use super::handle::BackendId;
@@ -18,7 +19,7 @@ use super::stream::pool::Streams;
 use super::warning::Logged;
 use super::{Capabilities, Disturbs, FrameError, FrameStats, PopDebugGroup};
 use crate::{Command, Site, SliceCommand};
-use alloc::{sync::Arc, vec::Vec};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::ffi::{CStr, c_void};
 use core::time::Duration;
 use core::{fmt, mem};
@@ -52,6 +53,7 @@ pub struct Backend {
     /// Whether the target of the last draw has any pixels.
     pub(super) visible: bool,
     pub(super) validation: bool,
+    pub(super) trace: Option<Box<Trace>>,
     pub(super) instancing: bool,
     pub(super) fence_timeout: Duration,
     pub(super) group_depth: u32,
@@ -124,6 +126,7 @@ impl Backend {
             layers: Layers::EMPTY,
             visible: false,
             validation: false,
+            trace: None,
             instancing: true,
             fence_timeout: Duration::from_secs(30),
             group_depth: 0,

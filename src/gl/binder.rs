@@ -57,7 +57,11 @@ impl Binder for MaterialBinder {
     }
 
     fn end(&self, backend: &mut Backend) {
+        let last = backend.site;
         backend.end_submit();
+        if let (Some(trace), Some(last)) = (&mut backend.trace, last) {
+            trace.end_submit(last);
+        }
     }
 }
 

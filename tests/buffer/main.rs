@@ -14,6 +14,7 @@ mod keys;
 mod memory;
 mod model;
 mod order;
+mod page;
 mod panics;
 mod recording;
 mod retained;

@@ -5,6 +5,7 @@ mod fish;
 mod fish_flags;
 #[cfg(target_os = "linux")]
 mod fish_window;
+mod inspect;
 #[cfg(target_os = "linux")]
 mod lessons;
 mod scene_viewer;

@@ -48,6 +48,7 @@ mod storage;
 mod streams;
 mod targets;
 mod textures;
+mod tracing;
 mod warnings;
 #[cfg(target_os = "linux")]
 mod window;

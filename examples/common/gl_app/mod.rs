@@ -5,6 +5,8 @@
 
 #[cfg(target_family = "wasm")]
 mod canvas;
+mod flags;
+mod inspector;
 mod open;
 #[cfg(target_family = "wasm")]
 mod page;
@@ -18,13 +20,20 @@ use command_buffer::gl::{Backend, FrameStats, Target};
 use winit::event::WindowEvent;
 
 use crate::common::{Report, Result, Size};
+pub use flags::GlFlags;
+pub use inspector::Inspector;
 #[cfg(target_family = "wasm")]
 pub use page::run;
 
 /// A GL example.
 pub trait App {
-    /// Records, sorts and submits one frame. The runner ends it.
-    fn frame(&mut self, backend: &mut Backend, frame: Frame) -> Result<Work>;
+    /// Records and sorts one frame, and submits it through the inspector. The runner ends it.
+    fn frame(
+        &mut self,
+        backend: &mut Backend,
+        frame: Frame,
+        inspector: &mut Inspector,
+    ) -> Result<Work>;
 
     /// Takes the backend's figures for the frame, and may add its own to `--stats`.
     fn frame_ended(&mut self, _stats: &FrameStats, _report: &mut Report) {}
@@ -64,11 +73,12 @@ pub struct Work {
 #[cfg(not(target_family = "wasm"))]
 pub fn run<A: App>(
     title: &str,
-    flags: &crate::common::Flags,
+    flags: &GlFlags,
     create: impl Fn(&mut Backend) -> Result<A>,
 ) -> Result {
     use command_buffer::gl::Api;
 
+    let inspector = Inspector::new(title, flags)?;
     let (run, event_loop) = crate::common::Run::start(flags)?;
     let api = if flags.gles {
         Api::Gles(3, 0)
@@ -76,10 +86,10 @@ pub fn run<A: App>(
         Api::Gl(3, 3)
     };
     if let Some(event_loop) = event_loop {
-        return window::run(event_loop, title, api, flags.size, run, create);
+        return window::run(event_loop, title, api, flags.size, run, inspector, create);
     }
     let backend = &mut Backend::headless(api)?;
-    let mut player = player::Player::new(backend, run, flags.size, &create)?;
+    let mut player = player::Player::new(backend, run, inspector, flags.size, &create)?;
     while !player.run.is_over() {
         player.draw(backend)?;
         player.end_frame(backend);

@@ -8,11 +8,11 @@ use winit::event_loop::{ActiveEventLoop, EventLoop};
 use winit::platform::web::EventLoopExtWebSys;
 use winit::window::WindowId;
 
-use super::App;
 use super::canvas::{Canvas, find_canvas};
 use super::open::Open;
 use super::player::{Create, Player};
-use crate::common::{Flags, Result, Run, page};
+use super::{App, GlFlags, Inspector};
+use crate::common::{Result, Run, page};
 
 enum Context {
     Lost,
@@ -22,7 +22,7 @@ enum Context {
 /// Starts the example on the page's canvas, and returns while it runs on.
 pub fn run<A: App + 'static>(
     title: &'static str,
-    flags: &Flags,
+    flags: &GlFlags,
     create: impl Fn(&mut Backend) -> Result<A> + 'static,
 ) -> Result {
     let (event_loop, canvas) = (EventLoop::with_user_event().build()?, find_canvas()?);
@@ -53,7 +53,7 @@ pub fn run<A: App + 'static>(
 
 struct Handler<A, F> {
     title: &'static str,
-    flags: Flags,
+    flags: GlFlags,
     create: F,
     open: Option<Open<A>>,
 }
@@ -61,8 +61,15 @@ struct Handler<A, F> {
 impl<A: App, F: Create<A>> Handler<A, F> {
     fn start(&self, event_loop: &ActiveEventLoop) -> Result<Open<A>> {
         let run = Run::in_page(&self.flags)?;
+        let inspector = Inspector::new(self.title, &self.flags)?;
         let mut canvas = Canvas::open(event_loop, self.title, &self.flags)?;
-        let player = Player::new(canvas.backend(), run, self.flags.size, &self.create)?;
+        let player = Player::new(
+            canvas.backend(),
+            run,
+            inspector,
+            self.flags.size,
+            &self.create,
+        )?;
         Ok(Open::new(event_loop, canvas, player))
     }
 }

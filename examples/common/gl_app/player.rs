@@ -3,7 +3,7 @@
 use command_buffer::gl::{Backend, Format, Target, TargetDesc};
 use web_time::Instant;
 
-use super::{App, Frame};
+use super::{App, Frame, Inspector, Work};
 use crate::common::{Report, Result, Run, Size};
 
 /// Makes an example on a backend.
@@ -16,6 +16,7 @@ pub struct Player<A> {
     pub target: Target,
     pub size: Size,
     pub run: Run,
+    inspector: Inspector,
     report: Report,
     last_end: Instant,
     errors: u64,
@@ -26,6 +27,7 @@ impl<A: App> Player<A> {
     pub fn new(
         backend: &mut Backend,
         run: Run,
+        inspector: Inspector,
         size: Size,
         create: &impl Create<A>,
     ) -> Result<Self> {
@@ -37,6 +39,7 @@ impl<A: App> Player<A> {
             app: create(backend)?,
             size,
             run,
+            inspector,
             report,
             last_end: Instant::now(),
             errors: 0,
@@ -52,22 +55,27 @@ impl<A: App> Player<A> {
     }
 
     pub fn draw(&mut self, backend: &mut Backend) -> Result {
-        let (target, size) = (self.target, self.size);
-        backend.resize_target(target, size.width, size.height)?;
         let seconds = self.run.begin_frame();
-        let work = self.app.frame(
-            backend,
-            Frame {
-                target,
-                size,
-                seconds,
-            },
-        )?;
+        if self.run.is_over() {
+            self.inspector.begin();
+        }
+        let work = self.advance(backend, seconds)?;
         self.report.set("commands", work.commands);
         self.report.time("record_ms", work.record);
         self.report.time("sort_ms", work.sort);
         self.report.time("submit_ms", work.submit);
         Ok(())
+    }
+
+    fn advance(&mut self, backend: &mut Backend, seconds: f32) -> Result<Work> {
+        let (target, size) = (self.target, self.size);
+        backend.resize_target(target, size.width, size.height)?;
+        let frame = Frame {
+            target,
+            size,
+            seconds,
+        };
+        self.app.frame(backend, frame, &mut self.inspector)
     }
 
     /// A faulty command spoils one frame, so the run goes on and fails at its end.
@@ -100,6 +108,13 @@ impl<A: App> Player<A> {
             self.run
                 .save_screenshot(self.size, &backend.screenshot(self.target)?)?;
         }
+        if self.inspector.needs_a_frame() {
+            // Nobody knew which frame was the last, so one more is drawn.
+            self.inspector.begin();
+            self.advance(backend, 0.0)?;
+            self.end_frame(backend);
+        }
+        self.inspector.save()?;
         self.report.set("gl_errors", self.errors);
         self.run.save_stats(&mut self.report)?;
         match self.first_error {

@@ -7,9 +7,9 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, EventLoop};
 use winit::window::WindowId;
 
-use super::App;
 use super::open::Open;
 use super::player::{Create, Player};
+use super::{App, Inspector};
 use crate::common::{Result, Run, Size};
 
 pub fn run<A: App>(
@@ -18,13 +18,14 @@ pub fn run<A: App>(
     api: Api,
     size: Size,
     run: Run,
+    inspector: Inspector,
     create: impl Create<A>,
 ) -> Result {
     let desc = WindowDesc::new(title).size(size.width, size.height);
     // SAFETY: the examples' shaders fetch within range.
     let desc = unsafe { desc.api(api).encoding(Encoding::Linear).trust_shaders() };
     let mut handler = Handler {
-        unopened: Some((desc, run, size)),
+        unopened: Some((desc, run, inspector, size)),
         create,
         open: None,
         result: Ok(()),
@@ -35,7 +36,7 @@ pub fn run<A: App>(
 
 struct Handler<A, F> {
     /// winit lets a window open only once its loop is running.
-    unopened: Option<(WindowDesc, Run, Size)>,
+    unopened: Option<(WindowDesc, Run, Inspector, Size)>,
     create: F,
     open: Option<Open<A>>,
     result: Result,
@@ -43,9 +44,9 @@ struct Handler<A, F> {
 
 impl<A: App, F: Create<A>> Handler<A, F> {
     fn open_or_resume(&mut self, event_loop: &ActiveEventLoop) -> Result {
-        if let Some((desc, run, size)) = self.unopened.take() {
+        if let Some((desc, run, inspector, size)) = self.unopened.take() {
             let mut window = GlWindow::open(event_loop, desc)?;
-            let player = Player::new(window.backend(), run, size, &self.create)?;
+            let player = Player::new(window.backend(), run, inspector, size, &self.create)?;
             self.open = Some(Open::new(event_loop, window, player));
         } else if let Some(open) = &mut self.open {
             open.surface().resume()?;

@@ -8,6 +8,7 @@ use glam::Vec3;
 
 use super::Item;
 use crate::common::Result;
+use crate::gl_app::Inspector;
 
 const LARGEST_CHUNK: usize = 64;
 
@@ -70,10 +71,15 @@ impl Chunks {
 
     /// Submits a sorted frame, with the static objects in their places among its commands, and
     /// says how many those are.
-    pub fn submit(&mut self, backend: &mut Backend, frame: &mut DrawBuffer<SceneKey>) -> usize {
+    pub fn submit(
+        &mut self,
+        backend: &mut Backend,
+        frame: &mut DrawBuffer<SceneKey>,
+        inspector: &mut Inspector,
+    ) -> usize {
         self.frame.clear();
         self.frame.add(frame.sorted());
-        backend.submit_prepared(&mut [&mut self.world, &mut self.frame]);
+        inspector.submit_prepared("scene", &mut [&mut self.world, &mut self.frame], backend);
         self.frame.len()
     }
 }

@@ -24,7 +24,7 @@ use command_buffer::{DrawKey, SubmitStats};
 
 use crate::assets::reef::Prop;
 use crate::common::{OrbitCamera, Result, timed};
-use crate::gl_app::{Frame, Work};
+use crate::gl_app::{Frame, Inspector, Work};
 use crate::settings::{Settings, Streaming};
 use crate::sim::Simulation;
 use crate::workers::Workers;
@@ -172,7 +172,13 @@ impl Renderer {
     }
 
     /// Submits what was last recorded, as the camera now sees it, and adds to `cost`.
-    pub fn submit(&mut self, backend: &mut Backend, moment: &Moment, cost: &mut Cost) -> Result {
+    pub fn submit(
+        &mut self,
+        backend: &mut Backend,
+        moment: &Moment,
+        cost: &mut Cost,
+        inspector: &mut Inspector,
+    ) -> Result {
         let (submitted, time) = timed(|| -> Result<[SubmitStats; 5]> {
             backend.set_instancing(moment.settings.merging);
             backend.update_buffer(
@@ -182,21 +188,18 @@ impl Renderer {
             self.timer
                 .map(|timer| backend.run(BeginTimer(timer)))
                 .transpose()?;
-            let mut view = |view, backend: &mut _| {
-                self.geometry
-                    .submit_range(DrawKey::view_range(view), backend)
-            };
+            let (geometry, view) = (&mut self.geometry, DrawKey::view_range);
             let submits = [
                 // A replay finds its uploads already made.
                 if cost.recorded {
-                    view(keys::UPLOADS, backend)
+                    inspector.submit("uploads", geometry, view(keys::UPLOADS), backend)
                 } else {
                     SubmitStats::default()
                 },
-                view(keys::G_BUFFER, backend),
-                self.lights.submit(backend),
-                view(keys::WATER, backend),
-                self.post.submit(backend),
+                inspector.submit("G-buffer", geometry, view(keys::G_BUFFER), backend),
+                inspector.submit("lights", &mut self.lights, .., backend),
+                inspector.submit("water", geometry, view(keys::WATER), backend),
+                inspector.submit("post", &mut self.post, .., backend),
             ];
             self.timer
                 .map(|timer| backend.run(EndTimer(timer)))

@@ -1,6 +1,7 @@
 //! Automatic instancing: neighbours of one mesh become one draw.
 
 use super::pending::Batch;
+use crate::backend::BatchSpan;
 use crate::gl::driver::{DrawArgs, Uploads};
 use crate::gl::error::Result;
 use crate::gl::layout::Layout;
@@ -8,6 +9,9 @@ use crate::gl::parts::Parts;
 use crate::gl::stats::BatchEnd;
 use crate::gl::{Backend, Draw, DrawInstance, Mesh, Vertex};
 use crate::record::Followers;
+use alloc::{boxed::Box, vec::Vec};
+use core::mem;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// A longer batch becomes several draws, since GL counts instances in an `i32`.
 const MAX_INSTANCES: u32 = i32::MAX as u32;
@@ -15,6 +19,37 @@ const MAX_INSTANCES: u32 = i32::MAX as u32;
 const LOOK_AHEAD: usize = 16;
 
 impl Backend {
+    /// Calls `submit`, and also returns the batches that its
+    /// [`DrawInstance`] commands made, for a
+    /// [`FramePage`](crate::FramePage). The pixels are the same, but the submit is slower.
+    ///
+    /// If it submits several times, as in chunks, the commands are counted through. A prepared batch
+    /// also ends with `Mesh` where a hidden object or the end of its list cuts it.
+    ///
+    /// ```
+    /// # use command_buffer::{gl::*, FramePage};
+    /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+    /// # let mut buffer: DrawBuffer = DrawBuffer::new();
+    /// let (_, batches) = backend.trace_batches(|backend| buffer.submit(backend));
+    /// let mut page = FramePage::new("my game");
+    /// page.add_traced("scene", buffer.inspect().commands(), &batches);
+    /// let html = page.to_string();
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn trace_batches<R>(&mut self, submit: impl FnOnce(&mut Self) -> R) -> (R, Vec<BatchSpan>) {
+        let outer = self.trace.replace(Box::default());
+        let outcome = catch_unwind(AssertUnwindSafe(|| submit(self)));
+        let trace = mem::replace(&mut self.trace, outer).unwrap_or_default();
+        let result = outcome.unwrap_or_else(|panic| resume_unwind(panic));
+        (result, trace.batches)
+    }
+
+    /// Whether no command may be run by its neighbour's loop, where nothing would see it.
+    #[inline(always)]
+    pub(super) fn watches_each_command(&self) -> bool {
+        self.validation || self.trace.is_some()
+    }
+
     #[inline]
     pub(in crate::gl) fn draw_instance<I: Vertex>(&mut self, mesh: Mesh, instance: &I) {
         let (layout, bytes) = (Layout::of::<I>(), bytemuck::bytes_of(instance));
@@ -40,8 +75,8 @@ impl Backend {
         &mut self,
         followers: Followers<'_, DrawInstance<I>>,
     ) -> usize {
+        let may_queue = !self.pending.eager && !self.watches_each_command();
         let (layout, pending) = (Layout::of::<I>(), &mut self.pending);
-        let may_queue = !pending.eager && !self.validation;
         let simple = size_of::<I>() > 0 && self.layers.dirty == Parts::NONE && may_queue;
         let Some(batch) = pending
             .batch
@@ -171,6 +206,9 @@ impl Backend {
     /// Adds the open batch, if there is one, to the run.
     #[inline]
     pub(super) fn end_batch(&mut self, reason: BatchEnd) {
+        if let Some(trace) = &mut self.trace {
+            trace.end_batch(self.pending.batch.as_ref(), self.site.as_ref(), reason);
+        }
         if self.pending.batch.is_some() {
             self.driver.stats.batch_ends.count(reason);
             self.queue_batch();

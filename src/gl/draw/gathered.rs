@@ -56,6 +56,9 @@ impl Backend {
                 }
             })
             .ok()?;
+        if let Some(trace) = &mut self.trace {
+            trace.open_gathered(site_of(slots.start), slots.len());
+        }
         let all = Draw {
             instances: items,
             instance_count: len,
@@ -72,7 +75,7 @@ impl Backend {
         };
         self.driver.stats.draws_issued += 1;
         self.queue_draw(opening.fill(draw, slots), self.site);
-        Some(opening).filter(|_| !self.validation)
+        Some(opening).filter(|_| !self.watches_each_command())
     }
 
     /// Draws batches for as long as they need no check beyond their mesh's place. `batch` gives them

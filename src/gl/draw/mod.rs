@@ -20,6 +20,7 @@ pub(super) mod pending;
 mod per_draw;
 mod run;
 mod sources;
+pub(super) mod trace;
 
 use super::driver::{DrawArgs, MAX_BYTES, Queue, Uploads};
 use super::error::{Result, error};

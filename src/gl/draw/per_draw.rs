@@ -19,7 +19,7 @@ impl Backend {
         // What the first has set, and its end has undone.
         let parts = self.layers.dirty;
         // Any crate can call a `FOLLOW`, and nothing may stay queued while its code runs.
-        let may_queue = !self.pending.eager && !self.validation;
+        let may_queue = !self.pending.eager && !self.watches_each_command();
         let simple = parts - (Parts::CONSTANTS | Parts::UNIFORMS) == Parts::NONE && may_queue;
         let (Some(Sender(send_state)), Some(Sender(send_draw)), true) =
             (S::__SEND, D::__SEND, simple)

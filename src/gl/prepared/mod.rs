@@ -5,6 +5,7 @@
 
 mod gather;
 mod hidden;
+mod listing;
 mod pieces;
 mod replay;
 mod store;

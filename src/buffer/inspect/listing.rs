@@ -3,12 +3,12 @@
 use core::marker::PhantomData;
 use core::{fmt, iter};
 
-use super::Decoder;
+use crate::buffer::decoder::Decoder;
 use crate::key::{MaterialPass, SortKey};
 use crate::record::{Run, Site};
 
-/// A frame's commands in the order they would run. Print it, [`log`](Self::log) it, or go through
-/// its [`commands`](Self::commands).
+/// A frame's commands in the order they would run. Print it, [`log`](Self::log) it, write it as
+/// [a page](Self::to_html), or go through its [`commands`](Self::commands).
 ///
 /// With the `labels` feature, each line also has its label and the `file:line` that recorded it.
 pub struct Listing<'a, K, D, B> {
@@ -18,7 +18,7 @@ pub struct Listing<'a, K, D, B> {
 }
 
 impl<'a, K: SortKey, D: Decoder<K>, B> Listing<'a, K, D, B> {
-    pub(super) fn new(run: Run<'a, B>, decoder: &'a D) -> Self {
+    pub(crate) fn new(run: Run<'a, B>, decoder: &'a D) -> Self {
         Self {
             run,
             decoder,

@@ -1,0 +1,10 @@
+//! Seeing what a frame holds: as lines of text, or as a page.
+
+mod estimate;
+mod fields;
+mod json;
+mod listing;
+mod page;
+
+pub use listing::{CommandInfo, Listing};
+pub use page::FramePage;
