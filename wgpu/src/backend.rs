@@ -5,10 +5,10 @@ use std::mem;
 use command_buffer::{Decoder, MaterialId, SortKey};
 use wgpu::{BindGroup, BufferSlice, CommandBuffer, Device, Features, Queue, RenderBundle};
 
-use crate::context::MultiDraw;
 use crate::destination::Destination;
 use crate::encoder::{Encoder, Scratch};
 use crate::error::{FrameError, Report, Result};
+use crate::multi_draw::MultiDraw;
 use crate::resource::bind_group::{BindGroupHandle, BindGroupRecord, DynamicBinding};
 use crate::resource::material::Material;
 use crate::resource::mesh::{BufferHandle, MeshDesc, MeshHandle, Slice};
@@ -25,6 +25,7 @@ pub struct Backend {
     queue: Queue,
     resources: Resources,
     multi_draw: Option<MultiDraw>,
+    wants_multi_draw: bool,
     scratches: Vec<Scratch>,
     /// What the encoders have reported so far.
     report: Report,
@@ -43,7 +44,8 @@ impl Backend {
             device: device.clone(),
             queue: queue.clone(),
             resources: Resources::new(device.limits()),
-            multi_draw: MultiDraw::best_of(device),
+            multi_draw: MultiDraw::new(device),
+            wants_multi_draw: true,
             scratches: Vec::new(),
             report: Report::default(),
         }
@@ -51,8 +53,8 @@ impl Backend {
 
     /// Turns multi-draw off, or on if the device has what it needs. Says whether it is on.
     pub fn set_multi_draw(&mut self, wanted: bool) -> bool {
-        self.multi_draw = MultiDraw::best_of(&self.device).filter(|_| wanted);
-        self.multi_draw.is_some()
+        self.wants_multi_draw = wanted;
+        wanted && self.multi_draw.is_some()
     }
 
     /// Registers a pipeline.
@@ -137,7 +139,8 @@ impl Backend {
         self.collect_reports();
         let device = &self.device;
         (self.scratches).resize_with(count.max(self.scratches.len()), || Scratch::new(device));
-        let (resources, multi_draw) = (&self.resources, self.multi_draw);
+        let resources = &self.resources;
+        let multi_draw = self.multi_draw.as_ref().filter(|_| self.wants_multi_draw);
         self.scratches[..count]
             .iter_mut()
             .map(move |scratch| Encoder {
@@ -166,6 +169,9 @@ impl Backend {
             }
             encoder.finish()
         });
+        if let Some(multi_draw) = &mut self.multi_draw {
+            multi_draw.end_frame(&self.queue);
+        }
         self.collect_reports();
         let report = mem::take(&mut self.report);
         self.queue.submit(upload.into_iter().chain(lists));

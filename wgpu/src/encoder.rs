@@ -2,9 +2,10 @@
 
 use command_buffer::{Decoder, SortKey};
 
-use crate::context::{Context, DebugGroups, MultiDraw, Run, Starts, Tools};
+use crate::context::{Context, DebugGroups, Run, Starts, Tools};
 use crate::destination::{Destination, Sink};
 use crate::error::Report;
+use crate::multi_draw::MultiDraw;
 use crate::resource::Resources;
 use crate::uploads::{Contents, Uploads};
 use crate::view::ViewCommands;
@@ -49,7 +50,7 @@ impl Scratch {
 pub struct Encoder<'a> {
     pub(crate) device: &'a wgpu::Device,
     pub(crate) resources: &'a Resources,
-    pub(crate) multi_draw: Option<MultiDraw>,
+    pub(crate) multi_draw: Option<&'a MultiDraw>,
     pub(crate) scratch: &'a mut Scratch,
 }
 

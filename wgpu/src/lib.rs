@@ -40,6 +40,7 @@ mod context;
 mod destination;
 mod encoder;
 mod error;
+mod multi_draw;
 #[cfg(all(feature = "rayon", not(target_family = "wasm")))]
 mod parallel;
 mod rect;

@@ -1,7 +1,8 @@
 //! Memory for instances and for the arguments of multi-draw calls.
 //!
 //! Commands write straight into mapped staging memory, and draws name the buffer that it will be
-//! copied to when the frame ends.
+//! copied to when the frame ends. The queue runs that copy after the draws of the frame before, so
+//! one such buffer serves all frames.
 
 use wgpu::util::StagingBelt;
 use wgpu::{Buffer, BufferSize, BufferUsages, BufferViewMut, CommandEncoder, Device, WriteOnly};
@@ -12,15 +13,11 @@ const MIN_CHUNK: usize = 16 << 10;
 /// Every device takes a buffer of twice this.
 const MAX_CHUNK: usize = 128 << 20;
 
-/// What is uploaded, which decides how long its buffers live.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Contents {
-    /// The queue runs a frame's copy after the draws of the frame before, so one buffer serves all.
     Instances,
     /// Its buffers are its own, and are mapped themselves.
     BundleInstances,
-    /// Each frame has new buffers. A list that reaches the queue too early or too late then reads
-    /// zeros or the arguments that were checked for it, and never another frame's.
     Arguments,
 }
 
@@ -41,7 +38,7 @@ pub(crate) struct Uploads {
     belt: StagingBelt,
     /// Only the last is still written.
     chunks: Vec<Chunk>,
-    /// The buffer that held all instances of the frame before.
+    /// The buffer that held all of the frame before.
     kept: Option<Buffer>,
     /// The least size of the next chunk.
     next_size: usize,
@@ -55,11 +52,7 @@ impl Uploads {
             belt: StagingBelt::new(device.clone(), 0),
             chunks: Vec::new(),
             kept: None,
-            next_size: if contents == Contents::BundleInstances {
-                0
-            } else {
-                MIN_CHUNK
-            },
+            next_size: MIN_CHUNK * usize::from(contents != Contents::BundleInstances),
         }
     }
 
@@ -72,6 +65,11 @@ impl Uploads {
     /// The buffer of the open chunk.
     pub fn buffer(&self) -> &Buffer {
         &self.chunks.last().expect("room was made").buffer
+    }
+
+    /// How many bytes of the open chunk are written.
+    pub fn used(&self) -> usize {
+        self.chunks.last().expect("room was made").used
     }
 
     #[inline]
@@ -128,22 +126,19 @@ impl Uploads {
     }
 
     /// Lends the rest of the open chunk to `write`, which says how many bytes it has filled.
-    /// Returns where they start.
     #[inline]
-    pub fn fill(&mut self, write: impl FnOnce(WriteOnly<'_, [u8]>) -> usize) -> u64 {
+    pub fn fill(&mut self, write: impl FnOnce(WriteOnly<'_, [u8]>) -> usize) {
         let chunk = self.chunks.last_mut().expect("room was made");
-        let start = chunk.used;
-        chunk.used += write(chunk.view.slice(start..));
-        start as u64
+        chunk.used += write(chunk.view.slice(chunk.used..));
     }
 
-    /// Appends bytes for which there is room, and returns where they start.
+    /// Appends bytes for which there is room.
     #[inline]
-    pub fn write(&mut self, bytes: &[u8]) -> u64 {
+    pub fn write(&mut self, bytes: &[u8]) {
         self.fill(|room| {
             room.into_slice(..bytes.len()).copy_from_slice(bytes);
             bytes.len()
-        })
+        });
     }
 
     /// Hands a bundle its buffers.
@@ -170,7 +165,7 @@ impl Uploads {
         self.belt.finish_and_recall_on_submit(encoder);
         if is_whole {
             self.next_size = buffer.size() as usize;
-            self.kept = (self.contents == Contents::Instances).then_some(buffer);
+            self.kept = Some(buffer);
         } else {
             // The next frame gets one chunk for all, and the belt's are too small for that.
             *self = Self::new(&self.device, self.contents);

@@ -18,13 +18,14 @@ use wgpu::RenderPass;
 
 use crate::destination::Sink;
 use crate::error::{Error, Report, Result, error};
+use crate::multi_draw::MultiDraw;
 use crate::resource::mesh::MeshHandle;
 use crate::resource::{BundleHandle, Resources};
 use crate::uploads::Uploads;
 
 pub(crate) use followers::Starts;
 pub(crate) use groups::DebugGroups;
-pub(crate) use run::{MultiDraw, Run};
+pub(crate) use run::Run;
 pub(crate) use state::{DrawOverrides, ViewState};
 
 /// What a submit works with.
@@ -32,7 +33,7 @@ pub(crate) struct Tools<'a> {
     pub resources: &'a Resources,
     pub sink: &'a mut dyn Sink,
     pub is_bundle: bool,
-    pub multi_draw: Option<MultiDraw>,
+    pub multi_draw: Option<&'a MultiDraw>,
     pub view: &'a ViewState,
     /// How many commands there are, and how many of their view come before them.
     pub commands: usize,

@@ -95,14 +95,19 @@ fn other_code_may_submit_the_lists_and_memory_may_shrink_meanwhile() {
 }
 
 #[test]
-fn a_list_that_comes_before_its_upload_reads_no_other_frames_draws() {
+fn a_list_that_comes_out_of_turn_reads_no_other_frames_draws() {
     let mut rig = Rig::new();
     let empty = rig.picture_of(&mut Buffer::new());
     let mut buffer = row(&rig, 40, SHARED, 0.0);
     assert_ne!(rig.picture_of(&mut buffer), empty);
     let view = rig.view(&mut buffer);
-    let list = rig.list(|backend, pass| backend.submit(pass, view));
-    rig.objects.gpu.queue.submit([list]);
+    let [early, late] = [(); 2].map(|()| rig.list(|backend, pass| backend.submit(pass, view)));
+    rig.objects.gpu.queue.submit([early]);
+    assert_eq!(rig.picture(), empty);
+
+    rig.backend.end_frame([]).unwrap();
+    assert_ne!(rig.picture_of(&mut buffer), empty);
+    rig.objects.gpu.queue.submit([late]);
     assert_eq!(rig.picture(), empty);
 }
 
