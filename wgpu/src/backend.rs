@@ -71,10 +71,7 @@ impl Backend {
         dynamic: &[DynamicBinding],
     ) -> Result<BindGroupHandle> {
         let record = BindGroupRecord::new(group, dynamic)?;
-        self.resources
-            .bind_groups
-            .insert(record)
-            .map(BindGroupHandle)
+        (self.resources.bind_groups.insert(record)).map(BindGroupHandle)
     }
 
     /// Registers a mesh.
@@ -90,10 +87,7 @@ impl Backend {
 
     /// Registers a render bundle: one that a submit went into, or any other.
     pub fn register_bundle(&mut self, bundle: &RenderBundle) -> Result<BundleHandle> {
-        self.resources
-            .bundles
-            .insert(bundle.clone())
-            .map(BundleHandle)
+        (self.resources.bundles.insert(bundle.clone())).map(BundleHandle)
     }
 
     /// Adds a material under the number after the highest so far, starting at 0.

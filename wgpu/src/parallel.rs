@@ -46,11 +46,8 @@ impl<'a, K: SortKey, D: Decoder<K>> ParallelPass<'a, K, D> {
         let depth = self.descriptor.depth_stencil_attachment.iter();
         let is_transient = (colors.map(|color| color.view))
             .chain(depth.map(|depth| depth.view))
-            .any(|view| {
-                view.texture()
-                    .usage()
-                    .contains(TextureUsages::TRANSIENT_ATTACHMENT)
-            });
+            .map(|view| view.texture().usage())
+            .any(|usage| usage.contains(TextureUsages::TRANSIENT_ATTACHMENT));
         match is_transient || self.descriptor.occlusion_query_set.is_some() {
             true => 1,
             false => self.ranges.min(self.view.commands.len()).max(1),
@@ -95,25 +92,19 @@ struct Cut<'a, K, D> {
 }
 
 impl<K: SortKey, D: Decoder<K>> Cut<'_, K, D> {
-    fn operations<V>(&self, whole: Operations<V>) -> Operations<V> {
-        Operations {
-            load: if self.is_first {
-                whole.load
-            } else {
-                LoadOp::Load
-            },
-            store: if self.is_last {
-                whole.store
-            } else {
-                StoreOp::Store
-            },
+    fn keep_between<V>(&self, operations: &mut Operations<V>) {
+        if !self.is_first {
+            operations.load = LoadOp::Load;
+        }
+        if !self.is_last {
+            operations.store = StoreOp::Store;
         }
     }
 
     fn encode(&self, encoder: &mut Encoder<'_>) -> (CommandBuffer, DebugGroups) {
         let mut colors = self.descriptor.color_attachments.to_vec();
         for color in colors.iter_mut().flatten() {
-            color.ops = self.operations(color.ops);
+            self.keep_between(&mut color.ops);
             color.resolve_target = color.resolve_target.filter(|_| self.is_last);
         }
         let mut descriptor = RenderPassDescriptor {
@@ -121,16 +112,14 @@ impl<K: SortKey, D: Decoder<K>> Cut<'_, K, D> {
             ..self.descriptor.clone()
         };
         if let Some(depth) = &mut descriptor.depth_stencil_attachment {
-            depth.depth_ops = depth.depth_ops.map(|whole| self.operations(whole));
-            depth.stencil_ops = depth.stencil_ops.map(|whole| self.operations(whole));
+            (depth.depth_ops.iter_mut()).for_each(|ops| self.keep_between(ops));
+            (depth.stencil_ops.iter_mut()).for_each(|ops| self.keep_between(ops));
         }
         descriptor.timestamp_writes.take_if(|writes| {
             let begin = &mut writes.beginning_of_pass_write_index;
             let end = &mut writes.end_of_pass_write_index;
-            (*begin, *end) = (
-                begin.filter(|_| self.is_first),
-                end.filter(|_| self.is_last),
-            );
+            *begin = begin.filter(|_| self.is_first);
+            *end = end.filter(|_| self.is_last);
             begin.or(*end).is_none()
         });
 

@@ -24,10 +24,8 @@ impl Rect {
     pub(crate) fn within(self, outer: Self) -> Self {
         let cut = |start: u32, len: u32, least: u32, room: u32| {
             let clamp = |edge: u32| edge.clamp(least, least.saturating_add(room));
-            (
-                clamp(start),
-                clamp(start.saturating_add(len)) - clamp(start),
-            )
+            let first = clamp(start);
+            (first, clamp(start.saturating_add(len)) - first)
         };
         let (x, width) = cut(self.x, self.width, outer.x, outer.width);
         let (y, height) = cut(self.y, self.height, outer.y, outer.height);

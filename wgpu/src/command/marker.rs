@@ -5,8 +5,8 @@ use command_buffer::Command;
 use crate::context::Context;
 use crate::resource::BundleHandle;
 
-/// Opens a group with this label in a graphics debugger. Where a view is
-/// split for threads, the group ends with the range that it began in.
+/// Opens a group with this label in a graphics debugger. Where a view is split for threads, the
+/// group ends with the range that it began in.
 #[derive(Clone, Copy, Debug)]
 pub struct PushDebugGroup(pub &'static str);
 
@@ -29,7 +29,7 @@ impl Command<Context<'_>> for PopDebugGroup {
 /// Executes a render bundle at its key's place.
 ///
 /// wgpu then forgets every bind group. The backend sets those of its pipelines again, but cannot
-/// know one that you set on the pass yourself: give that to the [`ViewCommands`](crate::ViewCommands).
+/// know one that you set on the pass yourself: give that to the [view](crate::ViewCommands).
 #[derive(Clone, Copy, Debug)]
 pub struct ExecuteBundle(pub BundleHandle);
 

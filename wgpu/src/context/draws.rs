@@ -57,27 +57,19 @@ impl<'a> Context<'a> {
                 OutOfRange,
                 "instances {start}..{end} are backwards"
             );
-            match (pipeline.instances, buffer) {
-                (None, None) => {}
-                (Some(input), Some(buffer)) => {
-                    let slice = resources.buffers.get(buffer.0)?;
-                    let len = input.items_in(slice.size);
-                    ensure!(
-                        u64::from(end) <= len,
-                        OutOfRange,
-                        "instances {start}..{end} do not fit a buffer of {len}"
-                    );
-                    context.set_vertex_buffer(input.slot, Source::Slice(slice));
-                }
-                (Some(_), None) => {
-                    return Err(error!(
-                        LayoutMismatch,
-                        "the pipeline reads instances; use `Draw::instances` or `DrawInstance`"
-                    ));
-                }
-                (None, Some(_)) => {
-                    return Err(error!(LayoutMismatch, "the pipeline reads no instances"));
-                }
+            if let Some(input) = pipeline.instances {
+                let help = "the pipeline reads instances; use `Draw::instances` or `DrawInstance`";
+                let buffer = buffer.ok_or_else(|| error!(LayoutMismatch, "{help}"))?;
+                let slice = resources.buffers.get(buffer.0)?;
+                let len = input.items_in(slice.size);
+                ensure!(
+                    u64::from(end) <= len,
+                    OutOfRange,
+                    "instances {start}..{end} do not fit a buffer of {len}"
+                );
+                context.set_vertex_buffer(input.slot, Source::Slice(slice));
+            } else if buffer.is_some() {
+                return Err(error!(LayoutMismatch, "the pipeline reads no instances"));
             }
             context.set_mesh(pipeline, mesh)?;
             context.tools.run.push(mesh.draw(start, end - start));
@@ -93,10 +85,8 @@ impl<'a> Context<'a> {
         own: Option<&DrawOverrides<'_>>,
     ) {
         self.for_each_pass(own, |context, pipeline| {
-            let (size, stride) = (
-                bytes.len(),
-                pipeline.instances.map_or(0, |input| input.stride),
-            );
+            let size = bytes.len();
+            let stride = pipeline.instances.map_or(0, |input| input.stride);
             ensure!(
                 size == stride && (size > 0 || pipeline.instances.is_none()),
                 LayoutMismatch,

@@ -45,13 +45,10 @@ impl Tools<'_> {
             }
             for draw in draws {
                 let range = || draw.first_index..draw.first_index + draw.index_count;
-                let instances = || draw.first_instance..draw.first_instance + draw.instance_count;
+                let items = || draw.first_instance..draw.first_instance + draw.instance_count;
                 match is_indexed {
-                    true => send!(
-                        self.sink,
-                        draw_indexed(range(), draw.base_vertex, instances())
-                    ),
-                    false => send!(self.sink, draw(range(), instances())),
+                    true => send!(self.sink, draw_indexed(range(), draw.base_vertex, items())),
+                    false => send!(self.sink, draw(range(), items())),
                 }
             }
             self.report.stats.draw_calls += draws.len() as u64;

@@ -187,21 +187,15 @@ impl<'a> Context<'a> {
             self.changes(false, BatchEnd::State);
             return Ok(());
         }
-        let only_moves = set.is_some_and(|set| set.group == binding.group);
+        let reason = match set {
+            Some(set) if set.group == binding.group => BatchEnd::State,
+            _ => BatchEnd::Texture,
+        };
         let group = self.tools.resources.bind_group(binding)?;
-        self.changes(
-            true,
-            blame(if only_moves {
-                BatchEnd::State
-            } else {
-                BatchEnd::Texture
-            }),
-        );
+        self.changes(true, blame(reason));
         self.cache.bindings.set(slot, *binding);
-        send!(
-            self.tools.sink,
-            set_bind_group(slot, group, binding.offsets())
-        );
+        let offsets = binding.offsets();
+        send!(self.tools.sink, set_bind_group(slot, group, offsets));
         Ok(())
     }
 

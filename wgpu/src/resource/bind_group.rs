@@ -17,12 +17,7 @@ impl BindGroupHandle {
     /// The group with its dynamic offsets, in bytes: one for each [`DynamicBinding`].
     #[inline]
     pub fn at<const N: usize>(self, offsets: [u32; N]) -> Binding {
-        const {
-            assert!(
-                N <= MAX_OFFSETS,
-                "a bind group takes at most 4 dynamic offsets"
-            )
-        };
+        const { assert!(N <= MAX_OFFSETS, "a bind group takes at most 4 offsets") };
         Binding {
             group: self,
             offsets: std::array::from_fn(|index| offsets.get(index).copied().unwrap_or(0)),

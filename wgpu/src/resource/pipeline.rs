@@ -42,7 +42,7 @@ impl<'a> PipelineDesc<'a> {
     }
 
     /// The bind groups that the backend is to set. Each comes from the draw, or else its material,
-    /// or else its [`ViewCommands`](crate::ViewCommands). Any others are yours to set on the pass beforehand.
+    /// or else its [view](crate::ViewCommands). Any others are yours to set on the pass beforehand.
     pub fn bind_groups(mut self, slots: impl IntoIterator<Item = u32>) -> Self {
         self.bind_groups.extend(slots);
         self

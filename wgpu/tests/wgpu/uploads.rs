@@ -94,6 +94,8 @@ fn other_code_may_submit_the_lists_and_memory_may_shrink_meanwhile() {
     assert_eq!(rig.picture(), expected);
 }
 
+// Only Vulkan takes the count from a buffer. Elsewhere wgpu checks each draw itself.
+#[cfg(target_os = "linux")]
 #[test]
 fn a_list_that_comes_out_of_turn_reads_no_other_frames_draws() {
     let mut rig = Rig::new();
