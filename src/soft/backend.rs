@@ -10,7 +10,7 @@ use super::material::Pass;
 use super::mesh::MeshData;
 use super::raster::{Rasteriser, Resources};
 use super::simd::Cpu;
-use super::slots::{Handle, Slots};
+use super::slots::{Handle, ResourceTable};
 use super::{Context, FrameStats, InstructionSet, Material, Mesh, Shader, State, Target};
 use crate::PassId;
 use crate::backend::BackendId;
@@ -19,8 +19,8 @@ const ROOM: &str = "a backend holds at most 2^32 of a resource";
 
 /// Holds meshes and materials, and draws frames with them. The [module](super) has an example.
 pub struct Backend {
-    pub(super) resources: Resources,
-    pub(super) rasteriser: Rasteriser,
+    resources: Resources,
+    rasteriser: Rasteriser,
 }
 
 impl Backend {
@@ -29,8 +29,8 @@ impl Backend {
         let id = BackendId::next();
         Self {
             resources: Resources {
-                meshes: Slots::new("mesh", id),
-                materials: Slots::new("material", id),
+                meshes: ResourceTable::new("mesh", id),
+                materials: ResourceTable::new("material", id),
             },
             rasteriser: Rasteriser::new(Cpu::best()),
         }
@@ -169,7 +169,7 @@ impl Backend {
         target: &mut Target,
         submit: impl FnOnce(&mut Context<'_>),
     ) -> Result<FrameStats, Error> {
-        let mut context = Context::new(self, target);
+        let mut context = Context::new(&mut self.resources, &mut self.rasteriser, target);
         submit(&mut context);
         context.finish()
     }

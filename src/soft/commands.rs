@@ -2,42 +2,11 @@
 
 use core::ops::Range;
 
-use super::{Context, Mesh};
+use super::{Clear, Context, Mesh};
 use crate::{Binder, Command, CommandBuffer, DrawDecoder, DrawKey, MaterialPass, Passes, Site};
 
 /// A command buffer whose keys name the materials of a [`Backend`](super::Backend).
 pub type DrawBuffer<K = DrawKey> = CommandBuffer<K, DrawDecoder, MaterialBinder>;
-
-/// Fills the target's colour, its depth, or both.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[must_use]
-pub struct Clear {
-    pub(super) color: Option<[f32; 4]>,
-    pub(super) depth: Option<f32>,
-}
-
-impl Clear {
-    /// Clears nothing yet.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Also fills the colour with red, green, blue and alpha, each from 0 to 1.
-    pub fn color(self, rgba: [f32; 4]) -> Self {
-        Self {
-            color: Some(rgba),
-            ..self
-        }
-    }
-
-    /// Also fills the depth, which is held to 0 at the near plane and 1 at the far one.
-    pub fn depth(self, depth: f32) -> Self {
-        Self {
-            depth: Some(depth.clamp(0.0, 1.0)),
-            ..self
-        }
-    }
-}
 
 impl Command<Context<'_>> for Clear {
     fn execute(&self, context: &mut Context<'_>) {
@@ -53,9 +22,9 @@ impl Command<Context<'_>> for Clear {
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Draw<V, C> {
-    pub(super) mesh: Mesh<V>,
-    pub(super) indices: Option<(usize, usize)>,
-    pub(super) constants: C,
+    mesh: Mesh<V>,
+    indices: Option<(usize, usize)>,
+    constants: C,
 }
 
 impl<V, C> Draw<V, C> {
@@ -83,7 +52,7 @@ where
     C: Copy + Send + Sync + 'static,
 {
     fn execute(&self, context: &mut Context<'_>) {
-        context.draw(self);
+        context.draw(self.mesh, self.indices, &self.constants);
     }
 }
 

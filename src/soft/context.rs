@@ -1,18 +1,19 @@
 //! What commands run against: it checks draws, and queues them for the rasteriser.
 
 use alloc::vec::Vec;
+use core::fmt;
 use core::ops::Range;
 
 use super::error::{Error, ErrorKind};
 use super::material::Type;
-use super::raster::{ClusterDraw, Part};
-use super::{Backend, Clear, Draw, Target};
+use super::raster::{ClusterDraw, QueuedPart, Rasteriser, Resources};
+use super::{Clear, FrameStats, Mesh, Target};
 use crate::{MaterialPass, Site};
 
-/// The context that buffers are submitted into, inside [`Backend::render`].
+/// The context that buffers are submitted into, inside [`Backend::render`](super::Backend::render).
 ///
-/// A command of the user's own implements `Command<Context<'_>>` by executing [`Draw`]s and
-/// [`Clear`]s:
+/// A command of the user's own implements `Command<Context<'_>>` by executing
+/// [`Draw`](super::Draw)s and [`Clear`]s:
 ///
 /// ```
 /// use command_buffer::soft::{Backend, Clear, Context, DrawBuffer, Samples, Target};
@@ -38,9 +39,9 @@ use crate::{MaterialPass, Site};
 /// assert_eq!(target.to_rgba(), [51, 51, 51, 255]);
 /// # Ok::<(), command_buffer::soft::Error>(())
 /// ```
-#[derive(Debug)]
 pub struct Context<'a> {
-    backend: &'a mut Backend,
+    resources: &'a mut Resources,
+    rasteriser: &'a mut Rasteriser,
     target: &'a mut Target,
     pub(super) material: Option<MaterialPass>,
     pub(super) site: Option<Site>,
@@ -48,24 +49,15 @@ pub struct Context<'a> {
     first_error: Option<Error>,
 }
 
-/// What one [`Backend::render`] drew.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct FrameStats {
-    /// Draws, counted once for each pass.
-    pub draws: u64,
-    /// The triangles of those draws.
-    pub triangles: u64,
-    /// Triangles that reached a tile, after clipping and culling.
-    pub triangles_binned: u64,
-    /// Blocks of 4x4 pixels that reached a fragment shader, after the early depth test.
-    pub blocks_shaded: u64,
-}
-
 impl<'a> Context<'a> {
-    pub(super) fn new(backend: &'a mut Backend, target: &'a mut Target) -> Self {
+    pub(super) fn new(
+        resources: &'a mut Resources,
+        rasteriser: &'a mut Rasteriser,
+        target: &'a mut Target,
+    ) -> Self {
         Self {
-            backend,
+            resources,
+            rasteriser,
             target,
             material: None,
             site: None,
@@ -80,17 +72,22 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn has_pass_after(&self, bound: MaterialPass) -> bool {
-        let passes = self.backend.resources.materials.at(bound.material.0);
+        let passes = self.resources.materials.at(bound.material.0);
         passes.is_some_and(|passes| (bound.pass.0 as usize) < passes.len() - 1)
     }
 
     pub(super) fn clear(&mut self, clear: Clear) {
         self.make_room();
-        self.backend.rasteriser.push(Part::Clear(clear));
+        self.rasteriser.push(QueuedPart::Clear(clear));
     }
 
-    pub(super) fn draw<V: 'static, C: Copy + 'static>(&mut self, draw: &Draw<V, C>) {
-        if let Err(error) = self.try_draw(draw) {
+    pub(super) fn draw<V: 'static, C: Copy + 'static>(
+        &mut self,
+        mesh: Mesh<V>,
+        indices: Option<(usize, usize)>,
+        constants: &C,
+    ) {
+        if let Err(error) = self.try_draw(mesh, indices, constants) {
             let error = error.at(self.site);
             match self.first_error {
                 None => self.first_error = Some(error),
@@ -99,21 +96,26 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn try_draw<V: 'static, C: Copy + 'static>(&mut self, draw: &Draw<V, C>) -> Result<(), Error> {
+    fn try_draw<V: 'static, C: Copy + 'static>(
+        &mut self,
+        mesh: Mesh<V>,
+        indices: Option<(usize, usize)>,
+        constants: &C,
+    ) -> Result<(), Error> {
         let material = self.checked_material([Type::of::<V>(), Type::of::<C>()])?;
-        let data = self.backend.resources.meshes.get(draw.mesh.handle)?;
-        let mesh = draw.mesh.handle.index;
-        let mut triangles = checked_triangles(draw.indices, data.triangles)?;
+        let data = self.resources.meshes.get(mesh.handle)?;
+        let mesh = mesh.handle.index;
+        let mut triangles = checked_triangles(indices, data.triangles)?;
         self.stats.draws += 1;
         self.stats.triangles += triangles.len() as u64;
 
         // A draw that is larger than the queue goes in several rounds.
         while !triangles.is_empty() {
             self.make_room();
-            let program = &mut self.backend.resources.pass_mut(material).program;
+            let program = &mut self.resources.pass_mut(material).program;
             let queued: &mut Vec<C> =
                 (program.constants_mut().downcast_mut()).expect("the draw's types were checked");
-            queued.push(draw.constants);
+            queued.push(*constants);
             let constants = queued.len() - 1;
             triangles.start += self.queue(material, constants, mesh, triangles.clone());
         }
@@ -128,17 +130,18 @@ impl<'a> Context<'a> {
         mesh: u32,
         triangles: Range<usize>,
     ) -> usize {
-        let Backend {
+        let Self {
             resources,
             rasteriser,
-        } = self.backend;
+            ..
+        } = self;
         let (data, mut queued) = (&resources.meshes[mesh], 0);
         for (cluster, triangles) in data.clusters_of(triangles) {
             if rasteriser.is_full() {
                 break;
             }
             queued += triangles.len();
-            rasteriser.push(Part::Draw(ClusterDraw {
+            rasteriser.push(QueuedPart::Draw(ClusterDraw {
                 material,
                 constants,
                 mesh,
@@ -152,7 +155,7 @@ impl<'a> Context<'a> {
 
     fn checked_material(&self, types: [Type; 2]) -> Result<MaterialPass, Error> {
         let bound = self.material.ok_or(ErrorKind::NoMaterial)?;
-        let passes = self.backend.resources.materials.at(bound.material.0);
+        let passes = self.resources.materials.at(bound.material.0);
         let pass = passes.and_then(|passes| passes.get(bound.pass.0 as usize));
         let pass = pass.ok_or(ErrorKind::UnknownMaterial(bound))?;
         pass.check_types(types)?;
@@ -160,25 +163,33 @@ impl<'a> Context<'a> {
     }
 
     fn make_room(&mut self) {
-        if self.backend.rasteriser.is_full() {
+        if self.rasteriser.is_full() {
             self.flush();
         }
     }
 
     fn flush(&mut self) {
-        let Backend {
-            resources,
-            rasteriser,
-        } = self.backend;
-        rasteriser.draw(resources, self.target, &mut self.stats);
-        rasteriser.reset(resources);
+        self.rasteriser
+            .draw(self.resources, self.target, &mut self.stats);
+        self.rasteriser.reset(self.resources);
+    }
+}
+
+impl fmt::Debug for Context<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context")
+            .field("target", &self.target)
+            .field("material", &self.material)
+            .field("stats", &self.stats)
+            .field("first_error", &self.first_error)
+            .finish_non_exhaustive()
     }
 }
 
 impl Drop for Context<'_> {
     /// After a panic, what is still queued must not reach the next frame.
     fn drop(&mut self) {
-        self.backend.rasteriser.reset(&mut self.backend.resources);
+        self.rasteriser.reset(self.resources);
     }
 }
 

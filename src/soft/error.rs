@@ -3,8 +3,11 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{InstructionSet, Target};
+use super::InstructionSet;
 use crate::{MaterialPass, Site};
+
+/// The greatest side of a target, and so of a tile.
+pub(super) const MAX_TARGET_SIZE: u32 = 16_384;
 
 /// A fault, and the command that it was found in.
 #[derive(Clone, Debug)]
@@ -25,7 +28,7 @@ pub enum ErrorKind {
         height: u32,
         max: u32,
     },
-    /// A tile size is not a power of two from 16 to [`Target::MAX_SIZE`].
+    /// A tile size is not a power of two from 16 to [`Target::MAX_SIZE`](super::Target::MAX_SIZE).
     BadTileSize { size: u32 },
     /// A slice of pixels has `found` bytes where its picture has `expected`.
     WrongLength { expected: usize, found: usize },
@@ -109,8 +112,7 @@ impl fmt::Display for ErrorKind {
             ),
             Self::BadTileSize { size } => write!(
                 f,
-                "a tile size of {size} is not possible; use a power of two from 16 to {}",
-                Target::MAX_SIZE
+                "a tile size of {size} is not possible; use a power of two from 16 to {MAX_TARGET_SIZE}"
             ),
             Self::WrongLength { expected, found } => write!(
                 f,

@@ -8,7 +8,7 @@ use core::marker::PhantomData;
 
 use super::error::{Error, ErrorKind};
 use super::raster::{ClipBatch, Shading};
-use super::simd::{Cpu, Kernel, LANES, Simd};
+use super::simd::{Cpu, LANES, Simd, SimdTask};
 use super::slots::{Handle, handle_traits};
 use super::{Shader, State};
 use crate::{MaterialId, PassId};
@@ -148,7 +148,7 @@ struct ShadeBlocks<'a, T: Shader<N>, const N: usize> {
     shading: Shading<'a>,
 }
 
-impl<T: Shader<N>, const N: usize> Kernel for ShadeBlocks<'_, T, N> {
+impl<T: Shader<N>, const N: usize> SimdTask for ShadeBlocks<'_, T, N> {
     #[inline(always)]
     fn run<S: Simd>(self) {
         self.shading.run::<S, T, N>(self.shader, self.constants);

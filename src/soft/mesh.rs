@@ -47,11 +47,11 @@ pub(super) struct Cluster {
     pub triangles: Range<usize>,
     /// The mesh's index for each of the cluster's vertices, in order of first use.
     pub vertices: Vec<u32>,
-    pub batches: Vec<Batch>,
+    pub batches: Vec<TriangleBatch>,
 }
 
 /// As many triangles as are set up at once.
-pub(super) struct Batch {
+pub(super) struct TriangleBatch {
     /// By corner, then by triangle: positions in [`Cluster::vertices`].
     pub corners: [[u16; LANES]; 3],
     /// Holds every one of `corners`.
@@ -121,7 +121,7 @@ fn cut(indices: &[u32], vertices: usize) -> Result<Vec<Cluster>, Error> {
 
 impl Cluster {
     /// The batches that hold some of the cluster's triangles, counted from its first.
-    pub fn batches_of(&self, triangles: &Range<usize>) -> &[Batch] {
+    pub fn batches_of(&self, triangles: &Range<usize>) -> &[TriangleBatch] {
         &self.batches[triangles.start / LANES..triangles.end.div_ceil(LANES)]
     }
 
@@ -151,7 +151,7 @@ impl Cluster {
         });
         let (batch, lane) = (self.triangles.len() / LANES, self.triangles.len() % LANES);
         if lane == 0 {
-            self.batches.push(Batch {
+            self.batches.push(TriangleBatch {
                 corners: corners.map(|corner| [corner; LANES]),
                 vertices: corners[0]..corners[0],
             });

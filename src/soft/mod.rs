@@ -52,6 +52,7 @@
 //! stencil, does no sRGB conversion, and shaders cannot write depth.
 
 mod backend;
+mod clear;
 mod commands;
 mod context;
 mod error;
@@ -62,15 +63,18 @@ mod shading;
 mod simd;
 mod slots;
 mod state;
+mod stats;
 mod target;
 
 pub use backend::Backend;
-pub use commands::{Clear, Draw, DrawBuffer, MaterialBinder};
-pub use context::{Context, FrameStats};
+pub use clear::Clear;
+pub use commands::{Draw, DrawBuffer, MaterialBinder};
+pub use context::Context;
 pub use error::{Error, ErrorKind};
 pub use material::Material;
 pub use mesh::Mesh;
 pub use shading::{F32, Fragments, Mask, SamplerDesc, Shader, Texture, Vector, Wrap};
 pub use simd::{InstructionSet, Simd};
 pub use state::{BlendState, Compare, Cull, DepthState, State};
+pub use stats::FrameStats;
 pub use target::{Samples, Target};

@@ -33,7 +33,7 @@ impl HandleFormat for Handle {
     }
 }
 
-pub(super) type Slots<T> = HandleTable<T, Error, Handle>;
+pub(super) type ResourceTable<T> = HandleTable<T, Error, Handle>;
 
 impl From<TableError> for Error {
     fn from(error: TableError) -> Self {

@@ -132,4 +132,11 @@ impl State {
             ..self
         }
     }
+
+    /// Whether each covered sample gets a colour that depends on nothing in the target.
+    pub(super) fn paints_over(self) -> bool {
+        self.depth.compare == Compare::Always
+            && self.blend == BlendState::OFF
+            && self.alpha_cutoff.is_none()
+    }
 }

@@ -7,7 +7,9 @@ use core::fmt;
 use rayon::prelude::*;
 
 use super::F32;
-use super::error::{Error, ErrorKind, check_length, check_size, try_with_capacity};
+use super::error::{
+    Error, ErrorKind, MAX_TARGET_SIZE, check_length, check_size, try_with_capacity,
+};
 use super::simd::{I32, LANES, Simd};
 
 /// Pixels along the side of a block.
@@ -67,16 +69,16 @@ pub(super) struct Grid {
 /// A value for one sample of each pixel of a block: a vector, and a cache line.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-pub(super) struct Block(pub [u32; LANES]);
+pub(super) struct PixelBlock(pub [u32; LANES]);
 
-impl Block {
+impl PixelBlock {
     #[inline(always)]
     pub fn floats<S: Simd>(&self) -> F32<S> {
         F32::from_bits(I32::load(self.0))
     }
 }
 
-impl<S: Simd> From<F32<S>> for Block {
+impl<S: Simd> From<F32<S>> for PixelBlock {
     #[inline(always)]
     fn from(floats: F32<S>) -> Self {
         Self(floats.to_bits().store())
@@ -90,13 +92,13 @@ pub(super) struct Tile {
     pub max: [i32; 2],
     pub columns: usize,
     /// Row by row, with the samples of a block next to one another.
-    pub color: Vec<Block>,
-    pub depth: Vec<Block>,
+    pub color: Vec<PixelBlock>,
+    pub depth: Vec<PixelBlock>,
 }
 
 impl Target {
     /// The greatest width and height.
-    pub const MAX_SIZE: u32 = 16_384;
+    pub const MAX_SIZE: u32 = MAX_TARGET_SIZE;
 
     /// A target with tiles of 64x64 pixels.
     ///
@@ -184,7 +186,7 @@ impl Target {
         &self,
         y: i32,
         pixels: &mut [[u8; 4]],
-        resolve: impl Fn(&[Block; SAMPLES]) -> [u32; LANES],
+        resolve: impl Fn(&[PixelBlock; SAMPLES]) -> [u32; LANES],
     ) {
         let Grid {
             width,
@@ -210,7 +212,7 @@ impl Target {
     }
 }
 
-fn mean(samples: &[Block; 4]) -> [u32; LANES] {
+fn mean(samples: &[PixelBlock; 4]) -> [u32; LANES] {
     const EVEN_BYTES: u32 = 0x00ff_00ff;
     core::array::from_fn(|lane| {
         let two_channels = |shift: u32| {
@@ -240,7 +242,7 @@ impl Tile {
         let filled = |bits: u32| -> Result<_, Error> {
             let len = columns * rows * grid.samples.count();
             let mut blocks = try_with_capacity(len)?;
-            blocks.resize(len, Block([bits; LANES]));
+            blocks.resize(len, PixelBlock([bits; LANES]));
             Ok(blocks)
         };
         let (color, depth) = (filled(0)?, filled(1f32.to_bits())?);

@@ -1,6 +1,8 @@
 //! Depth, culling, blending and clears.
 
-use command_buffer::soft::{Backend, BlendState, Clear, Compare, Cull, Draw, DrawBuffer, State};
+use command_buffer::soft::{
+    Backend, BlendState, Clear, Compare, Cull, Draw, DrawBuffer, State, Target,
+};
 
 use crate::naive;
 use crate::support::*;
@@ -70,6 +72,51 @@ fn hidden_blocks_never_reach_the_shader() {
     // The 16 blocks on the diagonal belong to both triangles.
     assert_eq!(shaded(&[near.clone(), far.clone()]), 256 + 16);
     assert_eq!(shaded(&[far, near]), 2 * (256 + 16));
+}
+
+/// One triangle that reaches well past the target on all sides, with no depth test.
+fn backdrop(color: Rgba) -> Shape {
+    let corners = [[-3.0, -2.0], [7.0, -2.0], [-3.0, 8.0]];
+    Shape::new(corners.map(|[x, y]| vertex([x, y, 0.0, 1.0], color))).blended(BlendState::OFF)
+}
+
+#[test]
+fn what_is_painted_over_never_reaches_the_shader() {
+    let draw = |shapes: &[Shape]| Canvas::new(64, 64).draw_with(shapes, || Colored);
+    let (picture, stats) = draw(&[backdrop(RED), backdrop(BLUE), backdrop(GREEN)]);
+    assert_all(&picture, GREEN);
+    assert_eq!(stats.blocks_shaded, 256);
+}
+
+#[test]
+fn what_is_painted_over_keeps_its_depth() {
+    let shapes = [
+        Shape::quad(-0.5, RED),
+        backdrop(BLUE),
+        Shape::quad(0.5, GREEN),
+    ];
+    assert_all(&Canvas::new(64, 64).draw(&shapes), BLUE);
+}
+
+#[test]
+fn leaving_out_what_is_painted_over_never_changes_the_picture() {
+    for seed in 0..12 {
+        let mut shapes = random_scene(seed);
+        shapes[2] = shapes[2].clone().blended(BlendState::OFF);
+        shapes[5].compare = Compare::Always;
+        shapes.insert(0, backdrop(BLUE));
+        for canvas in Canvas::both(90, 70) {
+            // No triangle covers a tile of the greatest size.
+            let [tiled, whole] = [16, Target::MAX_SIZE].map(|tile_size| {
+                Canvas {
+                    tile_size,
+                    ..canvas
+                }
+                .draw(&shapes)
+            });
+            assert!(tiled == whole, "seed {seed}, {canvas:?}");
+        }
+    }
 }
 
 #[test]

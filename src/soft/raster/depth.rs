@@ -1,8 +1,8 @@
 //! The depth test.
 
-use super::geometry::{PIXEL, Point, sample_offset};
+use super::geometry::{PIXEL, ScreenPoint, sample_offset};
 use crate::soft::simd::Simd;
-use crate::soft::target::Block;
+use crate::soft::target::PixelBlock;
 use crate::soft::{Compare, DepthState, F32, Mask};
 
 /// For each sample, a bit for each pixel of a block.
@@ -17,7 +17,7 @@ pub struct DepthPlane([f32; 3]);
 
 impl DepthPlane {
     #[inline(always)]
-    pub fn new([a, b, c]: [&Point; 3]) -> Self {
+    pub fn new([a, b, c]: [&ScreenPoint; 3]) -> Self {
         Self([a.depth, b.depth - a.depth, c.depth - a.depth])
     }
 
@@ -27,7 +27,7 @@ impl DepthPlane {
         self,
         state: DepthState,
         weights: Weights<S>,
-        stored: &mut [Block],
+        stored: &mut [PixelBlock],
         coverage: &mut Coverage,
     ) {
         if state == DepthState::OFF {

@@ -3,15 +3,15 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::bins::{Bins, Entry};
+use super::bins::{BinEntry, Bins};
 use super::clip::{Corner, MAX_CORNERS, Polygon};
 use super::geometry::{
-    ClipBatch, Point, Projection, SUBPIXEL_BITS, Triangle, bounds_rounding, pixel_bounds,
+    ClipBatch, Projection, SUBPIXEL_BITS, ScreenPoint, Triangle, bounds_rounding, pixel_bounds,
 };
-use super::{ClusterDraw, Frame, Part, set_bits};
+use super::parts::{ClusterDraw, Frame, QueuedPart};
 use crate::soft::material::VertexWork;
-use crate::soft::mesh::Batch;
-use crate::soft::simd::{I32, Kernel, LANES, Simd};
+use crate::soft::mesh::TriangleBatch;
+use crate::soft::simd::{I32, LANES, Simd, SimdTask, set_bits};
 use crate::soft::target::Grid;
 use crate::soft::{Cull, F32};
 
@@ -51,19 +51,19 @@ pub struct Stop {
 /// Consecutive parts, and what the front end made of them. Jobs share no cache line.
 #[derive(Default)]
 #[repr(align(128))]
-pub struct Job {
+pub struct FrontJob {
     pub parts: Range<usize>,
     pub bins: Bins,
     pub stop: Option<Stop>,
     /// One for each part that was begun.
     starts: Vec<Start>,
-    points: Scratch<Point>,
+    points: Scratch<ScreenPoint>,
     varyings: Scratch<f32>,
     /// Those of the part in hand.
     positions: Scratch<ClipBatch>,
 }
 
-impl Job {
+impl FrontJob {
     pub fn run(&mut self, frame: &Frame<'_>) {
         self.bins.clear();
         self.starts.clear();
@@ -79,8 +79,8 @@ impl Job {
             });
             let part_of_job = (part - self.parts.start) as u16;
             match &frame.parts[part] {
-                Part::Clear(_) => self.add_clear(frame, part_of_job),
-                Part::Draw(draw) => self.add_draw(frame, draw, part_of_job),
+                QueuedPart::Clear(_) => self.add_clear(frame, part_of_job),
+                QueuedPart::Draw(draw) => self.add_draw(frame, draw, part_of_job),
             }
             if self.stop.is_some() {
                 break;
@@ -90,7 +90,7 @@ impl Job {
     }
 
     /// The points and varyings that a part's corners count from.
-    pub fn vertices(&self, part: u16) -> (&[Point], &[f32]) {
+    pub fn vertices(&self, part: u16) -> (&[ScreenPoint], &[f32]) {
         let start = self.starts[usize::from(part)];
         (
             &self.points.items[start.points..],
@@ -109,7 +109,7 @@ impl Job {
     fn add_clear(&mut self, frame: &Frame<'_>, part: u16) {
         let corners = [0; 3];
         for tile in 0..frame.grid.tiles() as u32 {
-            self.bins.add(tile, Entry { part, corners });
+            self.bins.add(tile, BinEntry { part, corners });
         }
     }
 
@@ -136,6 +136,7 @@ impl Job {
             grid: frame.grid,
             projection: Projection::new(&frame.grid),
             cull: pass.state.cull,
+            paints_over: pass.state.paints_over(),
             part,
             start,
             stride,
@@ -151,25 +152,26 @@ impl Job {
 
 /// Takes one part from clip space to the bins.
 struct Setup<'a> {
-    job: &'a mut Job,
+    job: &'a mut FrontJob,
     grid: Grid,
     projection: Projection,
     cull: Cull,
+    paints_over: bool,
     part: u16,
     start: Start,
     /// Varyings for each vertex.
     stride: usize,
     /// The first of the cluster's vertices that was shaded.
     first_vertex: u16,
-    batches: &'a [Batch],
+    batches: &'a [TriangleBatch],
     /// Counted from the first of `batches`.
     triangles: Range<usize>,
 }
 
-impl Kernel for Setup<'_> {
+impl SimdTask for Setup<'_> {
     #[inline(always)]
     fn run<S: Simd>(mut self) {
-        let Job {
+        let FrontJob {
             positions, points, ..
         } = self.job;
         let (points, _) = points.grow(positions.len * LANES).as_chunks_mut();
@@ -191,11 +193,11 @@ impl Kernel for Setup<'_> {
 
 impl Setup<'_> {
     #[inline(always)]
-    fn add_batch<S: Simd>(&mut self, batch: &Batch, wanted: u16) {
+    fn add_batch<S: Simd>(&mut self, batch: &TriangleBatch, wanted: u16) {
         let [x, y] = self.gather::<S>(batch);
         let (mut any_outside, mut all_outside) = (0, u16::MAX);
         for x in x {
-            // Only `Point::OUTSIDE` is negative both as it is and negated.
+            // Only `ScreenPoint::OUTSIDE` is negative both as it is and negated.
             let outside = (x & (I32::splat(0) - x)).negative();
             (any_outside, all_outside) = (any_outside | outside, all_outside & outside);
         }
@@ -221,7 +223,7 @@ impl Setup<'_> {
             let corners = [corner(0), corner(1), corner(2)];
             if (any_outside | is_wide) >> lane & 1 == 0 {
                 let (bins, part) = (&mut self.job.bins, self.part);
-                let entry = Entry { part, corners };
+                let entry = BinEntry { part, corners };
                 bins.triangles += 1;
                 bins.add(first[lane], entry);
                 if second[lane] != first[lane] {
@@ -237,7 +239,7 @@ impl Setup<'_> {
 
     /// The x and the y of each corner.
     #[inline(always)]
-    fn gather<S: Simd>(&self, batch: &Batch) -> [[I32<S>; 3]; 2] {
+    fn gather<S: Simd>(&self, batch: &TriangleBatch) -> [[I32<S>; 3]; 2] {
         let words = bytemuck::cast_slice(&self.job.points.items[self.start.points..]);
         let [mut x, mut y] = [[I32::splat(0); 3]; 2];
         for (k, corners) in batch.corners.iter().enumerate() {
@@ -246,7 +248,7 @@ impl Setup<'_> {
                 *wide = corner.into();
             }
             let point = I32::load(wide) - i32::from(self.first_vertex);
-            [x[k], y[k]] = (point * (size_of::<Point>() / 4) as i32).gather_pairs(words);
+            [x[k], y[k]] = (point * (size_of::<ScreenPoint>() / 4) as i32).gather_pairs(words);
         }
         [x, y]
     }
@@ -274,7 +276,7 @@ impl Setup<'_> {
         }
     }
 
-    fn point(&self, corner: u16) -> &Point {
+    fn point(&self, corner: u16) -> &ScreenPoint {
         &self.job.points.items[self.start.points + usize::from(corner)]
     }
 
@@ -292,7 +294,13 @@ impl Setup<'_> {
             let tiles = [min, max].map(|pixel| pixel.map(|at| at >> grid.tile_bits));
             let (bins, part) = (&mut self.job.bins, self.part);
             bins.triangles += 1;
-            bins.add_spread(grid, &triangle, tiles, Entry { part, corners });
+            bins.add_spread(
+                grid,
+                &triangle,
+                tiles,
+                BinEntry { part, corners },
+                self.paints_over,
+            );
         }
     }
 
@@ -320,11 +328,11 @@ impl Setup<'_> {
     /// so that it still meets its neighbours.
     fn add_corner(&mut self, corner: &Corner, vertices: [u16; 3]) -> Option<u16> {
         if let Some(vertex) = corner.vertex.map(|k| vertices[k])
-            && self.point(vertex).x != Point::OUTSIDE
+            && self.point(vertex).x != ScreenPoint::OUTSIDE
         {
             return Some(vertex);
         }
-        let Job {
+        let FrontJob {
             points, varyings, ..
         } = self.job;
         let point = self.projection.project(corner.position)?;

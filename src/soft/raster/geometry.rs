@@ -38,8 +38,8 @@ pub type ClipBatch = [[f32; LANES]; 4];
 /// A vertex in the target.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Point {
-    /// Subpixels from the left, or [`Point::OUTSIDE`].
+pub struct ScreenPoint {
+    /// Subpixels from the left, or [`ScreenPoint::OUTSIDE`].
     pub x: i32,
     /// Subpixels from the top. If the vertex is outside, a bit for each plane that it lies beyond.
     pub y: i32,
@@ -47,7 +47,7 @@ pub struct Point {
     pub inverse_w: f32,
 }
 
-impl Point {
+impl ScreenPoint {
     /// The `x` of a vertex that must be clipped away, or is not finite.
     pub const OUTSIDE: i32 = i32::MIN;
 }
@@ -71,7 +71,7 @@ impl Projection {
     }
 
     #[inline(always)]
-    pub fn project_batch<S: Simd>(&self, batch: &ClipBatch, points: &mut [Point; LANES]) {
+    pub fn project_batch<S: Simd>(&self, batch: &ClipBatch, points: &mut [ScreenPoint; LANES]) {
         let w = F32::<S>::from_array(batch[3]);
         let inverse_w = 1.0 / w;
         let mut inside = w.ge(f32::MIN_POSITIVE) & w.le(f32::MAX);
@@ -88,11 +88,11 @@ impl Projection {
         let [centre_x, centre_y] = self.centre;
         let x = (device[0] * centre_x as f32).round() + centre_x;
         let y = (device[1] * -centre_y as f32).round() + centre_y;
-        let x = x.replace(!inside.0, Point::OUTSIDE).store();
+        let x = x.replace(!inside.0, ScreenPoint::OUTSIDE).store();
         let y = y.replace(!inside.0, planes).store();
         let (depth, inverse_w) = ((device[2] * 0.5 + 0.5).to_array(), inverse_w.to_array());
         for (lane, point) in points.iter_mut().enumerate() {
-            *point = Point {
+            *point = ScreenPoint {
                 x: x[lane] as i32,
                 y: y[lane] as i32,
                 depth: depth[lane],
@@ -102,7 +102,7 @@ impl Projection {
     }
 
     /// Projects a corner that clipping made, unless it lies in the eye.
-    pub fn project(&self, position: [f64; 4]) -> Option<Point> {
+    pub fn project(&self, position: [f64; 4]) -> Option<ScreenPoint> {
         let w = position[3];
         let device = |axis: usize| {
             let limit = f64::from(self.limits[axis]);
@@ -111,7 +111,7 @@ impl Projection {
         let subpixels = |offset: f64, centre: i32| {
             (offset * f64::from(centre)).round_ties_even() as i32 + centre
         };
-        (w >= f64::from(f32::MIN_POSITIVE)).then(|| Point {
+        (w >= f64::from(f32::MIN_POSITIVE)).then(|| ScreenPoint {
             x: subpixels(device(0), self.centre[0]),
             y: subpixels(-device(1), self.centre[1]),
             depth: (device(2) * 0.5 + 0.5) as f32,
@@ -122,7 +122,7 @@ impl Projection {
 
 /// The first and last pixel, along each axis, that has a sample within the corners' bounding box.
 #[inline(always)]
-pub fn pixel_bounds([a, b, c]: [&Point; 3], samples: Samples) -> [[i32; 2]; 2] {
+pub fn pixel_bounds([a, b, c]: [&ScreenPoint; 3], samples: Samples) -> [[i32; 2]; 2] {
     let [before, after] = bounds_rounding(samples);
     let first = |a: i32, b: i32, c: i32| (a.min(b).min(c) + before) >> SUBPIXEL_BITS;
     let last = |a: i32, b: i32, c: i32| (a.max(b).max(c) + after) >> SUBPIXEL_BITS;
@@ -178,6 +178,13 @@ impl Edge {
         let innermost = |axis: usize| origin[axis] + if self.step[axis] > 0 { side } else { -1 };
         self.at([innermost(0), innermost(1)]) < 0
     }
+
+    /// Whether the whole square of `side` pixels is inside.
+    #[inline(always)]
+    pub fn includes(&self, origin: [i32; 2], side: i32) -> bool {
+        let outermost = |axis: usize| origin[axis] + if self.step[axis] > 0 { -1 } else { side };
+        self.at([outermost(0), outermost(1)]) > 0
+    }
 }
 
 /// A triangle that has an area, and is not culled.
@@ -191,7 +198,7 @@ pub struct Triangle {
 
 impl Triangle {
     #[inline(always)]
-    pub fn new([a, b, c]: [&Point; 3], cull: Cull) -> Option<Self> {
+    pub fn new([a, b, c]: [&ScreenPoint; 3], cull: Cull) -> Option<Self> {
         let clockwise = i64::from(b.x - a.x) * i64::from(c.y - a.y)
             - i64::from(c.x - a.x) * i64::from(b.y - a.y);
         let front_facing = clockwise < 0;
@@ -204,7 +211,7 @@ impl Triangle {
             return None;
         }
         let sign = if front_facing { -1 } else { 1 };
-        let edge = |from: &Point, to: &Point| Edge {
+        let edge = |from: &ScreenPoint, to: &ScreenPoint| Edge {
             step: [(from.y - to.y) * sign, (to.x - from.x) * sign],
             through: [from.x, from.y],
         };

@@ -11,93 +11,36 @@ mod depth;
 mod front;
 mod geometry;
 mod output;
+mod parts;
 mod shade;
 mod tile;
 
 use alloc::vec::Vec;
-use core::ops::Range;
 
 use rayon::prelude::*;
 
-use super::material::Pass;
-use super::mesh::MeshData;
 use super::simd::Cpu;
-use super::slots::Slots;
-use super::target::Grid;
-use super::{Clear, FrameStats, Target};
-use crate::MaterialPass;
-use front::Job;
+use super::{FrameStats, Target};
+use front::FrontJob;
 pub(super) use geometry::ClipBatch;
+pub(super) use parts::{ClusterDraw, QueuedPart, Resources};
+use parts::{Frame, PART_COST};
 pub(super) use shade::Shading;
 
 /// The queue is drawn when it holds this much work. That bounds the scratch memory of a frame of any
 /// size.
 const MAX_COST: usize = 1 << 19;
-/// What a part costs beside its triangles.
-const PART_COST: usize = 8;
 const _: () = assert!(MAX_COST / PART_COST <= 1 << 16, "bins count parts in a u16");
 /// Less work than this is not worth handing to another thread.
 const MIN_JOB_COST: usize = 2048;
 const JOBS_PER_THREAD: usize = 8;
 const MAX_JOBS: usize = 128;
 
-pub(super) struct Resources {
-    pub meshes: Slots<MeshData>,
-    pub materials: Slots<Vec<Pass>>,
-}
-
-impl Resources {
-    fn pass(&self, checked: MaterialPass) -> &Pass {
-        &self.materials[checked.material.0][checked.pass.0 as usize]
-    }
-
-    pub fn pass_mut(&mut self, checked: MaterialPass) -> &mut Pass {
-        &mut self.materials[checked.material.0][checked.pass.0 as usize]
-    }
-}
-
-pub(super) enum Part {
-    Clear(Clear),
-    Draw(ClusterDraw),
-}
-
-/// What one draw takes from one cluster.
-pub(super) struct ClusterDraw {
-    pub material: MaterialPass,
-    /// Which of the pass's queued constants.
-    pub constants: usize,
-    pub mesh: u32,
-    pub cluster: usize,
-    /// Counted from the cluster's first.
-    pub triangles: Range<usize>,
-    /// Which of the cluster's vertices are shaded.
-    pub vertices: Range<u16>,
-}
-
-impl Part {
-    /// The front end's work and memory, in triangles or vertices.
-    fn cost(&self) -> usize {
-        match self {
-            Self::Clear(_) => PART_COST,
-            Self::Draw(draw) => PART_COST + draw.triangles.len().max(draw.vertices.len()),
-        }
-    }
-}
-
-/// What all threads read.
-#[derive(Clone, Copy)]
-struct Frame<'a> {
-    cpu: Cpu,
-    grid: Grid,
-    resources: &'a Resources,
-    parts: &'a [Part],
-}
-
 pub(super) struct Rasteriser {
     pub cpu: Cpu,
-    parts: Vec<Part>,
+    parts: Vec<QueuedPart>,
     cost: usize,
-    jobs: Vec<Job>,
+    jobs: Vec<FrontJob>,
 }
 
 impl Rasteriser {
@@ -114,7 +57,7 @@ impl Rasteriser {
         self.cost >= MAX_COST
     }
 
-    pub fn push(&mut self, part: Part) {
+    pub fn push(&mut self, part: QueuedPart) {
         self.cost += part.cost();
         self.parts.push(part);
     }
@@ -123,7 +66,7 @@ impl Rasteriser {
     pub fn reset(&mut self, resources: &mut Resources) {
         self.cost = 0;
         for part in self.parts.drain(..) {
-            if let Part::Draw(draw) = part {
+            if let QueuedPart::Draw(draw) = part {
                 resources.pass_mut(draw.material).program.clear_constants();
             }
         }
@@ -156,7 +99,7 @@ impl Rasteriser {
 
             let Some(stop) = jobs[last].stop else { break };
             next = stop.part;
-            if let Part::Draw(draw) = &mut self.parts[next] {
+            if let QueuedPart::Draw(draw) = &mut self.parts[next] {
                 draw.triangles.start += stop.triangles_done;
             }
         }
@@ -164,12 +107,16 @@ impl Rasteriser {
 }
 
 /// Cuts `parts[first..]` into jobs of about equal cost.
-fn share_out<'a>(jobs: &'a mut Vec<Job>, parts: &[Part], first: usize) -> &'a mut [Job] {
-    let total: usize = parts[first..].iter().map(Part::cost).sum();
+fn share_out<'a>(
+    jobs: &'a mut Vec<FrontJob>,
+    parts: &[QueuedPart],
+    first: usize,
+) -> &'a mut [FrontJob] {
+    let total: usize = parts[first..].iter().map(QueuedPart::cost).sum();
     let most = (rayon::current_num_threads() * JOBS_PER_THREAD).min(MAX_JOBS);
     let count = (total / MIN_JOB_COST).clamp(1, most);
     if jobs.len() < count {
-        jobs.resize_with(count, Job::default);
+        jobs.resize_with(count, FrontJob::default);
     }
     let (mut end, mut cost) = (first, 0);
     for (index, job) in jobs[..count].iter_mut().enumerate() {
@@ -181,14 +128,4 @@ fn share_out<'a>(jobs: &'a mut Vec<Job>, parts: &[Part], first: usize) -> &'a mu
         job.parts = start..end;
     }
     &mut jobs[..count]
-}
-
-/// The positions of the bits that are set, from the lowest.
-#[inline(always)]
-fn set_bits(mut mask: u16) -> impl Iterator<Item = usize> {
-    core::iter::from_fn(move || {
-        let lowest = (mask != 0).then_some(mask.trailing_zeros() as usize % 16);
-        mask &= mask.wrapping_sub(1);
-        lowest
-    })
 }

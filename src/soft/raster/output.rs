@@ -1,20 +1,20 @@
 //! Discards, blends and stores shaded blocks.
 
 use super::depth::DepthPlane;
-use super::geometry::Point;
-use super::shade::Slot;
-use crate::soft::simd::{I32, Kernel, Simd};
-use crate::soft::target::{Block, Tile};
+use super::geometry::ScreenPoint;
+use super::shade::QueuedBlock;
+use crate::soft::simd::{I32, Simd, SimdTask};
+use crate::soft::target::{PixelBlock, Tile};
 use crate::soft::{BlendState, F32, State, Vector};
 
-pub struct Output<'a, const SAMPLES: usize> {
-    pub slots: &'a [Slot],
-    pub points: &'a [Point],
+pub struct WriteBlocks<'a, const SAMPLES: usize> {
+    pub slots: &'a [QueuedBlock],
+    pub points: &'a [ScreenPoint],
     pub state: State,
     pub tile: &'a mut Tile,
 }
 
-impl<const SAMPLES: usize> Kernel for Output<'_, SAMPLES> {
+impl<const SAMPLES: usize> SimdTask for WriteBlocks<'_, SAMPLES> {
     #[inline(always)]
     fn run<S: Simd>(self) {
         let Self {
@@ -50,7 +50,7 @@ impl<const SAMPLES: usize> Kernel for Output<'_, SAMPLES> {
 }
 
 #[inline(always)]
-fn write<S: Simd>(blend: BlendState, color: Vector<S, 4>, covered: u16, stored: &mut Block) {
+fn write<S: Simd>(blend: BlendState, color: Vector<S, 4>, covered: u16, stored: &mut PixelBlock) {
     let old = I32::load(stored.0);
     let new = match blend {
         BlendState::OFF => color * 255.0,

@@ -4,9 +4,9 @@
 //! be a chain of dependent instructions too long for the processor to overlap with the next block's.
 
 use super::depth::{Coverage, Weights};
-use super::geometry::Point;
-use crate::soft::simd::{Kernel, Simd};
-use crate::soft::target::Block;
+use super::geometry::ScreenPoint;
+use crate::soft::simd::{Simd, SimdTask};
+use crate::soft::target::PixelBlock;
 use crate::soft::{F32, Fragments, Shader};
 
 /// Enough to hide the cost of calling the shader, and few enough to stay in the nearest cache.
@@ -25,7 +25,7 @@ pub struct Covered {
 
 impl Covered {
     #[inline(always)]
-    pub fn points<'a>(&self, points: &'a [Point]) -> [&'a Point; 3] {
+    pub fn points<'a>(&self, points: &'a [ScreenPoint]) -> [&'a ScreenPoint; 3] {
         let point = |k: usize| &points[usize::from(self.corners[k])];
         [point(0), point(1), point(2)]
     }
@@ -33,14 +33,14 @@ impl Covered {
 
 /// A queued block, and what each stage makes of it.
 #[derive(Clone, Copy, Default)]
-pub struct Slot {
+pub struct QueuedBlock {
     pub block: Covered,
-    pub weights: [Block; 2],
-    perspective: [Block; 3],
-    pub color: [Block; 4],
+    pub weights: [PixelBlock; 2],
+    perspective: [PixelBlock; 3],
+    pub color: [PixelBlock; 4],
 }
 
-impl Slot {
+impl QueuedBlock {
     #[inline(always)]
     pub fn weights<S: Simd>(&self) -> Weights<S> {
         [self.weights[0].floats(), self.weights[1].floats()]
@@ -48,15 +48,15 @@ impl Slot {
 }
 
 /// Blocks of one part that passed the early depth test, in submitted order.
-pub type Queue = [Slot; QUEUE_LEN];
+pub type ShadeQueue = [QueuedBlock; QUEUE_LEN];
 
 /// Corrects the weights of each block for perspective.
 pub struct Perspective<'a> {
-    pub slots: &'a mut [Slot],
-    pub points: &'a [Point],
+    pub slots: &'a mut [QueuedBlock],
+    pub points: &'a [ScreenPoint],
 }
 
-impl Kernel for Perspective<'_> {
+impl SimdTask for Perspective<'_> {
     #[inline(always)]
     fn run<S: Simd>(self) {
         for slot in self.slots {
@@ -67,7 +67,10 @@ impl Kernel for Perspective<'_> {
 }
 
 #[inline(always)]
-fn with_perspective<S: Simd>([second, third]: [F32<S>; 2], [a, b, c]: [&Point; 3]) -> [F32<S>; 3] {
+fn with_perspective<S: Simd>(
+    [second, third]: [F32<S>; 2],
+    [a, b, c]: [&ScreenPoint; 3],
+) -> [F32<S>; 3] {
     if a.inverse_w == b.inverse_w && a.inverse_w == c.inverse_w {
         return [1.0 - second - third, second, third];
     }
@@ -79,14 +82,14 @@ fn with_perspective<S: Simd>([second, third]: [F32<S>; 2], [a, b, c]: [&Point; 3
 
 /// Queued blocks, and the varyings that their corners name.
 pub struct Shading<'a> {
-    pub(super) slots: &'a mut [Slot],
+    pub(super) slots: &'a mut [QueuedBlock],
     pub(super) varyings: &'a [f32],
 }
 
 impl Shading<'_> {
     #[inline(always)]
     pub fn run<S: Simd, T: Shader<N>, const N: usize>(self, shader: &T, constants: &T::Constants) {
-        for Slot {
+        for QueuedBlock {
             block,
             perspective,
             color,

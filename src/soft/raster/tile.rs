@@ -1,16 +1,18 @@
 //! The back end: finds the blocks that each of a tile's triangles covers, tests their
 //! depth, and queues those that are left for shading.
 
-use super::bins::Entry;
+use super::bins::BinEntry;
 use super::depth::{Coverage, DepthPlane, Weights};
-use super::front::Job;
-use super::geometry::{Edge, PIXEL, Point, SUBPIXEL_BITS, Triangle, pixel_bounds, sample_offset};
-use super::output::{Output, pack_color};
-use super::shade::{Covered, Perspective, QUEUE_LEN, Queue, Shading};
-use super::{Frame, Part, set_bits};
+use super::front::FrontJob;
+use super::geometry::{
+    Edge, PIXEL, SUBPIXEL_BITS, ScreenPoint, Triangle, pixel_bounds, sample_offset,
+};
+use super::output::{WriteBlocks, pack_color};
+use super::parts::{Frame, QueuedPart};
+use super::shade::{Covered, Perspective, QUEUE_LEN, ShadeQueue, Shading};
 use crate::soft::material::Pass;
-use crate::soft::simd::{Cpu, I32, Kernel, LANES, Simd};
-use crate::soft::target::{BLOCK, Block, REGION, Tile};
+use crate::soft::simd::{Cpu, I32, LANES, Simd, SimdTask, set_bits};
+use crate::soft::target::{BLOCK, PixelBlock, REGION, Tile};
 use crate::soft::{Clear, DepthState, F32, Samples};
 
 /// A triangle whose bounding box is less than this many pixels wide and high has each block of that
@@ -18,28 +20,38 @@ use crate::soft::{Clear, DepthState, F32, Samples};
 const SMALL: i32 = 24;
 
 /// Draws what the jobs binned for a tile, and returns how many blocks were shaded.
-pub fn draw(frame: &Frame<'_>, jobs: &[Job], index: usize, tile: &mut Tile) -> u64 {
+pub fn draw(frame: &Frame<'_>, jobs: &[FrontJob], index: usize, tile: &mut Tile) -> u64 {
     let (mut queue, mut shaded) = (None, 0);
+    // The colours of the parts before this one are painted over. Only their depths matter.
+    let cover = |job: &FrontJob| Some(job.parts.start + usize::from(job.bins.cover_of(index)?));
+    let first_seen = jobs.iter().rev().find_map(cover).unwrap_or(0);
     for job in jobs {
         for entries in job.bins.of_tile(index).chunk_by(|a, b| a.part == b.part) {
             let part = entries[0].part;
-            let draw = match &frame.parts[job.parts.start + usize::from(part)] {
-                Part::Clear(fill) => {
-                    clear(tile, fill);
+            let position = job.parts.start + usize::from(part);
+            let is_seen = position >= first_seen;
+            let draw = match &frame.parts[position] {
+                QueuedPart::Clear(fill) => {
+                    let color = fill.color.filter(|_| is_seen);
+                    clear(tile, &Clear { color, ..*fill });
                     continue;
                 }
-                Part::Draw(draw) => draw,
+                QueuedPart::Draw(draw) => draw,
             };
+            let pass = frame.resources.pass(draw.material);
+            if !is_seen && !pass.state.depth.write {
+                continue;
+            }
             let (points, varyings) = job.vertices(part);
             let work = Work {
                 cpu: frame.cpu,
-                pass: frame.resources.pass(draw.material),
+                pass,
                 constants: draw.constants,
                 entries,
                 points,
                 varyings,
                 tile,
-                queue: queue.get_or_insert_with(Queue::default),
+                queue: queue.get_or_insert_with(ShadeQueue::default),
                 shaded: &mut shaded,
             };
             match frame.grid.samples {
@@ -53,10 +65,10 @@ pub fn draw(frame: &Frame<'_>, jobs: &[Job], index: usize, tile: &mut Tile) -> u
 
 fn clear(tile: &mut Tile, clear: &Clear) {
     if let Some(color) = clear.color {
-        tile.color.fill(Block([pack_color(color); LANES]));
+        tile.color.fill(PixelBlock([pack_color(color); LANES]));
     }
     if let Some(depth) = clear.depth {
-        tile.depth.fill(Block([depth.to_bits(); LANES]));
+        tile.depth.fill(PixelBlock([depth.to_bits(); LANES]));
     }
 }
 
@@ -65,11 +77,11 @@ struct Work<'a> {
     cpu: Cpu,
     pass: &'a Pass,
     constants: usize,
-    entries: &'a [Entry],
-    points: &'a [Point],
+    entries: &'a [BinEntry],
+    points: &'a [ScreenPoint],
     varyings: &'a [f32],
     tile: &'a mut Tile,
-    queue: &'a mut Queue,
+    queue: &'a mut ShadeQueue,
     shaded: &'a mut u64,
 }
 
@@ -88,7 +100,7 @@ impl Work<'_> {
         cpu.run(Perspective { slots, points });
         pass.program
             .shade_blocks(self.constants, cpu, Shading { slots, varyings });
-        cpu.run(Output::<SAMPLES> {
+        cpu.run(WriteBlocks::<SAMPLES> {
             slots,
             points,
             state: pass.state,
@@ -115,7 +127,7 @@ struct Current {
     max: [i32; 2],
 }
 
-impl<const SAMPLES: usize> Kernel for Rasterise<'_, SAMPLES> {
+impl<const SAMPLES: usize> SimdTask for Rasterise<'_, SAMPLES> {
     #[inline(always)]
     fn run<S: Simd>(mut self) {
         let Work {
@@ -130,7 +142,7 @@ impl<const SAMPLES: usize> Kernel for Rasterise<'_, SAMPLES> {
         } else {
             Samples::Four
         };
-        for &Entry { corners, .. } in entries {
+        for &BinEntry { corners, .. } in entries {
             let point = |k: usize| &points[usize::from(corners[k])];
             let points = [point(0), point(1), point(2)];
             let Some(triangle) = Triangle::new(points, pass.state.cull) else {
@@ -173,7 +185,7 @@ impl<'a, const SAMPLES: usize> Rasterise<'a, SAMPLES> {
 
     /// One flat loop with no branch on coverage: at this size, mispredictions are what costs.
     #[inline(always)]
-    fn small<S: Simd>(&mut self, current: &Current, first_corner: &Point) {
+    fn small<S: Simd>(&mut self, current: &Current, first_corner: &ScreenPoint) {
         let [opposite, second, third] = &current.triangle.edges;
         // The second and third edge both pass through the first corner.
         let columns = I32::<S>::columns() * PIXEL + (PIXEL / 2 - first_corner.x);

@@ -1,6 +1,6 @@
 //! Filtering. Texels stay 8-bit, two channels to a lane, until the very end.
 
-use super::texture::{Filter, Levels};
+use super::texture::{Filter, Mipmaps};
 use super::{F32, Texture, Vector, Wrap};
 use crate::soft::simd::{I32, Simd, prefetch};
 
@@ -50,7 +50,7 @@ struct Level<S: Simd> {
     start: I32<S>,
 }
 
-impl Levels {
+impl Mipmaps {
     #[inline(always)]
     fn base<S: Simd>(&self) -> Level<S> {
         Level {
@@ -81,16 +81,16 @@ impl Levels {
     }
 
     #[inline(always)]
-    fn nearest<S: Simd>(&self, at: Vector<S, 2>) -> Texels<S> {
+    fn nearest<S: Simd>(&self, at: Vector<S, 2>) -> TexelLanes<S> {
         let Level { width, height, .. } = self.base();
         let x = (at.0[0] * F32::from_int(width)).floor().round();
         let y = (at.0[1] * F32::from_int(height)).floor().round();
         let [texel, _] = ((y + 1) * (width + 2) + x + 1).gather_pairs(&self.texels);
-        Texels::split(texel)
+        TexelLanes::split(texel)
     }
 
     #[inline(always)]
-    fn bilinear<S: Simd>(&self, level: Level<S>, at: Vector<S, 2>) -> Texels<S> {
+    fn bilinear<S: Simd>(&self, level: Level<S>, at: Vector<S, 2>) -> TexelLanes<S> {
         // Half a texel back to count from texel centres, and one on for the border.
         let x = (at.0[0] * F32::from_int(level.width << FRACTION_BITS)).round() + ONE / 2;
         let y = (at.0[1] * F32::from_int(level.height << FRACTION_BITS)).round() + ONE / 2;
@@ -99,8 +99,8 @@ impl Levels {
         self.prefetch_ahead(index + stride);
         let [a, b] = index.gather_pairs(&self.texels);
         let [c, d] = (index + stride).gather_pairs(&self.texels);
-        let upper = Texels::split(a).lerp(Texels::split(b), x);
-        upper.lerp(Texels::split(c).lerp(Texels::split(d), x), y)
+        let upper = TexelLanes::split(a).lerp(TexelLanes::split(b), x);
+        upper.lerp(TexelLanes::split(c).lerp(TexelLanes::split(d), x), y)
     }
 
     /// Blocks are shaded from left to right, so this asks for what each of their rows will read some
@@ -115,7 +115,7 @@ impl Levels {
     }
 
     #[inline(always)]
-    fn trilinear<S: Simd>(&self, detail: I32<S>, at: Vector<S, 2>) -> Texels<S> {
+    fn trilinear<S: Simd>(&self, detail: I32<S>, at: Vector<S, 2>) -> TexelLanes<S> {
         if (detail - 1).negative() == u16::MAX {
             return self.bilinear(self.base(), at);
         }
@@ -127,12 +127,12 @@ impl Levels {
 
 /// A texel for each lane, with each channel in 16 bits.
 #[derive(Clone, Copy)]
-struct Texels<S: Simd> {
+struct TexelLanes<S: Simd> {
     red_blue: I32<S>,
     green_alpha: I32<S>,
 }
 
-impl<S: Simd> Texels<S> {
+impl<S: Simd> TexelLanes<S> {
     #[inline(always)]
     fn split(rgba: I32<S>) -> Self {
         Self {

@@ -64,11 +64,11 @@ impl SamplerDesc {
 /// # Ok::<(), command_buffer::soft::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Texture(pub(super) Arc<Levels>);
+pub struct Texture(pub(super) Arc<Mipmaps>);
 
 /// All mipmaps, each inside a border of one texel that holds what wrapping would find there. So
 /// the four texels of a sample are always two adjacent pairs, and a pair is one load.
-pub(super) struct Levels {
+pub(super) struct Mipmaps {
     pub texels: Vec<u32>,
     // By level. The entries past the last level repeat it.
     pub widths: [u32; LANES],
@@ -98,7 +98,7 @@ impl Texture {
         let sides = |side: u32| core::array::from_fn(|level| (side >> level.min(count - 1)).max(1));
         let (widths, heights): ([u32; LANES], [u32; LANES]) = (sides(width), sides(height));
         let area = |level: usize| (widths[level] + 2) * (heights[level] + 2);
-        let mut levels = Levels {
+        let mut levels = Mipmaps {
             texels: try_with_capacity((0..count).map(area).sum::<u32>() as usize)?,
             widths,
             heights,
@@ -127,7 +127,7 @@ impl Texture {
     }
 }
 
-impl Levels {
+impl Mipmaps {
     fn push(&mut self, level: usize, texel: impl Fn(&Self, u32, u32) -> u32) {
         let (width, height) = (self.widths[level], self.heights[level]);
         let wrap = self.sampler.wrap;

@@ -5,7 +5,7 @@ use core::mem::transmute;
 use std::is_x86_feature_detected;
 
 use super::x86::load_pairs;
-use super::{Kernel, LANES, Ops, intrinsics};
+use super::{LANES, Ops, SimdTask, intrinsics};
 
 #[derive(Clone, Copy, Debug)]
 struct Avx2;
@@ -19,7 +19,7 @@ pub fn is_available() -> bool {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-pub fn run(kernel: impl Kernel) {
+pub fn run(kernel: impl SimdTask) {
     kernel.run::<Avx2>();
 }
 

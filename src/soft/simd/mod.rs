@@ -116,6 +116,16 @@ pub(super) fn prefetch(words: &[u32], index: u32) {
     Cache::L1.prefetch(words.as_ptr().wrapping_add(index as usize).cast());
 }
 
+/// The positions of the bits that are set, from the lowest.
+#[inline(always)]
+pub(super) fn set_bits(mut mask: u16) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let lowest = (mask != 0).then_some(mask.trailing_zeros() as usize % 16);
+        mask &= mask.wrapping_sub(1);
+        lowest
+    })
+}
+
 /// The greatest index at which two words can be read.
 #[inline(always)]
 fn last_pair(words: &[u32]) -> u32 {
@@ -167,7 +177,7 @@ impl InstructionSet {
 ///
 /// `run`, and everything generic that it calls, must be `#[inline(always)]`: only then is it
 /// compiled with the instruction set switched on.
-pub(super) trait Kernel {
+pub(super) trait SimdTask {
     fn run<S: Simd>(self);
 }
 
@@ -189,7 +199,7 @@ impl Cpu {
         self.0
     }
 
-    pub fn run(self, kernel: impl Kernel) {
+    pub fn run(self, kernel: impl SimdTask) {
         match self.0 {
             // SAFETY: a `Cpu` is only made from an instruction set that was detected.
             #[cfg(target_arch = "x86_64")]

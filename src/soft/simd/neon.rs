@@ -5,7 +5,7 @@
 use core::arch::aarch64::{vreinterpretq_f32_u32 as floats, vreinterpretq_s32_u32 as signed, *};
 use core::mem::transmute;
 
-use super::{Kernel, LANES, Ops, intrinsics, last_pair};
+use super::{LANES, Ops, SimdTask, intrinsics, last_pair};
 
 #[derive(Clone, Copy, Debug)]
 struct Neon;
@@ -13,7 +13,7 @@ struct Neon;
 type Reg = [uint32x4_t; 4];
 
 #[inline(never)]
-pub fn run(kernel: impl Kernel) {
+pub fn run(kernel: impl SimdTask) {
     kernel.run::<Neon>();
 }
 

@@ -5,7 +5,7 @@
 
 use bytemuck::cast;
 
-use super::{Kernel, LANES, Ops, last_pair};
+use super::{LANES, Ops, SimdTask, last_pair};
 
 #[derive(Clone, Copy, Debug)]
 struct Portable;
@@ -13,7 +13,7 @@ struct Portable;
 type Reg = [u32; LANES];
 
 #[inline(never)]
-pub fn run(kernel: impl Kernel) {
+pub fn run(kernel: impl SimdTask) {
     kernel.run::<Portable>();
 }
 

@@ -8,7 +8,7 @@ struct AllOps<'a> {
     results: &'a mut Vec<[u32; LANES]>,
 }
 
-impl Kernel for AllOps<'_> {
+impl SimdTask for AllOps<'_> {
     fn run<S: Simd>(self) {
         let [a, b, c] = self.inputs.map(S::load);
         let floats = [
