@@ -232,6 +232,9 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     /// Puts the commands in key order. Sorting again after adding more gives the order that one
     /// sort of them all would have; with nothing added, it costs nothing.
     ///
+    /// If frame after frame records the same objects in the same order, with keys that change
+    /// little, the sort starts from the last frame's order. That changes only its speed.
+    ///
     /// # Panics
     /// If memory runs out.
     #[track_caller]
@@ -309,9 +312,8 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     /// commands.
     ///
     /// Retained commands are not sorted again. One retained buffer is merged during the submit,
-    /// with no memory. Several are first merged with each other, at 16 bytes a command; where that
-    /// would be slower, from six buffers of like size on, the radix sort makes the same
-    /// order instead, at 32 bytes a command.
+    /// with no memory. Several are first merged with each other, at 16 bytes a command; beyond eight,
+    /// the radix sort makes the same order instead, at 32 bytes a command.
     ///
     /// # Panics
     /// If memory runs out.

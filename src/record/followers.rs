@@ -4,21 +4,10 @@
 use core::fmt;
 use core::marker::PhantomData;
 
+use super::Site;
 use super::list::PREFETCH_DISTANCE;
-use super::packet::{Dispatch, PREFETCH_BYTES, Plain};
-use super::{Entry, Site};
+use super::packet::{PREFETCH_BYTES, Plain, Upcoming};
 use crate::prefetch::Cache;
-
-/// The entries after a command that has just run. The first `len` need the material that is bound.
-#[derive(Clone, Copy)]
-pub(super) struct Queue<'a> {
-    pub(super) entries: &'a [Entry],
-    pub(super) len: usize,
-    /// The place of the first in its submit.
-    pub(super) index: usize,
-    /// The table of the command that has run.
-    pub(super) dispatch: &'static Dispatch,
-}
 
 /// The commands of type `C` that come next. The binder is not told of those that are taken.
 ///
@@ -43,7 +32,7 @@ pub(super) struct Queue<'a> {
 /// }
 /// ```
 pub struct Followers<'a, C> {
-    queue: Queue<'a>,
+    queue: Upcoming<'a>,
     command: PhantomData<&'a C>,
 }
 
@@ -51,7 +40,7 @@ impl<'a, C> Followers<'a, C> {
     /// # Safety
     /// The packets are live for `'a`, and the queue's table is one for a `Plain<C>`.
     #[inline(always)]
-    pub(super) unsafe fn new(queue: Queue<'a>) -> Self {
+    pub(super) unsafe fn new(queue: Upcoming<'a>) -> Self {
         Self {
             queue,
             command: PhantomData,

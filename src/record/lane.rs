@@ -7,9 +7,10 @@ use core::mem;
 use core::ptr::NonNull;
 
 use super::arena::Arena;
-use super::packet::{self, Dispatch, Header, Plain, RawPacket, Table, Trailed};
-use super::shared::Epoch;
-use super::site::Origin;
+use super::origin::Origin;
+use super::packet::{self, Header, PacketType, Plain, RawPacket, Trailed};
+use super::shared::BufferEpoch;
+use super::tables::PacketTypes;
 use super::{Command, ContextFamily, Entry, RecordError, SharedPacket, SliceCommand};
 
 /// What each key costs in the budget and the statistics.
@@ -29,13 +30,13 @@ pub(super) struct Lane<F> {
     pub(super) label: Option<&'static str>,
     /// The chain being built.
     pub(super) links: Vec<RawPacket>,
-    pub(super) epoch: Epoch,
+    pub(super) epoch: BufferEpoch,
     pub(super) number: usize,
     family: PhantomData<fn(F) -> F>,
 }
 
 impl<F> Lane<F> {
-    pub(super) fn new(number: usize, epoch: Epoch, budget: usize) -> Self {
+    pub(super) fn new(number: usize, epoch: BufferEpoch, budget: usize) -> Self {
         Self {
             arena: Arena::default(),
             entries: Vec::new(),
@@ -51,7 +52,7 @@ impl<F> Lane<F> {
         }
     }
 
-    pub(super) fn clear(&mut self, epoch: Epoch) {
+    pub(super) fn clear(&mut self, epoch: BufferEpoch) {
         self.epoch = epoch;
         self.entries.clear();
         self.links.clear();
@@ -162,7 +163,7 @@ impl<F> Lane<F> {
     /// Writes a chain or an alias, as `dispatch` says, that runs `links`.
     fn write_links(
         &mut self,
-        dispatch: &'static Dispatch,
+        dispatch: &'static PacketType,
         origin: Origin,
         links: &[RawPacket],
         extra: usize,
@@ -228,8 +229,12 @@ impl<F: ContextFamily> Lane<F> {
         C: for<'a> Command<F::Context<'a>>,
     {
         let place = self.allocate(Layout::new::<Plain<C>>(), extra)?;
-        // SAFETY: `place` is fresh and has the packet's layout.
-        Ok(unsafe { RawPacket::write_plain::<F, C>(place, origin, command) })
+        let header = Header {
+            dispatch: PacketTypes::<F, C>::PLAIN,
+            origin,
+        };
+        // SAFETY: `place` is fresh and has the packet's layout, and the table is the one for `C`.
+        Ok(unsafe { RawPacket::write_plain(place, header, command) })
     }
 
     #[inline(always)]
@@ -246,7 +251,7 @@ impl<F: ContextFamily> Lane<F> {
         T: Copy + Send + Sync + 'static,
     {
         let header = Header {
-            dispatch: Table::<F, C, T>::SLICE,
+            dispatch: PacketTypes::<F, C, T>::SLICE,
             origin,
         };
         // SAFETY: the table is the one for these very `C` and `T`.

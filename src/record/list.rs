@@ -13,13 +13,13 @@ pub(super) const PREFETCH_DISTANCE: usize = 64;
 const SCOUTED: usize = 2048;
 
 #[derive(Clone, Copy)]
-pub(super) struct List<'a> {
+pub(super) struct EntryList<'a> {
     entries: &'a [Entry],
     /// The offset of the last byte to prefetch in each packet.
     reach: usize,
 }
 
-impl<'a> List<'a> {
+impl<'a> EntryList<'a> {
     pub(super) fn new(entries: &'a [Entry], packet_size: usize) -> Self {
         let reach = packet_size.clamp(1, PREFETCH_BYTES) - 1;
         Self { entries, reach }

@@ -18,16 +18,24 @@ mod command;
 mod error;
 mod followers;
 mod frozen;
+mod hunch;
 mod lane;
 mod list;
+mod lock;
+mod mend;
 mod order;
+mod origin;
 mod packet;
+mod recall;
 mod recorder;
 mod recorders;
 mod run;
 mod shared;
 mod site;
+mod sorting;
 mod store;
+mod tables;
+mod ticket;
 
 pub use chain::Chain;
 #[cfg(feature = "gl")]
@@ -46,5 +54,4 @@ pub(crate) use site::Sites;
 pub use store::Stats;
 pub(crate) use store::Store;
 
-/// A key's bits, and the packet to run for it.
-type Entry = (u64, packet::RawPacket);
+use packet::Entry;

@@ -1,15 +1,12 @@
 //! What a packet looks like in memory, and how it is written, run and copied.
 
 use core::alloc::Layout;
-use core::any::{Any, type_name};
-use core::marker::PhantomData;
+use core::any::Any;
 use core::mem::offset_of;
 use core::ptr::NonNull;
 use core::slice;
 
-use super::followers::{Followers, Queue};
-use super::site::Origin;
-use super::{Command, ContextFamily, SliceCommand};
+use super::origin::Origin;
 
 /// No more of a packet than this is prefetched. The hardware follows a longer one by itself.
 pub(super) const PREFETCH_BYTES: usize = 128;
@@ -28,25 +25,36 @@ pub(super) enum Trailer {
 
 /// All that is known of one type of packet.
 #[derive(Debug)]
-pub(super) struct Dispatch {
+pub(super) struct PacketType {
     /// Takes the packet, and a `&mut F::Context<'_>` of the family it was written for.
-    execute: unsafe fn(RawPacket, NonNull<()>),
+    pub(super) execute: unsafe fn(RawPacket, NonNull<()>),
     /// Takes that context too.
-    pub(super) follow: Option<unsafe fn(&Queue<'_>, NonNull<()>) -> usize>,
-    pub(super) gather: Option<unsafe fn(&Queue<'_>, &mut dyn Any) -> usize>,
+    pub(super) follow: Option<unsafe fn(&Upcoming<'_>, NonNull<()>) -> usize>,
+    pub(super) gather: Option<unsafe fn(&Upcoming<'_>, &mut dyn Any) -> usize>,
     pub(super) type_name: fn() -> &'static str,
     pub(super) trailer: Trailer,
     /// Whether running it runs no code of the user's.
     pub(super) built_in: bool,
     /// The layout of the packet without its trailing items.
-    head: Layout,
-    item_size: usize,
+    pub(super) head: Layout,
+    pub(super) item_size: usize,
+}
+
+/// The entries after a command that has just run. The first `len` need the material that is bound.
+#[derive(Clone, Copy)]
+pub(super) struct Upcoming<'a> {
+    pub(super) entries: &'a [Entry],
+    pub(super) len: usize,
+    /// The place of the first in its submit.
+    pub(super) index: usize,
+    /// The table of the command that has run.
+    pub(super) dispatch: &'static PacketType,
 }
 
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(super) struct Header {
-    pub(super) dispatch: &'static Dispatch,
+    pub(super) dispatch: &'static PacketType,
     pub(super) origin: Origin,
 }
 
@@ -80,80 +88,18 @@ impl<C, T> Trailed<C, T> {
     }
 }
 
-/// The dispatch tables, one for each context family, command and item type.
-pub(super) struct Table<F, C = (), T = ()>(PhantomData<(F, C, T)>);
-
-impl<F: ContextFamily, C: for<'a> Command<F::Context<'a>>> Table<F, C> {
-    const PLAIN: &'static Dispatch = &Dispatch {
-        execute: |packet, context| {
-            // SAFETY: only `write_plain::<F, C>` stores this table, and `RawPacket::execute`
-            // passes the context of `F`. `C` accepts it whatever its lifetime.
-            unsafe {
-                packet
-                    .command::<C>()
-                    .execute(context.cast::<F::Context<'_>>().as_mut());
-            }
-        },
-        follow: match <C as Command<F::Context<'static>>>::FOLLOW {
-            // SAFETY: as above, and `Packet::lead` passes live entries with this table.
-            Some(_) => Some(|queue, context| unsafe {
-                let context = context.cast::<F::Context<'_>>().as_mut();
-                C::FOLLOW.map_or(0, |follow| follow(Followers::new(*queue), context))
-            }),
-            None => None,
-        },
-        gather: match <C as Command<F::Context<'static>>>::__GATHER {
-            Some(_) => Some(|queue, sink| {
-                // SAFETY: `Packet::gather` passes live entries with this table.
-                let followers = unsafe { Followers::new(*queue) };
-                <C as Command<F::Context<'static>>>::__GATHER
-                    .map_or(0, |gather| gather(followers, sink))
-            }),
-            None => None,
-        },
-        type_name: type_name::<C>,
-        trailer: Trailer::None,
-        built_in: <C as Command<F::Context<'static>>>::__BUILT_IN,
-        head: Layout::new::<Plain<C>>(),
-        item_size: 0,
-    };
-}
-
-impl<F: ContextFamily, C: for<'a> SliceCommand<F::Context<'a>, T>, T> Table<F, C, T> {
-    pub(super) const SLICE: &'static Dispatch = &Dispatch {
-        execute: |packet, context| {
-            // SAFETY: this table is stored only in a `Trailed<C, T>`, and `RawPacket::execute`
-            // passes the context of `F`. `C` accepts it whatever its lifetime.
-            unsafe {
-                let command = &packet.0.cast::<Trailed<C, T>>().as_ref().command;
-                command.execute(
-                    packet.items::<C, T>(),
-                    context.cast::<F::Context<'_>>().as_mut(),
-                );
-            }
-        },
-        follow: None,
-        gather: None,
-        type_name: type_name::<C>,
-        trailer: Trailer::Items,
-        built_in: <C as SliceCommand<F::Context<'static>, T>>::__BUILT_IN,
-        head: Layout::new::<Trailed<C, T>>(),
-        item_size: size_of::<T>(),
-    };
-}
-
-pub(super) static CHAIN: Dispatch = linking(Trailer::Links, false);
-pub(super) static BUILT_IN_CHAIN: Dispatch = linking(Trailer::Links, true);
-pub(super) static ALIAS: Dispatch = linking(Trailer::Alias, false);
+pub(super) static CHAIN: PacketType = linking(Trailer::Links, false);
+pub(super) static BUILT_IN_CHAIN: PacketType = linking(Trailer::Links, true);
+pub(super) static ALIAS: PacketType = linking(Trailer::Alias, false);
 
 /// The table of a `Trailed<(), RawPacket>`, which runs its links in turn.
-const fn linking(trailer: Trailer, built_in: bool) -> Dispatch {
-    Dispatch {
+const fn linking(trailer: Trailer, built_in: bool) -> PacketType {
+    PacketType {
         execute: |packet, context| {
             // SAFETY: links live as long as the packet, and were written for the same family.
             unsafe {
                 for &link in packet.items::<(), RawPacket>() {
-                    (link.header().dispatch.execute)(link, context);
+                    link.execute(context);
                 }
             }
         },
@@ -166,6 +112,9 @@ const fn linking(trailer: Trailer, built_in: bool) -> Dispatch {
         item_size: size_of::<RawPacket>(),
     }
 }
+
+/// A key's bits, and the packet to run for it.
+pub(super) type Entry = (u64, RawPacket);
 
 /// The address of a packet. It is *live* while the arena that holds it has not been reset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -180,18 +129,33 @@ impl RawPacket {
     /// An address that no packet has.
     pub(super) const NONE: Self = Self(NonNull::dangling());
 
+    /// A number in place of an address, for the time of a sort. Only 64-bit targets keep all of it.
+    ///
     /// # Safety
-    /// `place` is unused memory with the layout of `Plain<C>`.
+    /// It is not zero.
     #[inline(always)]
-    pub(super) unsafe fn write_plain<F, C>(place: NonNull<u8>, origin: Origin, command: C) -> Self
-    where
-        F: ContextFamily,
-        C: for<'a> Command<F::Context<'a>>,
-    {
-        let header = Header {
-            dispatch: Table::<F, C>::PLAIN,
-            origin,
-        };
+    pub(super) unsafe fn from_number(number: u64) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe { Self::from_ptr(core::ptr::without_provenance(number as usize)) }
+    }
+
+    #[inline(always)]
+    pub(super) fn to_number(self) -> u64 {
+        self.0.addr().get() as u64
+    }
+
+    /// # Safety
+    /// It is not null.
+    #[inline(always)]
+    pub(super) unsafe fn from_ptr(packet: *const u8) -> Self {
+        // SAFETY: the caller's promise.
+        Self(unsafe { NonNull::new_unchecked(packet.cast_mut().cast()) })
+    }
+
+    /// # Safety
+    /// `place` is unused memory with the layout of `Plain<C>`, and the header's table is one for that.
+    #[inline(always)]
+    pub(super) unsafe fn write_plain<C>(place: NonNull<u8>, header: Header, command: C) -> Self {
         // SAFETY: the caller's promise.
         unsafe { place.cast().write(Plain { header, command }) };
         Self(place.cast())
@@ -230,11 +194,11 @@ impl RawPacket {
     }
 
     /// # Safety
-    /// The packet is live, and was written for `F`.
+    /// The packet is live, and `context` is one of the family that it was written for.
     #[inline(always)]
-    pub(super) unsafe fn execute<F: ContextFamily>(self, context: &mut F::Context<'_>) {
+    pub(super) unsafe fn execute(self, context: NonNull<()>) {
         // SAFETY: the caller's promise is what the table's function needs.
-        unsafe { (self.header().dispatch.execute)(self, NonNull::from(context).cast()) }
+        unsafe { (self.header().dispatch.execute)(self, context) }
     }
 
     /// # Safety
@@ -251,6 +215,14 @@ impl RawPacket {
     pub(super) unsafe fn command<'a, C>(self) -> &'a C {
         // SAFETY: the caller's promise.
         unsafe { &self.0.cast::<Plain<C>>().as_ref().command }
+    }
+
+    /// # Safety
+    /// The packet is a `Trailed<C, T>`, live for `'a`.
+    #[inline(always)]
+    pub(super) unsafe fn leading_command<'a, C, T: 'a>(self) -> &'a C {
+        // SAFETY: the caller's promise.
+        unsafe { &self.0.cast::<Trailed<C, T>>().as_ref().command }
     }
 
     /// The packet that an alias stands for; otherwise this one.
@@ -341,7 +313,7 @@ impl RawPacket {
     /// # Safety
     /// The packet is a `Trailed<C, T>`, live for `'a`.
     #[inline(always)]
-    unsafe fn items<'a, C, T>(self) -> &'a [T] {
+    pub(super) unsafe fn items<'a, C, T>(self) -> &'a [T] {
         // SAFETY: `len` items were written behind the head, whose size is a multiple of their
         // alignment. The pointer comes from the allocation, not from a reference to the head.
         unsafe {

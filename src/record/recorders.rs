@@ -7,26 +7,26 @@ use spin::mutex::SpinMutexGuard;
 
 use super::Recorder;
 use super::lane::Lane;
-use super::store::Slot;
+use super::lock::LaneLock;
 
 /// The first recorders of a buffer, in order of their numbers. Iterate over it to hand them out.
 pub struct Recorders<'a, K, B> {
-    slots: &'a mut [Slot<B>],
+    locks: &'a mut [LaneLock<B>],
     key: PhantomData<fn(K)>,
 }
 
 impl<'a, K, B> Recorders<'a, K, B> {
-    pub(super) fn new(slots: &'a mut [Slot<B>]) -> Self {
+    pub(super) fn new(locks: &'a mut [LaneLock<B>]) -> Self {
         Self {
-            slots,
+            locks,
             key: PhantomData,
         }
     }
 
     /// Splits off the first `count` recorders.
     pub(crate) fn take_front(&mut self, count: usize) -> Self {
-        let (front, rest) = mem::take(&mut self.slots).split_at_mut(count);
-        self.slots = rest;
+        let (front, rest) = mem::take(&mut self.locks).split_at_mut(count);
+        self.locks = rest;
         Self::new(front)
     }
 
@@ -36,7 +36,7 @@ impl<'a, K, B> Recorders<'a, K, B> {
         self,
     ) -> impl rayon::iter::IndexedParallelIterator<Item = Recorder<'a, K, B>> {
         use rayon::prelude::*;
-        self.slots.par_iter_mut().map(Slot::recorder)
+        self.locks.par_iter_mut().map(LaneLock::recorder)
     }
 }
 
@@ -46,7 +46,7 @@ impl<'a, K, B> IntoIterator for Recorders<'a, K, B> {
 
     fn into_iter(self) -> Self::IntoIter {
         RecordersIter {
-            slots: self.slots.iter_mut(),
+            locks: self.locks.iter_mut(),
             key: PhantomData,
         }
     }
@@ -55,14 +55,14 @@ impl<'a, K, B> IntoIterator for Recorders<'a, K, B> {
 impl<K, B> fmt::Debug for Recorders<'_, K, B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Recorders")
-            .field("count", &self.slots.len())
+            .field("count", &self.locks.len())
             .finish()
     }
 }
 
 /// The iterator of [`Recorders`].
 pub struct RecordersIter<'a, K, B> {
-    slots: slice::IterMut<'a, Slot<B>>,
+    locks: slice::IterMut<'a, LaneLock<B>>,
     key: PhantomData<fn(K)>,
 }
 
@@ -70,17 +70,17 @@ impl<'a, K, B> Iterator for RecordersIter<'a, K, B> {
     type Item = Recorder<'a, K, B>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.slots.next().map(Slot::recorder)
+        self.locks.next().map(LaneLock::recorder)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        self.slots.size_hint()
+        self.locks.size_hint()
     }
 }
 
 impl<K, B> DoubleEndedIterator for RecordersIter<'_, K, B> {
     fn next_back(&mut self) -> Option<Self::Item> {
-        self.slots.next_back().map(Slot::recorder)
+        self.locks.next_back().map(LaneLock::recorder)
     }
 }
 

@@ -6,9 +6,8 @@ use core::marker::PhantomData;
 use core::ops::{Range, RangeBounds};
 use core::ptr::NonNull;
 
-use super::followers::Queue;
-use super::list::List;
-use super::packet::{Dispatch, RawPacket};
+use super::list::EntryList;
+use super::packet::{PacketType, RawPacket, Upcoming};
 use super::{ContextFamily, Entry, Site};
 
 /// How many keys are decoded at once for a command's followers. They stay in the first cache.
@@ -18,9 +17,9 @@ const LOOK_AHEAD: usize = 256;
 ///
 /// They are one list, or two sorted ones that are merged on the way, which takes no memory.
 pub(crate) struct Run<'a, F> {
-    first: List<'a>,
+    first: EntryList<'a>,
     /// Comes after `first` among equal keys.
-    second: List<'a>,
+    second: EntryList<'a>,
     family: PhantomData<fn(F) -> F>,
 }
 
@@ -36,10 +35,10 @@ impl<'a, F> Run<'a, F> {
     /// # Safety
     /// The packets of `entries` are live for `'a`, and were written for `F`.
     pub(super) unsafe fn new(entries: &'a [Entry], packet_size: usize) -> Self {
-        Self::of(List::new(entries, packet_size), List::new(&[], 0))
+        Self::of(EntryList::new(entries, packet_size), EntryList::new(&[], 0))
     }
 
-    fn of(first: List<'a>, second: List<'a>) -> Self {
+    fn of(first: EntryList<'a>, second: EntryList<'a>) -> Self {
         Self {
             first,
             second,
@@ -119,7 +118,7 @@ impl<'a, F> Run<'a, F> {
 
 /// The entries that come straight after a visited one, from the same list.
 pub(crate) struct Rest<'r, 'a, F> {
-    list: &'r mut List<'a>,
+    list: &'r mut EntryList<'a>,
     /// The highest key before the other list's turn.
     limit: Option<u64>,
     /// The place of the first in its run.
@@ -129,7 +128,7 @@ pub(crate) struct Rest<'r, 'a, F> {
 
 impl<'r, 'a, F> Rest<'r, 'a, F> {
     #[inline(always)]
-    fn new(list: &'r mut List<'a>, limit: Option<u64>, index: &'r mut usize) -> Self {
+    fn new(list: &'r mut EntryList<'a>, limit: Option<u64>, index: &'r mut usize) -> Self {
         Self {
             list,
             limit,
@@ -155,17 +154,17 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
     #[inline(always)]
     fn offer(
         self,
-        dispatch: &'static Dispatch,
+        dispatch: &'static PacketType,
         Horizon(horizon): &mut Horizon,
         alike: impl Fn(u64) -> bool,
-        take: impl FnOnce(&Queue<'_>) -> usize,
+        take: impl FnOnce(&Upcoming<'_>) -> usize,
     ) {
         let index = *self.index;
         if *horizon <= index {
             *horizon = index + self.count_while(LOOK_AHEAD, alike);
         }
         if *horizon > index {
-            let taken = take(&Queue {
+            let taken = take(&Upcoming {
                 entries: self.list.entries(),
                 len: *horizon - index,
                 index,
@@ -210,7 +209,7 @@ impl<'a, F> Packet<'a, F> {
         F: ContextFamily,
     {
         // SAFETY: the run's packets are live, and were written for `F`.
-        unsafe { self.raw.execute::<F>(context) }
+        unsafe { self.raw.execute(NonNull::from(context).cast()) }
     }
 
     #[inline(always)]
@@ -255,7 +254,7 @@ impl<'a, F> Packet<'a, F> {
         unsafe {
             let packet = self.raw.resolved();
             let dispatch = packet.header().dispatch;
-            let alone = Queue {
+            let alone = Upcoming {
                 entries: &[(self.key, packet)],
                 len: 1,
                 index: self.index,

@@ -7,12 +7,12 @@ use super::packet::RawPacket;
 
 /// One buffer between two clears. No two are ever equal, which is what makes a handle checkable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Epoch {
+pub(super) struct BufferEpoch {
     buffer: usize,
     clears: u64,
 }
 
-impl Epoch {
+impl BufferEpoch {
     pub(super) fn of_new_buffer() -> Self {
         static BUFFERS: AtomicUsize = AtomicUsize::new(0);
         let buffer = BUFFERS
@@ -57,7 +57,7 @@ impl Epoch {
 #[derive(Clone, Copy, Debug)]
 pub struct SharedPacket {
     pub(super) packet: RawPacket,
-    pub(super) epoch: Epoch,
+    pub(super) epoch: BufferEpoch,
     /// The number of the lane that holds the packet.
     pub(super) lane: usize,
 }
@@ -65,7 +65,7 @@ pub struct SharedPacket {
 impl SharedPacket {
     /// The packet, if it is live in the buffer that is now in `epoch`.
     #[inline]
-    pub(super) fn check(self, epoch: Epoch) -> Result<RawPacket, RecordError> {
+    pub(super) fn check(self, epoch: BufferEpoch) -> Result<RawPacket, RecordError> {
         if self.epoch == epoch {
             Ok(self.packet)
         } else if self.epoch.buffer == epoch.buffer {

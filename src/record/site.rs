@@ -3,43 +3,15 @@
 use core::fmt;
 use core::panic::Location;
 
-use super::packet::{Dispatch, Header, Trailer};
-
-/// Where a packet was recorded. Without the `labels` feature it has no size.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Origin {
-    #[cfg(feature = "labels")]
-    label: Option<&'static str>,
-    #[cfg(feature = "labels")]
-    location: &'static Location<'static>,
-}
-
-impl Origin {
-    #[inline(always)]
-    #[cfg_attr(feature = "labels", track_caller)]
-    pub(super) fn caller(_label: Option<&'static str>) -> Self {
-        Self {
-            #[cfg(feature = "labels")]
-            label: _label,
-            #[cfg(feature = "labels")]
-            location: Location::caller(),
-        }
-    }
-
-    fn parts(self) -> (Option<&'static str>, Option<&'static Location<'static>>) {
-        #[cfg(feature = "labels")]
-        return (self.label, Some(self.location));
-        #[cfg(not(feature = "labels"))]
-        (None, None)
-    }
-}
+use super::origin::Origin;
+use super::packet::{Header, PacketType, Trailer};
 
 /// Identifies a command in a frame. It holds no borrow, so a backend can keep it for an error.
 #[derive(Clone, Copy)]
 pub struct Site {
     index: usize,
     key: u64,
-    dispatch: &'static Dispatch,
+    dispatch: &'static PacketType,
     origin: Origin,
 }
 

@@ -1,39 +1,15 @@
 //! All the lanes of one buffer: handing them out, sizing them and clearing them.
 
 use alloc::vec::Vec;
-use core::mem;
 
 use spin::mutex::SpinMutex;
 
 use super::lane::{ENTRY_BYTES, Lane};
+use super::lock::LaneLock;
 use super::order::Order;
 use super::packet::Header;
-use super::shared::Epoch;
+use super::shared::BufferEpoch;
 use super::{CheckedOut, RecordError, Recorder, Recorders};
-
-/// A lane, on cache lines of its own. Its mutex is only ever tried, never waited for.
-#[repr(align(128))]
-pub(super) struct Slot<F>(SpinMutex<Lane<F>>);
-
-impl<F> Slot<F> {
-    #[inline(always)]
-    pub(super) fn lane(&mut self) -> &mut Lane<F> {
-        self.0.get_mut()
-    }
-
-    #[inline(always)]
-    pub(super) fn recorder<K>(&mut self) -> Recorder<'_, K, F> {
-        Recorder::new(self.lane())
-    }
-
-    /// Takes the lane back from a checked-out recorder that was leaked.
-    fn unlock(&mut self) {
-        if self.0.is_locked() {
-            let placeholder = Lane::new(0, self.lane().epoch, 0);
-            self.0 = SpinMutex::new(mem::replace(self.lane(), placeholder));
-        }
-    }
-}
 
 /// What a buffer holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,18 +29,18 @@ pub struct Stats {
 
 /// The commands of one buffer. It always has lane 0.
 pub(crate) struct Store<F> {
-    pub(super) slots: Vec<Slot<F>>,
+    pub(super) locks: Vec<LaneLock<F>>,
     pub(super) order: Order,
-    epoch: Epoch,
+    epoch: BufferEpoch,
     budget: usize,
 }
 
 impl<F> Store<F> {
     pub(crate) fn new() -> Self {
-        let (epoch, budget) = (Epoch::of_new_buffer(), usize::MAX);
-        let slots = alloc::vec![Slot(SpinMutex::new(Lane::new(0, epoch, budget)))];
+        let (epoch, budget) = (BufferEpoch::of_new_buffer(), usize::MAX);
+        let locks = alloc::vec![LaneLock(SpinMutex::new(Lane::new(0, epoch, budget)))];
         Self {
-            slots,
+            locks,
             order: Order::default(),
             epoch,
             budget,
@@ -72,16 +48,16 @@ impl<F> Store<F> {
     }
 
     pub(super) fn lanes(&mut self) -> impl Iterator<Item = &mut Lane<F>> {
-        self.slots.iter_mut().map(Slot::lane)
+        self.locks.iter_mut().map(LaneLock::lane)
     }
 
     pub(crate) fn recorder_count(&self) -> usize {
-        self.slots.len()
+        self.locks.len()
     }
 
     #[inline(always)]
     pub(crate) fn first_recorder<K>(&mut self) -> Recorder<'_, K, F> {
-        self.slots[0].recorder()
+        self.locks[0].recorder()
     }
 
     pub(crate) fn recorders<K>(
@@ -89,7 +65,7 @@ impl<F> Store<F> {
         count: usize,
     ) -> Result<Recorders<'_, K, F>, RecordError> {
         self.reserve_recorders(count)?;
-        Ok(Recorders::new(&mut self.slots[..count]))
+        Ok(Recorders::new(&mut self.locks[..count]))
     }
 
     /// `count` recorders after the last one that holds commands, and after recorder 0.
@@ -98,9 +74,9 @@ impl<F> Store<F> {
         count: usize,
     ) -> Result<Recorders<'_, K, F>, RecordError> {
         let first = self
-            .slots
+            .locks
             .iter_mut()
-            .rposition(|slot| slot.lane().bytes > 0)
+            .rposition(|lock| lock.lane().bytes > 0)
             .unwrap_or(0)
             + 1;
         let mut recorders = self.recorders(first.saturating_add(count))?;
@@ -109,12 +85,12 @@ impl<F> Store<F> {
     }
 
     pub(crate) fn check_out<K>(&self, number: usize) -> Result<CheckedOut<'_, K, F>, RecordError> {
-        let count = self.slots.len();
-        let slot = self
-            .slots
+        let count = self.locks.len();
+        let lock = self
+            .locks
             .get(number)
             .ok_or(RecordError::NoSuchRecorder { number, count })?;
-        let guard = slot
+        let guard = lock
             .0
             .try_lock()
             .ok_or(RecordError::RecorderInUse { number })?;
@@ -122,13 +98,13 @@ impl<F> Store<F> {
     }
 
     pub(crate) fn reserve_recorders(&mut self, count: usize) -> Result<(), RecordError> {
-        let missing = self.slots.len()..count;
-        self.slots
+        let missing = self.locks.len()..count;
+        self.locks
             .try_reserve(missing.len())
             .map_err(|_| RecordError::OutOfMemory)?;
         let lanes = missing.map(|number| Lane::new(number, self.epoch, self.budget));
-        self.slots
-            .extend(lanes.map(|lane| Slot(SpinMutex::new(lane))));
+        self.locks
+            .extend(lanes.map(|lane| LaneLock(SpinMutex::new(lane))));
         Ok(())
     }
 
@@ -136,6 +112,7 @@ impl<F> Store<F> {
     pub(crate) fn reserve(&mut self, commands: usize, bytes: usize) -> Result<(), RecordError> {
         // A header, a slice's length, and as much again for padding.
         const OVERHEAD: usize = size_of::<Header>() + 2 * size_of::<usize>();
+        self.order.recall.forget_lists();
         let bytes = commands.saturating_mul(OVERHEAD).saturating_add(bytes);
         for lane in self.lanes() {
             lane.entries
@@ -143,7 +120,7 @@ impl<F> Store<F> {
                 .map_err(|_| RecordError::OutOfMemory)?;
             lane.arena.reserve(bytes)?;
         }
-        let lanes = self.slots.len();
+        let lanes = self.locks.len();
         let total = commands.saturating_mul(lanes).saturating_add(self.len());
         self.order
             .reserve(total, lanes)
@@ -158,10 +135,10 @@ impl<F> Store<F> {
 
     pub(crate) fn clear(&mut self) {
         self.epoch = self.epoch.next();
-        self.clear_order();
-        for slot in &mut self.slots {
-            slot.unlock();
-            slot.lane().clear(self.epoch);
+        self.order.clear(&mut self.locks);
+        for lock in &mut self.locks {
+            lock.unlock();
+            lock.lane().clear(self.epoch);
         }
     }
 

@@ -2,12 +2,15 @@
 
 use super::RadixKey;
 
-/// The bits in which any key of `pairs` differs from `reference`.
+/// The bits in which the keys of `lists` differ.
 #[inline]
-pub(super) fn varying_bits<K: RadixKey, V>(pairs: &[(K, V)], reference: K) -> u64 {
-    let reference = reference.into();
-    let differences = pairs.iter().map(|pair| pair.0.into() ^ reference);
-    differences.fold(0, |all, bits| all | bits)
+pub(super) fn varying_bits<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>]) -> u64 {
+    let lists = lists.iter().map(AsRef::as_ref);
+    let first = lists.clone().find_map(<[_]>::first);
+    let first = first.map_or(0, |pair| pair.0.into());
+    lists
+        .flatten()
+        .fold(0, |all, pair| all | (pair.0.into() ^ first))
 }
 
 /// Packs the highest varying bits of a key into a small number that sorts as the key does.

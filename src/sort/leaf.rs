@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 use super::RadixKey;
 use super::kernel::{Cpu, KEY_BLOCK, MAX_LEAF, Words};
 use super::presorted::insertion_sort;
-use super::room::Room;
+use super::room::PairRoom;
 
 /// Up to this many pairs, insertion is quicker than the smallest network.
 pub(super) const MAX_INSERTION: usize = 12;
@@ -14,7 +14,7 @@ pub(super) const MAX_INSERTION: usize = 12;
 pub(super) fn sort<K: RadixKey, V: Copy>(
     cpu: Cpu,
     pairs: &mut [(K, V)],
-    room: &mut Room<'_, (K, V)>,
+    room: &mut PairRoom<'_, (K, V)>,
 ) {
     if pairs.len() <= MAX_INSERTION {
         return insertion_sort(pairs);

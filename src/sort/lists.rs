@@ -1,40 +1,64 @@
 //! Sorts the lists of several recorders into one, with no memory but theirs.
 
 use alloc::vec::Vec;
+use core::iter;
 use core::mem::{self, MaybeUninit};
 
-use super::curve::MAX_BUCKETS;
 use super::kernel::{Cpu, MAX_LEAF};
-use super::msd::{self, Finisher};
+use super::lsd::{LsdPlan, passes_that_pay};
+use super::merge::Runs;
+use super::msd::{self, Finisher, MAX_UNSPLIT};
 use super::presorted::Trend;
-use super::room::{Room, notes_in, split_at_spare};
-use super::slice;
+use super::room::{PairRoom, lend_as, split_at_spare};
+use super::{Effort, slice};
 
 /// Moves every entry of `lists` into `out`, in the order a stable sort of their concatenation gives.
 ///
 /// `out` must be empty, with capacity for all entries; then nothing is allocated. The lists are
 /// left empty. If only one has entries, it may trade its memory with `out`. `V` should be small:
 /// a leaf of entries is kept on the stack.
-pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u64, V)>) {
+pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u64, V)>) -> Effort {
     let cpu = Cpu::best();
     let len = prepare(lists, out);
     if let Some(list) = lists.iter_mut().find(|list| list.len() == len) {
         let (entries, spare) = split_at_spare(list);
-        slice::sort(cpu, entries, out.spare_capacity_mut(), notes_in(spare));
-        return mem::swap(list, out);
+        let effort = slice::sort(cpu, entries, out.spare_capacity_mut(), lend_as(spare));
+        mem::swap(list, out);
+        return effort;
     }
-    if len <= msd::MAX_UNSPLIT {
-        concatenate(lists, out);
-        slice::sort(
-            cpu,
-            out,
-            &mut [const { MaybeUninit::uninit() }; msd::MAX_UNSPLIT],
-            &mut [],
-        );
+    let mut effort = Effort::Slight;
+    if len <= MAX_UNSPLIT {
+        sort_few(cpu, lists, out);
     } else if !try_presorted(lists, len, out) {
-        split_and_sort(cpu, lists, len, out);
+        let scratch = out.spare_capacity_mut();
+        if let Some(plan) = LsdPlan::of(lists, len, passes_that_pay::<(u64, V)>(len)) {
+            plan.sort_into(cpu, lists, PairRoom::fresh(&mut scratch[..len]));
+            effort = plan.effort();
+        } else {
+            split_and_sort(cpu, lists, len, scratch);
+            effort = Effort::Full;
+        }
+        // SAFETY: either way has filled as many slots.
+        unsafe { out.set_len(len) };
     }
     lists.iter_mut().for_each(Vec::clear);
+    effort
+}
+
+/// Fills `out`, which is empty and has the capacity, with the entries of the `sorted` lists in key
+/// order, unless the lists are too many. Among equal keys, an earlier list comes first.
+pub(crate) fn try_merge<'a, V: Copy + 'a>(
+    sorted: impl Iterator<Item = &'a [(u64, V)]>,
+    out: &mut Vec<(u64, V)>,
+) -> bool {
+    Runs::new(sorted).map(|runs| merge(runs, out)).is_some()
+}
+
+fn merge<V: Copy>(runs: Runs<'_, (u64, V)>, out: &mut Vec<(u64, V)>) {
+    out.clear();
+    let len = runs.merge(out.spare_capacity_mut()).len();
+    // SAFETY: the merge has filled as many slots.
+    unsafe { out.set_len(len) };
 }
 
 /// Makes sure that `out` is empty and can take every entry, and returns their number.
@@ -49,20 +73,29 @@ fn concatenate<T: Copy>(lists: &[Vec<T>], out: &mut Vec<T>) {
     lists.iter().for_each(|list| out.extend_from_slice(list));
 }
 
-/// Fills `out` if the lists are nearly in order or reversed, and otherwise leaves it empty.
+// Never inlined, to keep its scratch off the stack of larger sorts.
+#[inline(never)]
+fn sort_few<V: Copy>(cpu: Cpu, lists: &[Vec<(u64, V)>], out: &mut Vec<(u64, V)>) {
+    concatenate(lists, out);
+    let mut scratch = [const { MaybeUninit::uninit() }; MAX_UNSPLIT];
+    slice::sort(cpu, out, &mut scratch, &mut []);
+}
+
+/// Fills `out` if the lists are nearly in order, reversed or a few runs, and otherwise leaves it
+/// empty.
 pub(super) fn try_presorted<V: Copy>(
     lists: &[Vec<(u64, V)>],
     len: usize,
     out: &mut Vec<(u64, V)>,
 ) -> bool {
-    let sorted = Trend::of(lists, len).is_some_and(|trend| {
+    if let Some(trend) = Trend::of(lists, len) {
         concatenate(lists, out);
-        trend.try_sort(out)
-    });
-    if !sorted {
+        if trend.try_sort(out) {
+            return true;
+        }
         out.clear();
     }
-    sorted
+    Runs::find(lists).map(|runs| merge(runs, out)).is_some()
 }
 
 // Never inlined, so that small frames do not pay for its stack frame.
@@ -71,18 +104,14 @@ fn split_and_sort<V: Copy>(
     cpu: Cpu,
     lists: &mut [Vec<(u64, V)>],
     len: usize,
-    out: &mut Vec<(u64, V)>,
+    scratch: &mut [MaybeUninit<(u64, V)>],
 ) {
-    let mut table = [MaybeUninit::uninit(); MAX_BUCKETS];
-    let room = Room::fresh(&mut out.spare_capacity_mut()[..len]);
-    let (buckets, ends) = msd::first_pass(cpu, lists, room, &mut table);
+    let mut ends = msd::Ends::new();
+    let (buckets, ends) = msd::first_pass(cpu, lists, len, scratch, &mut ends);
     sort_buckets(cpu, lists, buckets, 0, ends);
-    // SAFETY: `buckets` was the first `len` entries of `out`, initialised.
-    unsafe { out.set_len(len) };
 }
 
 /// Sorts the buckets of `entries`, with the drained `lists` as scratch for the large ones.
-#[inline(never)]
 pub(super) fn sort_buckets<V: Copy>(
     cpu: Cpu,
     lists: &mut [Vec<(u64, V)>],
@@ -90,10 +119,28 @@ pub(super) fn sort_buckets<V: Copy>(
     start: usize,
     ends: &[usize],
 ) {
-    let mut leaf = [const { MaybeUninit::uninit() }; MAX_LEAF];
+    // Where a bucket is split again, the recursion needs a part of the stack.
+    let starts = iter::once(&start).chain(ends);
+    if starts.zip(ends).all(|(start, end)| end - start <= MAX_LEAF) {
+        finish::<V, MAX_LEAF>(cpu, lists, entries, start, ends);
+    } else {
+        finish::<V, MAX_UNSPLIT>(cpu, lists, entries, start, ends);
+    }
+}
+
+/// [`sort_buckets`], with `ROOM` for as many entries on the stack.
+#[inline(never)]
+fn finish<V: Copy, const ROOM: usize>(
+    cpu: Cpu,
+    lists: &mut [Vec<(u64, V)>],
+    entries: &mut [(u64, V)],
+    start: usize,
+    ends: &[usize],
+) {
+    let mut leaf = [const { MaybeUninit::uninit() }; ROOM];
     Finisher {
         cpu,
-        room: Room::fresh(&mut leaf),
+        room: PairRoom::fresh(&mut leaf),
         lists,
     }
     .sort_buckets(entries, start, ends);

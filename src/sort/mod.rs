@@ -18,14 +18,24 @@ mod sampler;
 mod scatter;
 mod slice;
 mod sorter;
+mod squeeze;
 mod stream;
 
 pub use kernel::Kernel;
-pub(crate) use lists::sort_lists;
-pub(crate) use merge::merge;
+pub(crate) use lists::{sort_lists, try_merge};
+pub(crate) use msd::room_for;
 #[cfg(feature = "rayon")]
-pub(crate) use parallel::par_sort_lists;
+pub(crate) use parallel::{par_sort_lists, pays as threads_pay};
 pub use sorter::Sorter;
+
+/// What a sort took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// The input was small, or had a short cut.
+    #[default]
+    Slight,
+    Full,
+}
 
 mod sealed {
     pub trait Sealed {}

@@ -7,7 +7,8 @@ use core::ops::Range;
 use super::curve::{Coarse, Curve, MAX_BUCKETS};
 use super::fields::{Fields, varying_bits};
 use super::kernel::{Cpu, MAX_LEAF};
-use super::room::{Noted, Room, Source};
+use super::lsd::{LsdPlan, MAX_PASSES};
+use super::room::{Noted, PairRoom, Source, lend_as};
 use super::scatter::distribute;
 use super::{RadixKey, leaf};
 
@@ -23,33 +24,54 @@ const MIN_CURVE: usize = 4096;
 const TELLING_BUCKET: usize = 32;
 const FAR_BITS: u32 = 12;
 const MIN_DIGIT_BITS: u32 = 4;
-const MAX_DIGIT_BITS: u32 = 8;
+/// Each level of the recursion has a table of this many bits on the stack.
+const MAX_DIGIT_BITS: u32 = 6;
 
-/// Room for the bucket ends of a first pass.
-pub(super) type Table = [MaybeUninit<usize>; MAX_BUCKETS];
+/// The most buckets of a first pass whose ends are kept on the stack.
+const STACK_BUCKETS: usize = 1152;
+/// More pairs than this have use for more buckets.
+const MAX_STACK_PAIRS: usize = 1 << 17;
 
-/// Moves the pairs of `lists` into the buckets of their first digit.
+/// How many slots of scratch to provide for `len` pairs. Those beyond `len` hold the ends of the
+/// first buckets, where a small stack could not. Without them the sort is only slower.
+pub(crate) fn room_for<T>(len: usize) -> usize {
+    let table = size_of::<[usize; MAX_BUCKETS + 1]>().div_ceil(size_of::<T>());
+    len.saturating_add(if len > MAX_STACK_PAIRS { table } else { 0 })
+}
+
+/// Room on the stack for the bucket ends of a first pass.
+pub(super) struct Ends([MaybeUninit<usize>; STACK_BUCKETS]);
+
+impl Ends {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self([const { MaybeUninit::uninit() }; _])
+    }
+}
+
+/// Moves the `len` pairs of `lists` into the buckets of their first digit, at the start of `scratch`.
 ///
-/// Returns the filled target and the end of each bucket.
+/// Returns those pairs and the end of each bucket.
 #[inline(never)]
-pub(super) fn first_pass<'a, 't, K: RadixKey, V: Copy>(
+pub(super) fn first_pass<'a, K: RadixKey, V: Copy>(
     cpu: Cpu,
     lists: &mut [impl Source<(K, V)>],
-    target: Room<'a, (K, V)>,
-    table: &'t mut Table,
-) -> (&'a mut [(K, V)], &'t [usize]) {
-    if target.len() >= MIN_CURVE {
-        let curve = Curve::fit(lists, target.len());
+    len: usize,
+    scratch: &'a mut [MaybeUninit<(K, V)>],
+    Ends(on_stack): &'a mut Ends,
+) -> (&'a mut [(K, V)], &'a [usize]) {
+    let (target, beyond) = scratch.split_at_mut(len);
+    let table = lend_as(beyond).get_mut(..MAX_BUCKETS).unwrap_or(on_stack);
+    let target = PairRoom::fresh(target);
+    if len >= MIN_CURVE {
+        let curve = Curve::fit(lists, len, table.len());
         if cfg!(not(target_arch = "x86_64")) && cpu.prefers_coarse() {
             return distribute(cpu, lists, &Coarse::new(&curve), target, table);
         }
         return distribute(cpu, lists, &curve, target, table);
     }
-    let lists_pairs = || lists.iter().map(AsRef::as_ref);
-    let varying = lists_pairs().find_map(<[_]>::first).map_or(0, |first| {
-        lists_pairs().fold(0, |all, list| all | varying_bits(list, first.0))
-    });
-    distribute(cpu, lists, &digit(varying, target.len()), target, table)
+    let digit = digit(varying_bits(lists), len);
+    distribute(cpu, lists, &digit, target, table)
 }
 
 /// A digit of the top `varying` bits, wide enough to cut `len` even keys into parts of a leaf.
@@ -59,7 +81,7 @@ fn digit(varying: u64, len: usize) -> Fields<3> {
 }
 
 /// Walks through buckets, and joins small neighbours so that they fill a leaf.
-struct Groups<'a> {
+struct LeafGroups<'a> {
     /// The position of the first pair, in the terms of `ends`.
     start: usize,
     /// The ends of the buckets still to come.
@@ -67,7 +89,7 @@ struct Groups<'a> {
     from: usize,
 }
 
-impl<'a> Groups<'a> {
+impl<'a> LeafGroups<'a> {
     fn new(start: usize, ends: &'a [usize]) -> Self {
         Self {
             start,
@@ -107,8 +129,8 @@ impl<'a> Groups<'a> {
 /// Sorts buckets, and holds the memory that their pairs are moved aside to meanwhile.
 pub(super) struct Finisher<'a, K, V> {
     pub(super) cpu: Cpu,
-    /// Takes any bucket that fits, and must take any leaf.
-    pub(super) room: Room<'a, (K, V)>,
+    /// Takes any bucket that fits, and must take [`MAX_UNSPLIT`] pairs, or all there are.
+    pub(super) room: PairRoom<'a, (K, V)>,
     /// Together have the capacity for any bucket that `room` does not take.
     pub(super) lists: &'a mut [Vec<(K, V)>],
 }
@@ -116,7 +138,7 @@ pub(super) struct Finisher<'a, K, V> {
 impl<K: RadixKey, V: Copy> Finisher<'_, K, V> {
     /// Sorts each bucket of `pairs`. They run from `start` to each of `ends`.
     pub(super) fn sort_buckets(&mut self, pairs: &mut [(K, V)], start: usize, ends: &[usize]) {
-        let mut groups = Groups::new(start, ends);
+        let mut groups = LeafGroups::new(start, ends);
         while let Some(group) = groups.next(pairs) {
             self.sort(&mut pairs[group]);
         }
@@ -124,38 +146,46 @@ impl<K: RadixKey, V: Copy> Finisher<'_, K, V> {
 
     /// Sorts `pairs` in place.
     pub(super) fn sort(&mut self, pairs: &mut [(K, V)]) {
-        if pairs.len() <= MAX_LEAF {
-            leaf::sort(self.cpu, pairs, &mut self.room);
-        } else {
-            self.split_and_sort(pairs);
+        let cpu = self.cpu;
+        match self.room_for(pairs.len()) {
+            Some(mut room) if pairs.len() <= MAX_LEAF => leaf::sort(cpu, pairs, &mut room),
+            _ => self.split_and_sort(pairs),
         }
+    }
+
+    /// Room for `len` pairs in one piece, if there is any.
+    #[inline(always)]
+    fn room_for(&mut self, len: usize) -> Option<PairRoom<'_, (K, V)>> {
+        self.room.first(len).or_else(|| {
+            let list = self.lists.iter_mut().find(|list| list.capacity() >= len)?;
+            list.clear();
+            Some(PairRoom::fresh(&mut list.spare_capacity_mut()[..len]))
+        })
     }
 
     /// Each level uses up at least [`MIN_DIGIT_BITS`] of the key, which bounds the recursion.
     #[inline(never)]
     fn split_and_sort(&mut self, pairs: &mut [(K, V)]) {
-        let varying = varying_bits(pairs, pairs[0].0);
+        let varying = varying_bits(&[&*pairs]);
         if varying == 0 {
             return;
         }
-        let digit = digit(varying, pairs.len());
+        let (cpu, len) = (self.cpu, pairs.len());
+        let digit = digit(varying, len);
         let mut table = [MaybeUninit::uninit(); 1 << MAX_DIGIT_BITS];
-        let (pairs, ends) = if pairs.len() <= self.room.len() {
-            distribute(
-                self.cpu,
-                &mut [Noted(self.room.hold(pairs), &mut [])],
-                &digit,
-                Room::over(pairs),
-                &mut table,
-            )
-        } else {
-            distribute(
-                self.cpu,
-                spill(pairs, self.lists),
-                &digit,
-                Room::over(pairs),
-                &mut table,
-            )
+        let (pairs, ends) = match (
+            self.room_for(len),
+            LsdPlan::new::<(K, V)>(varying, len, MAX_PASSES),
+        ) {
+            (Some(room), Some(plan)) => return plan.sort(cpu, pairs, room),
+            (Some(mut room), None) => {
+                let copy = &mut [Noted(room.hold(pairs), &mut [])];
+                distribute(cpu, copy, &digit, PairRoom::over(pairs), &mut table)
+            }
+            (None, _) => {
+                let copy = spill(pairs, self.lists);
+                distribute(cpu, copy, &digit, PairRoom::over(pairs), &mut table)
+            }
         };
         if digit.left_out() != 0 {
             self.sort_buckets(pairs, 0, ends);
@@ -184,7 +214,7 @@ pub(super) fn sort_buckets_into<K: RadixKey, V: Copy>(
     start: usize,
     ends: &[usize],
 ) {
-    let mut groups = Groups::new(start, ends);
+    let mut groups = LeafGroups::new(start, ends);
     while let Some(group) = groups.next(source) {
         let (source, sorted) = (&mut source[group.clone()], &mut sorted[group]);
         if source.len() <= MAX_LEAF {
@@ -198,9 +228,12 @@ pub(super) fn sort_buckets_into<K: RadixKey, V: Copy>(
 /// Sorts `source`, which serves as scratch, into `sorted`.
 #[inline(never)]
 fn split_into<K: RadixKey, V: Copy>(cpu: Cpu, source: &mut [(K, V)], sorted: &mut [(K, V)]) {
-    let varying = varying_bits(source, source[0].0);
+    let varying = varying_bits(&[&*source]);
     if varying == 0 {
         return sorted.copy_from_slice(source);
+    }
+    if let Some(plan) = LsdPlan::new::<(K, V)>(varying, source.len(), MAX_PASSES) {
+        return plan.sort_into(cpu, &mut [source], PairRoom::over(sorted));
     }
     let digit = digit(varying, source.len());
     let mut table = [MaybeUninit::uninit(); 1 << MAX_DIGIT_BITS];
@@ -208,11 +241,11 @@ fn split_into<K: RadixKey, V: Copy>(cpu: Cpu, source: &mut [(K, V)], sorted: &mu
         cpu,
         &mut [Noted(source, &mut [])],
         &digit,
-        Room::over(sorted),
+        PairRoom::over(sorted),
         &mut table,
     );
     if digit.left_out() != 0 {
-        let room = Room::over(source);
+        let room = PairRoom::over(source);
         Finisher {
             cpu,
             room,

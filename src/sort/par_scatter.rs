@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::RadixKey;
 use super::kernel::Cpu;
-use super::room::{Notes, Room, init_with};
+use super::room::{Notes, PairRoom, init_with};
 use super::scatter::{Digit, count, counts_to_cursors, cursors_to_ends, scatter};
 use super::stream::Warmer;
 
@@ -22,7 +22,7 @@ pub(super) fn par_distribute<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
     lists: &[impl AsRef<[(K, V)]> + Sync],
     mut notes: &mut Notes,
     digit: &(impl Digit + Sync),
-    mut target: Room<'a, (K, V)>,
+    mut target: PairRoom<'a, (K, V)>,
     table: &'t mut [MaybeUninit<usize>],
 ) -> (&'a mut [(K, V)], &'t [usize]) {
     let (len, buckets) = (target.len(), digit.buckets());
@@ -60,7 +60,7 @@ pub(super) fn par_distribute<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
             let notes = take(&mut notes, piece.len());
             // SAFETY: the notes are cut as they were for counting. Each part has a stretch of its
             // own in each bucket, as long as its count.
-            unsafe { scatter(cpu, piece, notes, digit, cursors, start) };
+            unsafe { scatter(cpu, piece, notes, digit, cursors, start, len) };
         }
     });
     // SAFETY: those stretches tile the target, and each is now full.

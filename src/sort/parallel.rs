@@ -6,28 +6,28 @@ use core::mem::{self, MaybeUninit};
 
 use super::curve::{Curve, MAX_BUCKETS};
 use super::kernel::Cpu;
+use super::lsd::LsdPlan;
 use super::msd::{self, Finisher};
 use super::par_scatter::{MAX_PARTS, par_distribute};
-use super::presorted::Trend;
-use super::room::{Notes, Room, notes_in, split_at_spare};
-use super::{RadixKey, lists, lsd, slice};
+use super::room::{Notes, PairRoom, lend_as, split_at_spare};
+use super::{RadixKey, lists, slice};
 
 /// Below this many pairs, waking other threads costs more than they save.
 const MIN_PARALLEL: usize = 1 << 18;
 /// Buckets are handed out in tasks of about this many pairs.
 const TASK: usize = 1 << 13;
-/// The work that the threads share, in passes of [`lsd`], which runs on one.
+/// The work that the threads share, in passes of a [`LsdPlan`], which runs on one.
 const COST_IN_PASSES: usize = 5;
 
-type Table = [MaybeUninit<usize>; MAX_PARTS * MAX_BUCKETS];
+type CursorTable = [MaybeUninit<usize>; MAX_PARTS * MAX_BUCKETS];
 
 /// Whether threads speed up sorting `len` pairs.
-pub(super) fn pays(len: usize) -> bool {
+pub(crate) fn pays(len: usize) -> bool {
     len >= MIN_PARALLEL && rayon::current_num_threads() > 1
 }
 
 std::thread_local! {
-    /// Whether this thread has a [`Table`] on its stack.
+    /// Whether this thread has a [`CursorTable`] on its stack.
     static LEADING: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -37,7 +37,7 @@ std::thread_local! {
 /// table and must not wait in their turn, or the stack would grow with each. They lose little: that
 /// there was a sort to steal shows that the pool has work to spare.
 #[inline(never)]
-fn in_pool(work: impl FnOnce(Option<&mut Table>) + Send) {
+fn in_pool(work: impl FnOnce(Option<&mut CursorTable>) + Send) {
     rayon::scope(|_| {
         if LEADING.get() {
             work(None);
@@ -48,7 +48,7 @@ fn in_pool(work: impl FnOnce(Option<&mut Table>) + Send) {
 }
 
 #[inline(never)]
-fn lead(work: impl FnOnce(Option<&mut Table>)) {
+fn lead(work: impl FnOnce(Option<&mut CursorTable>)) {
     struct Leading;
 
     impl Drop for Leading {
@@ -70,23 +70,23 @@ pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync>(
     notes: &mut Notes,
 ) {
     let len = pairs.len();
-    if Trend::of(&[&*pairs], len).is_some_and(|trend| trend.try_sort(pairs)) {
+    if slice::try_presorted(pairs, scratch) {
         return;
     }
-    if lsd::try_sort(
-        cpu,
-        pairs,
-        scratch,
+    if let Some(plan) = LsdPlan::of(
+        &[&*pairs],
+        len,
         COST_IN_PASSES / rayon::current_num_threads(),
     ) {
-        return;
+        return plan.sort(cpu, pairs, PairRoom::fresh(&mut scratch[..len]));
     }
     in_pool(|table| {
         let Some(table) = table else {
-            return slice::sort(cpu, pairs, scratch, notes);
+            slice::sort(cpu, pairs, scratch, notes);
+            return;
         };
-        let (lists, room) = ([&*pairs], Room::fresh(&mut scratch[..len]));
-        let curve = Curve::fit(&lists, len);
+        let (lists, room) = ([&*pairs], PairRoom::fresh(&mut scratch[..len]));
+        let curve = Curve::fit(&lists, len, MAX_BUCKETS);
         let (entries, ends) = par_distribute(cpu, &lists, notes, &curve, room, table);
         Buckets {
             entries,
@@ -106,21 +106,23 @@ pub(crate) fn par_sort_lists<V: Copy + Send + Sync>(
 ) {
     let len = lists::prepare(lists, out);
     if !pays(len) {
-        return lists::sort_lists(lists, out);
+        lists::sort_lists(lists, out);
+        return;
     }
     let cpu = Cpu::best();
     if let Some(list) = lists.iter_mut().find(|list| list.len() == len) {
         let (entries, spare) = split_at_spare(list);
-        sort(cpu, entries, out.spare_capacity_mut(), notes_in(spare));
+        sort(cpu, entries, out.spare_capacity_mut(), lend_as(spare));
         return mem::swap(list, out);
     }
     if !lists::try_presorted(lists, len, out) {
         in_pool(|table| {
             let Some(table) = table else {
-                return lists::sort_lists(lists, out);
+                lists::sort_lists(lists, out);
+                return;
             };
-            let room = Room::fresh(&mut out.spare_capacity_mut()[..len]);
-            let curve = Curve::fit(lists, len);
+            let room = PairRoom::fresh(&mut out.spare_capacity_mut()[..len]);
+            let curve = Curve::fit(lists, len, MAX_BUCKETS);
             let (entries, ends) = par_distribute(cpu, lists, &mut [], &curve, room, table);
             Buckets {
                 entries,
@@ -194,7 +196,7 @@ impl<V: Copy + Send> Buckets<'_, (u64, V)> {
             return self.share_out(scratch, &|buckets, scratch| {
                 let mut finisher = Finisher {
                     cpu,
-                    room: Room::over(scratch),
+                    room: PairRoom::over(scratch),
                     lists: &mut [],
                 };
                 finisher.sort_buckets(buckets.entries, buckets.start, buckets.ends);

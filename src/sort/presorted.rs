@@ -79,7 +79,10 @@ fn try_reversal<K: RadixKey, V: Copy>(pairs: &mut [(K, V)]) -> bool {
 
 /// How many pairs at the start of `pairs`, which is not empty, are `ordered` with their neighbour.
 #[inline(always)]
-fn leading_run<K: RadixKey, V>(pairs: &[(K, V)], ordered: impl Fn(K, K) -> bool) -> usize {
+pub(super) fn leading_run<K: RadixKey, V>(
+    pairs: &[(K, V)],
+    ordered: impl Fn(K, K) -> bool,
+) -> usize {
     let mut last = pairs[0].0;
     let mut breaks = |pair: &(K, V)| !ordered(core::mem::replace(&mut last, pair.0), pair.0);
     let (blocks, rest) = pairs[1..].as_chunks::<8>();

@@ -60,9 +60,9 @@ pub(super) fn init_with<T>(
 
 /// Memory that pairs are about to be written to. It may hold pairs already, which is why only
 /// valid pairs may be written through it.
-pub(super) struct Room<'a, T>(&'a mut [MaybeUninit<T>]);
+pub(super) struct PairRoom<'a, T>(&'a mut [MaybeUninit<T>]);
 
-impl<'a, T: Copy> Room<'a, T> {
+impl<'a, T: Copy> PairRoom<'a, T> {
     pub(super) fn fresh(slots: &'a mut [MaybeUninit<T>]) -> Self {
         Self(slots)
     }
@@ -74,6 +74,11 @@ impl<'a, T: Copy> Room<'a, T> {
 
     pub(super) fn len(&self) -> usize {
         self.0.len()
+    }
+
+    /// The first `len` slots, if there are as many.
+    pub(super) fn first(&mut self, len: usize) -> Option<PairRoom<'_, T>> {
+        self.0.get_mut(..len).map(PairRoom)
     }
 
     /// Copies `pairs` to the start, and returns the copy.
@@ -103,8 +108,8 @@ impl<'a, T: Copy> Room<'a, T> {
 /// it out again. There may be too little, or none: the pairs past its end are worked out twice.
 pub(super) type Notes = [MaybeUninit<u16>];
 
-/// Lends `spare` memory for notes.
-pub(super) fn notes_in<T: Copy>(spare: &mut [MaybeUninit<T>]) -> &mut Notes {
+/// Lends `spare` memory for values of another type, such as notes.
+pub(super) fn lend_as<T: Copy, U>(spare: &mut [MaybeUninit<T>]) -> &mut [MaybeUninit<U>] {
     // SAFETY: any bytes are valid as either type.
     unsafe { spare.align_to_mut().1 }
 }
@@ -122,7 +127,7 @@ pub(super) unsafe trait Source<T>: AsRef<[T]> {
 unsafe impl<T: Copy> Source<T> for Vec<T> {
     fn with_notes(&mut self) -> (&[T], &mut Notes) {
         let (pairs, spare) = split_at_spare(self);
-        (pairs, notes_in(spare))
+        (pairs, lend_as(spare))
     }
 }
 

@@ -5,14 +5,14 @@ use core::mem::{self, MaybeUninit};
 use super::RadixKey;
 use super::fields::Fields;
 use super::kernel::Cpu;
-use super::room::{Notes, Room, Source, assume_init, init_with, move_pair};
-use super::stream::{Warmer, prefetch_next_line, read_ahead, unrolled};
+use super::room::{Notes, PairRoom, Source, assume_init, init_with, move_pair};
+use super::stream::{Warmer, move_to_slots, read_ahead, scatters_far, unrolled};
 
 /// Buckets are worked out this many at a time, and only then used. Taken pair by pair, a digit's
 /// loads would queue behind stores whose addresses it has yet to give, at three times the cost.
 const BATCH: usize = 64;
 
-pub(super) type Batch<T> = [T; BATCH];
+pub(super) type PairBatch<T> = [T; BATCH];
 
 /// Says which bucket a key belongs to.
 ///
@@ -28,8 +28,8 @@ pub(super) unsafe trait Digit {
     #[inline(always)]
     fn classify<K: RadixKey, V>(
         &self,
-        batch: &Batch<(K, V)>,
-        buckets: &mut Batch<MaybeUninit<u16>>,
+        batch: &PairBatch<(K, V)>,
+        buckets: &mut PairBatch<MaybeUninit<u16>>,
     ) {
         init_with(buckets, |index| self.bucket(batch[index].0.into()) as u16);
     }
@@ -54,7 +54,7 @@ pub(super) fn distribute<'a, 't, K: RadixKey, V: Copy>(
     cpu: Cpu,
     lists: &mut [impl Source<(K, V)>],
     digit: &impl Digit,
-    mut target: Room<'a, (K, V)>,
+    mut target: PairRoom<'a, (K, V)>,
     table: &'t mut [MaybeUninit<usize>],
 ) -> (&'a mut [(K, V)], &'t [usize]) {
     let cursors = init_with(&mut table[..digit.buckets()], |_| 0);
@@ -67,7 +67,17 @@ pub(super) fn distribute<'a, 't, K: RadixKey, V: Copy>(
     for list in lists {
         let (pairs, notes) = list.with_notes();
         // SAFETY: each cursor starts a stretch of the target as long as its bucket's count.
-        unsafe { scatter(cpu, pairs, notes, digit, cursors, target.as_mut_ptr()) };
+        unsafe {
+            scatter(
+                cpu,
+                pairs,
+                notes,
+                digit,
+                cursors,
+                target.as_mut_ptr(),
+                target.len(),
+            )
+        };
     }
     // SAFETY: those stretches tile the target, and each is now full.
     (
@@ -130,7 +140,7 @@ pub(super) fn count<K: RadixKey, V>(
     );
 }
 
-/// Moves `pairs` to their buckets.
+/// Moves `pairs` to their buckets in a `target` of `len` pairs.
 ///
 /// # Safety
 ///
@@ -145,18 +155,17 @@ pub(super) unsafe fn scatter<K: RadixKey, V: Copy>(
     digit: &impl Digit,
     cursors: &mut [usize],
     target: *mut (K, V),
+    len: usize,
 ) {
     cpu.run(
         #[inline(always)]
         move || {
             // SAFETY: the caller vouches for the cursor and for the room behind it.
-            let mut place = move |pair: &(K, V), bucket: usize| unsafe {
+            let mut slot = move |bucket: usize| unsafe {
                 let cursor = cursors.get_unchecked_mut(bucket);
-                let slot = target.byte_add(*cursor);
-                *cursor += size_of::<(K, V)>();
-                move_pair(pair, slot);
-                prefetch_next_line(slot);
+                target.byte_add(mem::replace(cursor, *cursor + size_of::<(K, V)>()))
             };
+            let is_far = scatters_far::<(K, V)>(len);
             let (batches, rest) = pairs.as_chunks();
             let mut notes = notes.as_chunks().0.iter();
             let mut unnoted = [MaybeUninit::uninit(); BATCH];
@@ -170,11 +179,15 @@ pub(super) unsafe fn scatter<K: RadixKey, V: Copy>(
                     }
                 };
                 // SAFETY: the digit wrote every slot, just now or while counting.
-                let buckets = unsafe { assume_init(buckets) };
-                unrolled(batch, buckets, |pair, &bucket| place(pair, bucket.into()));
+                unsafe {
+                    let noted = |_: &_, &bucket: &u16| bucket.into();
+                    move_to_slots(batch, assume_init(buckets), is_far, noted, &mut slot);
+                }
             }
-            rest.iter()
-                .for_each(|pair| place(pair, digit.bucket(pair.0.into())));
+            for pair in rest {
+                // SAFETY: as for the cursors.
+                unsafe { move_pair(pair, slot(digit.bucket(pair.0.into()))) };
+            }
         },
     );
 }

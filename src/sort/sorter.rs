@@ -5,13 +5,13 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::kernel::{Cpu, Kernel};
-use super::{RadixKey, slice};
+use super::{RadixKey, room_for, slice};
 
 /// Sorts pairs of a key and a value, and keeps its scratch memory for the next call.
 ///
-/// The sort is stable and ascending. Its scratch is a pair and two bytes for each pair, so once it has
-/// seen its largest input it allocates nothing. Values move with their keys: keep them small, such
-/// as an index.
+/// The sort is stable and ascending. Its scratch is a pair and two bytes for each pair, and 32 KiB
+/// for large inputs, so once it has seen its largest input it allocates nothing. Values move with
+/// their keys: keep them small, such as an index.
 ///
 /// ```
 /// use command_buffer::sort::Sorter;
@@ -97,7 +97,13 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
 
     /// The most pairs that can be sorted without allocating.
     pub fn capacity(&self) -> usize {
-        self.scratch.capacity().min(self.notes.capacity())
+        let most = self.scratch.capacity().min(self.notes.capacity());
+        // Beyond the room that large inputs need besides.
+        most.min(
+            self.scratch
+                .capacity()
+                .saturating_sub(room_for::<(K, V)>(most) - most),
+        )
     }
 
     /// Allocates now what sorting `len` pairs will need.
@@ -106,7 +112,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     ///
     /// If that is more than `isize::MAX` bytes.
     pub fn reserve(&mut self, len: usize) {
-        self.scratch.reserve(len);
+        self.scratch.reserve(room_for::<(K, V)>(len));
         self.notes.reserve(len);
     }
 
@@ -116,7 +122,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     ///
     /// If the size overflows or the allocator refuses it.
     pub fn try_reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
-        self.scratch.try_reserve(len)?;
+        self.scratch.try_reserve(room_for::<(K, V)>(len))?;
         self.notes.try_reserve(len)
     }
 

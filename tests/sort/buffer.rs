@@ -9,7 +9,7 @@ use crate::{for_each_input, on_small_stack};
 pub type Buffer = PlainBuffer<u64, Vec<usize>>;
 
 #[derive(Clone, Copy)]
-struct Report(usize);
+pub struct Report(pub usize);
 
 impl Command<Vec<usize>> for Report {
     fn execute(&self, order: &mut Vec<usize>) {
@@ -35,15 +35,37 @@ pub fn record(keys: &[u64], rng: &mut Rng) -> Buffer {
     buffer
 }
 
+pub fn stable_order(keys: &[u64]) -> Vec<usize> {
+    let mut order: Vec<_> = (0..keys.len()).collect();
+    order.sort_by_key(|&index| keys[index]);
+    order
+}
+
 pub fn check(lengths: &[usize], mut sort: impl FnMut(&mut Buffer, &mut Rng)) {
     for_each_input(lengths, |case, keys, rng| {
-        let mut expected: Vec<_> = (0..keys.len()).collect();
-        expected.sort_by_key(|&index| keys[index]);
         let (mut buffer, mut order) = (record(keys, rng), Vec::new());
         sort(&mut buffer, rng);
         buffer.submit(&mut order);
-        assert!(order == expected, "{case}");
+        assert!(order == stable_order(keys), "{case}");
     });
+}
+
+#[test]
+fn a_few_sorted_runs_of_any_lengths_merge_with_ties_in_order() {
+    let mut rng = Rng::with_seed(1);
+    for runs in (1..=10).cycle().take(40) {
+        let (mut keys, distinct) = (Vec::new(), 2 << rng.u32(..14));
+        for _ in 0..runs {
+            let (start, least) = (keys.len(), rng.u64(..distinct));
+            let len = rng.usize(..4000) >> rng.u32(..4).pow(2);
+            keys.extend((0..len).map(|_| least + rng.u64(..distinct)));
+            keys[start..].sort_unstable();
+        }
+        let (mut buffer, mut order) = (record(&keys, &mut rng), Vec::new());
+        buffer.sort();
+        buffer.submit(&mut order);
+        assert!(order == stable_order(&keys), "{runs} runs below {distinct}");
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use fastrand::Rng;
 /// A named way to make `len` keys.
 pub type Shape = (&'static str, fn(&mut Rng, usize) -> Vec<u64>);
 
-pub const SHAPES: [Shape; 20] = [
+pub const SHAPES: [Shape; 22] = [
     ("uniform", |rng, len| keys(len, |_| rng.u64(..))),
     ("scene", scene),
     ("equal", |rng, len| vec![rng.u64(..); len]),
@@ -15,6 +15,11 @@ pub const SHAPES: [Shape; 20] = [
     ("few distinct", few_distinct),
     ("random mask", random_mask),
     ("two narrow fields", two_narrow_fields),
+    ("a few narrow fields", narrow_fields),
+    ("whole bytes", |rng, len| {
+        let mask = (0..3).fold(0, |mask, _| mask | 0xFF << (8 * rng.u32(..8)));
+        keys(len, |_| rng.u64(..) & mask)
+    }),
     ("alternate bits", |rng, len| {
         keys(len, |_| rng.u64(..) & 0xAAAA_AAAA_AAAA_AAAA)
     }),
@@ -52,7 +57,7 @@ fn keys(len: usize, key: impl FnMut(usize) -> u64) -> Vec<u64> {
     (0..len).map(key).collect()
 }
 
-fn scene(rng: &mut Rng, len: usize) -> Vec<u64> {
+pub fn scene(rng: &mut Rng, len: usize) -> Vec<u64> {
     keys(len, |_| {
         let (view, material, depth) = (rng.u64(..4), rng.u64(1..=1000), rng.u64(..1 << 24));
         match rng.u32(..10) {
@@ -83,6 +88,12 @@ fn random_mask(rng: &mut Rng, len: usize) -> Vec<u64> {
 fn two_narrow_fields(rng: &mut Rng, len: usize) -> Vec<u64> {
     let mut field = || ((1_u64 << rng.u32(1..12)) - 1) << rng.u32(..64);
     let mask = field() | field();
+    keys(len, |_| rng.u64(..) & mask)
+}
+
+fn narrow_fields(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let fields = (0..rng.u32(3..7)).map(|_| ((1_u64 << rng.u32(1..7)) - 1) << rng.u32(..64));
+    let mask = fields.fold(0, |mask, field| mask | field);
     keys(len, |_| rng.u64(..) & mask)
 }
 

@@ -3,6 +3,7 @@
 mod buffer;
 #[cfg(target_family = "wasm")]
 mod engine;
+mod frames;
 mod inputs;
 #[cfg(not(target_family = "wasm"))]
 mod parallel;
@@ -31,12 +32,14 @@ fn for_each_input(lengths: &[usize], mut check: impl FnMut(&str, &[u64], &mut Rn
     }
 }
 
-/// Runs `test` on a stack of 160 KiB, which the documented bound fits with the test's own frames.
+/// Runs `test` on the documented stack of 64 KiB, which also takes the test's own frames.
 fn on_small_stack(test: impl FnOnce() + Send + 'static) {
     if cfg!(target_family = "wasm") {
-        // There are no threads. scripts/platforms/wasm links the whole module with such a stack.
+        // There are no threads. scripts/platforms/wasm links the whole module with a small stack.
         return test();
     }
-    let thread = std::thread::Builder::new().stack_size(160 << 10);
+    // Other systems keep a part of it for themselves.
+    let kib = if cfg!(target_os = "linux") { 64 } else { 128 };
+    let thread = std::thread::Builder::new().stack_size(kib << 10);
     thread.spawn(test).unwrap().join().unwrap();
 }

@@ -5,9 +5,10 @@ use std::cell::Cell;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use crate::buffer::{check, record};
-use crate::for_each_input;
+use crate::buffer::{check, record, stable_order};
+use crate::inputs::scene;
 use crate::sorter::{sorters, stably_sorted};
+use crate::{for_each_input, on_small_stack};
 
 /// Long enough for the parallel sort to use its threads.
 const PARALLEL_LEN: usize = 265_000;
@@ -30,6 +31,17 @@ fn a_sorter_gives_the_same_order() {
             .unwrap()
             .install(|| sorter.par_sort(&mut pairs));
         assert!(pairs == expected, "{case}, {sorter:?}");
+    });
+}
+
+#[test]
+fn one_thread_sorts_as_many_on_a_small_stack() {
+    on_small_stack(|| {
+        let keys = scene(&mut Rng::with_seed(1), PARALLEL_LEN);
+        let (mut buffer, mut order) = (record(&keys, &mut Rng::with_seed(1)), Vec::new());
+        buffer.sort();
+        buffer.submit(&mut order);
+        assert!(order == stable_order(&keys));
     });
 }
 
@@ -59,8 +71,7 @@ fn sort_among_others(keys: &[u64], expected: &[usize], seed: u32) {
 fn many_sorts_in_one_pool_never_pile_up_on_a_stack() {
     let mut rng = Rng::with_seed(1);
     let keys: Vec<_> = (0..PARALLEL_LEN).map(|_| rng.u64(..)).collect();
-    let mut expected: Vec<_> = (0..keys.len()).collect();
-    expected.sort_by_key(|&index| keys[index]);
+    let expected = stable_order(&keys);
     let (pool, sort) = (pool(4), &|seed| sort_among_others(&keys, &expected, seed));
 
     pool.install(|| (0..64).into_par_iter().with_max_len(1).for_each(sort));

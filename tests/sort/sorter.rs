@@ -132,6 +132,15 @@ fn scratch_is_kept_until_it_is_given_back() {
 }
 
 #[test]
+fn a_large_reservation_is_all_capacity() {
+    for len in [1 << 17, (1 << 17) + 1, 300_000] {
+        let mut sorter = Sorter::<u64, u32>::new();
+        sorter.reserve(len);
+        assert!(sorter.capacity() >= len, "{sorter:?}");
+    }
+}
+
+#[test]
 fn an_impossible_reservation_is_an_error() {
     assert!(
         Sorter::<u64, u32>::new()

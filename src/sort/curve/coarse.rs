@@ -2,71 +2,29 @@
 
 use core::mem::MaybeUninit;
 
+use super::piece::CurvePiece;
 use super::{CELLS, Curve, classify_with};
 use crate::sort::RadixKey;
-use crate::sort::scatter::{Batch, Digit};
-
-/// Steps and slopes are below `1 << FRACTION_BITS`, which suits a signed multiplication.
-const FRACTION_BITS: u32 = 15;
-/// Steps are as fine as they can be while a slope keeps this many bits.
-const SLOPE_BITS: u32 = 7;
-
-/// One cell of the curve, as one vector.
-#[derive(Clone, Copy)]
-#[repr(C, align(16))]
-pub(super) struct Piece {
-    low: u64,
-    /// Turns a key's offset from `low` into a step. It is negated, as NEON wants a right shift.
-    shift: i16,
-    /// The number of whole steps in the cell's span.
-    steps: u16,
-    /// Buckets for each step, as a fraction of `1 << FRACTION_BITS`.
-    slope: u16,
-    first_bucket: u16,
-}
-
-impl Piece {
-    fn new(curve: &Curve, cell: usize) -> Self {
-        let (keys, slope) = (curve.spans[cell].saturating_add(1), curve.slopes[cell]);
-        let to_fit = (keys.ilog2() + 1).saturating_sub(FRACTION_BITS);
-        let for_slope = (slope.leading_zeros() + SLOPE_BITS).saturating_sub(FRACTION_BITS);
-        let shift = if slope == 0 {
-            to_fit
-        } else {
-            to_fit.max(for_slope)
-        };
-        Self {
-            low: curve.lows[cell],
-            shift: -(shift as i16),
-            steps: (keys >> shift) as u16,
-            // Rounded down, so that no key gets a later bucket than the curve gives it.
-            slope: (slope << shift >> (u64::BITS - FRACTION_BITS)) as u16,
-            first_bucket: curve.first_buckets[cell] as u16,
-        }
-    }
-
-    #[inline(always)]
-    fn step(&self, offset: u64) -> u64 {
-        offset >> -self.shift
-    }
-
-    #[inline(always)]
-    fn bucket(&self, step: u64) -> usize {
-        let within = (step as u32 * u32::from(self.slope)) >> FRACTION_BITS;
-        usize::from(self.first_bucket) + within as usize
-    }
-}
+use crate::sort::scatter::{Digit, PairBatch};
 
 /// Like its curve, it never maps a greater key to an earlier bucket.
 pub(in crate::sort) struct Coarse<'a> {
     curve: &'a Curve,
-    pieces: [Piece; CELLS],
+    pieces: [CurvePiece; CELLS],
 }
 
 impl<'a> Coarse<'a> {
     #[inline(always)]
     pub(in crate::sort) fn new(curve: &'a Curve) -> Self {
-        let pieces = core::array::from_fn(|cell| Piece::new(curve, cell));
+        let pieces = core::array::from_fn(|cell| {
+            let first_bucket = curve.first_buckets[cell];
+            CurvePiece::new(
+                curve.lows[cell],
+                curve.spans[cell],
+                curve.slopes[cell],
+                first_bucket,
+            )
+        });
         Self { curve, pieces }
     }
 
@@ -103,8 +61,8 @@ unsafe impl Digit for Coarse<'_> {
     #[inline(always)]
     fn classify<K: RadixKey, V>(
         &self,
-        batch: &Batch<(K, V)>,
-        buckets: &mut Batch<MaybeUninit<u16>>,
+        batch: &PairBatch<(K, V)>,
+        buckets: &mut PairBatch<MaybeUninit<u16>>,
     ) {
         #[cfg(all(
             target_arch = "aarch64",

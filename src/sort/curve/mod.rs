@@ -13,6 +13,7 @@ mod coarse;
     target_endian = "little"
 ))]
 mod neon;
+mod piece;
 
 use core::mem::MaybeUninit;
 
@@ -20,7 +21,7 @@ use super::RadixKey;
 use super::fields::Fields;
 use super::room::init_with;
 use super::sampler::Sampler;
-use super::scatter::{Batch, Digit};
+use super::scatter::{Digit, PairBatch};
 
 pub(super) use coarse::Coarse;
 
@@ -36,7 +37,7 @@ const MAX_SAMPLES: usize = 2048;
 /// A cell with fewer samples says too little about its range, and takes all of it.
 const TRUSTED_SAMPLES: u64 = 6;
 /// A bucket should get two samples or fewer. With more than this it will hardly fit a leaf.
-const CROWDED_SAMPLES: u16 = 8;
+const CROWDED_SAMPLES: u8 = 8;
 const VOTERS: usize = 128;
 /// Up to one key in this many may be left outside the cells, where it takes the slow path.
 const RARE: usize = 16;
@@ -88,17 +89,19 @@ pub(super) struct Curve {
 
 impl Curve {
     /// Fits a curve to the `len` pairs of `lists`, of which there are at least [`MIN_SAMPLES`].
+    /// It has at most `most` buckets, which is no more than [`MAX_BUCKETS`].
     #[inline(never)]
-    pub(super) fn fit<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>], len: usize) -> Self {
+    pub(super) fn fit<K: RadixKey, V>(
+        lists: &[impl AsRef<[(K, V)]>],
+        len: usize,
+        most: usize,
+    ) -> Self {
         let count = (len / PAIRS_PER_SAMPLE).clamp(MIN_SAMPLES, MAX_SAMPLES);
         let mut room = [MaybeUninit::uninit(); MAX_SAMPLES];
         let mut sampler = Sampler::new(lists, len / count);
         let sample = init_with(&mut room[..count], |index| sampler.key(index));
         // Laying the curve adds at most one bucket for every two cells.
-        Self::fit_sample(
-            sample,
-            (len / PAIRS_PER_BUCKET).clamp(2, MAX_BUCKETS - CELLS / 2),
-        )
+        Self::fit_sample(sample, (len / PAIRS_PER_BUCKET).clamp(2, most - CELLS / 2))
     }
 
     /// Chooses cells by eight adjacent bits if that will do, because those cost least for each key.
@@ -140,10 +143,10 @@ impl Curve {
 
     /// Whether over a quarter of the sample falls into buckets that hold many times their share.
     fn is_crowded(&self, sample: &[u64]) -> bool {
-        let mut loads = [0_u16; MAX_BUCKETS];
+        let mut loads = [0_u8; MAX_BUCKETS];
         let overflows = |key: &&u64| {
             let load = &mut loads[self.bucket(**key)];
-            *load += 1;
+            *load = load.saturating_add(1);
             *load > CROWDED_SAMPLES
         };
         sample.iter().filter(overflows).count() > sample.len() / 4
@@ -255,8 +258,8 @@ unsafe impl Digit for Curve {
     #[inline(always)]
     fn classify<K: RadixKey, V>(
         &self,
-        batch: &Batch<(K, V)>,
-        buckets: &mut Batch<MaybeUninit<u16>>,
+        batch: &PairBatch<(K, V)>,
+        buckets: &mut PairBatch<MaybeUninit<u16>>,
     ) {
         match self.selector.as_byte() {
             Some(shift) => classify_with(batch, buckets, |key| {
@@ -270,8 +273,8 @@ unsafe impl Digit for Curve {
 /// Unrolled, since a loop with a call in it is not vectorised.
 #[inline(always)]
 fn classify_with<K: RadixKey, V>(
-    batch: &Batch<(K, V)>,
-    buckets: &mut Batch<MaybeUninit<u16>>,
+    batch: &PairBatch<(K, V)>,
+    buckets: &mut PairBatch<MaybeUninit<u16>>,
     bucket: impl Fn(u64) -> usize,
 ) {
     let eights = batch.as_chunks::<8>().0.iter();

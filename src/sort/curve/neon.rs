@@ -4,12 +4,12 @@ use core::arch::aarch64::*;
 use core::mem::{MaybeUninit, transmute};
 
 use super::CELLS;
-use super::coarse::Piece;
+use super::piece::CurvePiece;
 use crate::sort::RadixKey;
 use crate::sort::fields::Fields;
 use crate::sort::kernel::neon::load_keys;
 use crate::sort::room::assume_init_mut;
-use crate::sort::scatter::Batch;
+use crate::sort::scatter::PairBatch;
 
 /// Stands for the bucket of a key outside its piece.
 const OUTLIER: u16 = u16::MAX;
@@ -17,10 +17,10 @@ const OUTLIER: u16 = u16::MAX;
 /// Writes every slot of `buckets`.
 #[inline(always)]
 pub(super) fn classify<K: RadixKey, V>(
-    pieces: &[Piece; CELLS],
+    pieces: &[CurvePiece; CELLS],
     selector: &Fields<3>,
-    batch: &Batch<(K, V)>,
-    buckets: &mut Batch<MaybeUninit<u16>>,
+    batch: &PairBatch<(K, V)>,
+    buckets: &mut PairBatch<MaybeUninit<u16>>,
     outlier: impl Fn(u64) -> usize,
 ) {
     let greatest = match selector.as_byte() {
@@ -40,10 +40,10 @@ pub(super) fn classify<K: RadixKey, V>(
 /// Writes every slot of `buckets`, and returns the greatest. The `runs` of a key choose its piece.
 #[inline(always)]
 fn look_up<K: RadixKey, V, const N: usize>(
-    pieces: &[Piece; CELLS],
+    pieces: &[CurvePiece; CELLS],
     runs: [(u32, u32); N],
-    batch: &Batch<(K, V)>,
-    buckets: &mut Batch<MaybeUninit<u16>>,
+    batch: &PairBatch<(K, V)>,
+    buckets: &mut PairBatch<MaybeUninit<u16>>,
 ) -> u16 {
     // SAFETY: the target has NEON. A piece has no padding, and all bits are valid in a vector.
     unsafe {
@@ -59,7 +59,7 @@ fn look_up<K: RadixKey, V, const N: usize>(
                 };
             }
             let cells = vreinterpretq_u8_u64(cells);
-            let piece = |cell: u8| transmute::<Piece, uint64x2_t>(pieces[usize::from(cell)]);
+            let piece = |cell: u8| transmute::<CurvePiece, uint64x2_t>(pieces[usize::from(cell)]);
             let (a, b) = (
                 piece(vgetq_lane_u8::<0>(cells)),
                 piece(vgetq_lane_u8::<8>(cells)),

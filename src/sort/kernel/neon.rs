@@ -4,7 +4,7 @@ use core::arch::aarch64::*;
 use core::arch::asm;
 use core::mem::{MaybeUninit, offset_of, transmute};
 
-use super::quads::{self, Block, Quad};
+use super::quads::{self, Quad, QuadBlock};
 use super::words::{self, KEY_BLOCK, Ranking, WordSort, Words};
 use crate::sort::RadixKey;
 use crate::sort::fields::Fields;
@@ -167,7 +167,7 @@ unsafe impl WordSort for Neon {
         let position_mask = (1 << position_bits) - 1;
         // SAFETY: the target has NEON, and the caller vouches that they start a `Words`.
         unsafe {
-            let blocks: &mut [Block<Self>] = quads::as_blocks(words);
+            let blocks: &mut [QuadBlock<Self>] = quads::as_blocks(words);
             let (mask, ones) = (vdupq_n_u32(position_mask), vdupq_n_u32(u32::MAX));
             // Above the first row is the end of the column before, or the word itself.
             let ends = blocks[blocks.len() - 1][quads::BLOCK_ROWS - 1].0;

@@ -1,6 +1,7 @@
 //! Sorts a leaf's words without vectors, by counting their upper three bytes, lowest first.
 
 use core::mem::MaybeUninit;
+use core::ptr;
 
 use super::words::{MAX_LEAF, WordSort};
 use crate::sort::room::assume_init;
@@ -42,13 +43,16 @@ unsafe impl WordSort for Portable {
             counters.0 = [0, 16, 32, 48].map(|shift| (total >> shift) as u16);
             total += count;
         }
-        let [mut first, mut second] = [[MaybeUninit::uninit(); MAX_LEAF]; 2];
-        let len = words.len();
-        // SAFETY: each pass has its own cursors, made from the counts of these very words.
+        let mut spare = [MaybeUninit::uninit(); MAX_LEAF];
+        let spare = &mut spare[..words.len()];
+        // SAFETY: each pass has its own cursors, made from the counts of these very words. Only
+        // whole words are written over them.
         unsafe {
-            let by_one = scatter(words, &mut first[..len], &mut table, 1);
-            let by_two = scatter(by_one, &mut second[..len], &mut table, 2);
-            words.copy_from_slice(scatter(by_two, &mut first[..len], &mut table, 3));
+            let by_one = scatter(words, spare, &mut table, 1);
+            let slots = &mut *(ptr::from_mut(words) as *mut [MaybeUninit<i32>]);
+            let by_two = scatter(by_one, slots, &mut table, 2);
+            let by_three = scatter(by_two, spare, &mut table, 3);
+            words.copy_from_slice(by_three);
         }
     }
 }

@@ -21,7 +21,7 @@ pub(super) unsafe trait Quad: Copy {
 pub(super) const LANES: usize = 4;
 pub(super) const BLOCK_ROWS: usize = 16;
 
-pub(super) type Block<Q> = [Q; BLOCK_ROWS];
+pub(super) type QuadBlock<Q> = [Q; BLOCK_ROWS];
 
 /// [`WordSort::shape`](super::words::WordSort::shape): three blocks, or a power of two.
 #[inline(always)]
@@ -37,7 +37,7 @@ pub(super) fn shape(len: usize) -> (usize, u32) {
 ///
 /// `words` is the start of a [`Words`](super::Words).
 #[inline(always)]
-pub(super) unsafe fn as_blocks<Q: Quad>(words: &mut [i32]) -> &mut [Block<Q>] {
+pub(super) unsafe fn as_blocks<Q: Quad>(words: &mut [i32]) -> &mut [QuadBlock<Q>] {
     let blocks = words.len() / (BLOCK_ROWS * LANES);
     // SAFETY: a row is four plain integers, and the caller vouches for alignment.
     unsafe { core::slice::from_raw_parts_mut(words.as_mut_ptr().cast(), blocks) }
@@ -45,7 +45,7 @@ pub(super) unsafe fn as_blocks<Q: Quad>(words: &mut [i32]) -> &mut [Block<Q>] {
 
 /// Sorts blocks of a [`shape`].
 #[inline(never)]
-pub(super) fn sort<Q: Quad>(blocks: &mut [Block<Q>]) {
+pub(super) fn sort<Q: Quad>(blocks: &mut [QuadBlock<Q>]) {
     for block in blocks.iter_mut() {
         *block = sort_sixteen(*block);
     }
@@ -70,7 +70,7 @@ macro_rules! exchange {
 
 /// Green's network of 60 comparisons, on each column.
 #[inline(always)]
-fn sort_sixteen<Q: Quad>(mut rows: Block<Q>) -> Block<Q> {
+fn sort_sixteen<Q: Quad>(mut rows: QuadBlock<Q>) -> QuadBlock<Q> {
     rows = compare_across_bits(rows);
     exchange!(rows: 5 10, 6 9, 3 12, 13 14, 7 11, 1 2, 4 8, 1 4, 7 13, 2 8, 11 14, 5 6, 9 10, 2 4);
     exchange!(rows: 11 13, 3 8, 7 12, 6 8, 10 12, 3 5, 7 9, 3 4, 5 6, 7 8, 9 10, 11 12, 6 7, 8 9);
@@ -79,7 +79,7 @@ fn sort_sixteen<Q: Quad>(mut rows: Block<Q>) -> Block<Q> {
 
 /// Batcher's odd-even merge of the sorted columns of two blocks.
 #[inline(always)]
-fn merge_two_blocks<Q: Quad>(two: &mut [Block<Q>; 2]) {
+fn merge_two_blocks<Q: Quad>(two: &mut [QuadBlock<Q>; 2]) {
     let rows = two.as_flattened_mut();
     let evens = merge_eights::<Q>(core::array::from_fn(|row| rows[2 * row]));
     let odds = merge_eights::<Q>(core::array::from_fn(|row| rows[2 * row + 1]));
@@ -90,7 +90,7 @@ fn merge_two_blocks<Q: Quad>(two: &mut [Block<Q>; 2]) {
 }
 
 #[inline(always)]
-fn merge_eights<Q: Quad>(mut rows: Block<Q>) -> Block<Q> {
+fn merge_eights<Q: Quad>(mut rows: QuadBlock<Q>) -> QuadBlock<Q> {
     exchange!(rows: 0 8, 4 12, 4 8, 2 10, 6 14, 6 10, 2 4, 6 8, 10 12);
     exchange!(rows: 1 9, 5 13, 5 9, 3 11, 7 15, 7 11, 3 5, 7 9, 11 13);
     exchange!(rows: 1 2, 3 4, 5 6, 7 8, 9 10, 11 12, 13 14);
@@ -99,7 +99,7 @@ fn merge_eights<Q: Quad>(mut rows: Block<Q>) -> Block<Q> {
 
 /// Orders the rows whose numbers differ in one bit, highest bit first. That sorts a bitonic column.
 #[inline(always)]
-fn compare_across_bits<Q: Quad>(mut rows: Block<Q>) -> Block<Q> {
+fn compare_across_bits<Q: Quad>(mut rows: QuadBlock<Q>) -> QuadBlock<Q> {
     exchange!(rows: 0 8, 1 9, 2 10, 3 11, 4 12, 5 13, 6 14, 7 15);
     exchange!(rows: 0 4, 1 5, 2 6, 3 7, 0 2, 1 3, 4 6, 5 7, 0 1, 2 3, 4 5, 6 7);
     exchange!(rows: 8 12, 9 13, 10 14, 11 15, 8 10, 9 11, 12 14, 13 15, 8 9, 10 11, 12 13, 14 15);
@@ -108,7 +108,7 @@ fn compare_across_bits<Q: Quad>(mut rows: Block<Q>) -> Block<Q> {
 
 /// Sorts each column within each block, where it is bitonic.
 #[inline(never)]
-fn clean_blocks<Q: Quad>(blocks: &mut [Block<Q>]) {
+fn clean_blocks<Q: Quad>(blocks: &mut [QuadBlock<Q>]) {
     for block in blocks {
         *block = compare_across_bits(*block);
     }
@@ -117,7 +117,7 @@ fn clean_blocks<Q: Quad>(blocks: &mut [Block<Q>]) {
 /// Merges up to four blocks, with columns sorted within each two. All the stages of a merge that cross blocks
 /// are done in one pass.
 #[inline(always)]
-fn merge<Q: Quad, const N: usize>(blocks: &mut [Block<Q>]) {
+fn merge<Q: Quad, const N: usize>(blocks: &mut [QuadBlock<Q>]) {
     let blocks = blocks.first_chunk_mut::<N>().expect("there are `N` blocks");
     if N > 2 {
         merge_step::<Q, N, 1>(blocks);
@@ -128,7 +128,7 @@ fn merge<Q: Quad, const N: usize>(blocks: &mut [Block<Q>]) {
 
 /// Merges sorted runs of `WIDTH / 2` columns or, if `WIDTH` is 1, the two runs within each column.
 #[inline(always)]
-fn merge_step<Q: Quad, const N: usize, const WIDTH: usize>(blocks: &mut [Block<Q>; N]) {
+fn merge_step<Q: Quad, const N: usize, const WIDTH: usize>(blocks: &mut [QuadBlock<Q>; N]) {
     // Two rows to a turn, since ARM loads and stores neighbours together.
     for first in (0..BLOCK_ROWS / 2).step_by(2) {
         let at = [
@@ -154,7 +154,7 @@ fn merge_step<Q: Quad, const N: usize, const WIDTH: usize>(blocks: &mut [Block<Q
 }
 
 #[inline(always)]
-fn load<Q: Quad, const N: usize>(blocks: &[Block<Q>; N], row: usize) -> [Q; N] {
+fn load<Q: Quad, const N: usize>(blocks: &[QuadBlock<Q>; N], row: usize) -> [Q; N] {
     core::array::from_fn(|block| blocks[block][row])
 }
 
@@ -200,7 +200,7 @@ fn order_neighbours<Q: Quad, const N: usize>(mut rows: [Q; N]) -> [Q; N] {
 }
 
 /// [`merge`] for a larger power of two, with a pass for each stage. Such leaves are rare.
-fn merge_many<Q: Quad>(blocks: &mut [Block<Q>]) {
+fn merge_many<Q: Quad>(blocks: &mut [QuadBlock<Q>]) {
     let mut height = 4;
     while height <= blocks.len() {
         for run in blocks.chunks_exact_mut(height) {
@@ -218,7 +218,7 @@ fn merge_many<Q: Quad>(blocks: &mut [Block<Q>]) {
 }
 
 #[inline(always)]
-fn with_mirror_images<Q: Quad>(blocks: &mut [Block<Q>], stage: impl Fn(Q, Q) -> (Q, Q)) {
+fn with_mirror_images<Q: Quad>(blocks: &mut [QuadBlock<Q>], stage: impl Fn(Q, Q) -> (Q, Q)) {
     let (upper, lower) = blocks.split_at_mut(blocks.len() / 2);
     for (upper, lower) in upper.iter_mut().zip(lower.iter_mut().rev()) {
         for (row, mirror) in upper.iter_mut().zip(lower.iter_mut().rev()) {
@@ -228,7 +228,7 @@ fn with_mirror_images<Q: Quad>(blocks: &mut [Block<Q>], stage: impl Fn(Q, Q) -> 
 }
 
 /// Sorts each column of a power of two of blocks, where it is bitonic.
-fn clean_columns<Q: Quad>(blocks: &mut [Block<Q>]) {
+fn clean_columns<Q: Quad>(blocks: &mut [QuadBlock<Q>]) {
     let mut height = blocks.len();
     while height > 1 {
         for run in blocks.chunks_exact_mut(height) {

@@ -1,0 +1,248 @@
+//! Putting a store's entries in the order that they run in.
+
+use alloc::collections::TryReserveError;
+use alloc::vec::Vec;
+use core::ops::RangeBounds;
+use core::{mem, slice};
+
+use super::lock::LaneLock;
+use super::order::Order;
+use super::packet::RawPacket;
+use super::ticket::Bases;
+use super::{Entry, Frozen, Run, SortError, Store};
+use crate::sort;
+
+type SortLists = fn(&mut [Vec<Entry>], &mut Vec<Entry>);
+
+impl<F> Store<F> {
+    pub(crate) fn sort(&mut self) -> Result<(), SortError> {
+        self.sort_lists(None)
+    }
+
+    #[cfg(feature = "rayon")]
+    pub(crate) fn par_sort(&mut self) -> Result<(), SortError> {
+        let threads_pay = sort::threads_pay(self.len());
+        self.sort_lists(threads_pay.then_some(sort::par_sort_lists))
+    }
+
+    fn sort_lists(&mut self, on_threads: Option<SortLists>) -> Result<(), SortError> {
+        if self.unsorted_len() == 0 {
+            return Ok(());
+        }
+        crate::profile::scope!("sort");
+        let len = self.prepare().map_err(|_| SortError::OutOfMemory)?;
+        let Order {
+            sorted,
+            lists,
+            traded_with,
+            recall,
+            ..
+        } = &mut self.order;
+        let in_use = self
+            .locks
+            .iter_mut()
+            .rposition(|lock| !lock.lane().entries.is_empty());
+        let locks = &mut self.locks[..in_use.map_or(0, |last| last + 1)];
+        for lane in locks.iter_mut().map(LaneLock::lane) {
+            lane.sorted = lane.entries.len();
+            lists.push(mem::take(&mut lane.entries));
+        }
+        let memory = sorted.as_ptr();
+        let blocks = locks.iter_mut().map(|lock| lock.lane().arena.only_block());
+        match (on_threads, Bases::new(blocks, len)) {
+            // SAFETY: an entry points into its own lane's arena. `prepare` has left `sorted` empty
+            // and with room, and whatever else uses that has `recall` forget.
+            (None, Some(bases)) => unsafe { recall.sort(&bases, lists, sorted) },
+            (on_threads, _) => {
+                recall.forget();
+                match on_threads {
+                    Some(sort) => sort(lists, sorted),
+                    None => _ = sort::sort_lists(lists, sorted),
+                }
+            }
+        }
+        // Only a lone list is traded, and that is the last. A second trade undoes the first, and
+        // a list that has held many lanes' entries is one to keep.
+        let traded = sorted.as_ptr() != memory && traded_with.is_none();
+        *traded_with = traded.then(|| lists.len() - 1);
+        for (lock, list) in locks.iter_mut().zip(lists.drain(..)) {
+            lock.lane().entries = list;
+        }
+        Ok(())
+    }
+
+    /// Sorts with the user's function. It sees only keys and indices, and what it leaves is
+    /// checked, so nothing it does can reach a pointer. On failure the store is left unsorted.
+    pub(crate) fn sort_with(
+        &mut self,
+        sort: impl FnOnce(&mut [(u64, u32)]),
+    ) -> Result<(), SortError> {
+        crate::profile::scope!("sort");
+        let commands = self.len();
+        let count = u32::try_from(commands).map_err(|_| SortError::TooManyCommands { commands })?;
+        self.order.recall.forget();
+        self.prepare().map_err(|_| SortError::OutOfMemory)?;
+        self.lend(&(..)).map_err(|_| SortError::OutOfMemory)?;
+        let Order {
+            sorted,
+            lent,
+            pairs,
+            ..
+        } = &mut self.order;
+        pairs.clear();
+        pairs
+            .try_reserve(commands)
+            .map_err(|_| SortError::OutOfMemory)?;
+        pairs.extend(lent.iter().map(|entry| entry.0).zip(0..count));
+        sort(pairs);
+        permute(lent, pairs, sorted).inspect_err(|_| sorted.clear())?;
+        for lane in self.lanes() {
+            lane.sorted = lane.entries.len();
+            lane.entries.clear();
+        }
+        Ok(())
+    }
+
+    /// Leaves all entries in their lanes, and `sorted` empty with room for them. Returns how many
+    /// they are.
+    fn prepare(&mut self) -> Result<usize, TryReserveError> {
+        let total = self.len();
+        self.order.recall.forget_lists();
+        self.order.make_room(total, self.locks.len())?;
+        if !self.order.sorted.is_empty() {
+            self.unsort()?;
+        }
+        Ok(total)
+    }
+
+    /// Returns the sorted entries to the fronts of their lanes, so that sorting again gives what
+    /// one sort of everything would have. Equal keys of one lane keep their order.
+    #[cold]
+    fn unsort(&mut self) -> Result<(), TryReserveError> {
+        let Order { sorted, blocks, .. } = &mut self.order;
+        blocks.clear();
+        for lane in self.locks.iter_mut().map(LaneLock::lane) {
+            lane.entries.try_reserve(lane.sorted)?;
+            blocks.try_reserve(lane.arena.blocks().count())?;
+            blocks.extend(lane.arena.blocks().map(|block| (block, lane.number)));
+        }
+        blocks.sort_unstable_by_key(|(block, _)| block.end);
+
+        // Appending in reverse to reversed lists prepends.
+        self.locks
+            .iter_mut()
+            .for_each(|lock| lock.lane().entries.reverse());
+        for entry in sorted.drain(..).rev() {
+            let address = entry.1.as_ptr().addr();
+            let (_, lane) = blocks[blocks.partition_point(|(block, _)| block.end <= address)];
+            self.locks[lane].lane().entries.push(entry);
+        }
+        self.lanes().for_each(|lane| lane.entries.reverse());
+        Ok(())
+    }
+
+    /// Fills `lent` with the entries in `keys`: the sorted ones, then each lane's.
+    fn lend(&mut self, keys: &impl RangeBounds<u64>) -> Result<(), TryReserveError> {
+        let total = self.len();
+        let Order { sorted, lent, .. } = &mut self.order;
+        lent.clear();
+        lent.try_reserve(total)?;
+        let unsorted = self.locks.iter_mut().flat_map(|lock| &lock.lane().entries);
+        lent.extend(
+            sorted
+                .iter()
+                .chain(unsorted)
+                .filter(|entry| keys.contains(&entry.0)),
+        );
+        Ok(())
+    }
+
+    /// The entries in `keys`, as they stand: the sorted ones, then those recorded since.
+    pub(crate) fn run(
+        &mut self,
+        keys: &impl RangeBounds<u64>,
+    ) -> Result<Run<'_, F>, TryReserveError> {
+        if self.unsorted_len() == 0 {
+            return Ok(self.sorted_run().range(keys));
+        }
+        self.lend(keys)?;
+        let packet_size = self.mean_packet_size();
+        // SAFETY: `lent` was just filled from this store, which the run borrows.
+        Ok(unsafe { Run::new(&self.order.lent, packet_size) })
+    }
+
+    /// The entries that the last sort ordered.
+    pub(crate) fn sorted_run(&mut self) -> Run<'_, F> {
+        let packet_size = self.mean_packet_size();
+        // SAFETY: these are the entries of this store, which the run borrows.
+        unsafe { Run::new(&self.order.sorted, packet_size) }
+    }
+
+    /// The sorted entries merged with retained ones, which come first among equal keys.
+    pub(crate) fn merged_run<'a>(
+        &'a mut self,
+        retained: impl Iterator<Item = &'a Frozen<F>> + Clone,
+    ) -> Result<Run<'a, F>, TryReserveError> {
+        let packet_size = self.mean_packet_size();
+        let Order {
+            sorted,
+            lent,
+            gathered,
+            ..
+        } = &mut self.order;
+        let mut parts = retained.clone();
+        let scenery = if let (Some(only), None) = (parts.next(), parts.next()) {
+            only.run()
+        } else {
+            combine(retained.clone().map(Frozen::entries), gathered, lent)?;
+            let bytes = retained
+                .map(Frozen::packet_bytes)
+                .fold(0, usize::saturating_add);
+            // SAFETY: `combine` replaced `lent` with the retained entries, which the run borrows.
+            unsafe { Run::new(lent, bytes / lent.len().max(1)) }
+        };
+        // SAFETY: these are the entries of this store, which the run borrows.
+        Ok(scenery.merged_with(unsafe { Run::new(sorted, packet_size) }))
+    }
+}
+
+/// Replaces the contents of `out` with the entries of the sorted `lists`, in key order. Among
+/// equal keys, an earlier list comes first.
+fn combine<'a>(
+    lists: impl Iterator<Item = &'a [Entry]> + Clone,
+    scratch: &mut Vec<Entry>,
+    out: &mut Vec<Entry>,
+) -> Result<(), TryReserveError> {
+    let total = (lists.clone()).fold(0, |total: usize, list| total.saturating_add(list.len()));
+    out.clear();
+    out.try_reserve(total)?;
+    if sort::try_merge(lists.clone(), out) {
+        return Ok(());
+    }
+    scratch.clear();
+    scratch.try_reserve(total)?;
+    lists.for_each(|list| scratch.extend_from_slice(list));
+    sort::sort_lists(slice::from_mut(scratch), out);
+    Ok(())
+}
+
+/// Appends the `entries` to `out` in the order of `pairs`, if that is a sorted permutation.
+fn permute(
+    entries: &mut [Entry],
+    pairs: &[(u64, u32)],
+    out: &mut Vec<Entry>,
+) -> Result<(), SortError> {
+    let mut previous = 0;
+    for (position, &(key, index)) in pairs.iter().enumerate() {
+        let entry = entries
+            .get_mut(index as usize)
+            .filter(|entry| entry.0 == key && entry.1 != RawPacket::NONE)
+            .ok_or(SortError::NotAPermutation { position })?;
+        if key < previous {
+            return Err(SortError::NotAscending { position });
+        }
+        previous = key;
+        out.push((key, mem::replace(&mut entry.1, RawPacket::NONE)));
+    }
+    Ok(())
+}
