@@ -19,6 +19,7 @@ fn main() {
         whole::race::<Mixed>(&mut bench, "mixed", n);
         whole::phases(&mut bench, n);
     }
+    whole::small(&mut bench, 100);
     cull::race(&mut bench, 100_000);
     retained::race(&mut bench, 100_000);
     threads::recording(&mut bench, 100_000);

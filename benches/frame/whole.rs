@@ -2,7 +2,7 @@
 
 use command_buffer::Command;
 
-use crate::commands::{Buffer, Checksum, Scene, Sink, Uniform};
+use crate::commands::{Buffer, Checksum, Draw, Scene, Sink, Uniform};
 use crate::harness::{Bench, Clock, Contestant, OURS};
 
 pub fn race<S: Scene>(bench: &mut Bench, workload: &str, n: usize) {
@@ -10,13 +10,39 @@ pub fn race<S: Scene>(bench: &mut Bench, workload: &str, n: usize) {
         contestant(OURS, Buffer::new(), ours),
         contestant("boxed", Boxed(Vec::new()), boxed),
         contestant("enum", Inline(Vec::new()), inline),
-        contestant("pool", Pool::new(), |pool, scene| pooled(pool, scene, true)),
+        contestant("pool", Pool::new(), |pool, scene| {
+            pooled(pool, scene, |pairs| {
+                radsort::sort_by_key(pairs, |pair| pair.key)
+            })
+        }),
         contestant("floor", Pool::new(), |pool, scene| {
-            pooled(pool, scene, false)
+            pooled(pool, scene, |_| {})
         })
         .unchecked(),
     ];
     bench.race(workload, n, |rng| S::random(rng, n), contestants);
+}
+
+/// A frame so small that what each recorder costs counts. The peers record into one list.
+pub fn small(bench: &mut Bench, n: usize) {
+    const RECORDERS: usize = 8;
+    let spread = |buffer: &mut Buffer, Uniform(keys): &Uniform| {
+        let mut objects = keys.iter().enumerate();
+        for mut recorder in buffer.recorders(RECORDERS) {
+            for (object, &key) in objects.by_ref().take(n.div_ceil(RECORDERS)) {
+                recorder.add(key, Draw::<10>::new(object));
+            }
+        }
+        finish(buffer)
+    };
+    let contestants = vec![
+        contestant(OURS, Buffer::new(), spread),
+        contestant("enum", Inline(Vec::new()), inline),
+        contestant("pool, std's sort", Pool::new(), |pool, scene| {
+            pooled(pool, scene, |pairs| pairs.sort_by_key(|pair| pair.key))
+        }),
+    ];
+    bench.race("small", n, |rng| Uniform::random(rng, n), contestants);
 }
 
 /// A contestant that keeps its `memory` from frame to frame.
@@ -157,12 +183,10 @@ impl<Any> Sink<Any> for Pool<Any> {
     }
 }
 
-fn pooled<S: Scene>(pool: &mut Pool<S::Any>, scene: &S, sort: bool) -> Checksum {
+fn pooled<S: Scene>(pool: &mut Pool<S::Any>, scene: &S, sort: impl Fn(&mut [Pair])) -> Checksum {
     let mut checksum = Checksum::default();
     scene.record(pool);
-    if sort {
-        radsort::sort_by_key(&mut pool.pairs, |pair| pair.key);
-    }
+    sort(&mut pool.pairs);
     pool.pairs
         .iter()
         .for_each(|pair| pool.commands[pair.index as usize].execute(&mut checksum));

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use rdst::RadixSort;
 
 use crate::entry::{Entry, Key};
-use crate::harness::{Contestant, OURS};
+use crate::harness::{Clock, Contestant, OURS};
 
-type Entrant<K> = Contestant<'static, Vec<K>, Digest>;
-type Buffer<K> = PlainBuffer<K, Vec<u32>>;
+pub type Entrant<K> = Contestant<'static, Vec<K>, Digest>;
+pub type Buffer<K> = PlainBuffer<K, Vec<u32>>;
 
 pub fn single_threaded<K: Key>() -> Vec<Entrant<K>> {
     let best = Sorter::new();
@@ -43,7 +43,7 @@ pub fn threaded() -> Vec<Entrant<u64>> {
     all
 }
 
-fn peers<K: Key, E: Entry<K>>(layout: &str) -> [Entrant<K>; 6] {
+pub fn peers<K: Key, E: Entry<K>>(layout: &str) -> [Entrant<K>; 6] {
     let key = |entry: &E| entry.pair().0;
     let rdst = |entries: &mut [E]| {
         let builder = entries.radix_sort_builder().with_parallel(false);
@@ -124,13 +124,20 @@ impl Command<Vec<u32>> for Report {
 }
 
 /// The sort as a command buffer runs it: on 16-byte entries, from a list for each recorder.
-fn buffer<K: Key>(
+pub fn buffer<K: Key>(
     name: &str,
     recorders: usize,
     sort: impl Fn(&mut Buffer<K>) + 'static,
 ) -> Entrant<K> {
+    Contestant::new(name, buffer_turn(recorders, sort))
+}
+
+pub fn buffer_turn<K: Key>(
+    recorders: usize,
+    sort: impl Fn(&mut Buffer<K>),
+) -> impl FnMut(&Vec<K>, &mut Clock) -> Digest {
     let (mut buffer, mut order) = (Buffer::new(), Vec::new());
-    Contestant::new(name, move |keys: &Vec<K>, clock| {
+    move |keys, clock| {
         buffer.clear();
         let mut pairs = keys.iter().zip(0..);
         for mut recorder in buffer.recorders(recorders) {
@@ -145,7 +152,7 @@ fn buffer<K: Key>(
             order.iter().map(|&index| (keys[index as usize], index)),
             Ties::Kept,
         )
-    })
+    }
 }
 
 /// What a sort promises about equal keys.

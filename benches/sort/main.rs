@@ -2,6 +2,7 @@
 //!
 //! Workloads whose names end in `_threads` use every core; the others use one thread.
 
+mod coherent;
 mod contestants;
 mod entry;
 #[path = "../harness/mod.rs"]
@@ -9,13 +10,16 @@ mod harness;
 #[path = "../harness/pool.rs"]
 mod pool;
 mod taken;
+mod viewer;
 mod workloads;
 
 use entry::Key;
 use fastrand::Rng;
 use harness::{Bench, keys};
-// The fish example's modules look for these at the root of their crate.
+// The examples' modules look for these at the root of their crate.
 use taken::fish::{assets, math, sim};
+use viewer::common;
+use viewer::example::{animation, model};
 
 const SIZES: [usize; 5] = [100, 1_000, 10_000, 100_000, 1_000_000];
 
@@ -28,12 +32,22 @@ fn main() {
     let reef = taken::Reef::new();
     race(&mut bench, "fish", |rng, n| reef.keys(rng, n));
     race(&mut bench, "cubes", taken::cubes);
+    let town = viewer::Town::new();
+    race(&mut bench, "viewer", |rng, n| town.keys(rng, n, false));
+    race(&mut bench, "viewer_distinct", |rng, n| {
+        town.keys(rng, n, true)
+    });
     race(&mut bench, "u32", |rng, n| {
         (0..n).map(|_| rng.u32(..)).collect()
     });
     race(&mut bench, "u16", |rng, n| {
         (0..n).map(|_| rng.u16(..)).collect()
     });
+    for n in SIZES {
+        let mut walk = coherent::Walk::default();
+        let next = |rng: &mut Rng| walk.next_frame(rng, n);
+        bench.race("coherent", n, next, coherent::contestants());
+    }
     for n in SIZES {
         bench.race(
             "scene_threads",

@@ -7,7 +7,7 @@ use crate::harness::keys::{DEPTHS, Draw, scene};
 type Keys = fn(&mut Rng, usize) -> Vec<u64>;
 
 /// The workloads with 64-bit keys.
-pub const WIDE: [(&str, Keys); 12] = [
+pub const WIDE: [(&str, Keys); 13] = [
     ("scene", scene),
     ("uniform", |rng, n| (0..n).map(|_| rng.u64(..)).collect()),
     ("distinct_256", distinct_256),
@@ -22,6 +22,7 @@ pub const WIDE: [(&str, Keys); 12] = [
     ("sorted_runs", sorted_runs),
     ("wide_layout", wide_layout),
     ("sparse_layout", sparse_layout),
+    ("meshes", meshes),
 ];
 
 fn distinct_256(rng: &mut Rng, n: usize) -> Vec<u64> {
@@ -56,16 +57,25 @@ fn sorted(rng: &mut Rng, n: usize) -> Vec<u64> {
 
 /// Last frame's draws in last frame's sorted order, each moved by up to a thousandth of the range.
 fn moved(rng: &mut Rng, n: usize) -> Vec<u64> {
-    let reach = (DEPTHS / 1000) as i64;
     let mut draws: Vec<Draw> = (0..n).map(|_| Draw::random(rng)).collect();
     draws.sort_unstable_by_key(|draw| draw.key());
-    for draw in &mut draws {
-        draw.depth = draw
-            .depth
-            .saturating_add_signed(rng.i64(-reach..=reach))
-            .min(DEPTHS - 1);
-    }
+    draws.iter_mut().for_each(|draw| nudge(rng, draw));
     draws.into_iter().map(Draw::key).collect()
+}
+
+pub fn nudge(rng: &mut Rng, draw: &mut Draw) {
+    let reach = (DEPTHS / 1000) as i64;
+    let depth = draw.depth.saturating_add_signed(rng.i64(-reach..=reach));
+    draw.depth = depth.min(DEPTHS - 1);
+}
+
+/// A material and a mesh with no depth, as in the `town` of the GL benchmark.
+fn meshes(rng: &mut Rng, n: usize) -> Vec<u64> {
+    let key = |_| {
+        let mesh = (rng.f64().powi(3) * 5000.0) as u64;
+        1 << 54 | (mesh % 100) << 36 | mesh << 16
+    };
+    (0..n).map(key).collect()
 }
 
 /// Four jobs that each record in order: the best case of a merge sort.
