@@ -99,6 +99,10 @@ impl Backend {
         let queued = draws.len();
         let mut room = pending.instances.room::<I>();
         let taken = followers.take_while(room.len(), |position, command| {
+            // For every command, since any may be the first of its mesh.
+            if let Some(later) = followers.peek(position + LOOK_AHEAD) {
+                geometry.prefetch(later.mesh);
+            }
             if command.mesh != mesh {
                 let Some(next) = geometry.locate(command.mesh, group) else {
                     return false;
@@ -115,9 +119,6 @@ impl Backend {
                         ..next
                     },
                 );
-                if let Some(later) = followers.peek(position + LOOK_AHEAD) {
-                    geometry.prefetch(later.mesh);
-                }
             }
             room.push(&command.instance);
             true
