@@ -1,5 +1,5 @@
-//! Makes a plain `cargo run` start the fish renderer. That is an example, so that the library
-//! does not depend on its window and menu crates.
+//! Makes a plain `cargo run` start the fish renderer. That is a package of its own, so that the
+//! library does not depend on its menu's crates.
 
 use std::env;
 use std::process::{Command, ExitCode};
@@ -7,8 +7,8 @@ use std::process::{Command, ExitCode};
 fn main() -> ExitCode {
     let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
     let status = Command::new(env!("CARGO"))
-        .args(["run", "--manifest-path", manifest, "--release"])
-        .args(["--example", "threaded_rendering_gl", "--"])
+        .args(["run", "--manifest-path", manifest, "--profile", "demo"])
+        .args(["--package", "demo", "--"])
         .args(env::args_os().skip(1))
         .status();
     match status {
