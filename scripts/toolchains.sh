@@ -3,8 +3,19 @@
 
 tools=${COMMAND_BUFFER_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/command-buffer}
 
+# Runs a command while no other script installs anything, since CI runs two side by side.
+alone() {
+    mkdir -p "$tools"
+    {
+        ! command -v flock >/dev/null || flock 9
+        "$@"
+    } 9>"$tools/.lock"
+}
+
 # `from_conda NAME PACKAGE...` installs the packages in $tools/NAME, unless they are there.
-from_conda() {
+from_conda() { alone install_from_conda "$@"; }
+
+install_from_conda() {
     local prefix=$tools/$1
     shift
     [ "$(cat "$prefix/.packages" 2>/dev/null)" != "$*" ] || return 0
@@ -29,7 +40,7 @@ use_rust() {
         packages+=("rust-std-$target=$version")
     done
     if [ ! -d "$tools/$name" ] &&
-        rustup toolchain install "$version" --profile minimal --component clippy --no-self-update \
+        alone rustup toolchain install "$version" --profile minimal --component clippy --no-self-update \
             ${targets[@]+"${targets[@]}"} >/dev/null 2>&1; then
         export RUSTUP_TOOLCHAIN=$version
         return 0

@@ -14,6 +14,8 @@ jobs:
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # The API is compared with the released commit.
       - uses: mamba-org/setup-micromamba@v2
         with:
           init-shell: none
