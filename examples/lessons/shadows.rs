@@ -73,11 +73,11 @@ fn main() -> Result<(), AnyError> {
 
         // The sun's view writes only depth. The bias keeps a face from shading itself.
         let shaders = |fragment| ProgramDesc::new(VERTEX, fragment).blocks(&["Camera"]);
-        let caster = Material::new(backend.create_program(shaders("void main() {}"))?);
-        let caster =
-            backend.create_material(caster.depth(DepthState::TEST_WRITE.bias(2.0, 4.0)))?;
-        let lit = Material::new(backend.create_program(shaders(FRAGMENT).textures(&["shadows"]))?);
-        let lit = lit.texture(0, backend.depth_texture(map)?, comparing);
+        let caster = backend.create_program(shaders("void main() {}").label("caster"))?;
+        let caster = Material::new(caster).depth(DepthState::TEST_WRITE.bias(2.0, 4.0));
+        let caster = backend.create_material(caster)?;
+        let lit = backend.create_program(shaders(FRAGMENT).textures(&["shadows"]).label("lit"))?;
+        let lit = Material::new(lit).texture(0, backend.depth_texture(map)?, comparing);
         let lit = backend.create_material(lit)?;
         let mut buffer = DrawBuffer::<DrawKey>::new();
 

@@ -9,10 +9,17 @@ use crate::Site;
 /// A failed call or command: its [`kind`](Self::kind), the command at fault, and a message.
 ///
 /// It is one pointer, so a `Result` that may hold it costs little where nothing fails.
-#[derive(Clone, Debug)]
+///
+/// ```
+/// use command_buffer::backend::Fault;
+///
+/// let fault = Fault::new(std::io::ErrorKind::NotFound, "no `paint`\nin line 3");
+/// assert_eq!(format!("{fault:?}"), "NotFound: no `paint`\nin line 3");
+/// ```
+#[derive(Clone)]
 pub struct Fault<Kind>(Box<Details<Kind>>);
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Details<Kind> {
     kind: Kind,
     message: String,
@@ -58,6 +65,14 @@ impl<Kind> fmt::Display for Fault<Kind> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0.message)?;
         self.0.site.map_or(Ok(()), |site| write!(f, " (in {site})"))
+    }
+}
+
+/// The kind, and then the text as it is. This is what `unwrap` and a `main` that fails print, and a
+/// shader's log must keep its lines there.
+impl<Kind: fmt::Debug> fmt::Debug for Fault<Kind> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.0.kind)
     }
 }
 

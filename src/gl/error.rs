@@ -62,7 +62,7 @@ pub enum ErrorKind {
 }
 
 /// A failed call or command: its [`kind`](Self::kind), the command at fault, and a message.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Error(Fault<ErrorKind>);
 
 impl Error {
@@ -97,6 +97,12 @@ impl From<TableError> for Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.0, f)
     }
 }
 

@@ -109,7 +109,7 @@ impl Inputs {
         ensure!(
             missing == 0,
             LayoutMismatch,
-            "the program reads location {}, which neither the vertices nor the instances have; see `ProgramDesc::defaults`",
+            "the program reads location {}, which neither the vertices nor the instances have; add it to a `vertex_layout!`, or to `ProgramDesc::defaults`",
             missing.trailing_zeros()
         );
         ensure!(

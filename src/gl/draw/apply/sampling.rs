@@ -22,8 +22,10 @@ pub fn misfit(
         "the shader declares another of 2D, array, cube and 3D"
     } else if declared.texel != format.info().texel {
         "signed integer textures go with `isampler` and unsigned ones with `usampler`, and only they"
-    } else if declared.compare != sampler.compares {
-        "comparing samplers go with shadow samplers in the shader, and only they"
+    } else if declared.compare && !sampler.compares {
+        "the shader declares a shadow sampler there, and the sampler lacks `SamplerDesc::compare`"
+    } else if !declared.compare && sampler.compares {
+        "the sampler has `SamplerDesc::compare`, and the shader declares no shadow sampler there"
     } else if declared.compare && !format.is_depth() {
         "a shadow sampler needs a depth texture"
     } else if sampler.filters && (integer || format.is_depth() && !declared.compare) {
@@ -89,7 +91,7 @@ impl Backend {
                     texture != image.texture
                         || !resources.samplers.get(sampler.0)?.reaches(image.level),
                     FeedbackLoop,
-                    "texture unit {unit} samples level {} of a texture, which the pass draws to; see `SamplerDesc::levels`",
+                    "texture unit {unit} samples level {} of a texture, which the pass draws to; begin another pass first, or choose other levels with `SamplerDesc::levels`",
                     image.level
                 );
             }
