@@ -1,15 +1,13 @@
 //! Key frames, and where they put the nodes.
 
-use glam::{DAffine3, Quat, Vec4};
+use glam::{Quat, Vec4};
 use gltf::animation::Interpolation;
-
-use crate::model::{Model, Transform};
 
 pub struct Animation {
     pub channels: Vec<Channel>,
 }
 
-/// Its number is its place in [`Transform::Split`].
+/// Its number is its place in a node's `Transform::Split`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Property {
     Translation,
@@ -38,7 +36,7 @@ impl Animation {
 }
 
 impl Channel {
-    fn sample(&self, time: f32) -> Vec4 {
+    pub fn sample(&self, time: f32) -> Vec4 {
         let passed = self.times.partition_point(|&key| key <= time);
         let (from, to) = (passed.saturating_sub(1), passed.min(self.times.len() - 1));
         let span = self.times[to] - self.times[from];
@@ -65,34 +63,6 @@ impl Channel {
 }
 
 /// Quantised and interpolated quaternions are not quite of unit length.
-fn rotation(value: Vec4) -> Quat {
+pub fn rotation(value: Vec4) -> Quat {
     Quat::from_vec4(value.normalize_or(Vec4::W))
-}
-
-/// The matrix from each node's space to the model's. Doubles keep a model whole though it is far
-/// from the origin.
-pub fn pose(model: &Model, animation: Option<&Animation>, time: f32) -> Vec<DAffine3> {
-    let mut nodes = model.nodes.clone();
-    for channel in animation.iter().flat_map(|animation| &animation.channels) {
-        if let Transform::Split(properties) = &mut nodes[channel.node].transform {
-            properties[channel.property as usize] = channel.sample(time);
-        }
-    }
-    let mut matrices = vec![DAffine3::IDENTITY; nodes.len()];
-    for &index in &model.order {
-        let own = match nodes[index].transform {
-            Transform::Matrix(matrix) => matrix,
-            Transform::Split([translation, turn, scale]) => {
-                DAffine3::from_scale_rotation_translation(
-                    scale.truncate().as_dvec3(),
-                    rotation(turn).as_dquat().normalize(),
-                    translation.truncate().as_dvec3(),
-                )
-            }
-        };
-        matrices[index] = nodes[index]
-            .parent
-            .map_or(own, |parent| matrices[parent] * own);
-    }
-    matrices
 }

@@ -14,6 +14,7 @@ mod gl_app;
 mod animation;
 mod cameras;
 mod import;
+mod item;
 mod materials;
 mod meshes;
 mod model;

@@ -8,7 +8,7 @@ use command_buffer::gl::{Primitive, SamplerDesc};
 use glam::{Affine2, DAffine3, DVec3, Vec4};
 use gltf::accessor::DataType;
 
-use crate::animation::Animation;
+use crate::animation::{Animation, rotation};
 use crate::common::Image;
 
 /// The most objects in a model, and in all its copies together.
@@ -28,6 +28,36 @@ pub struct Model {
     pub joints: Vec<Joint>,
     pub images: Vec<Image>,
     pub animations: Vec<Animation>,
+}
+
+impl Model {
+    /// The matrix from each node's space to the model's. Doubles keep a model whole though it is far
+    /// from the origin.
+    pub fn pose(&self, animation: Option<&Animation>, time: f32) -> Vec<DAffine3> {
+        let mut nodes = self.nodes.clone();
+        for channel in animation.iter().flat_map(|animation| &animation.channels) {
+            if let Transform::Split(properties) = &mut nodes[channel.node].transform {
+                properties[channel.property as usize] = channel.sample(time);
+            }
+        }
+        let mut matrices = vec![DAffine3::IDENTITY; nodes.len()];
+        for &index in &self.order {
+            let own = match nodes[index].transform {
+                Transform::Matrix(matrix) => matrix,
+                Transform::Split([translation, turn, scale]) => {
+                    DAffine3::from_scale_rotation_translation(
+                        scale.truncate().as_dvec3(),
+                        rotation(turn).as_dquat().normalize(),
+                        translation.truncate().as_dvec3(),
+                    )
+                }
+            };
+            matrices[index] = nodes[index]
+                .parent
+                .map_or(own, |parent| matrices[parent] * own);
+        }
+        matrices
+    }
 }
 
 #[derive(Clone, Copy)]

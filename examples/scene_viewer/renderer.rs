@@ -1,45 +1,28 @@
 //! A frame: cull once for the sun and the camera, record on many threads, sort and submit.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 use command_buffer::frame::{ClipDepth, Frustum, Sphere, View, Visibility, Visit};
 use command_buffer::gl::{
     Backend, BeginPass, Blit, Buffer, Clear, Compare, DrawBuffer, DrawInstance, Format,
     MaterialBinder, Mesh, SamplerDesc, Target, TargetDesc, Texture, TextureDesc, UpdateBuffer,
     UpdateTexture,
 };
-use command_buffer::{
-    Layer, MeshId, Priority, Recorder, SceneKey, Translucency, ViewId, vertex_layout,
-};
+use command_buffer::{Layer, MeshId, Priority, Recorder, SceneKey, Translucency, ViewId};
 use glam::{Vec3, Vec4};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::cameras::{Camera, SHADOW_MAP_SIDE};
 use crate::common::{OrbitCamera, Result, timed};
 use crate::gl_app::{Frame, Inspector, Work};
+use crate::item::{EYE, Instance, Item, SUN};
 use crate::materials::{MIRRORED, Materials, Paint};
 use crate::meshes;
 use crate::scene::{Placement, Rows, Scene};
 use crate::shaders::{CAMERA_SLOT, JOINT_UNIT, SHADOW_UNIT, Shaders};
-use crate::statics::{Item, Statics};
+use crate::statics::Statics;
 
-pub const SUN: ViewId = ViewId(0);
-const EYE: ViewId = ViewId(1);
 const BACKGROUND: [f32; 4] = [0.25, 0.26, 0.28, 1.0];
 const JOINTS_PER_LINE: usize = 256;
-
-/// What one object gives the vertex shader.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Instance {
-    row0: [f32; 4],
-    row1: [f32; 4],
-    row2: [f32; 4],
-    color: [f32; 4],
-    first_joint: u32,
-}
-vertex_layout!(Instance {
-    10 => row0: Float4, 11 => row1: Float4, 12 => row2: Float4, 13 => color: Float4, 14 => first_joint: Uint,
-});
 
 /// One of the model's objects in one copy.
 struct Drawable {

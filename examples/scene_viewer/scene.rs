@@ -4,7 +4,7 @@
 
 use glam::{BVec3, DAffine3, DMat3, DVec3, Vec3, Vec4};
 
-use crate::animation::{Animation, pose};
+use crate::animation::Animation;
 use crate::common::Result;
 use crate::model::{MAX_OBJECTS, Model, Object, Part};
 use crate::util::ensure;
@@ -233,7 +233,7 @@ struct Pose {
 
 impl Pose {
     fn new(scene: &Scene, root: DAffine3, time: f32) -> Self {
-        let mut nodes = pose(&scene.model, scene.animation(), time);
+        let mut nodes = scene.model.pose(scene.animation(), time);
         nodes.iter_mut().for_each(|matrix| *matrix = root * *matrix);
         let joints = scene
             .model

@@ -1,6 +1,7 @@
-//! Two small helpers for code that can fail.
+//! Small helpers for code that can fail.
 
 use std::collections::HashMap;
+use std::fmt::Display;
 use std::hash::Hash;
 
 use crate::common::Result;
@@ -25,4 +26,15 @@ pub fn cached<K: Eq + Hash, V: Clone>(
         return Ok(value.clone());
     }
     Ok(known.entry(key).or_insert(make()?).clone())
+}
+
+pub trait Within {
+    /// Puts the place of an error before its cause.
+    fn within(self, place: impl Display) -> Self;
+}
+
+impl<T> Within for Result<T> {
+    fn within(self, place: impl Display) -> Self {
+        self.map_err(|error| format!("{place}: {error}").into())
+    }
 }

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec3Swizzles};
 
-use crate::assets::seabed;
+use crate::assets::dunes;
 use crate::math::{Dice, level, rgb};
 use crate::sim::SURFACE;
 
@@ -61,7 +61,7 @@ pub fn light(seed: u64, index: usize, count: usize, time: f32) -> Light {
     let home = OPENING.get(index).map_or_else(
         || {
             let place = level(index as f32 * 2.4) * dice.within(19.0..40.0) - Vec3::Z * 6.0;
-            place.with_y(seabed::height(place.xz()) + 2.0 + dice.within(0.0..3.3).powi(2))
+            place.with_y(dunes::height(place.xz()) + 2.0 + dice.within(0.0..3.3).powi(2))
         },
         |&home| home.into(),
     );

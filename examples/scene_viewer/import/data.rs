@@ -9,10 +9,9 @@ use gltf::buffer::{Source, View};
 use gltf::{Accessor, Document};
 use percent_encoding::percent_decode_str;
 
-use super::Within;
 use crate::common::{Result, decode_text, find_file};
 use crate::model::{MAX_BYTES, Values};
-use crate::util::ensure;
+use crate::util::{Within, ensure};
 
 /// The longest accessor that has no view, and so no bytes in the file to bound it.
 const MAX_ZEROS: usize = 1 << 24;

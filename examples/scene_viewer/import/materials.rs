@@ -6,9 +6,10 @@ use gltf::material::AlphaMode;
 use gltf::texture::{MagFilter, MinFilter, Sampler, Texture, WrappingMode};
 use serde_json::{Value, from_value};
 
-use super::{Importer, Within};
+use super::Importer;
 use crate::common::{Image, Result};
 use crate::model::{Alpha, Map, Material};
+use crate::util::Within;
 
 const LONGEST_SIDE: u32 = 16_384;
 const TRANSFORM: &str = "KHR_texture_transform";

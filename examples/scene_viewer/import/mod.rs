@@ -7,13 +7,13 @@ mod nodes;
 mod parts;
 
 use std::collections::{BTreeSet, HashMap};
-use std::fmt::Display;
 use std::path::Path;
 
 use gltf::Document;
 
 use crate::common::Result;
 use crate::model::Model;
+use crate::util::Within;
 use data::Data;
 
 /// Gives the model, and a warning for each feature of the file that is skipped.
@@ -50,16 +50,5 @@ impl Importer<'_> {
         if present {
             self.warnings.insert(format!("skipping {feature}"));
         }
-    }
-}
-
-trait Within {
-    /// Puts the place of an error before its cause.
-    fn within(self, place: impl Display) -> Self;
-}
-
-impl<T> Within for Result<T> {
-    fn within(self, place: impl Display) -> Self {
-        self.map_err(|error| format!("{place}: {error}").into())
     }
 }

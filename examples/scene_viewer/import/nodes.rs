@@ -7,11 +7,11 @@ use glam::{DAffine3, DMat4, Mat4, Vec3, Vec4};
 use gltf::accessor::Dimensions;
 use gltf::animation::{self, Interpolation};
 
-use super::{Importer, Within};
+use super::Importer;
 use crate::animation::{Animation, Channel, Property};
 use crate::common::Result;
 use crate::model::{Joint, MAX_OBJECTS, Node, Object, Transform};
-use crate::util::{cached, ensure};
+use crate::util::{Within, cached, ensure};
 
 impl Importer<'_> {
     /// Nothing here recurses, so a tree may be of any depth.

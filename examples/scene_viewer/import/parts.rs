@@ -5,10 +5,10 @@ use gltf::accessor::DataType;
 use gltf::accessor::Dimensions::{Scalar, Vec2, Vec3, Vec4};
 use gltf::mesh::{Mode, Semantic};
 
-use super::{Importer, Within};
+use super::Importer;
 use crate::common::Result;
 use crate::model::{Input, Part, Values};
-use crate::util::ensure;
+use crate::util::{Within, ensure};
 
 impl Importer<'_> {
     /// Gives `None` for a primitive with nothing to draw.

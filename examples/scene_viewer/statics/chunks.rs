@@ -6,9 +6,9 @@ use command_buffer::gl::{Backend, DrawBuffer, DrawInstance, ObjectId, Prepared};
 use command_buffer::{SceneKey, ViewId};
 use glam::Vec3;
 
-use super::Item;
 use crate::common::Result;
 use crate::gl_app::Inspector;
+use crate::item::Item;
 
 const LARGEST_CHUNK: usize = 64;
 

@@ -8,9 +8,8 @@ use command_buffer::gl::{
 use command_buffer::{Layer, Priority, SceneKey};
 use glam::Mat4;
 
-use super::Item;
 use crate::common::Result;
-use crate::renderer::{Instance, SUN};
+use crate::item::{Instance, Item, SUN};
 
 /// The shader's work group, in draws.
 const GROUP: usize = 64;

@@ -4,21 +4,12 @@ mod chunks;
 mod compute;
 
 use command_buffer::SceneKey;
-use command_buffer::frame::Sphere;
-use command_buffer::gl::{Backend, Mesh};
+use command_buffer::gl::Backend;
 
 use crate::common::Result;
-use crate::renderer::Instance;
+use crate::item::Item;
 use chunks::Chunks;
 use compute::Compute;
-
-/// A static object in one view. Its key has no depth, which would change with the camera.
-pub struct Item {
-    pub key: SceneKey,
-    pub mesh: Mesh,
-    pub instance: Instance,
-    pub sphere: Sphere,
-}
 
 /// The static objects, by how they are culled.
 pub enum Statics {

@@ -1,5 +1,6 @@
 //! Meshes and textures, all generated at start-up. Nothing here touches GL.
 
+pub mod dunes;
 pub mod fish_mesh;
 pub mod fish_skin;
 pub mod image;

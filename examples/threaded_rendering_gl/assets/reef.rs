@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
 
-use super::seabed;
+use super::dunes;
 use super::shape::Shape;
 use crate::math::{Dice, level, noise, rgb, smoothstep};
 
@@ -68,7 +68,7 @@ fn outcrop(props: &mut Vec<Prop>, dice: &mut Dice, centre: Vec2, radius: f32, co
         let spot = centre + Vec2::from_angle(dice.angle()) * out * radius;
         let dome = (1.0 - out * out).max(0.0).sqrt() * radius * 0.72;
         let rise = if kind == Kind::Rock { 0.0 } else { dome };
-        let position = Vec3::new(spot.x, seabed::height(spot) + rise - 0.08, spot.y);
+        let position = Vec3::new(spot.x, dunes::height(spot) + rise - 0.08, spot.y);
         let colour = rgb(dice.pick(kind.colours()));
         props.push(Prop {
             kind,

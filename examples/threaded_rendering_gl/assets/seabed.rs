@@ -1,22 +1,16 @@
-//! The sand: its shape, its mesh, and the heights that fish must clear.
+//! The sand: its mesh, and the heights that fish must clear.
 
 use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3, Vec3A, Vec3Swizzles};
 
+use super::dunes::height;
 use super::reef::Prop;
 use super::shape::Shape;
-use crate::math::{noise, smoothstep};
+use crate::math::smoothstep;
 
 /// Fog hides everything well before the edge of the sand, this many metres from the middle.
 const RADIUS: f32 = 220.0;
-
-/// The height of the sand: dunes, in a shallow valley that runs away from the first camera.
-pub fn height(place: Vec2) -> f32 {
-    let hills = (noise(place / 21.0 + 7.3) + 0.7) * 2.4 * smoothstep(12.0, 45.0, place.length());
-    let banks = smoothstep(3.0, 16.0, (place.x + place.y * 0.15).abs());
-    hills + banks * 0.9 + noise(place / 6.5) * 0.55 + noise(place / 2.6 + 3.1) * 0.16 - 0.5
-}
 
 /// A disc whose triangles grow with distance from the middle, shaded where `props` stand.
 pub fn mesh(props: &[Prop]) -> Shape {

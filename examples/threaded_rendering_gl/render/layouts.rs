@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use command_buffer::vertex_layout;
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use super::Moment;
+use super::moment::Moment;
 use crate::assets::shape::Vertex;
 use crate::drifters::{Bubble, Light};
 use crate::sim::SURFACE;

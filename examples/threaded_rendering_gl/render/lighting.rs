@@ -6,9 +6,9 @@ use command_buffer::gl::{
 };
 use command_buffer::{DrawKey, MaterialId, Recorder};
 
-use super::Moment;
 use super::keys::{self, Lights, Post};
 use super::materials::{self, IMAGE, ON_SURFACES, material};
+use super::moment::Moment;
 use super::targets::Targets;
 use crate::assets::image;
 use crate::common::Result;

@@ -10,6 +10,7 @@ mod keys;
 mod layouts;
 mod lighting;
 mod materials;
+mod moment;
 mod scenery;
 mod schools;
 mod targets;
@@ -23,30 +24,20 @@ use command_buffer::gl::{
 use command_buffer::{DrawKey, SubmitStats};
 
 use crate::assets::reef::Prop;
-use crate::common::{OrbitCamera, Result, timed};
-use crate::gl_app::{Frame, Inspector, Work};
-use crate::settings::{Settings, Streaming};
+use crate::common::{Result, timed};
+use crate::gl_app::{Inspector, Work};
+use crate::settings::Streaming;
 use crate::sim::Simulation;
 use crate::workers::Workers;
 use layouts::{FishInstance, FrameBlock};
 use lighting::Lighting;
+pub use moment::Moment;
 use scenery::Scenery;
 use schools::Schools;
 use targets::Targets;
 
 /// More jobs than threads let a thread that finishes early take another.
 const JOBS_PER_THREAD: usize = 8;
-
-/// All that a frame is drawn from, but for the fish.
-#[derive(Clone, Copy, Debug)]
-pub struct Moment<'a> {
-    pub settings: Settings,
-    pub camera: &'a OrbitCamera,
-    pub frame: Frame,
-    pub seed: u64,
-    /// Seconds of animation so far.
-    pub time: f32,
-}
 
 /// What a frame took. The default is that of a frame that recorded nothing.
 #[derive(Clone, Copy, Debug, Default)]

@@ -8,10 +8,11 @@ use command_buffer::gl::{
 };
 use command_buffer::{DrawKey, MaterialId, Recorder};
 
+use super::keys;
 use super::layouts::PropInstance;
 use super::materials::{self, IMAGE, material};
+use super::moment::Moment;
 use super::targets::Targets;
-use super::{Moment, keys};
 use crate::assets::reef::{Kind, Prop};
 use crate::assets::{image, seabed};
 use crate::common::Result;

@@ -12,9 +12,10 @@ use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 use web_time::Instant;
 
+use super::keys;
 use super::layouts::{FishInstance, SchoolBlock};
 use super::materials::{self, IMAGE, SCHOOL, material};
-use super::{Moment, keys};
+use super::moment::Moment;
 use crate::assets::fish_mesh::{self, DETAILS};
 use crate::assets::{fish_skin, species};
 use crate::common::{Result, timed};
