@@ -27,11 +27,11 @@ pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u6
         return effort;
     }
     let mut effort = Effort::Slight;
-    if len <= MAX_UNSPLIT {
+    if len <= MAX_LEAF {
         sort_few(cpu, lists, out);
     } else if !try_presorted(lists, len, out) {
         let scratch = out.spare_capacity_mut();
-        if let Some(plan) = LsdPlan::of(lists, len, passes_that_pay::<(u64, V)>(len)) {
+        if let Some(plan) = LsdPlan::of(lists, len, passes_that_pay::<(u64, V)>(cpu, len)) {
             plan.sort_into(cpu, lists, PairRoom::fresh(&mut scratch[..len]));
             effort = plan.effort();
         } else {
@@ -77,7 +77,7 @@ fn concatenate<T: Copy>(lists: &[Vec<T>], out: &mut Vec<T>) {
 #[inline(never)]
 fn sort_few<V: Copy>(cpu: Cpu, lists: &[Vec<(u64, V)>], out: &mut Vec<(u64, V)>) {
     concatenate(lists, out);
-    let mut scratch = [const { MaybeUninit::uninit() }; MAX_UNSPLIT];
+    let mut scratch = [const { MaybeUninit::uninit() }; MAX_LEAF];
     slice::sort(cpu, out, &mut scratch, &mut []);
 }
 

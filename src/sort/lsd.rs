@@ -4,7 +4,7 @@ use core::mem::{self, MaybeUninit};
 use core::{array, ptr, slice};
 
 use super::fields::varying_bits;
-use super::kernel::Cpu;
+use super::kernel::{Cpu, Kernel};
 use super::room::{PairRoom, init_with};
 use super::sampler::Sampler;
 use super::squeeze::Squeeze;
@@ -18,7 +18,7 @@ const MIN_DIGIT_BITS: u32 = 8;
 const MAX_DIGIT_BITS: u32 = 11;
 /// Three passes over pairs of more than eight bytes pay only with digits up to this wide.
 const MAX_THIRD_DIGIT_BITS: u32 = 9;
-/// And only over up to this many bytes, which stay in the second cache.
+/// Against vector leaves they pay only over up to this many bytes, which stay in the second cache.
 const MAX_THREE_PASS_BYTES: usize = 512 << 10;
 /// Pairs counted between two steps of the [`Warmer`].
 const BATCH: usize = 128;
@@ -27,9 +27,13 @@ const PROBES: usize = 8;
 const STRETCH: usize = 256;
 
 /// The most passes over `len` pairs that are quicker than splitting them and sorting leaves.
-pub(super) fn passes_that_pay<T>(len: usize) -> usize {
+pub(super) fn passes_that_pay<T>(cpu: Cpu, len: usize) -> usize {
     let is_costly = size_of::<T>() > 8 && len * size_of::<T>() > MAX_THREE_PASS_BYTES;
-    if is_costly { 2 } else { MAX_PASSES }
+    if is_costly && cpu.kernel() != Kernel::Portable {
+        2
+    } else {
+        MAX_PASSES
+    }
 }
 
 /// The widest digit for `passes` over `len` of `T`. A wider one has more counters to clear and add up

@@ -23,7 +23,8 @@ pub(super) fn sort<K: RadixKey, V: Copy>(
         let mut room = PairRoom::fresh(&mut scratch[..len]);
         if len <= msd::MAX_UNSPLIT {
             leaf::sort(cpu, pairs, &mut room);
-        } else if let Some(plan) = LsdPlan::of(&[&*pairs], len, passes_that_pay::<(K, V)>(len)) {
+        } else if let Some(plan) = LsdPlan::of(&[&*pairs], len, passes_that_pay::<(K, V)>(cpu, len))
+        {
             plan.sort(cpu, pairs, room);
             return plan.effort();
         } else {
