@@ -20,13 +20,13 @@ enum Way {
     EachInstance,
 }
 
-pub(super) struct Run {
+pub(super) struct QueuedRun {
     kind: RunKind,
     way: Way,
     pub len: u32,
 }
 
-impl Run {
+impl QueuedRun {
     #[inline(always)]
     pub fn is_indirect(&self) -> bool {
         self.way == Way::Indirect
@@ -62,7 +62,7 @@ impl Driver {
         match self.queue.runs {
             _ if len == 0 => {}
             Some((kind, Sharing::All | Sharing::Instances)) if len == 1 => {
-                self.queue.push_run(Run {
+                self.queue.push_run(QueuedRun {
                     kind,
                     way: Way::EachDraw,
                     len,
@@ -98,7 +98,7 @@ impl Driver {
                 .for_each(|draw| draw.base_vertex = draw.base_instance);
         }
         let len = draws.len() as u32;
-        self.queue.push_run(Run { kind, way, len });
+        self.queue.push_run(QueuedRun { kind, way, len });
     }
 
     /// # Safety
@@ -108,7 +108,7 @@ impl Driver {
     #[inline]
     pub(super) unsafe fn draw(
         &mut self,
-        run: &Run,
+        run: &QueuedRun,
         draws: &[DrawArgs],
         commands: Option<Offset>,
         lists: &mut Lists,

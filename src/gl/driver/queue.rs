@@ -4,7 +4,7 @@
 //! batches can go up in one piece before any is drawn, and draws can wait for their multi-draw call.
 //! The cache is kept as if the queue had been issued.
 
-use super::draw::{Lists, Run};
+use super::draw::{Lists, QueuedRun};
 use super::draw_args::{DrawArgs, RunKind, Sharing};
 use super::functions::Functions;
 use super::object::Link;
@@ -51,7 +51,7 @@ enum Step {
     /// Its value is the next of [`Queue::words`].
     Uniform(glow::UniformLocation, ConstantType),
     /// Its draws are the next of [`Queue::draws`].
-    Draws(Run),
+    Draws(QueuedRun),
     /// Asks for GL errors, and blames the next of [`Queue::sites`].
     Check,
 }
@@ -114,7 +114,7 @@ impl Queue {
     }
 
     #[inline(always)]
-    pub(super) fn push_run(&mut self, run: Run) {
+    pub(super) fn push_run(&mut self, run: QueuedRun) {
         self.indirect |= run.is_indirect();
         self.assigned = self.draws.len();
         self.steps.push(Step::Draws(run));

@@ -1,7 +1,7 @@
 //! Turning sorted commands into pieces and instance data, on any thread.
 
 use super::pieces::{Kind, Piece, StoreId};
-use super::store::{Home, Kept, Store};
+use super::store::{Home, InstanceStore, Kept};
 use crate::gl::{Mesh, Vertex};
 use crate::record::{Followers, Sites};
 use crate::{MaterialPass, Site};
@@ -12,7 +12,7 @@ use core::any::TypeId;
 pub(in crate::gl) struct Gatherer {
     /// Of every command, by number.
     pub(super) sites: Sites,
-    pub(super) stores: Vec<Store>,
+    pub(super) stores: Vec<InstanceStore>,
     /// The pieces of the frame that is being added.
     pub(super) fresh: Vec<Piece>,
     /// What the commands want that are being added.
@@ -87,17 +87,17 @@ impl Gatherer {
         taken
     }
 
-    pub(super) fn add_store(&mut self, store: Store) -> StoreId {
+    pub(super) fn add_store(&mut self, store: InstanceStore) -> StoreId {
         self.stores.push(store);
         StoreId(self.stores.len() as u32 - 1)
     }
 
     fn store_for<I: Vertex>(&mut self) -> StoreId {
-        let fits = |store: &Store| store.instance == TypeId::of::<I>() && store.room() > 0;
-        let kept = |store: &Store| fits(store) && matches!(store.home, Home::Kept(_));
+        let fits = |store: &InstanceStore| store.instance == TypeId::of::<I>() && store.room() > 0;
+        let kept = |store: &InstanceStore| fits(store) && matches!(store.home, Home::Kept(_));
         (self.streaming)
             .filter(|id| fits(&self.stores[id.0 as usize]))
             .or_else(|| Some(StoreId(self.stores.iter().position(kept)? as u32)))
-            .unwrap_or_else(|| self.add_store(Store::new::<I>(Home::Kept(Kept::default()))))
+            .unwrap_or_else(|| self.add_store(InstanceStore::new::<I>(Home::Kept(Kept::default()))))
     }
 }

@@ -26,7 +26,7 @@ use core::sync::atomic::{AtomicU32, Ordering};
 use core::{fmt, iter, mem};
 use hidden::Hidden;
 use pieces::{Cursor, Kind, Piece, StoreId, next_turn};
-use store::{Home, Store};
+use store::{Home, InstanceStore};
 
 /// Sorted commands with their [`DrawInstance`](super::DrawInstance)s gathered into batches. Any
 /// thread can fill one, and [`submit_prepared`](super::Backend::submit_prepared) then costs the GL
@@ -140,7 +140,7 @@ impl<K> Prepared<K> {
         self.pieces.clear();
         self.len = 0;
         self.gatherer.sites.clear();
-        self.gatherer.stores.retain_mut(Store::clear);
+        self.gatherer.stores.retain_mut(InstanceStore::clear);
         self.commands.clear();
         self.hidden.clear();
         self.filling = Filling::next();
@@ -154,7 +154,7 @@ impl<K> Prepared<K> {
         self.check(object)?;
         let store = (object.store).and_then(|id| self.gatherer.stores.get_mut(id.0 as usize));
         match store.filter(|store| store.instance == TypeId::of::<I>() && object.slot < store.len) {
-            Some(Store {
+            Some(InstanceStore {
                 home: Home::Kept(kept),
                 ..
             }) => {
@@ -237,7 +237,7 @@ impl<K: SortKey> Prepared<K> {
         mut room: StreamSlice<'_, I>,
     ) {
         let home = Home::Streamed(room.buffer().view, room.len() as u32);
-        self.gatherer.streaming = Some(self.gatherer.add_store(Store::new::<I>(home)));
+        self.gatherer.streaming = Some(self.gatherer.add_store(InstanceStore::new::<I>(home)));
         let mut written = 0;
         self.gather(frame, |staged| {
             for bytes in staged.chunks_exact(size_of::<I>()) {

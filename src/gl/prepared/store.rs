@@ -15,7 +15,7 @@ use core::any::TypeId;
 /// Changes this close are copied in one call, with the bytes between them.
 const BRIDGED_BYTES: usize = 256;
 
-pub(super) struct Store {
+pub(super) struct InstanceStore {
     pub instance: TypeId,
     layout: &'static Layout,
     /// The site of one of its commands, which names their type.
@@ -44,7 +44,7 @@ pub(super) struct Kept {
     buffer: Option<(Handle, Arc<()>)>,
 }
 
-impl Store {
+impl InstanceStore {
     pub fn new<I: Vertex>(home: Home) -> Self {
         let layout = Layout::of::<I>();
         Self {
