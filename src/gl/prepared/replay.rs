@@ -12,7 +12,7 @@ use core::borrow::BorrowMut;
 use core::ops::Range;
 
 /// A mesh's place is fetched this many pieces before it is needed.
-const LOOK_AHEAD: usize = 16;
+const LOOK_AHEAD: usize = 48;
 
 /// A run that batches of this material and store can join.
 type Open = (Opening, Option<MaterialPass>, StoreId);
@@ -115,8 +115,8 @@ impl<K> Prepared<K> {
                 .then(|| (mesh, piece.slot..piece.slot + piece.len))
         };
         let ahead = |position: usize| {
-            let later = rest.as_ptr().wrapping_add(position + 4 * LOOK_AHEAD);
-            Cache::L1.prefetch(later.cast());
+            let later = rest.as_ptr().wrapping_add(position + 3 * LOOK_AHEAD);
+            Cache::L2.prefetch(later.cast());
             match rest.get(position + LOOK_AHEAD)?.kind {
                 Kind::Batch(mesh, _) => Some(mesh),
                 Kind::Commands => None,
