@@ -47,7 +47,7 @@ impl<F> Store<F> {
             lane.sorted = lane.entries.len();
             lists.push(mem::take(&mut lane.entries));
         }
-        let memory = sorted.as_ptr();
+        let (memory, is_lone) = (sorted.as_ptr(), lists.iter().any(|list| list.len() == len));
         let blocks = locks.iter_mut().map(|lock| lock.lane().arena.only_block());
         match (on_threads, Bases::new(blocks, len)) {
             // SAFETY: an entry points into its own lane's arena. `prepare` has left `sorted` empty
@@ -63,8 +63,14 @@ impl<F> Store<F> {
         }
         // Only a lone list is traded, and that is the last. A second trade undoes the first, and
         // a list that has held many lanes' entries is one to keep.
-        let traded = sorted.as_ptr() != memory && traded_with.is_none();
-        *traded_with = traded.then(|| lists.len() - 1);
+        if sorted.as_ptr() != memory {
+            *traded_with = traded_with.is_none().then(|| lists.len() - 1);
+        } else if !is_lone {
+            *traded_with = None;
+        } else if traded_with.is_some() {
+            // Undoing the earlier trade would take the order of seats away.
+            recall.forget();
+        }
         for (lock, list) in locks.iter_mut().zip(lists.drain(..)) {
             lock.lane().entries = list;
         }

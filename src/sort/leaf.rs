@@ -35,7 +35,12 @@ pub(super) fn sort_into<K: RadixKey, V: Copy>(
     }
     let left_out = gather(cpu, source, sorted);
     if left_out != 0 {
-        break_ties(cpu, sorted, source, left_out);
+        // A ranking covers at least 22 bits of the key, so this recurses at most twice.
+        break_ties(sorted, left_out, |run| {
+            let copy = &mut source[..run.len()];
+            copy.copy_from_slice(run);
+            sort_into(cpu, copy, run);
+        });
     }
 }
 
@@ -52,15 +57,13 @@ fn gather<K: RadixKey, V: Copy>(cpu: Cpu, source: &[(K, V)], sorted: &mut [(K, V
 }
 
 /// Finishes `pairs`, which are in order but for the bits `left_out` and those below.
-///
-/// A ranking covers at least 22 bits of the key, so this recurses at most twice.
-fn break_ties<K: RadixKey, V: Copy>(
-    cpu: Cpu,
+/// `sort` gets the runs that are too long for insertion.
+pub(super) fn break_ties<K: RadixKey, V: Copy>(
     pairs: &mut [(K, V)],
-    scratch: &mut [(K, V)],
     left_out: u64,
+    mut sort: impl FnMut(&mut [(K, V)]),
 ) {
-    let ranked_bits = !(u64::MAX >> left_out.leading_zeros());
+    let ranked_bits = !u64::MAX.unbounded_shr(left_out.leading_zeros());
     let mut from = 0;
     while let Some(offset) = pairs[from..].windows(2).position(|two| two[1].0 < two[0].0) {
         let descent = from + offset;
@@ -72,9 +75,7 @@ fn break_ties<K: RadixKey, V: Copy>(
         if run.len() <= MAX_INSERTION {
             insertion_sort(run);
         } else {
-            let copy = &mut scratch[..run.len()];
-            copy.copy_from_slice(run);
-            sort_into(cpu, copy, run);
+            sort(run);
         }
     }
 }

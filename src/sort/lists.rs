@@ -10,7 +10,9 @@ use super::merge::Runs;
 use super::msd::{self, Finisher, MAX_UNSPLIT};
 use super::presorted::Trend;
 use super::room::{PairRoom, lend_as, split_at_spare};
-use super::{Effort, slice};
+use super::slice::{self, Landing};
+use super::top_bits::TopBits;
+use super::{Effort, leaf};
 
 /// Moves every entry of `lists` into `out`, in the order a stable sort of their concatenation gives.
 ///
@@ -22,8 +24,14 @@ pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u6
     let len = prepare(lists, out);
     if let Some(list) = lists.iter_mut().find(|list| list.len() == len) {
         let (entries, spare) = split_at_spare(list);
-        let effort = slice::sort(cpu, entries, out.spare_capacity_mut(), lend_as(spare));
-        mem::swap(list, out);
+        let (landing, effort) =
+            slice::sort_anywhere(cpu, entries, out.spare_capacity_mut(), lend_as(spare));
+        match landing {
+            Landing::InPlace => mem::swap(list, out),
+            // SAFETY: the sort has filled as many slots.
+            Landing::InScratch => unsafe { out.set_len(len) },
+        }
+        list.clear();
         return effort;
     }
     let mut effort = Effort::Slight;
@@ -31,14 +39,21 @@ pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u6
         sort_few(cpu, lists, out);
     } else if !try_presorted(lists, len, out) {
         let scratch = out.spare_capacity_mut();
-        if let Some(plan) = LsdPlan::of(lists, len, passes_that_pay::<(u64, V)>(cpu, len)) {
+        if let Some(top) = TopBits::of(lists, len) {
+            // There are several lists, so the entries end in the target.
+            let entries = top.sort(cpu, lists, PairRoom::fresh(&mut scratch[..len]));
+            leaf::break_ties(entries, top.left_out(), |run| {
+                sort_buckets(cpu, lists, run, 0, &[run.len()]);
+            });
+            effort = Effort::Full;
+        } else if let Some(plan) = LsdPlan::of(lists, len, passes_that_pay::<(u64, V)>(cpu, len)) {
             plan.sort_into(cpu, lists, PairRoom::fresh(&mut scratch[..len]));
             effort = plan.effort();
         } else {
             split_and_sort(cpu, lists, len, scratch);
             effort = Effort::Full;
         }
-        // SAFETY: either way has filled as many slots.
+        // SAFETY: each way has filled as many slots.
         unsafe { out.set_len(len) };
     }
     lists.iter_mut().for_each(Vec::clear);

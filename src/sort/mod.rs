@@ -12,6 +12,7 @@ mod msd;
 mod par_scatter;
 #[cfg(feature = "rayon")]
 mod parallel;
+mod passes;
 mod presorted;
 mod room;
 mod sampler;
@@ -20,6 +21,7 @@ mod slice;
 mod sorter;
 mod squeeze;
 mod stream;
+mod top_bits;
 
 pub use kernel::Kernel;
 pub(crate) use lists::{sort_lists, try_merge};

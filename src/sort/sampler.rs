@@ -25,13 +25,22 @@ impl<'a, L> Sampler<'a, L> {
     where
         L: AsRef<[(K, V)]>,
     {
+        self.pairs(index)[0].0.into()
+    }
+
+    /// The pair of that [`key`](Self::key), and those after it in its list.
+    #[inline]
+    pub(super) fn pairs<K, V>(&mut self, index: usize) -> &[(K, V)]
+    where
+        L: AsRef<[(K, V)]>,
+    {
         // Steps of the golden ratio, so that keys recorded in a cycle are not all met in one phase.
         let fraction = u64::from((index as u32).wrapping_mul(0x9E37_79B9) >> 16);
         let position = index * self.stride + ((fraction * self.stride as u64) >> 16) as usize;
         loop {
             let list = self.lists[0].as_ref();
-            if let Some(pair) = list.get(position - self.passed) {
-                return pair.0.into();
+            if let Some(pairs @ [_, ..]) = list.get(position - self.passed..) {
+                return pairs;
             }
             self.passed += list.len();
             self.lists = &self.lists[1..];

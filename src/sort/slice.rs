@@ -6,50 +6,112 @@ use super::kernel::Cpu;
 use super::lsd::{LsdPlan, passes_that_pay};
 use super::merge::Runs;
 use super::presorted::{Trend, insertion_sort};
-use super::room::{Noted, Notes, PairRoom};
+use super::room::{Noted, Notes, PairRoom, assume_init};
+use super::top_bits::TopBits;
 use super::{Effort, RadixKey, leaf, msd};
 
+/// Where the sorted pairs are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Landing {
+    InPlace,
+    /// They fill as many slots at the start of the scratch.
+    InScratch,
+}
+
+impl Landing {
+    /// # Safety
+    ///
+    /// A sort of these `pairs` with this `scratch` has just returned `self`.
+    #[inline(always)]
+    unsafe fn copy_back<T: Copy>(self, pairs: &mut [T], scratch: &[MaybeUninit<T>]) {
+        if self == Self::InScratch {
+            // SAFETY: the sort has filled those slots.
+            pairs.copy_from_slice(unsafe { assume_init(&scratch[..pairs.len()]) });
+        }
+    }
+}
+
 /// Sorts `pairs`. `scratch` is at least as long.
+#[inline]
 pub(super) fn sort<K: RadixKey, V: Copy>(
     cpu: Cpu,
     pairs: &mut [(K, V)],
     scratch: &mut [MaybeUninit<(K, V)>],
     notes: &mut Notes,
-) -> Effort {
+) {
+    let (landing, _) = sort_anywhere(cpu, pairs, scratch, notes);
+    // SAFETY: that was the sort.
+    unsafe { landing.copy_back(pairs, scratch) };
+}
+
+/// Like [`sort`], but leaves the pairs where the last pass has put them.
+pub(super) fn sort_anywhere<K: RadixKey, V: Copy>(
+    cpu: Cpu,
+    pairs: &mut [(K, V)],
+    scratch: &mut [MaybeUninit<(K, V)>],
+    notes: &mut Notes,
+) -> (Landing, Effort) {
     let len = pairs.len();
     if len <= leaf::MAX_INSERTION {
         insertion_sort(pairs);
-    } else if !try_presorted(pairs, scratch) {
+    } else if let Some(landing) = presorted_anywhere(pairs, scratch) {
+        return (landing, Effort::Slight);
+    } else {
         let mut room = PairRoom::fresh(&mut scratch[..len]);
         if len <= msd::MAX_UNSPLIT {
             leaf::sort(cpu, pairs, &mut room);
+        } else if let Some(top) = TopBits::of(&[&*pairs], len) {
+            let room = PairRoom::over(top.sort(cpu, &mut [&mut *pairs], room));
+            let mut finisher = msd::Finisher {
+                cpu,
+                room,
+                lists: &mut [],
+            };
+            leaf::break_ties(pairs, top.left_out(), |run| finisher.sort(run));
+            return (Landing::InPlace, Effort::Full);
         } else if let Some(plan) = LsdPlan::of(&[&*pairs], len, passes_that_pay::<(K, V)>(cpu, len))
         {
-            plan.sort(cpu, pairs, room);
-            return plan.effort();
+            plan.run(cpu, &mut [pairs], room);
+            let landing = if plan.ends_in_target() {
+                Landing::InScratch
+            } else {
+                Landing::InPlace
+            };
+            return (landing, plan.effort());
         } else {
             split_and_sort(cpu, pairs, scratch, notes);
-            return Effort::Full;
+            return (Landing::InPlace, Effort::Full);
         }
     }
-    Effort::Slight
+    (Landing::InPlace, Effort::Slight)
 }
 
 /// Sorts `pairs` if they are nearly in order, reversed or a few runs, and says whether it did.
-#[inline(always)]
+#[cfg(feature = "rayon")]
 pub(super) fn try_presorted<K: RadixKey, V: Copy>(
     pairs: &mut [(K, V)],
     scratch: &mut [MaybeUninit<(K, V)>],
 ) -> bool {
+    let landing = presorted_anywhere(pairs, scratch);
+    // SAFETY: that was the sort.
+    landing
+        .map(|landing| unsafe { landing.copy_back(pairs, scratch) })
+        .is_some()
+}
+
+#[inline(always)]
+fn presorted_anywhere<K: RadixKey, V: Copy>(
+    pairs: &mut [(K, V)],
+    scratch: &mut [MaybeUninit<(K, V)>],
+) -> Option<Landing> {
     if Trend::of(&[&*pairs], pairs.len()).is_some_and(|trend| trend.try_sort(pairs)) {
-        return true;
+        return Some(Landing::InPlace);
     }
     if pairs.len() <= msd::MAX_UNSPLIT {
-        return false;
+        return None;
     }
-    let lists = [&*pairs];
-    let merged = Runs::find(&lists).map(|runs| runs.merge(scratch));
-    merged.map(|merged| pairs.copy_from_slice(merged)).is_some()
+    Runs::find(&[&*pairs])?.merge(scratch);
+    Some(Landing::InScratch)
 }
 
 // Never inlined, so that small inputs do not pay for its stack frame.

@@ -206,6 +206,22 @@ fn a_light_frame_on_one_recorder_does_not_make_the_next_allocate() {
 }
 
 #[test]
+fn nor_does_one_that_is_sorted_twice() {
+    let (mut buffer, mut rng, mut out) = (Plain::new(), Rng::with_seed(6), Vec::new());
+    frame(&mut buffer, 500, &mut rng, &mut out);
+    // The first sort leaves the keys in place, and the second merges two runs.
+    for len in [400, 300] {
+        (0..len).for_each(|key| buffer.add(key, Say(0)));
+        buffer.sort();
+    }
+    buffer.clear();
+    assert_eq!(
+        allocations(|| frame(&mut buffer, 500, &mut rng, &mut out)),
+        0
+    );
+}
+
+#[test]
 fn sorting_again_needs_no_more_room_than_the_first_sort() {
     let mut buffer = Plain::new();
     for mut recorder in buffer.recorders(16) {

@@ -5,7 +5,7 @@ use fastrand::Rng;
 /// A named way to make `len` keys.
 pub type Shape = (&'static str, fn(&mut Rng, usize) -> Vec<u64>);
 
-pub const SHAPES: [Shape; 22] = [
+pub const SHAPES: [Shape; 27] = [
     ("uniform", |rng, len| keys(len, |_| rng.u64(..))),
     ("scene", scene),
     ("equal", |rng, len| vec![rng.u64(..); len]),
@@ -16,6 +16,31 @@ pub const SHAPES: [Shape; 22] = [
     ("random mask", random_mask),
     ("two narrow fields", two_narrow_fields),
     ("a few narrow fields", narrow_fields),
+    ("22 bits in three fields", |rng, len| {
+        keys(len, |_| rng.u64(..) & 0xF0_003F_0FFF)
+    }),
+    ("a few common meshes", |rng, len| {
+        keys(len, |_| {
+            let mesh = (rng.f64().powi(3) * 5000.0) as u64;
+            (mesh % 100) << 36 | mesh << 16 | rng.u64(..1 << 12)
+        })
+    }),
+    ("top bits that seldom tie", |rng, len| {
+        keys(len, |_| {
+            rng.u64(..len as u64 * 8) << 40 | rng.u64(..8) << 20 | rng.u64(..2)
+        })
+    }),
+    ("one crowd under distinct top bits", |rng, len| {
+        keys(len, |_| {
+            rng.u64(..) >> if rng.u32(..250) == 0 { 30 } else { 0 }
+        })
+    }),
+    ("a rare bit that joins two fields", |rng, len| {
+        let mask = (0x3FF << 50 | 1 << 40 | 0xFF << 20 | 7) & !(1 << 55);
+        keys(len, |index| {
+            rng.u64(..) & mask | u64::from(index + 2 == len) << 55
+        })
+    }),
     ("whole bytes", |rng, len| {
         let mask = (0..3).fold(0, |mask, _| mask | 0xFF << (8 * rng.u32(..8)));
         keys(len, |_| rng.u64(..) & mask)

@@ -1,0 +1,228 @@
+//! The passes of a sort that takes the least significant digit first.
+
+use core::mem::{self, MaybeUninit};
+use core::{array, ptr, slice};
+
+use super::RadixKey;
+use super::fields::Fields;
+use super::kernel::Cpu;
+use super::room::{PairRoom, init_with};
+use super::squeeze::Squeeze;
+use super::stream::{Warmer, move_to_slots, scatters_far};
+
+pub(super) const MAX_PASSES: usize = 3;
+pub(super) const MAX_DIGIT_BITS: u32 = 11;
+/// The counters that all passes share: enough for 32 bits.
+pub(super) const COUNTERS: usize = 5120;
+/// Pairs counted between two steps of the [`Warmer`].
+const BATCH: usize = 128;
+
+/// A number that is read from a key.
+///
+/// # Safety
+///
+/// It is always the same for one key, and below `values`.
+pub(super) unsafe trait LsdDigit: Copy {
+    fn values(self) -> usize;
+    fn of<K: RadixKey>(self, key: &K) -> usize;
+}
+
+// SAFETY: a squeeze reads only its arguments, and its last shift leaves no more bits.
+unsafe impl LsdDigit for Squeeze {
+    fn values(self) -> usize {
+        Squeeze::values(&self)
+    }
+
+    #[inline(always)]
+    fn of<K: RadixKey>(self, &key: &K) -> usize {
+        self.digit(key.into())
+    }
+}
+
+/// The byte at this offset in a key's memory, which takes one load and no arithmetic.
+#[derive(Clone, Copy)]
+pub(super) struct Byte(pub(super) usize);
+
+// SAFETY: it reads only its arguments.
+unsafe impl LsdDigit for Byte {
+    fn values(self) -> usize {
+        1 << u8::BITS
+    }
+
+    #[inline(always)]
+    fn of<K: RadixKey>(self, key: &K) -> usize {
+        // SAFETY: the offset lies within the key, which is an integer.
+        unsafe {
+            ptr::from_ref(key)
+                .cast::<u8>()
+                .add(self.0 % size_of::<K>())
+                .read()
+                .into()
+        }
+    }
+}
+
+/// Adjacent bits of a key, which need no multiplication.
+#[derive(Clone, Copy)]
+pub(super) struct Adjacent {
+    shift: u32,
+    mask: usize,
+}
+
+impl Adjacent {
+    /// From the lowest bit that `digit` takes, as many as it takes.
+    pub(super) fn like(digit: Squeeze) -> Self {
+        let (shift, mask) = (
+            digit.mask().trailing_zeros() % u64::BITS,
+            digit.values() - 1,
+        );
+        Self { shift, mask }
+    }
+}
+
+// SAFETY: it reads only its arguments, and gives no more than the mask.
+unsafe impl LsdDigit for Adjacent {
+    fn values(self) -> usize {
+        self.mask + 1
+    }
+
+    #[inline(always)]
+    fn of<K: RadixKey>(self, &key: &K) -> usize {
+        (key.into() >> self.shift) as usize & self.mask
+    }
+}
+
+// SAFETY: `extract` reads only its arguments, and its masks lie within the low `width` bits.
+unsafe impl LsdDigit for Fields<2> {
+    fn values(self) -> usize {
+        1 << self.width()
+    }
+
+    #[inline(always)]
+    fn of<K: RadixKey>(self, &key: &K) -> usize {
+        self.extract(key.into()) as usize
+    }
+}
+
+/// Makes a pass for each of `digits`, which are given highest first, and returns the filled `target`,
+/// where the last one ends. Only one list and an even number of passes end in that list.
+#[inline(never)]
+pub(super) fn make_passes<'a, K: RadixKey, V: Copy, P: LsdDigit>(
+    cpu: Cpu,
+    digits: &[P],
+    lists: &mut [impl AsMut<[(K, V)]>],
+    mut target: PairRoom<'a, (K, V)>,
+) -> &'a mut [(K, V)] {
+    let (len, start) = (target.len(), target.as_mut_ptr());
+    assert!(len <= u32::MAX as usize);
+    assert_eq!(len, lists.iter_mut().map(|list| list.as_mut().len()).sum());
+    let mut counters = [MaybeUninit::uninit(); COUNTERS];
+    let mut rest = &mut counters[..];
+    let mut tables: [&mut [u32]; MAX_PASSES] = array::from_fn(|pass| {
+        let row = rest.split_off_mut(..digits.get(pass).map_or(0, |digit| digit.values()));
+        init_with(row.expect("the digits fit the counters"), |_| 0)
+    });
+    let mut warmer = Warmer::new(start, len);
+    for list in lists.iter_mut() {
+        let count = [
+            count::<K, V, P, 1>,
+            count::<K, V, P, 2>,
+            count::<K, V, P, MAX_PASSES>,
+        ];
+        count[digits.len() - 1](cpu, list.as_mut(), digits, &mut tables, &mut warmer);
+    }
+
+    for (pass, (digit, cursors)) in digits.iter().zip(tables).rev().enumerate() {
+        let mut total = 0;
+        for cursor in cursors.iter_mut() {
+            total += mem::replace(cursor, total);
+        }
+        // SAFETY: each pass moves the `len` pairs that were counted, in some order, to the other
+        // `len` slots. The cursors start stretches that tile those, each as long as its count.
+        // After the first pass the target is full.
+        unsafe {
+            let mut moved = slice::from_raw_parts(start, if pass == 0 { 0 } else { len });
+            if let ([list], 1) = (&mut *lists, pass % 2) {
+                scatter(cpu, moved, digit, cursors, list.as_mut().as_mut_ptr(), len);
+                continue;
+            }
+            // A bucket may lie across two lists, so a pass cannot write to those.
+            if pass > 0 && lists.len() > 1 {
+                for list in lists.iter_mut().map(AsMut::as_mut) {
+                    list.copy_from_slice(moved.split_off(..list.len()).unwrap_or_default());
+                }
+            }
+            for list in lists.iter_mut() {
+                scatter(cpu, list.as_mut(), digit, cursors, start, len);
+            }
+        }
+    }
+    // SAFETY: there was a first pass.
+    unsafe { target.assume_filled() }
+}
+
+/// Adds `pairs` to the table of each of the first `PASSES` digits.
+fn count<K: RadixKey, V, P: LsdDigit, const PASSES: usize>(
+    cpu: Cpu,
+    pairs: &[(K, V)],
+    digits: &[P],
+    tables: &mut [&mut [u32]],
+    warmer: &mut Warmer,
+) {
+    cpu.run(
+        #[inline(always)]
+        move || {
+            let digits: [P; PASSES] = array::from_fn(|pass| digits[pass]);
+            let tables: [_; PASSES] =
+                array::from_fn(|pass| tables[pass][..digits[pass].values()].as_mut_ptr());
+            let read = |pair: &(K, V)| digits.map(|digit| digit.of(&pair.0));
+            let add = |values: [usize; PASSES]| {
+                for (value, table) in values.into_iter().zip(tables) {
+                    // SAFETY: the table has a counter for each value of its digit.
+                    unsafe { *table.add(value) += 1 };
+                }
+            };
+            for batch in pairs.chunks(BATCH) {
+                warmer.advance(BATCH * size_of::<(K, V)>());
+                let (fours, rest) = batch.as_chunks();
+                for [a, b, c, d] in fours {
+                    let [a, b, c, d] = [read(a), read(b), read(c), read(d)];
+                    add(a);
+                    add(b);
+                    add(c);
+                    add(d);
+                }
+                rest.iter().for_each(|pair| add(read(pair)));
+            }
+        },
+    );
+}
+
+/// Moves `pairs` to their buckets in a `target` of `len` pairs.
+///
+/// # Safety
+///
+/// `cursors` has a position for each value of the digit. From each on, `target` has room that
+/// nothing else uses for all of `pairs` with that digit.
+#[inline(never)]
+unsafe fn scatter<K: RadixKey, V: Copy>(
+    cpu: Cpu,
+    pairs: &[(K, V)],
+    &digit: &impl LsdDigit,
+    cursors: &mut [u32],
+    target: *mut (K, V),
+    len: usize,
+) {
+    cpu.run(
+        #[inline(always)]
+        // SAFETY: the caller vouches for the cursors and for the room behind them.
+        move || unsafe {
+            let bucket = move |pair: &(K, V), _: &(K, V)| digit.of(&pair.0);
+            let slot = move |bucket: usize| {
+                let cursor = cursors.get_unchecked_mut(bucket);
+                target.add(mem::replace(cursor, *cursor + 1) as usize)
+            };
+            move_to_slots(pairs, pairs, scatters_far::<(K, V)>(len), bucket, slot);
+        },
+    );
+}
