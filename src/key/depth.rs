@@ -19,13 +19,12 @@ impl Depth {
     /// 32,768. For a field of fewer than 16 bits, prefer [`linear`](Self::linear).
     #[inline]
     pub fn new(depth: f32) -> Self {
-        let magnitude = depth.abs().to_bits();
-        Self(if depth.is_nan() {
-            u32::MAX
-        } else if depth.is_sign_negative() {
-            ZERO - magnitude
-        } else {
-            ZERO + magnitude
+        const INFINITY: u32 = f32::INFINITY.to_bits();
+        // The usual case first, and with no floating-point instruction.
+        Self(match depth.to_bits() {
+            positive @ ..=INFINITY => ZERO + positive,
+            _ if depth.is_nan() => u32::MAX,
+            _ => ZERO - depth.abs().to_bits(),
         })
     }
 
