@@ -9,6 +9,10 @@ use super::list::PREFETCH_DISTANCE;
 use super::packet::{PREFETCH_BYTES, Plain, Upcoming};
 use crate::prefetch::Cache;
 
+/// A packet is asked for again this many commands before its turn, since a CPU drops requests
+/// while it has too many under way.
+const REMINDER_DISTANCE: usize = 16;
+
 /// The commands of type `C` that come next. The binder is not told of those that are taken.
 ///
 /// ```
@@ -70,9 +74,10 @@ impl<'a, C> Followers<'a, C> {
             {
                 return position;
             }
-            if let Some(&(_, ahead)) = entries.get(position + 1 + PREFETCH_DISTANCE) {
-                Cache::L2
-                    .prefetch_object(ahead.as_ptr(), size_of::<Plain<C>>().min(PREFETCH_BYTES));
+            if let Some(ahead) = entries.get(position..position + 2 + PREFETCH_DISTANCE) {
+                let bytes = size_of::<Plain<C>>().min(PREFETCH_BYTES);
+                Cache::L2.prefetch_object(ahead[1 + PREFETCH_DISTANCE].1.as_ptr(), bytes);
+                Cache::L1.prefetch_object(ahead[REMINDER_DISTANCE].1.as_ptr(), bytes);
             }
         }
         len

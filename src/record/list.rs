@@ -11,6 +11,8 @@ use crate::prefetch::{Cache, PAGE_BYTES};
 pub(super) const PREFETCH_DISTANCE: usize = 64;
 /// How many packets have their pages touched at once.
 const SCOUTED: usize = 2048;
+/// Packets that should be a page apart, and are further than this, do not lie in order.
+const MAX_STEP: usize = 16 * PAGE_BYTES;
 
 #[derive(Clone, Copy)]
 pub(super) struct EntryList<'a> {
@@ -114,7 +116,17 @@ impl<'a> EntryList<'a> {
 #[inline(never)]
 fn scout_pages(entries: &[Entry]) {
     let ahead = entries.iter().skip(SCOUTED).take(SCOUTED);
-    for (_, packet) in ahead.step_by(PAGE_BYTES / PREFETCH_BYTES) {
-        Cache::L2.prefetch(packet.as_ptr());
+    let mut last = None;
+    for packet in ahead
+        .step_by(PAGE_BYTES / PREFETCH_BYTES)
+        .map(|entry| entry.1.as_ptr())
+    {
+        let step = last
+            .replace(packet)
+            .map_or(0, |last| packet.addr().abs_diff(last.addr()));
+        if step > MAX_STEP {
+            return;
+        }
+        Cache::L2.prefetch(packet);
     }
 }
