@@ -8,7 +8,6 @@ use core::ops::{Index, IndexMut};
 use core::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{TableError, TableErrorKind};
-use crate::prefetch::Cache;
 
 /// Tells the backends of a process apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +57,11 @@ impl Handle {
     pub fn index(self) -> usize {
         (self.0.get() & u64::from(Self::LAST_INDEX)) as usize
     }
+
+    #[inline(always)]
+    pub(super) fn shares_backend(self, other: Self) -> bool {
+        (self.0.get() ^ other.0.get()) >> (GENERATION_BITS + INDEX_BITS) == 0
+    }
 }
 
 impl HandleFormat for Handle {
@@ -75,6 +79,7 @@ impl HandleFormat for Handle {
         self.index()
     }
 
+    #[inline]
     fn generation(self) -> u32 {
         (self.0.get() >> INDEX_BITS) as u32 & Self::LAST_GENERATION
     }
@@ -162,13 +167,6 @@ impl<T, E: From<TableError>, H: HandleFormat> HandleTable<T, E, H> {
             Some((current, Some(value))) if *current == handle => Ok(value),
             _ => Err(refuse(self.noun, self.backend, handle)),
         }
-    }
-
-    /// Starts fetching the handle's slot, for a [`get`](Self::get) that is to come.
-    #[inline(always)]
-    pub fn prefetch(&self, handle: H) {
-        let slot = self.slots.as_ptr().wrapping_add(handle.index());
-        Cache::L2.prefetch_object(slot.cast(), size_of::<(H, Option<T>)>());
     }
 
     /// Whatever is in a slot now. Indexing the table does the same, and panics if it is vacant.

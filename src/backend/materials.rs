@@ -4,12 +4,16 @@ use alloc::{boxed::Box, vec::Vec};
 use core::{fmt, mem};
 
 use super::{TableError, TableErrorKind};
+use crate::prefetch::Cache;
 use crate::{MaterialId, MaterialPass};
 
 /// As many as `DrawKey` can name.
 const MAX_MATERIALS: usize = 1 << 23;
 /// As many as a submit runs one command for.
 const MAX_PASSES: usize = 256;
+const FETCH_DISTANCE: usize = 2;
+/// How much of a pass a change of material is taken to read.
+const HEAD_BYTES: usize = 128;
 
 /// The passes of each material. A key has no room for a generation, so a number is used again only
 /// when its owner asks for that.
@@ -53,6 +57,19 @@ impl<Pass> MaterialTable<Pass> {
         self.0
             .get(name.material.0 as usize)?
             .get(name.pass.0 as usize)
+    }
+
+    /// Like [`get`](Self::get), for a binder. Sorted keys name materials in rising order, so it starts
+    /// fetching the head of a later one.
+    #[inline]
+    pub fn get_in_order(&self, name: MaterialPass) -> Option<&Pass> {
+        if let Some(later) = self
+            .0
+            .get((name.material.0 as usize).saturating_add(FETCH_DISTANCE))
+        {
+            Cache::L1.prefetch_object(later.as_ptr().cast(), HEAD_BYTES);
+        }
+        self.get(name)
     }
 
     /// Says why [`get`](Self::get) found nothing.

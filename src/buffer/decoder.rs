@@ -1,6 +1,7 @@
 //! Reading materials from keys.
 
-use crate::key::{DrawKey, MaterialPass, MeshKey, SceneKey};
+use crate::key::{DrawKey, MaterialPass, MeshKey, SceneKey, SortKey};
+use crate::record::Likeness;
 
 /// Reads from a key the material that its command needs.
 ///
@@ -8,6 +9,28 @@ use crate::key::{DrawKey, MaterialPass, MeshKey, SceneKey};
 pub trait Decoder<K> {
     /// The material and its first pass, or `None` for a command that needs no material.
     fn decode(&self, key: K) -> Option<MaterialPass>;
+
+    /// Keys that agree with `key` in these bits decode as it does, which is quicker to test.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __telling_bits(&self, _key: K) -> u64 {
+        u64::MAX
+    }
+}
+
+/// The keys that need the same material as `key`.
+#[inline(always)]
+pub(crate) fn like<K: SortKey>(
+    decoder: &impl Decoder<K>,
+    key: u64,
+) -> Likeness<impl Fn(u64) -> bool> {
+    let decode = |bits| decoder.decode(K::from_bits(bits));
+    let wanted = decode(key);
+    Likeness {
+        key,
+        telling: decoder.__telling_bits(K::from_bits(key)),
+        test: move |other| decode(other) == wanted,
+    }
 }
 
 impl<K, F: Fn(K) -> Option<MaterialPass>> Decoder<K> for F {
@@ -39,8 +62,37 @@ macro_rules! decode {
             fn decode(&self, key: $key) -> Option<MaterialPass> {
                 key.material()
             }
+
+            #[inline(always)]
+            fn __telling_bits(&self, key: $key) -> u64 {
+                key.material_bits()
+            }
         }
     )+};
 }
 
 decode!(DrawKey, MeshKey, SceneKey);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check_telling_bits<K: SortKey>()
+    where
+        DrawDecoder: Decoder<K>,
+    {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..1000 {
+            let like = like::<K>(&DrawDecoder, rng.u64(..));
+            assert_ne!(like.telling, u64::MAX);
+            assert!((like.test)(like.key ^ !like.telling), "{:#x}", like.key);
+        }
+    }
+
+    #[test]
+    fn no_bit_but_the_telling_ones_changes_the_material() {
+        check_telling_bits::<DrawKey>();
+        check_telling_bits::<MeshKey>();
+        check_telling_bits::<SceneKey>();
+    }
+}

@@ -3,7 +3,7 @@
 use core::fmt;
 use core::ops::AddAssign;
 
-use super::{Binder, Decoder, Passes};
+use super::{Binder, Decoder, Passes, like};
 use crate::key::{MaterialId, MaterialPass, SortKey};
 use crate::record::{Horizon, Run, Site};
 
@@ -71,7 +71,7 @@ pub(super) fn submit<K: SortKey, D: Decoder<K>, B: Binder>(
 ) -> Result<SubmitStats, SubmitError> {
     crate::profile::scope!("submit");
     let mut replay = Replay::begin(binder, context);
-    let result = replay.run_all(run, 0, |key| decoder.decode(K::from_bits(key)), context);
+    let result = replay.run_all(run, 0, decoder, context);
     let stats = replay.end(run.len(), context);
     result.map(|()| stats)
 }
@@ -104,11 +104,11 @@ impl<'a, B: Binder> Replay<'a, B> {
 
     /// Runs the commands of `run`, whose places in the submit count from `first`.
     #[inline(always)]
-    pub(crate) fn run_all(
+    pub(crate) fn run_all<K: SortKey>(
         &mut self,
         run: Run<'_, B>,
         first: usize,
-        decode: impl Fn(u64) -> Option<MaterialPass>,
+        decoder: &impl Decoder<K>,
         context: &mut B::Context<'_>,
     ) -> Result<(), SubmitError> {
         let mut horizon = Horizon::default();
@@ -116,7 +116,7 @@ impl<'a, B: Binder> Replay<'a, B> {
             first,
             #[inline(always)]
             |packet, rest| {
-                let wanted = decode(packet.key);
+                let wanted = decoder.decode(K::from_bits(packet.key));
                 self.run(
                     wanted,
                     context,
@@ -126,7 +126,7 @@ impl<'a, B: Binder> Replay<'a, B> {
                     |context| packet.execute(context),
                 )?;
                 if B::ALLOWS_FOLLOWERS && wanted == self.bound {
-                    packet.lead(rest, &mut horizon, |key| decode(key) == wanted, context);
+                    packet.lead(rest, &mut horizon, || like(decoder, packet.key), context);
                 }
                 Ok(())
             },

@@ -26,7 +26,7 @@ impl Binder for MaterialBinder {
 
     fn bind(&self, backend: &mut Backend, name: MaterialPass) -> Passes {
         backend.check_state_was_used();
-        let pass = backend.resources.materials.get(name);
+        let pass = backend.resources.materials.get_in_order(name);
         backend.layers.set_material(Some(name), pass);
         if pass.is_some_and(|pass| pass.continues) {
             Passes::More

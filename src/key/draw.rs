@@ -246,6 +246,20 @@ macro_rules! draw_key {
                     )
                 }
 
+                /// Bits that settle its [`material`](Self::material).
+                #[inline(always)]
+                pub(crate) fn material_bits(self) -> u64 {
+                    let (opaque, translucent) = (Opaque::FIELDS, Translucent::FIELDS);
+                    let from = |shift: u32| u64::MAX << shift;
+                    match self.translucency() {
+                        None | Some(Translucency::Opaque) => from(opaque.pass.shift()),
+                        Some(_) => {
+                            let depth = translucent.depth.max() << translucent.depth.shift();
+                            from(translucent.pass.shift()) & !depth
+                        }
+                    }
+                }
+
                 #[inline]
                 fn of(layout: impl SortKey) -> Self {
                     Self(layout.to_bits())

@@ -46,7 +46,7 @@ pub use followers::Followers;
 pub(crate) use frozen::Frozen;
 pub use recorder::Recorder;
 pub use recorders::{CheckedOut, Recorders, RecordersIter};
-pub(crate) use run::{Horizon, Packet, Rest, Run};
+pub(crate) use run::{Horizon, Likeness, Packet, Rest, Run};
 pub use shared::SharedPacket;
 pub use site::Site;
 #[cfg(feature = "gl")]

@@ -137,31 +137,35 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
         }
     }
 
-    /// How many of the next `most` keys pass `test`, up to the first that fails.
+    /// How many of the next `most` keys are `like` one, up to the first that is not.
     #[inline(always)]
-    fn count_while(&self, most: usize, test: impl Fn(u64) -> bool) -> usize {
+    fn count_while(&self, most: usize, like: Likeness<impl Fn(u64) -> bool>) -> usize {
         let (Some(limit), entries) = (self.limit, self.list.entries()) else {
             return 0;
         };
         let entries = &entries[..most.min(entries.len())];
-        entries
-            .iter()
-            .position(|&(key, _)| key > limit || !test(key))
-            .unwrap_or(entries.len())
+        // Only a sorted list has a limit below the highest key.
+        let are_like = |eight: &&[Entry; 8]| {
+            let differences = eight.iter().fold(0, |all, entry| all | entry.0 ^ like.key);
+            differences & like.telling == 0 && eight[7].0 <= limit
+        };
+        let sure = 8 * entries.as_chunks().0.iter().take_while(are_like).count();
+        let is_like = |&&(key, _): &&Entry| key <= limit && (like.test)(key);
+        sure + entries[sure..].iter().take_while(is_like).count()
     }
 
     /// Offers `take` the next entries whose keys are `alike`, and skips as many as it took.
     #[inline(always)]
-    fn offer(
+    fn offer<T: Fn(u64) -> bool>(
         self,
         dispatch: &'static PacketType,
         Horizon(horizon): &mut Horizon,
-        alike: impl Fn(u64) -> bool,
+        alike: impl FnOnce() -> Likeness<T>,
         take: impl FnOnce(&Upcoming<'_>) -> usize,
     ) {
         let index = *self.index;
         if *horizon <= index {
-            *horizon = index + self.count_while(LOOK_AHEAD, alike);
+            *horizon = index + self.count_while(LOOK_AHEAD, alike());
         }
         if *horizon > index {
             let taken = take(&Upcoming {
@@ -178,6 +182,13 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
             *self.index += taken;
         }
     }
+}
+
+/// Which keys are like one `key`: those that pass `test`, as all do that agree in the `telling` bits.
+pub(crate) struct Likeness<T> {
+    pub(crate) key: u64,
+    pub(crate) telling: u64,
+    pub(crate) test: T,
 }
 
 /// The keys of a run before this place are known to be like the one that is being visited.
@@ -219,11 +230,11 @@ impl<'a, F> Packet<'a, F> {
 
     /// Lets the command, which has just run, run its like among the `rest` whose keys are `alike`.
     #[inline(always)]
-    pub(crate) fn lead(
+    pub(crate) fn lead<T: Fn(u64) -> bool>(
         &self,
         rest: Rest<'_, 'a, F>,
         horizon: &mut Horizon,
-        alike: impl Fn(u64) -> bool,
+        alike: impl FnOnce() -> Likeness<T>,
         context: &mut F::Context<'_>,
     ) where
         F: ContextFamily,
@@ -242,11 +253,11 @@ impl<'a, F> Packet<'a, F> {
     /// whether it took the command.
     #[inline(always)]
     #[cfg_attr(not(feature = "gl"), expect(dead_code))]
-    pub(crate) fn gather(
+    pub(crate) fn gather<T: Fn(u64) -> bool>(
         &self,
         rest: Rest<'_, 'a, F>,
         horizon: &mut Horizon,
-        alike: impl Fn(u64) -> bool,
+        alike: impl FnOnce() -> Likeness<T>,
         sink: &mut dyn Any,
     ) -> bool {
         // SAFETY: the run's packets are live, and so is what an alias among them stands for. Each

@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use command_buffer::Command;
 use command_buffer::gl::glow::HasContext;
 use command_buffer::gl::*;
+use command_buffer::{Command, DrawKey, Layer, Priority, ViewId};
 
 use crate::meshes::{column, paint, shades};
 use crate::rig::*;
@@ -377,4 +377,41 @@ fn a_users_binder_finds_earlier_draws_made() {
     frame.submit(&mut rig);
     rig.end_frame().unwrap();
     assert_eq!(rig.pixels(), [BLUE, RED, RED]);
+}
+
+#[test]
+fn a_mesh_that_cannot_join_its_neighbours_loses_no_instance() {
+    const LEN: usize = 700;
+    Rig::each(LEN as u32, 1, |rig| {
+        let mut meshes = columns(rig, LEN);
+        for at in [1, 2, 256, 257, 300, 690] {
+            let corners = INDICES
+                .map(|index| CORNERS[usize::from(index)].0)
+                .map(|[x, y]| Corner([(at as f32 + x) / LEN as f32, y]));
+            meshes[at] = rig.create_mesh(MeshDesc::new(&corners)).unwrap();
+        }
+        let (mut frame, view, layer) = (DrawBuffer::new(), ViewId(0), Layer(0));
+        frame.add(
+            DrawKey::custom(view, layer, Priority(0)),
+            BeginPass::new(rig.target).clear(CLEAR),
+        );
+        let key = DrawKey::opaque(view, layer, rig.flat, 0.0);
+        for (at, &mesh) in meshes.iter().enumerate() {
+            (0..at % 3).for_each(|_| frame.add(key, DrawInstance::new(mesh, Quad::full(RED))));
+            frame.add(key, DrawInstance::new(mesh, Quad::full(shade(at))));
+        }
+        let [checked, quick] = [true, false].map(|validation| {
+            rig.set_validation(validation);
+            frame.sorted().submit(rig);
+            let stats = rig.end_frame().unwrap();
+            assert_eq!(rig.pixels(), shades(LEN));
+            (
+                stats.draws_recorded,
+                stats.draws_issued,
+                stats.batch_ends,
+                stats.bytes_streamed,
+            )
+        });
+        assert_eq!(quick, checked);
+    });
 }

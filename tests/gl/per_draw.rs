@@ -109,3 +109,31 @@ fn a_later_draw_with_the_first_ones_values_gets_them_back() {
     });
     assert_eq!(rig.pixels(), [RED]);
 }
+
+#[test]
+fn a_long_stretch_keeps_its_order_through_faults_and_repeats() {
+    const LEN: usize = 1500;
+    let (repeats, faults) = (|index| (600..604).contains(&index), [400, 1000]);
+    Rig::each(LEN as u32, 1, |rig| {
+        let mesh = rig.quad;
+        let errors = draw(rig, |frame, key, _| {
+            for index in 0..LEN {
+                // Each covers the columns of all later ones, so any swap shows.
+                let column = if repeats(index) { 599 } else { index };
+                let mut quad = Quad::column(column, LEN, shade(column));
+                quad.rect[2] = 1.0;
+                let mesh = if faults.contains(&index) {
+                    mesh.part(0..9)
+                } else {
+                    mesh
+                };
+                frame.add(key, Draw::new(mesh).with(SetConstants(quad)));
+            }
+        });
+        let mut expected = shades(LEN);
+        for index in (0..LEN).filter(|&index| repeats(index) || faults.contains(&index)) {
+            expected[index] = expected[index - 1];
+        }
+        assert_eq!((errors, rig.pixels()), (vec![401, 1001], expected));
+    });
+}

@@ -161,11 +161,11 @@ impl Backend {
             for scratch in &mut self.scratches {
                 scratch.upload(&mut encoder);
             }
+            if let Some(multi_draw) = &mut self.multi_draw {
+                multi_draw.end_frame(&mut encoder);
+            }
             encoder.finish()
         });
-        if let Some(multi_draw) = &mut self.multi_draw {
-            multi_draw.end_frame(&self.queue);
-        }
         self.collect_reports();
         let report = mem::take(&mut self.report);
         self.queue.submit(upload.into_iter().chain(lists));

@@ -1,12 +1,14 @@
 //! One thread's share of the backend.
 
+use command_buffer::backend::BatchFinder;
 use command_buffer::{Decoder, SortKey};
 
-use crate::context::{Context, DebugGroups, Run, Starts, Tools};
+use crate::context::{Context, DebugGroups, Run, Tools};
 use crate::destination::{Destination, Sink};
 use crate::error::Report;
 use crate::multi_draw::MultiDraw;
 use crate::resource::Resources;
+use crate::resource::mesh::MeshHandle;
 use crate::uploads::{Contents, Uploads};
 use crate::view::ViewCommands;
 
@@ -18,7 +20,7 @@ pub(crate) struct Scratch {
     pub report: Report,
     instances: Uploads,
     arguments: Uploads,
-    starts: Starts,
+    finder: BatchFinder<MeshHandle>,
     run: Run,
 }
 
@@ -28,7 +30,7 @@ impl Scratch {
             report: Report::default(),
             instances: Uploads::new(device, Contents::Instances),
             arguments: Uploads::new(device, Contents::Arguments),
-            starts: Starts::new(),
+            finder: BatchFinder::default(),
             run: Run::new(),
         }
     }
@@ -84,7 +86,7 @@ impl Encoder<'_> {
             earlier_commands,
             instances: lasting.as_mut().unwrap_or(&mut self.scratch.instances),
             arguments: &mut self.scratch.arguments,
-            starts: &mut self.scratch.starts,
+            finder: &mut self.scratch.finder,
             run: &mut self.scratch.run,
             report: &mut self.scratch.report,
         });

@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use wgpu::util::{DrawIndexedIndirectArgs, DrawIndirectArgs};
-use wgpu::{Backend, Buffer, BufferUsages, Device, Features, Queue, RenderPass};
+use wgpu::util::{BufferInitDescriptor, DeviceExt, DrawIndexedIndirectArgs, DrawIndirectArgs};
+use wgpu::{Backend, Buffer, BufferUsages, CommandEncoder, Device, Features, RenderPass};
 
 use crate::uploads::Uploads;
 
@@ -20,6 +20,8 @@ pub(crate) struct MultiDraw {
     /// that reaches the queue out of turn reads no other frame's draws.
     count: OnceLock<Buffer>,
     last_count: Option<Buffer>,
+    /// Holds [`MAX_DRAWS`], for each frame to copy.
+    full_count: Option<Buffer>,
 }
 
 impl MultiDraw {
@@ -36,6 +38,7 @@ impl MultiDraw {
                 && matches!(backend, Backend::Vulkan | Backend::Noop),
             count: OnceLock::new(),
             last_count: None,
+            full_count: None,
         })
     }
 
@@ -66,12 +69,19 @@ impl MultiDraw {
         }
     }
 
-    /// Lets this frame's calls draw from the queue's next submit on, in place of the last frame's.
-    pub fn end_frame(&mut self, queue: &Queue) {
+    /// Lets this frame's calls draw once its `upload` has run, in place of the last frame's.
+    pub fn end_frame(&mut self, upload: &mut CommandEncoder) {
         if let Some(count) = self.count.take() {
-            queue.write_buffer(&count, 0, &MAX_DRAWS.to_le_bytes());
+            let full = self.full_count.get_or_insert_with(|| {
+                self.device.create_buffer_init(&BufferInitDescriptor {
+                    label: Some("command-buffer draw limit"),
+                    contents: &MAX_DRAWS.to_le_bytes(),
+                    usage: BufferUsages::COPY_SRC,
+                })
+            });
+            upload.copy_buffer_to_buffer(full, 0, &count, 0, None);
             if let Some(last) = self.last_count.replace(count) {
-                queue.write_buffer(&last, 0, &0_u32.to_le_bytes());
+                upload.clear_buffer(&last, 0, None);
             }
         }
     }

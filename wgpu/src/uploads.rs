@@ -72,6 +72,15 @@ impl Uploads {
         self.chunks.last().expect("room was made").used
     }
 
+    /// Where the next bytes will likely be written. It is only a hint for the cache.
+    pub fn next_address(&mut self) -> *const u8 {
+        let rest = (self.chunks.last_mut())
+            .map(|chunk| chunk.view.slice(chunk.used.min(chunk.view.len())..));
+        rest.map_or(std::ptr::null(), |mut rest| {
+            rest.as_raw_element_ptr().as_ptr()
+        })
+    }
+
     #[inline]
     pub fn has_room(&self, bytes: usize) -> bool {
         (self.chunks.last()).is_some_and(|chunk| chunk.used + bytes <= chunk.view.len())

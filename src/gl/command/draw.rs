@@ -119,6 +119,7 @@ impl<I: Vertex> DrawInstance<I> {
     /// Draws `mesh` once, with `instance` as its per-instance attributes.
     #[inline]
     pub const fn new(mesh: Mesh, instance: I) -> Self {
+        let mesh = mesh.in_registers();
         Self { mesh, instance }
     }
 

@@ -1,55 +1,17 @@
 //! Automatic instancing: neighbours of one mesh become one draw.
 
 use super::pending::Batch;
-use crate::backend::BatchSpan;
 use crate::gl::driver::{DrawArgs, Uploads};
 use crate::gl::error::Result;
 use crate::gl::layout::Layout;
 use crate::gl::parts::Parts;
 use crate::gl::stats::BatchEnd;
-use crate::gl::{Backend, Draw, DrawInstance, Mesh, Vertex};
-use crate::record::Followers;
-use alloc::{boxed::Box, vec::Vec};
-use core::mem;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use crate::gl::{Backend, Draw, Mesh, Vertex};
 
 /// A longer batch becomes several draws, since GL counts instances in an `i32`.
 const MAX_INSTANCES: u32 = i32::MAX as u32;
-/// A mesh's place is fetched this many commands before it is needed.
-const LOOK_AHEAD: usize = 16;
 
 impl Backend {
-    /// Calls `submit`, and also returns the batches that its
-    /// [`DrawInstance`] commands made, for a
-    /// [`FramePage`](crate::FramePage). The pixels are the same, but the submit is slower.
-    ///
-    /// If it submits several times, as in chunks, the commands are counted through. A prepared batch
-    /// also ends with `Mesh` where a hidden object or the end of its list cuts it.
-    ///
-    /// ```
-    /// # use command_buffer::{gl::*, FramePage};
-    /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
-    /// # let mut buffer: DrawBuffer = DrawBuffer::new();
-    /// let (_, batches) = backend.trace_batches(|backend| buffer.submit(backend));
-    /// let mut page = FramePage::new("my game");
-    /// page.add_traced("scene", buffer.inspect().commands(), &batches);
-    /// let html = page.to_string();
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn trace_batches<R>(&mut self, submit: impl FnOnce(&mut Self) -> R) -> (R, Vec<BatchSpan>) {
-        let outer = self.trace.replace(Box::default());
-        let outcome = catch_unwind(AssertUnwindSafe(|| submit(self)));
-        let trace = mem::replace(&mut self.trace, outer).unwrap_or_default();
-        let result = outcome.unwrap_or_else(|panic| resume_unwind(panic));
-        (result, trace.batches)
-    }
-
-    /// Whether no command may be run by its neighbour's loop, where nothing would see it.
-    #[inline(always)]
-    pub(super) fn watches_each_command(&self) -> bool {
-        self.validation || self.trace.is_some()
-    }
-
     #[inline]
     pub(in crate::gl) fn draw_instance<I: Vertex>(&mut self, mesh: Mesh, instance: &I) {
         let (layout, bytes) = (Layout::of::<I>(), bytemuck::bytes_of(instance));
@@ -66,73 +28,6 @@ impl Backend {
             }
             _ => self.draw_instance_in_full(mesh, layout, bytes),
         }
-    }
-
-    /// Does what `draw_instance` would for as many commands as need no check beyond their mesh's
-    /// place, and says how many. Most objects of a frame are drawn here.
-    #[inline]
-    pub(in crate::gl) fn draw_followers<I: Vertex>(
-        &mut self,
-        followers: Followers<'_, DrawInstance<I>>,
-    ) -> usize {
-        let may_queue = !self.pending.eager && !self.watches_each_command();
-        let (layout, pending) = (Layout::of::<I>(), &mut self.pending);
-        let simple = size_of::<I>() > 0 && self.layers.dirty == Parts::NONE && may_queue;
-        let Some(batch) = pending
-            .batch
-            .as_mut()
-            .filter(|batch| simple && batch.layout.is(layout))
-        else {
-            return 0;
-        };
-        let (geometry, group) = (
-            self.resources.geometry.places(),
-            pending.run.shortcut.batched(layout),
-        );
-        let Some(mut open) = geometry.locate(batch.mesh, group) else {
-            return 0;
-        };
-        let (mut mesh, earlier) = (batch.mesh, batch.instances);
-        let first = batch.base_instance(&pending.instances);
-        open.base_instance = first;
-        let draws = self.driver.queue.draws_mut();
-        let queued = draws.len();
-        let mut room = pending.instances.room::<I>();
-        let taken = followers.take_while(room.len(), |position, command| {
-            // For every command, since any may be the first of its mesh.
-            if let Some(later) = followers.peek(position + LOOK_AHEAD) {
-                geometry.prefetch(later.mesh);
-            }
-            if command.mesh != mesh {
-                let Some(next) = geometry.locate(command.mesh, group) else {
-                    return false;
-                };
-                let base_instance = first + earlier + position as u32;
-                draws.push(DrawArgs {
-                    instances: base_instance - open.base_instance,
-                    ..open
-                });
-                (mesh, open) = (
-                    command.mesh,
-                    DrawArgs {
-                        base_instance,
-                        ..next
-                    },
-                );
-            }
-            room.push(&command.instance);
-            true
-        });
-        drop(room);
-        let (ended, drawn) = ((draws.len() - queued) as u64, open.base_instance - first);
-        (batch.mesh, batch.instances) = (mesh, earlier + taken as u32 - drawn);
-        if ended > 0 {
-            batch.site = Some(followers.site((drawn - earlier) as usize));
-            self.driver.stats.batch_ends.mesh += ended;
-            self.driver.stats.draws_recorded += u64::from(drawn);
-            self.count_batches(ended, drawn, layout);
-        }
-        taken
     }
 
     #[inline(never)]
@@ -231,7 +126,7 @@ impl Backend {
         self.driver.stats.draws_recorded += u64::from(instances);
         let base_instance = batch.base_instance(&self.pending.instances);
         let group = self.pending.run.shortcut.batched(layout);
-        let draw = match self.resources.geometry.places().locate(mesh, group) {
+        let draw = match mesh.locate(self.resources.geometry.places(), group) {
             Some(draw) => draw,
             None => match self.aim_at(&Draw::new(mesh), Some(layout)) {
                 Ok(Some(draw)) => draw,
@@ -251,7 +146,8 @@ impl Backend {
         );
     }
 
-    fn count_batches(&mut self, batches: u64, instances: u32, layout: &Layout) {
+    #[inline]
+    pub(super) fn count_batches(&mut self, batches: u64, instances: u32, layout: &Layout) {
         let stats = &mut self.driver.stats;
         stats.draws_issued += if self.instancing {
             batches

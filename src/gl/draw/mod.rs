@@ -11,6 +11,7 @@
 
 mod apply;
 mod batch;
+mod followers;
 pub(super) mod gathered;
 mod indirect;
 pub(super) mod layers;
@@ -21,6 +22,7 @@ mod per_draw;
 mod run;
 mod sources;
 pub(super) mod trace;
+mod tracing;
 
 use super::driver::{DrawArgs, MAX_BYTES, Queue, Uploads};
 use super::error::{Result, error};
@@ -29,9 +31,6 @@ use super::{Backend, Draw};
 use crate::Site;
 use crate::gl::parts::Parts;
 use pending::Pending;
-
-/// With this many steps the queue is issued early, so that it stays in the cache.
-const LONG_QUEUE: usize = 256;
 
 impl Backend {
     #[inline]
@@ -62,8 +61,9 @@ impl Backend {
         let simple = draw.instances.is_none()
             && draw.base_vertex == 0
             && (1..=MAX_BYTES).contains(&instances);
-        let args = places
-            .locate(draw.mesh, self.pending.run.shortcut.plain)
+        let args = draw
+            .mesh
+            .locate(places, self.pending.run.shortcut.plain)
             .filter(|_| simple)?;
         Some(DrawArgs { instances, ..args })
     }
@@ -108,7 +108,7 @@ impl Backend {
             BatchEnd::State
         });
         self.pending.run.end(&mut self.driver, self.validation);
-        if self.driver.queue.len() >= LONG_QUEUE && !self.pending.instances.is_collecting() {
+        if self.driver.queue.is_long() && !self.pending.instances.is_collecting() {
             self.issue();
         }
         // Only now, since a logger may have panicked above.

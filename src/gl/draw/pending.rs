@@ -2,6 +2,7 @@
 
 use super::run::OpenRun;
 use crate::Site;
+use crate::backend::BatchFinder;
 use crate::gl::driver::Uploads;
 use crate::gl::geometry::Items;
 use crate::gl::layout::Layout;
@@ -15,12 +16,15 @@ pub(in crate::gl) struct Pending {
     pub(super) program: Option<Program>,
     pub(super) vertices: Option<Items>,
     pub(super) instances: Uploads,
+    pub(super) finder: BatchFinder<Mesh>,
     pub(super) run: OpenRun,
     /// Set outside a submit, and in a command that runs the user's code. That code may call GL, so
     /// only the open batch is left pending.
     pub eager: bool,
     /// The parts of the state that a command has just sent past the layers.
     pub(super) sent: Parts,
+    /// Whether the last loop over such commands ended with many that could share no call.
+    pub(super) stood_alone: bool,
     pub(super) commands: Uploads,
 }
 
@@ -31,9 +35,11 @@ impl Default for Pending {
             program: None,
             vertices: None,
             instances: Uploads::default(),
+            finder: BatchFinder::default(),
             run: OpenRun::default(),
             eager: true,
             sent: Parts::NONE,
+            stood_alone: false,
             commands: Uploads::default(),
         }
     }
@@ -46,6 +52,7 @@ impl Pending {
     }
 
     pub fn end_frame(&mut self) {
+        self.stood_alone = false;
         self.instances.end_frame();
         self.commands.end_frame();
     }

@@ -1,13 +1,19 @@
 //! Neighbouring draws that each bring their own constants or uniform blocks.
 //!
 //! The first goes through the layers of state like any other. The rest replace the same parts, so
-//! they go straight to the driver, and the layers are told only of the last.
+//! they go straight to the driver, and the layers are told only of the last. Where no two could
+//! share a call anyway, they skip the queue too.
 
 use crate::Command;
 use crate::gl::parts::Parts;
 use crate::gl::resource::buffer::BufferView;
 use crate::gl::{Backend, Draw, With};
 use crate::record::{Followers, Sender};
+use core::mem;
+
+/// After one loop has sent more draws than this that each changed state, it pays to issue the queue
+/// before the next, and go on without it.
+const LONE_DRAWS: usize = 32;
 
 impl Backend {
     /// Does what `With::execute` would for as many commands as it can, and says how many.
@@ -18,22 +24,32 @@ impl Backend {
     ) -> usize {
         // What the first has set, and its end has undone.
         let parts = self.layers.dirty;
-        // Any crate can call a `FOLLOW`, and nothing may stay queued while its code runs.
-        let may_queue = !self.pending.eager && !self.watches_each_command();
-        let simple = parts - (Parts::CONSTANTS | Parts::UNIFORMS) == Parts::NONE && may_queue;
+        let simple =
+            parts - (Parts::CONSTANTS | Parts::UNIFORMS) == Parts::NONE && self.may_follow();
         let (Some(Sender(send_state)), Some(Sender(send_draw)), true) =
             (S::__SEND, D::__SEND, simple)
         else {
             return 0;
         };
-        let mut last = None;
-        self.driver.set_gathering(true);
+        let at_once = mem::take(&mut self.pending.stood_alone) && self.bypass_queue();
+        if self.layers.dirty != parts {
+            return 0;
+        }
+        let (mut last, mut lone_draws) = (None, 0);
+        self.driver.set_gathering(!at_once);
         let taken = followers.take_while(usize::MAX, |_, command| {
+            let calls = self.driver.stats.state_calls;
             self.pending.sent = Parts::NONE;
             let complete = send_state(&command.state, self) && self.pending.sent == parts;
             last = Some(complete.then_some(&command.state));
+            lone_draws += 1;
+            if self.driver.stats.state_calls == calls {
+                lone_draws = 0;
+                self.driver.set_gathering(true);
+            }
             complete && send_draw(&command.draw, self)
         });
+        self.pending.stood_alone = lone_draws > LONE_DRAWS;
         self.driver.set_gathering(false);
         match last {
             None => {}
@@ -45,6 +61,15 @@ impl Backend {
             }
         }
         taken
+    }
+
+    /// Issues the queue, unless that would cut an upload short, and says whether GL may be called.
+    fn bypass_queue(&mut self) -> bool {
+        if self.pending.instances.is_collecting() {
+            return false;
+        }
+        self.issue();
+        self.driver.still_current().is_ok()
     }
 
     #[inline(always)]
@@ -90,7 +115,7 @@ impl Backend {
         };
         self.driver.stats.draws_recorded += 1;
         self.driver.stats.draws_issued += 1;
-        self.driver.queue.draws_mut().push(args);
+        self.driver.send_draw(args);
         true
     }
 }

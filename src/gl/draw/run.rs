@@ -1,8 +1,9 @@
 //! The run that draws are joining, and what they must have in common to do so.
 
 use crate::Site;
+use crate::backend::MeshGroup;
 use crate::gl::driver::{Driver, Serial, Sharing};
-use crate::gl::geometry::Group;
+use crate::gl::geometry::NO_GROUP;
 use crate::gl::layout::Layout;
 
 /// A buffer, an offset and a stride, and the layout unless it is the block's.
@@ -11,7 +12,7 @@ pub(super) type FeedMark = (Serial, u32, u32, Option<&'static Layout>);
 /// Draws with equal signatures can be in one run.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Signature {
-    pub group: Group,
+    pub group: MeshGroup,
     pub indices: Option<Serial>,
     /// For vertices, then for instances.
     pub feeds: [Option<FeedMark>; 2],
@@ -22,26 +23,26 @@ pub(super) struct Signature {
 #[derive(Clone, Copy)]
 pub(super) struct Shortcut {
     /// For a `Draw` with no instance data.
-    pub plain: Group,
+    pub plain: MeshGroup,
     /// For a draw of the same instance buffer as the one that was just checked.
-    pub gathered: Group,
+    pub gathered: MeshGroup,
     /// For automatic instances of one layout.
-    pub batched: Option<(Group, &'static Layout)>,
+    pub batched: Option<(MeshGroup, &'static Layout)>,
 }
 
 impl Shortcut {
     #[inline]
-    pub fn batched(&self, layout: &Layout) -> Group {
+    pub fn batched(&self, layout: &Layout) -> MeshGroup {
         let same = self.batched.filter(|(_, its)| its.is(layout));
-        same.map_or(Group::NONE, |(group, _)| group)
+        same.map_or(NO_GROUP, |(group, _)| group)
     }
 }
 
 impl Default for Shortcut {
     fn default() -> Self {
         Self {
-            plain: Group::NONE,
-            gathered: Group::NONE,
+            plain: NO_GROUP,
+            gathered: NO_GROUP,
             batched: None,
         }
     }

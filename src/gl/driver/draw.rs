@@ -2,11 +2,9 @@
 //! the driver allows.
 
 use super::Driver;
-use super::draw_args::{DrawArgs, Moving, RunKind, Sharing};
+use super::draw_args::{DrawArgs, RunKind, Sharing};
 use super::functions::Offset;
-use super::vertex_array::point_column;
 use alloc::vec::Vec;
-use glow::HasContext;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Way {
@@ -144,7 +142,7 @@ impl Driver {
                         }
                     }
                 }
-                _ => draws.iter().for_each(|draw| self.draw_one(kind, draw)),
+                _ => self.draw_each(kind, draws),
             }
         }
     }
@@ -210,87 +208,6 @@ impl Driver {
                 len,
                 vertices.as_ptr(),
             )
-        }
-    }
-
-    /// # Safety
-    ///
-    /// As for [`draw`](Self::draw).
-    #[inline(always)]
-    unsafe fn draw_one(&mut self, kind: &RunKind, draw: &DrawArgs) {
-        let (gl, mode, mut base) = (&*self.gl, kind.mode.into(), draw.base_instance);
-        let [count, instances, first, vertex] =
-            [draw.count, draw.instances, draw.first, draw.base_vertex].map(|value| value as i32);
-        self.stats.draw_calls += 1;
-        if let Some(Moving {
-            layout,
-            bound,
-            offset,
-            stride,
-        }) = kind.moving
-        {
-            let offset = u32::from(offset) + core::mem::take(&mut base) * u32::from(stride);
-            if let (Some(_), [first, ..]) = (bound, layout.columns()) {
-                self.stats.state_calls += 1;
-                // SAFETY: takes no pointer.
-                unsafe {
-                    gl.bind_vertex_buffer(
-                        first.location.into(),
-                        bound,
-                        offset as i32,
-                        stride.into(),
-                    )
-                };
-            } else {
-                self.stats.state_calls += layout.columns().len() as u64;
-                for &column in layout.columns() {
-                    // SAFETY: the instances' buffer is bound.
-                    unsafe { point_column(gl, column, offset, stride.into()) };
-                }
-            }
-        }
-        #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
-        if base | draw.base_vertex != 0 {
-            return self.functions.browser.draw_based(mode, kind.width, draw);
-        }
-        // SAFETY: the caller's promise. Each base is zero unless the driver has it.
-        unsafe {
-            let Some(width) = kind.width else {
-                return match (instances, base, self.functions.draw_arrays_base_instance) {
-                    (1, 0, _) => gl.draw_arrays(mode, first, count),
-                    (_, 0, _) => gl.draw_arrays_instanced(mode, first, count, instances),
-                    (_, _, Some(extension)) => extension(mode, first, count, instances, base),
-                    _ => {
-                        gl.draw_arrays_instanced_base_instance(mode, first, count, instances, base)
-                    }
-                };
-            };
-            let (scalar, offset) = (width.gl_type(), first * width.bytes() as i32);
-            match (
-                instances,
-                vertex,
-                base,
-                self.functions.draw_elements_base_instance,
-            ) {
-                (1, 0, 0, _) => gl.draw_elements(mode, count, scalar, offset),
-                (_, 0, 0, _) => gl.draw_elements_instanced(mode, count, scalar, offset, instances),
-                (1, _, 0, _) => gl.draw_elements_base_vertex(mode, count, scalar, offset, vertex),
-                (_, _, 0, _) => gl.draw_elements_instanced_base_vertex(
-                    mode, count, scalar, offset, instances, vertex,
-                ),
-                (.., Some(extension)) => extension(
-                    mode,
-                    count,
-                    scalar,
-                    offset as Offset,
-                    instances,
-                    vertex,
-                    base,
-                ),
-                _ => gl.draw_elements_instanced_base_vertex_base_instance(
-                    mode, count, scalar, offset, instances, vertex, base,
-                ),
-            }
         }
     }
 }

@@ -83,6 +83,20 @@ pub(super) struct Moving {
     pub stride: u16,
 }
 
+impl Moving {
+    /// The binding that they share, if they do.
+    #[inline(always)]
+    pub fn binding(&self) -> u32 {
+        (self.layout.columns().first()).map_or(0, |first| first.location.into())
+    }
+
+    /// Where the first instance of `draw` starts.
+    #[inline(always)]
+    pub fn start(&self, draw: &DrawArgs) -> u32 {
+        u32::from(self.offset) + draw.base_instance * u32::from(self.stride)
+    }
+}
+
 /// What the draws of a run have in common, beyond GL's state.
 #[derive(Clone, Copy, PartialEq)]
 pub struct RunKind {

@@ -1,6 +1,5 @@
 //! Draws whose commands stay in a buffer, where the GPU writes their instance counts.
 
-use super::draw_args::Moving;
 use super::functions::Offset;
 use super::{DrawArgs, Driver, RunKind, Span, cache::set};
 use glow::HasContext;
@@ -61,22 +60,10 @@ impl Driver {
             // SAFETY: the caller's promise. A buffer is bound, so `place` is not taken for an address.
             unsafe {
                 // Every driver with compute programs has bindings for attributes to share.
-                if let Some(Moving {
-                    layout,
-                    bound,
-                    offset,
-                    stride,
-                }) = kind.moving
-                    && let [first, ..] = layout.columns()
-                {
-                    let offset = u32::from(offset) + draw.base_instance * u32::from(stride);
+                if let Some(moving) = kind.moving.filter(|moving| moving.bound.is_some()) {
+                    let (start, stride) = (moving.start(draw) as i32, moving.stride.into());
                     self.stats.state_calls += 1;
-                    self.gl.bind_vertex_buffer(
-                        first.location.into(),
-                        bound,
-                        offset as i32,
-                        stride.into(),
-                    );
+                    (self.gl).bind_vertex_buffer(moving.binding(), moving.bound, start, stride);
                 }
                 match kind.width {
                     Some(width) => self.gl.draw_elements_indirect_offset(

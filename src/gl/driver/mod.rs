@@ -31,6 +31,7 @@ mod rare_state;
 mod render_state;
 mod reset;
 mod shape;
+mod single_draws;
 mod size;
 mod storage;
 mod texels;

@@ -8,13 +8,17 @@ use super::draw::{Lists, QueuedRun};
 use super::draw_args::{DrawArgs, RunKind, Sharing};
 use super::functions::Functions;
 use super::object::Link;
-use super::{ConstantType, Disturbs, Driver, Span, cache::set, uniform};
+use super::{ConstantType, Disturbs, Driver, Span, Uploads, cache::set, uniform};
 use crate::Site;
 use crate::gl::error::Error;
 use crate::gl::layout::LOCATIONS;
+use crate::prefetch::Cache;
 use alloc::{rc::Rc, vec::Vec};
 use core::mem::MaybeUninit;
 use glow::HasContext;
+
+const LONG_STEPS: usize = 256;
+const LONG_DRAWS: usize = 512;
 
 type Captures = MaybeUninit<[u64; 3]>;
 
@@ -79,9 +83,10 @@ impl Queue {
         self.steps.is_empty() && self.draws.is_empty()
     }
 
+    /// Whether it had better be issued now, so that it stays in the cache.
     #[inline]
-    pub fn len(&self) -> usize {
-        self.steps.len()
+    pub fn is_long(&self) -> bool {
+        self.steps.len() >= LONG_STEPS || self.draws.len() >= LONG_DRAWS
     }
 
     /// How many instances its draws have in all.
@@ -96,6 +101,33 @@ impl Queue {
     #[inline(always)]
     pub fn draws_mut(&mut self) -> &mut Vec<DrawArgs> {
         &mut self.draws
+    }
+
+    /// Adds `draw(0)`, `draw(1)` and so on to the open run, until one is None or there are `most`.
+    /// Returns how many it added. Meanwhile it fetches the memory of `commands` that they go up through.
+    #[inline(always)]
+    pub fn push_while(
+        &mut self,
+        most: usize,
+        commands: &Uploads,
+        mut draw: impl FnMut(usize) -> Option<DrawArgs>,
+    ) -> usize {
+        self.draws.reserve(most);
+        let upload = commands
+            .next_address()
+            .cast::<DrawArgs>()
+            .wrapping_add(self.draws.len());
+        let (room, mut count) = (&mut self.draws.spare_capacity_mut()[..most], 0);
+        while count < most
+            && let Some(draw) = draw(count)
+        {
+            room[count].write(draw);
+            Cache::L1.prefetch(upload.wrapping_add(count).cast());
+            count += 1;
+        }
+        // SAFETY: as many have just been written behind the others.
+        unsafe { self.draws.set_len(self.draws.len() + count) };
+        count
     }
 
     #[inline]
@@ -179,6 +211,23 @@ impl Driver {
         } else {
             // SAFETY: the context is current.
             unsafe { uniform::set(&self.gl, location, kind, words) }
+        }
+    }
+
+    /// Adds a draw to the open run. While no call is being queued or waits, it is made at once.
+    #[inline(always)]
+    pub fn send_draw(&mut self, draw: DrawArgs) {
+        match self.queue.runs {
+            Some((kind, Sharing::All | Sharing::Instances))
+                if !self.queue.gathering && self.queue.is_empty() =>
+            // SAFETY: `begin_runs` was promised that the draw is in range under the state that was
+            // queued, and that has been issued.
+            unsafe { self.draw_one(&kind, &draw) },
+            _ => {
+                // No state call may now overtake it.
+                self.queue.gathering = true;
+                self.queue.draws.push(draw);
+            }
         }
     }
 

@@ -17,7 +17,7 @@ use bytemuck::Pod;
 use core::{ops::Range, time::Duration};
 
 const FIRST_CHUNK: u32 = 64 << 10;
-/// Chunks double up to this size; only a larger frame or batch gets a larger one.
+/// A frame that fills its chunks doubles them up to this size; only a larger frame or batch gets a larger one.
 const FULL_CHUNK: u32 = 4 << 20;
 /// A larger frame takes several chunks.
 const LARGEST_FRAME: u32 = 64 << 20;
@@ -53,6 +53,8 @@ pub struct Uploads {
     /// The bytes of this frame so far, and of the last.
     written: u64,
     last_frame: u32,
+    /// Whether this frame has begun a chunk.
+    advanced: bool,
 }
 
 impl Default for Uploads {
@@ -70,6 +72,7 @@ impl Default for Uploads {
             timeline: Timeline::default(),
             written: 0,
             last_frame: 0,
+            advanced: false,
         }
     }
 }
@@ -85,6 +88,12 @@ impl Uploads {
     #[inline]
     pub fn cursor(&self) -> u32 {
         self.cursor
+    }
+
+    /// Where the next bytes will likely be written. It is only a hint for the cache.
+    #[inline(always)]
+    pub fn next_address(&self) -> *const u8 {
+        self.origin.wrapping_add(self.cursor as usize)
     }
 
     /// Whether [`write`](Self::write) takes `len` bytes now.
@@ -200,13 +209,15 @@ impl Uploads {
         driver.still_current()?;
         self.send(driver)?;
         driver.set_errors_aside()?;
-        let doubled = self.chunk.as_ref().map_or(FIRST_CHUNK, |chunk| {
-            chunk.size().clamp(FIRST_CHUNK, FULL_CHUNK / 2) * 2
+        // Chunks that just hold a frame are written again soonest, and so are least often cold.
+        let is_outgrown = core::mem::replace(&mut self.advanced, true) || !self.maps;
+        let least = self.chunk.as_ref().map_or(FIRST_CHUNK, |chunk| {
+            (chunk.size().min(FULL_CHUNK) << u32::from(is_outgrown)).min(FULL_CHUNK)
         });
         let size = (kept + len)
             .max(self.last_frame)
             .next_power_of_two()
-            .max(doubled);
+            .max(least);
         let free = self
             .take_oldest(driver, timeout)?
             .filter(|chunk| chunk.size() >= size);
@@ -312,6 +323,7 @@ impl Uploads {
     /// Gives up the rest of the chunk if a frame like this one would not fit, so that the next is
     /// not cut in two.
     pub fn end_frame(&mut self) {
+        self.advanced = false;
         self.last_frame = core::mem::take(&mut self.written).min(LARGEST_FRAME.into()) as u32;
         if !self.has_room(self.last_frame) && !self.is_collecting() {
             let size = self.chunk.as_ref().map_or(0, GlBuffer::size);
@@ -320,7 +332,7 @@ impl Uploads {
     }
 }
 
-/// Writable room for `len` items. Dropping it moves the cursor past those that were written.
+/// Writable room for `len` items.
 pub struct Room<'a, T> {
     first: *mut T,
     len: usize,
@@ -344,12 +356,11 @@ impl<T: Pod> Room<'_, T> {
         unsafe { self.first.add(self.written).write_unaligned(*item) };
         self.written += 1;
     }
-}
 
-impl<T> Drop for Room<'_, T> {
+    /// Moves the cursor past the first `count` of the items that were written.
     #[inline(always)]
-    fn drop(&mut self) {
-        *self.cursor += (self.written * size_of::<T>()) as u32;
+    pub fn keep(self, count: usize) {
+        *self.cursor += (count.min(self.written) * size_of::<T>()) as u32;
     }
 }
 

@@ -153,7 +153,8 @@ impl Driver {
             has_instances: sources.instances.is_some(),
             moving: sources.instances.filter(|_| moves).map(|feed| Moving {
                 layout: feed.layout,
-                bound: self.caps.vertex_bindings.then_some(feed.buffer.object.name),
+                bound: (self.caps.vertex_bindings && !feed.layout.columns().is_empty())
+                    .then_some(feed.buffer.object.name),
                 offset: feed.offset as u16,
                 stride: feed.stride as u16,
             }),

@@ -19,17 +19,18 @@ pub(super) use block::{Block, VertexSource};
 pub(super) use indices::{IndexData, Indices};
 pub(super) use items::{Gathered, Items};
 pub use mesh::Mesh;
-pub(super) use record::{Group, MeshRecord};
+pub(super) use record::{MeshRecord, NO_GROUP};
 
 use super::ErrorKind;
 use super::driver::{Driver, IndexWidth, Topology, VertexArray, checked_size};
 use super::error::{Result, ensure, error};
 use super::handle::{BackendId, Handle, Pool};
 use super::layout::Layout;
+use crate::backend::{PlaceTable, Places};
 use alloc::vec::Vec;
 use block::MeshClass;
 use core::ops::Range;
-use record::{BlockId, Place, Places};
+use record::BlockId;
 use std::collections::HashMap;
 
 /// The vertices of a mesh that is being made.
@@ -42,8 +43,7 @@ pub(super) enum NewVertices<'a> {
 
 pub(super) struct Geometry {
     meshes: Pool<MeshRecord>,
-    /// By the index of a mesh's handle.
-    places: Vec<Option<Place>>,
+    places: PlaceTable,
     blocks: Blocks,
     /// Indices on their way to a buffer.
     scratch: Vec<u8>,
@@ -53,7 +53,7 @@ impl Geometry {
     pub fn new(backend: BackendId) -> Self {
         Self {
             meshes: Pool::new("mesh", backend),
-            places: Vec::new(),
+            places: PlaceTable::new(backend),
             blocks: Blocks::default(),
             scratch: Vec::new(),
         }
@@ -61,7 +61,7 @@ impl Geometry {
 
     #[inline(always)]
     pub fn places(&self) -> Places<'_> {
-        Places(&self.places)
+        self.places.view()
     }
 
     #[inline]
@@ -118,8 +118,6 @@ impl Geometry {
             .and_then(|()| driver.check());
         sent.inspect_err(|_| self.blocks.give(&mesh))?;
         let handle = self.meshes.insert(mesh)?;
-        self.places
-            .resize(self.places.len().max(handle.index() + 1), None);
         self.note_place(handle).map(|()| handle)
     }
 
@@ -127,13 +125,17 @@ impl Geometry {
         let (mesh, block) = self.get(handle)?;
         let holds_vertices = matches!(block.class.vertices, VertexSource::Block(_));
         let bias = holds_vertices.then(|| block.bias(mesh.vertex_room.start));
-        self.places[handle.index()] = Place::of(handle, mesh, bias);
+        let group = mesh.group();
+        match mesh.place(bias) {
+            Some(place) => self.places.insert(handle, group, place),
+            None => self.places.remove(handle),
+        }
         Ok(())
     }
 
     pub fn remove(&mut self, driver: &mut Driver, handle: Handle) -> Result {
         let mesh = self.meshes.remove(handle)?;
-        self.places[handle.index()] = None;
+        self.places.remove(handle);
         self.blocks.give(&mesh);
         let Some(block) = self.blocks.slots[mesh.block.0 as usize]
             .as_mut()

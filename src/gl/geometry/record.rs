@@ -1,29 +1,16 @@
-//! What is kept of each mesh: a full record, and a small one for the path that most draws take.
+//! What is kept of each mesh.
 
 use super::indices::Indices;
 use super::items::Items;
-use crate::gl::Mesh;
-use crate::gl::driver::{DrawArgs, GlBuffer, IndexWidth, MAX_BYTES, Topology};
-use crate::gl::handle::Handle;
-use crate::prefetch::Cache;
+use crate::backend::{MeshGroup, Place};
+use crate::gl::driver::{GlBuffer, IndexWidth, MAX_BYTES, Topology};
 use core::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct BlockId(pub u32);
 
-/// Meshes of one group can share a multi-draw call.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Group(u32);
-
-impl Group {
-    /// No mesh is in it.
-    pub const NONE: Self = Self(u32::MAX);
-
-    /// There are no more blocks than handles, so the number fits.
-    fn new(block: BlockId, topology: Topology) -> Self {
-        Self(block.0 << 9 | u32::from(topology.restarts) << 8 | u32::from(topology.mode))
-    }
-}
+/// No mesh is in it.
+pub const NO_GROUP: MeshGroup = MeshGroup(u32::MAX);
 
 pub struct MeshRecord {
     pub block: BlockId,
@@ -38,8 +25,30 @@ pub struct MeshRecord {
 }
 
 impl MeshRecord {
-    pub fn group(&self) -> Group {
-        Group::new(self.block, self.topology)
+    /// There are no more blocks than handles, and no mode is above 7, so the number fits.
+    pub fn group(&self) -> MeshGroup {
+        let Topology { mode, restarts } = self.topology;
+        debug_assert!(mode < 8);
+        MeshGroup(self.block.0 << 4 | u32::from(restarts) << 3 | u32::from(mode))
+    }
+
+    /// Where it lies, if every part of it can be drawn without further checks. `bias` is None if its
+    /// block holds no vertices.
+    pub(super) fn place(&self, bias: Option<u32>) -> Option<Place> {
+        let vertices = bias.map_or(MAX_BYTES, |_| self.vertex_room.len() as u32);
+        let (elements, first, base_vertex) = match &self.indices {
+            _ if self.buffer.is_some() => return None,
+            Some(indices) if indices.reach() > vertices => return None,
+            Some(indices) => (
+                indices.len(),
+                self.index_room.start,
+                self.vertex_room.start - bias.unwrap_or(0),
+            ),
+            None => (vertices, self.vertex_room.start, 0),
+        };
+        // Parts that reach further get the full checks.
+        let elements = elements.min(Place::MAX_ELEMENTS);
+        Some(Place::new(first, elements, base_vertex as i32))
     }
 
     /// The width of [`plain_indices`](Self::plain_indices).
@@ -47,72 +56,5 @@ impl MeshRecord {
         self.indices
             .as_ref()
             .map_or(IndexWidth::Short, Indices::width)
-    }
-}
-
-/// Where a mesh lies. Only a mesh of which every part can be drawn without further checks has one.
-#[derive(Clone, Copy)]
-#[repr(align(32))] // So that it lies in one cache line.
-pub struct Place {
-    handle: Handle,
-    group: Group,
-    elements: u32,
-    first: u32,
-    base_vertex: u32,
-}
-
-const _: () = assert!(size_of::<Option<Place>>() == 32);
-
-impl Place {
-    /// `bias` is None if the mesh's block holds no vertices.
-    pub(super) fn of(handle: Handle, mesh: &MeshRecord, bias: Option<u32>) -> Option<Self> {
-        let vertices = bias.map_or(MAX_BYTES, |_| mesh.vertex_room.len() as u32);
-        let (elements, first, base_vertex) = match &mesh.indices {
-            _ if mesh.buffer.is_some() => return None,
-            Some(indices) if indices.reach() > vertices => return None,
-            Some(indices) => (
-                indices.len(),
-                mesh.index_room.start,
-                mesh.vertex_room.start - bias.unwrap_or(0),
-            ),
-            None => (vertices, mesh.vertex_room.start, 0),
-        };
-        Some(Self {
-            handle,
-            group: mesh.group(),
-            elements,
-            first,
-            base_vertex,
-        })
-    }
-}
-
-/// The places of all meshes, by the index of their handles.
-#[derive(Clone, Copy)]
-pub struct Places<'a>(pub(super) &'a [Option<Place>]);
-
-impl Places<'_> {
-    /// The draw of `mesh`, with no instances yet, if it is in `group` and reads only its own data.
-    #[inline(always)]
-    pub fn locate(self, mesh: Mesh, group: Group) -> Option<DrawArgs> {
-        let (place, Range { start, end }) =
-            (self.0.get(mesh.handle.index())?.as_ref()?, mesh.elements());
-        let fits = place.handle == mesh.handle
-            && place.group == group
-            && start < end
-            && end <= place.elements;
-        fits.then(|| DrawArgs {
-            count: end - start,
-            instances: 0,
-            first: place.first + start,
-            base_vertex: place.base_vertex,
-            base_instance: 0,
-        })
-    }
-
-    /// Starts fetching what [`locate`](Self::locate) will read.
-    #[inline(always)]
-    pub fn prefetch(self, mesh: Mesh) {
-        Cache::L1.prefetch(self.0.as_ptr().wrapping_add(mesh.handle.index()).cast());
     }
 }

@@ -14,7 +14,7 @@ pub(super) use gather::Gatherer;
 
 use super::error::{Result, ensure, error};
 use super::{MaterialBinder, StreamSlice, Vertex};
-use crate::buffer::bit_range;
+use crate::buffer::{bit_range, like};
 use crate::error::or_panic;
 use crate::record::{Frozen, Horizon};
 use crate::{Decoder, SortKey, SortedFrame};
@@ -25,7 +25,7 @@ use core::ops::{Bound, RangeBounds};
 use core::sync::atomic::{AtomicU32, Ordering};
 use core::{fmt, iter, mem};
 use hidden::Hidden;
-use pieces::{Cursor, Kind, Piece, StoreId, next_turn};
+use pieces::{Brief, Cursor, Kind, Piece, StoreId, next_turn};
 use store::{Home, InstanceStore};
 
 /// Sorted commands with their [`DrawInstance`](super::DrawInstance)s gathered into batches. Any
@@ -74,6 +74,7 @@ use store::{Home, InstanceStore};
 pub struct Prepared<K> {
     /// In key order.
     pieces: Vec<Piece>,
+    briefs: Vec<Brief>,
     /// The commands of all pieces.
     len: usize,
     /// Memory for merging.
@@ -114,6 +115,7 @@ impl<K> Prepared<K> {
     pub fn new() -> Self {
         Self {
             pieces: Vec::new(),
+            briefs: Vec::new(),
             len: 0,
             spare: Vec::new(),
             gatherer: Gatherer::default(),
@@ -138,6 +140,7 @@ impl<K> Prepared<K> {
     /// Drops all commands, and keeps the memory.
     pub fn clear(&mut self) {
         self.pieces.clear();
+        self.briefs.clear();
         self.len = 0;
         self.gatherer.sites.clear();
         self.gatherer.stores.retain_mut(InstanceStore::clear);
@@ -262,12 +265,11 @@ impl<K: SortKey> Prepared<K> {
         );
         gatherer.fresh.clear();
         gatherer.staged.clear();
-        let decode = |key| frame.decoder.decode(K::from_bits(key));
         let (mut horizon, mut slot) = (Horizon::default(), self.commands.run().len() as u32);
         or_panic(self.commands.append(frame.run, |packet, rest| {
-            let material = decode(packet.key);
-            gatherer.material = material;
-            if packet.gather(rest, &mut horizon, |key| decode(key) == material, gatherer) {
+            gatherer.material = frame.decoder.decode(K::from_bits(packet.key));
+            let alike = || like(frame.decoder, packet.key);
+            if packet.gather(rest, &mut horizon, alike, gatherer) {
                 stream(&gatherer.staged);
                 gatherer.staged.clear();
                 return false;
@@ -277,6 +279,8 @@ impl<K: SortKey> Prepared<K> {
             true
         }));
         self.merge_fresh();
+        self.briefs.clear();
+        self.briefs.extend(Brief::of_each(&self.pieces));
         self.len += frame.len();
     }
 

@@ -1,6 +1,7 @@
 //! The short list that stands for many commands, and how several are merged by key.
 
 use crate::MaterialPass;
+use crate::backend::{Handle, Place};
 use crate::gl::Mesh;
 use core::ops::Range;
 
@@ -40,6 +41,65 @@ impl Piece {
     pub fn slots(&self, numbers: &Range<u32>) -> Range<u32> {
         let start = self.slot + (numbers.start - self.first);
         start..start + (numbers.end - numbers.start)
+    }
+}
+
+/// All that the GL thread reads of most pieces.
+#[derive(Clone, Copy)]
+pub(super) struct Brief {
+    pub mesh: Option<Handle>,
+    /// From the top: the piece's length, and the end and the start of its mesh's elements. It is 0
+    /// unless they fit, and the piece goes on from the one before in material, store and slots.
+    bits: u64,
+}
+
+impl Brief {
+    const ELEMENT_BITS: u32 = Place::MAX_ELEMENTS.count_ones();
+
+    /// One for each of `pieces`.
+    pub fn of_each(pieces: &[Piece]) -> impl Iterator<Item = Self> {
+        let mut before = None;
+        pieces.iter().map(move |piece| {
+            let Kind::Batch(Mesh { handle, start, end }, store) = piece.kind else {
+                before = None;
+                return Self {
+                    mesh: None,
+                    bits: 0,
+                };
+            };
+            let ended = before.replace((piece.material, store, piece.slot + piece.len));
+            let joins = ended == Some((piece.material, store, piece.slot))
+                && start.max(end) <= Place::MAX_ELEMENTS
+                && u16::try_from(piece.len).is_ok();
+            let fields = [piece.len, end, start].map(u64::from).into_iter();
+            let bits = fields.fold(0, |bits, field| bits << Self::ELEMENT_BITS | field);
+            Self {
+                mesh: Some(handle),
+                bits: if joins { bits } else { 0 },
+            }
+        })
+    }
+
+    /// Whether it goes on from the piece before.
+    #[inline(always)]
+    pub fn joins(self) -> bool {
+        self.bits != 0
+    }
+
+    /// Its mesh and its length, if it [`joins`](Self::joins).
+    #[inline(always)]
+    pub fn batch(self) -> Option<(Mesh, u32)> {
+        let field =
+            |number: u32| (self.bits >> (number * Self::ELEMENT_BITS)) as u32 & Place::MAX_ELEMENTS;
+        let handle = self.mesh.filter(|_| self.joins())?;
+        Some((
+            Mesh {
+                handle,
+                start: field(0),
+                end: field(1),
+            },
+            field(2),
+        ))
     }
 }
 

@@ -32,6 +32,8 @@ impl Backend {
             list.cursor = Cursor::default();
             commands += list.len() - list.hidden.count();
         }
+        let batches = lists.iter().map(|list| list.borrow().briefs.len()).sum();
+        self.resources.geometry.places().expect(batches);
         let (mut index, mut result) = (0, Ok(()));
         while let (Ok(()), Some((turn, limit))) = (
             result,
@@ -69,18 +71,29 @@ impl<K> Prepared<K> {
                 let Kind::Batch(mesh, store) = piece.kind else {
                     let run = (self.commands.run()).slice(slots.start as usize..slots.end as usize);
                     let first = *index + (shown.start - piece.first) as usize;
-                    replay.run_all(run, first, |_| piece.material, backend)?;
+                    replay.run_all(run, first, &|_: u64| piece.material, backend)?;
                     open = None;
                     continue;
                 };
-                let only = |position| (position == 0).then(|| (mesh, slots.clone()));
+                let only = |_| Some((mesh, slots.len() as u32));
                 let joined = open.is_some_and(|(opening, material, its_store)| {
                     (material, its_store) == (piece.material, store)
-                        && backend.join_gathered(opening, only, |_| None).0 > 0
+                        && backend
+                            .join_gathered((opening, slots.start), 1, only, |_| None)
+                            .0
+                            > 0
                 });
                 if !joined {
+                    let earlier = open.filter(|open| open.2 == store).map(|open| open.0);
                     open = self
-                        .draw(backend, replay, (piece, *index), (mesh, store), slots)?
+                        .draw(
+                            backend,
+                            replay,
+                            (piece, *index),
+                            (mesh, store),
+                            slots,
+                            earlier,
+                        )?
                         .map(|opening| (opening, piece.material, store));
                 }
             }
@@ -104,30 +117,46 @@ impl<K> Prepared<K> {
         limit: u64,
     ) -> u32 {
         // The cursor stops within a piece only if that passes the limit.
-        let rest = &self.pieces[cursor.piece..];
-        let batch = |position: usize| {
-            let piece = rest.get(position)?;
-            let Kind::Batch(mesh, its_store) = piece.kind else {
-                return None;
-            };
-            let whole = piece.last_key <= limit && self.hidden.shows_all(piece.numbers());
-            (whole && its_store == store && piece.material == material)
-                .then(|| (mesh, piece.slot..piece.slot + piece.len))
+        let (rest, briefs) = (&self.pieces[cursor.piece..], &self.briefs[cursor.piece..]);
+        let (Some(first), Some(last)) = (rest.first(), rest.last()) else {
+            return 0;
+        };
+        if first.material != material || !matches!(first.kind, Kind::Batch(_, its) if its == store)
+        {
+            return 0;
+        }
+        let batch = |position: usize| briefs[position].batch();
+        let whole_batch = |position: usize| {
+            let piece = &rest[position];
+            batch(position)
+                .filter(|_| piece.last_key <= limit && self.hidden.shows_all(piece.numbers()))
         };
         let ahead = |position: usize| {
-            let later = rest.as_ptr().wrapping_add(position + 3 * LOOK_AHEAD);
-            Cache::L2.prefetch(later.cast());
-            match rest.get(position + LOOK_AHEAD)?.kind {
-                Kind::Batch(mesh, _) => Some(mesh),
-                Kind::Commands => None,
+            Cache::L2.prefetch(
+                briefs
+                    .as_ptr()
+                    .wrapping_add(position + 4 * LOOK_AHEAD)
+                    .cast(),
+            );
+            let later = briefs.get(position + LOOK_AHEAD)?;
+            if !later.joins() {
+                let piece = rest.as_ptr().wrapping_add(position + LOOK_AHEAD);
+                Cache::L2.prefetch_object(piece.cast(), 2 * size_of::<Piece>());
             }
+            later.mesh
         };
-        let (pieces, objects) = backend.join_gathered(opening, batch, ahead);
+        let from = (opening, first.slot);
+        let (pieces, objects) = if last.last_key <= limit && self.hidden.count() == 0 {
+            backend.join_gathered(from, briefs.len(), batch, ahead)
+        } else {
+            backend.join_gathered(from, briefs.len(), whole_batch, ahead)
+        };
         cursor.piece += pieces;
         objects
     }
 
-    /// Draws some of a batch with every check. `index` is the batch's place in the submit.
+    /// Draws some of a batch with every check. `index` is the batch's place in the submit, and
+    /// `earlier` what the batch before left open in the same store.
     #[inline(never)]
     fn draw(
         &self,
@@ -136,6 +165,7 @@ impl<K> Prepared<K> {
         (piece, index): (Piece, usize),
         (mesh, store): (Mesh, StoreId),
         slots: Range<u32>,
+        earlier: Option<Opening>,
     ) -> Result<Option<Opening>, SubmitError> {
         let store = &self.gatherer.stores[store.0 as usize];
         let like = store.like.expect("a batch's store is not empty");
@@ -151,7 +181,13 @@ impl<K> Prepared<K> {
         for first in slots.step_by(step) {
             let draw = |backend: &mut Backend| {
                 let slots = first..first + step as u32;
-                opening = backend.draw_gathered(mesh, &store.source, slots, site_of);
+                opening = backend.draw_gathered(
+                    mesh,
+                    &store.source,
+                    slots,
+                    site_of,
+                    earlier.filter(|_| together),
+                );
             };
             replay.run(piece.material, backend, || site_of(first), draw)?;
         }

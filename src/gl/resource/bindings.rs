@@ -7,6 +7,7 @@ use crate::gl::parts::{Parts, checked_slot, checked_storage, checked_unit};
 use crate::gl::{Sampler, Texture};
 
 #[derive(Clone, Copy, Debug)]
+#[repr(C)] // Texture unit 0 first: see `Pass`.
 pub struct Slots {
     pub textures: [Option<(Texture, Sampler)>; TEXTURE_UNITS],
     /// The storage slots come after the uniform slots.
@@ -42,9 +43,10 @@ impl Slots {
 
 /// What a pass or a material binds.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)] // See `Pass`.
 pub struct Bindings {
-    pub slots: Slots,
     pub bound: Parts,
+    pub slots: Slots,
     /// Builders cannot fail, so a number that is too high waits here for [`check`](Self::check).
     highest_unit: u32,
     highest_slot: u32,

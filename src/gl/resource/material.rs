@@ -13,14 +13,15 @@ use crate::gl::{
 use alloc::vec::Vec;
 
 #[derive(Clone, Debug)]
+#[repr(C)] // What every change of material reads comes first, in as few cache lines as can be.
 pub(in crate::gl) struct Pass {
     pub program: Program,
     pub render: RenderState,
-    pub bindings: Bindings,
     /// Whether each draw runs again with the next pass.
     pub continues: bool,
     /// Whether the depth state is the user's choice, and not only the default.
     pub chose_depth: bool,
+    pub bindings: Bindings,
 }
 
 /// Everything that the draws of one material share, in one pass or several.

@@ -66,12 +66,7 @@ impl<'a> Ours<'a> {
     pub fn instances(&mut self, objects: &[Object], clock: &mut Clock) -> u64 {
         let objects = &scene::with_handles(objects, &self.meshes);
         clock.time(|| {
-            self.buffer.clear();
-            let mut recorder = self.buffer.recorder();
-            for object in objects {
-                let draw = DrawInstance::new(object.handle, object.transform);
-                recorder.add(object.key(self.instanced), draw);
-            }
+            self.record(objects);
             let mut encoder = self.assets.encoder();
             (self.backend).submit(&mut self.assets.pass(&mut encoder, 0), self.buffer.sorted());
             self.backend
@@ -79,6 +74,15 @@ impl<'a> Ours<'a> {
                 .unwrap()
                 .draws_recorded
         })
+    }
+
+    fn record(&mut self, objects: &[Object<MeshHandle>]) {
+        self.buffer.clear();
+        let mut recorder = self.buffer.recorder();
+        for object in objects {
+            let draw = DrawInstance::new(object.handle, object.transform);
+            recorder.add(object.key(self.instanced), draw);
+        }
     }
 
     pub fn views(&mut self, threads: usize, objects: &[Object], clock: &mut Clock) -> u64 {

@@ -7,7 +7,7 @@ use command_buffer::backend::BatchEnd;
 use super::Context;
 use super::state::{DrawOverrides, Source};
 use crate::error::{Result, ensure, error};
-use crate::resource::mesh::{BufferHandle, MeshHandle};
+use crate::resource::mesh::{BufferHandle, MeshHandle, draw_of};
 use crate::resource::pipeline::{Input, PipelineRecord};
 
 impl<'a> Context<'a> {
@@ -72,7 +72,10 @@ impl<'a> Context<'a> {
                 return Err(error!(LayoutMismatch, "the pipeline reads no instances"));
             }
             context.set_mesh(pipeline, mesh)?;
-            context.tools.run.push(mesh.draw(start, end - start));
+            context
+                .tools
+                .run
+                .push(draw_of(mesh.place, start, end - start));
             context.tools.report.stats.draws_issued += 1;
             Ok(())
         });
@@ -117,7 +120,7 @@ impl<'a> Context<'a> {
             Some(input) => self.place_instance(input)?,
             None => 0,
         };
-        self.tools.run.push(mesh.draw(first, 1));
+        self.tools.run.push(draw_of(mesh.place, first, 1));
         self.tools.report.stats.draws_issued += u64::from(is_new);
         self.batch = Some(handle);
         Ok(())

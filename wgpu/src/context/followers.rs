@@ -1,24 +1,13 @@
 //! The loop that draws most objects of a frame: like neighbours that need no state call.
 
-use std::ptr;
-
 use bytemuck::Pod;
-use command_buffer::backend::Followers;
+use command_buffer::backend::{Followers, MeshGroup, Places, prefetch};
 
-use super::Context;
-use crate::resource::mesh::MeshHandle;
-
-/// The most commands that are taken at once.
-pub(super) const MAX_WINDOW: usize = 256;
-
-/// Each mesh that differs from the one before, and the position of its first command.
-pub(crate) type Starts = Vec<(MeshHandle, u32)>;
+use super::{Context, Run};
+use crate::resource::mesh::{MeshHandle, draw_of, end_of};
 
 impl Context<'_> {
     /// Does what `draw_instance` would for as many commands as it can, and says how many.
-    ///
-    /// It copies the instances first, with no branch on their meshes, and looks those up
-    /// afterwards, so that the cache misses overlap. A mesh that needs more undoes all from there.
     #[inline]
     pub(crate) fn draw_followers<C, I: Pod>(
         &mut self,
@@ -26,7 +15,7 @@ impl Context<'_> {
         parts: impl Fn(&C) -> (MeshHandle, &I),
     ) -> usize {
         let size = size_of::<I>();
-        let (Some(pipeline), Some((geometry, limit)), Some(mut mesh)) =
+        let (Some(pipeline), Some((group, limit)), Some(mut mesh)) =
             (self.cache.settled, self.cache.geometry, self.batch)
         else {
             return 0;
@@ -35,42 +24,27 @@ impl Context<'_> {
         if pipeline.instances.is_none_or(|input| input.stride != size) {
             return 0;
         }
-        let (meshes, run) = (&self.tools.resources.meshes, &mut *self.tools.run);
-        self.tools.starts.resize(MAX_WINDOW, (mesh, 0));
-        let starts = &mut self.tools.starts[..MAX_WINDOW];
-        let (queued, mut taken) = (run.len(), 0);
+        let (places, run) = (self.tools.resources.meshes.places(), &mut *self.tools.run);
+        let (finder, queued, mut taken) = (&mut *self.tools.finder, run.len(), 0);
+        let upload = self.tools.arguments.next_address();
         self.tools.instances.fill(|mut room| {
-            let (mut last, mut count) = (mesh, 0);
-            let most = self.window.min(room.len() / size);
-            taken = followers.take_while(most, |position, command| {
-                let (next, instance) = parts(command);
-                meshes.prefetch(next);
-                starts[count] = (next, position as u32);
-                count += usize::from(next != last);
-                last = next;
-                let start = position * size;
-                (room.slice(start..start + size)).copy_from_slice(bytemuck::bytes_of(instance));
-                true
-            });
-            self.window = MAX_WINDOW.min(2 * self.window);
-
-            let mut open = run.pop().expect("a batch is open");
-            let first = open.first_instance + open.instance_count;
-            for &(next, position) in &starts[..count] {
-                let record = meshes.get(next).ok();
-                let Some(record) = record
-                    .filter(|record| ptr::eq(&*record.geometry, geometry) && record.end() <= limit)
-                else {
-                    // Where meshes have buffers of their own, little is copied in vain.
-                    (taken, self.window) = (position as usize, position as usize + 1);
-                    break;
-                };
-                open.instance_count = first + position - open.first_instance;
-                run.push(open);
-                (mesh, open) = (next, record.draw(first + position, 0));
+            let starts;
+            (taken, starts) =
+                finder.scan(followers, room.len() / size, mesh, |position, command| {
+                    let (next, instance) = parts(command);
+                    places.prefetch(next.0);
+                    let start = position * size;
+                    (room.slice(start..start + size)).copy_from_slice(bytemuck::bytes_of(instance));
+                    next
+                });
+            let ended = start_batches(run, starts, places, (group, limit), upload);
+            let opened_at;
+            (mesh, opened_at) = starts[..ended].last().copied().unwrap_or((mesh, 0));
+            if let Some(&(_, position)) = starts.get(ended) {
+                taken = position;
+                finder.stopped_at(position);
             }
-            open.instance_count = first + taken as u32 - open.first_instance;
-            run.push(open);
+            run.last_mut().expect("a batch is open").instance_count += (taken - opened_at) as u32;
             taken * size
         });
         self.batch = Some(mesh);
@@ -81,4 +55,38 @@ impl Context<'_> {
         stats.bytes_streamed += (taken * size) as u64;
         taken
     }
+}
+
+/// Opens a batch for each of `starts`, up to the first whose mesh does not lie within `limit` in
+/// `group`, and says how many. Their positions count from the end of the run's open batch.
+/// Meanwhile it fetches the memory from `upload` on, where the run will be copied.
+#[inline(never)]
+fn start_batches(
+    run: &mut Run,
+    starts: &[(MeshHandle, usize)],
+    places: Places<'_>,
+    (group, limit): (MeshGroup, u64),
+    upload: *const u8,
+) -> usize {
+    let queued = run.len();
+    run.resize(queued + starts.len(), Default::default());
+    let (mut open, fresh) = run[queued - 1..]
+        .split_first_mut()
+        .expect("a batch is open");
+    let (origin, mut count) = (open.first_instance + open.instance_count, 0);
+    for (&(mesh, position), next) in starts.iter().zip(fresh) {
+        let Some(place) = places
+            .get(mesh.0, group)
+            .filter(|&place| end_of(place) <= limit)
+        else {
+            break;
+        };
+        let first = origin + position as u32;
+        open.instance_count = first - open.first_instance;
+        *next = draw_of(place, first, 0);
+        prefetch(upload.wrapping_add((queued + count) * size_of_val(next)));
+        (open, count) = (next, count + 1);
+    }
+    run.truncate(queued + count);
+    count
 }

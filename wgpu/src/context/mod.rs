@@ -12,7 +12,7 @@ mod state;
 
 use std::fmt;
 
-use command_buffer::backend::BatchEnd;
+use command_buffer::backend::{BatchEnd, BatchFinder};
 use command_buffer::{MaterialPass, Site};
 use wgpu::RenderPass;
 
@@ -23,7 +23,6 @@ use crate::resource::mesh::MeshHandle;
 use crate::resource::{BundleHandle, Resources};
 use crate::uploads::Uploads;
 
-pub(crate) use followers::Starts;
 pub(crate) use groups::DebugGroups;
 pub(crate) use run::Run;
 pub(crate) use state::{DrawOverrides, ViewState};
@@ -40,7 +39,7 @@ pub(crate) struct Tools<'a> {
     pub earlier_commands: usize,
     pub instances: &'a mut Uploads,
     pub arguments: &'a mut Uploads,
-    pub starts: &'a mut Starts,
+    pub finder: &'a mut BatchFinder<MeshHandle>,
     pub run: &'a mut Run,
     pub report: &'a mut Report,
 }
@@ -71,8 +70,6 @@ pub struct Context<'a> {
     cache: state::StateCache<'a>,
     /// The mesh of the open batch.
     batch: Option<MeshHandle>,
-    /// How many followers to take at once.
-    window: usize,
     groups: DebugGroups,
 }
 
@@ -80,13 +77,13 @@ impl<'a> Context<'a> {
     pub(crate) fn begin(tools: Tools<'a>) -> Self {
         // The last submit may have ended in a panic.
         tools.run.clear();
+        tools.resources.meshes.places().expect(tools.commands);
         let mut context = Self {
             tools,
             material: None,
             site: None,
             cache: state::StateCache::default(),
             batch: None,
-            window: followers::MAX_WINDOW,
             groups: DebugGroups::default(),
         };
         context.attempt(Self::apply_view);
@@ -140,7 +137,7 @@ impl<'a> Context<'a> {
 
     #[inline]
     fn continues(&self, name: MaterialPass) -> bool {
-        let pass = self.tools.resources.materials.get(name);
+        let pass = self.tools.resources.materials.get_in_order(name);
         pass.is_some_and(|pass| pass.continues)
     }
 

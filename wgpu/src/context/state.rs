@@ -3,7 +3,7 @@
 use std::{mem, ptr};
 
 use command_buffer::MaterialPass;
-use command_buffer::backend::BatchEnd;
+use command_buffer::backend::{BatchEnd, MeshGroup};
 use wgpu::{Color, IndexFormat};
 
 use super::Context;
@@ -12,7 +12,7 @@ use crate::error::{Result, ensure, error};
 use crate::rect::Rect;
 use crate::resource::bind_group::{Binding, Bindings};
 use crate::resource::material::PassRecord;
-use crate::resource::mesh::{Geometry, MeshRecord, Slice};
+use crate::resource::mesh::{MeshRecord, Slice, end_of};
 use crate::resource::pipeline::{MAX_VERTEX_BUFFERS, PipelineRecord};
 
 /// What holds for all draws of a view.
@@ -53,7 +53,7 @@ pub(super) struct StateCache<'a> {
     stencil_reference: u32,
     blend_constant: Option<Color>,
     /// The buffers that are set for `pipeline`, and where a mesh in them must end.
-    pub geometry: Option<(&'a Geometry, u64)>,
+    pub geometry: Option<(MeshGroup, u64)>,
     pub is_indexed: bool,
     indices: Option<&'a (Slice, IndexFormat)>,
     pub vertices: [Option<Source<'a>>; MAX_VERTEX_BUFFERS],
@@ -258,19 +258,20 @@ impl<'a> Context<'a> {
     #[inline]
     pub(super) fn set_mesh(&mut self, pipeline: &PipelineRecord, mesh: &'a MeshRecord) -> Result {
         let limit = match self.cache.geometry {
-            Some((set, limit)) if ptr::eq(set, &*mesh.geometry) => limit,
-            _ => self.set_geometry(pipeline, &mesh.geometry)?,
+            Some((set, limit)) if set == mesh.group => limit,
+            _ => self.set_geometry(pipeline, mesh)?,
         };
         ensure!(
-            mesh.end() <= limit,
+            end_of(mesh.place) <= limit,
             OutOfRange,
             "the mesh ends at vertex {}, but the pipeline finds {limit} in its buffers",
-            mesh.end()
+            end_of(mesh.place)
         );
         Ok(())
     }
 
-    fn set_geometry(&mut self, pipeline: &PipelineRecord, geometry: &'a Geometry) -> Result<u64> {
+    fn set_geometry(&mut self, pipeline: &PipelineRecord, mesh: &'a MeshRecord) -> Result<u64> {
+        let geometry = &*mesh.geometry;
         let (given, wanted) = (geometry.vertices.len(), pipeline.vertices.len());
         ensure!(
             given >= wanted,
@@ -294,7 +295,7 @@ impl<'a> Context<'a> {
                 send!(self.tools.sink, set_index_buffer(slice.raw(), *format));
             }
         }
-        self.cache.geometry = Some((geometry, limit));
+        self.cache.geometry = Some((mesh.group, limit));
         Ok(limit)
     }
 

@@ -1,11 +1,11 @@
 //! Meshes: ranges of the user's buffers.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use command_buffer::MeshId;
-use command_buffer::backend::{BackendId, Handle};
+use command_buffer::backend::{BackendId, Handle, MeshGroup, Place, PlaceTable, Places};
 use wgpu::util::DrawIndexedIndirectArgs;
 use wgpu::{BufferSlice, BufferUsages, IndexFormat};
 
@@ -123,42 +123,49 @@ pub(crate) struct Geometry {
 #[derive(Debug)]
 pub(crate) struct MeshRecord {
     pub geometry: Arc<Geometry>,
-    first: u32,
-    count: u32,
-    base_vertex: i32,
+    /// The same for all meshes of that geometry.
+    pub group: MeshGroup,
+    pub place: Place,
 }
 
-impl MeshRecord {
-    /// Where its indices end, or its vertices if it has none.
-    #[inline]
-    pub fn end(&self) -> u64 {
-        u64::from(self.first + self.count)
-    }
+/// Where a mesh's indices end, or its vertices if it has none.
+#[inline]
+pub(crate) fn end_of(place: Place) -> u64 {
+    u64::from(place.first + place.elements)
+}
 
-    /// A draw of it. Without indices, the fields for those count vertices.
-    #[inline]
-    pub fn draw(&self, first_instance: u32, instance_count: u32) -> DrawIndexedIndirectArgs {
-        DrawIndexedIndirectArgs {
-            index_count: self.count,
-            instance_count,
-            first_index: self.first,
-            base_vertex: self.base_vertex,
-            first_instance,
-        }
+/// A draw of a mesh. Without indices, the fields for those count vertices.
+#[inline]
+pub(crate) fn draw_of(
+    place: Place,
+    first_instance: u32,
+    instance_count: u32,
+) -> DrawIndexedIndirectArgs {
+    DrawIndexedIndirectArgs {
+        index_count: place.elements,
+        instance_count,
+        first_index: place.first,
+        base_vertex: place.base_vertex,
+        first_instance,
     }
 }
 
 #[derive(Debug)]
 pub(crate) struct Meshes {
     table: Pool<MeshRecord>,
-    geometries: HashSet<Arc<Geometry>>,
+    places: PlaceTable,
+    geometries: HashMap<Arc<Geometry>, MeshGroup>,
+    /// The groups of geometries that have gone.
+    vacant: Vec<MeshGroup>,
 }
 
 impl Meshes {
     pub fn new(backend: BackendId) -> Self {
         Self {
             table: Pool::new("mesh", backend),
-            geometries: HashSet::new(),
+            places: PlaceTable::new(backend),
+            geometries: HashMap::new(),
+            vacant: Vec::new(),
         }
     }
 
@@ -168,8 +175,8 @@ impl Meshes {
     }
 
     #[inline]
-    pub fn prefetch(&self, mesh: MeshHandle) {
-        self.table.prefetch(mesh.0);
+    pub fn places(&self) -> Places<'_> {
+        self.places.view()
     }
 
     pub fn insert(&mut self, desc: MeshDesc<'_>) -> Result<MeshHandle> {
@@ -199,23 +206,31 @@ impl Meshes {
             vertices: vertices.collect::<Result<_>>()?,
             indices: indices.transpose()?,
         };
-        let known = self.geometries.get(&geometry).cloned();
-        let geometry = known.unwrap_or_else(|| geometry.into());
+        self.table.check_room()?;
+        let (geometry, group) = match self.geometries.get_key_value(&geometry) {
+            Some((known, &group)) => (Arc::clone(known), group),
+            None => {
+                let next = MeshGroup(self.geometries.len() as u32);
+                (geometry.into(), self.vacant.pop().unwrap_or(next))
+            }
+        };
+        self.geometries.insert(Arc::clone(&geometry), group);
+        let place = Place::new(start, end - start, desc.base_vertex);
         let handle = self.table.insert(MeshRecord {
-            geometry: Arc::clone(&geometry),
-            first: start,
-            count: end - start,
-            base_vertex: desc.base_vertex,
+            geometry,
+            group,
+            place,
         })?;
-        self.geometries.insert(geometry);
+        self.places.insert(handle, group, place);
         Ok(MeshHandle(handle))
     }
 
     pub fn remove(&mut self, handle: Handle) -> Result {
         let geometry = self.table.remove(handle)?.geometry;
-        // The set has one reference, and this is the other.
+        self.places.remove(handle);
+        // The map has one reference, and this is the other.
         if Arc::strong_count(&geometry) == 2 {
-            self.geometries.remove(&geometry);
+            self.vacant.extend(self.geometries.remove(&geometry));
         }
         Ok(())
     }

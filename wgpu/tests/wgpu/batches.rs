@@ -175,3 +175,31 @@ fn a_submit_sits_between_other_code_in_its_pass() {
     .unwrap();
     assert_eq!(rig.picture(), expected);
 }
+
+#[test]
+fn meshes_keep_their_own_buffers_when_others_have_come_and_gone() {
+    let picture = |churns: bool| {
+        let mut rig = Rig::new();
+        let vertices = &rig.objects.shapes[0].vertices;
+        let stride = vertices.size() / 24;
+        // The same range of other slices, so that each is another triangle.
+        let register = |rig: &mut Rig, triangle: u64| {
+            let desc = MeshDesc::new(0..3).vertex_buffer(vertices.slice(3 * triangle * stride..));
+            rig.backend.register_mesh(desc).unwrap()
+        };
+        let gone = churns.then(|| register(&mut rig, 0));
+        let first = register(&mut rig, 1);
+        gone.into_iter()
+            .for_each(|mesh| rig.backend.unregister(mesh).unwrap());
+        let mut buffer = Buffer::new();
+        for mesh in [first, register(&mut rig, 2), register(&mut rig, 3)] {
+            buffer.add(
+                key(material(Style::Plain, 0)),
+                DrawInstance::new(mesh, SPOT),
+            );
+        }
+        assert_eq!(rig.show(&mut buffer).unwrap().draw_calls, 3);
+        rig.picture()
+    };
+    assert_eq!(picture(true), picture(false));
+}
