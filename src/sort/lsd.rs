@@ -93,7 +93,7 @@ impl LsdPlan {
         };
         let mut sampler = Sampler::new(lists, len / PROBES);
         let first = sampler.key(0);
-        let mut varying = (1..PROBES).fold(0, |all, probe| all | (sampler.key(probe) ^ first));
+        let mut varying = sampler.varying_bits(PROBES);
         // If the whole key takes no more passes than the probes do, looking further gains nothing.
         let whole_key = u64::MAX >> (u64::BITS as usize - 8 * size_of::<K>());
         if passes_for(whole_key) == Some(passes_for(varying)?) {
@@ -179,7 +179,7 @@ impl LsdPlan {
         target: PairRoom<'_, (K, V)>,
     ) {
         let target = self.run(cpu, lists, target);
-        if let ([list], 0) = (lists, self.passes % 2) {
+        if let ([list], false) = (lists, self.ends_in_target()) {
             target.copy_from_slice(list.as_mut());
         }
     }

@@ -28,7 +28,17 @@ impl<'a, L> Sampler<'a, L> {
         self.pairs(index)[0].0.into()
     }
 
-    /// The pair of that [`key`](Self::key), and those after it in its list.
+    /// The bits in which the keys of the first `count` stretches differ.
+    #[inline]
+    pub(super) fn varying_bits<K: RadixKey, V>(mut self, count: usize) -> u64
+    where
+        L: AsRef<[(K, V)]>,
+    {
+        let first = self.key(0);
+        (1..count).fold(0, |all, index| all | (self.key(index) ^ first))
+    }
+
+    /// The pair whose [`key`](Self::key) is read, and those after it in its list.
     #[inline]
     pub(super) fn pairs<K, V>(&mut self, index: usize) -> &[(K, V)]
     where

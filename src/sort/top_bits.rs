@@ -39,11 +39,7 @@ impl TopBits {
     /// Looks at ever more keys for varying bits, so that most inputs that do not suit are refused early.
     #[inline(never)]
     fn fit<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>], len: usize) -> Option<Self> {
-        let sampled = |count: usize| {
-            let mut sampler = Sampler::new(lists, len / count);
-            let first = sampler.key(0);
-            (1..count).fold(0, |all, index| all | (sampler.key(index) ^ first))
-        };
+        let sampled = |count: usize| Sampler::new(lists, len / count).varying_bits(count);
         let guess = Self::new(sampled(PROBES));
         if guess.left_out().count_ones() < MIN_LEFT_OUT || !guess.tells_apart(lists, len) {
             return None;

@@ -79,7 +79,7 @@ impl Backend {
         if self.validation && self.driver.queue.open_run().is_empty() {
             self.pending.run.site = site;
         }
-        self.driver.queue.draws_mut().push(draw);
+        self.driver.queue.push(draw);
     }
 
     /// Makes the queued state that of the next draw, first ending the batch and the run if they differ.

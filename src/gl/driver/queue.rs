@@ -97,10 +97,10 @@ impl Queue {
             .sum()
     }
 
-    /// What is pushed here joins the open run.
+    /// Adds a draw to the open run.
     #[inline(always)]
-    pub fn draws_mut(&mut self) -> &mut Vec<DrawArgs> {
-        &mut self.draws
+    pub fn push(&mut self, draw: DrawArgs) {
+        self.draws.push(draw);
     }
 
     /// Adds `draw(0)`, `draw(1)` and so on to the open run, until one is None or there are `most`.
@@ -226,7 +226,7 @@ impl Driver {
             _ => {
                 // No state call may now overtake it.
                 self.queue.gathering = true;
-                self.queue.draws.push(draw);
+                self.queue.push(draw);
             }
         }
     }
