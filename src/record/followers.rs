@@ -4,7 +4,7 @@
 use core::fmt;
 use core::marker::PhantomData;
 
-use super::Site;
+use super::{Entry, Site};
 use super::list::PREFETCH_DISTANCE;
 use super::packet::{PREFETCH_BYTES, Plain, Upcoming};
 use crate::prefetch::Cache;
@@ -12,6 +12,8 @@ use crate::prefetch::Cache;
 /// A packet is asked for again this many commands before its turn, since a CPU drops requests
 /// while it has too many under way.
 const REMINDER_DISTANCE: usize = 16;
+/// A packet has arrived by this many commands before its turn.
+const PEEK_DISTANCE: usize = 8;
 
 /// The commands of type `C` that come next. The binder is not told of those that are taken.
 ///
@@ -54,33 +56,61 @@ impl<'a, C> Followers<'a, C> {
     /// Command number `position`, if it is a `C`. It may need another material.
     #[inline(always)]
     pub fn peek(&self, position: usize) -> Option<&'a C> {
-        let &(_, packet) = self.queue.entries.get(position)?;
-        // SAFETY: the packet is live, and its table says what it is.
-        unsafe {
-            core::ptr::eq(packet.header().dispatch, self.queue.dispatch).then(|| packet.command())
-        }
+        self.command_of(self.queue.entries.get(position)?)
     }
 
     /// Offers each follower and its position to `take` until one is refused, or `most` are taken.
     /// Returns how many were.
     #[inline(always)]
     pub fn take_while(&self, most: usize, mut take: impl FnMut(usize, &'a C) -> bool) -> usize {
-        let entries = self.queue.entries;
-        let len = self.queue.len.min(most).min(entries.len());
-        for position in 0..len {
-            if !self
-                .peek(position)
-                .is_some_and(|command| take(position, command))
-            {
+        self.walk(
+            most,
+            #[inline(always)]
+            |position, command, _| take(position, command),
+        )
+    }
+
+    /// [`take_while`](Self::take_while), which also shows `take` the command [`PEEK_DISTANCE`] later,
+    /// if it asks and there is one.
+    #[inline(always)]
+    pub(super) fn walk(
+        &self,
+        most: usize,
+        mut take: impl FnMut(usize, &'a C, Later<'_, 'a, C>) -> bool,
+    ) -> usize {
+        let (entries, len) = (self.queue.entries, self.offered().min(most));
+        let windows = entries.windows(2 + PREFETCH_DISTANCE).take(len);
+        let fetched = windows.len();
+        for (position, ahead) in windows.enumerate() {
+            let later = Later(self, Some(&ahead[PEEK_DISTANCE]));
+            if !(self.command_of(&ahead[0])).is_some_and(|command| take(position, command, later)) {
                 return position;
             }
-            if let Some(ahead) = entries.get(position..position + 2 + PREFETCH_DISTANCE) {
-                let bytes = size_of::<Plain<C>>().min(PREFETCH_BYTES);
-                Cache::L2.prefetch_object(ahead[1 + PREFETCH_DISTANCE].1.as_ptr(), bytes);
-                Cache::L1.prefetch_object(ahead[REMINDER_DISTANCE].1.as_ptr(), bytes);
+            let bytes = size_of::<Plain<C>>().min(PREFETCH_BYTES);
+            Cache::L2.prefetch_object(ahead[1 + PREFETCH_DISTANCE].1.as_ptr(), bytes);
+            Cache::L1.prefetch_object(ahead[REMINDER_DISTANCE].1.as_ptr(), bytes);
+        }
+        for position in fetched..len {
+            if !(self.peek(position)).is_some_and(|command| take(position, command, Later(self, None))) {
+                return position;
             }
         }
         len
+    }
+
+    /// No more followers than this can be taken.
+    #[inline(always)]
+    pub(super) fn offered(&self) -> usize {
+        self.queue.len.min(self.queue.entries.len())
+    }
+
+    /// The command of one of the queue's entries, if it is a `C`.
+    #[inline(always)]
+    fn command_of(&self, &(_, packet): &Entry) -> Option<&'a C> {
+        // SAFETY: the packet is live, and its table says what it is.
+        unsafe {
+            core::ptr::eq(packet.header().dispatch, self.queue.dispatch).then(|| packet.command())
+        }
     }
 
     /// The site of command number `position`. Panics if the submit has none there.
@@ -89,6 +119,16 @@ impl<'a, C> Followers<'a, C> {
         let (key, packet) = self.queue.entries[position];
         // SAFETY: the packet is live.
         Site::new(self.queue.index + position, key, unsafe { packet.header() })
+    }
+}
+
+/// A later entry of the followers, whose packet is read only if it is asked for.
+pub(super) struct Later<'f, 'a, C>(&'f Followers<'a, C>, Option<&'f Entry>);
+
+impl<'a, C> Later<'_, 'a, C> {
+    #[inline(always)]
+    pub(super) fn get(self) -> Option<&'a C> {
+        self.0.command_of(self.1?)
     }
 }
 

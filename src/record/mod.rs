@@ -13,6 +13,7 @@
 //! can be broken from outside the module.
 
 mod arena;
+mod batcher;
 mod chain;
 mod command;
 mod error;
@@ -37,6 +38,7 @@ mod store;
 mod tables;
 mod ticket;
 
+pub use batcher::Batcher;
 pub use chain::Chain;
 #[cfg(feature = "gl")]
 pub(crate) use command::Sender;

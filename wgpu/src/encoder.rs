@@ -1,6 +1,5 @@
 //! One thread's share of the backend.
 
-use command_buffer::backend::BatchFinder;
 use command_buffer::{Decoder, SortKey};
 
 use crate::context::{Context, DebugGroups, Run, Tools};
@@ -8,7 +7,6 @@ use crate::destination::{Destination, Sink};
 use crate::error::Report;
 use crate::multi_draw::MultiDraw;
 use crate::resource::Resources;
-use crate::resource::mesh::MeshHandle;
 use crate::uploads::{Contents, Uploads};
 use crate::view::ViewCommands;
 
@@ -20,7 +18,6 @@ pub(crate) struct Scratch {
     pub report: Report,
     instances: Uploads,
     arguments: Uploads,
-    finder: BatchFinder<MeshHandle>,
     run: Run,
 }
 
@@ -30,7 +27,6 @@ impl Scratch {
             report: Report::default(),
             instances: Uploads::new(device, Contents::Instances),
             arguments: Uploads::new(device, Contents::Arguments),
-            finder: BatchFinder::default(),
             run: Run::new(),
         }
     }
@@ -86,7 +82,6 @@ impl Encoder<'_> {
             earlier_commands,
             instances: lasting.as_mut().unwrap_or(&mut self.scratch.instances),
             arguments: &mut self.scratch.arguments,
-            finder: &mut self.scratch.finder,
             run: &mut self.scratch.run,
             report: &mut self.scratch.report,
         });

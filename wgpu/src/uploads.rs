@@ -134,11 +134,13 @@ impl Uploads {
         number
     }
 
-    /// Lends the rest of the open chunk to `write`, which says how many bytes it has filled.
+    /// Lends the rest of the open chunk to `write`, and returns how many bytes that has filled.
     #[inline]
-    pub fn fill(&mut self, write: impl FnOnce(WriteOnly<'_, [u8]>) -> usize) {
+    pub fn fill(&mut self, write: impl FnOnce(WriteOnly<'_, [u8]>) -> usize) -> usize {
         let chunk = self.chunks.last_mut().expect("room was made");
-        chunk.used += write(chunk.view.slice(chunk.used..));
+        let filled = write(chunk.view.slice(chunk.used..));
+        chunk.used += filled;
+        filled
     }
 
     /// Appends bytes for which there is room.

@@ -1,8 +1,8 @@
 //! The loop that draws most objects of a frame: instances that need no check beyond their mesh's
 //! place.
 
-use crate::backend::{MeshGroup, Places};
-use crate::gl::driver::{DrawArgs, Queue, Uploads};
+use crate::backend::{Batcher, MeshGroup, Places};
+use crate::gl::driver::{DrawArgs, Room};
 use crate::gl::layout::Layout;
 use crate::gl::parts::Parts;
 use crate::gl::{Backend, DrawInstance, Mesh, Vertex};
@@ -45,67 +45,78 @@ impl Backend {
             base_instance: batch.base_instance(&pending.instances),
             ..open
         };
-        let mut room = pending.instances.room::<I>();
-        let (mut taken, starts) =
-            (pending.finder).scan(&followers, room.len(), batch.mesh, |_, command| {
-                places.prefetch(command.mesh.handle);
-                room.push(&command.instance);
-                command.mesh
-            });
-        let ended = end_batches(
-            (&mut self.driver.queue, &pending.commands),
-            open,
-            starts,
+        let origin = open.base_instance + open.instances;
+        let mut instances = Instances {
             places,
             group,
-        );
-        let last = starts[..ended].last().copied();
-        if let Some(&(_, position)) = starts.get(ended) {
-            taken = position;
-            pending.finder.stopped_at(position);
-        }
-        room.keep(taken);
-        let Some((mesh, position)) = last else {
-            batch.instances += taken as u32;
-            return taken;
+            origin,
+            room: pending.instances.room::<I>(),
+            commands: pending.commands.next_address(),
         };
-        (batch.mesh, batch.instances) = (mesh, (taken - position) as u32);
-        batch.site = Some(followers.site(position));
-        let drawn = open.instances + position as u32;
-        self.driver.stats.batch_ends.mesh += ended as u64;
-        self.driver.stats.draws_recorded += u64::from(drawn);
-        self.count_batches(ended as u64, drawn, layout);
+        let draws = self.driver.queue.draws();
+        let queued = draws.len();
+        draws.push(open);
+        let taken = followers.take_batches(instances.room.len(), batch.mesh, draws, &mut instances);
+        instances.room.keep(taken);
+        // The open batch is queued when it ends.
+        let base_instance = draws.pop().expect("it was pushed").base_instance;
+        let ended = draws.len() - queued;
+        batch.instances = origin + taken as u32 - base_instance;
+        if ended > 0 {
+            let position = (base_instance - origin) as usize;
+            batch.mesh = followers.peek(position).expect("it was taken").mesh;
+            batch.site = Some(followers.site(position));
+            let drawn = base_instance - open.base_instance;
+            self.driver.stats.batch_ends.mesh += ended as u64;
+            self.driver.stats.draws_recorded += u64::from(drawn);
+            self.count_batches(ended as u64, drawn, layout);
+        }
         taken
     }
 }
 
-/// Queues the batch before each of `starts`, up to the first whose mesh is not in `group`, and says
-/// how many. Their positions count from the end of `open`, which is the first batch so far.
-#[inline(never)]
-fn end_batches(
-    (queue, commands): (&mut Queue, &Uploads),
-    mut open: DrawArgs,
-    starts: &[(Mesh, usize)],
-    places: Places<'_>,
+/// Where the followers' instances go, and what their meshes must have in common.
+struct Instances<'a, I> {
+    places: Places<'a>,
     group: MeshGroup,
-) -> usize {
-    let origin = open.base_instance + open.instances;
-    queue.push_while(
-        starts.len(),
-        commands,
-        #[inline(always)]
-        move |number| {
-            let (mesh, position) = starts[number];
-            let (next, base_instance) = (mesh.locate(places, group)?, origin + position as u32);
-            let ended = DrawArgs {
-                instances: base_instance - open.base_instance,
-                ..open
-            };
-            open = DrawArgs {
-                base_instance,
-                ..next
-            };
-            Some(ended)
-        },
-    )
+    /// The number of the first follower's instance.
+    origin: u32,
+    room: Room<'a, I>,
+    commands: *const u8,
+}
+
+impl<I: Vertex> Batcher<DrawInstance<I>> for Instances<'_, I> {
+    type Mesh = Mesh;
+    type Draw = DrawArgs;
+
+    #[inline(always)]
+    fn mesh_of(&self, command: &DrawInstance<I>) -> Mesh {
+        command.mesh
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, position: usize, mesh: Mesh, open: &mut DrawArgs) -> Option<DrawArgs> {
+        let draw = mesh.locate(self.places, self.group)?;
+        let base_instance = self.origin + position as u32;
+        open.instances = base_instance - open.base_instance;
+        Some(DrawArgs {
+            base_instance,
+            ..draw
+        })
+    }
+
+    #[inline(always)]
+    fn add(&mut self, _position: usize, command: &DrawInstance<I>) {
+        self.room.push(&command.instance);
+    }
+
+    #[inline(always)]
+    fn expect(&self, mesh: Mesh) {
+        self.places.prefetch(mesh.handle);
+    }
+
+    #[inline(always)]
+    fn upload_address(&self) -> *const u8 {
+        self.commands
+    }
 }

@@ -2,7 +2,6 @@
 
 use super::run::OpenRun;
 use crate::Site;
-use crate::backend::BatchFinder;
 use crate::gl::driver::Uploads;
 use crate::gl::geometry::Items;
 use crate::gl::layout::Layout;
@@ -16,7 +15,6 @@ pub(in crate::gl) struct Pending {
     pub(super) program: Option<Program>,
     pub(super) vertices: Option<Items>,
     pub(super) instances: Uploads,
-    pub(super) finder: BatchFinder<Mesh>,
     pub(super) run: OpenRun,
     /// Set outside a submit, and in a command that runs the user's code. That code may call GL, so
     /// only the open batch is left pending.
@@ -35,7 +33,6 @@ impl Default for Pending {
             program: None,
             vertices: None,
             instances: Uploads::default(),
-            finder: BatchFinder::default(),
             run: OpenRun::default(),
             eager: true,
             sent: Parts::NONE,

@@ -65,7 +65,7 @@ pub(super) use {
     texels::Texels,
     texture::{GlTexture, LevelRange},
     timeline::{Epoch, Timeline},
-    uploads::Uploads,
+    uploads::{Room, Uploads},
     vertex_array::{Feed, Sources, VertexArray},
     window::WindowFormat,
 };

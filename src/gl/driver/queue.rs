@@ -130,6 +130,12 @@ impl Queue {
         count
     }
 
+    /// All its draws, for a loop to append some to the open run.
+    #[inline(always)]
+    pub fn draws(&mut self) -> &mut Vec<DrawArgs> {
+        &mut self.draws
+    }
+
     #[inline]
     pub fn open_run(&mut self) -> &mut [DrawArgs] {
         &mut self.draws[self.assigned..]

@@ -15,7 +15,7 @@ pub struct Mesh {
 }
 
 impl PartialEq for Mesh {
-    // With no branch, since no CPU can guess where a run of one mesh ends.
+    // With one branch at most, since no CPU can guess where a run of one mesh ends.
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         (self.handle == other.handle) & (self.range_bits() == other.range_bits())

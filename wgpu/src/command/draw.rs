@@ -19,8 +19,8 @@ use crate::resource::mesh::{BufferHandle, MeshHandle};
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct DrawInstance<I, S = ()> {
-    mesh: MeshHandle,
-    instance: I,
+    pub(crate) mesh: MeshHandle,
+    pub(crate) instance: I,
     state: S,
 }
 
@@ -50,9 +50,7 @@ impl<I, S> DrawInstance<I, S> {
 
 impl<'a, I: Pod + Send + Sync, S: DrawState> Command<Context<'a>> for DrawInstance<I, S> {
     const FOLLOW: Option<Follow<Self, Context<'a>>> = match (size_of::<I>(), size_of::<S>()) {
-        (1.., 0) => Some(|followers, context| {
-            context.draw_followers(&followers, |draw| (draw.mesh, &draw.instance))
-        }),
+        (1.., 0) => Some(|followers, context| context.draw_followers(&followers)),
         _ => None,
     };
 

@@ -1,21 +1,23 @@
 //! The loop that draws most objects of a frame: like neighbours that need no state call.
 
 use bytemuck::Pod;
-use command_buffer::backend::{Followers, MeshGroup, Places, prefetch};
+use command_buffer::backend::{Batcher, Followers, MeshGroup, Places};
+use wgpu::WriteOnly;
+use wgpu::util::DrawIndexedIndirectArgs;
 
-use super::{Context, Run};
+use super::Context;
+use crate::DrawInstance;
 use crate::resource::mesh::{MeshHandle, draw_of, end_of};
 
 impl Context<'_> {
     /// Does what `draw_instance` would for as many commands as it can, and says how many.
     #[inline]
-    pub(crate) fn draw_followers<C, I: Pod>(
+    pub(crate) fn draw_followers<I: Pod, S>(
         &mut self,
-        followers: &Followers<'_, C>,
-        parts: impl Fn(&C) -> (MeshHandle, &I),
+        followers: &Followers<'_, DrawInstance<I, S>>,
     ) -> usize {
         let size = size_of::<I>();
-        let (Some(pipeline), Some((group, limit)), Some(mut mesh)) =
+        let (Some(pipeline), Some((group, limit)), Some(mesh)) =
             (self.cache.settled, self.cache.geometry, self.batch)
         else {
             return 0;
@@ -24,69 +26,78 @@ impl Context<'_> {
         if pipeline.instances.is_none_or(|input| input.stride != size) {
             return 0;
         }
-        let (places, run) = (self.tools.resources.meshes.places(), &mut *self.tools.run);
-        let (finder, queued, mut taken) = (&mut *self.tools.finder, run.len(), 0);
-        let upload = self.tools.arguments.next_address();
-        self.tools.instances.fill(|mut room| {
-            let starts;
-            (taken, starts) =
-                finder.scan(followers, room.len() / size, mesh, |position, command| {
-                    let (next, instance) = parts(command);
-                    places.prefetch(next.0);
-                    let start = position * size;
-                    (room.slice(start..start + size)).copy_from_slice(bytemuck::bytes_of(instance));
-                    next
-                });
-            let ended = start_batches(run, starts, places, (group, limit), upload);
-            let opened_at;
-            (mesh, opened_at) = starts[..ended].last().copied().unwrap_or((mesh, 0));
-            if let Some(&(_, position)) = starts.get(ended) {
-                taken = position;
-                finder.stopped_at(position);
-            }
-            run.last_mut().expect("a batch is open").instance_count += (taken - opened_at) as u32;
-            taken * size
+        let (queued, run) = (self.tools.run.len(), &mut *self.tools.run);
+        let open = run.last().expect("a batch is open");
+        let origin = open.first_instance + open.instance_count;
+        let bytes = self.tools.instances.fill(|room| {
+            let most = room.len() / size;
+            let mut instances = Instances {
+                places: self.tools.resources.meshes.places(),
+                group,
+                limit,
+                origin,
+                room,
+                arguments: self.tools.arguments.next_address(),
+            };
+            followers.take_batches(most, mesh, run, &mut instances) * size
         });
-        self.batch = Some(mesh);
+        let (taken, open) = (bytes / size, run.last_mut().expect("a batch is open"));
+        open.instance_count = origin + taken as u32 - open.first_instance;
+        if let Some(last) = taken.checked_sub(1).and_then(|last| followers.peek(last)) {
+            self.batch = Some(last.mesh);
+        }
         let (stats, ended) = (&mut self.tools.report.stats, (run.len() - queued) as u64);
         stats.draws_recorded += taken as u64;
         stats.draws_issued += ended;
         stats.batch_ends.mesh += ended;
-        stats.bytes_streamed += (taken * size) as u64;
+        stats.bytes_streamed += bytes as u64;
         taken
     }
 }
 
-/// Opens a batch for each of `starts`, up to the first whose mesh does not lie within `limit` in
-/// `group`, and says how many. Their positions count from the end of the run's open batch.
-/// Meanwhile it fetches the memory from `upload` on, where the run will be copied.
-#[inline(never)]
-fn start_batches(
-    run: &mut Run,
-    starts: &[(MeshHandle, usize)],
-    places: Places<'_>,
-    (group, limit): (MeshGroup, u64),
-    upload: *const u8,
-) -> usize {
-    let queued = run.len();
-    run.resize(queued + starts.len(), Default::default());
-    let (mut open, fresh) = run[queued - 1..]
-        .split_first_mut()
-        .expect("a batch is open");
-    let (origin, mut count) = (open.first_instance + open.instance_count, 0);
-    for (&(mesh, position), next) in starts.iter().zip(fresh) {
-        let Some(place) = places
-            .get(mesh.0, group)
-            .filter(|&place| end_of(place) <= limit)
-        else {
-            break;
-        };
-        let first = origin + position as u32;
-        open.instance_count = first - open.first_instance;
-        *next = draw_of(place, first, 0);
-        prefetch(upload.wrapping_add((queued + count) * size_of_val(next)));
-        (open, count) = (next, count + 1);
+/// Where the followers' instances go, and what their meshes must have in common.
+struct Instances<'a> {
+    places: Places<'a>,
+    group: MeshGroup,
+    /// Where a mesh must end.
+    limit: u64,
+    /// The number of the first follower's instance.
+    origin: u32,
+    room: WriteOnly<'a, [u8]>,
+    arguments: *const u8,
+}
+
+impl<I: Pod, S> Batcher<DrawInstance<I, S>> for Instances<'_> {
+    type Mesh = MeshHandle;
+    type Draw = DrawIndexedIndirectArgs;
+
+    #[inline(always)]
+    fn mesh_of(&self, command: &DrawInstance<I, S>) -> MeshHandle {
+        command.mesh
     }
-    run.truncate(queued + count);
-    count
+
+    #[inline(always)]
+    fn begin(&mut self, position: usize, mesh: MeshHandle, open: &mut Self::Draw) -> Option<Self::Draw> {
+        let place = self.places.get(mesh.0, self.group)?;
+        let first = self.origin + position as u32;
+        open.instance_count = first - open.first_instance;
+        (end_of(place) <= self.limit).then(|| draw_of(place, first, 0))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, position: usize, command: &DrawInstance<I, S>) {
+        let start = position * size_of::<I>();
+        let mut slot = self.room.slice(start..start + size_of::<I>());
+        slot.copy_from_slice(bytemuck::bytes_of(&command.instance));
+    }
+
+    #[inline(always)]
+    fn expect(&self, mesh: MeshHandle) {
+        self.places.prefetch(mesh.0);
+    }
+
+    #[inline(always)]
+    fn upload_address(&self) -> *const u8 {
+        self.arguments
+    }
 }

@@ -12,7 +12,7 @@ mod state;
 
 use std::fmt;
 
-use command_buffer::backend::{BatchEnd, BatchFinder};
+use command_buffer::backend::BatchEnd;
 use command_buffer::{MaterialPass, Site};
 use wgpu::RenderPass;
 
@@ -39,7 +39,6 @@ pub(crate) struct Tools<'a> {
     pub earlier_commands: usize,
     pub instances: &'a mut Uploads,
     pub arguments: &'a mut Uploads,
-    pub finder: &'a mut BatchFinder<MeshHandle>,
     pub run: &'a mut Run,
     pub report: &'a mut Report,
 }
