@@ -9,6 +9,8 @@ use crate::scene::{Object, Scene, Transform};
 
 /// The bits of a positive `f32` that order it as a `SceneKey` does.
 const DEPTH_BITS: u32 = 15;
+/// Whole bytes, and a constant, so that radsort reads its digits with no shift by a variable.
+const INDEX_BITS: u32 = 24;
 const PREFETCH_DISTANCE: usize = 32;
 
 /// Where a mesh lies.
@@ -32,7 +34,6 @@ pub struct Command {
 
 /// Packs each key as tightly as the scene allows, with its object's index in the same word.
 pub struct Sorter {
-    index_bits: u32,
     mesh_bits: u32,
     pairs: Vec<u64>,
     pub commands: Vec<Command>,
@@ -43,10 +44,10 @@ pub struct Sorter {
 impl Sorter {
     pub fn new(scene: Scene) -> Self {
         let bits = |count: u32| count.next_power_of_two().ilog2();
-        let (index_bits, mesh_bits) = (bits(scene.objects as u32), bits(scene.meshes));
-        assert!(index_bits + DEPTH_BITS + mesh_bits + bits(scene.materials) <= u64::BITS);
+        let mesh_bits = bits(scene.meshes);
+        assert!(scene.objects <= 1 << INDEX_BITS);
+        assert!(INDEX_BITS + DEPTH_BITS + mesh_bits + bits(scene.materials) <= u64::BITS);
         Self {
-            index_bits,
             mesh_bits,
             pairs: Vec::new(),
             commands: Vec::new(),
@@ -55,19 +56,15 @@ impl Sorter {
     }
 
     pub fn sort(&mut self, objects: &[Object<Part>]) {
-        let Self {
-            index_bits,
-            mesh_bits,
-            ..
-        } = *self;
+        let mesh_bits = self.mesh_bits;
         self.pairs.clear();
         self.pairs
             .extend(objects.iter().zip(0..).map(|(object, index): (_, u64)| {
                 let group = u64::from(object.material.0) << mesh_bits | u64::from(object.mesh.0);
                 let depth = u64::from(object.depth().to_bits() >> (31 - DEPTH_BITS));
-                (group << DEPTH_BITS | depth) << index_bits | index
+                (group << DEPTH_BITS | depth) << INDEX_BITS | index
             }));
-        radsort::sort_by_key(&mut self.pairs, |pair| pair >> index_bits);
+        radsort::sort_by_key(&mut self.pairs, |pair| pair >> INDEX_BITS);
     }
 
     /// Writes the transforms in sorted order, and makes a command for each run of a mesh. Returns
@@ -83,12 +80,11 @@ impl Sorter {
         first_instance: u32,
     ) -> u64 {
         let Self {
-            index_bits,
             mesh_bits,
             ref pairs,
             ..
         } = *self;
-        let index = |pair: u64| (pair & ((1 << index_bits) - 1)) as usize;
+        let index = |pair: u64| (pair & ((1 << INDEX_BITS) - 1)) as usize;
         let (mut last, mut drawn) = (u64::MAX, 0);
         self.commands.clear();
         self.groups.clear();
@@ -98,7 +94,7 @@ impl Sorter {
             }
             // SAFETY: the caller's promise.
             unsafe { to.add(place).write(objects[index(pair)].transform) };
-            let group = pair >> (index_bits + DEPTH_BITS);
+            let group = pair >> (INDEX_BITS + DEPTH_BITS);
             if group != last {
                 if group >> mesh_bits != last >> mesh_bits {
                     self.groups
