@@ -150,7 +150,9 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
             differences & like.telling == 0 && eight[7].0 <= limit
         };
         let sure = 8 * entries.as_chunks().0.iter().take_while(are_like).count();
-        let is_like = |&&(key, _): &&Entry| key <= limit && (like.test)(key);
+        let is_like = |&&(key, _): &&Entry| {
+            key <= limit && ((key ^ like.key) & like.telling == 0 || (like.test)(key))
+        };
         sure + entries[sure..].iter().take_while(is_like).count()
     }
 

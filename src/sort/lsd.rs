@@ -106,10 +106,18 @@ impl LsdPlan {
             }
         }
         Self::new::<(K, V)>(varying, len, max_passes).or_else(|| {
-            let fits = u32::try_from(len).is_ok()
-                && may_be_wide(varying)
-                && wide_digits(varying).is_some();
-            fits.then_some(Self {
+            u32::try_from(len).ok().filter(|_| may_be_wide(varying))?;
+            Self::wide(varying)
+        })
+    }
+
+    /// Three wide digits. Those that a multiplication can pack cost less for each key.
+    fn wide(varying: u64) -> Option<Self> {
+        let narrowest = varying.count_ones().div_ceil(MAX_PASSES as u32);
+        let squeezed =
+            (narrowest..=MAX_DIGIT_BITS).find_map(|bits| Self::covering(varying, MAX_PASSES, bits));
+        squeezed.or_else(|| {
+            wide_digits(varying).map(|_| Self {
                 digits: None,
                 passes: MAX_PASSES,
                 varying,
