@@ -58,9 +58,10 @@ impl Handle {
         (self.0.get() & u64::from(Self::LAST_INDEX)) as usize
     }
 
+    /// The backend's number, above the generation.
     #[inline(always)]
-    pub(super) fn shares_backend(self, other: Self) -> bool {
-        (self.0.get() ^ other.0.get()) >> (GENERATION_BITS + INDEX_BITS) == 0
+    pub(super) fn above_index(self) -> u64 {
+        self.0.get() >> INDEX_BITS
     }
 }
 

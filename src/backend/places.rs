@@ -7,7 +7,7 @@ use super::{BackendId, Handle, HandleFormat};
 use crate::prefetch::Cache;
 
 const ELEMENT_BITS: u32 = 24;
-const GENERATION_BITS: u32 = Handle::LAST_GENERATION.count_ones();
+const GROUP_BITS: u32 = 16;
 /// A smaller table is soon in the cache anyway, and a larger one does not stay there.
 const WARMED_BYTES: Range<usize> = 16 << 10..1 << 20;
 
@@ -60,8 +60,8 @@ impl Row {
         base_vertex: 0,
     };
 
-    fn new(mesh: Handle, group: MeshGroup, place: Place) -> Option<Self> {
-        let stamp = stamp(mesh, group).checked_mul(1 << ELEMENT_BITS)?;
+    fn new(stamp: u64, place: Place) -> Option<Self> {
+        let stamp = stamp.checked_mul(1 << ELEMENT_BITS)?;
         (place.elements <= Place::MAX_ELEMENTS).then_some(Self {
             bits: stamp | u64::from(place.elements),
             first: place.first,
@@ -70,10 +70,12 @@ impl Row {
     }
 }
 
-/// Never that of a vacant row.
+/// The generation of a mesh above its group, so that one comparison checks both. No vacant row has
+/// it, and it is too large for any row if the backend is not that of `ours` or the group is too high.
 #[inline(always)]
-fn stamp(mesh: Handle, group: MeshGroup) -> u64 {
-    (u64::from(group.0) + 1) << GENERATION_BITS | u64::from(mesh.generation())
+fn stamp(mesh: Handle, group: MeshGroup, ours: Handle) -> u64 {
+    let group = u16::try_from(u64::from(group.0) + 1).map_or(1 << 63, u64::from);
+    (mesh.above_index() << GROUP_BITS) ^ (ours.above_index() << GROUP_BITS | group)
 }
 
 /// The [`Place`] of each mesh, in 16 bytes, beside a [`HandleTable`](super::HandleTable) of their
@@ -96,7 +98,7 @@ fn stamp(mesh: Handle, group: MeshGroup) -> u64 {
 pub struct PlaceTable {
     /// By the index of a handle.
     rows: Vec<Row>,
-    /// Any handle of the backend.
+    /// A handle of the backend, of generation 0.
     ours: Handle,
 }
 
@@ -113,7 +115,8 @@ impl PlaceTable {
     pub fn insert(&mut self, mesh: Handle, group: MeshGroup, place: Place) {
         let len = self.rows.len().max(mesh.index() + 1);
         self.rows.resize(len, Row::VACANT);
-        self.rows[mesh.index()] = Row::new(mesh, group, place).unwrap_or(Row::VACANT);
+        self.rows[mesh.index()] =
+            Row::new(stamp(mesh, group, self.ours), place).unwrap_or(Row::VACANT);
     }
 
     /// Forgets the place in a mesh's slot.
@@ -145,8 +148,7 @@ impl Places<'_> {
     #[inline(always)]
     pub fn get(self, mesh: Handle, group: MeshGroup) -> Option<Place> {
         let row = self.rows.get(mesh.index())?;
-        let is_good =
-            row.bits >> ELEMENT_BITS == stamp(mesh, group) && mesh.shares_backend(self.ours);
+        let is_good = row.bits >> ELEMENT_BITS == stamp(mesh, group, self.ours);
         let elements = row.bits as u32 & Place::MAX_ELEMENTS;
         is_good.then(|| Place::new(row.first, elements, row.base_vertex))
     }

@@ -76,11 +76,13 @@ impl<C> Followers<'_, C> {
         draws: &mut Vec<B::Draw>,
         batcher: &mut B,
     ) -> usize {
-        let Some(mut open) = draws.len().checked_sub(1) else {
+        const { assert!(size_of::<B::Draw>() > 0, "a draw takes memory") };
+        let Some(last) = draws.len().checked_sub(1) else {
             return 0;
         };
         draws.reserve(self.offered().min(most));
         let first = draws.as_mut_ptr();
+        let mut open = first.wrapping_add(last);
         let to_upload = batcher.upload_address().addr().wrapping_sub(first.addr());
         let taken = self.walk(
             most,
@@ -92,22 +94,21 @@ impl<C> Followers<'_, C> {
                         batcher.expect(batcher.mesh_of(later));
                     }
                     // SAFETY: the draws up to the open one are written, and the list is borrowed.
-                    let ended = unsafe { &mut *first.add(open) };
+                    let ended = unsafe { &mut *open };
                     let Some(draw) = batcher.begin(position, next, ended) else {
                         return false;
                     };
-                    (mesh, open) = (next, open + 1);
+                    (mesh, open) = (next, open.wrapping_add(1));
                     // SAFETY: there is room for a draw for each follower.
-                    unsafe { first.add(open).write(draw) };
-                    let written = first.wrapping_add(open).cast::<u8>();
-                    Cache::L1.prefetch(written.wrapping_add(to_upload));
+                    unsafe { open.write(draw) };
+                    Cache::L1.prefetch(open.wrapping_byte_add(to_upload).cast());
                 }
                 batcher.add(position, command);
                 true
             },
         );
         // SAFETY: the draws up to the open one are written.
-        unsafe { draws.set_len(open + 1) };
+        unsafe { draws.set_len(open.offset_from_unsigned(first) + 1) };
         taken
     }
 }

@@ -4,9 +4,9 @@
 use core::fmt;
 use core::marker::PhantomData;
 
-use super::{Entry, Site};
 use super::list::PREFETCH_DISTANCE;
 use super::packet::{PREFETCH_BYTES, Plain, Upcoming};
+use super::{Entry, Site};
 use crate::prefetch::Cache;
 
 /// A packet is asked for again this many commands before its turn, since a CPU drops requests
@@ -79,9 +79,11 @@ impl<'a, C> Followers<'a, C> {
         mut take: impl FnMut(usize, &'a C, Later<'_, 'a, C>) -> bool,
     ) -> usize {
         let (entries, len) = (self.queue.entries, self.offered().min(most));
-        let windows = entries.windows(2 + PREFETCH_DISTANCE).take(len);
-        let fetched = windows.len();
-        for (position, ahead) in windows.enumerate() {
+        let fetched = len.min(entries.len().saturating_sub(1 + PREFETCH_DISTANCE));
+        for position in 0..fetched {
+            // SAFETY: `fetched` leaves as many entries behind each position.
+            let ahead =
+                unsafe { entries.get_unchecked(position..position + 2 + PREFETCH_DISTANCE) };
             let later = Later(self, Some(&ahead[PEEK_DISTANCE]));
             if !(self.command_of(&ahead[0])).is_some_and(|command| take(position, command, later)) {
                 return position;
@@ -91,7 +93,9 @@ impl<'a, C> Followers<'a, C> {
             Cache::L1.prefetch_object(ahead[REMINDER_DISTANCE].1.as_ptr(), bytes);
         }
         for position in fetched..len {
-            if !(self.peek(position)).is_some_and(|command| take(position, command, Later(self, None))) {
+            if !(self.peek(position))
+                .is_some_and(|command| take(position, command, Later(self, None)))
+            {
                 return position;
             }
         }

@@ -77,7 +77,12 @@ impl<I: Pod, S> Batcher<DrawInstance<I, S>> for Instances<'_> {
     }
 
     #[inline(always)]
-    fn begin(&mut self, position: usize, mesh: MeshHandle, open: &mut Self::Draw) -> Option<Self::Draw> {
+    fn begin(
+        &mut self,
+        position: usize,
+        mesh: MeshHandle,
+        open: &mut Self::Draw,
+    ) -> Option<Self::Draw> {
         let place = self.places.get(mesh.0, self.group)?;
         let first = self.origin + position as u32;
         open.instance_count = first - open.first_instance;
