@@ -9,7 +9,8 @@ use super::Followers;
 pub type Follow<C, Context> = fn(Followers<'_, C>, &mut Context) -> usize;
 
 /// Runs a command as a part of a follower, and says whether it could. It skips checks that the
-/// follower's loop has made, so other crates can neither make nor call one.
+/// follower's loop has made, so other crates can neither make nor call one. A closure here
+/// would not be inlined into that loop.
 #[derive(Debug)]
 #[cfg_attr(not(feature = "gl"), expect(dead_code))]
 pub struct Sender<C, Context>(pub(crate) fn(&C, &mut Context) -> bool);

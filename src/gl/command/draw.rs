@@ -22,7 +22,7 @@ impl Draw {
     #[inline]
     pub const fn new(mesh: Mesh) -> Self {
         Self {
-            mesh,
+            mesh: mesh.in_registers(),
             instances: None,
             instance_count: 1,
             base_vertex: 0,
@@ -62,12 +62,16 @@ impl Draw {
     pub const fn with<S: Command<Backend>>(self, state: S) -> With<S, Self> {
         With { state, draw: self }
     }
+
+    #[inline(always)]
+    fn send(&self, backend: &mut Backend) -> bool {
+        backend.send_draw(self)
+    }
 }
 
 impl Command<Backend> for Draw {
     const __BUILT_IN: bool = true;
-    const __SEND: Option<Sender<Self, Backend>> =
-        Some(Sender(|draw, backend| backend.send_draw(draw)));
+    const __SEND: Option<Sender<Self, Backend>> = Some(Sender(Self::send));
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {

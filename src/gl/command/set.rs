@@ -207,13 +207,16 @@ impl BindUniforms {
             view: buffer.view,
         }
     }
+
+    #[inline(always)]
+    fn send(&self, backend: &mut Backend) -> bool {
+        backend.send_uniforms(self.slot, self.view)
+    }
 }
 
 impl Command<Backend> for BindUniforms {
     const __BUILT_IN: bool = true;
-    const __SEND: Option<Sender<Self, Backend>> = Some(Sender(|this, backend| {
-        backend.send_uniforms(this.slot, this.view)
-    }));
+    const __SEND: Option<Sender<Self, Backend>> = Some(Sender(Self::send));
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {
@@ -260,12 +263,17 @@ impl Command<Backend> for BindVertices {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SetConstants<T>(pub T);
 
+impl<T: Pod> SetConstants<T> {
+    #[inline(always)]
+    fn send(&self, backend: &mut Backend) -> bool {
+        backend.send_constants(bytemuck::cast_slice(core::slice::from_ref(&self.0)))
+    }
+}
+
 impl<T: Pod + Send + Sync> Command<Backend> for SetConstants<T> {
     const __BUILT_IN: bool = true;
     const __SEND: Option<Sender<Self, Backend>> = match align_of::<T>() {
-        4.. => Some(Sender(|this, backend| {
-            backend.send_constants(bytemuck::cast_slice(core::slice::from_ref(&this.0)))
-        })),
+        4.. => Some(Sender(Self::send)),
         _ => None,
     };
 

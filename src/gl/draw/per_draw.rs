@@ -37,18 +37,22 @@ impl Backend {
         }
         let (mut last, mut lone_draws) = (None, 0);
         self.driver.set_gathering(!at_once);
-        let taken = followers.take_while(usize::MAX, |_, command| {
-            let calls = self.driver.stats.state_calls;
-            self.pending.sent = Parts::NONE;
-            let complete = send_state(&command.state, self) && self.pending.sent == parts;
-            last = Some(complete.then_some(&command.state));
-            lone_draws += 1;
-            if self.driver.stats.state_calls == calls {
-                lone_draws = 0;
-                self.driver.set_gathering(true);
-            }
-            complete && send_draw(&command.draw, self)
-        });
+        let taken = followers.take_while(
+            usize::MAX,
+            #[inline(always)]
+            |_, command| {
+                let calls = self.driver.stats.state_calls;
+                self.pending.sent = Parts::NONE;
+                let complete = send_state(&command.state, self) && self.pending.sent == parts;
+                last = Some(complete.then_some(&command.state));
+                lone_draws += 1;
+                if self.driver.stats.state_calls == calls {
+                    lone_draws = 0;
+                    self.driver.set_gathering(true);
+                }
+                complete && send_draw(&command.draw, self)
+            },
+        );
         self.pending.stood_alone = lone_draws > LONE_DRAWS;
         self.driver.set_gathering(false);
         match last {
@@ -88,7 +92,7 @@ impl Backend {
             .is_ok()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::gl) fn send_uniforms(&mut self, slot: u32, view: BufferView) -> bool {
         let (resources, slot) = (&self.resources, slot as usize);
         let Some(Ok(program)) = self

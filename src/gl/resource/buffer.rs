@@ -123,7 +123,11 @@ impl<T> Buffer<T> {
             overruns,
             ..
         } = self.view;
-        let overruns = overruns || items.start > items.end || items.end > self.len();
+        // Not through `len`, which divides.
+        let is_past =
+            |item: usize| item.saturating_mul(stride as usize) >= self.view.bytes as usize;
+        let overruns =
+            overruns || items.start > items.end || items.end.checked_sub(1).is_some_and(is_past);
         let skipped = if items.is_empty() && !overruns {
             0
         } else {
