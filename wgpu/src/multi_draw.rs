@@ -1,6 +1,7 @@
 //! The call that carries many draws.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use wgpu::util::{BufferInitDescriptor, DeviceExt, DrawIndexedIndirectArgs, DrawIndirectArgs};
 use wgpu::{Backend, Buffer, BufferUsages, CommandEncoder, Device, Features, RenderPass};
@@ -9,6 +10,9 @@ use crate::uploads::Uploads;
 
 /// As many as every Vulkan driver with multi-draw takes in a call.
 pub(crate) const MAX_DRAWS: u32 = 65_535;
+const COUNT_BYTES: u64 = size_of::<u32>() as u64;
+/// A buffer of counts serves 255 frames. One for each frame would cost a fiftieth of its time.
+const COUNTS_BYTES: u64 = 256 * COUNT_BYTES;
 
 #[derive(Debug)]
 pub(crate) struct MultiDraw {
@@ -16,12 +20,15 @@ pub(crate) struct MultiDraw {
     /// Whether calls take their count from a buffer. wgpu then passes the draws on as they are.
     /// Otherwise it checks each once more, partly on the CPU and partly in a compute pass.
     has_count: bool,
-    /// The count of this frame's calls. It is 0 before their upload and after the next, so a list
-    /// that reaches the queue out of turn reads no other frame's draws.
-    count: OnceLock<Buffer>,
-    last_count: Option<Buffer>,
-    /// Holds [`MAX_DRAWS`], for each frame to copy.
-    full_count: Option<Buffer>,
+    /// Each frame has a count of its own here. It is 0 before that frame's upload and after the
+    /// next, so a list that reaches the queue out of turn reads no other frame's draws.
+    counts: OnceLock<Buffer>,
+    /// Where this frame's count lies. The last frame's is just before it, or else in `used_up`.
+    offset: u64,
+    is_counted: AtomicBool,
+    used_up: Option<Buffer>,
+    /// Holds 0 and [`MAX_DRAWS`], for each frame to copy.
+    pattern: Option<Buffer>,
 }
 
 impl MultiDraw {
@@ -36,9 +43,11 @@ impl MultiDraw {
             // Direct3D 12 needs wgpu's pass to get `vertex_index` right.
             has_count: features.contains(Features::MULTI_DRAW_INDIRECT_COUNT)
                 && matches!(backend, Backend::Vulkan | Backend::Noop),
-            count: OnceLock::new(),
-            last_count: None,
-            full_count: None,
+            counts: OnceLock::new(),
+            offset: COUNT_BYTES,
+            is_counted: AtomicBool::new(false),
+            used_up: None,
+            pattern: None,
         })
     }
 
@@ -58,39 +67,46 @@ impl MultiDraw {
                 uploads.write(without_indices(draw).as_bytes());
             }
         }
-        let buffer = uploads.buffer();
-        match (self.has_count.then(|| self.count()), is_indexed) {
+        let (buffer, at) = (uploads.buffer(), self.offset);
+        match (self.has_count.then(|| self.counts()), is_indexed) {
             (None, true) => pass.multi_draw_indexed_indirect(buffer, start, len),
             (None, false) => pass.multi_draw_indirect(buffer, start, len),
-            (Some(count), true) => {
-                pass.multi_draw_indexed_indirect_count(buffer, start, count, 0, len);
+            (Some(counts), true) => {
+                pass.multi_draw_indexed_indirect_count(buffer, start, counts, at, len);
             }
-            (Some(count), false) => pass.multi_draw_indirect_count(buffer, start, count, 0, len),
+            (Some(counts), false) => pass.multi_draw_indirect_count(buffer, start, counts, at, len),
         }
     }
 
     /// Lets this frame's calls draw once its `upload` has run, in place of the last frame's.
     pub fn end_frame(&mut self, upload: &mut CommandEncoder) {
-        if let Some(count) = self.count.take() {
-            let full = self.full_count.get_or_insert_with(|| {
-                self.device.create_buffer_init(&BufferInitDescriptor {
-                    label: Some("command-buffer draw limit"),
-                    contents: &MAX_DRAWS.to_le_bytes(),
-                    usage: BufferUsages::COPY_SRC,
-                })
-            });
-            upload.copy_buffer_to_buffer(full, 0, &count, 0, None);
-            if let Some(last) = self.last_count.replace(count) {
-                upload.clear_buffer(&last, 0, None);
-            }
+        let is_counted = std::mem::take(self.is_counted.get_mut());
+        let Some(counts) = self.counts.get().filter(|_| is_counted) else {
+            return;
+        };
+        let pattern = self.pattern.get_or_insert_with(|| {
+            self.device.create_buffer_init(&BufferInitDescriptor {
+                label: Some("command-buffer draw limit"),
+                contents: bytemuck::bytes_of(&[0, MAX_DRAWS]),
+                usage: BufferUsages::COPY_SRC,
+            })
+        });
+        upload.copy_buffer_to_buffer(pattern, 0, counts, self.offset - COUNT_BYTES, None);
+        if let Some(used_up) = self.used_up.take() {
+            upload.clear_buffer(&used_up, 0, None);
+        }
+        self.offset += COUNT_BYTES;
+        if self.offset == COUNTS_BYTES {
+            (self.used_up, self.offset) = (self.counts.take(), COUNT_BYTES);
         }
     }
 
-    fn count(&self) -> &Buffer {
-        self.count.get_or_init(|| {
+    fn counts(&self) -> &Buffer {
+        self.is_counted.store(true, Ordering::Relaxed);
+        self.counts.get_or_init(|| {
             self.device.create_buffer(&wgpu::BufferDescriptor {
-                label: Some("command-buffer draw count"),
-                size: size_of::<u32>() as u64,
+                label: Some("command-buffer draw counts"),
+                size: COUNTS_BYTES,
                 usage: BufferUsages::INDIRECT | BufferUsages::COPY_DST,
                 mapped_at_creation: false,
             })

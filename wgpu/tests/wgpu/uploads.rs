@@ -101,16 +101,23 @@ fn a_list_that_comes_out_of_turn_reads_no_other_frames_draws() {
     let mut rig = Rig::new();
     let empty = rig.picture_of(&mut Buffer::new());
     let mut buffer = row(&rig, 40, SHARED, 0.0);
-    assert_ne!(rig.picture_of(&mut buffer), empty);
+    let full = rig.picture_of(&mut buffer);
+    assert_ne!(full, empty);
     let view = rig.view(&mut buffer);
-    let [early, late] = [(); 2].map(|()| rig.list(|backend, pass| backend.submit(pass, view)));
-    rig.objects.gpu.queue.submit([early]);
-    assert_eq!(rig.picture(), empty);
-
-    rig.backend.end_frame([]).unwrap();
-    assert_ne!(rig.picture_of(&mut buffer), empty);
-    rig.objects.gpu.queue.submit([late]);
-    assert_eq!(rig.picture(), empty);
+    let mut overdue = None;
+    // More frames than one buffer of counts serves.
+    for frame in 0..300 {
+        let [early, timely, late] =
+            [(); 3].map(|()| rig.list(|backend, pass| backend.submit(pass, view)));
+        rig.objects.gpu.queue.submit([early]);
+        assert_eq!(rig.picture(), empty, "before frame {frame}");
+        rig.backend.end_frame([timely]).unwrap();
+        assert_eq!(rig.picture(), full, "in frame {frame}");
+        if let Some(list) = overdue.replace(late) {
+            rig.objects.gpu.queue.submit([list]);
+            assert_eq!(rig.picture(), empty, "after frame {frame}");
+        }
+    }
 }
 
 #[test]
