@@ -1,7 +1,6 @@
 //! The call that carries many draws.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use wgpu::util::{BufferInitDescriptor, DeviceExt, DrawIndexedIndirectArgs, DrawIndirectArgs};
 use wgpu::{Backend, Buffer, BufferUsages, CommandEncoder, Device, Features, RenderPass};
@@ -25,7 +24,6 @@ pub(crate) struct MultiDraw {
     counts: OnceLock<Buffer>,
     /// Where this frame's count lies. The last frame's is just before it, or else in `used_up`.
     offset: u64,
-    is_counted: AtomicBool,
     used_up: Option<Buffer>,
     /// Holds 0 and [`MAX_DRAWS`], for each frame to copy.
     pattern: Option<Buffer>,
@@ -45,7 +43,6 @@ impl MultiDraw {
                 && matches!(backend, Backend::Vulkan | Backend::Noop),
             counts: OnceLock::new(),
             offset: COUNT_BYTES,
-            is_counted: AtomicBool::new(false),
             used_up: None,
             pattern: None,
         })
@@ -80,8 +77,10 @@ impl MultiDraw {
 
     /// Lets this frame's calls draw once its `upload` has run, in place of the last frame's.
     pub fn end_frame(&mut self, upload: &mut CommandEncoder) {
-        let is_counted = std::mem::take(self.is_counted.get_mut());
-        let Some(counts) = self.counts.get().filter(|_| is_counted) else {
+        if let Some(used_up) = self.used_up.take() {
+            upload.clear_buffer(&used_up, 0, None);
+        }
+        let Some(counts) = self.counts.get() else {
             return;
         };
         let pattern = self.pattern.get_or_insert_with(|| {
@@ -92,9 +91,6 @@ impl MultiDraw {
             })
         });
         upload.copy_buffer_to_buffer(pattern, 0, counts, self.offset - COUNT_BYTES, None);
-        if let Some(used_up) = self.used_up.take() {
-            upload.clear_buffer(&used_up, 0, None);
-        }
         self.offset += COUNT_BYTES;
         if self.offset == COUNTS_BYTES {
             (self.used_up, self.offset) = (self.counts.take(), COUNT_BYTES);
@@ -102,7 +98,6 @@ impl MultiDraw {
     }
 
     fn counts(&self) -> &Buffer {
-        self.is_counted.store(true, Ordering::Relaxed);
         self.counts.get_or_init(|| {
             self.device.create_buffer(&wgpu::BufferDescriptor {
                 label: Some("command-buffer draw counts"),

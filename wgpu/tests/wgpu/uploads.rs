@@ -118,6 +118,10 @@ fn a_list_that_comes_out_of_turn_reads_no_other_frames_draws() {
             assert_eq!(rig.picture(), empty, "after frame {frame}");
         }
     }
+    // A frame with no multi-draw call still replaces the instances.
+    assert_ne!(rig.picture_of(&mut row(&rig, 1, SHARED, 0.5)), empty);
+    rig.objects.gpu.queue.submit(overdue);
+    assert_eq!(rig.picture(), empty);
 }
 
 #[test]
