@@ -187,6 +187,7 @@ mod tests {
         for other in [
             Handle::new(ours, 0, 3),
             Handle::new(theirs, Handle::LAST_GENERATION, 3),
+            Handle::new(theirs, 0, 3),
             Handle::new(ours, 0, 0),
             Handle::new(ours, 0, 4),
         ] {
@@ -194,6 +195,10 @@ mod tests {
         }
         table.remove(mesh);
         assert_eq!(find(&table, mesh), None);
+        // All of a vacant row is zeros, as a group that wrapped would be.
+        for group in [65_535, u32::MAX].map(MeshGroup) {
+            assert_eq!(table.view().get(Handle::new(ours, 0, 3), group), None);
+        }
     }
 
     #[test]

@@ -71,7 +71,7 @@ impl<'a, C> Followers<'a, C> {
     }
 
     /// [`take_while`](Self::take_while), which also shows `take` the command [`PEEK_DISTANCE`] later,
-    /// if it asks and there is one.
+    /// if it asks, except near the list's end.
     #[inline(always)]
     pub(super) fn walk(
         &self,

@@ -4,6 +4,7 @@
 mod heap;
 mod support;
 
+mod batches;
 mod binder;
 mod budget;
 mod culling;

@@ -57,7 +57,7 @@ impl Backend {
         let queued = draws.len();
         draws.push(open);
         let taken = followers.take_batches(instances.room.len(), batch.mesh, draws, &mut instances);
-        instances.room.keep(taken);
+        instances.room.keep();
         // The open batch is queued when it ends.
         let base_instance = draws.pop().expect("it was pushed").base_instance;
         let ended = draws.len() - queued;

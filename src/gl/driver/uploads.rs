@@ -357,10 +357,10 @@ impl<T: Pod> Room<'_, T> {
         self.written += 1;
     }
 
-    /// Moves the cursor past the first `count` of the items that were written.
+    /// Moves the cursor past the items that were written.
     #[inline(always)]
-    pub fn keep(self, count: usize) {
-        *self.cursor += (count.min(self.written) * size_of::<T>()) as u32;
+    pub fn keep(self) {
+        *self.cursor += (self.written * size_of::<T>()) as u32;
     }
 }
 

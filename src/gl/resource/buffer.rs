@@ -349,3 +349,22 @@ impl Backend {
             .write_buffer(span, spread(items, buffer.view.stride, &mut self.scratch)?)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::{BackendId, HandleFormat};
+
+    #[test]
+    fn a_slice_overruns_only_past_the_last_item() {
+        let handle = Handle::new(BackendId::next(), 0, 0);
+        for (len, stride) in [(0, 4), (1, 4), (3, 4), (1, 256), (3, 256)] {
+            let buffer = Buffer::<u32>::new(handle, 8, len, stride);
+            for end in [0, 1, 2, 3, 4, usize::MAX / 4 + 2, usize::MAX] {
+                assert_eq!(buffer.slice(0..end).view.overruns, end > len);
+                assert_eq!(buffer.slice(end..end).view.overruns, end > len);
+                assert_eq!(buffer.at(end).view.overruns, end >= len);
+            }
+        }
+    }
+}
