@@ -4,12 +4,11 @@
 use core::ops::Range;
 
 use super::RadixKey;
-use super::fields::varying_bits;
+use super::fields::{Fields, varying_bits};
 use super::kernel::Cpu;
 use super::passes::{MAX_DIGIT_BITS, make_passes};
 use super::room::PairRoom;
 use super::sampler::Sampler;
-use super::squeeze::Squeeze;
 
 /// Fewer pairs do not pay for the counters, and among more, too many tie.
 const PAIRS: Range<usize> = 4096..1 << 17;
@@ -26,10 +25,7 @@ const SEEN_BITS: u32 = 10;
 
 /// Two digits of the highest varying bits, the higher first.
 #[derive(Clone, Copy)]
-pub(super) struct TopBits {
-    digits: [Squeeze; 2],
-    varying: u64,
-}
+pub(super) struct TopBits([Fields<2>; 2]);
 
 impl TopBits {
     /// The digits for the `len` pairs of `lists`, if they leave bits out and a sample says that those
@@ -44,32 +40,29 @@ impl TopBits {
     #[inline(never)]
     fn fit<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>], len: usize) -> Option<Self> {
         let sampled = |count: usize| Sampler::new(lists, len / count).varying_bits(count);
-        let guess = Self::new(sampled(PROBES))?;
+        let guess = Self::new(sampled(PROBES));
         if guess.left_out().count_ones() < MIN_LEFT_OUT || !guess.tells_apart(lists, len) {
             return None;
         }
         let refine = |guess: Self, varying: u64| {
-            Self::new(varying)
-                .filter(|digits| digits.below() <= guess.below() || digits.tells_apart(lists, len))
+            let digits = Self::new(varying);
+            (digits.below() <= guess.below() || digits.tells_apart(lists, len)).then_some(digits)
         };
         refine(refine(guess, sampled(MORE_PROBES))?, varying_bits(lists))
     }
 
-    /// None if one digit would do.
-    fn new(varying: u64) -> Option<Self> {
-        let digit = |bits| (bits != 0).then(|| Squeeze::new(bits, MAX_DIGIT_BITS));
-        let high = digit(varying)?;
-        let digits = [high, digit(varying & !high.mask())?];
-        Some(Self { digits, varying })
+    fn new(varying: u64) -> Self {
+        let high = Fields::new(varying, MAX_DIGIT_BITS);
+        Self([high, Fields::new(high.left_out(), MAX_DIGIT_BITS)])
     }
 
     /// The varying bits that neither digit takes.
     pub(super) fn left_out(&self) -> u64 {
-        self.varying & self.below()
+        self.0[1].left_out()
     }
 
     fn below(&self) -> u64 {
-        (1 << self.digits[1].mask().trailing_zeros()) - 1
+        self.0[0].below() & self.0[1].below()
     }
 
     fn tells_apart<K: RadixKey, V>(&self, lists: &[impl AsRef<[(K, V)]>], len: usize) -> bool {
@@ -103,7 +96,7 @@ impl TopBits {
         lists: &mut [impl AsMut<[(K, V)]>],
         target: PairRoom<'a, (K, V)>,
     ) -> &'a mut [(K, V)] {
-        make_passes(cpu, &self.digits, lists, target)
+        make_passes(cpu, &self.0, lists, target)
     }
 }
 
