@@ -84,6 +84,11 @@ impl<const N: usize> Fields<N> {
         })
     }
 
+    /// The bits that it takes.
+    pub(super) fn mask(&self) -> u64 {
+        self.replace(0, u32::MAX)
+    }
+
     /// The shift that brings the fields to the bottom, if they are eight adjacent bits.
     #[inline(always)]
     pub(super) fn as_byte(&self) -> Option<u32> {

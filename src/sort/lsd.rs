@@ -4,7 +4,9 @@ use core::{array, mem};
 
 use super::fields::{Fields, varying_bits};
 use super::kernel::{Cpu, Kernel};
-use super::passes::{Adjacent, Byte, COUNTERS, LsdDigit, MAX_DIGIT_BITS, MAX_PASSES, make_passes};
+use super::passes::{
+    Adjacent, Byte, COUNTERS, LsdDigit, MAX_DIGIT_BITS, MAX_PASSES, make_masked_passes, make_passes,
+};
 use super::room::PairRoom;
 use super::sampler::Sampler;
 use super::squeeze::Squeeze;
@@ -214,13 +216,15 @@ impl LsdPlan {
         }
         let Some(digits) = self.digits else {
             let digits = wide_digits(self.varying).expect("the plan has tried them");
-            return make_passes(cpu, &digits, lists, target);
+            let masks = digits.map(|digit| digit.mask());
+            return make_masked_passes(cpu, (digits, masks), self.passes, lists, target);
         };
         if size_of::<K>() == 4 && self.varying == u32::MAX.into() {
             let digits = digits.map(Adjacent::like);
             make_passes(cpu, &digits[..self.passes], lists, target)
         } else {
-            make_passes(cpu, &digits[..self.passes], lists, target)
+            let masks = digits.map(|digit| digit.mask());
+            make_masked_passes(cpu, (digits, masks), self.passes, lists, target)
         }
     }
 }

@@ -13,6 +13,8 @@ mod par_scatter;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod passes;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod pext;
 mod presorted;
 mod room;
 mod sampler;

@@ -104,6 +104,22 @@ unsafe impl LsdDigit for Fields<2> {
     }
 }
 
+/// [`make_passes`] with the first `passes` of `digits`, or with quicker ones of the same `masks`.
+#[inline(always)]
+pub(super) fn make_masked_passes<'a, K: RadixKey, V: Copy, const N: usize>(
+    cpu: Cpu,
+    (digits, _masks): ([impl LsdDigit; N], [u64; N]),
+    passes: usize,
+    lists: &mut [impl AsMut<[(K, V)]>],
+    target: PairRoom<'a, (K, V)>,
+) -> &'a mut [(K, V)] {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    if let Some(digits) = super::pext::Pext::of(cpu, _masks) {
+        return make_passes(cpu, &digits[..passes], lists, target);
+    }
+    make_passes(cpu, &digits[..passes], lists, target)
+}
+
 /// Makes a pass for each of `digits`, which are given highest first, and returns the filled `target`,
 /// where the last one ends. Only one list and an even number of passes end in that list.
 #[inline(never)]

@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::RadixKey;
 use super::fields::{Fields, varying_bits};
 use super::kernel::Cpu;
-use super::passes::{MAX_DIGIT_BITS, make_passes};
+use super::passes::{MAX_DIGIT_BITS, make_masked_passes};
 use super::room::PairRoom;
 use super::sampler::Sampler;
 
@@ -96,7 +96,8 @@ impl TopBits {
         lists: &mut [impl AsMut<[(K, V)]>],
         target: PairRoom<'a, (K, V)>,
     ) -> &'a mut [(K, V)] {
-        make_passes(cpu, &self.0, lists, target)
+        let masks = self.0.map(|digit| digit.mask());
+        make_masked_passes(cpu, (self.0, masks), self.0.len(), lists, target)
     }
 }
 
