@@ -7,7 +7,7 @@ use command_buffer::backend::BatchEnd;
 use super::Context;
 use super::state::{DrawOverrides, Source};
 use crate::error::{Result, ensure, error};
-use crate::resource::mesh::{BufferHandle, MeshHandle, draw_of};
+use crate::resource::mesh::{BufferHandle, MeshHandle, draw_of, locate};
 use crate::resource::pipeline::{Input, PipelineRecord};
 
 impl<'a> Context<'a> {
@@ -112,15 +112,23 @@ impl<'a> Context<'a> {
     /// Adds a draw of one instance to the run, and leaves room to write that. A batch that has
     /// filled its chunk goes on in this way too, and still counts as one.
     fn open_batch(&mut self, pipeline: &PipelineRecord, handle: MeshHandle) -> Result {
-        let mesh = self.tools.resources.meshes.get(handle)?;
+        let meshes = &self.tools.resources.meshes;
+        // The loop over followers keeps the places in the cache, but not the records.
+        let set = self.cache.geometry;
+        let (place, unset) = match set.and_then(|set| locate(meshes.places(), handle, set)) {
+            Some(place) => (place, None),
+            None => meshes.get(handle).map(|mesh| (mesh.place, Some(mesh)))?,
+        };
         let is_new = self.batch.take_if(|open| *open == handle).is_none();
         self.end_batch(BatchEnd::Mesh);
-        self.set_mesh(pipeline, mesh)?;
+        if let Some(mesh) = unset {
+            self.set_mesh(pipeline, mesh)?;
+        }
         let first = match pipeline.instances {
             Some(input) => self.place_instance(input)?,
             None => 0,
         };
-        self.tools.run.push(draw_of(mesh.place, first, 1));
+        self.tools.run.push(draw_of(place, first, 1));
         self.tools.report.stats.draws_issued += u64::from(is_new);
         self.batch = Some(handle);
         Ok(())

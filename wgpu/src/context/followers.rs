@@ -7,7 +7,7 @@ use wgpu::util::DrawIndexedIndirectArgs;
 
 use super::Context;
 use crate::DrawInstance;
-use crate::resource::mesh::{MeshHandle, draw_of, end_of};
+use crate::resource::mesh::{MeshHandle, draw_of, locate};
 
 impl Context<'_> {
     /// Does what `draw_instance` would for as many commands as it can, and says how many.
@@ -17,7 +17,7 @@ impl Context<'_> {
         followers: &Followers<'_, DrawInstance<I, S>>,
     ) -> usize {
         let size = size_of::<I>();
-        let (Some(pipeline), Some((group, limit)), Some(mesh)) =
+        let (Some(pipeline), Some(geometry), Some(mesh)) =
             (self.cache.settled, self.cache.geometry, self.batch)
         else {
             return 0;
@@ -33,8 +33,7 @@ impl Context<'_> {
             let most = room.len() / size;
             let mut instances = Instances {
                 places: self.tools.resources.meshes.places(),
-                group,
-                limit,
+                geometry,
                 origin,
                 room,
                 arguments: self.tools.arguments.next_address(),
@@ -58,9 +57,8 @@ impl Context<'_> {
 /// Where the followers' instances go, and what their meshes must have in common.
 struct Instances<'a> {
     places: Places<'a>,
-    group: MeshGroup,
-    /// Where a mesh must end.
-    limit: u64,
+    /// The group of the buffers that are set, and where a mesh in them must end.
+    geometry: (MeshGroup, u64),
     /// The number of the first follower's instance.
     origin: u32,
     room: WriteOnly<'a, [u8]>,
@@ -83,10 +81,10 @@ impl<I: Pod, S> Batcher<DrawInstance<I, S>> for Instances<'_> {
         mesh: MeshHandle,
         open: &mut Self::Draw,
     ) -> Option<Self::Draw> {
-        let place = self.places.get(mesh.0, self.group)?;
+        let place = locate(self.places, mesh, self.geometry)?;
         let first = self.origin + position as u32;
         open.instance_count = first - open.first_instance;
-        (end_of(place) <= self.limit).then(|| draw_of(place, first, 0))
+        Some(draw_of(place, first, 0))
     }
 
     #[inline(always)]

@@ -10,13 +10,14 @@ use crate::error::{Result, ensure};
 
 /// One pass of a material.
 #[derive(Clone, Debug)]
+#[repr(C)] // The start is fetched ahead of a change of material, so the highest slots come last.
 pub(crate) struct PassRecord {
     pub pipeline: PipelineHandle,
-    pub bindings: Bindings,
     pub stencil_reference: u32,
-    pub blend_constant: Option<Color>,
     /// Whether each draw runs again with the next pass.
     pub continues: bool,
+    pub blend_constant: Option<Color>,
+    pub bindings: Bindings,
     /// What fills `bindings`, once it is checked.
     listed: Vec<(u32, Binding)>,
 }

@@ -134,6 +134,16 @@ pub(crate) fn end_of(place: Place) -> u64 {
     u64::from(place.first + place.elements)
 }
 
+/// The place of a mesh, if it is in `group` and ends within `limit`.
+#[inline(always)]
+pub(crate) fn locate(
+    places: Places<'_>,
+    mesh: MeshHandle,
+    (group, limit): (MeshGroup, u64),
+) -> Option<Place> {
+    (places.get(mesh.0, group)).filter(|&place| end_of(place) <= limit)
+}
+
 /// A draw of a mesh. Without indices, the fields for those count vertices.
 #[inline]
 pub(crate) fn draw_of(
