@@ -14,6 +14,8 @@ use crate::prefetch::Cache;
 const REMINDER_DISTANCE: usize = 16;
 /// A packet has arrived by this many commands before its turn.
 const PEEK_DISTANCE: usize = 8;
+/// A follower and the entries after it, up to the one whose packet is fetched.
+const WINDOW: usize = 2 + PREFETCH_DISTANCE;
 
 /// The commands of type `C` that come next. The binder is not told of those that are taken.
 ///
@@ -63,15 +65,20 @@ impl<'a, C> Followers<'a, C> {
     /// Returns how many were.
     #[inline(always)]
     pub fn take_while(&self, most: usize, mut take: impl FnMut(usize, &'a C) -> bool) -> usize {
-        self.walk(
-            most,
-            #[inline(always)]
-            |position, command, _| take(position, command),
-        )
+        let len = self.offered().min(most);
+        for position in 0..len {
+            if !(self.peek(position)).is_some_and(|command| take(position, command)) {
+                return position;
+            }
+            if let Some(ahead) = self.queue.entries.get(position..position + WINDOW) {
+                Self::prefetch(ahead);
+            }
+        }
+        len
     }
 
-    /// [`take_while`](Self::take_while), which also shows `take` the command [`PEEK_DISTANCE`] later,
-    /// if it asks, except near the list's end.
+    /// [`take_while`](Self::take_while), which also offers `take` the command [`PEEK_DISTANCE`] later,
+    /// except near the list's end. It checks less for each, but `take` must be `inline(always)`.
     #[inline(always)]
     pub(super) fn walk(
         &self,
@@ -79,18 +86,15 @@ impl<'a, C> Followers<'a, C> {
         mut take: impl FnMut(usize, &'a C, Later<'_, 'a, C>) -> bool,
     ) -> usize {
         let (entries, len) = (self.queue.entries, self.offered().min(most));
-        let fetched = len.min(entries.len().saturating_sub(1 + PREFETCH_DISTANCE));
+        let fetched = len.min(entries.len().saturating_sub(WINDOW - 1));
         for position in 0..fetched {
             // SAFETY: `fetched` leaves as many entries behind each position.
-            let ahead =
-                unsafe { entries.get_unchecked(position..position + 2 + PREFETCH_DISTANCE) };
+            let ahead = unsafe { entries.get_unchecked(position..position + WINDOW) };
             let later = Later(self, Some(&ahead[PEEK_DISTANCE]));
             if !(self.command_of(&ahead[0])).is_some_and(|command| take(position, command, later)) {
                 return position;
             }
-            let bytes = size_of::<Plain<C>>().min(PREFETCH_BYTES);
-            Cache::L2.prefetch_object(ahead[1 + PREFETCH_DISTANCE].1.as_ptr(), bytes);
-            Cache::L1.prefetch_object(ahead[REMINDER_DISTANCE].1.as_ptr(), bytes);
+            Self::prefetch(ahead);
         }
         for position in fetched..len {
             if !(self.peek(position))
@@ -100,6 +104,13 @@ impl<'a, C> Followers<'a, C> {
             }
         }
         len
+    }
+
+    #[inline(always)]
+    fn prefetch(window: &[Entry]) {
+        let bytes = size_of::<Plain<C>>().min(PREFETCH_BYTES);
+        Cache::L2.prefetch_object(window[WINDOW - 1].1.as_ptr(), bytes);
+        Cache::L1.prefetch_object(window[REMINDER_DISTANCE].1.as_ptr(), bytes);
     }
 
     /// No more followers than this can be taken.
