@@ -4,9 +4,8 @@ use core::{array, mem};
 
 use super::fields::{Fields, varying_bits};
 use super::kernel::{Cpu, Kernel};
-use super::passes::{
-    Adjacent, Byte, COUNTERS, LsdDigit, MAX_DIGIT_BITS, MAX_PASSES, make_masked_passes, make_passes,
-};
+use super::lsd_digit::{Adjacent, Byte, LsdDigit};
+use super::passes::{COUNTERS, MAX_DIGIT_BITS, MAX_PASSES, make_masked_passes, make_passes};
 use super::room::PairRoom;
 use super::sampler::Sampler;
 use super::squeeze::Squeeze;

@@ -6,6 +6,7 @@ mod kernel;
 mod leaf;
 mod lists;
 mod lsd;
+mod lsd_digit;
 mod merge;
 mod msd;
 #[cfg(feature = "rayon")]

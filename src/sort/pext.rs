@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicU8, Ordering};
 
 use super::RadixKey;
 use super::kernel::{Cpu, Kernel};
-use super::passes::LsdDigit;
+use super::lsd_digit::LsdDigit;
 
 /// Zen 3. Earlier CPUs of AMD's take several cycles for each bit.
 const FIRST_QUICK_FAMILY: u32 = 0x19;
