@@ -18,7 +18,10 @@ use core::mem::MaybeUninit;
 use glow::HasContext;
 
 const LONG_STEPS: usize = 256;
-const LONG_DRAWS: usize = 512;
+/// Indirect commands are copied for their upload, which is quickest from the first cache.
+const LONG_INDIRECT_DRAWS: usize = 512;
+/// Draws that get a call each are quicker in fewer bursts. So many stay in the second cache.
+const LONG_DRAWS: usize = 8192;
 
 type Captures = MaybeUninit<[u64; 3]>;
 
@@ -86,7 +89,11 @@ impl Queue {
     /// Whether it had better be issued now, so that it stays in the cache.
     #[inline]
     pub fn is_long(&self) -> bool {
-        self.steps.len() >= LONG_STEPS || self.draws.len() >= LONG_DRAWS
+        let most = match self.indirect {
+            true => LONG_INDIRECT_DRAWS,
+            false => LONG_DRAWS,
+        };
+        self.steps.len() >= LONG_STEPS || self.draws.len() >= most
     }
 
     /// How many instances its draws have in all.
