@@ -5,7 +5,7 @@ use super::draw::pass::PassOptions;
 use super::draw::pending::Pending;
 use super::draw::trace::Trace;
 use super::driver::Driver;
-use super::error::{ErrorLog, Result, ensure};
+use super::error::{Error, ErrorLog, Result, ensure};
 use super::handle::BackendId;
 use super::parts::Parts;
 use super::resource::bindings::Bindings;
@@ -223,7 +223,7 @@ impl Backend {
         ];
         for step in steps {
             if let Err(error) = self.driver.alive().and_then(|()| step(self)) {
-                self.errors.push(error, None);
+                self.report(error, None);
                 if self.is_lost() {
                     break;
                 }
@@ -356,9 +356,16 @@ impl Backend {
         self.interrupt()?;
         if let Err(error) = self.driver.check() {
             self.driver.alive()?;
-            self.errors.push(error, self.site);
+            self.report(error, self.site);
         }
-        Ok(())
+        self.driver.alive()
+    }
+
+    /// Keeps an error for the frame's end, and logs it.
+    #[cold]
+    pub(super) fn report(&mut self, error: Error, site: Option<Site>) {
+        self.errors.push(error, site);
+        self.driver.after_logging();
     }
 
     #[inline]
@@ -374,7 +381,7 @@ impl Backend {
     #[inline]
     pub(super) fn attempt(&mut self, body: impl FnOnce(&mut Self) -> Result) {
         if let Err(error) = body(self).and_then(|()| self.validate()) {
-            self.errors.push(error, self.site);
+            self.report(error, self.site);
         }
     }
 

@@ -1,17 +1,21 @@
 //! Headless contexts that another library's EGL context pushes aside.
 
+use std::cell::Cell;
+use std::ffi::CStr;
 use std::time::Duration;
 
-use command_buffer::Command;
 use command_buffer::gl::ErrorKind::*;
+use command_buffer::gl::glow::HasContext;
 use command_buffer::gl::*;
+use command_buffer::{Command, CommandBuffer, MaterialId};
 use glutin::api::egl::{context::PossiblyCurrentContext, device::Device, display::Display};
 use glutin::config::{self, ConfigSurfaceTypes, ConfigTemplateBuilder};
 use glutin::context::ContextAttributesBuilder;
+use glutin::display::GetGlDisplay;
 use glutin::prelude::*;
 
-use crate::profiles;
 use crate::rig::*;
+use crate::{logs, profiles};
 
 /// Makes a context current on this thread, as any other library might.
 fn intruder() -> PossiblyCurrentContext {
@@ -34,6 +38,68 @@ fn intruder() -> PossiblyCurrentContext {
         display.create_context(&config, &attributes).ok()
     });
     context.unwrap().make_current_surfaceless().unwrap()
+}
+
+/// GL's functions, for whichever context is current.
+fn any_context() -> glow::Context {
+    let lender = intruder();
+    let load = |name: &CStr| lender.display().get_proc_address(name);
+    // SAFETY: a context is current, and EGL's functions serve every context.
+    let gl = unsafe { glow::Context::from_loader_function_cstr(load) };
+    lender.make_not_current().unwrap();
+    gl
+}
+
+thread_local!(static OTHER: Cell<Option<PossiblyCurrentContext>> = const { Cell::new(None) });
+
+fn intrude_at_next_line() {
+    logs::at_next_line(|| OTHER.set(Some(intruder())));
+}
+
+/// Then the first line that is logged is the backend's own.
+fn silence_driver(gl: &glow::Context) {
+    // SAFETY: it takes no pointer.
+    unsafe { gl.disable(glow::DEBUG_OUTPUT) };
+}
+
+fn raise_error(gl: &glow::Context) {
+    // SAFETY: it takes no pointer.
+    unsafe { gl.enable(0) };
+}
+
+/// The logger has brought its context, which no call of the backend's has reached.
+#[track_caller]
+fn assert_stopped(backend: Backend, gl: &glow::Context) {
+    let other = OTHER.take().expect("a line is logged");
+    assert!(backend.is_lost());
+    drop(backend);
+    // SAFETY: the other context is current, and each query has one value.
+    unsafe {
+        let names = [
+            glow::CULL_FACE_MODE,
+            glow::COPY_WRITE_BUFFER_BINDING,
+            glow::TEXTURE_BINDING_2D,
+        ];
+        let state = names.map(|name| gl.get_parameter_i32(name) as u32);
+        assert_eq!(
+            (state, gl.get_error()),
+            ([glow::BACK, 0, 0], glow::NO_ERROR)
+        );
+    }
+    other.make_not_current().unwrap();
+}
+
+/// A backend with a context of its own, and all that a draw needs.
+fn headless_scene() -> (Backend, Target, MaterialId, Mesh) {
+    let mut backend = Backend::headless(profiles::api()).unwrap();
+    let target = backend.create_target(TargetDesc::new(1, 1).color(Format::Rgba8));
+    let program = backend.create_program(ProgramDesc::new(
+        "void main() { gl_Position = vec4(0); }",
+        "out vec4 color; void main() { color = vec4(1); }",
+    ));
+    let material = backend.create_material(Material::new(program.unwrap()));
+    let mesh = backend.create_mesh(MeshDesc::without_vertices(3));
+    (backend, target.unwrap(), material.unwrap(), mesh.unwrap())
 }
 
 #[test]
@@ -88,17 +154,9 @@ fn draws_stop_when_the_context_is_pushed_aside_between_two_commands() {
     ];
     for draw in draws {
         for leaves_a_context in [true, false] {
-            let mut backend = Backend::headless(profiles::api()).unwrap();
-            let desc = TargetDesc::new(1, 1).color(Format::Rgba8);
-            let target = backend.create_target(desc).unwrap();
-            let program = backend.create_program(ProgramDesc::new(
-                "void main() { gl_Position = vec4(0); }",
-                "out vec4 color; void main() { color = vec4(1); }",
-            ));
-            let material = backend.create_material(Material::new(program.unwrap()));
-            let mesh = backend.create_mesh(MeshDesc::without_vertices(3)).unwrap();
+            let (mut backend, target, material, mesh) = headless_scene();
             BeginPass::new(target).execute(&mut backend);
-            UseMaterial::new(material.unwrap()).execute(&mut backend);
+            UseMaterial::new(material).execute(&mut backend);
             draw(&mut backend, mesh);
             assert!(!backend.is_lost());
 
@@ -111,5 +169,73 @@ fn draws_stop_when_the_context_is_pushed_aside_between_two_commands() {
             drop(backend);
             other.make_not_current().unwrap();
         }
+    }
+}
+
+#[test]
+fn queued_calls_stop_when_a_logger_pushes_the_context_aside() {
+    let gl = any_context();
+    // A stray error is found between two draws, or else by the upload of a multi-draw call.
+    for (uploads, is_silent) in [(false, false), (false, true), (true, false)] {
+        let (mut backend, target, material, mesh) = headless_scene();
+        backend.set_validation(!uploads);
+        if is_silent {
+            silence_driver(&gl);
+        }
+        let decoder = |key: u8| {
+            if key == 4 {
+                raise_error(&gl);
+                intrude_at_next_line();
+            }
+            Some(material.into())
+        };
+        let mut frame = CommandBuffer::from_parts(decoder, MaterialBinder);
+        frame.add(0, BeginPass::new(target));
+        frame.add(1, Draw::new(mesh));
+        if uploads {
+            frame.add(2, Draw::new(mesh.part(0..2)));
+        }
+        frame.add(3, Draw::new(mesh).with(SetCull(Cull::Front)));
+        frame.add(4, Flush);
+        frame.submit(&mut backend);
+        assert!(backend.end_frame().is_err());
+        assert_stopped(backend, &gl);
+    }
+}
+
+#[test]
+fn a_call_stops_when_a_logger_pushes_the_context_aside() {
+    fn create_texture(backend: &mut Backend) {
+        let desc = TextureDesc::new(Format::Rgba8, 1, 1);
+        assert_fails(backend.create_texture(desc), ContextLost);
+    }
+    // Each logs one of the driver's messages, a stray error, a warning or a failed command.
+    let calls: [fn(&mut Backend, &glow::Context); 4] = [
+        |backend, gl| {
+            raise_error(gl);
+            create_texture(backend);
+        },
+        |backend, gl| {
+            silence_driver(gl);
+            raise_error(gl);
+            create_texture(backend);
+        },
+        |backend, _| {
+            let desc = ProgramDesc::new(
+                "void main() { gl_Position = vec4(0); }",
+                "void main() {}\0x",
+            );
+            assert_fails(backend.create_program(desc), ContextLost);
+        },
+        |backend, _| assert!(backend.run(PopDebugGroup).is_err()),
+    ];
+    let gl = any_context();
+    for (number, call) in calls.into_iter().enumerate() {
+        println!("call {number}");
+        let (mut backend, ..) = headless_scene();
+        backend.set_validation(true);
+        intrude_at_next_line();
+        call(&mut backend, &gl);
+        assert_stopped(backend, &gl);
     }
 }

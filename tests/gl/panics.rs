@@ -26,6 +26,18 @@ impl Command<Backend> for Panic {
     }
 }
 
+/// Queues a draw with its state, and has all that dropped before it reaches GL.
+fn drop_draw(rig: &mut Rig, draw: impl Command<Backend>) {
+    let decoder = |key: u8| (key == 9).then(|| fail());
+    let mut frame = command_buffer::CommandBuffer::from_parts(decoder, MaterialBinder);
+    frame.add(0, BeginPass::new(rig.target));
+    frame.add(1, draw);
+    frame.add(9, Flush);
+    assert_panics(|| frame.submit(rig));
+    rig.invalidate(Disturbs::ALL);
+    assert!(rig.end_frame().is_err());
+}
+
 #[test]
 fn a_panic_in_a_submit_leaves_nothing_behind() {
     let mut rig = Rig::new(2, 1);
@@ -152,6 +164,34 @@ fn a_logger_that_panics_amid_queued_calls_loses_the_context() {
 }
 
 #[test]
+fn a_default_that_a_dropped_draw_would_have_undone_is_undone_later() {
+    let mut rig = Rig::new(1, 1);
+    // It lets a shader read an input that has neither data nor a default.
+    rig.set_validation(false);
+    let desc = ProgramDesc::new(
+        "layout(location = 3) in vec4 value; flat out vec4 seen;
+         void main() { seen = value; gl_PointSize = 1.0; gl_Position = vec4(0, 0, 0, 1); }",
+        "flat in vec4 seen; out vec4 color; void main() { color = seen; }",
+    );
+    let point = MeshDesc::without_vertices(1).primitive(Primitive::Points);
+    let point = Draw::new(rig.create_mesh(point).unwrap());
+    let defaults = [InputDefault::float(3, floats(RED))];
+    let [red, plain] = [desc.defaults(&defaults), desc].map(|desc| {
+        let program = rig.create_program(desc).unwrap();
+        point.with(UseMaterial::new(
+            rig.create_material(Material::new(program)).unwrap(),
+        ))
+    });
+    assert_eq!(rig.one(red), [RED]);
+
+    drop_draw(&mut rig, plain);
+    let pass = BeginPass::new(rig.target).clear(CLEAR.color(floats(GREEN)));
+    rig.run(pass).unwrap();
+    rig.run(plain).unwrap();
+    assert_eq!(rig.pixels(), [BLACK]);
+}
+
+#[test]
 fn levels_that_a_dropped_draw_asked_for_are_set_again() {
     let mut rig = Rig::new(1, 1);
     let levels = [[RED; 4].as_flattened(), &GREEN];
@@ -164,13 +204,6 @@ fn levels_that_a_dropped_draw_asked_for_are_set_again() {
     let draw = rig.draw(material, Quad::full(WHITE));
     rig.one(rig.flat(Quad::full(RED)));
 
-    let decoder = |key: u8| (key == 9).then(|| fail());
-    let mut frame = command_buffer::CommandBuffer::from_parts(decoder, MaterialBinder);
-    frame.add(0, BeginPass::new(rig.target));
-    frame.add(1, draw);
-    frame.add(9, Flush);
-    assert_panics(|| frame.submit(&mut rig));
-    rig.invalidate(Disturbs::ALL);
-    assert!(rig.end_frame().is_err());
+    drop_draw(&mut rig, draw);
     assert_eq!(rig.one(draw), [GREEN]);
 }

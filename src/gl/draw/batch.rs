@@ -40,7 +40,7 @@ impl Backend {
         }
         if let Err(error) = opened.and_then(|()| self.make_room(layout.size)) {
             self.driver.stats.draws_recorded += 1;
-            return self.errors.push(error, self.site);
+            return self.report(error, self.site);
         }
         let batch = self.pending.batch.get_or_insert(Batch {
             mesh,
@@ -132,7 +132,7 @@ impl Backend {
                 Ok(Some(draw)) => draw,
                 Ok(None) => return,
                 // One error stands for the whole batch.
-                Err(error) => return self.errors.push(error, site),
+                Err(error) => return self.report(error, site),
             },
         };
         self.count_batches(1, instances, layout);

@@ -59,7 +59,7 @@ impl Backend {
         let Gathered { items, len, .. } = ready
             .map_err(|error| {
                 for slot in slots.clone() {
-                    self.errors.push(error.clone(), Some(site_of(slot)));
+                    self.report(error.clone(), Some(site_of(slot)));
                 }
             })
             .ok()?;
@@ -80,7 +80,7 @@ impl Backend {
             ..Draw::new(mesh)
         };
         let draw = (self.aim_at(&all, None))
-            .map_err(|error| self.errors.push(error, self.site))
+            .map_err(|error| self.report(error, self.site))
             .ok()??;
         let opening = Opening {
             group: group(self.pending.run.shortcut),

@@ -50,7 +50,7 @@ impl Backend {
                 .and_then(|leader| self.draw_run(list, &leader, draws));
             if let Err(error) = drawn {
                 self.driver.alive()?;
-                self.errors.push(error, self.site);
+                self.report(error, self.site);
             }
         }
         Ok(())

@@ -37,6 +37,7 @@ impl Backend {
                 Some(site) => log::warn!("{warning} (in {site})"),
                 None => log::warn!("{warning}"),
             }
+            self.driver.after_logging();
         }
     }
 

@@ -148,7 +148,7 @@ impl Backend {
             },
         ) = (&mut self.driver, &mut self.pending);
         if let Err(error) = driver.still_current().and_then(|()| instances.send(driver)) {
-            self.errors.push(error, self.site);
+            self.report(error, self.site);
             return self.drop_queue();
         }
         let len = driver
@@ -165,7 +165,7 @@ impl Backend {
             });
         // Uploading may have run a logger.
         if let Err(error) = len.map_or_else(|| driver.alive(), |_| driver.still_current()) {
-            self.errors.push(error, self.site);
+            self.report(error, self.site);
             return self.drop_queue();
         }
         driver.issue(uploaded, |error, site| self.errors.push(error, site));
@@ -203,7 +203,7 @@ impl Backend {
                 InvalidUse,
                 "other GL code ran while {count} draws were pending; {advice}"
             );
-            self.errors.push(error, site.or(self.site));
+            self.report(error, site.or(self.site));
         }
         if !self.driver.queue.is_empty() {
             self.drop_queue();

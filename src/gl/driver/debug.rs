@@ -36,8 +36,10 @@ impl Driver {
         if self.can_debug() {
             // SAFETY: the query has one value.
             let count = unsafe { self.gl.get_parameter_i32(glow::DEBUG_LOGGED_MESSAGES) };
-            for text in (0..count).filter_map(|_| self.next_message()) {
+            let turns = (0..count).take_while(|_| !self.is_lost());
+            for text in turns.filter_map(|_| self.next_message()) {
                 log::warn!(target: "command_buffer::gl::driver", "GL driver: {text}");
+                self.after_logging();
             }
         }
     }

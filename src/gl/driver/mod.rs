@@ -236,6 +236,13 @@ impl Driver {
         self.alive()
     }
 
+    /// Follows each line that is logged, since a logger is the user's code and may make another
+    /// context current. The caller makes no further call unless the context is [`alive`](Self::alive).
+    #[cold]
+    pub fn after_logging(&self) {
+        drop(self.still_current());
+    }
+
     /// Marks the context as lost if another has taken its place unannounced.
     pub fn notice_replacement(&self) {
         if self.current().is_ok() {
@@ -276,6 +283,7 @@ impl Driver {
         self.alive()?;
         let Some(code) = first else { return Ok(()) };
         self.log_messages();
+        self.alive()?;
         let name = match code {
             glow::OUT_OF_MEMORY => return Err(error!(OutOfMemory, "the driver is out of memory")),
             glow::INVALID_ENUM => "GL_INVALID_ENUM",

@@ -162,7 +162,8 @@ impl Uploads {
         if memory.is_none() && self.maps {
             driver.still_current()?;
             driver.set_errors_aside()?;
-            let mapped = unless_unmappable(driver.map_for_appending(rest), &mut self.maps)?;
+            let mapped = driver.map_for_appending(rest);
+            let mapped = unless_unmappable(driver, mapped, &mut self.maps)?;
             memory = mapped.map(|memory| (memory.as_ptr(), Pen::Mapped));
         }
         let (start, pen) = memory.unwrap_or_else(|| {
@@ -240,7 +241,7 @@ impl Uploads {
     fn create_chunk(&mut self, driver: &mut Driver, size: u32) -> Result<GlBuffer> {
         if self.maps && driver.caps.buffer_storage {
             let mapped = driver.reserve_buffer(size, Access::Persistent);
-            if let Some(chunk) = unless_unmappable(mapped, &mut self.maps)? {
+            if let Some(chunk) = unless_unmappable(driver, mapped, &mut self.maps)? {
                 return Ok(chunk);
             }
         }
@@ -365,12 +366,13 @@ impl<T: Pod> Room<'_, T> {
 }
 
 /// Turns a failure to map into a decision never to map again.
-fn unless_unmappable<T>(result: Result<T>, maps: &mut bool) -> Result<Option<T>> {
+fn unless_unmappable<T>(driver: &Driver, result: Result<T>, maps: &mut bool) -> Result<Option<T>> {
     match result {
         Err(error) if error.kind() == ErrorKind::MapFailed => {
             log::warn!("{error}; instances are copied once more from now on");
             *maps = false;
-            Ok(None)
+            driver.after_logging();
+            driver.alive().map(|()| None)
         }
         other => other.map(Some),
     }

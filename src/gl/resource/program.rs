@@ -163,12 +163,15 @@ impl ProgramRecord {
         if recent {
             driver.caps.require(Feature::Compute)?;
         }
-        let shader =
-            |stage, source| Shader::new(stage, desc.label, desc.prelude, source, api, recent);
+        let shader = |stage, source| {
+            let shader = Shader::new(stage, desc.label, desc.prelude, source, api, recent);
+            // It may have warned.
+            driver.after_logging();
+            driver.alive().and(shader)
+        };
         if let Some(source) = desc.compute {
-            let object = driver
-                .link_program(desc.label, &[shader(Stage::Compute, source)?])?
-                .0;
+            let shaders = [shader(Stage::Compute, source)?];
+            let object = driver.link_program(desc.label, &shaders)?.0;
             return Self::new(driver, object, None, desc);
         }
         let shaders = [

@@ -55,9 +55,9 @@ impl Context {
 
     /// Makes the context current on the window's surface, first making that if there is none.
     pub fn attach(&self) -> Result {
+        let refused = |cause| error!(Driver, "the driver cannot draw to the window ({cause})");
         let attached = self.screen.ensure_surface().and_then(|()| self.bind());
-        attached
-            .map_err(|cause| error!(Driver, "the driver cannot draw to the window ({cause})"))?;
+        attached.map_err(refused)?;
         let interval = match self.screen.desc.vsync {
             true => SwapInterval::Wait(NonZeroU32::MIN),
             false => SwapInterval::DontWait,
@@ -67,6 +67,8 @@ impl Context {
         drop(surface);
         if let Some(Err(cause)) = set {
             log::debug!("the driver decides whether frames wait for the display: {cause}");
+            // The logger may have made another context current.
+            self.bind().map_err(refused)?;
         }
         Ok(())
     }
