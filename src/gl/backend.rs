@@ -364,13 +364,13 @@ impl Backend {
     /// Keeps an error for the frame's end, and logs it.
     #[cold]
     pub(super) fn report(&mut self, error: Error, site: Option<Site>) {
-        self.errors.push(error, site);
-        self.driver.after_logging();
+        self.driver.logging(|| self.errors.push(error, site));
     }
 
     #[inline]
     pub(super) fn validate(&mut self) -> Result {
         if self.validation {
+            self.driver.still_current()?;
             self.driver.check()
         } else {
             Ok(())

@@ -14,6 +14,7 @@ use glutin::context::ContextAttributesBuilder;
 use glutin::display::GetGlDisplay;
 use glutin::prelude::*;
 
+use crate::panics::{assert_panics, fail};
 use crate::rig::*;
 use crate::{logs, profiles};
 
@@ -52,8 +53,8 @@ fn any_context() -> glow::Context {
 
 thread_local!(static OTHER: Cell<Option<PossiblyCurrentContext>> = const { Cell::new(None) });
 
-fn intrude_at_next_line() {
-    logs::at_next_line(|| OTHER.set(Some(intruder())));
+fn intrude() {
+    OTHER.set(Some(intruder()));
 }
 
 /// Then the first line that is logged is the backend's own.
@@ -67,10 +68,10 @@ fn raise_error(gl: &glow::Context) {
     unsafe { gl.enable(0) };
 }
 
-/// The logger has brought its context, which no call of the backend's has reached.
+/// Another context has come, which no call of the backend's has reached.
 #[track_caller]
 fn assert_stopped(backend: Backend, gl: &glow::Context) {
-    let other = OTHER.take().expect("a line is logged");
+    let other = OTHER.take().expect("the intruder has run");
     assert!(backend.is_lost());
     drop(backend);
     // SAFETY: the other context is current, and each query has one value.
@@ -185,7 +186,7 @@ fn queued_calls_stop_when_a_logger_pushes_the_context_aside() {
         let decoder = |key: u8| {
             if key == 4 {
                 raise_error(&gl);
-                intrude_at_next_line();
+                logs::at_next_line(intrude);
             }
             Some(material.into())
         };
@@ -234,8 +235,113 @@ fn a_call_stops_when_a_logger_pushes_the_context_aside() {
         println!("call {number}");
         let (mut backend, ..) = headless_scene();
         backend.set_validation(true);
-        intrude_at_next_line();
+        logs::at_next_line(intrude);
         call(&mut backend, &gl);
         assert_stopped(backend, &gl);
     }
+}
+
+#[test]
+fn a_logger_that_pushes_the_context_aside_and_panics_leaves_it_lost() {
+    let gl = any_context();
+    for is_silent in [false, true] {
+        let (mut backend, ..) = headless_scene();
+        backend.set_validation(true);
+        if is_silent {
+            silence_driver(&gl);
+        }
+        raise_error(&gl);
+        logs::at_next_line(|| {
+            intrude();
+            fail()
+        });
+        assert_panics(|| backend.create_texture(TextureDesc::new(Format::Rgba8, 1, 1)));
+        assert_stopped(backend, &gl);
+    }
+}
+
+#[test]
+fn a_conversion_that_pushes_the_context_aside_reads_no_pixels() {
+    struct Intruding(Target);
+    impl From<Intruding> for TargetImage {
+        fn from(Intruding(target): Intruding) -> Self {
+            intrude();
+            target.into()
+        }
+    }
+    let gl = any_context();
+    let (mut backend, target, ..) = headless_scene();
+    assert_fails(backend.read_pixels::<u8>(Intruding(target)), ContextLost);
+    assert_stopped(backend, &gl);
+}
+
+#[test]
+fn a_read_does_not_run_the_clone_of_its_items() {
+    #[derive(Copy, bytemuck::Pod, bytemuck::Zeroable)]
+    #[repr(transparent)]
+    struct Word(u32);
+    #[allow(clippy::non_canonical_clone_impl)]
+    impl Clone for Word {
+        fn clone(&self) -> Self {
+            panic!("this could have pushed the context aside")
+        }
+    }
+    let mut rig = Rig::new(2, 1);
+    rig.one(rig.flat(Quad::full(WHITE)));
+    let pixels = rig.backend.read_pixels::<Word>(rig.target).unwrap();
+    assert!(matches!(pixels[..], [Word(u32::MAX), Word(u32::MAX)]));
+    let words = rig
+        .create_buffer(&[Word(1), Word(2)], Usage::Static)
+        .unwrap();
+    assert!(matches!(
+        rig.read_buffer(words).unwrap()[..],
+        [Word(1), Word(2)]
+    ));
+}
+
+#[test]
+fn validation_leaves_the_errors_of_a_context_that_a_decoder_brings() {
+    let gl = any_context();
+    let (mut backend, target, material, mesh) = headless_scene();
+    backend.set_validation(true);
+    let decoder = |key: u8| {
+        if key == 2 {
+            intrude();
+            raise_error(&gl);
+        }
+        Some(material.into())
+    };
+    let mut frame = CommandBuffer::from_parts(decoder, MaterialBinder);
+    frame.add(0, BeginPass::new(target));
+    frame.add(1, Draw::new(mesh));
+    frame.add(2, Draw::new(mesh));
+    frame.submit(&mut backend);
+    // SAFETY: it takes no arguments.
+    assert_eq!(unsafe { gl.get_error() }, glow::INVALID_ENUM);
+    assert_stopped(backend, &gl);
+}
+
+#[test]
+fn dropping_queued_state_notices_that_the_context_was_pushed_aside() {
+    let gl = any_context();
+    let (mut backend, target, material, mesh) = headless_scene();
+    backend.set_validation(false);
+    let decoder = |key: u8| {
+        if key == 2 {
+            fail()
+        } else {
+            Some(material.into())
+        }
+    };
+    let mut frame = CommandBuffer::from_parts(decoder, MaterialBinder);
+    frame.add(0, BeginPass::new(target));
+    frame.add(
+        1,
+        Draw::new(mesh).instance_count(0).with(SetCull(Cull::Front)),
+    );
+    frame.add(2, Flush);
+    assert_panics(|| frame.submit(&mut backend));
+    intrude();
+    backend.invalidate(Disturbs::ALL);
+    assert_stopped(backend, &gl);
 }

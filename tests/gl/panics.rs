@@ -8,12 +8,12 @@ use command_buffer::gl::*;
 use crate::rig::*;
 use crate::{logs, spy, streams};
 
-fn fail() -> ! {
+pub fn fail() -> ! {
     resume_unwind(Box::new("the test's own panic"))
 }
 
 #[track_caller]
-fn assert_panics<R>(work: impl FnOnce() -> R) {
+pub fn assert_panics<R>(work: impl FnOnce() -> R) {
     assert!(catch_unwind(AssertUnwindSafe(work)).is_err());
 }
 

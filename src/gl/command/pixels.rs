@@ -258,8 +258,10 @@ impl Backend {
     /// Each has four channels: of `f32` for float formats, of `i32` or `u32` for integer ones, and
     /// of `u8` for the others. `P` is one such channel or one pixel, as in `[u8; 4]`.
     pub fn read_pixels<P: Pod>(&mut self, from: impl Into<TargetImage>) -> Result<Vec<P>> {
+        // The conversion may be the user's code, so it comes before the context is checked.
+        let from = from.into();
         self.settle()?;
-        let surface = from.into().readable(&self.resources)?;
+        let surface = from.readable(&self.resources)?;
         let (format, size) = (surface.format, size_of::<P>());
         let pixel = format.read_back().2 as usize;
         ensure!(

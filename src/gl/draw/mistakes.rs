@@ -33,11 +33,10 @@ impl Backend {
             .logged
             .is_new(mistake, self.site.map(|site| site.key()))
         {
-            match self.site {
+            self.driver.logging(|| match self.site {
                 Some(site) => log::warn!("{warning} (in {site})"),
                 None => log::warn!("{warning}"),
-            }
-            self.driver.after_logging();
+            });
         }
     }
 

@@ -213,6 +213,8 @@ impl Backend {
     /// Drops the queue, and all that the caches believe because of it.
     #[cold]
     fn drop_queue(&mut self) {
+        // Vertex arrays are deleted below, unless this finds the context lost.
+        drop(self.driver.current());
         self.driver.drop_queue();
         (self.resources.textures.values_mut()).for_each(|texture| texture.forget_levels());
         self.resources.geometry.drop_arrays();

@@ -38,8 +38,9 @@ impl Driver {
             let count = unsafe { self.gl.get_parameter_i32(glow::DEBUG_LOGGED_MESSAGES) };
             let turns = (0..count).take_while(|_| !self.is_lost());
             for text in turns.filter_map(|_| self.next_message()) {
-                log::warn!(target: "command_buffer::gl::driver", "GL driver: {text}");
-                self.after_logging();
+                self.logging(
+                    || log::warn!(target: "command_buffer::gl::driver", "GL driver: {text}"),
+                );
             }
         }
     }

@@ -182,12 +182,15 @@ impl Driver {
             stats,
             host: None,
         };
-        if let Err(error) = driver.check() {
-            log::warn!("before the backend was made: {error}");
-        }
+        let earlier = driver.check();
         driver.alive()?;
         driver.witness = Some(driver.create_fence()?);
-        Ok(driver)
+        if let Err(error) = earlier {
+            log::warn!("before the backend was made: {error}");
+            // There is no host yet to say what the logger has left current.
+            driver.notice_replacement();
+        }
+        driver.alive().map(|()| driver)
     }
 
     pub fn glow(&self) -> &Arc<glow::Context> {
@@ -236,11 +239,18 @@ impl Driver {
         self.alive()
     }
 
-    /// Follows each line that is logged, since a logger is the user's code and may make another
-    /// context current. The caller makes no further call unless the context is [`alive`](Self::alive).
+    /// Runs `log`, whose logger is the user's code. It may make another context current, and then
+    /// even panic. The caller makes no further call unless the context is [`alive`](Self::alive).
     #[cold]
-    pub fn after_logging(&self) {
-        drop(self.still_current());
+    pub fn logging<R>(&self, log: impl FnOnce() -> R) -> R {
+        struct Afterwards<'a>(&'a Driver);
+        impl Drop for Afterwards<'_> {
+            fn drop(&mut self) {
+                drop(self.0.current());
+            }
+        }
+        let _afterwards = Afterwards(self);
+        log()
     }
 
     /// Marks the context as lost if another has taken its place unannounced.

@@ -23,6 +23,7 @@ pub fn zeroed<T: bytemuck::Pod>(len: usize) -> Result<Vec<T>> {
     items
         .try_reserve_exact(len)
         .map_err(|_| error!(OutOfMemory, "the allocator refused {bytes} bytes"))?;
-    items.resize(len, T::zeroed());
+    // `resize` would call `Clone`, the user's code, between a check of the context and its use.
+    items.resize_with(len, T::zeroed);
     Ok(items)
 }

@@ -369,9 +369,8 @@ impl<T: Pod> Room<'_, T> {
 fn unless_unmappable<T>(driver: &Driver, result: Result<T>, maps: &mut bool) -> Result<Option<T>> {
     match result {
         Err(error) if error.kind() == ErrorKind::MapFailed => {
-            log::warn!("{error}; instances are copied once more from now on");
             *maps = false;
-            driver.after_logging();
+            driver.logging(|| log::warn!("{error}; instances are copied once more from now on"));
             driver.alive().map(|()| None)
         }
         other => other.map(Some),

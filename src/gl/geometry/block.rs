@@ -244,11 +244,11 @@ impl Block {
         driver: &mut Driver,
         meshes: &mut [(Handle, &mut MeshRecord)],
     ) -> Result {
-        let [vertices, indices] = [&self.vertices, &self.indices].map(|store| {
+        let mut packed = |store: &SharedBuffer| {
             let used = u64::from(store.space.used());
             store.successor(driver, used, 2 * used)
-        });
-        let (mut vertices, mut indices) = (vertices?, indices?);
+        };
+        let (mut vertices, mut indices) = (packed(&self.vertices)?, packed(&self.indices)?);
         meshes.sort_unstable_by_key(|(_, mesh)| mesh.vertex_room.start);
         let (mut rooms, mut index_bytes) = (Vec::with_capacity(meshes.len()), Vec::new());
         for neighbours in meshes.chunk_by(|(_, a), (_, b)| a.vertex_room.end == b.vertex_room.start)

@@ -151,8 +151,7 @@ impl Geometry {
             .collect();
         if let Err(error) = block.shrink(driver, &mut members) {
             // The mesh is deleted all the same.
-            log::debug!("a block of meshes keeps its size: {error}");
-            driver.after_logging();
+            driver.logging(|| log::debug!("a block of meshes keeps its size: {error}"));
         }
         let moved: Vec<Handle> = members.into_iter().map(|(handle, _)| handle).collect();
         moved

@@ -164,9 +164,8 @@ impl ProgramRecord {
             driver.caps.require(Feature::Compute)?;
         }
         let shader = |stage, source| {
-            let shader = Shader::new(stage, desc.label, desc.prelude, source, api, recent);
-            // It may have warned.
-            driver.after_logging();
+            let read = || Shader::new(stage, desc.label, desc.prelude, source, api, recent);
+            let shader = driver.logging(read);
             driver.alive().and(shader)
         };
         if let Some(source) = desc.compute {

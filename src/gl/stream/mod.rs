@@ -50,10 +50,12 @@ impl Backend {
             } else {
                 "mapping"
             };
-            log::warn!(
-                "the driver has no {lacked}, so a {:?} stream falls back to {mode:?}",
-                desc.mode
-            );
+            let asked = desc.mode;
+            self.driver.logging(|| {
+                log::warn!(
+                    "the driver has no {lacked}, so a {asked:?} stream falls back to {mode:?}"
+                )
+            });
         }
         let alignment = self.stream_alignment();
         let capacity = checked_size(
