@@ -164,7 +164,7 @@ impl Backend {
                 commands.finish(driver).ok()?
             });
         // Uploading may have run a logger.
-        if let Err(error) = len.map_or_else(|| driver.alive(), |_| driver.still_current()) {
+        if let Err(error) = driver.alive() {
             self.report(error, self.site);
             return self.drop_queue();
         }

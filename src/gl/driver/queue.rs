@@ -296,9 +296,8 @@ impl Driver {
                 Step::Check => {
                     let site = sites.next().copied().flatten();
                     if let Err(error) = self.check() {
-                        report(error, site);
-                        // A logger has run, and may have made another context current.
-                        if self.still_current().is_err() {
+                        self.logging(|| report(error, site));
+                        if self.is_lost() {
                             break;
                         }
                     }
