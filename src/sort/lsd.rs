@@ -215,15 +215,13 @@ impl LsdPlan {
         }
         let Some(digits) = self.digits else {
             let digits = wide_digits(self.varying).expect("the plan has tried them");
-            let masks = digits.map(|digit| digit.mask());
-            return make_masked_passes(cpu, (digits, masks), self.passes, lists, target);
+            return make_masked_passes(cpu, digits, Fields::mask, self.passes, lists, target);
         };
         if size_of::<K>() == 4 && self.varying == u32::MAX.into() {
             let digits = digits.map(Adjacent::like);
             make_passes(cpu, &digits[..self.passes], lists, target)
         } else {
-            let masks = digits.map(|digit| digit.mask());
-            make_masked_passes(cpu, (digits, masks), self.passes, lists, target)
+            make_masked_passes(cpu, digits, Squeeze::mask, self.passes, lists, target)
         }
     }
 }

@@ -16,17 +16,18 @@ pub(super) const COUNTERS: usize = 5120;
 /// Pairs counted between two steps of the [`Warmer`].
 const BATCH: usize = 128;
 
-/// [`make_passes`] with the first `passes` of `digits`, or with quicker ones of the same `masks`.
+/// [`make_passes`] with the first `passes` of `digits`, or with quicker ones that have each one's mask.
 #[inline(always)]
-pub(super) fn make_masked_passes<'a, K: RadixKey, V: Copy, const N: usize>(
+pub(super) fn make_masked_passes<'a, K: RadixKey, V: Copy, P: LsdDigit, const N: usize>(
     cpu: Cpu,
-    (digits, _masks): ([impl LsdDigit; N], [u64; N]),
+    digits: [P; N],
+    _mask_of: impl Fn(&P) -> u64,
     passes: usize,
     lists: &mut [impl AsMut<[(K, V)]>],
     target: PairRoom<'a, (K, V)>,
 ) -> &'a mut [(K, V)] {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if let Some(digits) = super::pext::Pext::of(cpu, _masks) {
+    if let Some(digits) = super::pext::Pext::of(cpu, digits.each_ref().map(_mask_of)) {
         return make_passes(cpu, &digits[..passes], lists, target);
     }
     make_passes(cpu, &digits[..passes], lists, target)

@@ -96,8 +96,7 @@ impl TopBits {
         lists: &mut [impl AsMut<[(K, V)]>],
         target: PairRoom<'a, (K, V)>,
     ) -> &'a mut [(K, V)] {
-        let masks = self.0.map(|digit| digit.mask());
-        make_masked_passes(cpu, (self.0, masks), self.0.len(), lists, target)
+        make_masked_passes(cpu, self.0, Fields::mask, self.0.len(), lists, target)
     }
 }
 
