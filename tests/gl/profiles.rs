@@ -1,39 +1,45 @@
 //! The three drivers. Mesa reads its overrides once, so each old one is a child process.
 
+#[cfg(target_os = "linux")]
+mod fidelity;
+mod listings;
+mod profile;
+
 use std::env;
 use std::process::Command;
 
 use command_buffer::gl::{Api, Backend, ErrorKind};
 
+pub use listings::*;
+pub use profile::Profile;
+
 const PROFILE: &str = "COMMAND_BUFFER_TEST_PROFILE";
 const HOSTILE: &str = "COMMAND_BUFFER_TEST_HOSTILE";
 const NO_GLES: &str = "COMMAND_BUFFER_TEST_NO_GLES";
+
+/// The driver that the spy imitates in every test of this run.
+pub fn imitated() -> Option<Profile> {
+    let name = env::var(PROFILE).ok()?;
+    ALL.into_iter().find(|profile| profile.name == name)
+}
 
 /// The API to ask for.
 pub fn api() -> Api {
     match env::var(PROFILE).as_deref() {
         Ok("gles") => Api::Gles(3, 0),
-        _ => Api::Gl(3, 3),
+        _ => imitated().map_or(Api::Gl(3, 3), |profile| profile.api),
     }
 }
 
 /// Whether the driver lacks buffer storage and base instance, as Apple's always does.
 pub fn is_old() -> bool {
-    env::var(PROFILE).is_ok() || is_apple()
+    matches!(env::var(PROFILE).as_deref(), Ok("gl33" | "gles")) || is_apple()
 }
 
 /// Whether the driver is Apple's GL 4.1, or the spy plays it.
 pub fn is_apple() -> bool {
     cfg!(target_os = "macos") || env::var(PROFILE).as_deref() == Ok("apple")
 }
-
-/// Those of its extensions that the backend or a test asks for.
-pub const APPLE_EXTENSIONS: &[&str] = &[
-    "GL_ARB_draw_buffers_blend",
-    "GL_ARB_texture_storage",
-    "GL_EXT_texture_compression_s3tc",
-    "GL_EXT_texture_filter_anisotropic",
-];
 
 /// Whether the driver must offer GLES too.
 pub fn has_gles() -> bool {
@@ -60,8 +66,10 @@ fn run_again(arguments: &[&str], variables: &[(&str, &str)]) -> (bool, String) {
 }
 
 fn run_all(variables: &[(&str, &str)]) {
-    let skipped = ["--skip", "in_a_child", "--skip", "gles"];
-    let (passed, output) = run_again(&skipped[..if has_gles() { 2 } else { 4 }], variables);
+    // Tests that name a profile need the whole of the real driver beneath it.
+    let skipped = ["in_a_child", "imitated", "gles"].map(|name| ["--skip", name]);
+    let skipped = skipped[..if has_gles() { 2 } else { 3 }].as_flattened();
+    let (passed, output) = run_again(skipped, variables);
     assert!(
         passed && output.contains("the_driver_is_the_one_asked_for ... ok"),
         "{output}"

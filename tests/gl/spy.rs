@@ -8,12 +8,14 @@ use std::sync::Arc;
 
 use command_buffer::gl::{Api, Backend, HeadlessContext, glow};
 
+use crate::profiles::{self, Profile};
+
 pub type Context = HeadlessContext;
 
 type Pointer = *const c_void;
 
 const GPU_DISJOINT: u32 = 0x8FBB;
-const ALIGNMENTS: [u32; 2] = [
+pub const ALIGNMENTS: [u32; 2] = [
     glow::UNIFORM_BUFFER_OFFSET_ALIGNMENT,
     glow::SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT,
 ];
@@ -60,6 +62,12 @@ pub struct Spy {
     pub extensions: Option<&'static [&'static str]>,
     /// Functions that the context does not grant have an address, which ends the process.
     pub traps: bool,
+    /// The driver to imitate in contexts of its API, unless `version` is set. The functions that it
+    /// lacks have no address.
+    pub profile: Option<Profile>,
+    /// The profile of the latest context, and the names of its extensions.
+    imitated: Option<Profile>,
+    imitated_extensions: Vec<CString>,
     renamed: Option<CString>,
     granted: Option<HashSet<&'static str>>,
     /// Timers are reported as spoiled: always, or the next time.
@@ -75,7 +83,7 @@ pub struct Spy {
 }
 
 thread_local! {
-    static SPY: RefCell<Spy> = RefCell::new(if crate::profiles::is_hostile() { Spy::hostile() } else { Spy::plain() });
+    static SPY: RefCell<Spy> = RefCell::new(if profiles::is_hostile() { Spy::hostile() } else { Spy::plain() });
 }
 
 pub fn with<R>(act: impl FnOnce(&mut Spy) -> R) -> R {
@@ -263,8 +271,8 @@ watch! {
             _ => {}
         }
     };
-    glGetString(name: u32) -> *const c_char => |real| match with(|spy| (spy.version, spy.traps)) {
-        (Some(version), _) if name == glow::VERSION => version.as_ptr(),
+    glGetString(name: u32) -> *const c_char => |real| match with(|spy| (spy.string(name), spy.traps)) {
+        (Some(answer), _) => answer.as_ptr(),
         // Mesa has no traps, so such a driver is another vendor's.
         (None, true) if name == glow::VERSION => {
             // SAFETY: the driver's string is ended.
@@ -274,6 +282,9 @@ watch! {
         _ => real(name),
     };
     glGetStringi(name: u32, index: u32) -> *const c_char => |real| {
+        if let Some(extension) = with(|spy| spy.imitated.map(|_| spy.imitated_extensions[index as usize].as_ptr())) {
+            return extension;
+        }
         // SAFETY: the driver's string is ended.
         let extension = unsafe { CStr::from_ptr(real(name, index)) };
         let kept = with(|spy| spy.extensions).is_none_or(|kept| kept.contains(&extension.to_str().unwrap()));
@@ -352,12 +363,20 @@ watch! {
         _ if name == GPU_DISJOINT => unsafe {
             value.write(with(|spy| spy.disjoint | std::mem::take(&mut spy.disjoint_once)).into())
         },
-        _ => real(name, value),
+        _ => {
+            real(name, value);
+            // SAFETY: the caller has room for the values of this query, of which there is at least one.
+            with(|spy| spy.imitate_limit(name, unsafe {
+                std::slice::from_raw_parts_mut(value, if name == glow::MAX_VIEWPORT_DIMS { 2 } else { 1 })
+            }))
+        }
     };
     glBindBufferRange(target: u32, slot: u32, name: u32, offset: isize, len: isize) => |real| {
         with(|spy| {
-            if let Some(alignment) = spy.uniform_alignment {
+            if let Some(alignment) = spy.alignment(target) {
                 spy.error = spy.error.or((offset % alignment as isize != 0).then_some(glow::INVALID_VALUE));
+            }
+            if spy.uniform_alignment.is_some() {
                 // Some tests measure their heap.
                 spy.uniform_offsets.extend((spy.uniform_offsets.len() < 1000).then_some(offset));
             }
@@ -370,11 +389,11 @@ watch! {
 }
 
 impl Spy {
-    fn plain() -> Self {
-        let apple = crate::profiles::is_apple();
+    /// Tells no lies, but those of the driver that this run imitates.
+    pub fn plain() -> Self {
         Self {
-            extensions: apple.then_some(crate::profiles::APPLE_EXTENSIONS),
-            traps: apple,
+            profile: profiles::imitated(),
+            traps: cfg!(target_os = "macos"),
             ..Self::default()
         }
     }
@@ -390,6 +409,33 @@ impl Spy {
             disjoint: true,
             ..Self::default()
         }
+    }
+
+    /// What `glGetString` answers in place of the driver.
+    fn string(&self, name: u32) -> Option<&'static CStr> {
+        let version = self.version.filter(|_| name == glow::VERSION);
+        version.or_else(|| self.imitated?.string(name))
+    }
+
+    /// Changes the driver's answer to `glGetIntegerv` into that of the imitated one.
+    fn imitate_limit(&self, name: u32, answers: &mut [i32]) {
+        match self.imitated {
+            Some(_) if name == glow::NUM_EXTENSIONS => {
+                answers[0] = self.imitated_extensions.len() as i32;
+            }
+            Some(profile) => answers.iter_mut().for_each(|it| profile.restrict(name, it)),
+            None => {}
+        }
+    }
+
+    /// What the offset of a range that is bound to `target` must be a multiple of, if the spy says.
+    fn alignment(&self, target: u32) -> Option<i32> {
+        let name = match target {
+            glow::SHADER_STORAGE_BUFFER => glow::SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT,
+            _ => glow::UNIFORM_BUFFER_OFFSET_ALIGNMENT,
+        };
+        self.uniform_alignment
+            .or_else(|| self.imitated?.limit(name))
     }
 
     fn is_short(&mut self) -> bool {
@@ -436,10 +482,14 @@ pub fn address(context: &HeadlessContext, symbol: &CStr) -> Pointer {
             .as_ref()
             .is_some_and(|granted| !granted.contains(bare))
     }) {
-        return crate::grants::trap as Pointer;
+        return match with(|spy| spy.traps) {
+            true => crate::grants::trap as Pointer,
+            false => ptr::null(),
+        };
     }
     let recent = ["BaseInstance", "BufferStorage", "Indirect"];
-    if recent.iter().any(|part| name.contains(part)) && crate::profiles::is_old() {
+    let is_old = profiles::is_old() && with(|spy| spy.imitated.is_none());
+    if is_old && recent.iter().any(|part| name.contains(part)) {
         return ptr::null();
     }
     stand_in(name).map_or(real, |(name, watched)| {
@@ -454,7 +504,7 @@ pub fn load(context: &HeadlessContext) -> glow::Context {
     let load =
         || unsafe { glow::Context::from_loader_function_cstr(|name| address(context, name)) };
     with(|spy| spy.granted = None);
-    if with(|spy| spy.traps) {
+    if with(|spy| spy.traps || spy.imitated.is_some()) {
         let granted = crate::grants::granted(&load());
         with(|spy| spy.granted = Some(granted));
     }
@@ -464,6 +514,11 @@ pub fn load(context: &HeadlessContext) -> glow::Context {
 /// A backend on a new context, with a loader or without.
 pub fn connect(api: Api, loader: bool) -> (Backend, Arc<glow::Context>, Context) {
     let context = HeadlessContext::new(api).unwrap_or_else(|error| panic!("{error}"));
+    with(|spy| {
+        let applies = |it: &Profile| it.api.is_gles() == api.is_gles() && spy.version.is_none();
+        spy.imitated = spy.profile.filter(applies);
+        spy.imitated_extensions = spy.imitated.map_or(Vec::new(), |it| it.extension_names());
+    });
     let gl = Arc::new(load(&context));
     // SAFETY: the robust context is dropped after the backend and after every writer, and tests
     // that call GL themselves invalidate the cache.

@@ -213,7 +213,7 @@ fn uniform_blocks_are_aligned_through_many_wraps() {
 #[cfg(not(target_family = "wasm"))] // It needs mapping.
 fn no_region_is_rewritten_before_its_fence_signals() {
     for mode in FENCED {
-        spy::with(|spy| *spy = spy::Spy::default());
+        spy::with(|spy| *spy = spy::Spy::plain());
         let mut rig = Rig::new(1, 1);
         let (stream, mut waits) = (stream(&mut rig, mode), 0);
         for frame in 0..20 {
