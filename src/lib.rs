@@ -11,6 +11,7 @@ mod prefetch;
 mod profile;
 
 pub mod backend;
+mod batch;
 mod buffer;
 pub mod frame;
 #[cfg(feature = "gl")]

@@ -7,16 +7,19 @@
 //! | where meshes lie, for the loop that draws most of them | [`PlaceTable`] |
 //! | the materials that keys name | [`MaterialTable`] |
 //! | errors that name their command, kept for a frame | [`Fault`], [`ErrorLog`] |
+//! | merging neighbouring objects into instanced draws | [`Batches`] |
 //! | why batches ended | [`BatchEnds`], [`BatchSpan`] |
 //! | one tight loop over a run of like commands | [`Followers`], [`Batcher`] |
 
 mod batch_ends;
 mod faults;
+mod frame_error;
 mod handles;
 mod materials;
 mod places;
 mod table_error;
 
+pub use crate::batch::{BatchStats, Batches, DrawArgs, Instance, MeshPart};
 pub use crate::record::{Batcher, Follow, Followers};
 pub use batch_ends::{BatchEnd, BatchEnds, BatchSpan};
 pub use faults::{ErrorLog, Fault};

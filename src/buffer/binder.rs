@@ -67,6 +67,12 @@ pub trait Binder {
     /// A submit ends, with or without a [`SubmitError`](crate::SubmitError).
     #[inline]
     fn end(&self, _context: &mut Self::Context<'_>) {}
+
+    /// A panic is leaving a submit, which therefore has no [`end`](Self::end). A command may submit
+    /// another buffer, so a binder needs this to tell such a submit from one after a caught panic.
+    /// It must not panic itself.
+    #[inline]
+    fn abandon(&self, _context: &mut Self::Context<'_>) {}
 }
 
 impl<B: Binder> ContextFamily for B {

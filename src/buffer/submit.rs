@@ -1,7 +1,7 @@
 //! The replay loop.
 
-use core::fmt;
 use core::ops::AddAssign;
+use core::{fmt, mem};
 
 use super::{Binder, Decoder, Passes, like};
 use crate::key::{MaterialId, MaterialPass, SortKey};
@@ -70,10 +70,22 @@ pub(super) fn submit<K: SortKey, D: Decoder<K>, B: Binder>(
     context: &mut B::Context<'_>,
 ) -> Result<SubmitStats, SubmitError> {
     crate::profile::scope!("submit");
-    let mut replay = Replay::begin(binder, context);
-    let result = replay.run_all(run, 0, decoder, context);
-    let stats = replay.end(run.len(), context);
-    result.map(|()| stats)
+    Replay::submit(binder, context, |replay, context| {
+        replay.run_all(run, 0, decoder, context)?;
+        Ok(run.len())
+    })
+}
+
+/// Tells the binder if a panic leaves the submit.
+struct PanicGuard<'a, 'c, B: Binder> {
+    binder: &'a B,
+    context: &'a mut B::Context<'c>,
+}
+
+impl<B: Binder> Drop for PanicGuard<'_, '_, B> {
+    fn drop(&mut self) {
+        self.binder.abandon(self.context);
+    }
 }
 
 /// One submit: it binds materials as the commands need them.
@@ -85,21 +97,27 @@ pub(crate) struct Replay<'a, B> {
 }
 
 impl<'a, B: Binder> Replay<'a, B> {
-    pub(crate) fn begin(binder: &'a B, context: &mut B::Context<'_>) -> Self {
-        binder.begin(context);
-        Self {
+    /// Calls `commands` between the binder's `begin` and `end`. That returns how many it has run.
+    #[inline(always)]
+    pub(crate) fn submit<'c>(
+        binder: &'a B,
+        context: &mut B::Context<'c>,
+        commands: impl FnOnce(&mut Self, &mut B::Context<'c>) -> Result<usize, SubmitError>,
+    ) -> Result<SubmitStats, SubmitError> {
+        let mut replay = Self {
             binder,
             bound: None,
             binds: 0,
-        }
-    }
-
-    pub(crate) fn end(self, commands: usize, context: &mut B::Context<'_>) -> SubmitStats {
-        self.binder.end(context);
-        SubmitStats {
-            commands,
-            material_binds: self.binds,
-        }
+        };
+        binder.begin(context);
+        let guard = PanicGuard { binder, context };
+        let commands = commands(&mut replay, guard.context);
+        mem::forget(guard);
+        binder.end(context);
+        Ok(SubmitStats {
+            commands: commands?,
+            material_binds: replay.binds,
+        })
     }
 
     /// Runs the commands of `run`, whose places in the submit count from `first`.

@@ -108,52 +108,7 @@ impl fmt::Debug for Error {
 
 impl core::error::Error for Error {}
 
-/// Makes an [`Error`] from a kind and a format string.
-macro_rules! error {
-    ($kind:ident, $($message:tt)+) => {
-        $crate::gl::Error::new($crate::gl::ErrorKind::$kind, format_args!($($message)+))
-    };
-}
-
-/// Returns an [`Error`] unless a condition holds.
-macro_rules! ensure {
-    ($condition:expr, $($error:tt)+) => {
-        if !$condition {
-            return Err($crate::gl::error::error!($($error)+));
-        }
-    };
-}
-
-pub(super) use {ensure, error};
-
-/// The errors of a frame, from [`Backend::end_frame`](super::Backend::end_frame).
-///
-/// Each faulty command was skipped, and the rest of the frame was drawn.
-#[derive(Clone, Debug)]
-pub struct FrameError {
-    log: backend::ErrorLog<Error>,
-    stats: Box<FrameStats>,
-}
-
-impl FrameError {
-    /// The first 64 errors, in order; never empty. [`FrameStats::errors`] counts them all.
-    pub fn errors(&self) -> &[Error] {
-        self.log.errors()
-    }
-
-    /// The frame's statistics.
-    pub fn stats(&self) -> FrameStats {
-        *self.stats
-    }
-}
-
-impl fmt::Display for FrameError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.log.fmt(f)
-    }
-}
-
-impl core::error::Error for FrameError {}
+crate::__backend_errors!($, gl::);
 
 /// The errors of the frame so far.
 #[derive(Default)]
@@ -174,14 +129,7 @@ impl ErrorLog {
         self.0.errors().first().cloned().map_or(Ok(()), Err)
     }
 
-    pub fn into_frame(self, mut stats: FrameStats) -> Result<FrameStats, FrameError> {
-        stats.errors = self.0.count();
-        if stats.errors == 0 {
-            return Ok(stats);
-        }
-        Err(FrameError {
-            log: self.0,
-            stats: Box::new(stats),
-        })
+    pub fn into_frame(self, stats: FrameStats) -> Result<FrameStats, FrameError> {
+        FrameError::check(self.0, stats)
     }
 }

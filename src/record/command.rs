@@ -3,6 +3,7 @@
 use core::any::Any;
 
 use super::Followers;
+use crate::batch::Instance;
 
 /// Runs some of the commands that follow one of its kind, and says how many. The submit skips
 /// that many, and panics if they are more than were offered.
@@ -40,6 +41,10 @@ pub trait Command<Context>: Copy + Send + Sync + 'static {
     /// A quicker way to run the like neighbours of a command that has just run, where the
     /// [binder allows it](crate::Binder::ALLOWS_FOLLOWERS). It must do what `execute` would.
     const FOLLOW: Option<Follow<Self, Context>> = None;
+
+    /// For a command that does nothing but draw one object: its mesh and its instance data. Such
+    /// commands can be [batched](crate::backend::Batches::take_followers) without being run.
+    const INSTANCE: Option<fn(&Self) -> Instance<'_>> = None;
 
     /// How a `FOLLOW` runs it as a part of another command.
     #[doc(hidden)]

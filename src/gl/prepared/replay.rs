@@ -25,26 +25,23 @@ impl Backend {
     #[track_caller]
     pub fn submit_prepared<K>(&mut self, lists: &mut [impl BorrowMut<Prepared<K>>]) -> SubmitStats {
         crate::profile::scope!("submit");
-        let mut replay = Replay::begin(&MaterialBinder, self);
-        let mut commands = 0;
-        for list in lists.iter_mut().map(BorrowMut::borrow_mut) {
-            (list.gatherer.stores.iter_mut()).for_each(|store| store.send(self));
-            list.cursor = Cursor::default();
-            commands += list.len() - list.hidden.count();
-        }
-        let batches = lists.iter().map(|list| list.borrow().briefs.len()).sum();
-        self.resources.geometry.places().expect(batches);
-        let (mut index, mut result) = (0, Ok(()));
-        while let (Ok(()), Some((turn, limit))) = (
-            result,
-            next_turn(lists.iter().map(|list| list.borrow().next_key())),
-        ) {
-            result = lists[turn]
-                .borrow_mut()
-                .replay(self, &mut replay, limit, &mut index);
-        }
-        let stats = replay.end(commands, self);
-        or_panic(result.map(|()| stats))
+        or_panic(Replay::submit(&MaterialBinder, self, |replay, backend| {
+            let mut commands = 0;
+            for list in lists.iter_mut().map(BorrowMut::borrow_mut) {
+                (list.gatherer.stores.iter_mut()).for_each(|store| store.send(backend));
+                list.cursor = Cursor::default();
+                commands += list.len() - list.hidden.count();
+            }
+            let batches = lists.iter().map(|list| list.borrow().briefs.len()).sum();
+            backend.resources.geometry.places().expect(batches);
+            let mut index = 0;
+            while let Some((turn, limit)) =
+                next_turn(lists.iter().map(|list| list.borrow().next_key()))
+            {
+                (lists[turn].borrow_mut()).replay(backend, replay, limit, &mut index)?;
+            }
+            Ok(commands)
+        }))
     }
 }
 

@@ -1,0 +1,302 @@
+//! The list of draws, and the batch at its end that more objects can join.
+
+use alloc::{boxed::Box, vec::Vec};
+use core::marker::PhantomData;
+use core::mem;
+
+use super::trace::Trace;
+use super::{BatchStats, DrawArgs, Instance, MeshPart};
+use crate::backend::{BatchEnd, Places};
+use crate::record::{Batcher, Command, Followers};
+
+#[derive(Clone, Copy, Debug)]
+struct OpenBatch {
+    mesh: MeshPart,
+    draw: DrawArgs,
+    /// The bytes that each instance adds to [`BatchStats::bytes_streamed`].
+    stride: u32,
+    /// Whether it is counted and not drawn.
+    is_skipped: bool,
+}
+
+/// Turns draw commands into a list of instanced draws, and counts them.
+///
+/// The last batch is *open*: objects of its mesh can [join](Self::join) it. It enters the list when
+/// it [ends](Self::end), which the backend must ask for before any state changes. Only neighbours
+/// are merged, so the order of drawing never changes.
+///
+/// ```
+/// use command_buffer::backend::*;
+///
+/// let mut meshes = HandleTable::<DrawArgs>::new("mesh", BackendId::next());
+/// let cube = meshes.insert(DrawArgs::new(0, 36, 0))?;
+/// let ball = meshes.insert(DrawArgs::new(36, 960, 24))?;
+///
+/// let mut batches = Batches::default();
+/// for (number, handle) in (0..).zip([cube, cube, ball]) {
+///     let mesh = MeshPart::new(handle, 0..0);
+///     if !batches.join(mesh, 1) {
+///         batches.end(BatchEnd::Mesh);
+///         batches.begin(mesh, meshes.get(handle)?.with_instances(number, 1), 64);
+///     }
+/// }
+/// batches.end(BatchEnd::Submit);
+///
+/// assert!(batches.draws().iter().map(|draw| draw.instances).eq([2, 1]));
+/// assert_eq!(batches.take_stats().bytes_streamed, 3 * 64);
+/// # Ok::<(), TableError>(())
+/// ```
+#[derive(Debug, Default)]
+pub struct Batches {
+    draws: Vec<DrawArgs>,
+    open: Option<OpenBatch>,
+    stats: BatchStats,
+    /// Whether the backend issues each instance as a draw of its own.
+    splits_instances: bool,
+    trace: Option<Box<Trace>>,
+}
+
+impl Batches {
+    /// The mesh of the open batch, if there is one.
+    #[inline(always)]
+    pub fn open_mesh(&self) -> Option<MeshPart> {
+        self.open.as_ref().map(|open| open.mesh)
+    }
+
+    /// Adds `count` objects to the open batch if that has their mesh, and says whether it has. Their
+    /// instance data must come straight after the batch's.
+    #[inline(always)]
+    pub fn join(&mut self, mesh: MeshPart, count: u32) -> bool {
+        let Some(open) = self.open.as_mut().filter(|open| open.mesh == mesh) else {
+            return false;
+        };
+        open.draw.instances += count;
+        self.trace_commands(count);
+        true
+    }
+
+    /// Opens a batch that starts as `draw`. Each instance streams `stride` bytes.
+    ///
+    /// # Panics
+    /// If a batch is open.
+    #[inline]
+    pub fn begin(&mut self, mesh: MeshPart, draw: DrawArgs, stride: u32) {
+        self.open_as(OpenBatch {
+            mesh,
+            draw,
+            stride,
+            is_skipped: false,
+        });
+    }
+
+    #[inline(always)]
+    fn open_as(&mut self, batch: OpenBatch) {
+        assert!(self.open.is_none(), "a batch ends before the next begins");
+        self.open = Some(batch);
+        self.trace_commands(batch.draw.instances);
+    }
+
+    #[inline(always)]
+    fn trace_commands(&mut self, count: u32) {
+        if let Some(trace) = &mut self.trace {
+            trace.add(count);
+        }
+    }
+
+    /// Moves the open batch, if there is one, to the list.
+    #[inline]
+    pub fn end(&mut self, reason: BatchEnd) {
+        if let Some(batch) = self.open.take() {
+            self.stats.batch_ends.count(reason);
+            self.close(batch, 1);
+            if let Some(trace) = &mut self.trace {
+                trace.end_batch(batch.draw.instances, Some(reason));
+            }
+        }
+    }
+
+    /// As [`end`](Self::end), for a batch that must go on in another buffer. It counts as one with
+    /// the batch that begins next.
+    pub fn split(&mut self) {
+        if let Some(batch) = self.open.take() {
+            self.close(batch, 0);
+        }
+    }
+
+    #[inline(always)]
+    fn close(&mut self, batch: OpenBatch, counted_draws: u64) {
+        let instances = batch.draw.instances;
+        if batch.is_skipped {
+            self.skip(instances);
+        } else {
+            self.draws.push(batch.draw);
+            self.count(counted_draws, instances, batch.stride);
+        }
+    }
+
+    #[inline(always)]
+    fn count(&mut self, draws: u64, instances: u32, stride: u32) {
+        let instances = u64::from(instances);
+        self.stats.draws_recorded += instances;
+        self.stats.draws_issued += match self.splits_instances {
+            true => instances,
+            false => draws,
+        };
+        self.stats.bytes_streamed += instances * u64::from(stride);
+    }
+
+    /// Adds the draw of one command that nothing can join. No batch may be open.
+    #[inline(always)]
+    pub fn push(&mut self, draw: DrawArgs) {
+        debug_assert!(self.open.is_none(), "a batch ends before the next draw");
+        self.draws.push(draw);
+        self.stats.draws_recorded += 1;
+        self.stats.draws_issued += 1;
+    }
+
+    /// Counts draw commands that have failed, or that would show nothing.
+    #[inline]
+    pub fn skip(&mut self, commands: u32) {
+        self.stats.draws_recorded += u64::from(commands);
+    }
+
+    /// Batches the commands after one that has begun or joined the open batch, and returns how many
+    /// it took: at most `most`, and none unless `C` has an [`INSTANCE`](Command::INSTANCE).
+    ///
+    /// `locate` gives the draw of a mesh from `places` if it needs no change of state; the first
+    /// mesh that does ends the loop. `write` gets each command's position and instance data, which
+    /// must go straight after the open batch's. `upload_address` is a hint for the cache: where the
+    /// list will be copied to.
+    #[inline(always)]
+    pub fn take_followers<Context, C: Command<Context>>(
+        &mut self,
+        followers: &Followers<'_, C>,
+        most: usize,
+        (places, upload_address): (Places<'_>, *const u8),
+        locate: impl Fn(Places<'_>, MeshPart) -> Option<DrawArgs>,
+        write: impl FnMut(usize, &[u8]),
+    ) -> usize {
+        let (true, Some(open)) = (C::INSTANCE.is_some(), self.extendable()) else {
+            return 0;
+        };
+        let next_instance = open.draw.base_instance + open.draw.instances;
+        let mut batcher = InstanceBatcher::<Context, _, _> {
+            context: PhantomData,
+            places,
+            upload_address,
+            next_instance,
+            locate,
+            write,
+        };
+        let listed = self.draws.len();
+        self.draws.push(open.draw);
+        let taken = followers.take_batches(most, open.mesh, &mut self.draws, &mut batcher);
+        let last = taken.checked_sub(1).and_then(|last| followers.peek(last));
+        let mesh = last.map_or(open.mesh, |command| batcher.mesh_of(command));
+        self.reopen_last(listed, mesh, next_instance + taken as u32);
+        taken
+    }
+
+    /// The open batch, if a loop may go on from it. A trace has to see each command.
+    #[inline(always)]
+    fn extendable(&self) -> Option<OpenBatch> {
+        self.open
+            .filter(|open| !open.is_skipped && self.trace.is_none())
+    }
+
+    /// After a loop has appended the open batch and its successors to the first `listed` draws, this
+    /// counts those that have ended, and opens the last. Its instances end at `end`.
+    #[inline(always)]
+    fn reopen_last(&mut self, listed: usize, mesh: MeshPart, end: u32) {
+        let (Some(last), Some(open)) = (self.draws.pop(), &mut self.open) else {
+            unreachable!("the open batch was appended");
+        };
+        let ended = (self.draws.len() - listed) as u64;
+        let (instances, stride) = (last.base_instance - open.draw.base_instance, open.stride);
+        open.mesh = mesh;
+        open.draw = last.with_instances(last.base_instance, end - last.base_instance);
+        self.stats.batch_ends.mesh += ended;
+        self.count(ended, instances, stride);
+    }
+
+    /// The draws so far, without the open batch.
+    #[inline(always)]
+    pub fn draws(&self) -> &[DrawArgs] {
+        &self.draws
+    }
+
+    /// Empties the list, once its draws have been issued. The open batch stays.
+    #[inline]
+    pub fn clear_draws(&mut self) {
+        self.draws.clear();
+    }
+
+    /// Drops the list and the open batch, and returns how many instances they had.
+    pub fn discard(&mut self) -> u64 {
+        if let Some(trace) = &mut self.trace {
+            trace.end_batch(0, None);
+        }
+        let open = self.open.take().map(|open| open.draw);
+        let draws = self.draws.drain(..).chain(open);
+        draws.map(|draw| u64::from(draw.instances)).sum()
+    }
+
+    /// The figures since the last call. A batch counts once it has ended.
+    pub fn take_stats(&mut self) -> BatchStats {
+        mem::take(&mut self.stats)
+    }
+}
+
+/// Connects [`Batches::take_followers`] to the loop that walks the commands.
+struct InstanceBatcher<'a, Context, Locate, Write> {
+    context: PhantomData<Context>,
+    places: Places<'a>,
+    upload_address: *const u8,
+    /// The number of the first follower's instance.
+    next_instance: u32,
+    locate: Locate,
+    write: Write,
+}
+
+#[inline(always)]
+fn instance_of<Context, C: Command<Context>>(command: &C) -> Instance<'_> {
+    C::INSTANCE.expect("the command is an instance")(command)
+}
+
+impl<Context, C, Locate, Write> Batcher<C> for InstanceBatcher<'_, Context, Locate, Write>
+where
+    C: Command<Context>,
+    Locate: Fn(Places<'_>, MeshPart) -> Option<DrawArgs>,
+    Write: FnMut(usize, &[u8]),
+{
+    type Mesh = MeshPart;
+    type Draw = DrawArgs;
+
+    #[inline(always)]
+    fn mesh_of(&self, command: &C) -> MeshPart {
+        instance_of(command).mesh
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, position: usize, mesh: MeshPart, open: &mut DrawArgs) -> Option<DrawArgs> {
+        let draw = (self.locate)(self.places, mesh)?;
+        let base_instance = self.next_instance + position as u32;
+        open.instances = base_instance - open.base_instance;
+        Some(draw.with_instances(base_instance, 0))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, position: usize, command: &C) {
+        (self.write)(position, instance_of(command).bytes);
+    }
+
+    #[inline(always)]
+    fn expect(&self, mesh: MeshPart) {
+        self.places.prefetch(mesh.handle);
+    }
+
+    #[inline(always)]
+    fn upload_address(&self) -> *const u8 {
+        self.upload_address
+    }
+}
