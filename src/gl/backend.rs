@@ -53,6 +53,7 @@ pub struct Backend {
     /// Whether the target of the last draw has any pixels.
     pub(super) visible: bool,
     pub(super) validation: bool,
+    pub(super) error_polling: bool,
     pub(super) trace: Option<Box<Trace>>,
     pub(super) instancing: bool,
     pub(super) fence_timeout: Duration,
@@ -126,6 +127,7 @@ impl Backend {
             layers: Layers::EMPTY,
             visible: false,
             validation: false,
+            error_polling: true,
             trace: None,
             instancing: true,
             fence_timeout: Duration::from_secs(30),
@@ -158,7 +160,18 @@ impl Backend {
         if self.settle().is_ok() && on {
             self.driver.enable_messages();
         }
-        self.validation = on;
+        (self.validation, self.driver.validating) = (on, on);
+    }
+
+    /// Switches whether [`end_frame`](Self::end_frame) calls `glGetError`, which starts on. With
+    /// [validation](Self::set_validation) on, it is called regardless.
+    ///
+    /// That call waits until a driver's own thread, or a browser's GPU process, has caught up with
+    /// the frame. Without it, the backend's own checks still fail a frame. But an error that only
+    /// the driver sees, such as a reset of the GPU, is not noticed until a resource is next made
+    /// or read.
+    pub fn set_error_polling(&mut self, on: bool) {
+        self.error_polling = on;
     }
 
     /// Switches automatic instancing and multi-draw, which start on. When they are off, each
@@ -210,16 +223,19 @@ impl Backend {
     /// frame, after the last submit.
     pub fn end_frame(&mut self) -> Result<FrameStats, FrameError> {
         self.end_submit();
-        self.pending.end_frame();
         self.copies.sweep(&mut self.resources.buffers);
-        let steps: [fn(&mut Self) -> Result; 7] = [
+        let steps: [fn(&mut Self) -> Result; 8] = [
             Self::end_pass,
             |backend| backend.resources.occlusions.end_frame(&mut backend.driver),
             Self::close_groups,
             |backend| backend.timers.end_frame(&mut backend.driver),
             Self::fence_streams,
+            |backend| backend.pending.end_frame(&mut backend.driver),
             |backend| backend.driver.take_stray(),
-            |backend| backend.driver.check(),
+            |backend| match backend.error_polling || backend.validation {
+                true => backend.driver.check(),
+                false => Ok(()),
+            },
         ];
         for step in steps {
             if let Err(error) = self.driver.alive().and_then(|()| step(self)) {
@@ -359,6 +375,15 @@ impl Backend {
             self.report(error, self.site);
         }
         self.driver.alive()
+    }
+
+    /// As [`settle`](Self::settle), for a call that comes in every frame, and so asks for GL errors
+    /// only with validation on.
+    pub(super) fn settle_if_validating(&mut self) -> Result {
+        match self.validation {
+            true => self.settle(),
+            false => self.interrupt(),
+        }
     }
 
     /// Keeps an error for the frame's end, and logs it.

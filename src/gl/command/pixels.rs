@@ -1,6 +1,6 @@
 //! Copying pixels between targets, and reading them back.
 
-use crate::gl::driver::{Point, Surface, WEBGL, zeroed};
+use crate::gl::driver::{Point, Surface, TextureKind, WEBGL, zeroed};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Class;
 use crate::gl::resource::{buffer::BufferView, pools::Resources};
@@ -186,6 +186,15 @@ impl Blit {
                 from.format,
                 to.format
             );
+        }
+        if let Some(image) = destination.image.filter(|_| samples > 1 && !self.depth)
+            && backend.driver.workarounds.copy_resolves_to_layers
+        {
+            let texture = backend.resources.textures.get(image.texture.0)?;
+            if texture.shape.kind == TextureKind::Array {
+                return (backend.driver)
+                    .resolve_by_copy(&from, (texture, image.layer, image.level));
+            }
         }
         let srgb = [from, to].map(|side| side.format == Format::Srgb8Alpha8);
         let (sure, crosses) = (backend.driver.caps.srgb_blits, srgb[0] != srgb[1]);

@@ -2,7 +2,8 @@
 
 use super::run::OpenRun;
 use crate::Site;
-use crate::gl::driver::Uploads;
+use crate::gl::driver::{Driver, Uploads};
+use crate::gl::error::Result;
 use crate::gl::geometry::Items;
 use crate::gl::layout::Layout;
 use crate::gl::parts::Parts;
@@ -48,10 +49,10 @@ impl Pending {
         &mut self.commands
     }
 
-    pub fn end_frame(&mut self) {
+    pub fn end_frame(&mut self, driver: &mut Driver) -> Result {
         self.stood_alone = false;
-        self.instances.end_frame();
-        self.commands.end_frame();
+        self.instances.end_frame(driver)?;
+        self.commands.end_frame(driver)
     }
 }
 

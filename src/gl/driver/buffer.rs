@@ -27,9 +27,11 @@ pub struct GlBuffer {
     pub object: Object<glow::Buffer>,
     /// Zero after the driver has failed to give it new storage.
     size: Cell<u32>,
-    /// Bytes after `size`, which only the padding of a uniform block reaches.
+    /// Bytes after `size`, which only the padding of a uniform or storage block reaches.
     slack: u32,
     persistent: Option<NonNull<u8>>,
+    /// None if other code made it.
+    access: Option<Access>,
 }
 
 /// Bytes that lie within a buffer.
@@ -125,7 +127,8 @@ impl Driver {
 
     /// How much a buffer needs beyond `size`, so that a block which ends with it can be padded.
     fn slack(&self, size: u32) -> u32 {
-        let aligned = self.caps.uniform_alignment.is_multiple_of(16);
+        let aligned = self.caps.uniform_alignment.is_multiple_of(16)
+            && (self.caps.compute).is_none_or(|it| it.storage_alignment.is_multiple_of(16));
         let slack = if aligned {
             size.next_multiple_of(16) - size
         } else {
@@ -152,6 +155,7 @@ impl Driver {
         Ok(GlBuffer {
             object,
             size: Cell::new(size),
+            access: Some(access),
             slack: 0,
             persistent: None,
         })
@@ -173,6 +177,7 @@ impl Driver {
         let mut buffer = GlBuffer {
             object,
             size: Cell::new(size),
+            access: Some(access),
             slack: self.slack(size),
             persistent: None,
         };
@@ -193,7 +198,7 @@ impl Driver {
     }
 
     /// Gives the buffer new storage, and leaves the old to the draws that still read it.
-    pub fn orphan(&mut self, buffer: &GlBuffer, access: Access) -> Result {
+    fn orphan(&mut self, buffer: &GlBuffer, access: Access) -> Result {
         self.edit(&buffer.object);
         // SAFETY: takes no pointer.
         self.allocate(|driver| unsafe {
@@ -202,6 +207,35 @@ impl Driver {
                 .buffer_data_size(COPY_WRITE_BUFFER, buffer.room() as i32, access as u32)
         })
         .inspect_err(|_| buffer.size.set(0))
+    }
+
+    /// Orphans a buffer that is about to be rewritten, so that no draw in flight is waited for.
+    /// Unless the driver is [validating](Self::validating), a failure shows at the frame's end.
+    pub fn discard_contents(&mut self, buffer: &GlBuffer) -> Result {
+        // A browser keeps the write behind the draws itself, and would first fill the new storage
+        // with zeros.
+        let Some(access) = buffer.access.filter(|_| !WEBGL) else {
+            return Ok(());
+        };
+        if self.validating {
+            self.set_errors_aside()?;
+            return self.orphan(buffer, access);
+        }
+        self.edit(&buffer.object);
+        // SAFETY: takes no pointer.
+        unsafe {
+            (self.gl).buffer_data_size(COPY_WRITE_BUFFER, buffer.room() as i32, access as u32)
+        };
+        Ok(())
+    }
+
+    /// As [`write_buffer`](Self::write_buffer), where draws in flight may still read the buffer.
+    pub fn rewrite_buffer(&mut self, span: Span<'_>, data: &[u8]) -> Result {
+        span.expect_len(data.len())?;
+        if span.len > 0 && span.len == span.buffer.size() {
+            self.discard_contents(span.buffer)?;
+        }
+        self.write_buffer(span, data)
     }
 
     /// # Safety
@@ -220,6 +254,7 @@ impl Driver {
         Ok(GlBuffer {
             object,
             size: Cell::new(size.max(0) as u32),
+            access: None,
             slack: 0,
             persistent: None,
         })

@@ -66,10 +66,15 @@ pub struct Capabilities {
     pub debug: bool,
     /// GPU timers work. Without it, they never have a result.
     pub timers: bool,
-    /// glow can read their results as 64 bits.
+    /// Their results can be read as 64 bits.
     pub(super) wide_timers: bool,
+    /// [Occlusion queries](crate::gl::OcclusionQuery) work. On GLES they need
+    /// [`Backend::with_loader`](crate::gl::Backend::with_loader) or `EXT_occlusion_query_boolean`.
+    pub occlusion_queries: bool,
     /// Float formats can be drawn to.
     pub float_targets: bool,
+    /// Attachments of 32-bit floats can be blended into.
+    pub float_blending: bool,
     /// Textures of 32-bit floats can be filtered.
     pub float_filtering: bool,
     /// Textures can be BC1 to BC3. [`supports`](Self::supports) answers for any format.
@@ -186,8 +191,12 @@ impl Capabilities {
             compute: unsafe { ComputeLimits::query(gl, functions) },
             debug: gl.supports_debug() && (!gles || gles_3_2 || twins || functions.has_debug()),
             timers: !gles || has("GL_EXT_disjoint_timer_query"),
-            // Before 4.5, glow may take this extension's function.
-            wide_timers: desktop((4, 5)) || !gles && has("GL_EXT_timer_query"),
+            wide_timers: !gles,
+            // Either extension grants the function that glow may pick on GLES.
+            occlusion_queries: !gles
+                || functions.get_query.is_some()
+                || has("GL_EXT_occlusion_query_boolean")
+                || has("GL_EXT_disjoint_timer_query"),
             s3tc,
             s3tc_srgb: s3tc && has("GL_EXT_texture_sRGB")
                 || has("GL_EXT_texture_compression_s3tc_srgb"),
@@ -218,6 +227,7 @@ impl Capabilities {
             float_targets: !api.is_gles()
                 || (major, minor) >= (3, 2)
                 || has("GL_EXT_color_buffer_float"),
+            float_blending: !gles || has("GL_EXT_float_blend"),
             float_filtering: !api.is_gles() || has("GL_OES_texture_float_linear"),
             uniform_alignment: limit(glow::UNIFORM_BUFFER_OFFSET_ALIGNMENT),
             max_uniform_block_size: limit(glow::MAX_UNIFORM_BLOCK_SIZE),

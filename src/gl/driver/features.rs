@@ -15,6 +15,8 @@ pub enum Feature {
     Compute,
     DepthClamp,
     Discard,
+    FloatBlending,
+    OcclusionQueries,
     SampleCounts,
     Wireframe,
 }
@@ -61,6 +63,16 @@ impl Capabilities {
                 self.discard,
                 "discarding attachments",
                 "GLES, GL 4.3 or ARB_invalidate_subdata",
+            ),
+            Feature::FloatBlending => (
+                self.float_blending,
+                "blending into an attachment of 32-bit floats",
+                "desktop GL or EXT_float_blend (16-bit floats need neither)",
+            ),
+            Feature::OcclusionQueries => (
+                self.occlusion_queries,
+                "an occlusion query",
+                "desktop GL, `Backend::with_loader` or EXT_occlusion_query_boolean",
             ),
             Feature::SampleCounts => (self.sample_counts, "counting samples", "desktop GL"),
             Feature::Wireframe => (self.wireframe, "wireframe", "desktop GL"),

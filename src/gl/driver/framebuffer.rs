@@ -42,7 +42,7 @@ impl Surface<'_> {
         checked_size(self.rect.area(), self.format.read_back().2.into())
     }
 
-    fn corners(&self) -> [i32; 4] {
+    pub(super) fn corners(&self) -> [i32; 4] {
         let Rect {
             x,
             y,
@@ -174,6 +174,9 @@ impl Driver {
     /// The format holds each value of `color`.
     pub fn clear_color(&mut self, index: u32, format: Format, color: [f64; 4]) {
         self.set_color_mask(ColorMask::ALL);
+        if self.workarounds.clear_linear_without_srgb {
+            self.set_srgb(format == Format::Srgb8Alpha8);
+        }
         let (gl, buffer) = (&self.gl, glow::COLOR);
         // SAFETY: a colour has the four values that the calls read.
         unsafe {
@@ -199,9 +202,11 @@ impl Driver {
         depth: bool,
         stencil: bool,
     ) {
+        if self.workarounds.skip_discard {
+            return;
+        }
         self.bind_framebuffer(DRAW_FRAMEBUFFER, framebuffer);
-        let [first, depth_name, stencil_name] = if framebuffer.is_none() && !self.draws_to_object()
-        {
+        let [first, depth_name, stencil_name] = if framebuffer.is_none() && !self.window_is_object {
             [glow::COLOR, glow::DEPTH, glow::STENCIL]
         } else {
             OBJECT_POINTS

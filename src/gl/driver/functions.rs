@@ -39,6 +39,11 @@ impl Grant {
     }
 }
 
+/// `wglGetProcAddress` may fail with -1 or a small number instead of null. glow skips the same.
+fn is_function(address: *const c_void) -> bool {
+    (8..usize::MAX).contains(&address.addr())
+}
+
 macro_rules! functions {
     ($($field:ident($($argument:ty),*) $(-> $result:ty)? { $($name:literal if $($grant:expr),+;)+ })*) => {
         #[derive(Default)]
@@ -58,7 +63,7 @@ macro_rules! functions {
                 Self {$($field: {
                     let names = [$(($name, [$($grant),+].iter().any(|grant| grant.holds(gl)))),+];
                     let granted = names.into_iter().filter(|(_, granted)| *granted);
-                    let address = granted.map(|(name, _)| loader(name)).find(|address| !address.is_null());
+                    let address = granted.map(|(name, _)| loader(name)).find(|&address| is_function(address));
                     // SAFETY: the caller's promise, and the signature is the specification's.
                     address.map(|address| unsafe {
                         core::mem::transmute::<*const c_void, unsafe extern "system" fn($($argument),*) $(-> $result)?>(address)
@@ -137,6 +142,10 @@ functions! {
     // For these, glow takes the core name if it has an address, though GLES may not grant it.
     buffer_storage(u32, isize, *const c_void, u32) {
         c"glBufferStorageEXT" if Extension("GL_EXT_buffer_storage");
+    }
+    // glow takes the `EXT` twin unless it has an address for GL 4.5's `glGetQueryBufferObjectiv`.
+    get_query(u32, u32, *mut u32) {
+        c"glGetQueryObjectuiv" if Gl(3, 3), Gles(3, 0);
     }
     debug_message_control(u32, u32, u32, i32, *const u32, u8) {
         c"glDebugMessageControl" if Gl(4, 3), Gles(3, 2), OnGl("GL_KHR_debug");

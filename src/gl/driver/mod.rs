@@ -19,6 +19,7 @@ mod compute;
 mod debug;
 mod draw;
 mod draw_args;
+mod fallbacks;
 mod features;
 mod framebuffer;
 mod functions;
@@ -41,6 +42,7 @@ mod uniform;
 mod uploads;
 mod vertex_array;
 mod window;
+mod workarounds;
 
 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
 pub(super) use browser::Browser;
@@ -61,13 +63,14 @@ pub(super) use {
     queue::Queue,
     shape::{Levels, Shape, TextureKind},
     size::{MAX_BYTES, checked_size, zeroed},
-    storage::{ImageType, StorageBlock},
+    storage::{ImageType, StorageBlock, StorageSize},
     texels::Texels,
     texture::{GlTexture, LevelRange},
     timeline::{Epoch, Timeline},
     uploads::{Room, Uploads},
     vertex_array::{Feed, Sources, VertexArray},
     window::WindowFormat,
+    workarounds::Workarounds,
 };
 
 use super::error::{Error, Result, ensure, error};
@@ -115,6 +118,12 @@ pub(super) struct Driver {
     pub tables: Tables,
     /// Backs the uniform blocks that nothing reads.
     filler: Option<GlBuffer>,
+    /// Indices that count up; see [`Workarounds::index_offset_arrays`].
+    counting: Option<GlBuffer>,
+    /// Whether a framebuffer object stands in for the window, as when its format was last asked.
+    window_is_object: bool,
+    /// Whether calls that come in every frame ask for GL errors too, which waits for the driver.
+    pub validating: bool,
     /// Whether the window of a desktop context has no back buffer, as a pixel buffer has not.
     single_buffered: bool,
     serials: u64,
@@ -123,6 +132,7 @@ pub(super) struct Driver {
     /// A GL error that no call could be blamed for; see [`Driver::set_errors_aside`].
     stray: Option<Error>,
     pub caps: Capabilities,
+    pub workarounds: Workarounds,
     pub stats: FrameStats,
     /// Last, so that the objects are deleted before their context.
     pub host: Option<Box<dyn Host>>,
@@ -159,6 +169,10 @@ impl Driver {
         // SAFETY: the caller's promise.
         #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
         let caps = unsafe { functions.browser.extend(&gl, caps) };
+        // SAFETY: the caller's promise.
+        let workarounds = unsafe { Workarounds::query(&gl) };
+        let mut caps = caps;
+        caps.timers &= !workarounds.disable_timers;
         let link = Rc::new(Link {
             gl: gl.clone(),
             lost: Cell::new(false),
@@ -174,11 +188,15 @@ impl Driver {
             queue: Queue::default(),
             tables: Tables::default(),
             filler: None,
+            counting: None,
+            window_is_object: false,
+            validating: false,
             single_buffered: false,
             serials: 0,
             witness: None,
             stray: None,
             caps,
+            workarounds,
             stats,
             host: None,
         };
@@ -228,13 +246,16 @@ impl Driver {
     }
 
     /// As [`current`](Self::current), and quick enough to come before each group of draws.
+    ///
+    /// It asks the window system, since `glIsSync` would wait for a driver's own thread. Browsers
+    /// answer that call without a trip to their GPU process.
     #[inline]
     pub fn still_current(&self) -> Result {
         match &self.host {
-            // Windows take turns, and on some drivers their witnesses have the same name.
             Some(host) if host.has_window() => return self.current(),
-            None if !WEBGL => {}
-            _ => self.ask_for_witness(),
+            Some(host) if !host.is_current() => self.mark_lost(),
+            None if WEBGL => self.ask_for_witness(),
+            _ => {}
         }
         self.alive()
     }
@@ -347,6 +368,9 @@ impl Driver {
     }
 
     pub fn flush(&mut self) {
+        if self.workarounds.skip_flush {
+            return;
+        }
         // SAFETY: takes no arguments.
         unsafe { self.gl.flush() }
     }

@@ -34,8 +34,34 @@ impl Driver {
     }
 
     fn ask_query(&self, query: &Object<glow::Query>, name: u32) -> u32 {
-        // SAFETY: each question has one value, and no query buffer is bound.
+        #[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
+        if let Some(call) = self.functions.get_query {
+            let mut value = 0;
+            // SAFETY: each question has one value, and no query buffer is bound.
+            unsafe { call(query.name.0.get(), name, &mut value) };
+            return value;
+        }
+        if !self.caps.api.is_gles() {
+            return self.ask_query_wide(query, name).min(u32::MAX.into()) as u32;
+        }
+        // SAFETY: each question has one value. Queries are made only if the driver has whichever
+        // function glow picks.
         unsafe { self.gl.get_query_parameter_u32(query.name, name) }
+    }
+
+    /// Only for desktop GL and WebGL.
+    fn ask_query_wide(&self, query: &Object<glow::Query>, name: u32) -> u64 {
+        if WEBGL {
+            // SAFETY: each question has one value.
+            return unsafe { self.gl.get_query_parameter_u64(query.name, name) };
+        }
+        // This is the only one of glow's getters that takes the core function before GL 4.5.
+        let mut value = 0u64;
+        let address = (&raw mut value).expose_provenance();
+        // SAFETY: no query buffer is bound, so GL takes the offset for an address, and writes the
+        // one value there.
+        unsafe { (self.gl).get_query_parameter_u64_with_offset(query.name, name, address) };
+        value
     }
 
     /// Whether the GPU has the result of an ended query.
@@ -53,12 +79,7 @@ impl Driver {
             let nanoseconds = self.ask_query(query, glow::QUERY_RESULT);
             return (nanoseconds < u32::MAX).then(|| Duration::from_nanos(nanoseconds.into()));
         }
-        // SAFETY: the question has one value, no query buffer is bound, and the driver has
-        // whichever function glow picks.
-        let nanoseconds = unsafe {
-            self.gl
-                .get_query_parameter_u64(query.name, glow::QUERY_RESULT)
-        };
+        let nanoseconds = self.ask_query_wide(query, glow::QUERY_RESULT);
         Some(Duration::from_nanos(nanoseconds))
     }
 

@@ -113,11 +113,16 @@ impl Driver {
         if base | draw.base_vertex != 0 {
             return self.functions.browser.draw_based(mode, kind.width, draw);
         }
+        // Instance attributes take an instanced call even for one instance; see `workarounds`.
+        let plain = !kind.has_instances;
         // SAFETY: the caller's promise. Each base is zero unless the driver has it.
         unsafe {
             let Some(width) = kind.width else {
+                if self.workarounds.index_offset_arrays && !plain && first > 0 && base == 0 {
+                    return self.draw_arrays_by_index(kind, draw);
+                }
                 return match (instances, base, self.functions.draw_arrays_base_instance) {
-                    (1, 0, _) => gl.draw_arrays(mode, first, count),
+                    (1, 0, _) if plain => gl.draw_arrays(mode, first, count),
                     (_, 0, _) => gl.draw_arrays_instanced(mode, first, count, instances),
                     (_, _, Some(extension)) => extension(mode, first, count, instances, base),
                     _ => {
@@ -132,9 +137,11 @@ impl Driver {
                 base,
                 self.functions.draw_elements_base_instance,
             ) {
-                (1, 0, 0, _) => gl.draw_elements(mode, count, scalar, offset),
+                (1, 0, 0, _) if plain => gl.draw_elements(mode, count, scalar, offset),
                 (_, 0, 0, _) => gl.draw_elements_instanced(mode, count, scalar, offset, instances),
-                (1, _, 0, _) => gl.draw_elements_base_vertex(mode, count, scalar, offset, vertex),
+                (1, _, 0, _) if plain => {
+                    gl.draw_elements_base_vertex(mode, count, scalar, offset, vertex)
+                }
                 (_, _, 0, _) => gl.draw_elements_instanced_base_vertex(
                     mode, count, scalar, offset, instances, vertex,
                 ),

@@ -18,8 +18,17 @@ const LOADED: &str = "a driver with compute programs has the function";
 pub struct StorageBlock {
     pub name: String,
     pub index: u32,
-    /// The bytes to the end of its last member, with one element in an open array.
-    pub size: u32,
+    pub size: StorageSize,
+}
+
+/// The bytes of a storage block, with one element in an open array.
+#[derive(Clone, Copy)]
+pub struct StorageSize {
+    /// To the end of its last member.
+    pub filled: u32,
+    /// What a shorter range is extended to, since GL leaves a range below the driver's size of the
+    /// block undefined. It is `filled` where that would change the `length()` of an open array.
+    pub padded: u32,
 }
 
 /// What a GLSL image needs of its texture.
@@ -170,7 +179,7 @@ impl Driver {
     }
 
     /// Drivers round a block's own size up to 16 bytes, which would refuse a buffer of one `uint`.
-    fn storage_size(&self, program: &Program, index: u32) -> u32 {
+    fn storage_size(&self, program: &Program, index: u32) -> StorageSize {
         use glow::*;
         let block = (SHADER_STORAGE_BLOCK, index);
         let [padded, count] = [BUFFER_DATA_SIZE, NUM_ACTIVE_VARIABLES]
@@ -190,8 +199,19 @@ impl Driver {
                 .saturating_add(steps(TOP_LEVEL_ARRAY_SIZE, TOP_LEVEL_ARRAY_STRIDE))
         };
         let members = self.properties(program, block, ACTIVE_VARIABLES, count);
+        let has_small_open_array = members.iter().any(|&member| {
+            let ask = |name| self.property(program, (BUFFER_VARIABLE, member), name);
+            [
+                (ARRAY_SIZE, ARRAY_STRIDE),
+                (TOP_LEVEL_ARRAY_SIZE, TOP_LEVEL_ARRAY_STRIDE),
+            ]
+            .into_iter()
+            .any(|(count, stride)| ask(count) == 0 && (1..16).contains(&ask(stride)))
+        });
         let end = members.into_iter().map(end_of).max().unwrap_or(padded);
-        end.clamp(padded.saturating_sub(15), padded)
+        let filled = end.clamp(padded.saturating_sub(15), padded);
+        let padded = if has_small_open_array { filled } else { padded };
+        StorageSize { filled, padded }
     }
 
     /// Gives a block the binding `slot`, and says which it has: on GLES only the shader can choose.
@@ -230,9 +250,11 @@ impl Driver {
         unit[0] as u32
     }
 
-    /// `span` is aligned, and not empty.
-    pub fn bind_storage(&mut self, binding: usize, span: Span<'_>) {
+    /// `span` is aligned, and not empty. It is extended to `padded` bytes, which only an adopted
+    /// buffer may have no room for.
+    pub fn bind_storage(&mut self, binding: usize, span: Span<'_>, padded: u32) {
         let (buffer, Span { offset, len, .. }) = (&span.buffer.object, span);
+        let len = len.max(padded.min(span.buffer.room() - offset));
         self.stored[0] |= 1 << binding;
         set!(
             self,

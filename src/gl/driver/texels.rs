@@ -40,7 +40,7 @@ struct Destination {
 }
 
 impl Driver {
-    fn edit_texture(&mut self, texture: &GlTexture) {
+    pub(super) fn edit_texture(&mut self, texture: &GlTexture) {
         self.show_levels(0, texture, LevelRange::ALL);
         self.prepare_pixel_transfer(1, None);
     }

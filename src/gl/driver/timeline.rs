@@ -34,6 +34,11 @@ impl Timeline {
         Epoch(self.finished.0 + self.pending.len() as u64 + 1)
     }
 
+    /// Whether the GPU was past `epoch` when it was last asked. It makes no GL call.
+    pub fn has_finished(&self, epoch: Epoch) -> bool {
+        epoch <= self.finished
+    }
+
     /// Ends the open epoch with a fence, and deletes fences that have signalled.
     pub fn close(&mut self, driver: &mut Driver) -> Result<Epoch> {
         while let Some(oldest) = self.pending.front()

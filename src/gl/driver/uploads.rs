@@ -1,5 +1,6 @@
 //! Where automatic instances and indirect commands go: chunks that are written once, in order,
-//! fenced when full, and reused once the GPU is past them.
+//! fenced at the end of the frame that fills them, and reused once the GPU is past them. A fence
+//! within a pass would make a tiling GPU store its target and load it again.
 //!
 //! | the driver | bytes are written to | and are sent by |
 //! | --- | --- | --- |
@@ -48,8 +49,10 @@ pub struct Uploads {
     staging: Vec<u8>,
     maps: bool,
     in_flight: VecDeque<(Epoch, GlBuffer)>,
-    /// Its own, since it places fences in the middle of a draw's preparation.
+    /// Its own, since with too many chunks in flight it waits in the middle of a draw's preparation.
     timeline: Timeline,
+    /// The epoch of the chunk's last draw, if a frame's end has given the rest of it up.
+    retired: Option<Epoch>,
     /// The bytes of this frame so far, and of the last.
     written: u64,
     last_frame: u32,
@@ -70,6 +73,7 @@ impl Default for Uploads {
             maps: !WEBGL,
             in_flight: VecDeque::with_capacity(MAX_CHUNKS + 1),
             timeline: Timeline::default(),
+            retired: None,
             written: 0,
             last_frame: 0,
             advanced: false,
@@ -161,7 +165,6 @@ impl Uploads {
             .map(|memory| (memory.as_ptr(), Pen::Persistent));
         if memory.is_none() && self.maps {
             driver.still_current()?;
-            driver.set_errors_aside()?;
             let mapped = driver.map_for_appending(rest);
             let mapped = unless_unmappable(driver, mapped, &mut self.maps)?;
             memory = mapped.map(|memory| (memory.as_ptr(), Pen::Mapped));
@@ -209,7 +212,6 @@ impl Uploads {
     ) -> Result {
         driver.still_current()?;
         self.send(driver)?;
-        driver.set_errors_aside()?;
         // Chunks that just hold a frame are written again soonest, and so are least often cold.
         let is_outgrown = core::mem::replace(&mut self.advanced, true) || !self.maps;
         let least = self.chunk.as_ref().map_or(FIRST_CHUNK, |chunk| {
@@ -229,7 +231,7 @@ impl Uploads {
             // WebGL itself keeps the next write behind the draws, and could not wait for a fence.
             let epoch = match WEBGL {
                 true => Epoch::default(),
-                false => self.timeline.close(driver)?,
+                false => self.retired.take().unwrap_or(self.timeline.open()),
             };
             self.in_flight
                 .extend(self.chunk.take().map(|full| (epoch, full)));
@@ -239,6 +241,7 @@ impl Uploads {
     }
 
     fn create_chunk(&mut self, driver: &mut Driver, size: u32) -> Result<GlBuffer> {
+        driver.set_errors_aside()?;
         if self.maps && driver.caps.buffer_storage {
             let mapped = driver.reserve_buffer(size, Access::Persistent);
             if let Some(chunk) = unless_unmappable(driver, mapped, &mut self.maps)? {
@@ -261,7 +264,7 @@ impl Uploads {
         if self.in_flight.len() >= most {
             self.timeline.require(driver, *oldest, timeout)?;
         }
-        let done = self.timeline.wait(driver, *oldest, Duration::ZERO)?;
+        let done = self.timeline.has_finished(*oldest);
         Ok(done
             .then(|| self.in_flight.pop_front())
             .flatten()
@@ -322,14 +325,22 @@ impl Uploads {
     }
 
     /// Gives up the rest of the chunk if a frame like this one would not fit, so that the next is
-    /// not cut in two.
-    pub fn end_frame(&mut self) {
+    /// not cut in two. Then fences the chunks that this frame was the last to use.
+    pub fn end_frame(&mut self, driver: &mut Driver) -> Result {
         self.advanced = false;
         self.last_frame = core::mem::take(&mut self.written).min(LARGEST_FRAME.into()) as u32;
         if !self.has_room(self.last_frame) && !self.is_collecting() {
             let size = self.chunk.as_ref().map_or(0, GlBuffer::size);
             (self.cursor, self.limit, self.pen) = (size, 0, Pen::Lifted);
+            self.retired.get_or_insert(self.timeline.open());
         }
+        let newest = self
+            .retired
+            .or(self.in_flight.back().map(|(epoch, _)| *epoch));
+        if !WEBGL && newest == Some(self.timeline.open()) {
+            self.timeline.close(driver)?;
+        }
+        Ok(())
     }
 }
 

@@ -94,6 +94,11 @@ impl Driver {
                 empty.insert(self.own(unsafe { self.gl.create_vertex_array() })?)
             }
         };
+        if self.workarounds.rebind_indices
+            && self.cache.buffers.vertex_array != Some(Some(object.serial))
+        {
+            array.indices = None;
+        }
         set!(
             self,
             self.cache.buffers.vertex_array,
@@ -112,7 +117,15 @@ impl Driver {
             self,
             bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object.name))
         );
-        self.reserve_in(object, size, Access::Dynamic)
+        self.reserve_in(object, size, self.mesh_access())
+    }
+
+    /// The hint for buffers that meshes are added to one by one, and then only drawn from.
+    pub fn mesh_access(&self) -> Access {
+        match self.workarounds.static_meshes {
+            true => Access::Static,
+            false => Access::Dynamic,
+        }
     }
 
     /// Makes `array` the bound one, and has it read `sources` and nothing else.

@@ -24,7 +24,7 @@ pub struct WindowFormat {
 
 impl Driver {
     /// Whether a framebuffer object is bound. Some toolkits put one in the window's place.
-    pub(super) fn draws_to_object(&self) -> bool {
+    fn draws_to_object(&self) -> bool {
         // SAFETY: the query has one value.
         unsafe { self.gl.get_parameter_i32(glow::DRAW_FRAMEBUFFER_BINDING) != 0 }
     }
@@ -33,9 +33,10 @@ impl Driver {
     pub fn window_format(&mut self) -> Option<WindowFormat> {
         use glow::*;
         self.bind_framebuffer(DRAW_FRAMEBUFFER, None);
+        self.window_is_object = self.draws_to_object();
         // SAFETY: the query has one value.
         self.single_buffered = !self.caps.api.is_gles()
-            && !self.draws_to_object()
+            && !self.window_is_object
             && unsafe { self.gl.get_parameter_i32(DOUBLEBUFFER) } == 0;
         let gl = &self.gl;
         // SAFETY: takes no pointer.
@@ -50,7 +51,7 @@ impl Driver {
         let exists = |point| ask(point, FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE) != NONE;
         let ask = |point, name| if exists(point) { ask(point, name) } else { 0 };
         let [color, depth, stencil] = match self.caps.api.is_gles() {
-            _ if self.draws_to_object() => OBJECT_POINTS,
+            _ if self.window_is_object => OBJECT_POINTS,
             true => [BACK, DEPTH, STENCIL],
             false if exists(BACK_LEFT) => [BACK_LEFT, DEPTH, STENCIL],
             false => [FRONT_LEFT, DEPTH, STENCIL],

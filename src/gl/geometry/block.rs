@@ -2,9 +2,7 @@
 
 use super::record::MeshRecord;
 use super::space::Space;
-use crate::gl::driver::{
-    Access, Driver, GlBuffer, IndexWidth, Span, VertexArray, WEBGL, checked_size,
-};
+use crate::gl::driver::{Driver, GlBuffer, IndexWidth, Span, VertexArray, WEBGL, checked_size};
 use crate::gl::error::Result;
 use crate::gl::handle::Handle;
 use crate::gl::layout::Layout;
@@ -94,7 +92,7 @@ impl SharedBuffer {
         if self.holds_indices {
             driver.reserve_indices(size)
         } else {
-            driver.reserve_buffer(size, Access::Dynamic)
+            driver.reserve_buffer(size, driver.mesh_access())
         }
     }
 

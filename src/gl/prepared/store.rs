@@ -127,12 +127,14 @@ impl Kept {
         });
         let handle = match held {
             Some((handle, size)) if self.sent > 0 && len <= size => handle,
-            _ => self.renew(backend, held.map(|(handle, _)| handle), len)?,
+            // Making a buffer asks for GL errors, which a list that is filled in each frame must not.
+            Some((handle, size)) if self.sent == 0 && (size / 4..=size).contains(&len) => handle,
+            _ => self.renew(backend, held, len)?,
         };
         let mut view = Buffer::<u8>::new(handle, 0, len as usize, 1).view;
         view.stride = stride;
         if self.sent < self.bytes.len() || !self.changed.is_empty() {
-            backend.settle()?;
+            backend.settle_if_validating()?;
             self.changed.sort_unstable();
             let stride = stride as usize;
             let close = |a: &u32, b: &u32| (b - a) as usize * stride <= stride + BRIDGED_BYTES;
@@ -141,12 +143,15 @@ impl Kept {
                 first * stride..(last + 1) * stride
             });
             let buffer = backend.resources.buffers.destination(view)?.buffer();
+            if self.sent == 0 && held == Some((handle, buffer.size())) {
+                backend.driver.discard_contents(buffer)?;
+            }
             let added = &self.bytes[self.sent..];
             let end = buffer.span(self.sent as u64, added.len() as u64)?;
             backend.driver.write_buffer(end, added)?;
             let (uploads, timeout) = (backend.pending.staging(), backend.fence_timeout);
             uploads.patch(&mut backend.driver, buffer, &self.bytes, parts, timeout)?;
-            backend.driver.check()?;
+            backend.validate()?;
             self.changed.clear();
             self.sent = self.bytes.len();
         }
@@ -154,9 +159,14 @@ impl Kept {
     }
 
     /// Makes an empty buffer of at least `len` bytes, under the `old` handle if there is one.
-    fn renew(&mut self, backend: &mut Backend, old: Option<Handle>, len: u32) -> Result<Handle> {
+    fn renew(
+        &mut self,
+        backend: &mut Backend,
+        old: Option<(Handle, u32)>,
+        len: u32,
+    ) -> Result<Handle> {
         // One that has been outgrown is likely to grow again.
-        let spare = if self.sent > 0 && old.is_some() {
+        let spare = if old.is_some_and(|(_, size)| size < len) {
             len / 2
         } else {
             0
@@ -165,7 +175,7 @@ impl Kept {
         backend.settle()?;
         let size = (len + spare).min(MAX_BYTES);
         let record = BufferRecord::Whole(backend.driver.reserve_buffer(size, Access::Dynamic)?);
-        if let Some(handle) = old {
+        if let Some((handle, _)) = old {
             *backend.resources.buffers.get_mut(handle)? = record;
             return Ok(handle);
         }

@@ -335,6 +335,9 @@ impl Backend {
     }
 
     /// Replaces all items of a view now. To replace some, [`slice`](Buffer::slice) it first.
+    ///
+    /// A whole buffer gets new storage, so that draws in flight are not waited for. Replacing only
+    /// a part of one that they still read may stall on mobile and Apple drivers.
     pub fn update_buffer<T: Pod>(&mut self, buffer: Buffer<T>, items: &[T]) -> Result {
         self.interrupt()?;
         let span = self.resources.buffers.destination(buffer.view)?;
@@ -346,7 +349,7 @@ impl Backend {
             buffer.len()
         );
         self.driver
-            .write_buffer(span, spread(items, buffer.view.stride, &mut self.scratch)?)
+            .rewrite_buffer(span, spread(items, buffer.view.stride, &mut self.scratch)?)
     }
 }
 

@@ -145,7 +145,8 @@ fn run(
         commands.clamped.whole(),
     ];
     for (binding, span) in spans.into_iter().enumerate() {
-        driver.bind_storage(binding, span);
+        // Drivers round the blocks up to this size, and the shader asks for no array's length.
+        driver.bind_storage(binding, span, 16);
     }
     // The counts have been written, and earlier commands read, before the shader runs.
     let barrier = glow::SHADER_STORAGE_BARRIER_BIT | glow::COMMAND_BARRIER_BIT;

@@ -21,6 +21,10 @@ pub enum Occlusion {
     Count,
 }
 
+/// Asking for results waits for the driver, so the backend does so unbidden only to reuse the GL
+/// objects of this many that the user has not read.
+const MAX_UNREAD: usize = 8;
+
 pub(super) struct OcclusionRecord {
     pub(super) measure: Measure,
     /// Oldest first. The last may still be running.
@@ -60,7 +64,9 @@ impl Occlusions {
                 "{other:?} is still running, and occlusion queries do not nest"
             ));
         }
-        record.collect(driver, false);
+        if record.pending.len() >= MAX_UNREAD {
+            record.collect(driver, false);
+        }
         let object = record
             .spare
             .pop()

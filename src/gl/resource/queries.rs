@@ -16,7 +16,7 @@ impl Backend {
         self.timers.pool.insert(TimerRecord::default()).map(Timer)
     }
 
-    /// The newest time that the GPU has finished measuring; never waits.
+    /// The newest time that the GPU has finished measuring; never waits for the GPU.
     ///
     /// It is `None` for the first frames, and always without
     /// [`Capabilities::timers`](crate::gl::Capabilities::timers). A time that the driver reports as
@@ -32,6 +32,7 @@ impl Backend {
     /// Makes an occlusion query.
     pub fn create_occlusion_query(&mut self, kind: Occlusion) -> Result<OcclusionQuery> {
         self.driver.alive()?;
+        self.driver.caps.require(Feature::OcclusionQueries)?;
         let measure = match kind {
             Occlusion::Any => Measure::AnySample,
             Occlusion::Count => {
@@ -52,7 +53,7 @@ impl Backend {
             .map(OcclusionQuery)
     }
 
-    /// The newest result that the GPU has; never waits. It is `None` for the first frames.
+    /// The newest result that the GPU has, without waiting for it. It is `None` for the first frames.
     pub fn occlusion_result(&mut self, query: OcclusionQuery) -> Result<Option<u64>> {
         self.driver.current()?;
         let Occlusions { pool, running } = &mut self.resources.occlusions;

@@ -1,6 +1,6 @@
 //! The storage blocks and images that a program uses, and where GL looks for them.
 
-use crate::gl::driver::{Driver, Feature, ImageType, Object, StorageBlock, Uniform};
+use crate::gl::driver::{Driver, Feature, ImageType, Object, StorageBlock, StorageSize, Uniform};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::limits::STORAGE_SLOTS;
 use alloc::vec::Vec;
@@ -29,7 +29,7 @@ pub(in crate::gl) struct Used<T> {
 
 pub(in crate::gl) struct Storage {
     /// Each needs so many bytes.
-    pub blocks: Vec<Used<u32>>,
+    pub blocks: Vec<Used<StorageSize>>,
     pub images: Vec<Used<ImageType>>,
 }
 

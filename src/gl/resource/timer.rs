@@ -16,6 +16,10 @@ super::handle! {
     Timer in timers.pool
 }
 
+/// Asking for results waits for the driver, so the backend does so unbidden only after this many
+/// frames in which the user has not.
+const MAX_UNREAD_FRAMES: u32 = 8;
+
 #[derive(Default)]
 pub(in crate::gl) struct TimerRecord {
     /// None if the time since then is spoiled.
@@ -47,6 +51,10 @@ pub(in crate::gl) struct Timers {
     pub(super) events: VecDeque<Event>,
     pub(super) spare: Vec<Object<glow::Query>>,
     pub(super) clock: Duration,
+    /// Whether a timer has run in this frame, and whether one did in the last.
+    used: bool,
+    was_used: bool,
+    unread_frames: u32,
 }
 
 impl Timers {
@@ -59,6 +67,9 @@ impl Timers {
             events: VecDeque::new(),
             spare: Vec::new(),
             clock: Duration::ZERO,
+            used: false,
+            was_used: false,
+            unread_frames: 0,
         }
     }
 
@@ -87,6 +98,11 @@ impl Timers {
     pub fn end_frame(&mut self, driver: &mut Driver) -> Result {
         let unended = self.running.drain(..).next();
         self.cut(driver, None)?;
+        self.was_used = core::mem::take(&mut self.used);
+        self.unread_frames += u32::from(!self.events.is_empty());
+        if self.unread_frames >= MAX_UNREAD_FRAMES {
+            self.collect(driver);
+        }
         unended.map_or(Ok(()), |timer| {
             Err(error!(
                 Unbalanced,
@@ -99,7 +115,13 @@ impl Timers {
         if !driver.caps.timers || self.is_idle() {
             return Ok(());
         }
-        self.collect(driver);
+        if event.is_some() {
+            self.used = true;
+            // After a pause, the driver may tell of a disjoint event that spoiled nothing.
+            if !self.was_used {
+                self.collect(driver);
+            }
+        }
         if let Some(query) = self.active.take() {
             driver.end_query(Measure::Time);
             self.events.push_back(Event::Elapse(query));
@@ -118,6 +140,7 @@ impl Timers {
 
     /// Moves the clock on as far as the GPU has results.
     pub(super) fn collect(&mut self, driver: &mut Driver) {
+        self.unread_frames = 0;
         let mut ready = 0;
         for event in &mut self.events {
             if let Event::Elapse(query) = event {

@@ -12,7 +12,7 @@ pub use desc::{Stream, StreamDesc, StreamMode};
 pub use writer::{StreamSlice, StreamWriter};
 
 use super::Backend;
-use super::driver::{WEBGL, checked_size};
+use super::driver::checked_size;
 use super::error::{Result, ensure, error};
 use super::resource::{buffer::BufferRecord, sealed::Delete};
 use alloc::sync::Arc;
@@ -83,16 +83,6 @@ impl Backend {
             .map(Stream)
     }
 
-    /// A browser answers for errors only after a trip to its GPU process, so there a stream asks
-    /// only when it takes memory.
-    fn settle_for_stream(&mut self) -> Result {
-        if WEBGL {
-            self.interrupt()
-        } else {
-            self.settle()
-        }
-    }
-
     fn stream_alignment(&self) -> u32 {
         self.driver.caps.uniform_alignment.next_multiple_of(16)
     }
@@ -108,7 +98,7 @@ impl Backend {
     /// replayed, with no new upload, until the stream has been mapped as many more times as it has
     /// regions.
     pub fn map_stream(&mut self, stream: Stream) -> Result<StreamWriter> {
-        self.settle_for_stream()?;
+        self.settle_if_validating()?;
         let alignment = self.stream_alignment();
         let StreamRecord {
             plan,
@@ -149,7 +139,7 @@ impl Backend {
 
     /// Ends the writing of a frame. Commands can read it from now on.
     pub fn commit_stream(&mut self, writer: StreamWriter) -> Result {
-        self.settle_for_stream()?;
+        self.settle_if_validating()?;
         let StreamRecord { plan, regions, .. } = self.streams.pool.get_mut(writer.stream.0)?;
         let region = regions
             .iter_mut()

@@ -2,7 +2,7 @@
 
 use super::desc::StreamMode;
 use super::writer::{Lease, Memory};
-use crate::gl::driver::{Access, Driver, GlBuffer, MAX_BYTES, WEBGL, checked_size, zeroed};
+use crate::gl::driver::{Access, Driver, GlBuffer, MAX_BYTES, checked_size, zeroed};
 use crate::gl::error::Result;
 use crate::gl::handle::Handle;
 use alloc::{rc::Rc, sync::Arc, vec::Vec};
@@ -97,10 +97,7 @@ impl Region {
             self.staging = staging;
             let bytes = &self.staging[..first.used as usize];
             if plan.mode == StreamMode::Orphaned {
-                // A browser would fill the new storage with zeros first.
-                if !WEBGL {
-                    driver.orphan(&home.storage, Access::Stream)?;
-                }
+                driver.discard_contents(&home.storage)?;
                 driver.write_buffer(written, bytes)?;
             } else {
                 driver.write_unsynchronized(written, bytes)?;

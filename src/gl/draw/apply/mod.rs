@@ -5,9 +5,10 @@ mod storage;
 
 use self::sampling::{change_levels, misfit};
 use self::storage::{bind_storage, wrong_kind};
+use crate::gl::driver::Feature;
 use crate::gl::error::{Error, Result, error};
 use crate::gl::parts::Parts;
-use crate::gl::{Backend, Program, Rect, Target};
+use crate::gl::{Backend, BlendState, Format, Program, Rect, Target};
 
 impl Backend {
     /// Its GL calls are queued, so they must all go through the driver's `set!` or `call!`.
@@ -17,6 +18,9 @@ impl Backend {
             self.apply_target(changed)?;
         }
         if changed.has(Parts::RENDER) {
+            if !self.driver.caps.float_blending {
+                self.check_float_blending()?;
+            }
             self.driver.set_render_state(&self.layers.wanted.render)?;
         }
         self.apply_program(changed, None)?;
@@ -37,6 +41,28 @@ impl Backend {
                 "no pass has begun; give a `BeginPass` a lower key, and sort before submitting"
             )
         })
+    }
+
+    /// GL would drop a draw that blends into 32-bit floats, and not say which.
+    #[inline(never)]
+    fn check_float_blending(&self) -> Result {
+        let (target, state) = (self.pass_target()?, &self.layers.wanted.render);
+        for (index, color) in self
+            .resources
+            .targets
+            .get(target.0)?
+            .colors
+            .iter()
+            .enumerate()
+        {
+            if matches!(color.format, Format::R32F | Format::Rg32F | Format::Rgba32F) {
+                let own = self.driver.tables.blends.get(state.extras);
+                if own.and_then(|own| own[index]).unwrap_or(state.blend) != BlendState::OFF {
+                    return self.driver.caps.require(Feature::FloatBlending);
+                }
+            }
+        }
+        Ok(())
     }
 
     fn apply_target(&mut self, changed: Parts) -> Result {

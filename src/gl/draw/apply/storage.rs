@@ -45,8 +45,8 @@ pub fn bind_storage(
         let view = wanted.slots.storage(block.slot);
         let view = view.ok_or_else(|| missing("storage slot", block.slot, "BindStorage"))?;
         let span = buffers.source(view, now)?;
-        check_block(driver, block.slot, span, block.needs)?;
-        driver.bind_storage(block.binding, span);
+        check_block(driver, block.slot, span, block.needs.filled)?;
+        driver.bind_storage(block.binding, span, block.needs.padded);
     }
     for used in &storage.images {
         let unit = used.slot;

@@ -41,7 +41,10 @@ impl Browser {
             multi_draw: self.multi_draw_bases.is_some(),
             timers,
             wide_timers: timers,
+            occlusion_queries: true,
             float_targets: has("EXT_color_buffer_float"),
+            // Switching on `EXT_color_buffer_float` switches this on too, if the browser has it.
+            float_blending: has("EXT_float_blend"),
             float_filtering: has("OES_texture_float_linear"),
             s3tc: has("WEBGL_compressed_texture_s3tc"),
             s3tc_srgb: has("WEBGL_compressed_texture_s3tc_srgb"),
