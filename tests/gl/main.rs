@@ -22,6 +22,8 @@ mod draws;
 mod errors;
 mod foreign;
 mod hostile;
+#[cfg(target_os = "linux")]
+mod imitated_drivers;
 mod instancing;
 #[cfg(target_os = "linux")]
 mod intruders;
@@ -33,6 +35,7 @@ mod multi_draw;
 mod naive;
 mod panics;
 mod per_draw;
+mod portability;
 mod prepared;
 mod profiles;
 mod queries;
@@ -49,6 +52,7 @@ mod streams;
 mod targets;
 mod textures;
 mod tracing;
+mod waits;
 mod warnings;
 #[cfg(target_os = "linux")]
 mod window;

@@ -80,6 +80,7 @@ pub struct Spy {
     pub discarded: Vec<Vec<u32>>,
     /// The bits of the last `glMemoryBarrier`.
     pub barrier: u32,
+    transcript: Option<Vec<String>>,
 }
 
 thread_local! {
@@ -97,6 +98,13 @@ pub fn calls(work: impl FnOnce()) -> Calls {
     Calls(with(|spy| spy.calls.clone()))
 }
 
+/// The watched calls that `work` made, in order, each as in `glDrawArrays 4 0 6`.
+pub fn transcript(work: impl FnOnce()) -> Vec<String> {
+    with(|spy| spy.transcript = Some(Vec::new()));
+    work();
+    with(|spy| spy.transcript.take()).unwrap()
+}
+
 #[derive(Debug)]
 pub struct Calls(HashMap<&'static str, usize>);
 
@@ -108,6 +116,11 @@ impl Calls {
             .filter(|(name, _)| name.starts_with(prefix))
             .map(|(_, count)| count)
             .sum()
+    }
+
+    /// The calls that ask the driver something, and so wait for its thread, but for fences and maps.
+    pub fn questions(&self) -> usize {
+        self.of("glGet") + self.of("glIs") + self.of("glCheck") + self.of("glFinish")
     }
 
     pub fn draws(&self) -> usize {
@@ -124,6 +137,9 @@ macro_rules! watch {
                 extern "system" fn watched($($arg: $type),*) $(-> $result)? {
                     let address = with(|spy| {
                         *spy.calls.entry(stringify!($name)).or_default() += 1;
+                        if let Some(lines) = &mut spy.transcript {
+                            lines.push([stringify!($name).to_owned() $(, format!("{:?}", $arg))*].join(" "));
+                        }
                         spy.real[stringify!($name)]
                     });
                     type Real = extern "system" fn($($type),*) $(-> $result)?;
@@ -207,6 +223,10 @@ watch! {
     glEnable(switch: u32);
     glEnableVertexAttribArray(location: u32);
     glFlush();
+    glIsSync(fence: Pointer) -> u8;
+    glCheckFramebufferStatus(target: u32) -> u32;
+    glGetQueryObjectui64v(query: u32, name: u32, value: Pointer);
+    glCopyTexSubImage3D(target: u32, level: i32, to_x: i32, to_y: i32, layer: i32, x: i32, y: i32, width: i32, height: i32);
     glFrontFace(winding: u32);
     glPolygonOffset(slope: f32, units: f32);
     glScissor(x: i32, y: i32, width: i32, height: i32);

@@ -33,6 +33,7 @@ mod shared {
     pub mod meshes;
     pub mod multi_draw;
     pub mod per_draw;
+    pub mod portability;
     pub mod prepared;
     pub mod queries;
     pub mod random_frames;
@@ -44,6 +45,7 @@ mod shared {
     pub mod streams;
     pub mod targets;
     pub mod textures;
+    pub mod waits;
     pub mod warnings;
 }
 

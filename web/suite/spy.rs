@@ -77,6 +77,12 @@ impl Calls {
         named.map(|(_, count)| count).sum()
     }
 
+    /// The calls that may go to the GPU process for an answer. `isSync` does not.
+    pub fn questions(&self) -> usize {
+        let asking = ["getError", "clientWaitSync", "glGet", "glIs", "glCheck", "glFinish"];
+        asking.iter().map(|prefix| self.of(prefix)).sum()
+    }
+
     pub fn draws(&self) -> usize {
         self.of("glDrawArrays") + self.of("glDrawElements") + self.of("glMultiDraw")
     }
@@ -91,8 +97,8 @@ impl Spy {
     fn count(&mut self, name: &str) {
         let name = match name {
             "createBuffer" => "glGenBuffers".into(),
-            // The backend asks these in every frame, and they change nothing.
-            "isSync" | "getError" | "clientWaitSync" => return,
+            // These change nothing, so they keep names that a count of all GL calls leaves out.
+            "isSync" | "getError" | "clientWaitSync" => name.into(),
             _ => format!("gl{}{}", name[..1].to_uppercase(), &name[1..]),
         };
         *self.calls.entry(name).or_default() += 1;
