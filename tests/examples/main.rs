@@ -10,6 +10,9 @@ mod inspect;
 mod lessons;
 mod scene_viewer;
 mod soft_viewer;
+#[cfg(target_os = "linux")]
+#[path = "../support/software.rs"]
+mod software;
 mod support;
 #[cfg(target_os = "linux")]
 mod window;

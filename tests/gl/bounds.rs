@@ -238,7 +238,10 @@ fn a_shader_that_writes_far_outside_its_data_does_no_harm() {
              color = vec4(0, own[63], 0, 1);
          }",
     ];
-    let version = if crate::profiles::is_old() {
+    let caps = rig.capabilities();
+    let lacks_4_3 =
+        crate::profiles::is_one_driver() && (caps.api.is_gles() || caps.compute.is_none());
+    let version = if crate::profiles::is_old() || lacks_4_3 {
         ""
     } else {
         // The backend binds no storage buffers.

@@ -168,7 +168,11 @@ fn every_format_keeps_its_chain_though_its_sides_are_no_multiple_of_the_block() 
     let material = rig.material(prelude, |material| material);
     let caps = rig.capabilities().clone();
     let formats = FORMATS.into_iter().filter(|&format| caps.supports(format));
-    assert!(formats.clone().count() >= 44 || crate::profiles::is_apple() && caps.s3tc);
+    let fewer = match crate::profiles::is_apple() {
+        true => caps.s3tc,
+        false => crate::profiles::is_one_driver() && caps.etc2,
+    };
+    assert!(formats.clone().count() >= 44 || fewer);
     for format in formats {
         let [across, down] = format.block_size();
         let mut rest = [1, 2];
@@ -250,6 +254,10 @@ fn arrays_cubes_and_volumes_can_be_compressed() {
             "uv.yyx",
         ),
     ] {
+        // Each vendor lacks one of these families or two.
+        if crate::profiles::is_one_driver() && !rig.capabilities().supports(format) {
+            continue;
+        }
         let prelude =
             format!("uniform {kind} image;\n#define PAINT textureLod(image, {place}, 0.0)");
         let material = rig.material(&prelude, |material| material);

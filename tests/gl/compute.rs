@@ -7,10 +7,18 @@ use crate::rig::*;
 use crate::{profiles, spy};
 
 /// Runs `test` on GL and GLES as the driver has them, and as the least versions with compute
-/// programs and no extensions. The old profiles and macOS have none, and must say so.
+/// programs and no extensions. The old profiles and macOS have none, and must say so. A run
+/// that is about one driver has only that.
 pub fn each_driver(width: u32, height: u32, mut test: impl FnMut(&mut Rig)) {
     if profiles::is_old() || cfg!(target_os = "macos") {
         return assert_refuses(&mut Rig::new(width, height));
+    }
+    if profiles::is_one_driver() {
+        let rig = &mut Rig::new(width, height);
+        return match rig.capabilities().compute {
+            Some(_) => test(rig),
+            None => assert_refuses(rig),
+        };
     }
     let traps = spy::with(|spy| spy.traps);
     for (api, bare) in [

@@ -18,6 +18,13 @@ use crate::panics::{assert_panics, fail};
 use crate::rig::*;
 use crate::{logs, profiles};
 
+/// Mesa lists the machine's GPUs first, even when it is told to draw in software.
+pub fn software_device() -> Device {
+    let mut devices = Device::query_devices().unwrap();
+    let is_software = |device: &Device| device.extensions().contains("EGL_MESA_device_software");
+    devices.find(is_software).expect("Mesa is installed")
+}
+
 /// Makes a context current on this thread, as any other library might.
 fn intruder() -> PossiblyCurrentContext {
     let api = match profiles::api() {
@@ -29,15 +36,14 @@ fn intruder() -> PossiblyCurrentContext {
         .with_surface_type(ConfigSurfaceTypes::empty());
     let attributes = ContextAttributesBuilder::new().build(None);
     // SAFETY: no native display or window is passed.
-    let context = Device::query_devices().unwrap().find_map(|device| unsafe {
+    let context = unsafe {
         // Closing the display would end the contexts of other tests.
-        let display = Box::leak(Box::new(Display::with_device(&device, None).ok()?));
-        let config = display
-            .find_configs(template.clone().build())
-            .ok()?
-            .next()?;
-        display.create_context(&config, &attributes).ok()
-    });
+        let display = Box::leak(Box::new(
+            Display::with_device(&software_device(), None).unwrap(),
+        ));
+        let mut configs = display.find_configs(template.build()).unwrap();
+        display.create_context(&configs.next().unwrap(), &attributes)
+    };
     context.unwrap().make_current_surfaceless().unwrap()
 }
 

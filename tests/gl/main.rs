@@ -1,6 +1,6 @@
 //! The OpenGL backend on a real driver, with pixels read back.
 //!
-//! `profiles` runs all of it again on an old GL, on GLES 3.0, and under hostile answers.
+//! `profiles` runs all of it again as five other drivers, on GLES 3.0, and under hostile answers.
 
 mod grants;
 #[path = "../support/heap.rs"]
@@ -8,6 +8,9 @@ mod grants;
 mod heap;
 mod logs;
 mod rig;
+#[cfg(target_os = "linux")]
+#[path = "../support/software.rs"]
+mod software;
 mod spy;
 
 mod attachments;

@@ -63,7 +63,7 @@ fn neighbours_that_differ_only_in_mesh_share_a_call() {
         with_multi_draw += usize::from(multi_draw);
     });
     // A browser has it only with its draft extensions.
-    assert!(WEB || (with_multi_draw > 0) != profiles::is_old());
+    assert!(WEB || (with_multi_draw > 0) == profiles::has_multi_draw());
 }
 
 #[test]

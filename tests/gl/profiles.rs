@@ -1,21 +1,48 @@
-//! The three drivers. Mesa reads its overrides once, so each old one is a child process.
+//! Which driver this run of the suite has, and what the tests may expect of it.
+//!
+//! On Linux that is Mesa's software driver, whatever the machine has. `reruns` starts the suite
+//! again with one of the variables below, for another driver.
 
 #[cfg(target_os = "linux")]
 mod fidelity;
 mod listings;
 mod profile;
+mod reruns;
+mod selection;
 
 use std::env;
-use std::process::Command;
+use std::sync::OnceLock;
 
-use command_buffer::gl::{Api, Backend, ErrorKind};
+use command_buffer::gl::{Api, Backend, Capabilities, ErrorKind};
 
 pub use listings::*;
 pub use profile::Profile;
 
+/// The name of a [`Profile`], or `gles` for a bare GLES 3.0.
 const PROFILE: &str = "COMMAND_BUFFER_TEST_PROFILE";
 const HOSTILE: &str = "COMMAND_BUFFER_TEST_HOSTILE";
 const NO_GLES: &str = "COMMAND_BUFFER_TEST_NO_GLES";
+const OWN_DRIVER: &str = "COMMAND_BUFFER_TEST_GPU";
+
+fn is_own_driver() -> bool {
+    env::var_os(OWN_DRIVER).is_some()
+}
+
+/// The best context that the machine offers. The caller's thread may have a context already.
+fn own_driver() -> &'static Capabilities {
+    static FOUND: OnceLock<Capabilities> = OnceLock::new();
+    FOUND.get_or_init(|| {
+        let backend = || Backend::headless(Api::Gl(3, 3)).unwrap_or_else(|error| panic!("{error}"));
+        let search = std::thread::spawn(move || backend().capabilities().clone());
+        search.join().unwrap()
+    })
+}
+
+/// Whether this run is about one driver, imitated or the machine's own, which may lack any optional
+/// feature. Otherwise tests may ask for other versions, and for both APIs.
+pub fn is_one_driver() -> bool {
+    imitated().is_some() || is_own_driver()
+}
 
 /// The driver that the spy imitates in every test of this run.
 pub fn imitated() -> Option<Profile> {
@@ -27,13 +54,23 @@ pub fn imitated() -> Option<Profile> {
 pub fn api() -> Api {
     match env::var(PROFILE).as_deref() {
         Ok("gles") => Api::Gles(3, 0),
+        _ if is_own_driver() => own_driver().api,
         _ => imitated().map_or(Api::Gl(3, 3), |profile| profile.api),
     }
 }
 
 /// Whether the driver lacks buffer storage and base instance, as Apple's always does.
 pub fn is_old() -> bool {
-    matches!(env::var(PROFILE).as_deref(), Ok("gl33" | "gles")) || is_apple()
+    env::var(PROFILE).as_deref() == Ok("gles") || is_apple()
+}
+
+/// Whether a backend with a loader must draw many meshes with one call.
+pub fn has_multi_draw() -> bool {
+    match imitated() {
+        Some(profile) => profile.has("ARB_multi_draw_indirect"),
+        None if is_own_driver() => own_driver().multi_draw,
+        None => !is_old(),
+    }
 }
 
 /// Whether the driver is Apple's GL 4.1, or the spy plays it.
@@ -51,46 +88,21 @@ pub fn is_hostile() -> bool {
     env::var(HOSTILE).is_ok()
 }
 
-/// Runs the tests that `arguments` select in a child process, and returns what it printed.
-fn run_again(arguments: &[&str], variables: &[(&str, &str)]) -> (bool, String) {
-    let mut command = Command::new(env::current_exe().unwrap());
-    let output = command
-        .args(arguments)
-        .envs(variables.iter().copied())
-        .output()
-        .unwrap();
-    (
-        output.status.success(),
-        String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned(),
-    )
-}
-
-fn run_all(variables: &[(&str, &str)]) {
-    // Tests that name a profile need the whole of the real driver beneath it.
-    let skipped = ["in_a_child", "imitated", "gles"].map(|name| ["--skip", name]);
-    let skipped = skipped[..if has_gles() { 2 } else { 3 }].as_flattened();
-    let (passed, output) = run_again(skipped, variables);
-    assert!(
-        passed && output.contains("the_driver_is_the_one_asked_for ... ok"),
-        "{output}"
-    );
-}
-
-#[test]
-fn everything_passes_under_hostile_answers_in_a_child() {
-    run_all(&[(HOSTILE, "1")]);
-}
-
 #[test]
 fn the_driver_is_the_one_asked_for() {
     let backend = Backend::headless(api()).unwrap_or_else(|error| panic!("{error}"));
     let caps = backend.capabilities();
+    if cfg!(target_os = "linux") && !is_own_driver() {
+        assert!(caps.renderer.starts_with("llvmpipe"), "{}", caps.renderer);
+    }
     if is_old() {
         let api = if is_apple() { Api::Gl(4, 1) } else { api() };
         assert_eq!(
             (caps.api, caps.buffer_storage, caps.base_instance),
             (api, false, false)
         );
+    } else if is_one_driver() {
+        assert_eq!(caps.api, api());
     } else {
         // Or else no profile would test the faster paths.
         assert!(
@@ -116,49 +128,5 @@ fn the_other_flavour_is_there_or_is_named_as_missing() {
             !has_gles() && error.to_string().contains("no OpenGL ES at all"),
             "{error}"
         ),
-    }
-}
-
-/// Drivers that only Mesa can play.
-#[cfg(target_os = "linux")]
-mod mesa {
-    use super::*;
-
-    const MISSING: &str = "-GL_ARB_buffer_storage -GL_EXT_buffer_storage -GL_ARB_base_instance \
-    -GL_EXT_base_instance -GL_ARB_multi_draw_indirect -GL_ARB_ES3_compatibility";
-    const GL_3_3: [(&str, &str); 3] = [
-        (PROFILE, "gl33"),
-        ("MESA_EXTENSION_OVERRIDE", MISSING),
-        ("MESA_GL_VERSION_OVERRIDE", "3.3"),
-    ];
-    const GLES_3_0: [(&str, &str); 3] = [
-        (PROFILE, "gles"),
-        ("MESA_EXTENSION_OVERRIDE", MISSING),
-        ("MESA_GLES_VERSION_OVERRIDE", "3.0"),
-    ];
-
-    #[test]
-    fn everything_passes_on_gl_3_3_in_a_child() {
-        run_all(&GL_3_3);
-    }
-
-    #[test]
-    fn everything_passes_on_gles_3_0_in_a_child() {
-        run_all(&GLES_3_0);
-    }
-
-    #[test]
-    fn everything_passes_under_hostile_answers_on_gles_3_0_in_a_child() {
-        run_all(&[&GLES_3_0[..], &[(HOSTILE, "1")]].concat());
-    }
-
-    #[test]
-    fn a_missing_driver_is_a_clear_error_in_a_child() {
-        let no_vendors = [("__EGL_VENDOR_LIBRARY_FILENAMES", "")];
-        let (passed, output) = run_again(&["the_driver_is_the_one_asked_for"], &no_vendors);
-        assert!(
-            !passed && output.contains("no OpenGL driver was found"),
-            "{output}"
-        );
     }
 }

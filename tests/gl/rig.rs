@@ -139,9 +139,10 @@ impl Rig {
     }
 
     /// Runs `test` on each way that this process has to make a backend: with a loader and without,
-    /// and on a current driver also as GLES.
+    /// and on a current Mesa also as GLES.
     pub fn each(width: u32, height: u32, mut test: impl FnMut(&mut Self)) {
-        let gles = (!profiles::is_old() && profiles::has_gles()).then_some((Api::Gles(3, 0), true));
+        let is_current = !profiles::is_old() && !profiles::is_one_driver();
+        let gles = (is_current && profiles::has_gles()).then_some((Api::Gles(3, 0), true));
         for (api, loader) in [(profiles::api(), true), (profiles::api(), false)]
             .into_iter()
             .chain(gles)

@@ -147,6 +147,7 @@ fn a_fault_has_its_own_line_in_every_version() {
     let versions: &[&str] = match rig.capabilities().api {
         Api::Gles(..) => &["100", "300 es"],
         Api::Gl(3, _) => &["140", "150", "330"],
+        Api::Gl(4, ..5) => &["140", "150", "330", "400"],
         _ => &["140", "150", "330", "450", "100", "300 es"],
     };
     for version in versions {

@@ -190,6 +190,14 @@ fn allocate_texture(call: impl FnOnce()) {
     })
 }
 
+fn change_query_answer(name: u32, value: &mut u32) {
+    match (name, with(|spy| (spy.late_queries, spy.query_result))) {
+        (glow::QUERY_RESULT_AVAILABLE, (true, _)) => *value = 0,
+        (glow::QUERY_RESULT, (_, Some(result))) => *value = result,
+        _ => {}
+    }
+}
+
 watch! {
     glActiveTexture(unit: u32);
     glBindBuffer(target: u32, name: u32) => |real| {
@@ -285,11 +293,11 @@ watch! {
     glPopDebugGroupKHR();
     glGetQueryObjectuiv(query: u32, name: u32, value: &mut u32) => |real| {
         real(query, name, value);
-        match (name, with(|spy| (spy.late_queries, spy.query_result))) {
-            (glow::QUERY_RESULT_AVAILABLE, (true, _)) => *value = 0,
-            (glow::QUERY_RESULT, (_, Some(result))) => *value = result,
-            _ => {}
-        }
+        change_query_answer(name, value)
+    };
+    glGetQueryObjectuivEXT(query: u32, name: u32, value: &mut u32) => |real| {
+        real(query, name, value);
+        change_query_answer(name, value)
     };
     glGetString(name: u32) -> *const c_char => |real| match with(|spy| (spy.string(name), spy.traps)) {
         (Some(answer), _) => answer.as_ptr(),

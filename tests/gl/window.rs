@@ -3,7 +3,7 @@
 use std::num::NonZero;
 
 use command_buffer::gl::*;
-use glutin::api::egl::{config::Config, device::Device, display::Display};
+use glutin::api::egl::{config::Config, display::Display};
 use glutin::config::{self, ConfigSurfaceTypes, ConfigTemplateBuilder};
 use glutin::context::{ContextApi, ContextAttributesBuilder, Version};
 use glutin::prelude::*;
@@ -48,7 +48,7 @@ fn on_surface(wanted: [u8; 4], test: impl FnOnce(&mut Backend, Target)) {
     // SAFETY: nothing native is passed, and the context is current until the backend is gone. The
     // display is never closed, since other threads have contexts on it.
     unsafe {
-        let device = Device::query_devices().unwrap().next().unwrap();
+        let device = crate::intruders::software_device();
         let display = std::mem::ManuallyDrop::new(Display::with_device(&device, None).unwrap());
         let config = display
             .find_configs(template.build())

@@ -10,6 +10,9 @@ mod frames;
 mod heap;
 mod naive;
 mod shaders;
+#[cfg(target_os = "linux")]
+#[path = "../support/software.rs"]
+mod software;
 mod states;
 mod support;
 mod textures;

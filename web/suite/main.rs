@@ -63,6 +63,14 @@ mod profiles {
         true
     }
 
+    pub fn has_multi_draw() -> bool {
+        false
+    }
+
+    pub fn is_one_driver() -> bool {
+        false
+    }
+
     pub fn is_apple() -> bool {
         false
     }

@@ -11,8 +11,8 @@ use crate::spy;
 /// which calls the backend makes for that driver, and not the driver's own bugs.
 ///
 /// A test changes the strings with `Profile { renderer: c"Adreno (TM) 640", ..MALI }`. A test that
-/// names a profile has `imitated` in its name or its module's, so that reruns of the suite on a cut-down
-/// driver leave it out.
+/// names a profile has `imitated` in its name or its module's, so that reruns of the suite on a
+/// cut-down driver leave it out.
 #[derive(Clone, Copy, Debug)]
 pub struct Profile {
     /// The value of `COMMAND_BUFFER_TEST_PROFILE` that selects it for a whole run.
@@ -36,6 +36,11 @@ impl Profile {
     pub fn rig(self, loader: bool, width: u32, height: u32) -> Rig {
         spy::with(|spy| spy.profile = Some(self));
         Rig::on(self.api, loader, width, height)
+    }
+
+    pub fn has(&self, extension: &str) -> bool {
+        let mut names = self.extensions.split_whitespace();
+        names.any(|name| name == extension)
     }
 
     pub fn extension_names(&self) -> Vec<CString> {
