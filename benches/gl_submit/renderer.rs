@@ -85,6 +85,9 @@ impl Renderer {
         }?;
         backend.set_validation(false);
         let caps = backend.capabilities().clone();
+        if rasterises {
+            println!("drawn by {}, as {}", caps.renderer, caps.api);
+        }
         let target = TargetDesc::new(scene::SIZE, scene::SIZE)
             .color(Format::Rgba8)
             .depth(Format::Depth24);
