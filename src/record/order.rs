@@ -1,4 +1,6 @@
 //! The order that a store's entries run in.
+//!
+//! It holds the memory that a sort reads and writes, and touches the lanes' lists only to clear them.
 
 use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
@@ -8,7 +10,7 @@ use core::ops::Range;
 use super::Entry;
 use super::lane::ENTRY_BYTES;
 use super::lock::LaneLock;
-use super::recall::Recall;
+use super::previous_order::PreviousOrder;
 use crate::sort;
 
 /// The sorted entries of a store, and the memory that ordering them reuses.
@@ -31,7 +33,7 @@ pub(super) struct Order {
     pub(super) pairs: Vec<(u64, u32)>,
     /// The lane whose list the sort exchanged with `sorted`.
     pub(super) traded_with: Option<usize>,
-    pub(super) recall: Recall,
+    pub(super) previous: PreviousOrder,
 }
 
 impl Order {
@@ -59,9 +61,9 @@ impl Order {
     /// short for the next frame that is recorded on many.
     pub(super) fn clear<F>(&mut self, locks: &mut [LaneLock<F>]) {
         let lists = locks.iter_mut().map(|lock| &mut lock.lane().entries);
-        // SAFETY: whatever else uses those lists or `sorted` has `recall` forget. Recording only
-        // adds entries.
-        unsafe { self.recall.put_aside(lists, &mut self.sorted) };
+        // SAFETY: whatever else uses those lists or `sorted` calls `PreviousOrder::forget`.
+        // Recording only adds entries.
+        unsafe { self.previous.put_aside(lists, &mut self.sorted) };
         self.lists.clear();
         if let Some(number) = self.traded_with.take() {
             let entries = &mut locks[number].lane().entries;

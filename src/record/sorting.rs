@@ -1,4 +1,7 @@
 //! Putting a store's entries in the order that they run in.
+//!
+//! The lanes' lists come in, and a [`Run`] over the sorted entries goes out. It moves entries
+//! between the store's lists, and reads no packet.
 
 use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
@@ -7,8 +10,8 @@ use core::{mem, slice};
 
 use super::lock::LaneLock;
 use super::order::Order;
+use super::packed_entry::ArenaBases;
 use super::packet::RawPacket;
-use super::ticket::Bases;
 use super::{Entry, Frozen, Run, SortError, Store};
 use crate::sort;
 
@@ -35,7 +38,7 @@ impl<F> Store<F> {
             sorted,
             lists,
             traded_with,
-            recall,
+            previous,
             ..
         } = &mut self.order;
         let in_use = self
@@ -49,12 +52,12 @@ impl<F> Store<F> {
         }
         let (memory, is_lone) = (sorted.as_ptr(), lists.iter().any(|list| list.len() == len));
         let blocks = locks.iter_mut().map(|lock| lock.lane().arena.only_block());
-        match (on_threads, Bases::new(blocks, len)) {
+        match (on_threads, ArenaBases::new(blocks, len)) {
             // SAFETY: an entry points into its own lane's arena. `prepare` has left `sorted` empty
-            // and with room, and whatever else uses that has `recall` forget.
-            (None, Some(bases)) => unsafe { recall.sort(&bases, lists, sorted) },
+            // and with room, and whatever else uses that calls `PreviousOrder::forget`.
+            (None, Some(bases)) => unsafe { previous.sort(&bases, lists, sorted) },
             (on_threads, _) => {
-                recall.forget();
+                previous.forget();
                 match on_threads {
                     Some(sort) => sort(lists, sorted),
                     None => _ = sort::sort_lists(lists, sorted),
@@ -68,8 +71,8 @@ impl<F> Store<F> {
         } else if !is_lone {
             *traded_with = None;
         } else if traded_with.is_some() {
-            // Undoing the earlier trade would take the order of seats away.
-            recall.forget();
+            // Undoing the earlier trade would lose the stored indices.
+            previous.forget();
         }
         for (lock, list) in locks.iter_mut().zip(lists.drain(..)) {
             lock.lane().entries = list;
@@ -86,7 +89,7 @@ impl<F> Store<F> {
         crate::profile::scope!("sort");
         let commands = self.len();
         let count = u32::try_from(commands).map_err(|_| SortError::TooManyCommands { commands })?;
-        self.order.recall.forget();
+        self.order.previous.forget();
         self.prepare().map_err(|_| SortError::OutOfMemory)?;
         self.lend(&(..)).map_err(|_| SortError::OutOfMemory)?;
         let Order {
@@ -113,7 +116,7 @@ impl<F> Store<F> {
     /// they are.
     fn prepare(&mut self) -> Result<usize, TryReserveError> {
         let total = self.len();
-        self.order.recall.forget_lists();
+        self.order.previous.forget_lists();
         self.order.make_room(total, self.locks.len())?;
         if !self.order.sorted.is_empty() {
             self.unsort()?;
@@ -251,4 +254,43 @@ fn permute(
         out.push((key, mem::replace(&mut entry.1, RawPacket::NONE)));
     }
     Ok(())
+}
+
+#[cfg(all(test, target_pointer_width = "64"))]
+mod tests {
+    use super::*;
+    use crate::{Command, NoBinder};
+
+    #[derive(Clone, Copy)]
+    struct Idle;
+
+    impl Command<()> for Idle {
+        fn execute(&self, (): &mut ()) {}
+    }
+
+    /// Whether each frame's sort kept its order. Frames with one seed have the same keys.
+    fn kept_after(seeds: &[u64]) -> Vec<bool> {
+        let mut store = Store::<NoBinder<()>>::new();
+        let frame = |&seed: &u64| {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            store.clear();
+            (0..3000).for_each(|_| store.first_recorder().add(rng.u64(..), Idle));
+            store.sort().unwrap();
+            store.order.previous.is_stored()
+        };
+        seeds.iter().map(frame).collect()
+    }
+
+    #[test]
+    fn the_order_is_kept_while_frames_are_alike() {
+        assert_eq!(
+            kept_after(&[1, 1, 1, 1, 1, 2])[2..],
+            [true, true, true, false]
+        );
+    }
+
+    #[test]
+    fn it_is_never_learned_from_frames_that_differ() {
+        assert_eq!(kept_after(&[1, 2, 3, 4, 5]), [false; 5]);
+    }
 }
