@@ -6,7 +6,7 @@ use gltf::material::AlphaMode;
 use gltf::texture::{MagFilter, MinFilter, Sampler, Texture, WrappingMode};
 use serde_json::{Value, from_value};
 
-use super::Importer;
+use super::importer::Importer;
 use crate::common::{Image, Result};
 use crate::model::{Alpha, Map, Material};
 use crate::util::Within;

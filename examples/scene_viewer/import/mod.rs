@@ -2,6 +2,7 @@
 
 mod data;
 mod document;
+mod importer;
 mod materials;
 mod nodes;
 mod parts;
@@ -9,12 +10,11 @@ mod parts;
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
-use gltf::Document;
-
 use crate::common::Result;
 use crate::model::Model;
 use crate::util::Within;
 use data::Data;
+use importer::Importer;
 
 /// Gives the model, and a warning for each feature of the file that is skipped.
 pub fn load(path: &Path) -> Result<(Model, BTreeSet<String>)> {
@@ -34,21 +34,4 @@ pub fn load(path: &Path) -> Result<(Model, BTreeSet<String>)> {
         Ok((importer.model, importer.warnings))
     };
     load().within(path.display())
-}
-
-struct Importer<'a> {
-    document: &'a Document,
-    data: Data<'a>,
-    model: Model,
-    /// From the file's number of an image to the model's.
-    images: HashMap<usize, usize>,
-    warnings: BTreeSet<String>,
-}
-
-impl Importer<'_> {
-    fn skip_if(&mut self, present: bool, feature: &str) {
-        if present {
-            self.warnings.insert(format!("skipping {feature}"));
-        }
-    }
 }

@@ -7,7 +7,7 @@ use glam::{DAffine3, DMat4, Mat4, Vec3, Vec4};
 use gltf::accessor::Dimensions;
 use gltf::animation::{self, Interpolation};
 
-use super::Importer;
+use super::importer::Importer;
 use crate::animation::{Animation, Channel, Property};
 use crate::common::Result;
 use crate::model::{Joint, MAX_OBJECTS, Node, Object, Transform};

@@ -5,7 +5,7 @@ use gltf::accessor::DataType;
 use gltf::accessor::Dimensions::{Scalar, Vec2, Vec3, Vec4};
 use gltf::mesh::{Mode, Semantic};
 
-use super::Importer;
+use super::importer::Importer;
 use crate::common::Result;
 use crate::model::{Input, Part, Values};
 use crate::util::{Within, ensure};

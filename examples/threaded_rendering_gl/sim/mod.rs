@@ -6,45 +6,14 @@
 mod grid;
 mod route;
 mod school;
+mod surroundings;
 
-use glam::{Vec3, Vec3A};
+use glam::Vec3;
 
 pub use school::{Fish, Reset, School};
+pub use surroundings::{Rules, SURFACE, Surroundings, USUAL_ROAMING};
 
 use crate::assets::seabed::Floor;
-use grid::Grid;
-
-/// The height of the water's surface, in metres. The sand is at about 0.
-pub const SURFACE: f32 = 21.0;
-
-/// The roaming distance that the schools' routes are laid out for.
-pub const USUAL_ROAMING: f32 = 40.0;
-
-/// Schools whose centres are farther apart than this ignore each other.
-const AVOIDANCE_REACH: f32 = 10.0;
-
-/// The settings that all schools share.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Rules {
-    /// How far from the middle of the scene the schools go, in metres.
-    pub roaming: f32,
-    /// Whether schools keep out of each other's way.
-    pub avoidance: bool,
-    /// How many of its neighbours a fish heeds.
-    pub neighbours: usize,
-}
-
-/// What a school can see of the world during a step.
-#[derive(Debug)]
-pub struct Surroundings {
-    rules: Rules,
-    seconds: f32,
-    /// Where the camera is. Fish keep clear of it.
-    diver: Vec3A,
-    /// The centre and the radius of each school.
-    schools: Grid<f32>,
-    floor: Floor,
-}
 
 /// All the schools.
 #[derive(Debug)]
@@ -57,18 +26,10 @@ pub struct Simulation {
 impl Simulation {
     /// A sea with no schools yet.
     pub fn new(seed: u64, rules: Rules, floor: Floor) -> Self {
-        let schools = Grid::default();
-        let surroundings = Surroundings {
-            rules,
-            seconds: 0.0,
-            diver: Vec3A::ZERO,
-            schools,
-            floor,
-        };
         Self {
             seed,
             schools: Vec::new(),
-            surroundings,
+            surroundings: Surroundings::new(rules, floor),
         }
     }
 
@@ -79,14 +40,14 @@ impl Simulation {
         self.schools
             .extend(added.map(|index| School::new(self.seed, index)));
         for school in &mut self.schools {
-            school.populate(fish, &self.surroundings.floor);
+            school.populate(fish, self.surroundings.floor());
         }
     }
 
     /// Starts every school again.
     pub fn reset(&mut self, reset: Reset) {
         for school in &mut self.schools {
-            school.reset(reset, &self.surroundings.floor);
+            school.reset(reset, self.surroundings.floor());
         }
     }
 
@@ -102,19 +63,18 @@ impl Simulation {
 
     /// The top of the sand and the reef.
     pub fn floor(&self) -> &Floor {
-        &self.surroundings.floor
+        self.surroundings.floor()
     }
 
     /// Sets the length and the conditions of the next step.
     pub fn prepare(&mut self, seconds: f32, rules: Rules, diver: Vec3) {
-        let around = &mut self.surroundings;
-        (around.seconds, around.rules, around.diver) = (seconds, rules, diver.into());
+        self.surroundings.prepare(seconds, rules, diver);
     }
 
     /// Notes where the schools are. Finish the step by calling [`School::step`] on each.
     pub fn begin_step(&mut self) -> (&mut [School], &Surroundings) {
         let bounds = self.schools.iter().map(School::bounds);
-        self.surroundings.schools.rebuild(AVOIDANCE_REACH, bounds);
+        self.surroundings.place_schools(bounds);
         (&mut self.schools, &self.surroundings)
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::USUAL_ROAMING;
+use super::surroundings::USUAL_ROAMING;
 use crate::math::{Dice, level};
 
 /// The first schools start in front of the first camera: a position, a bearing (0 is to the

@@ -6,7 +6,7 @@ use glam::{Vec3, Vec3A};
 
 use super::grid::Grid;
 use super::route::Route;
-use super::{SURFACE, Surroundings};
+use super::surroundings::{SURFACE, Surroundings};
 use crate::assets::seabed::Floor;
 use crate::assets::species::{self, Species};
 use crate::math::Dice;
@@ -118,10 +118,10 @@ impl School {
 
     /// Moves every fish.
     pub fn step(&mut self, around: &Surroundings) {
-        if self.fish.is_empty() || around.seconds == 0.0 {
+        if self.fish.is_empty() || around.seconds() == 0.0 {
             return;
         }
-        self.burn_fuse(around.seconds);
+        self.burn_fuse(around.seconds());
         let places = self.fish.iter().map(|fish| (fish.position, fish.velocity));
         self.before
             .rebuild(self.behaviour.neighbour_distance, places);
@@ -130,7 +130,7 @@ impl School {
             bounds: self.bounds(),
             goal: self
                 .route
-                .goal(self.centre.into(), around.rules.roaming)
+                .goal(self.centre.into(), around.rules().roaming)
                 .into(),
             others: self.nearest_schools(around),
             neighbours: &self.before,
@@ -139,7 +139,7 @@ impl School {
         let mut sum = Vec3A::ZERO;
         for fish in &mut self.fish {
             match self.fuse {
-                Some(_) => fish.position += fish.velocity * around.seconds,
+                Some(_) => fish.position += fish.velocity * around.seconds(),
                 None => steering.swim(fish),
             }
             sum += fish.position;
@@ -201,8 +201,8 @@ impl School {
     /// The centre and radius of the nearest other schools. An unused entry has no radius.
     fn nearest_schools(&self, around: &Surroundings) -> [(Vec3A, f32); SCHOOLS_AVOIDED] {
         let mut nearest = [(Vec3A::splat(1e3), 0.0); SCHOOLS_AVOIDED];
-        if around.rules.avoidance {
-            around.schools.search(self.centre, |offset, &radius| {
+        if around.rules().avoidance {
+            around.schools().search(self.centre, |offset, &radius| {
                 let nearer =
                     |other: &(Vec3A, f32)| offset.length_squared() < other.0.length_squared();
                 if let Some(rank) = nearest.iter().position(nearer) {
@@ -228,7 +228,7 @@ struct Steering<'a> {
 
 impl Steering<'_> {
     fn swim(&self, fish: &mut Fish) {
-        let (Behaviour { speed, inertia, .. }, seconds) = (self.behaviour, self.around.seconds);
+        let (Behaviour { speed, inertia, .. }, seconds) = (self.behaviour, self.around.seconds());
         let wishes = (self.flocking(fish) + self.travelling(fish)).clamp_length_max(3.0 * speed);
         let force = wishes / inertia + self.obstacles(fish.position);
         // Fish level off, and drift back to their cruising speed.
@@ -262,7 +262,7 @@ impl Steering<'_> {
                 * (neighbour_distance / (offset.length_squared() + 0.02)
                     - 1.0 / neighbour_distance);
             count += 1;
-            count < self.around.rules.neighbours
+            count < self.around.rules().neighbours
         });
         let count = count.max(1) as f32;
         (towards * (0.3 * cohesion) + along * (0.9 * alignment)) / count + away * (0.4 * repulsion)
@@ -293,9 +293,9 @@ impl Steering<'_> {
 
     /// The seabed, the surface and the camera.
     fn obstacles(&self, position: Vec3A) -> Vec3A {
-        let too_low = (self.around.floor.height(position) + 1.2 - position.y).max(0.0);
+        let too_low = (self.around.floor().height(position) + 1.2 - position.y).max(0.0);
         let too_high = (position.y + 2.0 - SURFACE).max(0.0);
-        Vec3A::Y * (too_low - too_high) * 3.5 + push(position - self.around.diver, SHYNESS) * 9.0
+        Vec3A::Y * (too_low - too_high) * 3.5 + push(position - self.around.diver(), SHYNESS) * 9.0
     }
 }
 

@@ -1,9 +1,12 @@
 //! The culling kernel: a block of spheres against every view.
 //!
+//! Views and bounding spheres come in, and a mask of views goes out for each sphere.
+//!
 //! It is written once, as loops over fixed arrays that the compiler turns into vector code, and
 //! compiled again for AVX2. NEON has a form of its own. No form fuses a multiply with an add, so
 //! every CPU gives the same masks.
 
+mod block;
 #[cfg(all(
     target_arch = "aarch64",
     target_feature = "neon",
@@ -13,21 +16,7 @@ mod neon;
 
 use super::view::{Mask, VIEWS_PER_MASK};
 use super::{Sphere, View};
-
-/// How many spheres are tested together.
-const BLOCK: usize = 64;
-
-/// How much a sphere grows, for each unit of its size and of its distance from the origin. It
-/// covers the rounding of the planes and of the test, so that nothing visible is culled.
-const SLACK: f32 = 8.0 * f32::EPSILON;
-
-/// Spheres, one array for each component.
-struct Block {
-    x: [f32; BLOCK],
-    y: [f32; BLOCK],
-    z: [f32; BLOCK],
-    radius: [f32; BLOCK],
-}
+use block::{BLOCK, Block};
 
 /// Writes each object's mask: one word for every 32 `views`, of which there is at least one.
 pub(super) fn cull<T>(
@@ -38,17 +27,10 @@ pub(super) fn cull<T>(
 ) {
     let words = views.len().div_ceil(VIEWS_PER_MASK);
     let test = fastest_test();
-    let mut block = Block {
-        x: [0.0; BLOCK],
-        y: [0.0; BLOCK],
-        z: [0.0; BLOCK],
-        radius: [0.0; BLOCK],
-    };
+    let mut block = Block::new();
     for (objects, masks) in objects.chunks(BLOCK).zip(masks.chunks_mut(BLOCK * words)) {
         for (lane, object) in (0..BLOCK).zip(objects) {
-            let Sphere { center, radius } = bounds(object);
-            [block.x[lane], block.y[lane], block.z[lane]] = center;
-            block.radius[lane] = radius;
+            block.set(lane, bounds(object));
         }
         for (word, views) in views.chunks(VIEWS_PER_MASK).enumerate() {
             let seen = test(&block, views);
@@ -88,22 +70,11 @@ fn fastest_test() -> fn(&Block, &[View]) -> [Mask; BLOCK] {
     test
 }
 
-/// For each sphere, the distance from a plane below which it is wholly outside.
-#[inline(always)]
-fn limits(Block { x, y, z, radius }: &Block) -> [f32; BLOCK] {
-    let mut limit = [0.0; BLOCK];
-    for lane in 0..BLOCK {
-        let radius = radius[lane].abs();
-        limit[lane] = -(radius + SLACK * (radius + x[lane].abs() + y[lane].abs() + z[lane].abs()));
-    }
-    limit
-}
-
 /// For each sphere, a bit for each of up to 32 `views` that may see it.
 #[inline(always)]
 #[cfg_attr(target_arch = "aarch64", allow(dead_code))]
 fn test(block: &Block, views: &[View]) -> [Mask; BLOCK] {
-    let (Block { x, y, z, .. }, limit) = (block, limits(block));
+    let ([x, y, z], limit) = (block.centers(), block.limits());
     let mut seen = [0; BLOCK];
     for (bit, view) in views.iter().enumerate() {
         let planes = &view.frustum().planes;
@@ -136,10 +107,15 @@ mod tests {
                 Frustum::from_planes(array::from_fn(|_| array::from_fn(|_| value()))),
             )
         });
-        let [mut x, y, mut z, mut radius] = array::from_fn(|_| array::from_fn(|_| value()));
+        let [mut x, y, mut z, mut radius]: [[f32; BLOCK]; 4] =
+            array::from_fn(|_| array::from_fn(|_| value()));
         (x[1], x[2], z[3]) = (f32::NAN, f32::INFINITY, f32::MIN);
         (radius[4], radius[5]) = (f32::NAN, f32::INFINITY);
-        let block = Block { x, y, z, radius };
+        let mut block = Block::new();
+        for lane in 0..BLOCK {
+            let (center, radius) = ([x[lane], y[lane], z[lane]], radius[lane]);
+            block.set(lane, Sphere { center, radius });
+        }
 
         let masks = test(&block, &views);
         assert!(masks.iter().any(|&mask| mask != 0 && mask != Mask::MAX));

@@ -3,11 +3,12 @@
 
 use core::arch::aarch64::*;
 
-use super::{BLOCK, Block, Mask, View, limits};
+use super::block::{BLOCK, Block};
+use crate::frame::view::{Mask, View};
 
 /// [`test`](super::test), with the same masks.
 pub(super) fn test(block: &Block, views: &[View]) -> [Mask; BLOCK] {
-    let limit = limits(block);
+    let ([x, y, z], limit) = (block.centers(), block.limits());
     let mut seen = [0; BLOCK];
     // Each view shifts its bit in from below, so the first comes last.
     for view in views.iter().rev() {
@@ -16,7 +17,7 @@ pub(super) fn test(block: &Block, views: &[View]) -> [Mask; BLOCK] {
             let planes = view.frustum().planes.map(|plane| vld1q_f32(plane.as_ptr()));
             for lane in (0..BLOCK).step_by(4) {
                 let load = |array: &[f32; BLOCK]| vld1q_f32(array.as_ptr().add(lane));
-                let (x, y, z) = (load(&block.x), load(&block.y), load(&block.z));
+                let (x, y, z) = (load(x), load(y), load(z));
                 let distance = |plane| {
                     let xy = vaddq_f32(
                         vmulq_laneq_f32::<0>(x, plane),

@@ -1,0 +1,55 @@
+//! The input of every form of the culling test: spheres, laid out for vector instructions.
+
+use crate::frame::Sphere;
+
+/// How many spheres are tested together.
+pub(super) const BLOCK: usize = 64;
+
+/// How much a sphere grows, for each unit of its size and of its distance from the origin. It
+/// covers the rounding of the planes and of the test, so that nothing visible is culled.
+const SLACK: f32 = 8.0 * f32::EPSILON;
+
+/// Spheres, one array for each component.
+pub(super) struct Block {
+    x: [f32; BLOCK],
+    y: [f32; BLOCK],
+    z: [f32; BLOCK],
+    radius: [f32; BLOCK],
+}
+
+impl Block {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self {
+            x: [0.0; BLOCK],
+            y: [0.0; BLOCK],
+            z: [0.0; BLOCK],
+            radius: [0.0; BLOCK],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, lane: usize, sphere: Sphere) {
+        [self.x[lane], self.y[lane], self.z[lane]] = sphere.center;
+        self.radius[lane] = sphere.radius;
+    }
+
+    /// The x, y and z of each sphere's centre.
+    #[inline(always)]
+    pub(super) fn centers(&self) -> [&[f32; BLOCK]; 3] {
+        [&self.x, &self.y, &self.z]
+    }
+
+    /// For each sphere, the distance from a plane below which it is wholly outside.
+    #[inline(always)]
+    pub(super) fn limits(&self) -> [f32; BLOCK] {
+        let Self { x, y, z, radius } = self;
+        let mut limit = [0.0; BLOCK];
+        for lane in 0..BLOCK {
+            let radius = radius[lane].abs();
+            limit[lane] =
+                -(radius + SLACK * (radius + x[lane].abs() + y[lane].abs() + z[lane].abs()));
+        }
+        limit
+    }
+}
