@@ -4,8 +4,8 @@ use core::arch::x86_64::{_mm256_castps_si256 as bits, _mm256_castsi256_ps as flo
 use core::mem::transmute;
 use std::is_x86_feature_detected;
 
+use super::ops::{LANES, Ops, SimdTask, intrinsics};
 use super::x86::load_pairs;
-use super::{LANES, Ops, SimdTask, intrinsics};
 
 #[derive(Clone, Copy, Debug)]
 struct Avx2;

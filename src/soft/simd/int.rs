@@ -2,7 +2,7 @@
 
 use core::ops::{Add, BitAnd, BitOr, Mul, Shl, Shr, Sub};
 
-use super::{LANES, Simd};
+use super::ops::{LANES, Simd};
 
 /// Sixteen `i32`s. Arithmetic wraps.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@
 use core::arch::aarch64::{vreinterpretq_f32_u32 as floats, vreinterpretq_s32_u32 as signed, *};
 use core::mem::transmute;
 
-use super::{LANES, Ops, SimdTask, intrinsics, last_pair};
+use super::ops::{LANES, Ops, SimdTask, intrinsics, last_pair};
 
 #[derive(Clone, Copy, Debug)]
 struct Neon;

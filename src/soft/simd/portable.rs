@@ -5,7 +5,7 @@
 
 use bytemuck::cast;
 
-use super::{LANES, Ops, SimdTask, last_pair};
+use super::ops::{LANES, Ops, SimdTask, last_pair};
 
 #[derive(Clone, Copy, Debug)]
 struct Portable;

@@ -1,6 +1,6 @@
 use alloc::vec::Vec;
 
-use super::*;
+use super::{Cpu, InstructionSet, LANES, Simd, SimdTask};
 
 /// Applies every operation to the same inputs.
 struct AllOps<'a> {
@@ -92,6 +92,42 @@ fn every_instruction_set_gives_the_portable_bits() {
         for set in InstructionSet::available() {
             assert_eq!(run(set), run(InstructionSet::Portable), "{set:?}");
         }
+    }
+}
+
+/// Reads the pairs at one index, as a shader could through its bound.
+struct Gather<'a> {
+    words: &'a [u32],
+    index: u32,
+    pairs: &'a mut [[u32; LANES]; 2],
+}
+
+impl SimdTask for Gather<'_> {
+    fn run<S: Simd>(self) {
+        *self.pairs = S::gather_pairs(self.words, S::splat(self.index)).map(S::store);
+    }
+}
+
+#[test]
+fn no_arguments_make_a_gather_read_outside_its_slice() {
+    let memory = [1, 2, 3, 4, 5];
+    for cpu in InstructionSet::available().filter_map(Cpu::new) {
+        let gather = |len: usize, index| {
+            std::panic::catch_unwind(|| {
+                let mut result = [[0; LANES]; 2];
+                let (words, pairs) = (&memory[1..][..len], &mut result);
+                cpu.run(Gather {
+                    words,
+                    index,
+                    pairs,
+                });
+                result
+            })
+        };
+        for index in [1, 2, 3, 1 << 31, u32::MAX] {
+            assert_eq!(gather(3, index).unwrap(), [[3; LANES], [4; LANES]]);
+        }
+        assert!(gather(0, 0).is_err() && gather(1, 0).is_err(), "{cpu:?}");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use core::arch::x86_64::*;
 
-use super::{LANES, Ops, last_pair};
+use super::ops::{LANES, Ops, last_pair};
 
 /// The pair of words at each index, two lanes to a register.
 ///
