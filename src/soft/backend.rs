@@ -6,9 +6,8 @@ use core::fmt;
 use core::marker::PhantomData;
 
 use super::error::{Error, ErrorKind};
-use super::material::Pass;
 use super::mesh::MeshData;
-use super::raster::{Rasteriser, Resources};
+use super::raster::{Pass, Rasteriser, Resources};
 use super::simd::Cpu;
 use super::slots::{Handle, ResourceTable};
 use super::{Context, FrameStats, InstructionSet, Material, Mesh, Shader, State, Target};

@@ -1,4 +1,5 @@
-//! The commands, and the binder that picks their materials.
+//! The commands, and the binder that picks their materials. Both hand all their work to the
+//! [`Context`].
 
 use core::ops::Range;
 
@@ -65,11 +66,11 @@ impl Binder for MaterialBinder {
     type Context<'a> = Context<'a>;
 
     fn begin(&self, context: &mut Context<'_>) {
-        context.material = None;
+        context.begin_submit();
     }
 
     fn bind(&self, context: &mut Context<'_>, material: MaterialPass) -> Passes {
-        context.material = Some(material);
+        context.select(Some(material));
         if context.has_pass_after(material) {
             Passes::More
         } else {
@@ -78,15 +79,19 @@ impl Binder for MaterialBinder {
     }
 
     fn unbind(&self, context: &mut Context<'_>) {
-        context.material = None;
+        context.select(None);
     }
 
     #[inline]
     fn enter(&self, context: &mut Context<'_>, site: Site) {
-        context.site = Some(site);
+        context.enter(site);
     }
 
     fn end(&self, context: &mut Context<'_>) {
-        (context.material, context.site) = (None, None);
+        context.end_submit();
+    }
+
+    fn abandon(&self, context: &mut Context<'_>) {
+        context.end_submit();
     }
 }

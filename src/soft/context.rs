@@ -1,19 +1,31 @@
 //! What commands run against: it checks draws, and queues them for the rasteriser.
+//!
+//! Commands come in, and clears and clusters of triangles go out. It writes the queue and the draws'
+//! constants, and has the target drawn when the queue is full or the frame ends.
 
 use alloc::vec::Vec;
-use core::fmt;
 use core::ops::Range;
+use core::{fmt, mem};
+
+use smallvec::SmallVec;
 
 use super::error::{Error, ErrorKind};
-use super::material::Type;
-use super::raster::{ClusterDraw, QueuedPart, Rasteriser, Resources};
+use super::raster::{ClusterDraw, QueuedPart, Rasteriser, Resources, Type};
 use super::{Clear, FrameStats, Mesh, Target};
 use crate::{MaterialPass, Site};
+
+/// How far one submit has come. Outside a submit it is empty.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    /// The material that the running command's key names.
+    material: Option<MaterialPass>,
+    site: Option<Site>,
+}
 
 /// The context that buffers are submitted into, inside [`Backend::render`](super::Backend::render).
 ///
 /// A command of the user's own implements `Command<Context<'_>>` by executing
-/// [`Draw`](super::Draw)s and [`Clear`]s:
+/// [`Draw`](super::Draw)s and [`Clear`]s, or by submitting another buffer into the context:
 ///
 /// ```
 /// use command_buffer::soft::{Backend, Clear, Context, DrawBuffer, Samples, Target};
@@ -43,8 +55,10 @@ pub struct Context<'a> {
     resources: &'a mut Resources,
     rasteriser: &'a mut Rasteriser,
     target: &'a mut Target,
-    pub(super) material: Option<MaterialPass>,
-    pub(super) site: Option<Site>,
+    progress: Progress,
+    /// For each submit that is running, what to go back to when it ends. There are several while a
+    /// command submits another buffer.
+    suspended: SmallVec<[Progress; 2]>,
     stats: FrameStats,
     first_error: Option<Error>,
 }
@@ -59,8 +73,8 @@ impl<'a> Context<'a> {
             resources,
             rasteriser,
             target,
-            material: None,
-            site: None,
+            progress: Progress::default(),
+            suspended: SmallVec::new(),
             stats: FrameStats::default(),
             first_error: None,
         }
@@ -69,6 +83,27 @@ impl<'a> Context<'a> {
     pub(super) fn finish(mut self) -> Result<FrameStats, Error> {
         self.flush();
         self.first_error.take().map_or(Ok(self.stats), Err)
+    }
+
+    /// Starts a submit with no material, and suspends the one whose command began it, if any.
+    pub(super) fn begin_submit(&mut self) {
+        self.suspended.push(mem::take(&mut self.progress));
+    }
+
+    /// Goes back to the material and the site of the suspended submit.
+    pub(super) fn end_submit(&mut self) {
+        self.progress = self.suspended.pop().unwrap_or_default();
+    }
+
+    /// Takes the material of the keys that follow.
+    #[inline]
+    pub(super) fn select(&mut self, material: Option<MaterialPass>) {
+        self.progress.material = material;
+    }
+
+    #[inline]
+    pub(super) fn enter(&mut self, site: Site) {
+        self.progress.site = Some(site);
     }
 
     pub(super) fn has_pass_after(&self, bound: MaterialPass) -> bool {
@@ -88,7 +123,7 @@ impl<'a> Context<'a> {
         constants: &C,
     ) {
         if let Err(error) = self.try_draw(mesh, indices, constants) {
-            let error = error.at(self.site);
+            let error = error.at(self.progress.site);
             match self.first_error {
                 None => self.first_error = Some(error),
                 Some(_) => log::error!("{error}"),
@@ -154,7 +189,7 @@ impl<'a> Context<'a> {
     }
 
     fn checked_material(&self, types: [Type; 2]) -> Result<MaterialPass, Error> {
-        let bound = self.material.ok_or(ErrorKind::NoMaterial)?;
+        let bound = self.progress.material.ok_or(ErrorKind::NoMaterial)?;
         let passes = self.resources.materials.at(bound.material.0);
         let pass = passes.and_then(|passes| passes.get(bound.pass.0 as usize));
         let pass = pass.ok_or(ErrorKind::UnknownMaterial(bound))?;
@@ -179,7 +214,7 @@ impl fmt::Debug for Context<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Context")
             .field("target", &self.target)
-            .field("material", &self.material)
+            .field("material", &self.progress.material)
             .field("stats", &self.stats)
             .field("first_error", &self.first_error)
             .finish_non_exhaustive()

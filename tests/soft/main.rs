@@ -9,6 +9,7 @@ mod frames;
 #[path = "../support/heap.rs"]
 mod heap;
 mod naive;
+mod nested;
 mod shaders;
 #[cfg(target_os = "linux")]
 #[path = "../support/software.rs"]

@@ -1,6 +1,8 @@
 //! Clipping in homogeneous space, for the few triangles that cross the near or far plane or leave
 //! the guard band.
 
+use smallvec::SmallVec;
+
 /// Each of the six planes adds at most one corner to a convex polygon.
 pub const MAX_CORNERS: usize = 9;
 
@@ -15,8 +17,7 @@ pub struct Corner {
 
 #[derive(Default)]
 pub struct Polygon {
-    corners: [Corner; MAX_CORNERS],
-    len: usize,
+    corners: SmallVec<[Corner; MAX_CORNERS]>,
 }
 
 /// Inside it, `sign * position[axis] <= limit * w`.
@@ -63,22 +64,21 @@ impl Polygon {
     }
 
     pub fn corners(&self) -> &[Corner] {
-        &self.corners[..self.len]
+        &self.corners
     }
 
     /// Rounding can bend a polygon that lies almost in a plane, so that it crosses more than twice.
-    /// The corners past the limit then belong to a sliver.
+    /// The corners past the limit then belong to a sliver, and are left out.
     fn push(&mut self, corner: Corner) {
-        if let Some(slot) = self.corners.get_mut(self.len) {
-            *slot = corner;
-            self.len += 1;
+        if self.corners.len() < MAX_CORNERS {
+            self.corners.push(corner);
         }
     }
 
     fn cut(&self, plane: Plane) -> Self {
         let mut kept = Self::default();
         for (index, from) in self.corners().iter().enumerate() {
-            let to = &self.corners[(index + 1) % self.len];
+            let to = &self.corners[(index + 1) % self.corners.len()];
             match (plane.holds(from), plane.holds(to)) {
                 (true, true) => kept.push(*from),
                 (true, false) => {

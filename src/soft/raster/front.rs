@@ -3,13 +3,15 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::bins::{BinEntry, Bins};
 use super::clip::{Corner, MAX_CORNERS, Polygon};
 use super::geometry::{
     ClipBatch, Projection, SUBPIXEL_BITS, ScreenPoint, Triangle, bounds_rounding, pixel_bounds,
 };
 use super::parts::{ClusterDraw, Frame, QueuedPart};
-use crate::soft::material::VertexWork;
+use super::pass::VertexWork;
 use crate::soft::mesh::TriangleBatch;
 use crate::soft::simd::{I32, LANES, Simd, SimdTask, set_bits};
 use crate::soft::target::Grid;
@@ -311,15 +313,14 @@ impl Setup<'_> {
             batch.each_ref().map(|lanes| lanes[vertex % LANES])
         });
         let polygon = Polygon::clipped(positions, self.projection.limits);
-        let (mut fan, mut len) = ([0; MAX_CORNERS], 0);
+        let mut fan = SmallVec::<[u16; MAX_CORNERS]>::new();
         for corner in polygon.corners() {
             let Some(vertex) = self.add_corner(corner, vertices) else {
                 return;
             };
-            fan[len] = vertex;
-            len += 1;
+            fan.push(vertex);
         }
-        for last in 2..len {
+        for last in 2..fan.len() {
             self.add_triangle([fan[0], fan[last - 1], fan[last]]);
         }
     }

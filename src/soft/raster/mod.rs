@@ -12,6 +12,7 @@ mod front;
 mod geometry;
 mod output;
 mod parts;
+mod pass;
 mod shade;
 mod tile;
 
@@ -22,10 +23,9 @@ use rayon::prelude::*;
 use super::simd::Cpu;
 use super::{FrameStats, Target};
 use front::FrontJob;
-pub(super) use geometry::ClipBatch;
 pub(super) use parts::{ClusterDraw, QueuedPart, Resources};
 use parts::{Frame, PART_COST};
-pub(super) use shade::Shading;
+pub(super) use pass::{Pass, Type};
 
 /// The queue is drawn when it holds this much work. That bounds the scratch memory of a frame of any
 /// size.

@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::pass::Pass;
 use crate::MaterialPass;
 use crate::soft::Clear;
-use crate::soft::material::Pass;
 use crate::soft::mesh::MeshData;
 use crate::soft::simd::Cpu;
 use crate::soft::slots::ResourceTable;

@@ -9,8 +9,8 @@ use super::geometry::{
 };
 use super::output::{WriteBlocks, pack_color};
 use super::parts::{Frame, QueuedPart};
+use super::pass::Pass;
 use super::shade::{Covered, Perspective, QUEUE_LEN, ShadeQueue, Shading};
-use crate::soft::material::Pass;
 use crate::soft::simd::{Cpu, I32, LANES, Simd, SimdTask, set_bits};
 use crate::soft::target::{BLOCK, PixelBlock, REGION, Tile};
 use crate::soft::{Clear, DepthState, F32, Samples};
