@@ -9,11 +9,15 @@ use crate::destination::Destination;
 use crate::encoder::{Encoder, Scratch};
 use crate::error::{FrameError, Report, Result};
 use crate::multi_draw::MultiDraw;
-use crate::resource::bind_group::{BindGroupHandle, BindGroupRecord, DynamicBinding};
+use crate::resource::Resources;
+use crate::resource::bind_group::{BindGroupRecord, DynamicBinding};
+use crate::resource::handle::{
+    BindGroupHandle, BufferHandle, BundleHandle, MeshHandle, PipelineHandle,
+};
 use crate::resource::material::Material;
-use crate::resource::mesh::{BufferHandle, MeshDesc, MeshHandle, Slice};
-use crate::resource::pipeline::{PipelineDesc, PipelineHandle, PipelineRecord};
-use crate::resource::{BundleHandle, Resource, Resources};
+use crate::resource::mesh::{MeshDesc, Slice};
+use crate::resource::pipeline::{PipelineDesc, PipelineRecord};
+use crate::resource::remove::Resource;
 use crate::stats::FrameStats;
 use crate::view::ViewCommands;
 
@@ -169,7 +173,7 @@ impl Backend {
         self.collect_reports();
         let report = mem::take(&mut self.report);
         self.queue.submit(upload.into_iter().chain(lists));
-        report.into_result()
+        FrameError::check(report.errors, report.stats)
     }
 
     /// Gives back the memory that frames have grown. What the present frame uses is kept.

@@ -23,6 +23,10 @@ impl Binder for MaterialBinder {
 
     const ALLOWS_FOLLOWERS: bool = true;
 
+    fn begin(&self, context: &mut Context<'_>) {
+        context.begin_submit();
+    }
+
     #[inline]
     fn bind(&self, context: &mut Context<'_>, material: MaterialPass) -> Passes {
         match context.select(Some(material)) {
@@ -39,5 +43,13 @@ impl Binder for MaterialBinder {
     #[inline]
     fn enter(&self, context: &mut Context<'_>, site: Site) {
         context.enter(site);
+    }
+
+    fn end(&self, context: &mut Context<'_>) {
+        context.end_submit();
+    }
+
+    fn abandon(&self, context: &mut Context<'_>) {
+        context.end_submit();
     }
 }

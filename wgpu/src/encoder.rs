@@ -1,8 +1,12 @@
 //! One thread's share of the backend.
+//!
+//! Sorted commands and a destination come in, and a [`Context`] runs them. It writes only its own
+//! [`Scratch`], and reads the resources that all encoders share.
 
+use command_buffer::backend::Batches;
 use command_buffer::{Decoder, SortKey};
 
-use crate::context::{Context, DebugGroups, Run, Tools};
+use crate::context::{Context, DebugGroups, DrawQueue, Instancer};
 use crate::destination::{Destination, Sink};
 use crate::error::Report;
 use crate::multi_draw::MultiDraw;
@@ -18,7 +22,7 @@ pub(crate) struct Scratch {
     pub report: Report,
     instances: Uploads,
     arguments: Uploads,
-    run: Run,
+    batches: Batches,
 }
 
 impl Scratch {
@@ -27,7 +31,7 @@ impl Scratch {
             report: Report::default(),
             instances: Uploads::new(device, Contents::Instances),
             arguments: Uploads::new(device, Contents::Arguments),
-            run: Run::new(),
+            batches: Batches::default(),
         }
     }
 
@@ -70,23 +74,26 @@ impl Encoder<'_> {
         range: &ViewCommands<'_, K, D>,
         earlier_commands: usize,
     ) -> DebugGroups {
-        let is_bundle = sink.in_pass(|_| ()).is_none();
-        let mut lasting = is_bundle.then(|| Uploads::new(self.device, Contents::BundleInstances));
-        let mut context = Context::begin(Tools {
-            resources: self.resources,
-            sink,
-            is_bundle,
-            multi_draw: self.multi_draw.filter(|_| !is_bundle),
-            view: &range.state,
-            commands: range.commands.len(),
-            earlier_commands,
-            instances: lasting.as_mut().unwrap_or(&mut self.scratch.instances),
-            arguments: &mut self.scratch.arguments,
-            run: &mut self.scratch.run,
-            report: &mut self.scratch.report,
-        });
+        let Scratch {
+            report,
+            instances,
+            arguments,
+            batches,
+        } = &mut *self.scratch;
+        // A bundle outlives the frame, so its instances get buffers of their own.
+        let mut lasting =
+            (sink.is_bundle()).then(|| Uploads::new(self.device, Contents::BundleInstances));
+        let instances = lasting.as_mut().unwrap_or(instances);
+        let mut context = Context::new(
+            self.resources,
+            &range.state,
+            earlier_commands..earlier_commands + range.commands.len(),
+            Instancer::new(&self.resources.meshes, instances),
+            DrawQueue::new(sink, self.multi_draw, arguments, batches, &mut report.stats),
+            &mut report.errors,
+        );
         range.commands.submit(&mut context);
-        let groups = context.end();
+        let groups = context.finish();
         if let Some(uploads) = lasting {
             uploads.unmap();
         }

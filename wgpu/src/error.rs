@@ -1,7 +1,5 @@
 //! Named errors, and those of a frame.
 
-use std::fmt;
-
 use command_buffer::backend::{ErrorLog, Fault, TableErrorKind};
 
 use crate::stats::FrameStats;
@@ -52,49 +50,7 @@ impl From<TableErrorKind> for ErrorKind {
     }
 }
 
-/// Makes an [`Error`] from a kind and a format string.
-macro_rules! error {
-    ($kind:ident, $($message:tt)+) => {
-        $crate::Error::new($crate::ErrorKind::$kind, format_args!($($message)+))
-    };
-}
-
-/// Returns an [`Error`] unless a condition holds.
-macro_rules! ensure {
-    ($condition:expr, $($error:tt)+) => {
-        if !$condition {
-            return Err($crate::error::error!($($error)+));
-        }
-    };
-}
-
-pub(crate) use {ensure, error};
-
-/// The errors of a frame, from [`Backend::end_frame`](crate::Backend::end_frame).
-///
-/// Each faulty command was skipped, and the rest of the frame was drawn.
-#[derive(Clone, Debug)]
-pub struct FrameError(Box<Report>);
-
-impl FrameError {
-    /// The first 64 errors, in order; never empty. [`FrameStats::errors`] counts them all.
-    pub fn errors(&self) -> &[Error] {
-        self.0.errors.errors()
-    }
-
-    /// The frame's statistics.
-    pub fn stats(&self) -> FrameStats {
-        self.0.stats
-    }
-}
-
-impl fmt::Display for FrameError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.errors.fmt(f)
-    }
-}
-
-impl std::error::Error for FrameError {}
+command_buffer::__backend_errors!($,);
 
 /// The figures and errors of a frame, or of a part of one.
 #[derive(Clone, Debug, Default)]
@@ -107,13 +63,5 @@ impl Report {
     pub fn append(&mut self, later: Self) {
         self.stats += later.stats;
         self.errors.append(later.errors);
-    }
-
-    pub fn into_result(mut self) -> Result<FrameStats, FrameError> {
-        self.stats.errors = self.errors.count();
-        match self.stats.errors {
-            0 => Ok(self.stats),
-            _ => Err(FrameError(Box::new(self))),
-        }
     }
 }

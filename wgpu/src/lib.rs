@@ -62,11 +62,14 @@ pub use error::{Error, ErrorKind, FrameError};
 #[cfg(all(feature = "rayon", not(target_family = "wasm")))]
 pub use parallel::ParallelPass;
 pub use rect::Rect;
-pub use resource::bind_group::{BindGroupHandle, Binding, DynamicBinding};
+pub use resource::bind_group::{Binding, DynamicBinding};
+pub use resource::handle::{
+    BindGroupHandle, BufferHandle, BundleHandle, MeshHandle, PipelineHandle,
+};
 pub use resource::material::Material;
-pub use resource::mesh::{BufferHandle, MeshDesc, MeshHandle};
-pub use resource::pipeline::{PipelineDesc, PipelineHandle};
-pub use resource::{BundleHandle, Resource};
+pub use resource::mesh::MeshDesc;
+pub use resource::pipeline::PipelineDesc;
+pub use resource::remove::Resource;
 pub use stats::FrameStats;
 pub use view::ViewCommands;
 pub use wgpu;

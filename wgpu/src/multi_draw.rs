@@ -1,8 +1,11 @@
 //! The call that carries many draws.
+//!
+//! A list of draws comes in and is copied to upload memory, and one call on the pass goes out.
 
 use std::sync::OnceLock;
 
-use wgpu::util::{BufferInitDescriptor, DeviceExt, DrawIndexedIndirectArgs, DrawIndirectArgs};
+use command_buffer::backend::DrawArgs;
+use wgpu::util::{BufferInitDescriptor, DeviceExt, DrawIndirectArgs};
 use wgpu::{Backend, Buffer, BufferUsages, CommandEncoder, Device, Features, RenderPass};
 
 use crate::uploads::Uploads;
@@ -53,12 +56,12 @@ impl MultiDraw {
         &self,
         pass: &mut RenderPass<'_>,
         uploads: &mut Uploads,
-        draws: &[DrawIndexedIndirectArgs],
+        draws: &[DrawArgs],
         is_indexed: bool,
     ) {
         let (start, len) = (uploads.used() as u64, draws.len() as u32);
         if is_indexed {
-            uploads.write(bytemuck::cast_slice(draws));
+            uploads.write(DrawArgs::as_bytes(draws));
         } else {
             for draw in draws {
                 uploads.write(without_indices(draw).as_bytes());
@@ -109,11 +112,11 @@ impl MultiDraw {
     }
 }
 
-fn without_indices(draw: &DrawIndexedIndirectArgs) -> DrawIndirectArgs {
+fn without_indices(draw: &DrawArgs) -> DrawIndirectArgs {
     DrawIndirectArgs {
-        vertex_count: draw.index_count,
-        instance_count: draw.instance_count,
-        first_vertex: draw.first_index,
-        first_instance: draw.first_instance,
+        vertex_count: draw.count,
+        instance_count: draw.instances,
+        first_vertex: draw.first,
+        first_instance: draw.base_instance,
     }
 }

@@ -1,14 +1,14 @@
-//! Draw commands.
+//! Draw commands. They are plain data, and hand all their work to the [`Context`].
 
 use std::ops::Range;
 
 use bytemuck::Pod;
 use command_buffer::Command;
-use command_buffer::backend::Follow;
+use command_buffer::backend::{Follow, Instance};
 
-use super::state::DrawState;
+use super::state::{DrawState, with_overrides};
 use crate::context::Context;
-use crate::resource::mesh::{BufferHandle, MeshHandle};
+use crate::resource::handle::{BufferHandle, MeshHandle};
 
 /// One object: a mesh and its instance data. Neighbours in sorted order that have the same mesh and
 /// state become one instanced draw, and those whose meshes [share buffers](crate::MeshDesc) share a
@@ -19,8 +19,8 @@ use crate::resource::mesh::{BufferHandle, MeshHandle};
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct DrawInstance<I, S = ()> {
-    pub(crate) mesh: MeshHandle,
-    pub(crate) instance: I,
+    mesh: MeshHandle,
+    instance: I,
     state: S,
 }
 
@@ -50,14 +50,22 @@ impl<I, S> DrawInstance<I, S> {
 
 impl<'a, I: Pod + Send + Sync, S: DrawState> Command<Context<'a>> for DrawInstance<I, S> {
     const FOLLOW: Option<Follow<Self, Context<'a>>> = match (size_of::<I>(), size_of::<S>()) {
-        (1.., 0) => Some(|followers, context| context.draw_followers(&followers)),
+        (1.., 0) => Some(|followers, context| context.draw_followers(&followers, size_of::<I>())),
+        _ => None,
+    };
+
+    // A draw that has state of its own must run, so that the state is set.
+    const INSTANCE: Option<fn(&Self) -> Instance<'_>> = match size_of::<S>() {
+        0 => Some(|draw| Instance::new(draw.mesh.whole(), bytemuck::bytes_of(&draw.instance))),
         _ => None,
     };
 
     #[inline]
     fn execute(&self, context: &mut Context<'a>) {
         let bytes = bytemuck::bytes_of(&self.instance);
-        (self.state).lend(|own| context.draw_instance(self.mesh, bytes, own));
+        with_overrides(&self.state, |own| {
+            context.draw_instance(self.mesh, bytes, own)
+        });
     }
 }
 
@@ -119,6 +127,8 @@ impl<S: DrawState> Command<Context<'_>> for Draw<S> {
     #[inline]
     fn execute(&self, context: &mut Context<'_>) {
         let (start, end) = self.instances;
-        (self.state).lend(|own| context.draw(self.mesh, self.buffer, start..end, own));
+        with_overrides(&self.state, |own| {
+            context.draw(self.mesh, self.buffer, start..end, own)
+        });
     }
 }

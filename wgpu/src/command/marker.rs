@@ -3,7 +3,7 @@
 use command_buffer::Command;
 
 use crate::context::Context;
-use crate::resource::BundleHandle;
+use crate::resource::handle::BundleHandle;
 
 /// Opens a group with this label in a graphics debugger. Where a view is split for threads, the
 /// group ends with the range that it began in.

@@ -1,4 +1,6 @@
 //! State that holds for one draw.
+//!
+//! The values that a draw was recorded with come in, and its [`DrawOverrides`] go out.
 
 use bytemuck::Pod;
 use command_buffer::MaterialPass;
@@ -13,19 +15,30 @@ pub trait DrawState: Override {}
 
 impl<T: Override> DrawState for T {}
 
+/// Seals [`DrawState`]. Other crates see this method through that bound, but cannot call it, since
+/// they can neither make nor borrow a [`DrawOverrides`].
+///
+/// ```compile_fail,E0277
+/// fn add(state: impl command_buffer_wgpu::DrawState) {
+///     state.add_to(&mut Default::default());
+/// }
+/// ```
 pub trait Override: Copy + Send + Sync + 'static {
     fn add_to<'s>(&'s self, own: &mut DrawOverrides<'s>);
+}
 
-    /// Calls `draw` with the overrides, if there can be any.
-    #[inline]
-    fn lend(&self, draw: impl FnOnce(Option<&DrawOverrides<'_>>)) {
-        if size_of::<Self>() == 0 {
-            return draw(None);
-        }
-        let mut own = DrawOverrides::default();
-        self.add_to(&mut own);
-        draw(Some(&own));
+/// Calls `draw` with the overrides of `state`, if its type can hold any.
+#[inline]
+pub(super) fn with_overrides<S: Override>(
+    state: &S,
+    draw: impl FnOnce(Option<&DrawOverrides<'_>>),
+) {
+    if size_of::<S>() == 0 {
+        return draw(None);
     }
+    let mut own = DrawOverrides::none();
+    state.add_to(&mut own);
+    draw(Some(&own));
 }
 
 impl Override for () {

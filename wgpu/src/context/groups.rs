@@ -1,9 +1,12 @@
 //! Debug groups, which wgpu wants balanced in every pass.
+//!
+//! Pushes and pops come in, and those that balance go out to wgpu. The sites of the others are kept,
+//! since a partner may lie in a range that another thread encodes.
 
 use command_buffer::Site;
 use command_buffer::backend::BatchEnd;
 
-use super::Context;
+use super::queue::DrawQueue;
 use crate::destination::send;
 use crate::error::{Report, error};
 
@@ -33,27 +36,25 @@ impl DebugGroups {
             report.errors.push(error.at(site));
         }
     }
-}
 
-impl Context<'_> {
-    pub(crate) fn push_debug_group(&mut self, label: &str) {
-        self.flush(BatchEnd::Command);
-        self.groups.pushes.push(self.site());
-        send!(self.tools.sink, push_debug_group(label));
+    pub(super) fn push(&mut self, queue: &mut DrawQueue<'_>, label: &str, site: Option<Site>) {
+        queue.flush(BatchEnd::Command);
+        self.pushes.push(site);
+        send!(queue.sink(), push_debug_group(label));
     }
 
-    pub(crate) fn pop_debug_group(&mut self) {
-        self.flush(BatchEnd::Command);
-        match self.groups.pushes.pop() {
-            Some(_) => send!(self.tools.sink, pop_debug_group()),
-            None => self.groups.pops.push(self.site()),
+    pub(super) fn pop(&mut self, queue: &mut DrawQueue<'_>, site: Option<Site>) {
+        queue.flush(BatchEnd::Command);
+        match self.pushes.pop() {
+            Some(_) => send!(queue.sink(), pop_debug_group()),
+            None => self.pops.push(site),
         }
     }
 
-    pub(super) fn close_debug_groups(self) -> DebugGroups {
-        for _ in &self.groups.pushes {
-            send!(self.tools.sink, pop_debug_group());
+    /// Pops the groups that are still open in the pass. They still count as having no partner.
+    pub(super) fn close(&self, queue: &mut DrawQueue<'_>) {
+        for _ in &self.pushes {
+            send!(queue.sink(), pop_debug_group());
         }
-        self.groups
     }
 }

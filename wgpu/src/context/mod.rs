@@ -1,52 +1,53 @@
 //! What commands run against during one submit.
 //!
-//! A draw is checked, brings the state up to date through a cache, and joins the *run*: the draws
-//! that wait for one multi-draw call. Anything that changes state issues the run first. The last
-//! draw of the run may be an open *batch*, which like instances join.
+//! Commands come in, in sorted order, and calls on a render pass or bundle go out, with statistics
+//! and errors. The registered resources are only read. A draw passes through these parts, each of
+//! which uses only those after it:
+//!
+//! | part | its job |
+//! | --- | --- |
+//! | [`Context`] | repeats a draw for the passes of its material, and reports its errors |
+//! | [`instancing`] | copies an object's instance data, and joins or begins a batch |
+//! | [`state`] | checks the state that a draw needs, and sets what has changed |
+//! | [`queue`] | holds the draws that share all state, and issues them before any other call |
 
-mod draws;
-mod followers;
 mod groups;
-mod run;
+mod instancing;
+mod queue;
 mod state;
 
-use std::fmt;
+use std::ops::Range;
+use std::{fmt, mem};
 
-use command_buffer::backend::BatchEnd;
-use command_buffer::{MaterialPass, Site};
+use command_buffer::backend::{BatchEnd, ErrorLog, Followers};
+use command_buffer::{Command, MaterialPass, Site};
+use smallvec::SmallVec;
 use wgpu::RenderPass;
 
-use crate::destination::Sink;
-use crate::error::{Error, Report, Result, error};
-use crate::multi_draw::MultiDraw;
-use crate::resource::mesh::MeshHandle;
-use crate::resource::{BundleHandle, Resources};
-use crate::uploads::Uploads;
+use crate::error::{Error, Result, ensure, error};
+use crate::resource::Resources;
+use crate::resource::handle::{BufferHandle, BundleHandle, MeshHandle};
+use crate::resource::mesh::draw_of;
+use crate::resource::pipeline::PipelineRecord;
+use state::StateCache;
 
 pub(crate) use groups::DebugGroups;
-pub(crate) use run::Run;
+pub(crate) use instancing::Instancer;
+pub(crate) use queue::DrawQueue;
 pub(crate) use state::{DrawOverrides, ViewState};
 
-/// What a submit works with.
-pub(crate) struct Tools<'a> {
-    pub resources: &'a Resources,
-    pub sink: &'a mut dyn Sink,
-    pub is_bundle: bool,
-    pub multi_draw: Option<&'a MultiDraw>,
-    pub view: &'a ViewState,
-    /// How many commands there are, and how many of their view come before them.
-    pub commands: usize,
-    pub earlier_commands: usize,
-    pub instances: &'a mut Uploads,
-    pub arguments: &'a mut Uploads,
-    pub run: &'a mut Run,
-    pub report: &'a mut Report,
+/// How far one submit has come.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    /// The material that the running command's key names.
+    material: Option<MaterialPass>,
+    site: Option<Site>,
 }
 
 /// The context that buffers are submitted into, inside [`Backend::submit`](crate::Backend::submit).
 ///
-/// A command of your own implements `Command<Context<'_>>`. It may execute the built-in ones, or
-/// take the pass:
+/// A command of your own implements `Command<Context<'_>>`. It may execute the built-in ones, submit
+/// another buffer into the context, or take the pass:
 ///
 /// ```
 /// use command_buffer::Command;
@@ -62,51 +63,79 @@ pub(crate) struct Tools<'a> {
 /// }
 /// ```
 pub struct Context<'a> {
-    tools: Tools<'a>,
-    /// What the key names.
-    material: Option<MaterialPass>,
-    site: Option<Site>,
-    cache: state::StateCache<'a>,
-    /// The mesh of the open batch.
-    batch: Option<MeshHandle>,
+    resources: &'a Resources,
+    instancer: Instancer<'a>,
+    state: StateCache<'a>,
+    queue: DrawQueue<'a>,
     groups: DebugGroups,
+    errors: &'a mut ErrorLog<Error>,
+    /// The positions of the backend's commands in their whole view.
+    commands: Range<usize>,
+    progress: Progress,
+    /// For each submit that is running, what to go back to when it ends. The first is the backend's
+    /// own submit, and any others were begun by commands.
+    suspended: SmallVec<[Progress; 2]>,
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn begin(tools: Tools<'a>) -> Self {
-        // The last submit may have ended in a panic.
-        tools.run.clear();
-        tools.resources.meshes.places().expect(tools.commands);
+    /// Sets the state of the view, for the `commands` at these positions in it.
+    pub(crate) fn new(
+        resources: &'a Resources,
+        view: &'a ViewState,
+        commands: Range<usize>,
+        instancer: Instancer<'a>,
+        queue: DrawQueue<'a>,
+        errors: &'a mut ErrorLog<Error>,
+    ) -> Self {
+        resources.meshes.places().expect(commands.len());
         let mut context = Self {
-            tools,
-            material: None,
-            site: None,
-            cache: state::StateCache::default(),
-            batch: None,
+            resources,
+            instancer,
+            state: StateCache::new(resources, view),
+            queue,
             groups: DebugGroups::default(),
+            errors,
+            commands,
+            progress: Progress::default(),
+            suspended: SmallVec::new(),
         };
-        context.attempt(Self::apply_view);
+        if let Err(error) = context.state.apply_view(&mut context.queue) {
+            context.fail(error);
+        }
         context
     }
 
-    /// Returns the debug groups that did not match within this submit.
-    pub(crate) fn end(mut self) -> DebugGroups {
-        self.flush(BatchEnd::Submit);
-        self.restore_view();
-        self.close_debug_groups()
+    /// Issues the last draws, and returns the debug groups that did not match within these commands.
+    pub(crate) fn finish(mut self) -> DebugGroups {
+        self.queue.flush(BatchEnd::Submit);
+        self.state.restore_view(&mut self.queue);
+        self.groups.close(&mut self.queue);
+        self.groups
+    }
+
+    /// Starts a submit with no material, and suspends the one whose command began it, if any.
+    pub(crate) fn begin_submit(&mut self) {
+        self.suspended.push(mem::take(&mut self.progress));
+        self.state.forget_key_material();
+    }
+
+    /// Goes back to the suspended submit. Its next draw sets its material's state again.
+    pub(crate) fn end_submit(&mut self) {
+        self.progress = self.suspended.pop().unwrap_or_default();
+        self.state.forget_key_material();
     }
 
     /// Takes the material of the keys that follow, and says whether another pass follows it.
     #[inline]
     pub(crate) fn select(&mut self, material: Option<MaterialPass>) -> bool {
-        self.material = material;
-        self.cache.settled = None;
-        material.is_some_and(|name| self.continues(name))
+        self.progress.material = material;
+        self.state.forget_key_material();
+        material.is_some_and(|name| self.has_next_pass(name))
     }
 
     #[inline]
     pub(crate) fn enter(&mut self, site: Site) {
-        self.site = Some(site);
+        self.progress.site = Some(site);
     }
 
     /// Lends the render pass, with every earlier draw issued. Afterwards the backend sets its
@@ -114,10 +143,10 @@ impl<'a> Context<'a> {
     ///
     /// In a render bundle this is an error of the frame, and gives `None`.
     pub fn with_pass<R>(&mut self, call: impl FnOnce(&mut RenderPass<'_>) -> R) -> Option<R> {
-        self.flush(BatchEnd::Command);
-        self.restore_view();
-        self.cache = state::StateCache::default();
-        let result = self.tools.sink.in_pass(call);
+        self.queue.flush(BatchEnd::Command);
+        self.state.restore_view(&mut self.queue);
+        self.state.invalidate();
+        let result = self.queue.sink().in_pass(call);
         if result.is_none() {
             self.fail(error!(
                 InvalidUse,
@@ -128,42 +157,148 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn execute_bundle(&mut self, bundle: BundleHandle) {
-        match self.tools.resources.bundles.get(bundle.0) {
+        match self.resources.bundles.get(bundle.0) {
             Ok(bundle) => drop(self.with_pass(|pass| pass.execute_bundles([bundle]))),
             Err(error) => self.fail(error),
         }
     }
 
-    #[inline]
-    fn continues(&self, name: MaterialPass) -> bool {
-        let pass = self.tools.resources.materials.get_in_order(name);
-        pass.is_some_and(|pass| pass.continues)
+    pub(crate) fn push_debug_group(&mut self, label: &str) {
+        let site = self.site();
+        self.groups.push(&mut self.queue, label, site);
     }
 
+    pub(crate) fn pop_debug_group(&mut self) {
+        let site = self.site();
+        self.groups.pop(&mut self.queue, site);
+    }
+
+    /// Queues a draw of a range of instances, which no other can join.
+    pub(crate) fn draw(
+        &mut self,
+        mesh: MeshHandle,
+        buffer: Option<BufferHandle>,
+        Range { start, end }: Range<u32>,
+        own: Option<&DrawOverrides<'_>>,
+    ) {
+        self.queue.batches().end(BatchEnd::Command);
+        self.for_each_pass(own, |context, pipeline| {
+            let (resources, queue) = (context.resources, &mut context.queue);
+            let mesh = resources.meshes.get(mesh)?;
+            ensure!(
+                start <= end,
+                OutOfRange,
+                "instances {start}..{end} are backwards"
+            );
+            if let Some(input) = pipeline.instances {
+                let help = "the pipeline reads instances; use `Draw::instances` or `DrawInstance`";
+                let buffer = buffer.ok_or_else(|| error!(LayoutMismatch, "{help}"))?;
+                let slice = resources.buffers.get(buffer.0)?;
+                let len = input.items_in(slice.size);
+                ensure!(
+                    u64::from(end) <= len,
+                    OutOfRange,
+                    "instances {start}..{end} do not fit a buffer of {len}"
+                );
+                context.state.set_vertex_slice(queue, input.slot, slice);
+            } else if buffer.is_some() {
+                return Err(error!(LayoutMismatch, "the pipeline reads no instances"));
+            }
+            context.state.set_mesh(queue, pipeline, mesh)?;
+            let draw = draw_of(mesh.place).with_instances(start, end - start);
+            queue.batches().push(draw);
+            Ok(())
+        });
+    }
+
+    /// Queues one object, with `bytes` as its instance data.
+    pub(crate) fn draw_instance(
+        &mut self,
+        mesh: MeshHandle,
+        bytes: &[u8],
+        own: Option<&DrawOverrides<'_>>,
+    ) {
+        self.for_each_pass(own, |context, pipeline| {
+            if !(context.instancer).try_join(&mut context.queue, pipeline, mesh, bytes)? {
+                let remaining = context.remaining_commands();
+                let (state, queue) = (&mut context.state, &mut context.queue);
+                (context.instancer).begin_batch(state, queue, pipeline, mesh, bytes, remaining)?;
+            }
+            Ok(())
+        });
+    }
+
+    /// Does what [`draw_instance`](Self::draw_instance) would for as many commands as need no change
+    /// of state, and says how many. Each has `size` bytes of instance data, which is not 0.
+    #[inline(always)]
+    pub(crate) fn draw_followers<C: Command<Self>>(
+        &mut self,
+        followers: &Followers<'_, C>,
+        size: usize,
+    ) -> usize {
+        (self.instancer).take_followers(&self.state, &mut self.queue, followers, size)
+    }
+
+    /// Sets the state for a draw and calls `draw`, once for each pass of the draw's own material.
+    /// For the passes of its key's material, the submit repeats the whole command.
     #[inline]
-    fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result) {
-        if let Err(error) = work(self) {
-            self.fail(error);
+    fn for_each_pass(
+        &mut self,
+        own: Option<&DrawOverrides<'_>>,
+        draw: impl Fn(&mut Self, &'a PipelineRecord) -> Result,
+    ) {
+        let own_material = own.and_then(|own| own.material);
+        let mut material = own_material.or(self.progress.material);
+        loop {
+            let pipeline = match own {
+                Some(own) => self.state.apply(&mut self.queue, material, own),
+                None => self.state.apply_key_material(&mut self.queue, material),
+            };
+            if let Err(error) = pipeline.and_then(|pipeline| draw(self, pipeline)) {
+                self.queue.batches().skip(1);
+                self.fail(error);
+            }
+            match &mut material {
+                Some(name) if own_material.is_some() && self.has_next_pass(*name) => {
+                    name.pass.0 += 1;
+                }
+                _ => return,
+            }
         }
     }
 
-    /// The running command's site in its whole view.
+    #[inline]
+    fn has_next_pass(&self, name: MaterialPass) -> bool {
+        let pass = self.resources.materials.get_in_order(name);
+        pass.is_some_and(|pass| pass.continues)
+    }
+
+    /// How many of the backend's commands have not finished. It is only a hint for sizing memory.
+    #[inline]
+    fn remaining_commands(&self) -> usize {
+        let outermost = self.suspended.get(1).unwrap_or(&self.progress);
+        let done = outermost.site.map_or(0, |site| site.index());
+        self.commands.len().saturating_sub(done)
+    }
+
+    /// The running command's site in its whole view, or in the buffer that a command has submitted.
     fn site(&self) -> Option<Site> {
-        Some(self.site?.after(self.tools.earlier_commands))
+        let is_nested = self.suspended.len() > 1;
+        let earlier = if is_nested { 0 } else { self.commands.start };
+        Some(self.progress.site?.after(earlier))
     }
 
     #[cold]
     fn fail(&mut self, error: Error) {
-        let error = error.at(self.site());
-        self.tools.report.errors.push(error);
+        self.errors.push(error.at(self.site()));
     }
 }
 
 impl fmt::Debug for Context<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Context")
-            .field("material", &self.material)
-            .field("site", &self.site)
+            .field("material", &self.progress.material)
+            .field("site", &self.progress.site)
             .finish_non_exhaustive()
     }
 }

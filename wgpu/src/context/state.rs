@@ -1,4 +1,8 @@
 //! The state that a draw needs, and the cache that keeps it from being set twice.
+//!
+//! A view, a material, a draw's overrides and a mesh come in. They are checked, and the calls for
+//! what has changed go out through the queue, which issues the earlier draws first. The resources are
+//! only read.
 
 use std::{mem, ptr};
 
@@ -6,14 +10,16 @@ use command_buffer::MaterialPass;
 use command_buffer::backend::{BatchEnd, MeshGroup};
 use wgpu::{Color, IndexFormat};
 
-use super::Context;
+use super::queue::DrawQueue;
 use crate::destination::send;
 use crate::error::{Result, ensure, error};
 use crate::rect::Rect;
+use crate::resource::Resources;
 use crate::resource::bind_group::{Binding, Bindings};
 use crate::resource::material::PassRecord;
 use crate::resource::mesh::{MeshRecord, Slice, end_of};
 use crate::resource::pipeline::{MAX_VERTEX_BUFFERS, PipelineRecord};
+use crate::uploads::Uploads;
 
 /// What holds for all draws of a view.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,8 +29,9 @@ pub(crate) struct ViewState {
     pub scissor: Option<Rect>,
 }
 
-/// What one draw brings of its own.
-#[derive(Debug, Default)]
+/// The state that one draw sets over its material's and its view's.
+// It has no `Default`, with which other crates could make one and call `Override::add_to`.
+#[derive(Debug)]
 pub struct DrawOverrides<'s> {
     pub(crate) material: Option<MaterialPass>,
     pub(crate) bindings: Bindings,
@@ -32,19 +39,32 @@ pub struct DrawOverrides<'s> {
     pub(crate) scissor: Option<Rect>,
 }
 
+impl DrawOverrides<'_> {
+    #[inline]
+    pub(crate) fn none() -> Self {
+        Self {
+            material: None,
+            bindings: Bindings::default(),
+            immediates: &[],
+            scissor: None,
+        }
+    }
+}
+
 /// What a vertex buffer's slot holds.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Source<'a> {
+enum Source<'a> {
     Slice(&'a Slice),
     /// The chunk of the uploads that has this number.
     Chunk(usize),
 }
 
-/// What has been set. `None` is unknown, but for the scissor, where it is the view's.
-#[derive(Default)]
+/// What has been set. `None` is unknown, except for the scissor, where it is the view's.
 pub(super) struct StateCache<'a> {
+    resources: &'a Resources,
+    view: &'a ViewState,
     /// The pipeline, if all is set for a draw of the key's material that overrides nothing.
-    pub settled: Option<&'a PipelineRecord>,
+    key_pipeline: Option<&'a PipelineRecord>,
     material: Option<MaterialPass>,
     pipeline: Option<&'a PipelineRecord>,
     bindings: Bindings,
@@ -53,95 +73,137 @@ pub(super) struct StateCache<'a> {
     stencil_reference: u32,
     blend_constant: Option<Color>,
     /// The buffers that are set for `pipeline`, and where a mesh in them must end.
-    pub geometry: Option<(MeshGroup, u64)>,
-    pub is_indexed: bool,
+    geometry: Option<(MeshGroup, u64)>,
     indices: Option<&'a (Slice, IndexFormat)>,
-    pub vertices: [Option<Source<'a>>; MAX_VERTEX_BUFFERS],
+    vertices: [Option<Source<'a>>; MAX_VERTEX_BUFFERS],
 }
 
-impl<'a> Context<'a> {
-    /// Counts a state call as made or as skipped, and says which. The run goes before one is made.
+impl<'a> StateCache<'a> {
+    pub fn new(resources: &'a Resources, view: &'a ViewState) -> Self {
+        Self {
+            resources,
+            view,
+            key_pipeline: None,
+            material: None,
+            pipeline: None,
+            bindings: Bindings::default(),
+            immediates: Vec::new(),
+            scissor: None,
+            stencil_reference: 0,
+            blend_constant: None,
+            geometry: None,
+            indices: None,
+            vertices: [None; MAX_VERTEX_BUFFERS],
+        }
+    }
+
+    /// Forgets what is set, because other code is about to use the pass. The view's state must have
+    /// been [restored](Self::restore_view).
+    pub fn invalidate(&mut self) {
+        *self = Self::new(self.resources, self.view);
+    }
+
+    /// Makes the next draw check its whole state, because the key's material has changed.
     #[inline]
-    fn changes(&mut self, differs: bool, reason: BatchEnd) -> bool {
-        if differs {
-            self.flush(reason);
-            self.tools.report.stats.state_calls += 1;
-        } else {
-            self.tools.report.stats.state_calls_skipped += 1;
-        }
-        differs
+    pub fn forget_key_material(&mut self) {
+        self.key_pipeline = None;
     }
 
-    fn needs_pass(&self, what: &str) -> Result {
-        ensure!(
-            !self.tools.is_bundle,
-            InvalidUse,
-            "a render bundle cannot set {what}; set it on the pass that executes the bundle"
-        );
-        Ok(())
+    /// The pipeline of the key's material, if a draw that overrides nothing needs only its buffers.
+    #[inline]
+    pub fn key_pipeline(&self) -> Option<&'a PipelineRecord> {
+        self.key_pipeline
     }
 
-    pub(super) fn apply_view(&mut self) -> Result {
-        if let Some(rect) = self.tools.view.scissor {
-            self.needs_pass("a scissor")?;
-            self.tools.report.stats.state_calls += 1;
-            self.send_scissor(rect);
+    /// The group of meshes whose buffers are set, and where a mesh in them must end.
+    #[inline]
+    pub fn geometry(&self) -> Option<(MeshGroup, u64)> {
+        self.geometry
+    }
+
+    /// Sets the view's scissor and viewport.
+    pub fn apply_view(&mut self, queue: &mut DrawQueue<'_>) -> Result {
+        if let Some(rect) = self.view.scissor {
+            require_pass(queue, "a scissor")?;
+            queue.begin_state_call(BatchEnd::State);
+            send_scissor(queue, rect);
         }
-        if let Some(rect) = self.tools.view.viewport {
-            self.needs_pass("a viewport")?;
-            let most = self.tools.resources.limits.max_texture_dimension_2d;
+        if let Some(rect) = self.view.viewport {
+            require_pass(queue, "a viewport")?;
+            let most = self.resources.limits.max_texture_dimension_2d;
             ensure!(
                 rect.width.max(rect.height) <= most && rect.x.max(rect.y) < most,
                 LimitExceeded,
                 "the viewport {rect:?} is past the device's {most} pixels"
             );
-            self.tools.report.stats.state_calls += 1;
+            queue.begin_state_call(BatchEnd::State);
             let [x, y, width, height] = [rect.x, rect.y, rect.width, rect.height].map(|n| n as f32);
-            (self.tools.sink).in_pass(|pass| pass.set_viewport(x, y, width, height, 0.0, 1.0));
+            queue
+                .sink()
+                .in_pass(|pass| pass.set_viewport(x, y, width, height, 0.0, 1.0));
         }
         Ok(())
     }
 
-    /// Undoes the state that would reach other code's draws though they set all they use.
-    pub(super) fn restore_view(&mut self) {
-        self.set_scissor(None, BatchEnd::State);
-        self.set_stencil_reference(0, BatchEnd::State);
-    }
-
-    fn send_scissor(&mut self, rect: Rect) {
-        let sink = &mut *self.tools.sink;
-        sink.in_pass(|pass| pass.set_scissor_rect(rect.x, rect.y, rect.width, rect.height));
+    /// Resets the scissor and the stencil reference. Other code's draws do not expect to have to set
+    /// these two, so ours would affect them.
+    pub fn restore_view(&mut self, queue: &mut DrawQueue<'_>) {
+        self.set_scissor(queue, None, BatchEnd::State);
+        self.set_stencil_reference(queue, 0, BatchEnd::State);
     }
 
     #[inline]
-    fn set_scissor(&mut self, own: Option<Rect>, reason: BatchEnd) {
-        if own != self.cache.scissor
-            && let Some(rect) = own.or(self.tools.view.scissor)
+    fn set_scissor(&mut self, queue: &mut DrawQueue<'_>, own: Option<Rect>, reason: BatchEnd) {
+        if own != self.scissor
+            && let Some(rect) = own.or(self.view.scissor)
         {
-            self.changes(true, reason);
-            self.cache.scissor = own;
-            self.send_scissor(rect);
+            queue.begin_state_call(reason);
+            self.scissor = own;
+            send_scissor(queue, rect);
         }
     }
 
     #[inline]
-    fn set_stencil_reference(&mut self, reference: u32, reason: BatchEnd) {
-        if reference != self.cache.stencil_reference {
-            self.changes(true, reason);
-            self.cache.stencil_reference = reference;
-            (self.tools.sink).in_pass(|pass| pass.set_stencil_reference(reference));
+    fn set_stencil_reference(
+        &mut self,
+        queue: &mut DrawQueue<'_>,
+        reference: u32,
+        reason: BatchEnd,
+    ) {
+        if reference != self.stencil_reference {
+            queue.begin_state_call(reason);
+            self.stencil_reference = reference;
+            queue
+                .sink()
+                .in_pass(|pass| pass.set_stencil_reference(reference));
         }
     }
 
-    /// Sets all but the buffers for a draw. Each call is checked first, so after an error the
-    /// cache is still true.
-    pub(super) fn apply(
+    /// [`apply`](Self::apply), for a draw that has its key's `material` and overrides nothing. Only
+    /// the first such draw in a row has any work to do.
+    #[inline]
+    pub fn apply_key_material(
         &mut self,
+        queue: &mut DrawQueue<'_>,
+        material: Option<MaterialPass>,
+    ) -> Result<&'a PipelineRecord> {
+        if let Some(pipeline) = self.key_pipeline {
+            return Ok(pipeline);
+        }
+        let pipeline = self.apply(queue, material, &DrawOverrides::none())?;
+        Ok(*self.key_pipeline.insert(pipeline))
+    }
+
+    /// Sets all state of a draw but its buffers, and returns its pipeline. Each call is checked
+    /// before it is made, so after an error the cache still matches the pass.
+    pub fn apply(
+        &mut self,
+        queue: &mut DrawQueue<'_>,
         material: Option<MaterialPass>,
         own: &DrawOverrides<'_>,
     ) -> Result<&'a PipelineRecord> {
-        self.cache.settled = None;
-        let resources = self.tools.resources;
+        self.key_pipeline = None;
+        let resources = self.resources;
         let Some(name) = material else {
             return Err(error!(
                 MissingMaterial,
@@ -151,15 +213,16 @@ impl<'a> Context<'a> {
         let pass =
             (resources.materials.get(name)).ok_or_else(|| resources.materials.missing(name))?;
         let pipeline = resources.pipelines.get(pass.pipeline.0)?;
-        let is_new = mem::replace(&mut self.cache.material, material) != material;
-        let blame = |reason| if is_new { BatchEnd::Material } else { reason };
+        let is_new = mem::replace(&mut self.material, material) != material;
+        // A batch that ends while a new material is applied counts against the material.
+        let reason_for = |reason| if is_new { BatchEnd::Material } else { reason };
 
-        let is_set = (self.cache.pipeline).is_some_and(|set| ptr::eq(set, pipeline));
-        if self.changes(!is_set, BatchEnd::Material) {
-            (self.cache.pipeline, self.cache.geometry) = (Some(pipeline), None);
-            send!(self.tools.sink, set_pipeline(&pipeline.raw));
+        let is_set = self.pipeline.is_some_and(|set| ptr::eq(set, pipeline));
+        if queue.begin_state_call_if(!is_set, BatchEnd::Material) {
+            (self.pipeline, self.geometry) = (Some(pipeline), None);
+            send!(queue.sink(), set_pipeline(&pipeline.raw));
         }
-        let view = self.tools.view;
+        let view = self.view;
         for &slot in &pipeline.bind_groups {
             let layers = [&own.bindings, &pass.bindings, &view.bindings];
             let Some(binding) = layers.into_iter().find_map(|layer| layer.get(slot)) else {
@@ -168,40 +231,42 @@ impl<'a> Context<'a> {
                     "the pipeline reads bind group {slot}, but no draw, material or view fills it"
                 ));
             };
-            self.set_bind_group(slot, binding, blame)?;
+            self.set_bind_group(queue, slot, binding, reason_for)?;
         }
-        self.set_immediates(pipeline, own.immediates, blame(BatchEnd::State))?;
-        self.set_pass_state(pass, own.scissor, blame(BatchEnd::State))?;
+        self.set_immediates(queue, pipeline, own.immediates, reason_for(BatchEnd::State))?;
+        self.set_pass_state(queue, pass, own.scissor, reason_for(BatchEnd::State))?;
         Ok(pipeline)
     }
 
     #[inline]
     fn set_bind_group(
         &mut self,
+        queue: &mut DrawQueue<'_>,
         slot: u32,
         binding: &Binding,
-        blame: impl Fn(BatchEnd) -> BatchEnd,
+        reason_for: impl Fn(BatchEnd) -> BatchEnd,
     ) -> Result {
-        let set = self.cache.bindings.get(slot);
+        let set = self.bindings.get(slot);
         if set == Some(binding) {
-            self.changes(false, BatchEnd::State);
+            queue.skip_state_call();
             return Ok(());
         }
         let reason = match set {
             Some(set) if set.group == binding.group => BatchEnd::State,
             _ => BatchEnd::Texture,
         };
-        let group = self.tools.resources.bind_group(binding)?;
-        self.changes(true, blame(reason));
-        self.cache.bindings.set(slot, *binding);
+        let group = self.resources.bind_group(binding)?;
+        queue.begin_state_call(reason_for(reason));
+        self.bindings.set(slot, *binding);
         let offsets = binding.offsets();
-        send!(self.tools.sink, set_bind_group(slot, group, offsets));
+        send!(queue.sink(), set_bind_group(slot, group, offsets));
         Ok(())
     }
 
     #[inline]
     fn set_immediates(
         &mut self,
+        queue: &mut DrawQueue<'_>,
         pipeline: &PipelineRecord,
         bytes: &[u8],
         reason: BatchEnd,
@@ -217,25 +282,26 @@ impl<'a> Context<'a> {
             LayoutMismatch,
             "the draw has {given} bytes of immediates, but its pipeline was registered with {wanted}"
         );
-        if given > 0 && self.changes(self.cache.immediates != bytes, reason) {
-            bytes.clone_into(&mut self.cache.immediates);
-            send!(self.tools.sink, set_immediates(0, bytes));
+        if given > 0 && queue.begin_state_call_if(self.immediates != bytes, reason) {
+            bytes.clone_into(&mut self.immediates);
+            send!(queue.sink(), set_immediates(0, bytes));
         }
         Ok(())
     }
 
-    /// The state that a bundle does not have.
+    /// Sets the scissor, the stencil reference and the blend constant, which a bundle does not have.
     #[inline]
     fn set_pass_state(
         &mut self,
+        queue: &mut DrawQueue<'_>,
         pass: &PassRecord,
         scissor: Option<Rect>,
         reason: BatchEnd,
     ) -> Result {
         if pass.stencil_reference != 0 || pass.blend_constant.is_some() || scissor.is_some() {
-            self.needs_pass("a scissor, a stencil reference or a blend constant")?;
+            require_pass(queue, "a scissor, a stencil reference or a blend constant")?;
         }
-        let within_view = |rect: Rect| match self.tools.view.scissor {
+        let within_view = |rect: Rect| match self.view.scissor {
             Some(outer) => Ok(rect.within(outer)),
             None => Err(error!(
                 InvalidUse,
@@ -243,23 +309,28 @@ impl<'a> Context<'a> {
             )),
         };
         let scissor = scissor.map(within_view).transpose()?;
-        self.set_scissor(scissor, reason);
-        self.set_stencil_reference(pass.stencil_reference, reason);
+        self.set_scissor(queue, scissor, reason);
+        self.set_stencil_reference(queue, pass.stencil_reference, reason);
         if let Some(color) = pass.blend_constant
-            && self.changes(self.cache.blend_constant != Some(color), reason)
+            && queue.begin_state_call_if(self.blend_constant != Some(color), reason)
         {
-            self.cache.blend_constant = Some(color);
-            (self.tools.sink).in_pass(|pass| pass.set_blend_constant(color));
+            self.blend_constant = Some(color);
+            queue.sink().in_pass(|pass| pass.set_blend_constant(color));
         }
         Ok(())
     }
 
     /// Sets the buffers of a mesh, and checks it against them.
     #[inline]
-    pub(super) fn set_mesh(&mut self, pipeline: &PipelineRecord, mesh: &'a MeshRecord) -> Result {
-        let limit = match self.cache.geometry {
+    pub fn set_mesh(
+        &mut self,
+        queue: &mut DrawQueue<'_>,
+        pipeline: &PipelineRecord,
+        mesh: &'a MeshRecord,
+    ) -> Result {
+        let limit = match self.geometry {
             Some((set, limit)) if set == mesh.group => limit,
-            _ => self.set_geometry(pipeline, mesh)?,
+            _ => self.set_geometry(queue, pipeline, mesh)?,
         };
         ensure!(
             end_of(mesh.place) <= limit,
@@ -270,7 +341,12 @@ impl<'a> Context<'a> {
         Ok(())
     }
 
-    fn set_geometry(&mut self, pipeline: &PipelineRecord, mesh: &'a MeshRecord) -> Result<u64> {
+    fn set_geometry(
+        &mut self,
+        queue: &mut DrawQueue<'_>,
+        pipeline: &PipelineRecord,
+        mesh: &'a MeshRecord,
+    ) -> Result<u64> {
         let geometry = &*mesh.geometry;
         let (given, wanted) = (geometry.vertices.len(), pipeline.vertices.len());
         ensure!(
@@ -278,36 +354,61 @@ impl<'a> Context<'a> {
             LayoutMismatch,
             "the pipeline reads {wanted} vertex buffers, but the mesh has {given}"
         );
-        if geometry.indices.is_some() != self.cache.is_indexed {
-            self.flush(BatchEnd::Mesh);
-            self.cache.is_indexed = geometry.indices.is_some();
-        }
+        queue.set_indexed(geometry.indices.is_some());
         let mut limit = u64::MAX;
         for (input, slice) in pipeline.vertices.iter().zip(&geometry.vertices) {
-            self.set_vertex_buffer(input.slot, Source::Slice(slice));
+            self.set_vertex_slice(queue, input.slot, slice);
             limit = limit.min(input.items_in(slice.size));
         }
         if let Some(indices @ (slice, format)) = &geometry.indices {
             // Its range was checked when it was registered, and wgpu guards what indices reach.
             limit = u64::MAX;
-            if self.changes(self.cache.indices != Some(indices), BatchEnd::Mesh) {
-                self.cache.indices = Some(indices);
-                send!(self.tools.sink, set_index_buffer(slice.raw(), *format));
+            if queue.begin_state_call_if(self.indices != Some(indices), BatchEnd::Mesh) {
+                self.indices = Some(indices);
+                send!(queue.sink(), set_index_buffer(slice.raw(), *format));
             }
         }
-        self.cache.geometry = Some((mesh.group, limit));
+        self.geometry = Some((mesh.group, limit));
         Ok(limit)
     }
 
-    pub(super) fn set_vertex_buffer(&mut self, slot: u32, source: Source<'a>) {
-        let differs = self.cache.vertices[slot as usize] != Some(source);
-        if self.changes(differs, BatchEnd::Mesh) {
-            self.cache.vertices[slot as usize] = Some(source);
-            let slice = match source {
-                Source::Slice(slice) => slice.raw(),
-                Source::Chunk(_) => self.tools.instances.buffer().slice(..),
-            };
-            send!(self.tools.sink, set_vertex_buffer(slot, slice));
+    /// Puts a registered buffer in a vertex buffer's slot.
+    pub fn set_vertex_slice(&mut self, queue: &mut DrawQueue<'_>, slot: u32, slice: &'a Slice) {
+        let (set, source) = (
+            &mut self.vertices[slot as usize],
+            Some(Source::Slice(slice)),
+        );
+        if queue.begin_state_call_if(*set != source, BatchEnd::Mesh) {
+            *set = source;
+            send!(queue.sink(), set_vertex_buffer(slot, slice.raw()));
         }
     }
+
+    /// Puts the open chunk of automatic instances in a vertex buffer's slot.
+    #[inline]
+    pub fn set_instance_chunk(&mut self, queue: &mut DrawQueue<'_>, slot: u32, uploads: &Uploads) {
+        let source = Some(Source::Chunk(uploads.chunk_count()));
+        if mem::replace(&mut self.vertices[slot as usize], source) != source {
+            queue.begin_state_call(BatchEnd::Mesh);
+            send!(
+                queue.sink(),
+                set_vertex_buffer(slot, uploads.buffer().slice(..))
+            );
+        }
+    }
+}
+
+fn require_pass(queue: &DrawQueue<'_>, what: &str) -> Result {
+    ensure!(
+        !queue.is_bundle(),
+        InvalidUse,
+        "a render bundle cannot set {what}; set it on the pass that executes the bundle"
+    );
+    Ok(())
+}
+
+fn send_scissor(queue: &mut DrawQueue<'_>, rect: Rect) {
+    queue
+        .sink()
+        .in_pass(|pass| pass.set_scissor_rect(rect.x, rect.y, rect.width, rect.height));
 }

@@ -1,17 +1,14 @@
 //! Bind groups and their dynamic offsets.
+//!
+//! A binding comes in, and its group goes out once the offsets are checked. It reads no table.
 
 use wgpu::{BindGroup, BufferBinding};
 
+use super::handle::BindGroupHandle;
 use super::pipeline::MAX_BIND_GROUPS;
-use super::{Resources, handle};
 use crate::error::{Result, ensure, error};
 
 const MAX_OFFSETS: usize = 4;
-
-handle! {
-    /// A registered bind group.
-    BindGroupHandle in bind_groups
-}
 
 impl BindGroupHandle {
     /// The group with its dynamic offsets, in bytes: one for each [`DynamicBinding`].
@@ -31,6 +28,7 @@ impl BindGroupHandle {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Binding {
     pub(crate) group: BindGroupHandle,
+    /// The first `count` are in use. A command is `Copy`, so this cannot be a `SmallVec`.
     offsets: [u32; MAX_OFFSETS],
     count: u32,
 }
@@ -113,24 +111,21 @@ impl BindGroupRecord {
             dynamic: dynamic.to_vec(),
         })
     }
-}
 
-impl Resources {
-    /// The group of a binding whose offsets wgpu will take.
+    /// The group, if wgpu will take it with the offsets of `binding`.
     #[inline]
-    pub(crate) fn bind_group(&self, binding: &Binding) -> Result<&BindGroup> {
+    pub fn checked(&self, binding: &Binding, limits: &wgpu::Limits) -> Result<&BindGroup> {
         let handle = binding.group.0;
-        let record = self.bind_groups.get(handle)?;
-        let (given, wanted) = (binding.offsets().len(), record.dynamic.len());
+        let (given, wanted) = (binding.offsets().len(), self.dynamic.len());
         ensure!(
             given == wanted,
             LayoutMismatch,
             "bind group {handle:?} was registered with {wanted} dynamic offsets, but has {given}"
         );
-        for (&offset, entry) in binding.offsets().iter().zip(&record.dynamic) {
+        for (&offset, entry) in binding.offsets().iter().zip(&self.dynamic) {
             let alignment = match entry.is_storage {
-                true => self.limits.min_storage_buffer_offset_alignment,
-                false => self.limits.min_uniform_buffer_offset_alignment,
+                true => limits.min_storage_buffer_offset_alignment,
+                false => limits.min_uniform_buffer_offset_alignment,
             };
             // Alignments are powers of two.
             if offset & (alignment - 1) != 0 {
@@ -146,6 +141,6 @@ impl Resources {
                 entry.last_offset
             );
         }
-        Ok(&record.raw)
+        Ok(&self.raw)
     }
 }

@@ -1,11 +1,12 @@
 //! Materials: a pipeline and bind groups, for each pass.
+//!
+//! A [`Material`] comes in, and its checked passes go out. It only reads the table of pipelines.
 
-use command_buffer::MaterialId;
 use wgpu::Color;
 
-use super::Resources;
 use super::bind_group::{Binding, Bindings};
-use super::pipeline::PipelineHandle;
+use super::handle::{PipelineHandle, Pool};
+use super::pipeline::PipelineRecord;
 use crate::error::{Result, ensure};
 
 /// One pass of a material.
@@ -72,12 +73,15 @@ impl Material {
         self.0.extend(other.0);
         self
     }
-}
 
-impl Resources {
-    pub(crate) fn set_material(&mut self, id: MaterialId, mut material: Material) -> Result {
-        for pass in &mut material.0 {
-            let pipeline = self.pipelines.get(pass.pipeline.0)?;
+    /// Checks the bindings of each pass against its pipeline and with `check`, and fills its slots.
+    pub(super) fn into_passes(
+        mut self,
+        pipelines: &Pool<PipelineRecord>,
+        check: impl Fn(&Binding) -> Result,
+    ) -> Result<Vec<PassRecord>> {
+        for pass in &mut self.0 {
+            let pipeline = pipelines.get(pass.pipeline.0)?;
             for (slot, binding) in std::mem::take(&mut pass.listed) {
                 ensure!(
                     pipeline.bind_groups.contains(&slot),
@@ -86,10 +90,10 @@ impl Resources {
                      add it with `PipelineDesc::bind_groups`",
                     pipeline.bind_groups
                 );
-                self.bind_group(&binding)?;
+                check(&binding)?;
                 pass.bindings.set(slot, binding);
             }
         }
-        Ok(self.materials.set(id, material.0)?)
+        Ok(self.0)
     }
 }

@@ -1,34 +1,17 @@
 //! Meshes: ranges of the user's buffers.
+//!
+//! Descriptions come in and handles go out. Meshes with the same buffers are grouped, so that a draw
+//! can tell from a small table whether it needs a state call. No buffer is read or written.
 
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use command_buffer::MeshId;
-use command_buffer::backend::{BackendId, Handle, MeshGroup, Place, PlaceTable, Places};
-use wgpu::util::DrawIndexedIndirectArgs;
+use command_buffer::backend::{BackendId, DrawArgs, Handle, MeshGroup, Place, PlaceTable, Places};
 use wgpu::{BufferSlice, BufferUsages, IndexFormat};
 
-use super::{Pool, handle};
+use super::handle::{MeshHandle, Pool};
 use crate::error::{Result, ensure};
-
-handle! {
-    /// A registered mesh.
-    MeshHandle in meshes
-}
-
-handle! {
-    /// A registered buffer of instances, for [`Draw::instances`](crate::Draw::instances).
-    BufferHandle in buffers
-}
-
-impl MeshHandle {
-    /// A small number for a sort key, which brings the draws of this mesh together.
-    #[inline]
-    pub fn id(self) -> MeshId {
-        MeshId(self.0.index() as u32)
-    }
-}
 
 /// The buffers of a mesh, and its place in them.
 ///
@@ -138,26 +121,16 @@ pub(crate) fn end_of(place: Place) -> u64 {
 #[inline(always)]
 pub(crate) fn locate(
     places: Places<'_>,
-    mesh: MeshHandle,
+    mesh: Handle,
     (group, limit): (MeshGroup, u64),
 ) -> Option<Place> {
-    (places.get(mesh.0, group)).filter(|&place| end_of(place) <= limit)
+    (places.get(mesh, group)).filter(|&place| end_of(place) <= limit)
 }
 
-/// A draw of a mesh. Without indices, the fields for those count vertices.
-#[inline]
-pub(crate) fn draw_of(
-    place: Place,
-    first_instance: u32,
-    instance_count: u32,
-) -> DrawIndexedIndirectArgs {
-    DrawIndexedIndirectArgs {
-        index_count: place.elements,
-        instance_count,
-        first_index: place.first,
-        base_vertex: place.base_vertex,
-        first_instance,
-    }
+/// A draw of a mesh, with no instances yet.
+#[inline(always)]
+pub(crate) fn draw_of(place: Place) -> DrawArgs {
+    DrawArgs::new(place.first, place.elements, place.base_vertex)
 }
 
 #[derive(Debug)]

@@ -1,16 +1,22 @@
 //! The user's wgpu objects, and the handles that name them.
+//!
+//! Descriptions come in and are checked, and handles go out. A submit turns the handles back into
+//! records. Nothing here makes a call on a pass.
 
 pub(crate) mod bind_group;
+pub(crate) mod handle;
 pub(crate) mod material;
 pub(crate) mod mesh;
 pub(crate) mod pipeline;
+pub(crate) mod remove;
 
 use command_buffer::MaterialId;
-use command_buffer::backend::{BackendId, HandleTable, MaterialTable};
+use command_buffer::backend::{BackendId, MaterialTable};
 
-use crate::error::{Error, Result};
-
-type Pool<T> = HandleTable<T, Error>;
+use crate::error::Result;
+use bind_group::Binding;
+use handle::Pool;
+use material::Material;
 
 /// All that is registered. A submit only reads it, so many can at once.
 #[derive(Debug)]
@@ -37,41 +43,17 @@ impl Resources {
             materials: MaterialTable::default(),
         }
     }
-}
 
-/// What [`Backend::unregister`](crate::Backend::unregister) takes: any handle, or a [`MaterialId`].
-pub trait Resource: Remove {}
-
-impl<T: Remove> Resource for T {}
-
-pub trait Remove: Copy {
-    fn remove(self, resources: &mut Resources) -> Result;
-}
-
-impl Remove for MaterialId {
-    fn remove(self, resources: &mut Resources) -> Result {
-        Ok(resources.materials.remove(self)?)
+    /// The group of a binding whose offsets wgpu will take.
+    #[inline]
+    pub(crate) fn bind_group(&self, binding: &Binding) -> Result<&wgpu::BindGroup> {
+        let record = self.bind_groups.get(binding.group.0)?;
+        record.checked(binding, &self.limits)
     }
-}
 
-/// Declares the handle of the objects in one table.
-macro_rules! handle {
-    ($(#[$doc:meta])* $name:ident in $table:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct $name(pub(crate) command_buffer::backend::Handle);
-
-        impl $crate::resource::Remove for $name {
-            fn remove(self, resources: &mut $crate::resource::Resources) -> $crate::error::Result {
-                resources.$table.remove(self.0).map(drop)
-            }
-        }
-    };
-}
-
-use handle;
-
-handle! {
-    /// A registered render bundle, for [`ExecuteBundle`](crate::ExecuteBundle).
-    BundleHandle in bundles
+    pub(crate) fn set_material(&mut self, id: MaterialId, material: Material) -> Result {
+        let check = |binding: &Binding| self.bind_group(binding).map(drop);
+        let passes = material.into_passes(&self.pipelines, check)?;
+        Ok(self.materials.set(id, passes)?)
+    }
 }

@@ -1,19 +1,15 @@
 //! Pipelines, and what each reads.
+//!
+//! A description comes in, and the record that draws are checked against goes out.
 
 use wgpu::{RenderPipeline, VertexBufferLayout, VertexStepMode};
 
-use super::handle;
 use crate::error::{Result, ensure, error};
 
 /// As many as any of wgpu's backends has.
 pub(crate) const MAX_BIND_GROUPS: usize = 8;
 /// Likewise.
 pub(crate) const MAX_VERTEX_BUFFERS: usize = 16;
-
-handle! {
-    /// A registered render pipeline, for a [`Material`](crate::Material).
-    PipelineHandle in pipelines
-}
 
 /// A pipeline and what it reads, which wgpu cannot be asked. Each draw is checked against that.
 #[derive(Clone, Debug)]

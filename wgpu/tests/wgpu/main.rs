@@ -7,6 +7,7 @@ mod errors;
 #[path = "../../examples/wgpu_cubes/gpu.rs"]
 mod gpu;
 mod naive;
+mod nested;
 mod objects;
 mod parallel;
 mod random_frames;

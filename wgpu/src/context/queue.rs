@@ -1,0 +1,156 @@
+//! The draws that share all their state, and the calls that issue them.
+//!
+//! Draws come in through [`Batches`], and go out as one multi-draw call or as a call for each. It
+//! holds the destination, so every other call to wgpu goes through it too. It writes the arguments of
+//! multi-draw calls and the statistics, and knows no handle.
+
+use command_buffer::backend::{BatchEnd, Batches};
+
+use crate::destination::{Sink, send};
+use crate::multi_draw::{MAX_DRAWS, MultiDraw};
+use crate::stats::FrameStats;
+use crate::uploads::Uploads;
+
+/// Fewer draws than this cost less one by one.
+const MIN_MULTI_DRAW: usize = 4;
+
+/// Defers draws until the state changes. Dropping it adds their figures to the statistics.
+pub(crate) struct DrawQueue<'a> {
+    sink: &'a mut dyn Sink,
+    is_bundle: bool,
+    multi_draw: Option<&'a MultiDraw>,
+    arguments: &'a mut Uploads,
+    batches: &'a mut Batches,
+    /// Whether the queued draws have indices.
+    is_indexed: bool,
+    stats: &'a mut FrameStats,
+}
+
+impl<'a> DrawQueue<'a> {
+    /// `batches` is empty, and is left so.
+    pub fn new(
+        sink: &'a mut dyn Sink,
+        multi_draw: Option<&'a MultiDraw>,
+        arguments: &'a mut Uploads,
+        batches: &'a mut Batches,
+        stats: &'a mut FrameStats,
+    ) -> Self {
+        let is_bundle = sink.is_bundle();
+        Self {
+            sink,
+            is_bundle,
+            multi_draw: multi_draw.filter(|_| !is_bundle),
+            arguments,
+            batches,
+            is_indexed: false,
+            stats,
+        }
+    }
+
+    /// Whether the destination is a render bundle.
+    #[inline]
+    pub fn is_bundle(&self) -> bool {
+        self.is_bundle
+    }
+
+    /// The destination, for a call that is not a draw. The queue must have been flushed.
+    #[inline]
+    pub fn sink(&mut self) -> &mut (dyn Sink + 'a) {
+        debug_assert!(self.batches.draws().is_empty() && self.batches.open_mesh().is_none());
+        self.sink
+    }
+
+    #[inline]
+    pub fn batches(&mut self) -> &mut Batches {
+        self.batches
+    }
+
+    /// Where the queued draws will likely be copied to. It is only a hint for the cache.
+    #[inline]
+    pub fn upload_address(&mut self) -> *const u8 {
+        self.arguments.next_address()
+    }
+
+    /// Says whether the next draws have indices. One call cannot carry both kinds.
+    #[inline]
+    pub fn set_indexed(&mut self, is_indexed: bool) {
+        if is_indexed != self.is_indexed {
+            self.flush(BatchEnd::Mesh);
+            self.is_indexed = is_indexed;
+        }
+    }
+
+    /// Counts a call that sets state, and issues the draws that must come before it.
+    #[inline]
+    pub fn begin_state_call(&mut self, reason: BatchEnd) {
+        self.flush(reason);
+        self.stats.state_calls += 1;
+    }
+
+    /// Begins a state call if the state `differs`, and otherwise counts it as skipped. Returns
+    /// whether the call is to be made.
+    #[inline]
+    pub fn begin_state_call_if(&mut self, differs: bool, reason: BatchEnd) -> bool {
+        match differs {
+            true => self.begin_state_call(reason),
+            false => self.skip_state_call(),
+        }
+        differs
+    }
+
+    /// Counts a call that is not made because its state is already set.
+    #[inline]
+    pub fn skip_state_call(&mut self) {
+        self.stats.state_calls_skipped += 1;
+    }
+
+    /// Ends the open batch, and issues all queued draws.
+    #[inline]
+    pub fn flush(&mut self, reason: BatchEnd) {
+        self.batches.end(reason);
+        if !self.batches.draws().is_empty() {
+            self.issue();
+        }
+    }
+
+    fn issue(&mut self) {
+        let is_indexed = self.is_indexed;
+        for draws in self.batches.draws().chunks(MAX_DRAWS as usize) {
+            let bytes = size_of_val(draws);
+            if let Some(call) = self.multi_draw
+                && draws.len() >= MIN_MULTI_DRAW
+                && self.arguments.make_room(bytes, bytes).is_ok()
+            {
+                (self.sink).in_pass(|pass| call.issue(pass, self.arguments, draws, is_indexed));
+                self.stats.draw_calls += 1;
+                continue;
+            }
+            for draw in draws {
+                let range = || draw.first..draw.first + draw.count;
+                let items = || draw.base_instance..draw.base_instance + draw.instances;
+                match is_indexed {
+                    true => send!(self.sink, draw_indexed(range(), draw.base_vertex, items())),
+                    false => send!(self.sink, draw(range(), items())),
+                }
+            }
+            self.stats.draw_calls += draws.len() as u64;
+        }
+        self.batches.clear_draws();
+    }
+}
+
+impl Drop for DrawQueue<'_> {
+    fn drop(&mut self) {
+        // Draws are left only if a panic has ended the submit. They must not reach the next one, but
+        // they count like any others. The open batch has no reason for ending to count.
+        self.stats.draws_issued += u64::from(self.batches.open_mesh().is_some());
+        self.batches.split();
+        self.batches.clear_draws();
+
+        let batched = self.batches.take_stats();
+        self.stats.draws_recorded += batched.draws_recorded;
+        self.stats.draws_issued += batched.draws_issued;
+        self.stats.bytes_streamed += batched.bytes_streamed;
+        self.stats.batch_ends += batched.batch_ends;
+    }
+}
