@@ -123,7 +123,9 @@ where
 /// A bad flag, or an error from `run`, becomes one line on stderr and a failing exit code.
 #[cfg(not(target_family = "wasm"))]
 pub fn main<Args: clap::Parser>(run: impl FnOnce(Args) -> Result) -> ExitCode {
-    let shown = env_logger::Env::default().default_filter_or("warn,command_buffer=info");
+    // `RUST_LOG=info` adds the line that names the GL context.
+    let shown = "warn,command_buffer=info,command_buffer::gl::context=warn";
+    let shown = env_logger::Env::default().default_filter_or(shown);
     env_logger::init_from_env(shown);
     let (message, code) = match Args::try_parse() {
         Ok(args) => match run(args) {

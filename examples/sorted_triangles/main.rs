@@ -39,7 +39,7 @@ fn triangle(index: usize) -> Triangle {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let mut backend = Backend::headless(Api::Gl(3, 3))?;
+    let mut backend = Backend::headless_auto()?;
     let target = backend.create_target(TargetDesc::new(SIZE, SIZE).color(Format::Srgb8Alpha8))?;
     let corners = [[-0.15, -0.1], [0.15, -0.1], [0.0, 0.16]].map(Corner);
     let mesh = backend.create_mesh(MeshDesc::new(&corners))?;

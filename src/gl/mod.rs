@@ -32,6 +32,11 @@ mod attribute_format;
 mod backend;
 mod binder;
 mod command;
+#[cfg(all(
+    any(feature = "headless", feature = "window"),
+    not(target_family = "wasm")
+))]
+mod context;
 mod draw;
 mod driver;
 mod error;

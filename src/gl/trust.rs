@@ -1,4 +1,4 @@
-//! The promise that lets a context do without robust buffer access.
+//! The promise that lets a software driver do without robust buffer access.
 
 /// Whoever sets it to 1 promises that the program's shaders keep their indices in range.
 pub(super) const TRUST: &str = "COMMAND_BUFFER_TRUST_SHADERS";

@@ -1,4 +1,4 @@
-//! Contexts that are lost or replaced.
+//! Which context is chosen, and contexts that are lost or replaced.
 
 use std::time::Duration;
 
@@ -108,4 +108,94 @@ fn a_headless_backend_stops_when_other_code_releases_its_context() {
         CGLSetCurrentContext(null());
     }
     assert_fails(backend.create_sampler(SamplerDesc::LINEAR), ContextLost);
+}
+
+/// Drivers that only Mesa can imitate. It reads its variables once, so each is a child process.
+#[cfg(target_os = "linux")]
+mod chosen {
+    use super::*;
+
+    /// Mesa's other software renderer, which has no robust access.
+    const SOFTPIPE: (&str, &str) = ("GALLIUM_DRIVER", "softpipe");
+
+    /// Runs `test` in a child whose software driver has these variables and no others.
+    fn with_mesa(variables: &[(&str, &str)], test: impl FnOnce()) {
+        const CHILD: &str = "CONTEXT_TEST_CHILD";
+        if std::env::var_os(CHILD).is_some() {
+            return test();
+        }
+        let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+        child.args(["--exact", std::thread::current().name().unwrap()]);
+        for (name, _) in std::env::vars_os() {
+            let text = name.to_string_lossy();
+            if text.ends_with("_OVERRIDE") || text.starts_with("COMMAND_BUFFER_") {
+                child.env_remove(&name);
+            }
+        }
+        child.envs([(CHILD, "1"), ("LIBGL_ALWAYS_SOFTWARE", "1")]);
+        let output = child.envs(variables.iter().copied()).output().unwrap();
+        let log = String::from_utf8_lossy(&output.stdout);
+        assert!(log.contains("1 passed"), "{log}");
+    }
+
+    #[test]
+    fn with_no_api_named_desktop_gl_comes_first_in_a_child() {
+        with_mesa(&[("MESA_GL_VERSION_OVERRIDE", "4.2")], || {
+            let backend = Backend::headless_auto().unwrap();
+            assert_eq!(backend.capabilities().api, Api::Gl(4, 2));
+        });
+    }
+
+    #[test]
+    fn only_an_unnamed_api_falls_back_to_gles_in_a_child() {
+        let raspberry_pi = [
+            ("MESA_GL_VERSION_OVERRIDE", "3.1"),
+            ("MESA_GLES_VERSION_OVERRIDE", "3.0"),
+        ];
+        with_mesa(&raspberry_pi, || {
+            assert_fails(Backend::headless(Api::Gl(3, 3)), Unsupported);
+            let backend = Backend::headless_auto().unwrap();
+            assert_eq!(backend.capabilities().api, Api::Gles(3, 0));
+        });
+    }
+
+    #[test]
+    fn a_refusal_lists_each_attempt_of_gl_and_gles_in_a_child() {
+        let too_old = [
+            ("MESA_GL_VERSION_OVERRIDE", "2.1"),
+            ("MESA_GLES_VERSION_OVERRIDE", "2.0"),
+        ];
+        with_mesa(&too_old, || {
+            let error = Backend::headless_auto().unwrap_err().to_string();
+            for versions in ["OpenGL 4.6 to 3.3", "OpenGL ES 3.2 to 3.0"] {
+                let attempt = format!("{versions} with or without robustness: EGL_BAD_");
+                assert!(error.contains(&attempt), "{error}");
+            }
+        });
+    }
+
+    #[test]
+    fn a_gpu_needs_no_robust_access_in_a_child() {
+        with_mesa(&[SOFTPIPE, ("force_gl_renderer", "V3D 4.2")], || {
+            let backend = Backend::headless(Api::Gl(3, 3)).unwrap();
+            assert_eq!(backend.capabilities().renderer, "V3D 4.2");
+        });
+    }
+
+    #[test]
+    fn a_software_driver_without_robust_access_is_refused_in_a_child() {
+        with_mesa(&[SOFTPIPE], || {
+            let error = Backend::headless(Api::Gl(3, 3)).unwrap_err().to_string();
+            assert!(error.contains("softpipe is a software renderer"), "{error}");
+            assert!(error.ends_with("COMMAND_BUFFER_TRUST_SHADERS=1"), "{error}");
+        });
+    }
+
+    #[test]
+    fn a_software_driver_without_robust_access_can_be_trusted_in_a_child() {
+        with_mesa(&[SOFTPIPE, ("COMMAND_BUFFER_TRUST_SHADERS", "1")], || {
+            let backend = Backend::headless(Api::Gl(3, 3)).unwrap();
+            assert_eq!(backend.capabilities().renderer, "softpipe");
+        });
+    }
 }

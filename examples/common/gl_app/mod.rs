@@ -80,15 +80,12 @@ pub fn run<A: App>(
 
     let inspector = Inspector::new(title, flags)?;
     let (run, event_loop) = crate::common::Run::start(flags)?;
-    let api = if flags.gles {
-        Api::Gles(3, 0)
-    } else {
-        Api::Gl(3, 3)
-    };
+    // With no API named, the library takes the best that the machine has.
+    let api = flags.gles.then_some(Api::Gles(3, 0));
     if let Some(event_loop) = event_loop {
         return window::run(event_loop, title, api, flags.size, run, inspector, create);
     }
-    let backend = &mut Backend::headless(api)?;
+    let backend = &mut api.map_or_else(Backend::headless_auto, Backend::headless)?;
     let mut player = player::Player::new(backend, run, inspector, flags.size, &create)?;
     while !player.run.is_over() {
         player.draw(backend)?;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use command_buffer::Command;
 #[cfg(not(target_family = "wasm"))]
 use command_buffer::gl::window::GlWindow as Surface;
 use command_buffer::gl::{Backend, Blit, Disturbs, Target};
@@ -123,7 +124,8 @@ impl<A: App> Open<A> {
             }
         });
         player.draw(backend)?;
-        backend.run(Blit::new(player.target, screen))?;
+        // A window can lack a drawable for a frame, so an error here waits for the frame's end.
+        Blit::new(player.target, screen).execute(backend);
         backend.with_foreign_gl(|| egui.paint(&window));
         player.end_frame(backend);
         Ok(())

@@ -15,15 +15,17 @@ use crate::common::{Result, Run, Size};
 pub fn run<A: App>(
     event_loop: EventLoop<()>,
     title: &str,
-    api: Api,
+    api: Option<Api>,
     size: Size,
     run: Run,
     inspector: Inspector,
     create: impl Create<A>,
 ) -> Result {
     let desc = WindowDesc::new(title).size(size.width, size.height);
-    // SAFETY: the examples' shaders fetch within range.
-    let desc = unsafe { desc.api(api).encoding(Encoding::Linear).trust_shaders() };
+    let mut desc = desc.encoding(Encoding::Linear);
+    if let Some(api) = api {
+        desc = desc.api(api);
+    }
     let mut handler = Handler {
         unopened: Some((desc, run, inspector, size)),
         create,

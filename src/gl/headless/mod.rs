@@ -5,10 +5,10 @@
 #[cfg_attr(not(any(windows, target_os = "macos")), path = "egl.rs")]
 mod system;
 
+use super::context::Search;
 use super::driver::Host;
-use super::error::{Error, Result, ensure, error};
-use super::trust::{self, TRUST};
-use super::{Api, Backend};
+use super::error::{Result, ensure, error};
+use super::{Api, Backend, trust};
 use alloc::boxed::Box;
 use core::ffi::{CStr, c_void};
 use core::fmt;
@@ -25,52 +25,38 @@ use core::fmt;
 /// ```
 pub struct HeadlessContext(system::Context);
 
-/// Why a driver made no context. A later one came nearer to it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Lack {
-    /// Desktop GL or GLES, in any version.
-    Flavour,
-    Version,
-    RobustAccess,
-}
-
-impl Lack {
-    fn error(self, api: Api) -> Error {
-        match self {
-            Self::Flavour if api.is_gles() => error!(
-                Unsupported,
-                "the driver has no OpenGL ES at all; ask for desktop OpenGL"
-            ),
-            Self::Flavour => error!(
-                Unsupported,
-                "the driver has no desktop OpenGL at all; ask for OpenGL ES"
-            ),
-            Self::Version => error!(Unsupported, "the driver offers no {api} context"),
-            Self::RobustAccess => error!(
-                Unsupported,
-                "the driver offers no {api} context with robust buffer access; if the program's shaders keep their indices in range, set {TRUST}=1"
-            ),
-        }
-    }
-}
-
 impl HeadlessContext {
-    /// Makes a context of this version or a later one, with robust buffer access, on the first
-    /// device that offers it. It is an error if the thread has a context already, since that one
-    /// would be pushed aside.
+    /// Makes a context of this version or a later one. Some drivers give exactly this version.
     ///
-    /// macOS has no robust access. There the context must be on a GPU, so that no shader runs in
-    /// the program's own memory.
+    /// It takes a GPU before a software driver, and robust buffer access wherever that exists. It
+    /// logs its choice at the `info` level. If nothing works, the error lists each attempt. It is
+    /// also an error if the thread has a context already, since that one would be pushed aside.
     ///
-    /// Whoever runs the program with `COMMAND_BUFFER_TRUST_SHADERS=1` promises that its shaders
-    /// keep their indices in range. A driver that offers neither protection is then taken too.
+    /// A software driver runs shaders in the program's own memory, so it must have robust access.
+    /// Whoever runs the program with `COMMAND_BUFFER_TRUST_SHADERS=1` waives that, and promises
+    /// that its shaders keep their indices in range.
     pub fn new(api: Api) -> Result<Self> {
+        Self::find(Some(api))
+    }
+
+    /// As [`new`](Self::new), with the highest version of desktop OpenGL from 3.3 on, or else of
+    /// OpenGL ES 3. A GPU that has only OpenGL ES comes before any software driver.
+    pub fn auto() -> Result<Self> {
+        Self::find(None)
+    }
+
+    fn find(api: Option<Api>) -> Result<Self> {
         ensure!(
             !system::has_current()?,
             InvalidUse,
             "this thread already has a GL context; drop it, or use another thread"
         );
-        system::Context::new(api, trust::is_promised()).map(Self)
+        let context = system::find(Search::new(api, trust::is_promised()))?.announce();
+        if !context.is_current() {
+            (context.make_current())
+                .map_err(|cause| error!(Driver, "cannot make the context current ({cause})"))?;
+        }
+        Ok(Self(context))
     }
 
     /// The address of a GL function, for glow's loader.
@@ -102,7 +88,22 @@ impl Backend {
     /// library makes its own context current on the thread, this one counts as
     /// [lost](Self::is_lost).
     pub fn headless(api: Api) -> Result<Self> {
-        let context = HeadlessContext::new(api)?;
+        Self::in_headless(HeadlessContext::new(api)?)
+    }
+
+    /// As [`headless`](Self::headless), with the best context that the machine has; see
+    /// [`HeadlessContext::auto`]. [`capabilities`](Self::capabilities) tells which that is.
+    ///
+    /// ```
+    /// let backend = command_buffer::gl::Backend::headless_auto()?;
+    /// println!("{}", backend.capabilities().api);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn headless_auto() -> Result<Self> {
+        Self::in_headless(HeadlessContext::auto()?)
+    }
+
+    fn in_headless(context: HeadlessContext) -> Result<Self> {
         let loader = |name: &CStr| context.proc_address(name);
         // SAFETY: the context keeps shaders from the program's memory, or the user vouches for them.
         // It is current, and the backend stops once it is not. Other code gets at it only by unsafe

@@ -1,8 +1,10 @@
 //! A context through WGL, which needs a window. It gets one that is never shown.
 
-use super::Lack;
 use crate::gl::Api;
+use crate::gl::context::{Found, Refusal, Renderer, Request, Robustness, Search};
 use crate::gl::error::{Error, Result, error};
+use alloc::string::{String, ToString};
+use alloc::{rc::Rc, vec::Vec};
 use core::ffi::{CStr, c_char, c_void};
 use core::mem::{ManuallyDrop, transmute};
 use core::ptr::{NonNull, null, null_mut};
@@ -24,7 +26,7 @@ type GetExtensions = unsafe extern "system" fn(HDC) -> *const c_char;
 
 pub struct Context {
     context: ManuallyDrop<Handle>,
-    window: ManuallyDrop<Window>,
+    window: ManuallyDrop<Rc<Window>>,
     pub leak: bool,
 }
 
@@ -40,8 +42,11 @@ pub fn has_current() -> Result<bool> {
 
 /// Blames the system call that has just failed.
 fn failure(step: &str) -> Error {
-    let cause = io::Error::last_os_error();
-    error!(Unsupported, "WGL could not {step} ({cause})")
+    error!(Unsupported, "WGL could not {step} ({})", last_error())
+}
+
+fn last_error() -> String {
+    io::Error::last_os_error().to_string()
 }
 
 /// A function of the current context's driver. Those of GL 1.1 are not among them.
@@ -126,10 +131,17 @@ impl Handle {
     /// # Safety
     ///
     /// Nothing else owns the context.
-    unsafe fn start(context: HGLRC, window: &Window) -> Option<Self> {
-        let context = Self(NonNull::new(context)?);
+    unsafe fn start(context: HGLRC, window: &Window) -> Result<Self, String> {
+        let context = Self(NonNull::new(context).ok_or_else(last_error)?);
+        context.make_current(window).map(|()| context)
+    }
+
+    fn make_current(&self, window: &Window) -> Result<(), String> {
         // SAFETY: both are alive.
-        (unsafe { wglMakeCurrent(window.device, context.0.as_ptr()) } != 0).then_some(context)
+        match unsafe { wglMakeCurrent(window.device, self.0.as_ptr()) } {
+            0 => Err(last_error()),
+            _ => Ok(()),
+        }
     }
 
     fn is_current(&self) -> bool {
@@ -153,7 +165,7 @@ impl Drop for Handle {
 }
 
 /// The attributes of `WGL_ARB_create_context` and its extensions.
-fn request(api: Api, robust: bool) -> [i32; 11] {
+fn attributes(Request { api, robustness }: Request) -> Vec<i32> {
     const MAJOR: i32 = 0x2091;
     const MINOR: i32 = 0x2092;
     const PROFILE: i32 = 0x9126;
@@ -165,11 +177,14 @@ fn request(api: Api, robust: bool) -> [i32; 11] {
     const LOSE_CONTEXT: i32 = 0x8252;
     let (Api::Gl(major, minor) | Api::Gles(major, minor)) = api;
     let profile = if api.is_gles() { ES } else { CORE };
-    let mut attributes = [0; 11];
-    attributes[..6].copy_from_slice(&[MAJOR, major.into(), MINOR, minor.into(), PROFILE, profile]);
-    if robust {
-        attributes[6..10].copy_from_slice(&[FLAGS, ROBUST_ACCESS, ON_RESET, LOSE_CONTEXT]);
+    let mut attributes = alloc::vec![MAJOR, major.into(), MINOR, minor.into(), PROFILE, profile];
+    if robustness.access {
+        attributes.extend([FLAGS, ROBUST_ACCESS]);
     }
+    if robustness.reset_notification {
+        attributes.extend([ON_RESET, LOSE_CONTEXT]);
+    }
+    attributes.push(0);
     attributes
 }
 
@@ -184,42 +199,55 @@ fn has_extension(window: &Window, start: &str) -> bool {
     })
 }
 
-impl Context {
-    pub fn new(api: Api, trusted: bool) -> Result<Self> {
-        let window = Window::new()?;
-        // Only a context of the old kind can be asked for the function that makes the new kind.
-        // SAFETY: the window has a pixel format, and the context is new.
-        let _first = unsafe { Handle::start(wglCreateContext(window.device), &window) }
-            .ok_or_else(|| failure("make a context"))?;
-        let create = driver_function(c"wglCreateContextAttribsARB").ok_or_else(|| {
-            error!(
-                Unsupported,
-                "no OpenGL driver was found, but for Windows' own of version 1.1; install the GPU's driver, or Mesa"
-            )
-        })?;
-        if api.is_gles() && !has_extension(&window, "WGL_EXT_create_context_es") {
-            return Err(Lack::Flavour.error(api));
+pub fn find(search: Search) -> Result<Found<Context>> {
+    let window = Rc::new(Window::new()?);
+    // Only a context of the old kind can be asked for the function that makes the new kind.
+    // SAFETY: the window has a pixel format, and the context is new.
+    let first = unsafe { Handle::start(wglCreateContext(window.device), &window) }
+        .map_err(|cause| error!(Unsupported, "WGL could not make a context ({cause})"))?;
+    let create = driver_function(c"wglCreateContextAttribsARB").ok_or_else(|| {
+        error!(
+            Unsupported,
+            "no OpenGL driver was found, but for Windows' own of version 1.1; install the GPU's driver, or Mesa"
+        )
+    })?;
+    // SAFETY: that is the function's signature.
+    let create = unsafe { transmute::<*const c_void, CreateContext>(create) };
+    let has_gles = has_extension(&window, "WGL_EXT_create_context_es");
+    let robustness: &[Robustness] =
+        match has_extension(&window, "WGL_ARB_create_context_robustness") {
+            true => &Robustness::ALL,
+            false => &[Robustness::NONE],
+        };
+    let attempt = |_: &&str, request: Request| {
+        if request.api.is_gles() && !has_gles {
+            return Err(Refusal::Flavour);
         }
-        let can_be_robust = has_extension(&window, "WGL_ARB_create_context_robustness");
-        // SAFETY: that is the function's signature, the attributes are ended, and the context is new.
-        let start = |robust| unsafe {
-            let create = transmute::<*const c_void, CreateContext>(create);
-            let context = create(window.device, null_mut(), request(api, robust).as_ptr());
+        // Dropping a rejected context leaves none current, and the function belongs to this one.
+        first.make_current(&window).map_err(Refusal::Request)?;
+        // SAFETY: the window has a pixel format, the attributes are ended, and the context is new.
+        let handle = unsafe {
+            let context = create(window.device, null_mut(), attributes(request).as_ptr());
             Handle::start(context, &window)
         };
-        let context = match can_be_robust.then(|| start(true)).flatten() {
-            Some(context) => context,
-            None => match start(false) {
-                Some(context) if trusted => context,
-                Some(_) => return Err(Lack::RobustAccess.error(api)),
-                None => return Err(Lack::Version.error(api)),
-            },
-        };
-        Ok(Self {
-            context: ManuallyDrop::new(context),
-            window: ManuallyDrop::new(window),
+        let context = Context {
+            context: ManuallyDrop::new(handle.map_err(Refusal::Request)?),
+            window: ManuallyDrop::new(Rc::clone(&window)),
             leak: false,
-        })
+        };
+        // SAFETY: the context is current, and the loader asks its driver.
+        let renderer = unsafe { Renderer::query(|name| context.proc_address(name)) }?;
+        Ok((context, renderer))
+    };
+    // Windows picks the GPU, and the pixel format that is nearest to the one asked for.
+    search.best(["WGL"], |search, name, _| {
+        search.on_driver(name, [""], robustness, attempt)
+    })
+}
+
+impl Context {
+    pub fn make_current(&self) -> Result<(), String> {
+        self.context.make_current(&self.window)
     }
 
     pub fn proc_address(&self, name: &CStr) -> *const c_void {

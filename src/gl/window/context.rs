@@ -1,18 +1,16 @@
 //! A context on a window, and the backend that lives in it.
 
-use super::screen::{Refusal, Screen, raw_handle};
+use super::native::NativeContext;
+use super::screen::{Cause, Screen};
+use crate::gl::Backend;
+use crate::gl::context::{Refusal, Renderer};
 use crate::gl::driver::Host;
 use crate::gl::error::{Result, error};
-use crate::gl::trust::TRUST;
-use crate::gl::{Api, Backend};
-use alloc::{boxed::Box, rc::Rc};
+use alloc::{boxed::Box, rc::Rc, string::ToString};
 use core::ffi::{CStr, c_void};
 use core::mem;
 use core::num::NonZeroU32;
 use glow::HasContext;
-use glutin::context::{
-    ContextApi, ContextAttributesBuilder, GlProfile, PossiblyCurrentContext, Robustness, Version,
-};
 use glutin::display::GetGlDisplay;
 use glutin::prelude::*;
 use glutin::surface::SwapInterval;
@@ -22,25 +20,38 @@ type ResetStatus = unsafe extern "system" fn() -> u32;
 /// The window and its backend share it, so it lives as long as either.
 pub(super) struct Context {
     /// Counted, so that it can be leaked without the window.
-    raw: Rc<PossiblyCurrentContext>,
+    raw: Rc<NativeContext>,
     reset_status: Option<ResetStatus>,
     pub screen: Rc<Screen>,
 }
 
 impl Context {
-    /// Makes a context that is current on the screen's surface, and a backend in it.
-    pub fn with_backend(screen: Rc<Screen>) -> Result<(Rc<Self>, Backend)> {
-        let mut context = Self {
-            raw: Rc::new(protected_context(&screen)?),
+    /// Makes a new context current on the screen's surface, and asks what it is.
+    pub fn start(raw: NativeContext, screen: Rc<Screen>) -> Result<(Self, Renderer), Refusal> {
+        let context = Self {
+            raw: Rc::new(raw),
             reset_status: None,
             screen,
         };
-        context.attach()?;
-        let display = context.raw.display();
+        let attached = context
+            .screen
+            .ensure_surface()
+            .and_then(|()| context.bind());
+        attached.map_err(|cause| Refusal::Format(cause.to_string()))?;
+        let display = context.screen.config.display();
+        // SAFETY: the context is current, and the loader is that of its display.
+        let renderer = unsafe { Renderer::query(|name| display.get_proc_address(name)) }?;
+        Ok((context, renderer))
+    }
+
+    /// Makes a backend in a context that a search has accepted.
+    pub fn with_backend(mut self) -> Result<(Rc<Self>, Backend)> {
+        self.attach()?;
+        let display = self.screen.config.display();
         let loader = |name: &CStr| display.get_proc_address(name);
         // SAFETY: the context is current, and the loader is that of its display.
         let gl = unsafe { glow::Context::from_loader_function_cstr(loader) };
-        context.reset_status = reset_status_name(&gl).and_then(|name| {
+        self.reset_status = reset_status_name(&gl).and_then(|name| {
             // SAFETY: the context has this function, which has this type under all its names.
             unsafe { mem::transmute::<*const c_void, Option<ResetStatus>>(loader(name)) }
         });
@@ -48,7 +59,7 @@ impl Context {
         // It is current, and the backend makes it so again or stops. Other code gets at it only by
         // unsafe calls, and the backend leaks it if a writer is still alive.
         let mut backend = unsafe { Backend::with_loader(gl, loader) }?;
-        let context = Rc::new(context);
+        let context = Rc::new(self);
         backend.driver.host = Some(Box::new(Rc::clone(&context)));
         Ok((context, backend))
     }
@@ -63,7 +74,7 @@ impl Context {
             false => SwapInterval::DontWait,
         };
         let surface = self.screen.surface.borrow();
-        let set = (surface.as_ref()).map(|surface| surface.set_swap_interval(&self.raw, interval));
+        let set = (surface.as_ref()).map(|it| it.set_swap_interval(&self.raw.glutin, interval));
         drop(surface);
         if let Some(Err(cause)) = set {
             log::debug!("the driver decides whether frames wait for the display: {cause}");
@@ -75,28 +86,18 @@ impl Context {
 
     /// Gives up the surface under EGL. No other interface has surfaces that the system takes back.
     pub fn detach(&self) {
-        #[cfg(not(target_os = "macos"))]
-        if matches!(*self.raw, PossiblyCurrentContext::Egl(_)) {
+        if self.screen.interface.is_egl() {
             self.release();
             self.screen.surface.take();
         }
     }
 
-    fn bind(&self) -> Result<(), Refusal> {
-        match (&*self.screen.surface.borrow(), &*self.raw) {
-            (Some(surface), context) => Ok(context.make_current(surface)?),
-            #[cfg(not(target_os = "macos"))]
-            (None, PossiblyCurrentContext::Egl(context)) => Ok(context.make_current_surfaceless()?),
-            #[allow(unreachable_patterns)] // Android has only EGL.
-            (None, _) => Err("the window has no surface".into()),
-        }
+    fn bind(&self) -> Result<(), Cause> {
+        self.raw.make_current(self.screen.surface.borrow().as_ref())
     }
 
-    fn release(&self) {
-        if self.raw.is_current() {
-            // It fails only for a context that is gone already.
-            drop(self.raw.make_not_current_in_place());
-        }
+    pub fn release(&self) {
+        self.raw.release();
     }
 
     /// Whether the GPU was reset under the context. Some drivers tell only those who ask this way.
@@ -107,13 +108,13 @@ impl Context {
 
     pub fn resize(&self, [width, height]: [NonZeroU32; 2]) {
         if let Some(surface) = &*self.screen.surface.borrow() {
-            surface.resize(&self.raw, width, height);
+            surface.resize(&self.raw.glutin, width, height);
         }
     }
 
     pub fn swap(&self) -> glutin::error::Result<()> {
         let surface = self.screen.surface.borrow();
-        (surface.as_ref()).map_or(Ok(()), |surface| surface.swap_buffers(&self.raw))
+        (surface.as_ref()).map_or(Ok(()), |surface| surface.swap_buffers(&self.raw.glutin))
     }
 }
 
@@ -139,45 +140,6 @@ impl Host for Rc<Context> {
     fn leak(&mut self) {
         mem::forget((Rc::clone(&self.raw), self.screen.connection.clone()));
     }
-}
-
-/// A context in which no shader can reach the program's memory, unless the shaders are trusted.
-fn protected_context(screen: &Screen) -> Result<PossiblyCurrentContext> {
-    let api = screen.desc.api;
-    let plain = match create(screen, Robustness::RobustLoseContextOnReset) {
-        Ok(robust) => return Ok(robust),
-        Err(_) => create(screen, Robustness::NotRobust),
-    };
-    let plain = plain.map_err(|cause| {
-        error!(
-            Unsupported,
-            "the driver offers no {api} context for a window ({cause})"
-        )
-    })?;
-    // macOS has no robust access, but its GPUs run no shader in the program's own memory.
-    let on_gpu = cfg!(target_os = "macos") && screen.config.hardware_accelerated();
-    (on_gpu || screen.desc.trusted).then_some(plain).ok_or_else(|| {
-        error!(
-            Unsupported,
-            "the driver offers no {api} window with robust buffer access; if the program's shaders keep their indices in range, set {TRUST}=1"
-        )
-    })
-}
-
-fn create(screen: &Screen, robustness: Robustness) -> Result<PossiblyCurrentContext, Refusal> {
-    let attributes = ContextAttributesBuilder::new().with_robustness(robustness);
-    let attributes = match screen.desc.api {
-        Api::Gl(major, minor) => attributes
-            .with_context_api(ContextApi::OpenGl(Some(Version::new(major, minor))))
-            .with_profile(GlProfile::Core),
-        Api::Gles(major, minor) => {
-            attributes.with_context_api(ContextApi::Gles(Some(Version::new(major, minor))))
-        }
-    };
-    let attributes = attributes.build(Some(raw_handle(&screen.window)?));
-    // SAFETY: the handle is that of the screen's window, which is open.
-    let context = unsafe { (screen.config.display()).create_context(&screen.config, &attributes) }?;
-    Ok(context.treat_as_possibly_current())
 }
 
 fn reset_status_name(gl: &glow::Context) -> Option<&'static CStr> {

@@ -7,13 +7,14 @@ use winit::window::WindowAttributes;
 
 /// A window to open. Its target has 24 bits of depth and 8 of stencil.
 ///
-/// It starts as 960 by 540 points, with OpenGL 3.3 or later, sRGB, one sample and vsync. For any
-/// other property of the window, convert it from winit's [`WindowAttributes`].
+/// It starts as 960 by 540 points, with sRGB, one sample and vsync. It gets the highest version of
+/// desktop OpenGL from 3.3 on, or else of OpenGL ES 3. For any other property of the window, convert
+/// it from winit's [`WindowAttributes`].
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct WindowDesc {
     pub(super) attributes: WindowAttributes,
-    pub(super) api: Api,
+    pub(super) api: Option<Api>,
     pub(super) encoding: Encoding,
     pub(super) samples: u32,
     pub(super) vsync: bool,
@@ -32,9 +33,11 @@ impl WindowDesc {
         self
     }
 
-    /// Asks for a context of this version or a later one.
-    pub fn api(self, api: Api) -> Self {
-        Self { api, ..self }
+    /// Asks for a context of this version or a later one, and for no other flavour of GL. Some
+    /// drivers give exactly this version.
+    pub fn api(mut self, api: Api) -> Self {
+        self.api = Some(api);
+        self
     }
 
     /// Sets how the window stores what shaders write.
@@ -53,7 +56,7 @@ impl WindowDesc {
         Self { vsync, ..self }
     }
 
-    /// Takes a driver without robust buffer access if there is no other, as
+    /// Takes a software driver without robust buffer access if there is no other, as
     /// `COMMAND_BUFFER_TRUST_SHADERS=1` does.
     ///
     /// # Safety
@@ -70,7 +73,7 @@ impl From<WindowAttributes> for WindowDesc {
     fn from(attributes: WindowAttributes) -> Self {
         Self {
             attributes,
-            api: Api::Gl(3, 3),
+            api: None,
             encoding: Encoding::Srgb,
             samples: 1,
             vsync: true,

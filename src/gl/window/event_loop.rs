@@ -1,8 +1,10 @@
 //! An event loop for a program that only draws.
 
+use super::faults::{self, Faults};
 use super::{GlWindow, WindowDesc, WindowFrame};
-use crate::gl::Backend;
+use crate::gl::{Backend, Error, ErrorKind};
 use alloc::boxed::Box;
+use std::time::Instant;
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, EventLoop};
@@ -16,6 +18,11 @@ pub type AnyError = Box<dyn core::error::Error>;
 ///
 /// `set_up` makes the GL objects, and returns the function that draws each frame with them. After a
 /// lost context it is called again, with the new backend.
+///
+/// An error of your own, or a mistake such as a stale handle, ends the loop at once and is returned.
+/// A failure of the driver may pass, as when a window on macOS lacks a drawable for one frame. It is
+/// logged, or printed if there is no logger, and the next frame is tried. It ends the loop once
+/// every frame has failed for three seconds.
 ///
 /// ```no_run
 /// use command_buffer::gl::window::{self, AnyError, WindowFrame, WindowDesc};
@@ -56,10 +63,13 @@ where
         set_up,
         draw: None,
         window: None,
+        occluded: false,
+        faults: Faults::default(),
         outcome: Ok(()),
     };
     event_loop.run_app(&mut runner)?;
-    runner.outcome
+    runner.outcome?;
+    Ok(runner.faults.finish()?)
 }
 
 struct Runner<S, D> {
@@ -68,7 +78,19 @@ struct Runner<S, D> {
     /// Goes before the window, since it may hold mapped memory.
     draw: Option<D>,
     window: Option<GlWindow>,
+    /// Whether the system has said that the window cannot be seen.
+    occluded: bool,
+    faults: Faults,
     outcome: Result<(), AnyError>,
+}
+
+/// How a redraw went.
+enum Drawn {
+    /// The window had no pixels.
+    Nothing,
+    Well,
+    /// It failed with an error that may pass.
+    Failed(Error),
 }
 
 impl<S, D> Runner<S, D>
@@ -77,22 +99,54 @@ where
     D: FnMut(&mut Backend, WindowFrame) -> Result<(), AnyError>,
 {
     fn redraw(&mut self) -> Result<(), AnyError> {
+        match self.draw_frame()? {
+            Drawn::Nothing => self.faults.restart_clock(),
+            Drawn::Well => self.faults.frame_succeeded(),
+            Drawn::Failed(error) => {
+                if self.occluded {
+                    self.faults.restart_clock();
+                }
+                self.faults.frame_failed(error, Instant::now())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Fails only with an error that will not pass.
+    fn draw_frame(&mut self) -> Result<Drawn, AnyError> {
         let Some(window) = &mut self.window else {
-            return Ok(());
+            return Ok(Drawn::Nothing);
         };
-        let Some(frame) = window.begin_frame()? else {
-            return Ok(());
+        let frame = match window.begin_frame() {
+            Ok(Some(frame)) => frame,
+            Ok(None) => return Ok(Drawn::Nothing),
+            Err(error) if window.backend().is_lost() || faults::may_pass(&error) => {
+                window.winit().request_redraw();
+                return Ok(Drawn::Failed(error));
+            }
+            Err(error) => return Err(error.into()),
         };
         let backend = window.backend();
         let kept = self.draw.take().filter(|_| !frame.has_new_backend());
         let drawn = (kept.map_or_else(|| (self.set_up)(backend), Ok))
             .and_then(|draw| self.draw.insert(draw)(backend, frame));
-        // Whatever fails in a lost context is not the program's fault.
-        if !backend.is_lost() {
-            drawn?;
-        }
+        let passing = match drawn {
+            // Whatever fails in a lost context is not the program's fault.
+            Err(_) if backend.is_lost() => None,
+            // Setting up again would leave behind the objects that were made the first time.
+            Err(error) if self.draw.is_none() => return Err(error),
+            Err(error) => Some(faults::as_passing(&*error).ok_or(error)?),
+            Ok(()) => None,
+        };
         window.winit().request_redraw();
-        Ok(window.present()?)
+        let mut errors = window.present_with_errors();
+        // A frame that stopped early may have left a debug group or a timer open.
+        errors.retain(|error| passing.is_none() || error.kind() != ErrorKind::Unbalanced);
+        if let Some(mistake) = errors.iter().find(|error| !faults::may_pass(error)) {
+            return Err(mistake.clone().into());
+        }
+        let failure = passing.or(errors.into_iter().next());
+        Ok(failure.map_or(Drawn::Well, Drawn::Failed))
     }
 
     fn exit_on_failure(&mut self, event_loop: &ActiveEventLoop, result: Result<(), AnyError>) {
@@ -124,6 +178,7 @@ where
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         match (event, &self.window) {
             (WindowEvent::CloseRequested, _) => event_loop.exit(),
+            (WindowEvent::Occluded(occluded), _) => self.occluded = occluded,
             (WindowEvent::Resized(_), Some(window)) => window.winit().request_redraw(),
             (WindowEvent::RedrawRequested, _) if !event_loop.exiting() => {
                 let result = self.redraw();

@@ -6,6 +6,11 @@
 mod context;
 mod desc;
 mod event_loop;
+mod faults;
+mod find;
+mod formats;
+mod interface;
+mod native;
 mod open;
 mod screen;
 

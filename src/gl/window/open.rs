@@ -1,11 +1,10 @@
 //! An open window, and its frames.
 
-use super::WindowDesc;
 use super::context::Context;
-use super::screen::Screen;
+use super::{WindowDesc, find};
 use crate::gl::error::{Result, error};
-use crate::gl::{Backend, FrameStats, Target};
-use alloc::{rc::Rc, sync::Arc};
+use crate::gl::{Backend, Error, FrameStats, Target};
+use alloc::{rc::Rc, sync::Arc, vec::Vec};
 use core::num::NonZeroU32;
 use core::{fmt, mem};
 use winit::event_loop::ActiveEventLoop;
@@ -119,16 +118,13 @@ impl WindowFrame {
 impl GlWindow {
     /// Opens a window, and asks for its first redraw. Call it once the loop has been `resumed`.
     ///
-    /// So that no shader can reach the program's memory, the context must have robust buffer
-    /// access, or on macOS be on a GPU. [`WindowDesc::trust_shaders`] waives that.
+    /// It tries the driver's pixel formats and versions until one works, and logs its choice at the
+    /// `info` level. If none does, the error lists each attempt.
+    ///
+    /// The context has robust buffer access wherever that exists. A software driver runs shaders in
+    /// the program's own memory, so it must have it, unless [`WindowDesc::trust_shaders`] is used.
     pub fn open(event_loop: &ActiveEventLoop, desc: WindowDesc) -> Result<Self> {
-        let screen = Screen::open(event_loop, desc).map_err(|cause| {
-            error!(
-                Unsupported,
-                "cannot open a window for OpenGL ({cause}); is a driver installed?"
-            )
-        })?;
-        let (context, backend) = Context::with_backend(Rc::new(screen))?;
+        let (context, backend) = find::open(event_loop, &desc)?.with_backend()?;
         context.screen.window.request_redraw();
         Ok(Self {
             backend,
@@ -182,26 +178,35 @@ impl GlWindow {
     /// Unless you have called [`Backend::end_frame`] for its figures, this does, and returns the
     /// frame's first error. A lost context is no error here: the next frame replaces it.
     pub fn present(&mut self) -> Result {
+        self.present_with_errors()
+            .into_iter()
+            .next()
+            .map_or(Ok(()), Err)
+    }
+
+    /// As [`present`](Self::present), with every error: that of showing the frame, and then its own.
+    pub(super) fn present_with_errors(&mut self) -> Vec<Error> {
         let backend = &mut self.backend;
         let unended = backend.layers.target.is_some()
             || backend.driver.stats != FrameStats::default()
             || !backend.errors.is_empty();
         let fault = unended.then(|| backend.end_frame().err()).flatten();
+        let mut errors = fault.map_or(Vec::new(), |fault| fault.errors().to_vec());
         if !self.has_context() {
-            return Ok(());
+            return Vec::new();
         }
         if !self.suspended {
             self.winit().pre_present_notify();
             match self.context.swap() {
                 Err(cause) if cause.error_kind() == glutin::error::ErrorKind::ContextLost => {
                     self.backend.mark_lost();
-                    return Ok(());
+                    return Vec::new();
                 }
-                Err(cause) => return Err(error!(Driver, "cannot show the frame ({cause})")),
+                Err(cause) => errors.insert(0, error!(Driver, "cannot show the frame ({cause})")),
                 Ok(()) => {}
             }
         }
-        fault.map_or(Ok(()), |fault| Err(fault.errors()[0].clone()))
+        errors
     }
 
     /// Lets go of the window's pixels, as a program must when its loop is `suspended`. The backend
@@ -234,7 +239,7 @@ impl GlWindow {
     fn replace_context(&mut self) -> Result {
         self.backend.mark_lost();
         self.context.detach();
-        (self.context, self.backend) = Context::with_backend(Rc::clone(&self.context.screen))?;
+        (self.context, self.backend) = find::replace(&self.context.screen)?.with_backend()?;
         self.replaced = true;
         log::warn!("the window's GL context was lost, and has been replaced");
         Ok(())
