@@ -39,6 +39,11 @@ missing_from() {
         has_command xauth || echo xauth
         has_command xdotool || echo xdotool
         ;;
+    wayland)
+        has_command weston || echo weston
+        has_library libwayland-egl.so.1 || echo libwayland-egl1
+        has_library libxkbcommon.so.0 || echo libxkbcommon0
+        ;;
     arm)
         has_command aarch64-linux-gnu-gcc || echo gcc-aarch64-linux-gnu
         has_file '/usr/aarch64-linux-gnu/lib*/libc.so' || echo libc6-dev-arm64-cross

@@ -1,7 +1,8 @@
 //! The fish example in a real window.
 
 use crate::fish::small;
-use crate::support::{NO_DRIVER, OLD_DRIVER, Picture, Window};
+use crate::support::weston::Weston;
+use crate::support::{GLES_ONLY, NO_DRIVER, OLD_DRIVER, Picture, Window};
 
 /// With nothing in front of it, the sky in the view of normals is this one flat green.
 fn is_empty_normal([red, green, blue]: [u8; 3]) -> bool {
@@ -96,4 +97,29 @@ fn a_window_with_no_driver_is_one_line() {
         example.error_line()
     });
     assert!(line.contains("driver"), "{line}");
+}
+
+#[test]
+fn on_a_driver_with_only_gles_it_needs_no_flag() {
+    let flags = "--pause-at 0 --frames 1";
+    let named = small(flags).flags("--gles").on_software_driver().render();
+    let fish = || small(flags).envs(GLES_ONLY);
+    for outcome in [fish().render(), Window::run(fish(), |fish| fish.succeed())] {
+        assert_eq!(outcome.stats["api"], "Gles(3, 2)");
+        assert_eq!(outcome.picture, named.picture);
+    }
+}
+
+#[test]
+#[ignore = "needs Weston; scripts/platforms/wayland runs it"]
+fn a_paused_window_shows_the_headless_picture_on_wayland() {
+    for driver in [&[][..], &GLES_ONLY] {
+        let fish = || small("--size 640x240 --pause-at 0").envs(driver.iter().copied());
+        let headless = fish().flags("--frames 1").on_software_driver().render();
+        Weston::start([640, 240]).show(fish(), |screen| {
+            // The menu covers some of the left half.
+            let mut right_half = (320..640).flat_map(|x| (0..240).map(move |y| (x, y)));
+            right_half.all(|(x, y)| screen.pixel(x, y) == headless.picture.pixel(x, y))
+        });
+    }
 }

@@ -1,6 +1,7 @@
-//! Each lesson in a window: what the X server shows, and what the lesson prints.
+//! Each lesson in a window: what the display shows, and what the lesson prints.
 
-use crate::support::{Example, Picture, Window};
+use crate::support::weston::Weston;
+use crate::support::{Example, GLES_ONLY, Picture, Window};
 
 fn open(name: &'static str) -> Window {
     Window::open(Example::new(name).envs([("WINIT_X11_SCALE_FACTOR", "1")]))
@@ -23,6 +24,12 @@ fn leads(pixel: [u8; 3], channel: usize) -> bool {
 /// The background of three lessons, in sRGB.
 const NIGHT: [u8; 3] = [25, 25, 39];
 
+fn is_the_triangle(picture: &Picture) -> bool {
+    let corners = [(-0.5, -0.65), (0.5, -0.65), (0.0, 0.55)].into_iter();
+    (corners.enumerate()).all(|(channel, (x, y))| leads(at(picture, x, y), channel))
+        && (0.78..0.8).contains(&picture.share(|pixel| near(pixel, NIGHT)))
+}
+
 #[test]
 fn the_triangle_has_a_red_a_green_and_a_blue_corner_at_any_size() {
     let mut window = open("lesson_triangle");
@@ -31,13 +38,26 @@ fn the_triangle_has_a_red_a_green_and_a_blue_corner_at_any_size() {
             window.resize(width, height);
         }
         window.wait_for_picture("the triangle", |picture| {
-            let corners = [(-0.5, -0.65), (0.5, -0.65), (0.0, 0.55)].into_iter();
-            (picture.width, picture.height) == (width, height)
-                && (corners.enumerate()).all(|(channel, (x, y))| leads(at(picture, x, y), channel))
-                && (0.78..0.8).contains(&picture.share(|pixel| near(pixel, NIGHT)))
+            (picture.width, picture.height) == (width, height) && is_the_triangle(picture)
         });
     }
     window.close_for_log();
+}
+
+#[test]
+fn the_triangle_draws_on_a_driver_with_only_gles() {
+    let mut window = Window::open(Example::new("lesson_triangle").envs(GLES_ONLY));
+    window.wait_for_picture("the triangle", is_the_triangle);
+    window.close_for_log();
+}
+
+#[test]
+#[ignore = "needs Weston; scripts/platforms/wayland runs it"]
+fn the_triangle_draws_in_srgb_on_wayland() {
+    for driver in [&[][..], &GLES_ONLY] {
+        let example = Example::new("lesson_triangle").envs(driver.iter().copied());
+        Weston::start([960, 540]).show(example, is_the_triangle);
+    }
 }
 
 #[test]

@@ -5,7 +5,8 @@ use serde_json::json;
 use super::file::*;
 use super::motion::animate;
 use super::share;
-use crate::support::Window;
+use crate::support::weston::Weston;
+use crate::support::{GLES_ONLY, Window};
 
 #[test]
 fn a_key_reloads_the_shaders_and_a_failed_compile_keeps_the_old_ones() {
@@ -101,4 +102,20 @@ fn another_animation_makes_other_objects_static() {
     let outcome = window.close();
     assert_eq!(share(&outcome.picture, 'r'), 0.0);
     assert_eq!(outcome.number("static_objects"), 1.0);
+}
+
+#[test]
+fn it_draws_on_a_driver_with_only_gles() {
+    let folder = File::square().with_color(GREEN).save();
+    let mut window = Window::open(folder.viewer().flags("--size 640x360").envs(GLES_ONLY));
+    window.wait_for_picture("the square", |picture| share(picture, 'g') > 0.15);
+    assert_eq!(window.close().stats["api"], "Gles(3, 2)");
+}
+
+#[test]
+#[ignore = "needs Weston; scripts/platforms/wayland runs it"]
+fn it_draws_on_wayland() {
+    let folder = File::square().with_color(GREEN).save();
+    let viewer = folder.viewer().flags("--size 640x360");
+    Weston::start([640, 360]).show(viewer, |screen| share(screen, 'g') > 0.15);
 }

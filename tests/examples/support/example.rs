@@ -55,6 +55,11 @@ impl Example {
         self
     }
 
+    /// Chooses Mesa's software driver on a machine that also has a GPU.
+    pub fn on_software_driver(self) -> Self {
+        self.envs([("LIBGL_ALWAYS_SOFTWARE", "1")])
+    }
+
     /// Runs it to its end, however it ends.
     pub fn output(mut self) -> Output {
         self.command.output().expect("the example starts")

@@ -3,29 +3,14 @@
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::process::{Command, Stdio};
 
 use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt, EventMask, ImageFormat};
 use x11rb::rust_connection::RustConnection;
 
 use super::example::Files;
+use super::process::{Process, poll};
 use super::{Example, Outcome, Picture, scratch_path};
-
-/// Long enough for a loaded machine. Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
-
-/// A child that ends with the test, also when the test fails.
-#[derive(Debug)]
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        // Both fail harmlessly if it has ended already.
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
 
 /// A running example, its window and its X server.
 #[derive(Debug)]
@@ -41,7 +26,8 @@ pub struct Window {
 
 impl Window {
     /// Starts the example, and waits until its window is on screen, focused and drawn.
-    pub fn open(mut example: Example) -> Self {
+    pub fn open(example: Example) -> Self {
+        let mut example = example.on_software_driver();
         let (server, display) = start_server("");
         let (connection, _) = RustConnection::connect(Some(&display)).expect("Xvfb answers");
         let log = scratch_path("log");
@@ -81,7 +67,9 @@ impl Window {
     /// As [`Window::run`], with more flags for the X server.
     pub fn run_on<T>(flags: &str, example: Example, run: impl FnOnce(Example) -> T) -> T {
         let (_server, display) = start_server(flags);
-        run(example.envs([("DISPLAY", display.as_str())]))
+        run(example
+            .envs([("DISPLAY", display.as_str())])
+            .on_software_driver())
     }
 
     /// Runs an xdotool command, such as `mousedown 1`, on this window's display.
@@ -253,14 +241,4 @@ fn start_server(flags: &str) -> (Process, String) {
         .expect("Xvfb prints its display");
     assert!(!number.is_empty(), "Xvfb ended before it had a display");
     (server, format!(":{}", number.trim()))
-}
-
-fn poll<T>(mut probe: impl FnMut() -> Option<T>) -> Option<T> {
-    let start = Instant::now();
-    loop {
-        match probe() {
-            None if start.elapsed() < PATIENCE => std::thread::sleep(Duration::from_millis(40)),
-            found => return found,
-        }
-    }
 }
