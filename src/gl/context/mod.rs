@@ -13,8 +13,9 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-// Without windows, EGL uses these only from within this module.
 pub use search::{Found, Search};
+
+// With no `window` feature, EGL uses these only from within this module.
 #[cfg_attr(not(feature = "window"), allow(unused_imports))]
 pub use {
     renderer::Renderer,
