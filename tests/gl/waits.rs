@@ -145,7 +145,10 @@ fn timers_and_occlusion_queries_ask_the_driver_only_when_they_are_read() {
 #[test]
 fn discarding_the_windows_depth_asks_the_driver_nothing() {
     let mut rig = Rig::new(1, 1);
-    rig.open_window(1, 1, Format::Rgba8);
+    // A browser's context has a canvas of its own.
+    if !WEB {
+        rig.open_window(1, 1, Format::Rgba8);
+    }
     let window = rig.window_target(1, 1, Encoding::Linear).unwrap();
     rig.set_validation(false);
     rig.run(BeginPass::new(window)).unwrap();
