@@ -79,7 +79,14 @@ impl Calls {
 
     /// The calls that may go to the GPU process for an answer. `isSync` does not.
     pub fn questions(&self) -> usize {
-        let asking = ["getError", "clientWaitSync", "glGet", "glIs", "glCheck", "glFinish"];
+        let asking = [
+            "getError",
+            "clientWaitSync",
+            "glGet",
+            "glIs",
+            "glCheck",
+            "glFinish",
+        ];
         asking.iter().map(|prefix| self.of(prefix)).sum()
     }
 
