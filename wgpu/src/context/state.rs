@@ -152,7 +152,7 @@ impl<'a> StateCache<'a> {
         self.set_stencil_reference(queue, 0, BatchEnd::State);
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_scissor(&mut self, queue: &mut DrawQueue<'_>, own: Option<Rect>, reason: BatchEnd) {
         if own != self.scissor
             && let Some(rect) = own.or(self.view.scissor)
@@ -163,7 +163,7 @@ impl<'a> StateCache<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_stencil_reference(
         &mut self,
         queue: &mut DrawQueue<'_>,
