@@ -32,7 +32,7 @@ fn is_own_driver() -> bool {
 fn own_driver() -> &'static Capabilities {
     static FOUND: OnceLock<Capabilities> = OnceLock::new();
     FOUND.get_or_init(|| {
-        let backend = || Backend::headless(Api::Gl(3, 3)).unwrap_or_else(|error| panic!("{error}"));
+        let backend = || Backend::headless_auto().unwrap_or_else(|error| panic!("{error}"));
         let search = std::thread::spawn(move || backend().capabilities().clone());
         search.join().unwrap()
     })
