@@ -27,6 +27,11 @@ extern "C" fn choose() {
         set("LIBGL_ALWAYS_SOFTWARE", "1".as_ref());
         set("GALLIUM_DRIVER", "llvmpipe".as_ref());
     }
+    // A recent Mesa warns about the first of those even on its software device, and some tests
+    // expect an example to print one line.
+    if env::var_os("EGL_LOG_LEVEL").is_none() {
+        set("EGL_LOG_LEVEL", "fatal".as_ref());
+    }
     // Another vendor's library, such as NVIDIA's, ignores those, so libglvnd must not load it.
     set("__GLX_VENDOR_LIBRARY_NAME", "mesa".as_ref());
     // A caller that names EGL's vendors has another Mesa in mind, or is testing a missing driver.
