@@ -23,6 +23,8 @@ mod record;
 #[cfg(feature = "soft")]
 pub mod soft;
 pub mod sort;
+#[cfg_attr(not(feature = "gl"), allow(dead_code, unused_imports))]
+mod vertex;
 
 pub use buffer::{
     Binder, CommandBuffer, CommandInfo, Decoder, DrawDecoder, FramePage, Listing, NoBinder,

@@ -3,11 +3,18 @@
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
 use core::mem;
+use core::ops::Range;
 
 use super::trace::Trace;
-use super::{BatchStats, DrawArgs, Instance, MeshPart};
+use super::{BatchStats, DrawArgs, MeshPart};
 use crate::backend::{BatchEnd, Places};
-use crate::record::{Batcher, Command, Followers};
+use crate::prefetch::Cache;
+use crate::record::{Batcher, Command, Followers, instance_of};
+
+/// A longer batch becomes several, since some graphics APIs count instances in an `i32`.
+const MAX_INSTANCES: u32 = i32::MAX as u32;
+/// One call of `take_gathered` makes room for at most this many draws.
+const MAX_GATHERED: usize = 1024;
 
 #[derive(Clone, Copy, Debug)]
 struct OpenBatch {
@@ -67,11 +74,14 @@ impl Batches {
     /// instance data must come straight after the batch's.
     #[inline(always)]
     pub fn join(&mut self, mesh: MeshPart, count: u32) -> bool {
-        let Some(open) = self.open.as_mut().filter(|open| open.mesh == mesh) else {
+        let joins = |open: &&mut OpenBatch| {
+            open.mesh == mesh && open.draw.instances <= MAX_INSTANCES.saturating_sub(count)
+        };
+        let Some(open) = self.open.as_mut().filter(joins) else {
             return false;
         };
         open.draw.instances += count;
-        self.trace_commands(count);
+        self.trace(|trace| trace.add(count));
         true
     }
 
@@ -93,14 +103,7 @@ impl Batches {
     fn open_as(&mut self, batch: OpenBatch) {
         assert!(self.open.is_none(), "a batch ends before the next begins");
         self.open = Some(batch);
-        self.trace_commands(batch.draw.instances);
-    }
-
-    #[inline(always)]
-    fn trace_commands(&mut self, count: u32) {
-        if let Some(trace) = &mut self.trace {
-            trace.add(count);
-        }
+        self.trace(|trace| trace.add(batch.draw.instances));
     }
 
     /// Moves the open batch, if there is one, to the list.
@@ -109,9 +112,7 @@ impl Batches {
         if let Some(batch) = self.open.take() {
             self.stats.batch_ends.count(reason);
             self.close(batch, 1);
-            if let Some(trace) = &mut self.trace {
-                trace.end_batch(batch.draw.instances, Some(reason));
-            }
+            self.trace(|trace| trace.end_batch(batch.draw.instances, Some(reason)));
         }
     }
 
@@ -233,9 +234,7 @@ impl Batches {
 
     /// Drops the list and the open batch, and returns how many instances they had.
     pub fn discard(&mut self) -> u64 {
-        if let Some(trace) = &mut self.trace {
-            trace.end_batch(0, None);
-        }
+        self.trace(|trace| trace.end_batch(0, None));
         let open = self.open.take().map(|open| open.draw);
         let draws = self.draws.drain(..).chain(open);
         draws.map(|draw| u64::from(draw.instances)).sum()
@@ -244,6 +243,112 @@ impl Batches {
     /// The figures since the last call. A batch counts once it has ended.
     pub fn take_stats(&mut self) -> BatchStats {
         mem::take(&mut self.stats)
+    }
+}
+
+/// What only this crate's backends need so far.
+impl Batches {
+    /// Makes [`BatchStats::draws_issued`] count instances, for a backend that draws them one by one.
+    pub(crate) fn count_each_instance(&mut self, on: bool) {
+        self.splits_instances = on;
+    }
+
+    /// Counts draws that the GPU reads from a buffer of its own.
+    pub(crate) fn count_indirect(&mut self, draws: u64) {
+        self.stats.draws_issued += draws;
+    }
+
+    /// Opens a batch of `count` objects that is not drawn, since it is faulty or would show nothing.
+    pub(crate) fn begin_skipped(&mut self, mesh: MeshPart, count: u32) {
+        self.open_as(OpenBatch {
+            mesh,
+            draw: DrawArgs::default().with_instances(0, count),
+            stride: 0,
+            is_skipped: true,
+        });
+    }
+
+    /// The draw of the open batch, unless that is skipped.
+    #[inline(always)]
+    pub(crate) fn open_draw(&self) -> Option<DrawArgs> {
+        self.open
+            .filter(|open| !open.is_skipped)
+            .map(|open| open.draw)
+    }
+
+    /// The open batch's instances have moved.
+    pub(crate) fn replace_open_draw(&mut self, draw: DrawArgs) {
+        self.open.iter_mut().for_each(|open| open.draw = draw);
+    }
+
+    /// Ends the open batch, and adds up to `most` whose instances follow each other from the start
+    /// of `instances`. The last stays open. Returns how many it added, and their instances.
+    ///
+    /// `batch` gives each one's mesh and length by position, and only the first may have the mesh of
+    /// the one before. The other arguments are as for [`take_followers`](Self::take_followers).
+    #[inline(always)]
+    pub(crate) fn take_gathered(
+        &mut self,
+        (instances, most): (Range<u32>, usize),
+        upload_address: *const u8,
+        batch: impl Fn(usize) -> Option<(MeshPart, u32)>,
+        locate: impl Fn(MeshPart) -> Option<DrawArgs>,
+    ) -> (usize, u32) {
+        let (Some(open), Some((mesh, len))) = (self.extendable(), batch(0)) else {
+            return (0, 0);
+        };
+        let (most, first) = (most.min(MAX_GATHERED), instances.start);
+        // A batch that could join the open one is left to `join`.
+        let joins = mesh == open.mesh && open.draw.base_instance + open.draw.instances == first;
+        let Some(draw) = locate(mesh).filter(|_| !joins && len <= instances.len() as u32) else {
+            return (0, 0);
+        };
+        self.end(BatchEnd::Mesh);
+        self.begin(mesh, draw.with_instances(first, len), open.stride);
+        self.draws.reserve(most);
+        let listed = self.draws.len();
+        let upload = upload_address.cast::<DrawArgs>().wrapping_add(listed);
+        let room = &mut self.draws.spare_capacity_mut()[..most];
+        room[0].write(draw.with_instances(first, len));
+        let (mut count, mut next) = (1, first + len);
+        while count < most
+            && let Some((mesh, len)) = batch(count)
+            && let Some(draw) = locate(mesh).filter(|_| len <= instances.end - next)
+        {
+            room[count].write(draw.with_instances(next, len));
+            Cache::L1.prefetch(upload.wrapping_add(count).cast());
+            (count, next) = (count + 1, next + len);
+        }
+        // SAFETY: as many draws have just been written behind the others.
+        unsafe { self.draws.set_len(listed + count) };
+        self.reopen_last(
+            listed,
+            batch(count - 1).map_or(mesh, |(mesh, _)| mesh),
+            next,
+        );
+        (count, next - first)
+    }
+
+    /// The list, for a backend to adapt to its graphics API.
+    #[inline(always)]
+    pub(crate) fn draws_mut(&mut self) -> &mut [DrawArgs] {
+        &mut self.draws
+    }
+
+    pub(crate) fn shrink_to_fit(&mut self) {
+        self.draws.shrink_to_fit();
+    }
+
+    /// Tells the trace of something, if there is a trace.
+    #[inline(always)]
+    pub(crate) fn trace(&mut self, note: impl FnOnce(&mut Trace)) {
+        if let Some(trace) = &mut self.trace {
+            note(trace);
+        }
+    }
+
+    pub(crate) fn replace_trace(&mut self, trace: Option<Box<Trace>>) -> Option<Box<Trace>> {
+        mem::replace(&mut self.trace, trace)
     }
 }
 
@@ -256,11 +361,6 @@ struct InstanceBatcher<'a, Context, Locate, Write> {
     next_instance: u32,
     locate: Locate,
     write: Write,
-}
-
-#[inline(always)]
-fn instance_of<Context, C: Command<Context>>(command: &C) -> Instance<'_> {
-    C::INSTANCE.expect("the command is an instance")(command)
 }
 
 impl<Context, C, Locate, Write> Batcher<C> for InstanceBatcher<'_, Context, Locate, Write>

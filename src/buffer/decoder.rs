@@ -13,7 +13,7 @@ pub trait Decoder<K> {
     /// Keys that agree with `key` in these bits decode as it does, which is quicker to test.
     #[doc(hidden)]
     #[inline(always)]
-    fn __telling_bits(&self, _key: K) -> u64 {
+    fn __material_mask(&self, _key: K) -> u64 {
         u64::MAX
     }
 }
@@ -28,7 +28,7 @@ pub(crate) fn like<K: SortKey>(
     let wanted = decode(key);
     Likeness {
         key,
-        telling: decoder.__telling_bits(K::from_bits(key)),
+        material_mask: decoder.__material_mask(K::from_bits(key)),
         test: move |other| decode(other) == wanted,
     }
 }
@@ -64,7 +64,7 @@ macro_rules! decode {
             }
 
             #[inline(always)]
-            fn __telling_bits(&self, key: $key) -> u64 {
+            fn __material_mask(&self, key: $key) -> u64 {
                 key.material_bits()
             }
         }
@@ -77,22 +77,26 @@ decode!(DrawKey, MeshKey, SceneKey);
 mod tests {
     use super::*;
 
-    fn check_telling_bits<K: SortKey>()
+    fn check_material_mask<K: SortKey>()
     where
         DrawDecoder: Decoder<K>,
     {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..1000 {
             let like = like::<K>(&DrawDecoder, rng.u64(..));
-            assert_ne!(like.telling, u64::MAX);
-            assert!((like.test)(like.key ^ !like.telling), "{:#x}", like.key);
+            assert_ne!(like.material_mask, u64::MAX);
+            assert!(
+                (like.test)(like.key ^ !like.material_mask),
+                "{:#x}",
+                like.key
+            );
         }
     }
 
     #[test]
-    fn no_bit_but_the_telling_ones_changes_the_material() {
-        check_telling_bits::<DrawKey>();
-        check_telling_bits::<MeshKey>();
-        check_telling_bits::<SceneKey>();
+    fn no_bit_outside_the_mask_changes_the_material() {
+        check_material_mask::<DrawKey>();
+        check_material_mask::<MeshKey>();
+        check_material_mask::<SceneKey>();
     }
 }

@@ -1,8 +1,8 @@
-//! Named errors, and the log that collects those of a frame.
+//! Named errors, and the error of a whole frame.
 
 use super::FrameStats;
 use crate::Site;
-use crate::backend::{self, Fault, TableError, TableErrorKind};
+use crate::backend::{Fault, TableError, TableErrorKind};
 use alloc::boxed::Box;
 use core::fmt;
 
@@ -71,6 +71,11 @@ impl Error {
         Self(Fault::new(kind, message))
     }
 
+    /// The same error, blamed on a command.
+    pub(super) fn at(self, site: Option<Site>) -> Self {
+        Self(self.0.at(site))
+    }
+
     /// The name of the fault.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind()
@@ -109,27 +114,3 @@ impl fmt::Debug for Error {
 impl core::error::Error for Error {}
 
 crate::__backend_errors!($, gl::);
-
-/// The errors of the frame so far.
-#[derive(Default)]
-pub(super) struct ErrorLog(backend::ErrorLog<Error>);
-
-impl ErrorLog {
-    #[cold]
-    pub fn push(&mut self, error: Error, site: Option<Site>) {
-        self.0.push(Error(error.0.at(site)));
-    }
-
-    #[cfg(all(feature = "window", not(target_family = "wasm")))]
-    pub fn is_empty(&self) -> bool {
-        self.0.count() == 0
-    }
-
-    pub fn into_first(self) -> Result {
-        self.0.errors().first().cloned().map_or(Ok(()), Err)
-    }
-
-    pub fn into_frame(self, stats: FrameStats) -> Result<FrameStats, FrameError> {
-        FrameError::check(self.0, stats)
-    }
-}

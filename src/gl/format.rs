@@ -301,6 +301,10 @@ impl Format {
         matches!(self.class(), Class::Depth | Class::DepthStencil)
     }
 
+    pub(super) fn has_32_bit_floats(self) -> bool {
+        matches!(self, Self::R32F | Self::Rg32F | Self::Rgba32F)
+    }
+
     pub(super) fn is_integer(self) -> bool {
         self.info().texel != Texel::Float
     }

@@ -8,7 +8,7 @@
 //! ```
 //! use command_buffer::gl::*;
 //!
-//! let mut backend = Backend::headless(Api::Gl(3, 3))?; // Or `Backend::new`, on your own context.
+//! let mut backend = Backend::headless(Api::Gl(3, 3))?; // Or `Backend::with_loader`, on your own context.
 //! let target = backend.create_target(TargetDesc::new(1, 1).color(Format::Rgba8))?;
 //! let triangle = backend.create_mesh(MeshDesc::without_vertices(3))?;
 //! let program = backend.create_program(ProgramDesc::new(
@@ -28,38 +28,34 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod attribute_format;
 mod backend;
-mod binder;
 mod command;
 #[cfg(all(
     any(feature = "headless", feature = "window"),
     not(target_family = "wasm")
 ))]
 mod context;
-mod draw;
 mod driver;
 mod error;
 mod format;
-mod geometry;
 mod glsl;
 mod handle;
 #[cfg(all(feature = "headless", not(target_family = "wasm")))]
 mod headless;
-mod layout;
 mod limits;
-mod parts;
-mod pipeline;
+mod objects;
+mod plan;
 mod prepared;
-mod resource;
+mod render_state;
 mod state;
+mod state_mask;
 mod stats;
-mod stream;
 #[cfg(all(
     any(feature = "headless", feature = "window"),
     not(target_family = "wasm")
 ))]
 mod trust;
+mod vertex;
 mod warning;
 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
 mod webgl;
@@ -67,53 +63,20 @@ mod webgl;
 pub mod window;
 
 pub use crate::backend::BatchEnds;
-pub use attribute_format::{AttributeFormat, Component, Reading};
-pub use backend::Backend;
-pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
-pub use command::clear::{Clear, ClearColor, Discard};
-pub use command::compute::{Barrier, BindImage, BindStorage, Dispatch, DrawIndirect, LoadCounts};
-pub use command::draw::{Draw, DrawInstance, Then, With};
-pub use command::marker::{
-    BeginOcclusion, BeginTimer, EndOcclusion, EndTimer, Flush, PopDebugGroup, PushDebugGroup,
-    SignalFence, WaitFence,
-};
-pub use command::pass::BeginPass;
-pub use command::pixels::{Blit, ReadPixels, TargetImage};
-pub use command::set::{
-    BindTexture, BindUniforms, BindVertices, SetAlphaToCoverage, SetAttachmentBlend,
-    SetAttachmentColorMask, SetBlend, SetColorMask, SetConstants, SetCull, SetDepth, SetScissor,
-    SetStencil, SetViewport, SetWinding, SetWireframe, UseMaterial, UseProgram,
-};
-pub use command::update::{
-    CopyBuffer, GenerateMipmaps, UpdateBuffer, UpdateIndices, UpdateTexture,
-};
+pub use crate::vertex::{Attribute, AttributeFormat, Component, Reading};
+pub use backend::{Backend, DrawBuffer, MaterialBinder, SequenceBuffer};
+pub use command::*;
 pub use driver::{Api, Capabilities, ComputeLimits, ConstantType, Disturbs};
 pub use error::{Error, ErrorKind, FrameError};
 pub use format::Format;
-pub use geometry::Mesh;
 pub use glow;
 #[cfg(all(feature = "headless", not(target_family = "wasm")))]
 pub use headless::HeadlessContext;
-pub use layout::{Attribute, Vertex};
+pub use objects::*;
 pub use prepared::{ObjectId, Prepared};
-pub use resource::Resource;
-pub use resource::attributes::AttributeData;
-pub use resource::buffer::{Buffer, Usage};
-pub use resource::draw_list::DrawList;
-pub use resource::fence::Fence;
-pub use resource::inputs::InputDefault;
-pub use resource::material::Material;
-pub use resource::mesh::{Index, MeshDesc, Primitive};
-pub use resource::occlusion::{Occlusion, OcclusionQuery};
-pub use resource::program::{Program, ProgramDesc};
-pub use resource::read::PendingRead;
-pub use resource::sampler::{Filter, Sampler, SamplerDesc, Wrap};
-pub use resource::target::{Attachment, Encoding, Target, TargetDesc};
-pub use resource::texture::{Texture, TextureDesc, TextureImage};
-pub use resource::timer::Timer;
 pub use state::{
     BlendFactor, BlendOp, BlendState, ColorMask, Compare, Cull, DepthState, Rect, StencilOp,
     StencilState, Winding,
 };
 pub use stats::FrameStats;
-pub use stream::{Stream, StreamDesc, StreamMode, StreamSlice, StreamWriter};
+pub use vertex::Vertex;

@@ -1,6 +1,5 @@
 //! What a frame cost.
 
-pub(super) use crate::backend::BatchEnd;
 use crate::backend::BatchEnds;
 
 /// The figures of one frame, from [`Backend::end_frame`](super::Backend::end_frame).
@@ -20,7 +19,7 @@ pub struct FrameStats {
     pub state_calls: u64,
     /// Calls that the cache held back because the state was already set.
     pub state_calls_skipped: u64,
-    /// Bytes sent through streams and as automatic instances.
+    /// Bytes sent through streams, as automatic instances, and by [`Prepared`](super::Prepared) lists.
     pub bytes_streamed: u64,
     /// Times the CPU had to wait for a fence.
     pub fence_waits: u64,

@@ -1,20 +1,11 @@
 //! The traits that commands implement.
 
-use core::any::Any;
-
 use super::Followers;
 use crate::batch::Instance;
 
 /// Runs some of the commands that follow one of its kind, and says how many. The submit skips
 /// that many, and panics if they are more than were offered.
 pub type Follow<C, Context> = fn(Followers<'_, C>, &mut Context) -> usize;
-
-/// Runs a command as a part of a follower, and says whether it could. It skips checks that the
-/// follower's loop has made, so other crates can neither make nor call one. A closure here
-/// would not be inlined into that loop.
-#[derive(Debug)]
-#[cfg_attr(not(feature = "gl"), expect(dead_code))]
-pub struct Sender<C, Context>(pub(crate) fn(&C, &mut Context) -> bool);
 
 /// Plain data that acts on a context when its buffer is submitted.
 ///
@@ -34,9 +25,9 @@ pub struct Sender<C, Context>(pub(crate) fn(&C, &mut Context) -> bool);
 /// }
 /// ```
 pub trait Command<Context>: Copy + Send + Sync + 'static {
-    /// Whether all its code is this crate's, so that a backend may leave earlier work pending.
-    #[doc(hidden)]
-    const __BUILT_IN: bool = false;
+    /// Whether it does all its work through its context. A backend may then leave earlier work
+    /// pending while it runs. Otherwise it may use the graphics API by itself, and finds that done.
+    const USES_ONLY_CONTEXT: bool = false;
 
     /// A quicker way to run the like neighbours of a command that has just run, where the
     /// [binder allows it](crate::Binder::ALLOWS_FOLLOWERS). It must do what `execute` would.
@@ -46,16 +37,15 @@ pub trait Command<Context>: Copy + Send + Sync + 'static {
     /// commands can be [batched](crate::backend::Batches::take_followers) without being run.
     const INSTANCE: Option<fn(&Self) -> Instance<'_>> = None;
 
-    /// How a `FOLLOW` runs it as a part of another command.
-    #[doc(hidden)]
-    const __SEND: Option<Sender<Self, Context>> = None;
-
-    /// Hands like neighbours to a backend's collector on any thread, in place of running them.
-    #[doc(hidden)]
-    const __GATHER: Option<Follow<Self, dyn Any>> = None;
-
     /// Does the command's work.
     fn execute(&self, context: &mut Context);
+}
+
+/// # Panics
+/// Unless `C` has an [`INSTANCE`](Command::INSTANCE).
+#[inline(always)]
+pub(crate) fn instance_of<Context, C: Command<Context>>(command: &C) -> Instance<'_> {
+    C::INSTANCE.expect("the command is an instance")(command)
 }
 
 /// A command with a slice of `T` stored behind it, such as an upload and its data.
@@ -79,9 +69,8 @@ pub trait Command<Context>: Copy + Send + Sync + 'static {
 /// assert_eq!(out, b"copied in");
 /// ```
 pub trait SliceCommand<Context, T>: Copy + Send + Sync + 'static {
-    /// As for [`Command`].
-    #[doc(hidden)]
-    const __BUILT_IN: bool = false;
+    /// As [`Command::USES_ONLY_CONTEXT`].
+    const USES_ONLY_CONTEXT: bool = false;
 
     /// Does the command's work with the `items` that were recorded with it.
     fn execute(&self, items: &[T], context: &mut Context);

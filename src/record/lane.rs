@@ -181,9 +181,10 @@ impl<F> Lane<F> {
     ) -> Result<RawPacket, RecordError> {
         let links = mem::take(&mut self.links);
         // SAFETY: a chain's links are live while it is being built.
-        let built_in = |link: &RawPacket| unsafe { link.header() }.dispatch.built_in;
-        let dispatch = if links.iter().all(built_in) {
-            &packet::BUILT_IN_CHAIN
+        let uses_only_context =
+            |link: &RawPacket| unsafe { link.header() }.dispatch.uses_only_context;
+        let dispatch = if links.iter().all(uses_only_context) {
+            &packet::CONTEXT_ONLY_CHAIN
         } else {
             &packet::CHAIN
         };

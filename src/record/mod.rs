@@ -41,14 +41,15 @@ mod tables;
 
 pub use batcher::Batcher;
 pub use chain::Chain;
-#[cfg(feature = "gl")]
-pub(crate) use command::Sender;
+pub(crate) use command::instance_of;
 pub use command::{Command, ContextFamily, Follow, SliceCommand};
 pub use error::{RecordError, SortError};
 pub use followers::Followers;
 pub(crate) use frozen::Frozen;
 pub use recorder::Recorder;
 pub use recorders::{CheckedOut, Recorders, RecordersIter};
+#[cfg(feature = "gl")]
+pub(crate) use run::Instances;
 pub(crate) use run::{Horizon, Likeness, Packet, Rest, Run};
 pub use shared::SharedPacket;
 pub use site::Site;

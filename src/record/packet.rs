@@ -1,12 +1,12 @@
 //! What a packet looks like in memory, and how it is written, run and copied.
 
 use core::alloc::Layout;
-use core::any::Any;
 use core::mem::offset_of;
 use core::ptr::NonNull;
 use core::slice;
 
 use super::origin::Origin;
+use crate::batch::{InstanceSink, InstanceType};
 
 /// No more of a packet than this is prefetched. The hardware follows a longer one by itself.
 pub(super) const PREFETCH_BYTES: usize = 128;
@@ -30,14 +30,22 @@ pub(super) struct PacketType {
     pub(super) execute: unsafe fn(RawPacket, NonNull<()>),
     /// Takes that context too.
     pub(super) follow: Option<unsafe fn(&Upcoming<'_>, NonNull<()>) -> usize>,
-    pub(super) gather: Option<unsafe fn(&Upcoming<'_>, &mut dyn Any) -> usize>,
+    /// For a command that has an `INSTANCE`.
+    pub(super) instance: Option<InstanceFunctions>,
     pub(super) type_name: fn() -> &'static str,
     pub(super) trailer: Trailer,
-    /// Whether running it runs no code of the user's.
-    pub(super) built_in: bool,
+    /// See `Command::USES_ONLY_CONTEXT`.
+    pub(super) uses_only_context: bool,
     /// The layout of the packet without its trailing items.
     pub(super) head: Layout,
     pub(super) item_size: usize,
+}
+
+/// Both take live packets of the table that they are in.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct InstanceFunctions {
+    pub(super) instance_type: unsafe fn(RawPacket) -> Option<InstanceType>,
+    pub(super) gather: unsafe fn(&Upcoming<'_>, InstanceSink<'_>) -> usize,
 }
 
 /// The entries after a command that has just run. The first `len` need the material that is bound.
@@ -89,11 +97,11 @@ impl<C, T> Trailed<C, T> {
 }
 
 pub(super) static CHAIN: PacketType = linking(Trailer::Links, false);
-pub(super) static BUILT_IN_CHAIN: PacketType = linking(Trailer::Links, true);
+pub(super) static CONTEXT_ONLY_CHAIN: PacketType = linking(Trailer::Links, true);
 pub(super) static ALIAS: PacketType = linking(Trailer::Alias, false);
 
 /// The table of a `Trailed<(), RawPacket>`, which runs its links in turn.
-const fn linking(trailer: Trailer, built_in: bool) -> PacketType {
+const fn linking(trailer: Trailer, uses_only_context: bool) -> PacketType {
     PacketType {
         execute: |packet, context| {
             // SAFETY: links live as long as the packet, and were written for the same family.
@@ -104,10 +112,10 @@ const fn linking(trailer: Trailer, built_in: bool) -> PacketType {
             }
         },
         follow: None,
-        gather: None,
+        instance: None,
         type_name: || "chain",
         trailer,
-        built_in,
+        uses_only_context,
         head: Layout::new::<Trailed<(), RawPacket>>(),
         item_size: size_of::<RawPacket>(),
     }

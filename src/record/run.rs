@@ -1,14 +1,14 @@
 //! Safe, borrowed views of entries and their packets.
 
-use core::any::Any;
 use core::iter;
 use core::marker::PhantomData;
 use core::ops::{Range, RangeBounds};
 use core::ptr::NonNull;
 
 use super::list::EntryList;
-use super::packet::{PacketType, RawPacket, Upcoming};
+use super::packet::{InstanceFunctions, PacketType, RawPacket, Upcoming};
 use super::{ContextFamily, Entry, Site};
+use crate::batch::{InstanceSink, InstanceType};
 
 /// How many keys are decoded at once for a command's followers. They stay in the first cache.
 const LOOK_AHEAD: usize = 256;
@@ -147,11 +147,11 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
         // Only a sorted list has a limit below the highest key.
         let are_like = |eight: &&[Entry; 8]| {
             let differences = eight.iter().fold(0, |all, entry| all | entry.0 ^ like.key);
-            differences & like.telling == 0 && eight[7].0 <= limit
+            differences & like.material_mask == 0 && eight[7].0 <= limit
         };
         let sure = 8 * entries.as_chunks().0.iter().take_while(are_like).count();
         let is_like = |&&(key, _): &&Entry| {
-            key <= limit && ((key ^ like.key) & like.telling == 0 || (like.test)(key))
+            key <= limit && ((key ^ like.key) & like.material_mask == 0 || (like.test)(key))
         };
         sure + entries[sure..].iter().take_while(is_like).count()
     }
@@ -186,10 +186,10 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
     }
 }
 
-/// Which keys are like one `key`: those that pass `test`, as all do that agree in the `telling` bits.
+/// Which keys are like one `key`: those that pass `test`, as all do that agree in `material_mask`.
 pub(crate) struct Likeness<T> {
     pub(crate) key: u64,
-    pub(crate) telling: u64,
+    pub(crate) material_mask: u64,
     pub(crate) test: T,
 }
 
@@ -251,33 +251,37 @@ impl<'a, F> Packet<'a, F> {
         }
     }
 
-    /// Lets `sink` gather the command, and its like among the `rest` whose keys are `alike`. Says
-    /// whether it took the command.
+    /// If the command draws one object, offers it to `take`, and then its like among the `rest`
+    /// whose keys are `alike`. `take` says how many it took, and this whether it took the command.
     #[inline(always)]
     #[cfg_attr(not(feature = "gl"), expect(dead_code))]
-    pub(crate) fn gather<T: Fn(u64) -> bool>(
+    pub(crate) fn offer_instances<T: Fn(u64) -> bool>(
         &self,
         rest: Rest<'_, 'a, F>,
         horizon: &mut Horizon,
         alike: impl FnOnce() -> Likeness<T>,
-        sink: &mut dyn Any,
+        mut take: impl FnMut(Instances<'_>) -> usize,
     ) -> bool {
-        // SAFETY: the run's packets are live, and so is what an alias among them stands for. Each
-        // queue has the table whose function it is passed to.
-        unsafe {
+        // SAFETY: the run's packets are live, and so is what an alias among them stands for.
+        let (packet, dispatch) = unsafe {
             let packet = self.raw.resolved();
-            let dispatch = packet.header().dispatch;
-            let alone = Upcoming {
-                entries: &[(self.key, packet)],
-                len: 1,
-                index: self.index,
-                dispatch,
-            };
-            let Some(gather) = dispatch.gather.filter(|gather| gather(&alone, sink) > 0) else {
-                return false;
-            };
-            rest.offer(dispatch, horizon, alike, |queue| gather(queue, sink));
+            (packet, packet.header().dispatch)
+        };
+        let Some(functions) = dispatch.instance else {
+            return false;
+        };
+        let queue = Upcoming {
+            entries: &[(self.key, packet)],
+            len: 1,
+            index: self.index,
+            dispatch,
+        };
+        if take(Instances { queue, functions }) == 0 {
+            return false;
         }
+        rest.offer(dispatch, horizon, alike, |&queue| {
+            take(Instances { queue, functions })
+        });
         true
     }
 
@@ -298,5 +302,43 @@ impl<'a, F> Packet<'a, F> {
         links
             .iter()
             .map(move |link| Site::new(index, key, unsafe { link.header() }))
+    }
+}
+
+/// Live entries, of which those at the front may be commands of one type that each draw an object.
+#[derive(Clone, Copy)]
+pub(crate) struct Instances<'a> {
+    queue: Upcoming<'a>,
+    /// Those of the queue's table.
+    functions: InstanceFunctions,
+}
+
+#[cfg_attr(not(feature = "gl"), expect(dead_code))]
+impl Instances<'_> {
+    /// The type of the first one's instance data, if it is such a command and names one.
+    #[inline]
+    pub(crate) fn first_type(&self) -> Option<InstanceType> {
+        let &(_, packet) = self.queue.entries.first()?;
+        // SAFETY: the packet is live, and is passed on only if it has the functions' table.
+        unsafe {
+            let is_like = core::ptr::eq(packet.header().dispatch, self.queue.dispatch);
+            is_like.then(|| (self.functions.instance_type)(packet))?
+        }
+    }
+
+    /// Gathers as many as the sink takes, and returns how many.
+    #[inline]
+    pub(crate) fn copy_to(&self, sink: InstanceSink<'_>) -> usize {
+        // SAFETY: the packets are live, and the function is of the queue's table.
+        unsafe { (self.functions.gather)(&self.queue, sink) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn sites(&self) -> impl Iterator<Item = Site> + Clone {
+        let entries = self.queue.entries.iter().enumerate();
+        entries.map(|(position, &(key, packet))| {
+            // SAFETY: the packet is live.
+            Site::new(self.queue.index + position, key, unsafe { packet.header() })
+        })
     }
 }

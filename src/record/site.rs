@@ -54,11 +54,11 @@ impl Site {
         self.dispatch.trailer == Trailer::Links
     }
 
-    /// Whether running it runs no code of the user's.
+    /// Whether the command, or each of a chain's, has
+    /// [`USES_ONLY_CONTEXT`](crate::Command::USES_ONLY_CONTEXT).
     #[inline(always)]
-    #[cfg_attr(not(feature = "gl"), expect(dead_code))]
-    pub(crate) fn is_built_in(&self) -> bool {
-        self.dispatch.built_in
+    pub fn uses_only_context(&self) -> bool {
+        self.dispatch.uses_only_context
     }
 
     /// The [label](crate::Recorder::set_label) it was recorded under. Needs the `labels` feature.
@@ -112,6 +112,12 @@ impl Sites {
     pub(crate) fn push(&mut self, site: Site) {
         self.keys.push(site.key);
         self.origins.push(site.origin);
+    }
+
+    #[inline(always)]
+    pub(crate) fn extend(&mut self, sites: impl Iterator<Item = Site> + Clone) {
+        self.keys.extend(sites.clone().map(|site| site.key));
+        self.origins.extend(sites.map(|site| site.origin));
     }
 
     pub(crate) fn clear(&mut self) {

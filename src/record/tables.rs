@@ -4,8 +4,9 @@ use core::alloc::Layout;
 use core::any::type_name;
 use core::marker::PhantomData;
 
-use super::packet::{PacketType, Plain, Trailed, Trailer};
-use super::{Command, ContextFamily, Followers, SliceCommand};
+use super::packet::{InstanceFunctions, PacketType, Plain, Trailed, Trailer};
+use super::{Command, ContextFamily, Followers, SliceCommand, instance_of};
+use crate::batch::gather;
 
 /// The dispatch tables, one for each context family, command and item type.
 pub(super) struct PacketTypes<F, C = (), T = ()>(PhantomData<(F, C, T)>);
@@ -29,18 +30,22 @@ impl<F: ContextFamily, C: for<'a> Command<F::Context<'a>>> PacketTypes<F, C> {
             }),
             None => None,
         },
-        gather: match <C as Command<F::Context<'static>>>::__GATHER {
-            Some(_) => Some(|queue, sink| {
-                // SAFETY: `Packet::gather` passes live entries with this table.
-                let followers = unsafe { Followers::new(*queue) };
-                <C as Command<F::Context<'static>>>::__GATHER
-                    .map_or(0, |gather| gather(followers, sink))
+        instance: match <C as Command<F::Context<'static>>>::INSTANCE {
+            Some(_) => Some(InstanceFunctions {
+                instance_type: |packet| {
+                    // SAFETY: the packet is live, and this table is stored only in a `Plain<C>`.
+                    instance_of::<F::Context<'static>, C>(unsafe { packet.command() }).instance_type
+                },
+                gather: |queue, sink| {
+                    // SAFETY: as above, for each entry that has the queue's table.
+                    gather::<F::Context<'static>, C>(&unsafe { Followers::new(*queue) }, sink)
+                },
             }),
             None => None,
         },
         type_name: type_name::<C>,
         trailer: Trailer::None,
-        built_in: <C as Command<F::Context<'static>>>::__BUILT_IN,
+        uses_only_context: <C as Command<F::Context<'static>>>::USES_ONLY_CONTEXT,
         head: Layout::new::<Plain<C>>(),
         item_size: 0,
     };
@@ -60,10 +65,10 @@ impl<F: ContextFamily, C: for<'a> SliceCommand<F::Context<'a>, T>, T> PacketType
             }
         },
         follow: None,
-        gather: None,
+        instance: None,
         type_name: type_name::<C>,
         trailer: Trailer::Items,
-        built_in: <C as SliceCommand<F::Context<'static>, T>>::__BUILT_IN,
+        uses_only_context: <C as SliceCommand<F::Context<'static>, T>>::USES_ONLY_CONTEXT,
         head: Layout::new::<Trailed<C, T>>(),
         item_size: size_of::<T>(),
     };

@@ -36,6 +36,7 @@ mod markers;
 mod meshes;
 mod multi_draw;
 mod naive;
+mod nested;
 mod panics;
 mod per_draw;
 mod portability;

@@ -72,7 +72,7 @@ fn assert_like_plain(
             places,
             texts,
             stats.draws_recorded,
-            stats.draws_issued,
+            (stats.draws_issued, stats.batch_ends, stats.errors),
             rig.pixels(),
         )
     };
@@ -116,6 +116,33 @@ fn faulty_draws_are_skipped_and_reported_as_in_a_plain_submit() {
         );
         assert_eq!(rig.pixels(), [GREEN, BLACK, GREEN, BLACK, GREEN, BLACK]);
     });
+}
+
+#[test]
+fn a_deleted_mesh_gives_as_many_errors_as_in_a_plain_submit() {
+    Rig::each(1, 1, |rig| {
+        let (mut scene, doomed) = (scene(rig), column(rig, 0, 1, 0));
+        (0..50)
+            .for_each(|_| scene.add(key(rig.flat, 0), DrawInstance::new(doomed, Quad::full(RED))));
+        rig.delete(doomed).unwrap();
+        let mut list = Prepared::new();
+        // Each addition makes a piece of its own.
+        scene.sorted().chunks(7).for_each(|part| list.add(part));
+        for merging in [true, false] {
+            rig.set_instancing(merging);
+            assert_eq!(assert_like_plain(rig, &mut scene, &mut list), [1]);
+        }
+    });
+}
+
+#[test]
+fn uploads_count_as_streamed_bytes() {
+    let (mut rig, size) = (Rig::new(100, 1), size_of::<Quad>() as u64);
+    let (mut list, objects) = prepare(&mut row(&rig, 100));
+    assert_eq!(show(&mut rig, &mut list).bytes_streamed, 100 * size);
+    assert_eq!(show(&mut rig, &mut list).bytes_streamed, 0);
+    list.set(objects[5], Quad::full(RED)).unwrap();
+    assert_eq!(show(&mut rig, &mut list).bytes_streamed, size);
 }
 
 #[test]

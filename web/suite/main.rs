@@ -32,6 +32,7 @@ mod shared {
     pub mod markers;
     pub mod meshes;
     pub mod multi_draw;
+    pub mod nested;
     pub mod per_draw;
     pub mod portability;
     pub mod prepared;

@@ -1,12 +1,15 @@
 //! Commands that run compute programs, and that draw what those have chosen.
 
+use super::With;
+use super::macros::{command, state_command};
 use crate::Command;
+use crate::gl::backend::WorkGroups;
 use crate::gl::driver::Feature;
-use crate::gl::error::{Result, ensure};
+use crate::gl::error::ensure;
 use crate::gl::limits::STORAGE_SLOTS;
-use crate::gl::parts::{Parts, checked_storage};
-use crate::gl::resource::buffer::BufferView;
-use crate::gl::{Backend, Buffer, DrawList, Program, TextureImage, With};
+use crate::gl::objects::BufferView;
+use crate::gl::state_mask::{StateMask, checked_storage};
+use crate::gl::{Backend, Buffer, DrawList, Program, TextureImage};
 
 /// Runs a [compute program](crate::gl::ProgramDesc::compute).
 ///
@@ -31,13 +34,7 @@ use crate::gl::{Backend, Buffer, DrawList, Program, TextureImage, With};
 #[must_use]
 pub struct Dispatch {
     program: Program,
-    groups: Groups,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Groups {
-    Given([u32; 3]),
-    Stored(BufferView),
+    groups: WorkGroups,
 }
 
 impl Dispatch {
@@ -45,7 +42,7 @@ impl Dispatch {
     pub const fn new(program: Program, groups: [u32; 3]) -> Self {
         Self {
             program,
-            groups: Groups::Given(groups),
+            groups: WorkGroups::Given(groups),
         }
     }
 
@@ -54,7 +51,7 @@ impl Dispatch {
     pub const fn indirect(program: Program, groups: Buffer<[u32; 3]>) -> Self {
         Self {
             program,
-            groups: Groups::Stored(groups.view),
+            groups: WorkGroups::Stored(groups.view),
         }
     }
 
@@ -62,24 +59,11 @@ impl Dispatch {
     pub const fn with<S: Command<Backend>>(self, state: S) -> With<S, Self> {
         With::new(state, self)
     }
-
-    fn run(&self, backend: &mut Backend) -> Result {
-        backend.layers.dirty = backend.layers.dirty - Parts::UNUSED;
-        backend.interrupt()?;
-        backend.driver.caps.require(Feature::Compute)?;
-        match self.groups {
-            Groups::Given(groups) => {
-                backend.apply_for_dispatch(self.program)?;
-                backend.driver.dispatch(groups)?;
-            }
-            Groups::Stored(groups) => backend.dispatch_indirect(self.program, groups)?,
-        }
-        backend.driver.stats.dispatches += 1;
-        Ok(())
-    }
 }
 
-super::command!(Dispatch, |this, backend| this.run(backend));
+command!(Dispatch, |this, backend| {
+    backend.dispatch(this.program, this.groups)
+});
 
 /// Binds a storage block, over what the pass and the material bind to that slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,9 +83,9 @@ impl BindStorage {
     }
 }
 
-super::command!(BindStorage, |this, backend| {
-    backend.driver.caps.require(Feature::Compute)?;
-    let state = backend.layers.edit(checked_storage(this.slot)?);
+state_command!(BindStorage, |this, planner, _| {
+    planner.caps().require(Feature::Compute)?;
+    let state = planner.state().edit(checked_storage(this.slot)?);
     state.slots.set_storage(this.slot as usize, this.view);
     Ok(())
 });
@@ -125,15 +109,15 @@ impl BindImage {
     }
 }
 
-super::command!(BindImage, |&BindImage { unit, image }, backend| {
-    backend.driver.caps.require(Feature::Compute)?;
+state_command!(BindImage, |&BindImage { unit, image }, planner, _| {
+    planner.caps().require(Feature::Compute)?;
     ensure!(
         (unit as usize) < STORAGE_SLOTS,
         LimitExceeded,
         "image unit {unit} is past the last, {}",
         STORAGE_SLOTS - 1
     );
-    backend.layers.edit(Parts::IMAGES).images[unit as usize] = Some(image);
+    planner.state().edit(StateMask::IMAGES).images[unit as usize] = Some(image);
     Ok(())
 });
 
@@ -172,9 +156,8 @@ impl core::ops::BitOr for Barrier {
     }
 }
 
-super::command!(Barrier, |&Barrier(bits), backend| {
-    backend.interrupt()?;
-    backend.driver.barrier(bits)
+command!(Barrier, |&Barrier(bits), backend| {
+    backend.with_gl(|gl, _| gl.barrier(bits))
 });
 
 /// Has the GPU give each draw of a list its number of instances, until the next such command.
@@ -197,8 +180,12 @@ impl LoadCounts {
     }
 }
 
-super::command!(LoadCounts, |this, backend| backend
-    .load_counts(this.list, this.counts));
+command!(LoadCounts, |&LoadCounts { list, counts }, backend| {
+    backend.with_gl(|gl, objects| {
+        let span = objects.buffers.source(counts, objects.timeline.open())?;
+        (objects.lists).load_counts(gl, &mut objects.clamp, list, (counts, span))
+    })
+});
 
 /// Makes the draws of a [list](Backend::create_draw_list) in order, with the counts that it was
 /// last given, and with the state of its pass, its material and its own commands.
@@ -214,5 +201,5 @@ impl DrawIndirect {
     }
 }
 
-super::command!(DrawIndirect, |&DrawIndirect(list), backend| backend
+command!(DrawIndirect, |&DrawIndirect(list), backend| backend
     .draw_list(list));

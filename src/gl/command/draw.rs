@@ -1,83 +1,22 @@
 //! Draw commands.
 
+use super::macros::command;
 use crate::Command;
-use crate::gl::geometry::Items;
-use crate::gl::prepared::Gatherer;
-use crate::gl::{Backend, Buffer, Mesh, Vertex};
-use crate::record::{Follow, Sender};
-use core::any::Any;
-
-/// One draw of a mesh, with the state of its pass, its material and its own commands.
-#[derive(Clone, Copy, Debug)]
-#[must_use]
-pub struct Draw {
-    pub(in crate::gl) mesh: Mesh,
-    pub(in crate::gl) instances: Option<Items>,
-    pub(in crate::gl) instance_count: u32,
-    pub(in crate::gl) base_vertex: u32,
-}
+use crate::backend::{Follow, Instance};
+use crate::batch::InstanceType;
+use crate::gl::vertex::layout_of;
+use crate::gl::{Backend, Draw, Mesh, Vertex};
+use core::any::TypeId;
 
 impl Draw {
-    /// Draws the mesh once: through its indices if it has any.
-    #[inline]
-    pub const fn new(mesh: Mesh) -> Self {
-        Self {
-            mesh: mesh.in_registers(),
-            instances: None,
-            instance_count: 1,
-            base_vertex: 0,
-        }
-    }
-
-    /// Draws it once for each item of a buffer.
-    #[inline]
-    pub fn instances<I: Vertex>(self, instances: Buffer<I>) -> Self {
-        Self {
-            instances: Some(Items::of(instances)),
-            instance_count: instances.len() as u32,
-            ..self
-        }
-    }
-
-    /// Draws it this many times; the shader tells them apart by `gl_InstanceID`.
-    #[inline]
-    pub const fn instance_count(self, instance_count: u32) -> Self {
-        Self {
-            instance_count,
-            ..self
-        }
-    }
-
-    /// Skips this many vertices, for meshes that share a buffer. `gl_VertexID` does not count them.
-    #[inline]
-    pub const fn base_vertex(self, base_vertex: u32) -> Self {
-        Self {
-            base_vertex,
-            ..self
-        }
-    }
-
     /// Adds a state command that holds for this draw alone.
     #[inline]
     pub const fn with<S: Command<Backend>>(self, state: S) -> With<S, Self> {
         With { state, draw: self }
     }
-
-    #[inline(always)]
-    fn send(&self, backend: &mut Backend) -> bool {
-        backend.send_draw(self)
-    }
 }
 
-impl Command<Backend> for Draw {
-    const __BUILT_IN: bool = true;
-    const __SEND: Option<Sender<Self, Backend>> = Some(Sender(Self::send));
-
-    #[inline]
-    fn execute(&self, backend: &mut Backend) {
-        backend.attempt(|backend| backend.draw(self));
-    }
-}
+command!(Draw, |draw, backend| backend.draw(draw));
 
 /// One object: a mesh and its instance data. Neighbours in sorted order that have the same mesh,
 /// instance type and state become one instanced draw, and neighbouring draws that differ only in
@@ -115,8 +54,8 @@ impl Command<Backend> for Draw {
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct DrawInstance<I> {
-    pub(in crate::gl) mesh: Mesh,
-    pub(in crate::gl) instance: I,
+    pub(super) mesh: Mesh,
+    pub(super) instance: I,
 }
 
 impl<I: Vertex> DrawInstance<I> {
@@ -132,31 +71,37 @@ impl<I: Vertex> DrawInstance<I> {
     pub const fn with<S: Command<Backend>>(self, state: S) -> With<S, Self> {
         With { state, draw: self }
     }
+
+    #[inline(always)]
+    fn as_instance(&self) -> Instance<'_> {
+        let (id, layout) = (TypeId::of::<I>(), layout_of::<I>());
+        let instance = Instance::new(self.mesh.0, bytemuck::bytes_of(&self.instance));
+        instance.of_type(InstanceType { id, layout })
+    }
 }
 
 impl<I: Vertex> Command<Backend> for DrawInstance<I> {
-    const __BUILT_IN: bool = true;
+    const USES_ONLY_CONTEXT: bool = true;
+    const INSTANCE: Option<fn(&Self) -> Instance<'_>> = Some(Self::as_instance);
+    const FOLLOW: Option<Follow<Self, Backend>> =
+        Some(|followers, backend| backend.draw_followers::<I, Self>(followers));
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {
-        backend.draw_instance(self.mesh, &self.instance);
+        backend.draw_instance(
+            self.mesh,
+            layout_of::<I>(),
+            bytemuck::bytes_of(&self.instance),
+        );
     }
-
-    const FOLLOW: Option<Follow<Self, Backend>> =
-        Some(|followers, backend| backend.draw_followers(followers));
-    const __GATHER: Option<Follow<Self, dyn Any>> = Some(|followers, sink| {
-        sink.downcast_mut::<Gatherer>().map_or(0, |gatherer| {
-            gatherer.take(followers, |draw| (draw.mesh, &draw.instance))
-        })
-    });
 }
 
 /// A draw and its own state commands in one packet, from [`Draw::with`] or [`DrawInstance::with`].
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct With<S, D> {
-    pub(in crate::gl) state: S,
-    pub(in crate::gl) draw: D,
+    pub(super) state: S,
+    pub(super) draw: D,
 }
 
 impl<S: Command<Backend>, D> With<S, D> {
@@ -175,11 +120,7 @@ impl<S: Command<Backend>, D> With<S, D> {
 }
 
 impl<S: Command<Backend>, D: Command<Backend>> Command<Backend> for With<S, D> {
-    const __BUILT_IN: bool = S::__BUILT_IN && D::__BUILT_IN;
-    const FOLLOW: Option<Follow<Self, Backend>> = match (Self::__BUILT_IN, S::__SEND, D::__SEND) {
-        (true, Some(_), Some(_)) => Some(|followers, backend| backend.draw_each_with(followers)),
-        _ => None,
-    };
+    const USES_ONLY_CONTEXT: bool = S::USES_ONLY_CONTEXT && D::USES_ONLY_CONTEXT;
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {
@@ -195,14 +136,7 @@ impl<S: Command<Backend>, D: Command<Backend>> Command<Backend> for With<S, D> {
 pub struct Then<A, B>(A, B);
 
 impl<A: Command<Backend>, B: Command<Backend>> Command<Backend> for Then<A, B> {
-    const __BUILT_IN: bool = A::__BUILT_IN && B::__BUILT_IN;
-    const __SEND: Option<Sender<Self, Backend>> = match (A::__SEND, B::__SEND) {
-        (Some(_), Some(_)) => Some(Sender(|Self(first, second), backend| {
-            A::__SEND.is_some_and(|Sender(send)| send(first, backend))
-                && B::__SEND.is_some_and(|Sender(send)| send(second, backend))
-        })),
-        _ => None,
-    };
+    const USES_ONLY_CONTEXT: bool = A::USES_ONLY_CONTEXT && B::USES_ONLY_CONTEXT;
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {

@@ -1,12 +1,7 @@
 //! Commands that mark a point in the frame: debug groups, timers, queries and fences.
 
-use super::command;
-use crate::gl::error::ensure;
+use super::macros::command;
 use crate::gl::{Fence, OcclusionQuery, Timer};
-
-/// Every driver with debug groups nests this many, and takes names this long.
-const MAX_GROUP_DEPTH: u32 = 63;
-const MAX_GROUP_NAME: usize = 255;
 
 /// Opens a named group, which GPU debuggers show around the commands up to its [`PopDebugGroup`].
 ///
@@ -15,22 +10,7 @@ const MAX_GROUP_NAME: usize = 255;
 pub struct PushDebugGroup(pub &'static str);
 
 command!(PushDebugGroup, |PushDebugGroup(name), backend| {
-    backend.interrupt()?;
-    // Counted even if refused, so that its pop still matches.
-    backend.group_depth += 1;
-    ensure!(
-        backend.group_depth <= MAX_GROUP_DEPTH,
-        LimitExceeded,
-        "debug groups nest at most {MAX_GROUP_DEPTH} deep"
-    );
-    let fitting = (0..=MAX_GROUP_NAME).rev().find_map(|end| name.get(..end));
-    backend.driver.push_debug_group(fitting.unwrap_or_default());
-    ensure!(
-        name.len() <= MAX_GROUP_NAME,
-        LimitExceeded,
-        "a debug group's name has at most {MAX_GROUP_NAME} bytes"
-    );
-    Ok(())
+    backend.with_gl(|gl, _| gl.push_debug_group(name))
 });
 
 /// Closes the innermost debug group.
@@ -38,17 +18,7 @@ command!(PushDebugGroup, |PushDebugGroup(name), backend| {
 pub struct PopDebugGroup;
 
 command!(PopDebugGroup, |_, backend| {
-    backend.interrupt()?;
-    ensure!(
-        backend.group_depth > 0,
-        Unbalanced,
-        "no debug group is open"
-    );
-    if backend.group_depth <= MAX_GROUP_DEPTH {
-        backend.driver.pop_debug_group();
-    }
-    backend.group_depth -= 1;
-    Ok(())
+    backend.with_gl(|gl, _| gl.pop_debug_group())
 });
 
 /// Starts a GPU timer. Timers may nest and overlap, and must end within the frame.
@@ -56,8 +26,7 @@ command!(PopDebugGroup, |_, backend| {
 pub struct BeginTimer(pub Timer);
 
 command!(BeginTimer, |BeginTimer(timer), backend| {
-    backend.interrupt()?;
-    backend.timers.begin(&mut backend.driver, *timer)
+    backend.with_gl(|gl, objects| objects.timers.begin(gl, *timer))
 });
 
 /// Stops a GPU timer. [`Backend::timer_result`](crate::gl::Backend::timer_result) has its time a
@@ -66,8 +35,7 @@ command!(BeginTimer, |BeginTimer(timer), backend| {
 pub struct EndTimer(pub Timer);
 
 command!(EndTimer, |EndTimer(timer), backend| {
-    backend.interrupt()?;
-    backend.timers.end(&mut backend.driver, *timer)
+    backend.with_gl(|gl, objects| objects.timers.end(gl, *timer))
 });
 
 /// Starts to count the samples that draws get past the depth and stencil tests. One such query
@@ -76,9 +44,7 @@ command!(EndTimer, |EndTimer(timer), backend| {
 pub struct BeginOcclusion(pub OcclusionQuery);
 
 command!(BeginOcclusion, |BeginOcclusion(query), backend| {
-    backend.interrupt()?;
-    let occlusions = &mut backend.resources.occlusions;
-    occlusions.begin(&mut backend.driver, *query)
+    backend.with_gl(|gl, objects| objects.occlusions.begin(gl, *query))
 });
 
 /// Stops an occlusion query.
@@ -88,25 +54,28 @@ command!(BeginOcclusion, |BeginOcclusion(query), backend| {
 pub struct EndOcclusion(pub OcclusionQuery);
 
 command!(EndOcclusion, |EndOcclusion(query), backend| {
-    backend.interrupt()?;
-    let occlusions = &mut backend.resources.occlusions;
-    occlusions.end(&mut backend.driver, *query)
+    backend.with_gl(|gl, objects| objects.occlusions.end(gl, *query))
 });
 
 /// Places a fence, which signals when the GPU has finished everything before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SignalFence(pub Fence);
 
-command!(SignalFence, |SignalFence(fence), backend| backend
-    .signal_fence(*fence));
+command!(SignalFence, |SignalFence(fence), backend| {
+    backend.with_gl(|gl, objects| {
+        let epoch = objects.fences.get_mut(fence.0)?;
+        objects.timeline.close(gl).map(|closed| *epoch = closed)
+    })
+});
 
 /// Holds the submit until a fence has signalled, or the
 /// [timeout](crate::gl::Backend::set_fence_timeout) has passed, which is an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct WaitFence(pub Fence);
 
-command!(WaitFence, |WaitFence(fence), backend| backend
-    .require_fence(*fence));
+command!(WaitFence, |WaitFence(fence), backend| {
+    backend.with_gl(|gl, objects| objects.timeline.require(gl, *objects.fences.get(fence.0)?))
+});
 
 /// Sends everything before it to the GPU without waiting, as between the
 /// [chunks](crate::SortedFrame::submit_in_chunks) of a long frame.
@@ -114,7 +83,8 @@ command!(WaitFence, |WaitFence(fence), backend| backend
 pub struct Flush;
 
 command!(Flush, |_, backend| {
-    backend.interrupt()?;
-    backend.driver.flush();
-    Ok(())
+    backend.with_gl(|gl, _| {
+        gl.flush();
+        Ok(())
+    })
 });

@@ -1,27 +1,15 @@
-//! The commands that the backend runs.
+//! The commands that the backend runs. Each is plain data, and passes itself on to the facade.
 
-pub(super) mod clear;
-pub(super) mod compute;
-pub(super) mod draw;
-pub(super) mod marker;
-pub(super) mod pass;
-pub(super) mod pixels;
-pub(super) mod set;
-pub(super) mod update;
+mod clear;
+mod compute;
+mod draw;
+mod macros;
+mod marker;
+mod pass;
+mod pixels;
+mod set;
+#[cfg(all(test, not(target_family = "wasm")))]
+mod tests;
+mod update;
 
-/// Implements `Command` with a body that can fail; the error is reported against the command.
-macro_rules! command {
-    ($type:ty, |$this:pat_param, $backend:ident| $body:expr) => {
-        impl $crate::Command<$crate::gl::Backend> for $type {
-            const __BUILT_IN: bool = true;
-
-            #[inline]
-            fn execute(&self, backend: &mut $crate::gl::Backend) {
-                let $this = self;
-                backend.attempt(|$backend| $body);
-            }
-        }
-    };
-}
-
-use command;
+pub use {compute::*, draw::*, marker::*, pass::*, pixels::*, set::*, update::*};

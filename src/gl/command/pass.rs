@@ -1,9 +1,10 @@
 //! Render passes.
 
+use super::macros::command;
 use crate::frame::ClipDepth;
-use crate::gl::draw::pass::PassOptions;
 use crate::gl::error::Result;
-use crate::gl::resource::bindings::Bindings;
+use crate::gl::objects::Bindings;
+use crate::gl::plan::Pass;
 use crate::gl::{Backend, Buffer, Clear, Discard, Rect, Sampler, Target, Texture};
 
 /// Directs the draws that follow to a target, and binds what they all share.
@@ -28,7 +29,8 @@ pub struct BeginPass {
     viewport: Option<Rect>,
     clear: Option<Clear>,
     bindings: Bindings,
-    options: PassOptions,
+    discard: Option<Discard>,
+    zero_to_one: bool,
 }
 
 impl BeginPass {
@@ -39,7 +41,8 @@ impl BeginPass {
             viewport: None,
             clear: None,
             bindings: Bindings::NONE,
-            options: PassOptions::NONE,
+            discard: None,
+            zero_to_one: false,
         }
     }
 
@@ -53,7 +56,7 @@ impl BeginPass {
 
     /// Discards attachments when the pass ends, after any [`Blit`](crate::gl::Blit) within it.
     pub const fn discard(mut self, discard: Discard) -> Self {
-        self.options.discard = Some(discard);
+        self.discard = Some(discard);
         self
     }
 
@@ -63,7 +66,7 @@ impl BeginPass {
     /// They need [`Capabilities::clip_control`](crate::gl::Capabilities::clip_control). For
     /// reversed depth, also clear to 0 and test with `Compare::Greater`.
     pub const fn clip_depth(mut self, depth: ClipDepth) -> Self {
-        self.options.zero_to_one = !matches!(depth, ClipDepth::NegativeOneToOne);
+        self.zero_to_one = !matches!(depth, ClipDepth::NegativeOneToOne);
         self
     }
 
@@ -94,36 +97,27 @@ impl BeginPass {
     }
 
     fn begin(&self, backend: &mut Backend) -> Result {
-        backend.interrupt()?;
-        backend.end_pass()?;
-        backend.pass.zero_to_one = self.options.zero_to_one;
+        let (target, zero_to_one) = (self.target, self.zero_to_one);
         // Even a faulty pass ends the last one, so that its draws cannot land on another target.
-        backend
-            .layers
-            .set_pass(Some(self.target), self.viewport, &self.bindings);
-        backend.resources.targets.get(self.target.0)?;
-        self.clear
-            .map_or(Ok(()), |clear| backend.clear(self.target, &clear))?;
-        if let Some(discard) = self.options.discard {
-            backend.check_discard(self.target, discard)?;
-            backend.pass.discard = Some(discard);
+        backend.begin_pass(
+            Pass {
+                target,
+                zero_to_one,
+            },
+            self.viewport,
+            &self.bindings,
+        )?;
+        backend.with_gl(|gl, objects| {
+            let target = objects.targets.get(target)?;
+            (self.clear).map_or(Ok(()), |clear| clear.apply(gl, target, &objects.textures))?;
+            (self.discard).map_or(Ok(()), |discard| discard.check(gl.caps, target))
+        })?;
+        if let Some(discard) = self.discard {
+            backend.discard_at_end_of_pass(discard);
         }
-        backend.driver.check_clip_depth(self.options.zero_to_one)?;
+        backend.capabilities().check_clip_depth(zero_to_one)?;
         self.bindings.check()
     }
 }
 
-super::command!(BeginPass, |pass, backend| pass.begin(backend));
-
-impl Backend {
-    /// Makes the discard that the pass asked for, unless its target is gone.
-    pub(in crate::gl) fn end_pass(&mut self) -> Result {
-        let options = core::mem::replace(&mut self.pass, PassOptions::NONE);
-        match options.discard.zip(self.layers.target) {
-            Some((discard, target)) if self.resources.targets.get(target.0).is_ok() => {
-                self.discard(target, discard)
-            }
-            _ => Ok(()),
-        }
-    }
-}
+command!(BeginPass, |pass, backend| pass.begin(backend));

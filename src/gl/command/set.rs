@@ -1,19 +1,20 @@
 //! State commands. Each holds to the end of its chain, or for one draw when added by `with`.
 
+use super::macros::state_command;
 use crate::gl::error::{Result, ensure};
-use crate::gl::geometry::Items;
 use crate::gl::limits::CONSTANT_WORDS;
-use crate::gl::parts::{Parts, checked_slot, checked_unit};
-use crate::gl::pipeline::{Extra, OwnState};
-use crate::gl::resource::buffer::BufferView;
+use crate::gl::objects::{BufferView, Items, Objects};
+use crate::gl::plan::Planner;
+use crate::gl::render_state::{AttachmentState, PackedField};
+use crate::gl::state_mask::{StateMask, checked_slot, checked_unit};
 use crate::gl::{
-    Backend, BlendState, Buffer, ColorMask, Cull, DepthState, Program, Rect, Sampler, StencilState,
-    Texture, Vertex, Winding,
+    BlendState, Buffer, ColorMask, Cull, DepthState, Program, Rect, Sampler, StencilState, Texture,
+    Vertex, Winding,
 };
-use crate::record::Sender;
-use crate::{Command, MaterialId, MaterialPass, PassId};
+use crate::{MaterialId, MaterialPass, PassId};
 use bytemuck::Pod;
 
+/// Declares commands that store one value in one part of the state.
 macro_rules! setters {
     ($($(#[$doc:meta])* $name:ident($value:ident: $type:ty) => $part:ident, |$state:ident| $body:expr;)*) => {$(
         $(#[$doc])*
@@ -22,15 +23,11 @@ macro_rules! setters {
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct $name(pub $type);
 
-        impl Command<Backend> for $name {
-            const __BUILT_IN: bool = true;
-
-            #[inline]
-            fn execute(&self, backend: &mut Backend) {
-                let ($value, $state) = (self.0, backend.layers.edit(Parts::$part));
-                $body;
-            }
-        }
+        state_command!($name, |&$name($value), planner, _| {
+            let $state = planner.state().edit(StateMask::$part);
+            $body;
+            Ok(())
+        });
     )*};
 }
 
@@ -46,7 +43,7 @@ setters! {
     /// Replaces the material's blending, for every attachment.
     SetBlend(blend: BlendState) => RENDER, |state| {
         state.render.blend = blend;
-        state.render.extras.drop_own_blends();
+        state.render.rare.clear_attachment_blends();
     };
     /// Replaces the material's culling.
     SetCull(cull: Cull) => RENDER, |state| state.render.cull = cull;
@@ -55,12 +52,12 @@ setters! {
     /// Replaces the material's colour mask, for every attachment.
     SetColorMask(mask: ColorMask) => RENDER, |state| {
         state.render.color_mask = mask;
-        state.render.extras.drop_own_masks();
+        state.render.rare.clear_attachment_masks();
     };
     /// Replaces the material's [alpha to coverage](crate::gl::Material::alpha_to_coverage).
-    SetAlphaToCoverage(on: bool) => RENDER, |state| state.render.extras.set(Extra::ALPHA_TO_COVERAGE, on);
+    SetAlphaToCoverage(on: bool) => RENDER, |state| state.render.rare.set(PackedField::ALPHA_TO_COVERAGE, on);
     /// Replaces the material's [wireframe](crate::gl::Material::wireframe).
-    SetWireframe(on: bool) => RENDER, |state| state.render.extras.set(Extra::WIREFRAME, on);
+    SetWireframe(on: bool) => RENDER, |state| state.render.rare.set(PackedField::WIREFRAME, on);
 }
 
 /// Replaces the material's depth state.
@@ -69,51 +66,52 @@ setters! {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SetDepth(pub DepthState);
 
-impl Command<Backend> for SetDepth {
-    const __BUILT_IN: bool = true;
-
-    #[inline]
-    fn execute(&self, backend: &mut Backend) {
-        backend.layers.edit(Parts::RENDER).render.depth = self.0;
-        if backend.validation {
-            backend.check_chosen_depth(self.0);
-        }
+state_command!(SetDepth, |&SetDepth(depth), planner, objects| {
+    planner.state().edit(StateMask::RENDER).render.depth = depth;
+    if planner.validates() {
+        planner.check_chosen_depth(objects, depth);
     }
-}
+    Ok(())
+});
 
 /// Replaces the [blending of one attachment](crate::gl::Material::attachment_blend).
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SetAttachmentBlend(OwnState);
+pub struct SetAttachmentBlend(AttachmentState);
 
 impl SetAttachmentBlend {
     /// `attachment` is the location of the fragment shader's output.
     pub const fn new(attachment: u32, blend: BlendState) -> Self {
-        Self(OwnState::Blend(attachment, blend))
+        Self(AttachmentState::Blend(attachment, blend))
     }
 }
 
-super::command!(SetAttachmentBlend, |this, backend| backend
-    .set_own_state(this.0));
+state_command!(SetAttachmentBlend, |this, planner, objects| {
+    set_attachment_state(planner, objects, this.0)
+});
 
 /// Replaces the [colour mask of one attachment](crate::gl::Material::attachment_color_mask).
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SetAttachmentColorMask(OwnState);
+pub struct SetAttachmentColorMask(AttachmentState);
 
 impl SetAttachmentColorMask {
     /// `attachment` is the location of the fragment shader's output.
     pub const fn new(attachment: u32, mask: ColorMask) -> Self {
-        Self(OwnState::Mask(attachment, mask))
+        Self(AttachmentState::Mask(attachment, mask))
     }
 }
 
-super::command!(SetAttachmentColorMask, |this, backend| backend
-    .set_own_state(this.0));
+state_command!(SetAttachmentColorMask, |this, planner, objects| {
+    set_attachment_state(planner, objects, this.0)
+});
 
-impl Backend {
-    fn set_own_state(&mut self, state: OwnState) -> Result {
-        let extras = &mut self.layers.edit(Parts::RENDER).render.extras;
-        self.driver.add_own_state(extras, state)
-    }
+fn set_attachment_state(
+    planner: &mut Planner,
+    objects: &mut Objects,
+    state: AttachmentState,
+) -> Result {
+    let limit = planner.caps().max_color_attachments;
+    let rare = &mut planner.state().edit(StateMask::RENDER).render.rare;
+    objects.attachment_states.add(rare, state, limit)
 }
 
 /// Names the material, where the key does not. It replaces the program and all render state, so
@@ -142,25 +140,23 @@ impl UseMaterial {
             ..self
         }
     }
-
-    fn load(&self, backend: &mut Backend) -> Result {
-        let name = MaterialPass {
-            material: self.material,
-            pass: self.pass.unwrap_or(PassId(0)),
-        };
-        let pass = backend.resources.materials.get(name);
-        backend.layers.override_material(name, pass);
-        ensure!(
-            self.pass.is_some() || !pass.is_some_and(|pass| pass.continues),
-            InvalidUse,
-            "material {} has passes that follow its first; put it in the key, or name one with `UseMaterial::pass`",
-            self.material.0
-        );
-        Ok(())
-    }
 }
 
-super::command!(UseMaterial, |this, backend| this.load(backend));
+state_command!(UseMaterial, |this, planner, objects| {
+    let name = MaterialPass {
+        material: this.material,
+        pass: this.pass.unwrap_or(PassId(0)),
+    };
+    let pass = objects.materials.get(name);
+    planner.state().override_material(name, pass);
+    ensure!(
+        this.pass.is_some() || !pass.is_some_and(|pass| pass.continues),
+        InvalidUse,
+        "material {} has passes that follow its first; put it in the key, or name one with `UseMaterial::pass`",
+        this.material.0
+    );
+    Ok(())
+});
 
 /// Binds a texture, over what the pass and the material bind to that unit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -182,12 +178,11 @@ impl BindTexture {
     }
 }
 
-super::command!(BindTexture, |this, backend| checked_unit(this.unit).map(
-    |part| {
-        backend.layers.edit(part).slots.textures[this.unit as usize] =
-            Some((this.texture, this.sampler));
-    }
-));
+state_command!(BindTexture, |this, planner, _| {
+    let slots = &mut planner.state().edit(checked_unit(this.unit)?).slots;
+    slots.textures[this.unit as usize] = Some((this.texture, this.sampler));
+    Ok(())
+});
 
 /// Binds a uniform block, over what the pass and the material bind to that slot.
 ///
@@ -207,26 +202,13 @@ impl BindUniforms {
             view: buffer.view,
         }
     }
-
-    #[inline(always)]
-    fn send(&self, backend: &mut Backend) -> bool {
-        backend.send_uniforms(self.slot, self.view)
-    }
 }
 
-impl Command<Backend> for BindUniforms {
-    const __BUILT_IN: bool = true;
-    const __SEND: Option<Sender<Self, Backend>> = Some(Sender(Self::send));
-
-    #[inline]
-    fn execute(&self, backend: &mut Backend) {
-        backend.attempt(|backend| {
-            let part = checked_slot(self.slot)?;
-            backend.layers.edit(part).slots.uniforms[self.slot as usize] = Some(self.view);
-            Ok(())
-        });
-    }
-}
+state_command!(BindUniforms, |this, planner, _| {
+    let slots = &mut planner.state().edit(checked_slot(this.slot)?).slots;
+    slots.uniforms[this.slot as usize] = Some(this.view);
+    Ok(())
+});
 
 /// Replaces the mesh's vertices, as for geometry that is streamed each frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -240,14 +222,10 @@ impl BindVertices {
     }
 }
 
-impl Command<Backend> for BindVertices {
-    const __BUILT_IN: bool = true;
-
-    #[inline]
-    fn execute(&self, backend: &mut Backend) {
-        backend.layers.edit(Parts::VERTICES).vertices = Some(self.0);
-    }
-}
+state_command!(BindVertices, |&BindVertices(items), planner, _| {
+    planner.state().edit(StateMask::VERTICES).vertices = Some(items);
+    Ok(())
+});
 
 /// Per-draw constants, carried in the command: the values of the uniforms in
 /// [`ProgramDesc::constants`](crate::gl::ProgramDesc::constants), packed in that order.
@@ -263,37 +241,13 @@ impl Command<Backend> for BindVertices {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SetConstants<T>(pub T);
 
-impl<T: Pod> SetConstants<T> {
-    #[inline(always)]
-    fn send(&self, backend: &mut Backend) -> bool {
-        backend.send_constants(bytemuck::cast_slice(core::slice::from_ref(&self.0)))
-    }
-}
-
-impl<T: Pod + Send + Sync> Command<Backend> for SetConstants<T> {
-    const __BUILT_IN: bool = true;
-    const __SEND: Option<Sender<Self, Backend>> = match align_of::<T>() {
-        4.. => Some(Sender(Self::send)),
-        _ => None,
+state_command!([T: Pod + Send + Sync] SetConstants<T>, |SetConstants(value), planner, _| {
+    const {
+        let size = size_of::<T>();
+        assert!(size <= 4 * CONSTANT_WORDS, "constants are at most 256 bytes; use a uniform block");
+        assert!(size.is_multiple_of(4), "constants are made of 32-bit values");
     };
-
-    #[inline]
-    fn execute(&self, backend: &mut Backend) {
-        const {
-            assert!(
-                size_of::<T>() <= 4 * CONSTANT_WORDS,
-                "constants are at most 256 bytes; use a uniform block"
-            )
-        };
-        const {
-            assert!(
-                size_of::<T>().is_multiple_of(4),
-                "constants are made of 32-bit values"
-            )
-        };
-        backend
-            .layers
-            .edit(Parts::CONSTANTS)
-            .set_constants(bytemuck::bytes_of(&self.0));
-    }
-}
+    let state = planner.state().edit(StateMask::CONSTANTS);
+    state.set_constants(bytemuck::bytes_of(value));
+    Ok(())
+});

@@ -1,8 +1,9 @@
 //! Commands that change buffers and textures.
 
+use super::macros::command;
 use crate::SliceCommand;
 use crate::gl::error::ensure;
-use crate::gl::resource::buffer::BufferView;
+use crate::gl::objects::{BufferView, Private};
 use crate::gl::{Backend, Buffer, Index, Mesh, Rect, Texture, TextureImage};
 use bytemuck::Pod;
 
@@ -11,7 +12,7 @@ use bytemuck::Pod;
 pub struct UpdateBuffer<T>(pub Buffer<T>);
 
 impl<T: Pod + Send + Sync> SliceCommand<Backend, T> for UpdateBuffer<T> {
-    const __BUILT_IN: bool = true;
+    const USES_ONLY_CONTEXT: bool = true;
 
     fn execute(&self, items: &[T], backend: &mut Backend) {
         backend.attempt(|backend| backend.update_buffer(self.0, items));
@@ -33,10 +34,15 @@ impl UpdateIndices {
 }
 
 impl<I: Index> SliceCommand<Backend, I> for UpdateIndices {
-    const __BUILT_IN: bool = true;
+    const USES_ONLY_CONTEXT: bool = true;
 
     fn execute(&self, indices: &[I], backend: &mut Backend) {
-        backend.attempt(|backend| backend.write_indices(self.mesh, self.first, indices));
+        let (mesh, data) = (self.mesh.handle(), I::data(indices, Private::KEY));
+        backend.attempt(|backend| {
+            backend.with_checked_gl(|gl, objects| {
+                objects.geometry.write_indices(gl, mesh, self.first, data)
+            })
+        });
     }
 }
 
@@ -67,24 +73,15 @@ impl UpdateTexture {
 }
 
 impl<T: Pod + Send + Sync> SliceCommand<Backend, T> for UpdateTexture {
-    const __BUILT_IN: bool = true;
+    const USES_ONLY_CONTEXT: bool = true;
 
     fn execute(&self, texels: &[T], backend: &mut Backend) {
+        let (image, bytes) = (self.image, bytemuck::cast_slice(texels));
         backend.attempt(|backend| {
-            backend.interrupt()?;
-            let TextureImage {
-                texture,
-                layer,
-                level,
-            } = self.image;
-            let texture = backend.resources.textures.get(texture.0)?;
-            backend.driver.write_texture(
-                texture,
-                layer,
-                level,
-                self.region,
-                bytemuck::cast_slice(texels),
-            )
+            backend.with_gl(|gl, objects| {
+                let texture = objects.textures.get(image.texture)?;
+                gl.write_texture(texture, image.layer, image.level, self.region, bytes)
+            })
         });
     }
 }
@@ -93,11 +90,8 @@ impl<T: Pod + Send + Sync> SliceCommand<Backend, T> for UpdateTexture {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct GenerateMipmaps(pub Texture);
 
-super::command!(GenerateMipmaps, |GenerateMipmaps(texture), backend| {
-    backend.interrupt()?;
-    backend
-        .driver
-        .generate_mipmaps(backend.resources.textures.get(texture.0)?)
+command!(GenerateMipmaps, |GenerateMipmaps(texture), backend| {
+    backend.with_gl(|gl, objects| gl.generate_mipmaps(objects.textures.get(*texture)?))
 });
 
 /// Copies the bytes of one view to another on the GPU.
@@ -117,21 +111,15 @@ impl CopyBuffer {
     }
 }
 
-super::command!(CopyBuffer, |copy, backend| {
-    backend.interrupt()?;
-    let (buffers, now) = (
-        &backend.resources.buffers,
-        backend.resources.timeline.open(),
-    );
-    let (from, to) = (copy.from, copy.to);
-    ensure!(
-        from.stride == to.stride || from.bytes <= from.stride.min(to.stride),
-        SizeMismatch,
-        "items {} bytes apart cannot be copied to items {} bytes apart",
-        from.stride,
-        to.stride
-    );
-    backend
-        .driver
-        .copy_buffer(buffers.source(from, now)?, buffers.destination(to)?)
+command!(CopyBuffer, |&CopyBuffer { from, to }, backend| {
+    backend.with_gl(|gl, objects| {
+        ensure!(
+            from.stride == to.stride || from.bytes <= from.stride.min(to.stride),
+            SizeMismatch,
+            "items {} bytes apart cannot be copied to items {} bytes apart",
+            from.stride,
+            to.stride
+        );
+        gl.copy_buffer(objects.source(from)?, objects.buffers.destination(to)?)
+    })
 });

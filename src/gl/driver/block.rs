@@ -1,6 +1,6 @@
 //! Uniform blocks: how large they are, and binding them.
 
-use super::{Access, Driver, Object, Span, cache::set, zeroed};
+use super::{Access, BufferRange, Current, Object, Span, cache::set, zeroed};
 use crate::gl::error::{Result, ensure};
 use crate::gl::limits::UNIFORM_SLOTS;
 use alloc::{string::String, vec::Vec};
@@ -21,6 +21,33 @@ pub struct BlockSize {
     filled: u32,
     /// What GL wants bound: less than 16 more.
     padded: u32,
+}
+
+impl BlockSize {
+    /// The range to bind so that a block in `slot` reads the start of `span`.
+    #[inline]
+    pub fn range(self, slot: usize, span: Span<'_>, alignment: u32) -> Result<BufferRange> {
+        let (Self { filled, padded }, Span { offset, len, .. }) = (self, span);
+        ensure!(
+            len >= filled,
+            LayoutMismatch,
+            "the block in uniform slot {slot} needs {filled} bytes, and its buffer range has {len}; lay the type out as std140 does"
+        );
+        ensure!(
+            offset.is_multiple_of(alignment),
+            Misaligned,
+            "uniform slot {slot} is bound at byte {offset}, which is no multiple of {alignment}; use `create_uniform_buffer` or `allocate_uniforms`"
+        );
+        ensure!(
+            len >= padded || offset + padded <= span.buffer.room(),
+            LayoutMismatch,
+            "GL pads the block in uniform slot {slot} to {padded} bytes, and its adopted buffer ends before that"
+        );
+        Ok(BufferRange {
+            len: padded,
+            ..span.range()
+        })
+    }
 }
 
 pub struct UniformBlock {
@@ -51,10 +78,10 @@ pub(super) fn dimensions(gl_type: u32) -> Option<[u32; 2]> {
     })
 }
 
-impl Driver {
+impl Current<'_> {
     /// The blocks that the driver counts as active, in the order of their indices.
     pub fn blocks(&mut self, program: &Object<glow::Program>) -> Vec<UniformBlock> {
-        self.use_program(program);
+        self.use_program(program.reference());
         let (gl, name) = (&self.gl, program.name);
         // SAFETY: the query has one value, and glow makes room for the names.
         unsafe {
@@ -152,7 +179,7 @@ impl Driver {
         }
     }
 
-    /// Gives a block that nothing reads a buffer of the driver's own. Nothing may be queued.
+    /// Gives a block that nothing reads a buffer of the driver's own.
     pub fn fill_block(
         &mut self,
         program: &Object<glow::Program>,
@@ -160,67 +187,30 @@ impl Driver {
         size: BlockSize,
     ) -> Result {
         if self
+            .state
             .filler
             .as_ref()
             .is_none_or(|filler| filler.size() < size.padded)
         {
-            self.filler = Some(self.create_buffer(&zeroed(size.padded as usize)?, Access::Static)?);
+            self.state.filler =
+                Some(self.create_buffer(&zeroed(size.padded as usize)?, Access::Static)?);
         }
         self.assign_block(program, index, FILLER_SLOT);
         Ok(())
     }
 
     pub fn bind_filler(&mut self) {
-        if let Some(filler) = &self.filler {
+        if let Some(filler) = &self.state.filler {
             let (serial, name) = (filler.object.serial, filler.object.name);
-            set!(
-                self,
-                self.cache.buffers.filler,
-                serial,
-                bind_buffer_base(glow::UNIFORM_BUFFER, FILLER_SLOT as u32, Some(name))
-            );
+            set! { self.cache.buffers.filler = serial
+            => bind_buffer_base(glow::UNIFORM_BUFFER, FILLER_SLOT as u32, Some(name)) }
         }
     }
 
-    /// Binds the start of `span` to a block.
     #[inline]
-    pub fn bind_uniforms(&mut self, slot: usize, span: Span<'_>, size: BlockSize) -> Result {
-        let (
-            Span {
-                buffer,
-                offset,
-                len,
-            },
-            alignment,
-        ) = (span, self.caps.uniform_alignment);
-        let BlockSize { filled, padded } = size;
-        ensure!(
-            len >= filled,
-            LayoutMismatch,
-            "the block in uniform slot {slot} needs {filled} bytes, and its buffer range has {len}; lay the type out as std140 does"
-        );
-        ensure!(
-            offset.is_multiple_of(alignment),
-            Misaligned,
-            "uniform slot {slot} is bound at byte {offset}, which is no multiple of {alignment}; use `create_uniform_buffer` or `allocate_uniforms`"
-        );
-        ensure!(
-            len >= padded || offset + padded <= buffer.room(),
-            LayoutMismatch,
-            "GL pads the block in uniform slot {slot} to {padded} bytes, and its adopted buffer ends before that"
-        );
-        set!(
-            self,
-            self.cache.buffers.uniforms[slot],
-            (buffer.object.serial, offset, padded),
-            bind_buffer_range(
-                glow::UNIFORM_BUFFER,
-                slot as u32,
-                Some(buffer.object.name),
-                offset as i32,
-                padded as i32
-            )
-        );
-        Ok(())
+    pub(super) fn bind_uniforms(&mut self, slot: usize, range: BufferRange) {
+        let (name, offset, len) = (range.buffer.name, range.offset as i32, range.len as i32);
+        set! { self.cache.buffers.uniforms[slot] = range
+        => bind_buffer_range(glow::UNIFORM_BUFFER, slot as u32, Some(name), offset, len) }
     }
 }

@@ -1,6 +1,8 @@
-//! Buffer objects, which know their size and check every access against it.
+//! Making, writing, mapping and copying buffers.
 
-use super::{Driver, MAX_BYTES, Object, WEBGL, cache::set, checked_size, zeroed};
+use super::{
+    Access, Current, GlBuffer, MAX_BYTES, Object, Span, WEBGL, cache::set, checked_size, zeroed,
+};
 use crate::gl::error::{Result, ensure, error};
 use alloc::vec::Vec;
 use core::cell::Cell;
@@ -11,113 +13,11 @@ use glow::{COPY_READ_BUFFER, COPY_WRITE_BUFFER, HasContext};
 const OVERWRITE: u32 =
     glow::MAP_WRITE_BIT | glow::MAP_UNSYNCHRONIZED_BIT | glow::MAP_INVALIDATE_RANGE_BIT;
 
-/// How a buffer will be written.
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(u32)]
-pub enum Access {
-    Static = glow::STATIC_DRAW,
-    Dynamic = glow::DYNAMIC_DRAW,
-    Stream = glow::STREAM_DRAW,
-    ReadBack = glow::STREAM_READ,
-    /// Mapped for writing for as long as it lives.
-    Persistent = glow::MAP_WRITE_BIT | glow::MAP_PERSISTENT_BIT | glow::MAP_COHERENT_BIT,
-}
-
-pub struct GlBuffer {
-    pub object: Object<glow::Buffer>,
-    /// Zero after the driver has failed to give it new storage.
-    size: Cell<u32>,
-    /// Bytes after `size`, which only the padding of a uniform or storage block reaches.
-    slack: u32,
-    persistent: Option<NonNull<u8>>,
-    /// None if other code made it.
-    access: Option<Access>,
-}
-
-/// Bytes that lie within a buffer.
-#[derive(Clone, Copy)]
-pub struct Span<'a> {
-    pub(super) buffer: &'a GlBuffer,
-    pub(super) offset: u32,
-    pub(super) len: u32,
-}
-
-impl GlBuffer {
-    pub fn size(&self) -> u32 {
-        self.size.get()
-    }
-
-    /// The size that GL knows.
-    #[inline]
-    pub(super) fn room(&self) -> u32 {
-        self.size() + self.slack
-    }
-
-    #[inline]
-    pub fn span(&self, offset: u64, len: u64) -> Result<Span<'_>> {
-        let (end, size) = (offset.saturating_add(len), self.size());
-        ensure!(
-            end <= size.into(),
-            OutOfRange,
-            "bytes {offset}..{end} lie outside a buffer of {size} bytes"
-        );
-        Ok(Span {
-            buffer: self,
-            offset: offset as u32,
-            len: len as u32,
-        })
-    }
-
-    pub fn whole(&self) -> Span<'_> {
-        Span {
-            buffer: self,
-            offset: 0,
-            len: self.size(),
-        }
-    }
-}
-
-impl<'a> Span<'a> {
-    pub fn buffer(self) -> &'a GlBuffer {
-        self.buffer
-    }
-
-    pub fn offset(self) -> u32 {
-        self.offset
-    }
-
-    pub fn len(self) -> u32 {
-        self.len
-    }
-
-    /// Where the bytes are, if the buffer is persistently mapped.
-    pub fn persistent(self) -> Option<NonNull<u8>> {
-        // SAFETY: the whole buffer is mapped, and the span lies within it.
-        self.buffer
-            .persistent
-            .map(|base| unsafe { base.add(self.offset as usize) })
-    }
-
-    fn expect_len(self, len: usize) -> Result {
-        ensure!(
-            len == self.len as usize,
-            SizeMismatch,
-            "{len} bytes were given for a range of {} bytes",
-            self.len
-        );
-        Ok(())
-    }
-}
-
-impl Driver {
+impl Current<'_> {
     /// Edits go through the copy target, which belongs to no vertex array.
     fn edit(&mut self, buffer: &Object<glow::Buffer>) {
-        set!(
-            self,
-            self.cache.buffers.copy_write,
-            Some(buffer.serial),
-            bind_buffer(COPY_WRITE_BUFFER, Some(buffer.name))
-        );
+        set! { self.cache.buffers.copy_write = Some(buffer.serial)
+        => bind_buffer(COPY_WRITE_BUFFER, Some(buffer.name)) }
     }
 
     pub(super) fn name_buffer(&mut self) -> Result<Object<glow::Buffer>> {
@@ -210,14 +110,14 @@ impl Driver {
     }
 
     /// Orphans a buffer that is about to be rewritten, so that no draw in flight is waited for.
-    /// Unless the driver is [validating](Self::validating), a failure shows at the frame's end.
+    /// Unless the driver is [validating](Self::validates), a failure shows at the frame's end.
     pub fn discard_contents(&mut self, buffer: &GlBuffer) -> Result {
         // A browser keeps the write behind the draws itself, and would first fill the new storage
         // with zeros.
         let Some(access) = buffer.access.filter(|_| !WEBGL) else {
             return Ok(());
         };
-        if self.validating {
+        if self.validates() {
             self.set_errors_aside()?;
             return self.orphan(buffer, access);
         }
@@ -243,7 +143,7 @@ impl Driver {
     /// `name` is a buffer of this context that keeps its size and outlives the result.
     pub unsafe fn adopt_buffer(&mut self, name: glow::Buffer) -> Result<GlBuffer> {
         // SAFETY: the caller's promise.
-        let object = unsafe { self.adopt(name) };
+        let object = unsafe { Object::adopt(name) };
         self.edit(&object);
         // SAFETY: the query has one value.
         let size = unsafe {
@@ -251,13 +151,7 @@ impl Driver {
                 .get_buffer_parameter_i32(COPY_WRITE_BUFFER, glow::BUFFER_SIZE)
         };
         self.check()?;
-        Ok(GlBuffer {
-            object,
-            size: Cell::new(size.max(0) as u32),
-            access: None,
-            slack: 0,
-            persistent: None,
-        })
+        Ok(GlBuffer::foreign(object, size.max(0) as u32))
     }
 
     pub fn write_buffer(&mut self, span: Span<'_>, data: &[u8]) -> Result {
@@ -359,12 +253,8 @@ impl Driver {
             "the source and the destination of a copy overlap"
         );
         if from.len > 0 {
-            set!(
-                self,
-                self.cache.buffers.copy_read,
-                Some(source.serial),
-                bind_buffer(COPY_READ_BUFFER, Some(source.name))
-            );
+            set! { self.cache.buffers.copy_read = Some(source.serial)
+            => bind_buffer(COPY_READ_BUFFER, Some(source.name)) }
             self.edit(&to.buffer.object);
             let [from, to, len] = [from.offset, to.offset, from.len].map(|bytes| bytes as i32);
             // SAFETY: both spans lie within their buffers.

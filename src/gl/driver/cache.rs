@@ -1,11 +1,11 @@
 //! What the driver's state is known to be. `None` is *unknown*, which is not the same as *off*.
 
 use super::object::Serial;
-use super::{IndexWidth, TextureKind};
-use crate::gl::attribute_format::InputKind;
-use crate::gl::layout::LOCATIONS;
+use super::op::ImageBinding;
+use super::{BufferRange, IndexWidth, InputValue, TextureKind};
 use crate::gl::limits::{COLOR_ATTACHMENTS, STORAGE_SLOTS, TEXTURE_UNITS, UNIFORM_SLOTS};
 use crate::gl::{BlendFactor, BlendOp, ColorMask, Compare, Cull, Rect, StencilOp, Winding};
+use crate::vertex::LOCATIONS;
 
 /// Which state other GL code may have changed. Combine with `|`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,7 +28,7 @@ impl Disturbs {
     /// Anything.
     pub const ALL: Self = Self(31);
 
-    pub(super) fn touches(self, other: Self) -> bool {
+    fn touches(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 }
@@ -56,6 +56,26 @@ pub(super) struct Cache {
     pub restart: Option<Option<IndexWidth>>,
 }
 
+impl Cache {
+    pub fn forget(&mut self, disturbed: Disturbs) {
+        if disturbed.touches(Disturbs::PROGRAM) {
+            self.program = None;
+        }
+        if disturbed.touches(Disturbs::BUFFERS) {
+            self.buffers = BufferCache::default();
+        }
+        if disturbed.touches(Disturbs::TEXTURES) {
+            self.textures = TextureCache::default();
+        }
+        if disturbed.touches(Disturbs::FRAMEBUFFERS) {
+            self.framebuffers = [None; 2];
+        }
+        if disturbed.touches(Disturbs::RENDER_STATE) {
+            (self.render, self.restart) = (RenderCache::default(), None);
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct BufferCache {
     pub vertex_array: Binding,
@@ -65,8 +85,8 @@ pub(super) struct BufferCache {
     pub indirect: Binding,
     pub pack: Binding,
     pub unpack: Binding,
-    pub uniforms: [Option<(Serial, u32, u32)>; UNIFORM_SLOTS],
-    pub storage: [Option<(Serial, u32, u32)>; STORAGE_SLOTS],
+    pub uniforms: [Option<BufferRange>; UNIFORM_SLOTS],
+    pub storage: [Option<BufferRange>; STORAGE_SLOTS],
     pub dispatch: Binding,
     pub filler: Option<Serial>,
     /// What each location reads while it is not enabled, if its bit is in `known_inputs`.
@@ -80,8 +100,7 @@ pub(super) struct TextureCache {
     /// For each unit and kind of texture.
     pub bound: [[Option<Serial>; TextureKind::COUNT]; TEXTURE_UNITS],
     pub samplers: [Binding; TEXTURE_UNITS],
-    /// A texture, its level, and its layer unless all are bound.
-    pub images: [Option<(Serial, u32, Option<u32>)>; STORAGE_SLOTS],
+    pub images: [Option<ImageBinding>; STORAGE_SLOTS],
     /// The row alignment, with every other pixel-store setting at zero.
     pub row_alignment: Option<i32>,
 }
@@ -179,49 +198,34 @@ pub(super) struct RareCache {
     pub masks: [Option<ColorMask>; COLOR_ATTACHMENTS],
 }
 
-/// What an input reads when its location is not enabled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct InputValue {
-    pub(in crate::gl) kind: InputKind,
-    pub bits: [u32; 4],
-}
-
-impl InputValue {
-    /// What GL starts with.
-    pub(super) const INITIAL: Self = Self {
-        kind: InputKind::Float,
-        bits: [0, 0, 0, 1f32.to_bits()],
-    };
-}
-
-/// Makes a GL call, or queues it while the driver is [gathering](super::Driver::set_gathering).
-///
-/// The call may take only names, enums and numbers.
+/// Makes a GL call that sets state, and counts it. The call may take only names, enums and numbers.
 macro_rules! call {
-    (@bind $driver:ident, $call:ident, [$($bound:ident)*] $next:expr, $($rest:expr,)*) => {{
+    (@bind $token:ident, $call:ident, [$($bound:ident)*] $next:expr, $($rest:expr,)*) => {{
+        // Arguments are evaluated outside the unsafe block.
         let argument = $next;
-        $crate::gl::driver::cache::call!(@bind $driver, $call, [$($bound)* argument] $($rest,)*)
+        $crate::gl::driver::cache::call!(@bind $token, $call, [$($bound)* argument] $($rest,)*)
     }};
-    (@bind $driver:ident, $call:ident, [$($bound:ident)*]) => {
-        // SAFETY: the context is current, and the call takes no pointer.
-        $driver.send(move |gl, _| unsafe { gl.$call($($bound),*) })
-    };
-    ($driver:ident, $call:ident($($argument:expr),*)) => {
-        $crate::gl::driver::cache::call!(@bind $driver, $call, [] $($argument,)*)
+    (@bind $token:ident, $call:ident, [$($bound:ident)*]) => {{
+        $token.stats.state_calls += 1;
+        // SAFETY: the call takes no pointer.
+        unsafe { $token.gl.$call($($bound),*) }
+    }};
+    ($token:ident, $call:ident($($argument:expr),*)) => {
+        $crate::gl::driver::cache::call!(@bind $token, $call, [] $($argument,)*)
     };
 }
 
 pub(super) use call;
 
-/// As `call!`, unless the cache says that the state is already set.
+/// Notes a value in the cache, and makes the call that sets it unless the cache had it already.
 macro_rules! set {
-    ($driver:ident, $slot:expr, $value:expr, $call:ident($($argument:expr),*)) => {{
-        let value = Some($value);
-        if $slot == value {
-            $driver.stats.state_calls_skipped += 1;
+    ($token:ident $(.$field:ident $([$index:expr])*)+ = $value:expr => $call:ident($($argument:expr),*)) => {{
+        let (slot, value) = (&mut $token $(.$field $([$index])*)+, Some($value));
+        if *slot == value {
+            $token.stats.state_calls_skipped += 1;
         } else {
-            $slot = value;
-            $crate::gl::driver::cache::call!($driver, $call($($argument),*));
+            *slot = value;
+            $crate::gl::driver::cache::call!($token, $call($($argument),*));
         }
     }};
 }

@@ -2,8 +2,8 @@
 
 use super::functions::Functions;
 use crate::gl::error::{Result, ensure};
-use crate::gl::layout::MAX_STRIDE;
 use crate::gl::limits::COLOR_ATTACHMENTS;
+use crate::vertex::MAX_STRIDE;
 use alloc::string::String;
 use core::fmt;
 use glow::HasContext;
@@ -24,6 +24,13 @@ impl Api {
     }
 }
 
+#[cfg(test)]
+impl Default for Api {
+    fn default() -> Self {
+        Self::Gl(3, 3)
+    }
+}
+
 impl fmt::Display for Api {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -35,6 +42,7 @@ impl fmt::Display for Api {
 
 /// The driver's features and limits.
 #[derive(Clone, Debug)]
+#[cfg_attr(test, derive(Default))]
 #[non_exhaustive]
 pub struct Capabilities {
     /// The context's version.
@@ -49,25 +57,27 @@ pub struct Capabilities {
     /// A draw can start at any instance. Without it, attributes are pointed anew for each draw.
     pub base_instance: bool,
     /// Attributes can share a binding, which one call moves.
-    pub(super) vertex_bindings: bool,
+    pub(in crate::gl) vertex_bindings: bool,
     /// A draw can start at any vertex. Without it, indices are rewritten when a mesh is made.
     pub base_vertex: bool,
     /// Instanced draws of many meshes can share a call. It needs
     /// [`Backend::with_loader`](crate::gl::Backend::with_loader) or `Backend::webgl`.
     pub multi_draw: bool,
+    /// Draws of many meshes can share a call that takes lists, if they are simple enough.
+    pub(in crate::gl) list_draws: bool,
     /// The limits of compute programs, storage blocks and images, if the driver has those and
     /// draw lists. They need [`Backend::with_loader`](crate::gl::Backend::with_loader).
     pub compute: Option<ComputeLimits>,
     /// An index can [restart a primitive](crate::gl::MeshDesc::primitive_restart).
     pub primitive_restart: bool,
     /// GL knows which index that is without being told.
-    pub(super) fixed_restart_index: bool,
+    pub(in crate::gl) fixed_restart_index: bool,
     /// Debug groups and driver messages work. Without it, they do nothing.
     pub debug: bool,
     /// GPU timers work. Without it, they never have a result.
     pub timers: bool,
     /// Their results can be read as 64 bits.
-    pub(super) wide_timers: bool,
+    pub(in crate::gl) wide_timers: bool,
     /// [Occlusion queries](crate::gl::OcclusionQuery) work. On GLES they need
     /// [`Backend::with_loader`](crate::gl::Backend::with_loader) or `EXT_occlusion_query_boolean`.
     pub occlusion_queries: bool,
@@ -185,6 +195,7 @@ impl Capabilities {
                 || has("GL_ARB_vertex_attrib_binding"),
             base_vertex: !api.is_gles() || (major, minor) >= (3, 2),
             multi_draw: base_instance && functions.has_indirect(),
+            list_draws: functions.has_lists(),
             primitive_restart: fixed_restart_index || functions.primitive_restart_index.is_some(),
             fixed_restart_index,
             // SAFETY: the context is current.

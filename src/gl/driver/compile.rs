@@ -1,6 +1,6 @@
 //! Compiling and linking shaders, and what only compiling can tell about them.
 
-use super::{Driver, Object, WEBGL, checked_size};
+use super::{Current, Object, WEBGL, checked_size};
 use crate::gl::error::{Result, error};
 use crate::gl::glsl::{Shader, Stage, Variant};
 use alloc::{format, string::String, vec::Vec};
@@ -15,7 +15,7 @@ fn readable(log: String) -> String {
     String::from_utf8_lossy(&log.into_bytes()).trim_end().into()
 }
 
-impl Driver {
+impl Current<'_> {
     /// The program, and a bit for each clip distance that it writes.
     pub fn create_program(&mut self, label: &str, shaders: &[Shader; 2]) -> Result<(Program, u8)> {
         let (program, compiled) = self.link_program(label, shaders)?;

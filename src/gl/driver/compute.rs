@@ -1,21 +1,16 @@
-//! Dispatches and barriers, and the limits of compute programs.
+//! Dispatches and barriers.
 //!
-//! Every call here and in `storage` and `indirect` is reached only if
+//! Every call here and in `storage` is reached only if
 //! [`Capabilities::compute`](super::Capabilities::compute) is there.
 
-use super::{ComputeLimits, Driver, Feature, GlBuffer, cache::set};
+use super::{Current, Feature, GlBuffer, cache::set};
 use crate::gl::error::{Result, ensure};
 use glow::HasContext;
 
-impl Driver {
-    pub fn compute_limits(&self) -> Result<ComputeLimits> {
-        self.caps.require(Feature::Compute)?;
-        Ok(self.caps.compute.expect("it was required"))
-    }
-
-    /// Runs the program in use. Nothing may be queued.
+impl Current<'_> {
+    /// Runs the program in use.
     pub fn dispatch(&mut self, groups @ [x, y, z]: [u32; 3]) -> Result {
-        let most = self.compute_limits()?.max_groups;
+        let most = self.caps.compute_limits()?.max_groups;
         ensure!(
             groups.iter().zip(most).all(|(&count, most)| count <= most),
             LimitExceeded,
@@ -30,19 +25,14 @@ impl Driver {
     ///
     /// # Safety
     ///
-    /// They are within [`ComputeLimits::max_groups`], which GL does not check.
+    /// They are within the most work groups of a dispatch, which GL does not check.
     pub unsafe fn dispatch_indirect(&mut self, GlBuffer { object, .. }: &GlBuffer) {
-        set!(
-            self,
-            self.cache.buffers.dispatch,
-            Some(object.serial),
-            bind_buffer(glow::DISPATCH_INDIRECT_BUFFER, Some(object.name))
-        );
+        set! { self.cache.buffers.dispatch = Some(object.serial)
+        => bind_buffer(glow::DISPATCH_INDIRECT_BUFFER, Some(object.name)) }
         // SAFETY: the caller's promise, and GL checks the offset.
         unsafe { self.gl.dispatch_compute_indirect(0) }
     }
 
-    /// Nothing may be queued.
     pub fn barrier(&mut self, bits: u32) -> Result {
         self.caps.require(Feature::Compute)?;
         // SAFETY: takes no pointer.
@@ -52,12 +42,8 @@ impl Driver {
 
     pub(super) fn reset_compute(&mut self) {
         if self.caps.compute.is_some() {
-            set!(
-                self,
-                self.cache.buffers.dispatch,
-                None,
-                bind_buffer(glow::DISPATCH_INDIRECT_BUFFER, None)
-            );
+            set! { self.cache.buffers.dispatch = None
+            => bind_buffer(glow::DISPATCH_INDIRECT_BUFFER, None) }
             self.unbind_storage();
         }
     }

@@ -3,17 +3,22 @@
 //! glow picks between a core function and its `KHR` twin by address, and a loader may give an
 //! address for either. So the functions that the backend has loaded itself come first.
 
-use super::Driver;
+use super::Current;
+use crate::gl::error::{Result, ensure};
 use alloc::{format, string::String};
 use core::ptr::{null, null_mut};
 use glow::HasContext;
 
-impl Driver {
+/// Every driver with debug groups nests this many, and takes names this long.
+const MAX_GROUP_DEPTH: u32 = 63;
+const MAX_GROUP_NAME: usize = 255;
+
+impl Current<'_> {
     fn can_debug(&self) -> bool {
         self.caps.debug && !self.is_lost()
     }
 
-    /// Makes the driver keep messages for [`log_messages`](Self::log_messages).
+    /// Makes the driver keep messages for [`collect_driver_messages`](Self::collect_driver_messages).
     pub fn enable_messages(&mut self) {
         if self.can_debug() {
             let (any, chatter) = (glow::DONT_CARE, glow::DEBUG_SEVERITY_NOTIFICATION);
@@ -28,19 +33,18 @@ impl Driver {
         }
     }
 
-    /// Passes the driver's messages to `log`.
+    /// Queues the driver's messages for `log`.
     ///
     /// They are polled, since a callback needs sole ownership of the glow context, and would
     /// replace one that the user has set.
-    pub fn log_messages(&mut self) {
+    pub fn collect_driver_messages(&mut self) {
         if self.can_debug() {
             // SAFETY: the query has one value.
             let count = unsafe { self.gl.get_parameter_i32(glow::DEBUG_LOGGED_MESSAGES) };
-            let turns = (0..count).take_while(|_| !self.is_lost());
-            for text in turns.filter_map(|_| self.next_message()) {
-                self.logging(
-                    || log::warn!(target: "command_buffer::gl::driver", "GL driver: {text}"),
-                );
+            for _ in 0..count {
+                if let Some(text) = self.next_message() {
+                    self.log(log::Level::Warn, format_args!("GL driver: {text}"));
+                }
             }
         }
     }
@@ -78,9 +82,19 @@ impl Driver {
         })
     }
 
-    /// The name has at most 255 bytes.
-    pub fn push_debug_group(&mut self, name: &str) {
+    pub fn push_debug_group(&mut self, whole_name: &str) -> Result {
+        // It is counted even if it is refused, so that its pop still matches.
+        self.state.debug_depth += 1;
+        ensure!(
+            self.state.debug_depth <= MAX_GROUP_DEPTH,
+            LimitExceeded,
+            "debug groups nest at most {MAX_GROUP_DEPTH} deep"
+        );
         if self.can_debug() {
+            let fitting = (0..=MAX_GROUP_NAME)
+                .rev()
+                .find_map(|end| whole_name.get(..end));
+            let name = fitting.unwrap_or_default();
             let source = glow::DEBUG_SOURCE_APPLICATION;
             // SAFETY: the function exists, and gets the name's length.
             unsafe {
@@ -90,10 +104,22 @@ impl Driver {
                 }
             }
         }
+        ensure!(
+            whole_name.len() <= MAX_GROUP_NAME,
+            LimitExceeded,
+            "a debug group's name has at most {MAX_GROUP_NAME} bytes"
+        );
+        Ok(())
     }
 
-    pub fn pop_debug_group(&mut self) {
-        if self.can_debug() {
+    pub fn pop_debug_group(&mut self) -> Result {
+        ensure!(
+            self.state.debug_depth > 0,
+            Unbalanced,
+            "no debug group is open"
+        );
+        self.state.debug_depth -= 1;
+        if self.state.debug_depth < MAX_GROUP_DEPTH && self.can_debug() {
             // SAFETY: the function exists.
             unsafe {
                 match self.functions.pop_debug_group {
@@ -102,5 +128,18 @@ impl Driver {
                 }
             }
         }
+        Ok(())
+    }
+
+    /// Closes the groups that a frame has left open, which is an error.
+    pub fn close_debug_groups(&mut self) -> Result {
+        let open = self.state.debug_depth;
+        (0..open).try_for_each(|_| self.pop_debug_group())?;
+        ensure!(
+            open == 0,
+            Unbalanced,
+            "the frame ended with {open} of its debug groups still open"
+        );
+        Ok(())
     }
 }

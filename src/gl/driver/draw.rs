@@ -1,148 +1,37 @@
-//! Draw calls. A *run* is draws with no state change between them, and takes the fewest calls that
-//! the driver allows.
+//! The calls that carry a run of draws, and draws whose commands stay in a buffer.
 
-use super::Driver;
-use super::draw_args::{DrawArgs, RunKind, Sharing};
 use super::functions::Offset;
-use alloc::vec::Vec;
+use super::state::DrawLists;
+use super::vertex_input::BoundInput;
+use super::{BufferRange, Current, DrawMethod, cache::set};
+use crate::batch::DrawArgs;
+use glow::HasContext;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Way {
-    Indirect,
-    /// One call that takes lists in memory, and knows no instances.
-    Lists,
-    /// One call of a browser's, which takes lists too.
-    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
-    Browser,
-    EachDraw,
-    EachInstance,
-}
-
-pub(super) struct QueuedRun {
-    kind: RunKind,
-    way: Way,
-    pub len: u32,
-}
-
-impl QueuedRun {
-    #[inline(always)]
-    pub fn is_indirect(&self) -> bool {
-        self.way == Way::Indirect
-    }
-}
-
-/// The arguments of [`Way::Lists`].
-#[derive(Default)]
-pub(super) struct Lists {
-    counts: Vec<i32>,
-    offsets: Vec<Offset>,
-    /// Base vertices, or first vertices if there are no indices.
-    vertices: Vec<i32>,
-    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
-    browser: super::browser::BrowserLists,
-}
-
-impl Driver {
-    /// Says what the draws are that get queued from now on. No run may be open.
+impl Current<'_> {
+    /// Draws nothing if the vertex input could not be bound, which has been reported.
     ///
     /// # Safety
     ///
-    /// The last [`aim`](Self::aim) returned `kind`. Until the next, the indices, vertices and
-    /// instances that each queued draw reads lie within the buffers that it was given.
-    pub unsafe fn begin_runs(&mut self, kind: RunKind, sharing: Sharing) {
-        self.queue.runs = Some((kind, sharing));
-    }
-
-    /// Queues the open run, if it has any draws. Any queued state call does this first.
+    /// All that the draws read lies within the bound buffers, and the driver has the method. If
+    /// there is a `commands`, it holds the draws.
     #[inline(always)]
-    pub fn end_run(&mut self) {
-        let len = self.queue.open_run().len() as u32;
-        match self.queue.runs {
-            _ if len == 0 => {}
-            Some((kind, Sharing::All | Sharing::Instances)) if len == 1 => {
-                self.queue.push_run(QueuedRun {
-                    kind,
-                    way: Way::EachDraw,
-                    len,
-                })
-            }
-            _ => self.end_long_run(),
-        }
-    }
-
-    fn end_long_run(&mut self) {
-        let (kind, sharing) = self.queue.runs.expect("a draw aims before it is queued");
-        let draws = self.queue.open_run();
-        let way = match sharing {
-            #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
-            Sharing::All if (self.functions.browser).can_join(draws, kind.moving.is_some()) => {
-                Way::Browser
-            }
-            Sharing::Nothing => Way::EachInstance,
-            Sharing::All if self.caps.multi_draw => Way::Indirect,
-            Sharing::All
-                if !kind.has_instances
-                    && self.functions.has_lists()
-                    && draws.iter().all(|draw| draw.instances == 1) =>
-            {
-                Way::Lists
-            }
-            _ => Way::EachDraw,
-        };
-        if way == Way::Indirect && kind.width.is_none() {
-            // A command with no indices is one word shorter.
-            draws
-                .iter_mut()
-                .for_each(|draw| draw.base_vertex = draw.base_instance);
-        }
-        let len = draws.len() as u32;
-        self.queue.push_run(QueuedRun { kind, way, len });
-    }
-
-    /// # Safety
-    ///
-    /// All that the draws read lies within the bound buffers. If there is a `commands`, the
-    /// indirect buffer holds them there.
-    #[inline]
     pub(super) unsafe fn draw(
         &mut self,
-        run: &QueuedRun,
+        method: DrawMethod,
         draws: &[DrawArgs],
-        commands: Option<Offset>,
-        lists: &mut Lists,
+        commands: Option<BufferRange>,
     ) {
-        let kind = &run.kind;
-        // SAFETY: the caller's promise, and `end_run` chose a way that the driver has.
+        let Some(input) = self.state.input else {
+            return;
+        };
+        // SAFETY: the caller's promise.
         unsafe {
-            match (run.way, commands) {
-                (Way::Indirect, Some(offset)) => self.draw_indirect(kind, offset, run.len),
-                (Way::Lists, _) => self.draw_lists(kind, draws, lists),
-                #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
-                (Way::Browser, _) => {
-                    let browser = &self.functions.browser;
-                    self.stats.draw_calls += 1;
-                    browser.draw_many(kind.mode.into(), kind.width, draws, &mut lists.browser);
-                }
-                (Way::EachInstance, _) => {
-                    for draw in draws {
-                        for step in 0..draw.instances {
-                            let base_instance = if kind.has_instances {
-                                draw.base_instance + step
-                            } else {
-                                0
-                            };
-                            self.draw_one(
-                                kind,
-                                &DrawArgs {
-                                    instances: 1,
-                                    base_instance,
-                                    ..*draw
-                                },
-                            );
-                        }
-                    }
-                }
-                _ => self.draw_each(kind, draws),
+            match (method, draws, commands) {
+                (DrawMethod::EachDraw, [only], _) => self.draw_one(&input, only),
+                (DrawMethod::Indirect, _, Some(commands)) => self.multi_draw_indirect(commands),
+                (DrawMethod::Lists, ..) => self.draw_lists(&input, draws),
+                (DrawMethod::EachInstance, ..) => self.draw_each_instance(&input, draws),
+                _ => self.draw_each(&input, draws),
             }
         }
     }
@@ -150,19 +39,65 @@ impl Driver {
     /// # Safety
     ///
     /// As for [`draw`](Self::draw).
-    pub(super) unsafe fn draw_indirect(&mut self, kind: &RunKind, offset: Offset, len: u32) {
-        let (mode, len, stride) = (kind.mode.into(), len as i32, size_of::<DrawArgs>() as i32);
-        let functions = &self.functions;
-        let both = functions
-            .multi_draw_arrays_indirect
-            .zip(functions.multi_draw_elements_indirect);
+    unsafe fn draw_each_instance(&mut self, input: &BoundInput, draws: &[DrawArgs]) {
+        for draw in draws {
+            for instance in draw.base_instance..draw.base_instance + draw.instances {
+                let first = if input.has_instances { instance } else { 0 };
+                // SAFETY: the caller's promise.
+                unsafe { self.draw_one(input, &draw.with_instances(first, 1)) };
+            }
+        }
+    }
+
+    fn bind_commands(&mut self, BufferRange { buffer, .. }: BufferRange) {
+        set! { self.cache.buffers.indirect = Some(buffer.serial)
+        => bind_buffer(glow::DRAW_INDIRECT_BUFFER, Some(buffer.name)) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`draw`](Self::draw), with the indirect commands that fill the range as the draws.
+    pub(super) unsafe fn multi_draw_indirect(&mut self, commands: BufferRange) {
+        let Some(BoundInput { mode, width, .. }) = self.state.input else {
+            return;
+        };
+        let (offset, stride) = (commands.offset as Offset, size_of::<DrawArgs>() as i32);
+        let (functions, len) = (self.functions, commands.len as i32 / stride);
+        let both =
+            (functions.multi_draw_arrays_indirect).zip(functions.multi_draw_elements_indirect);
         let (arrays, elements) = both.expect("the driver has multi-draw");
+        self.bind_commands(commands);
         self.stats.draw_calls += 1;
         // SAFETY: the caller's promise. A buffer is bound, so the offset is not taken for an address.
         unsafe {
-            match kind.width {
-                Some(width) => elements(mode, width.gl_type(), offset, len, stride),
-                None => arrays(mode, offset, len, stride),
+            match width {
+                Some(width) => elements(mode.into(), width.gl_type(), offset, len, stride),
+                None => arrays(mode.into(), offset, len, stride),
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`draw`](Self::draw), with the indirect command in the range as the draw. The driver
+    /// has compute programs.
+    pub(super) unsafe fn draw_indirect(&mut self, command: BufferRange, first_instance: u32) {
+        let Some(input) = self.state.input else {
+            return;
+        };
+        let (mode, offset) = (input.mode.into(), command.offset as i32);
+        self.bind_commands(command);
+        self.stats.draw_calls += 1;
+        // SAFETY: the caller's promise. A buffer is bound, so the offset is not taken for an address.
+        unsafe {
+            if let Some(offsets) = &input.offsets {
+                self.offset_instances(offsets, first_instance);
+            }
+            match input.width {
+                Some(width) => {
+                    (self.gl).draw_elements_indirect_offset(mode, width.gl_type(), offset)
+                }
+                None => self.gl.draw_arrays_indirect_offset(mode, offset),
             }
         }
     }
@@ -170,44 +105,35 @@ impl Driver {
     /// # Safety
     ///
     /// As for [`draw`](Self::draw).
-    unsafe fn draw_lists(&mut self, kind: &RunKind, draws: &[DrawArgs], lists: &mut Lists) {
-        let Lists {
+    unsafe fn draw_lists(&mut self, input: &BoundInput, draws: &[DrawArgs]) {
+        let (mode, len, functions) = (input.mode.into(), draws.len() as i32, self.functions);
+        self.stats.draw_calls += 1;
+        #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+        if !functions.has_lists() {
+            let lists = &mut self.state.draw_lists.browser;
+            return functions.browser.draw_many(mode, input.width, draws, lists);
+        }
+        let both = (functions.multi_draw_arrays).zip(functions.multi_draw_elements_base_vertex);
+        let (arrays, elements) = both.expect("the driver takes lists");
+        let DrawLists {
             counts,
             offsets,
             vertices,
             ..
-        } = lists;
-        let (mode, len, functions) = (kind.mode.into(), draws.len() as i32, &self.functions);
-        let both = functions
-            .multi_draw_arrays
-            .zip(functions.multi_draw_elements_base_vertex);
-        let (arrays, elements) = both.expect("the driver takes lists");
-        self.stats.draw_calls += 1;
+        } = &mut self.state.draw_lists;
         counts.clear();
         vertices.clear();
         offsets.clear();
         counts.extend(draws.iter().map(|draw| draw.count as i32));
-        let Some(width) = kind.width else {
+        let Some(width) = input.width else {
             vertices.extend(draws.iter().map(|draw| draw.first as i32));
             // SAFETY: the caller's promise, and both lists are `len` long.
             return unsafe { arrays(mode, vertices.as_ptr(), counts.as_ptr(), len) };
         };
-        vertices.extend(draws.iter().map(|draw| draw.base_vertex as i32));
-        offsets.extend(
-            draws
-                .iter()
-                .map(|draw| (draw.first * width.bytes()) as Offset),
-        );
+        vertices.extend(draws.iter().map(|draw| draw.base_vertex));
+        offsets.extend((draws.iter()).map(|draw| (draw.first * width.bytes()) as Offset));
+        let (counts, offsets, vertices) = (counts.as_ptr(), offsets.as_ptr(), vertices.as_ptr());
         // SAFETY: the caller's promise, and the three lists are `len` long.
-        unsafe {
-            elements(
-                mode,
-                counts.as_ptr(),
-                width.gl_type(),
-                offsets.as_ptr(),
-                len,
-                vertices.as_ptr(),
-            )
-        }
+        unsafe { elements(mode, counts, width.gl_type(), offsets, len, vertices) }
     }
 }

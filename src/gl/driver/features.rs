@@ -1,9 +1,10 @@
 //! What to tell a user who asks for a feature that the driver lacks.
 
-use super::Capabilities;
+use super::{Capabilities, ComputeLimits};
 use crate::gl::Format;
 use crate::gl::error::{Result, ensure};
 use crate::gl::format::Compression;
+use crate::gl::render_state::{AttachmentTables, PackedField, RenderState};
 
 #[derive(Clone, Copy)]
 pub enum Feature {
@@ -83,6 +84,49 @@ impl Capabilities {
             "{name} needs {needs}; this is {} on {}",
             self.api,
             self.renderer
+        );
+        Ok(())
+    }
+
+    pub(in crate::gl) fn compute_limits(&self) -> Result<ComputeLimits> {
+        self.require(Feature::Compute)?;
+        Ok(self.compute.expect("it was required"))
+    }
+
+    /// Checks that the driver has all that the state needs.
+    pub(in crate::gl) fn check_render_state(
+        &self,
+        state: &RenderState,
+        tables: &AttachmentTables,
+    ) -> Result {
+        let rare = state.rare;
+        [
+            (state.depth.clamp, Feature::DepthClamp),
+            (rare.has(PackedField::WIREFRAME), Feature::Wireframe),
+            (
+                tables.blends.get(rare).is_some(),
+                Feature::AttachmentBlending,
+            ),
+            (tables.masks.get(rare).is_some(), Feature::AttachmentMasks),
+        ]
+        .into_iter()
+        .filter(|(needed, _)| *needed)
+        .try_for_each(|(_, feature)| self.require(feature))
+    }
+
+    pub(in crate::gl) fn check_clip_depth(&self, zero_to_one: bool) -> Result {
+        match zero_to_one {
+            true => self.require(Feature::ClipControl),
+            false => Ok(()),
+        }
+    }
+
+    pub(in crate::gl) fn check_target_size(&self, [width, height]: [u32; 2]) -> Result {
+        let limit = self.max_target_size;
+        ensure!(
+            width.max(height) <= limit,
+            LimitExceeded,
+            "{width}x{height} is past the driver's limit of {limit} a side"
         );
         Ok(())
     }

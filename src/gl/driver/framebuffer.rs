@@ -1,14 +1,16 @@
 //! Framebuffers: attaching, clearing, blitting and reading back.
 
 use super::window::OBJECT_POINTS;
-use super::{Driver, GlTexture, Object, Span, WEBGL, cache::set, checked_size, zeroed};
+use super::{Current, GlTexture, Object, ObjectRef, Span, WEBGL, cache::set, checked_size, zeroed};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Class;
 use crate::gl::limits::COLOR_ATTACHMENTS;
 use crate::gl::{ColorMask, Format, Rect};
 use glow::{DRAW_FRAMEBUFFER, HasContext, PixelPackData, READ_FRAMEBUFFER};
+use smallvec::SmallVec;
 
-type Framebuffer = Object<glow::Framebuffer>;
+/// None stands for the window.
+type Framebuffer = Option<ObjectRef<glow::Framebuffer>>;
 
 /// Where an image is attached.
 #[derive(Clone, Copy)]
@@ -27,9 +29,8 @@ impl Point {
 
 /// A rectangle on one attachment of a framebuffer.
 #[derive(Clone, Copy)]
-pub struct Surface<'a> {
-    /// None for the window.
-    pub framebuffer: Option<&'a Framebuffer>,
+pub struct Surface {
+    pub framebuffer: Framebuffer,
     /// Which colour attachment, and how many there are.
     pub index: u32,
     pub colors: u32,
@@ -37,7 +38,7 @@ pub struct Surface<'a> {
     pub rect: Rect,
 }
 
-impl Surface<'_> {
+impl Surface {
     pub fn read_back_size(&self) -> Result<u32> {
         checked_size(self.rect.area(), self.format.read_back().2.into())
     }
@@ -53,27 +54,23 @@ impl Surface<'_> {
     }
 }
 
-impl Driver {
+impl Current<'_> {
     /// `target` is the draw or the read binding.
-    pub(super) fn bind_framebuffer(&mut self, target: u32, framebuffer: Option<&Framebuffer>) {
+    pub(super) fn bind_framebuffer(&mut self, target: u32, framebuffer: Framebuffer) {
         let (serial, name) = framebuffer
             .map(|object| (object.serial, object.name))
             .unzip();
-        set!(
-            self,
-            self.cache.framebuffers[usize::from(target == READ_FRAMEBUFFER)],
-            serial,
-            bind_framebuffer(target, name)
-        );
+        set! { self.cache.framebuffers[usize::from(target == READ_FRAMEBUFFER)] = serial
+        => bind_framebuffer(target, name) }
     }
 
-    pub fn draw_to(&mut self, framebuffer: Option<&Framebuffer>, srgb: bool) {
+    pub fn draw_to(&mut self, framebuffer: Framebuffer, srgb: bool) {
         self.set_baseline();
         self.bind_framebuffer(DRAW_FRAMEBUFFER, framebuffer);
         self.set_srgb(srgb);
     }
 
-    fn read_from(&mut self, surface: &Surface<'_>) {
+    fn read_from(&mut self, surface: &Surface) {
         self.bind_framebuffer(READ_FRAMEBUFFER, surface.framebuffer);
         if surface.colors > 1 {
             // SAFETY: takes no pointer.
@@ -95,13 +92,13 @@ impl Driver {
         unsafe { self.gl.draw_buffers(&buffers[..colors.max(1) as usize]) };
     }
 
-    pub fn create_framebuffer(&mut self, colors: u32) -> Result<Framebuffer> {
+    pub fn create_framebuffer(&mut self, colors: u32) -> Result<Object<glow::Framebuffer>> {
         // SAFETY: takes no arguments.
         let framebuffer = self.own(unsafe { self.gl.create_framebuffer() })?;
-        self.bind_framebuffer(DRAW_FRAMEBUFFER, Some(&framebuffer));
+        self.bind_framebuffer(DRAW_FRAMEBUFFER, Some(framebuffer.reference()));
         self.set_draw_buffers(colors, |_| true);
         if colors == 0 {
-            self.bind_framebuffer(READ_FRAMEBUFFER, Some(&framebuffer));
+            self.bind_framebuffer(READ_FRAMEBUFFER, Some(framebuffer.reference()));
             // SAFETY: takes no pointer.
             unsafe { self.gl.read_buffer(glow::NONE) };
         }
@@ -148,7 +145,6 @@ impl Driver {
                     .gl
                     .renderbuffer_storage_multisample(target, samples, internal, width, height)
             });
-            self.alive()?;
             self.gl.bind_renderbuffer(target, None);
             made?;
             self.gl
@@ -182,7 +178,7 @@ impl Driver {
         unsafe {
             match format.class() {
                 // There Mesa's `glClearBuffer` does nothing.
-                _ if self.single_buffered && self.cache.framebuffers[0] == Some(None) => {
+                _ if self.state.single_buffered && self.cache.framebuffers[0] == Some(None) => {
                     let [red, green, blue, alpha] = color.map(|v| v as f32);
                     gl.clear_color(red, green, blue, alpha);
                     gl.clear(glow::COLOR_BUFFER_BIT);
@@ -194,10 +190,10 @@ impl Driver {
         }
     }
 
-    /// Only called if the driver can discard. There are at most 8 `colors`.
+    /// Only called if the driver can discard.
     pub fn discard(
         &mut self,
-        framebuffer: Option<&Framebuffer>,
+        framebuffer: Framebuffer,
         colors: impl Iterator<Item = u32>,
         depth: bool,
         stencil: bool,
@@ -206,26 +202,18 @@ impl Driver {
             return;
         }
         self.bind_framebuffer(DRAW_FRAMEBUFFER, framebuffer);
-        let [first, depth_name, stencil_name] = if framebuffer.is_none() && !self.window_is_object {
-            [glow::COLOR, glow::DEPTH, glow::STENCIL]
-        } else {
-            OBJECT_POINTS
-        };
-        let wanted = colors
-            .map(|index| first + index)
+        let [first, depth_name, stencil_name] =
+            if framebuffer.is_none() && !self.state.window_is_object {
+                [glow::COLOR, glow::DEPTH, glow::STENCIL]
+            } else {
+                OBJECT_POINTS
+            };
+        let names: SmallVec<[u32; COLOR_ATTACHMENTS + 2]> = (colors.map(|index| first + index))
             .chain(depth.then_some(depth_name))
-            .chain(stencil.then_some(stencil_name));
-        let mut names = [glow::NONE; COLOR_ATTACHMENTS + 2];
-        let count = names
-            .iter_mut()
-            .zip(wanted)
-            .map(|(name, wanted)| *name = wanted)
-            .count();
+            .chain(stencil.then_some(stencil_name))
+            .collect();
         // SAFETY: glow passes the slice's length.
-        unsafe {
-            self.gl
-                .invalidate_framebuffer(DRAW_FRAMEBUFFER, &names[..count])
-        };
+        unsafe { self.gl.invalidate_framebuffer(DRAW_FRAMEBUFFER, &names) };
     }
 
     pub fn clear_depth_stencil(&mut self, depth: Option<f32>, stencil: Option<u8>) {
@@ -252,7 +240,7 @@ impl Driver {
     }
 
     /// With `convert`, sRGB colours are decoded and encoded. GLES always does that.
-    pub fn blit(&mut self, from: &Surface<'_>, to: &Surface<'_>, linear: bool, convert: bool) {
+    pub fn blit(&mut self, from: &Surface, to: &Surface, linear: bool, convert: bool) {
         let mask = match from.format.class() {
             Class::Depth => glow::DEPTH_BUFFER_BIT,
             Class::DepthStencil => glow::DEPTH_BUFFER_BIT | glow::STENCIL_BUFFER_BIT,
@@ -277,7 +265,7 @@ impl Driver {
         }
     }
 
-    pub fn read_pixels(&mut self, from: &Surface<'_>, to: &mut [u8]) -> Result {
+    pub fn read_pixels(&mut self, from: &Surface, to: &mut [u8]) -> Result {
         if WEBGL && !to.is_empty() && !to.as_ptr().cast::<u32>().is_aligned() {
             // Its typed arrays start at a multiple of their scalar's size.
             let mut words = zeroed::<u32>(to.len().div_ceil(4))?;
@@ -288,7 +276,7 @@ impl Driver {
         self.read_pixels_to(from, to.len(), PixelPackData::Slice(Some(to)))
     }
 
-    pub fn read_pixels_to_buffer(&mut self, from: &Surface<'_>, to: Span<'_>) -> Result {
+    pub fn read_pixels_to_buffer(&mut self, from: &Surface, to: Span<'_>) -> Result {
         ensure!(
             to.offset.is_multiple_of(4),
             Misaligned,
@@ -303,7 +291,7 @@ impl Driver {
         )
     }
 
-    fn read_pixels_to(&mut self, from: &Surface<'_>, room: usize, to: PixelPackData<'_>) -> Result {
+    fn read_pixels_to(&mut self, from: &Surface, room: usize, to: PixelPackData<'_>) -> Result {
         let (
             Rect {
                 x,

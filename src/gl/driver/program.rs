@@ -1,10 +1,10 @@
-//! Asking what programs read.
+//! Asking what programs read, using them, and setting their uniforms.
 
-use super::{Driver, Object, TextureKind, cache::set};
-use crate::gl::attribute_format::InputKind;
+use super::{ConstantType, Current, Object, ObjectRef, TextureKind, cache::set};
 use crate::gl::error::{Result, ensure};
 use crate::gl::format::Texel;
-use crate::gl::layout::{LOCATIONS, Locations};
+use crate::vertex::InputKind;
+use crate::vertex::{LOCATIONS, Locations};
 use alloc::{string::String, vec::Vec};
 use glow::HasContext;
 
@@ -62,7 +62,7 @@ pub struct Reflection {
     pub uniforms: Vec<Uniform>,
 }
 
-impl Driver {
+impl Current<'_> {
     pub fn reflect(&mut self, program: &Program) -> Result<Reflection> {
         let name = program.name;
         // SAFETY: the query has one value.
@@ -144,12 +144,27 @@ impl Driver {
     }
 
     #[inline]
-    pub fn use_program(&mut self, program: &Program) {
-        set!(
-            self,
-            self.cache.program,
-            Some(program.serial),
-            use_program(Some(program.name))
-        );
+    pub fn use_program(&mut self, program: ObjectRef<glow::Program>) {
+        set! { self.cache.program = Some(program.serial) => use_program(Some(program.name)) }
+    }
+
+    /// Sets a uniform of the program in use.
+    #[inline]
+    pub fn set_uniform(&mut self, at: &glow::UniformLocation, kind: ConstantType, words: &[u32]) {
+        let (gl, at, floats) = (self.gl, Some(at), bytemuck::cast_slice(words));
+        self.stats.state_calls += 1;
+        // SAFETY: glow passes the number of whole values in the slice.
+        unsafe {
+            match kind {
+                ConstantType::Float => gl.uniform_1_f32_slice(at, floats),
+                ConstantType::Vec2 => gl.uniform_2_f32_slice(at, floats),
+                ConstantType::Vec3 => gl.uniform_3_f32_slice(at, floats),
+                ConstantType::Vec4 => gl.uniform_4_f32_slice(at, floats),
+                ConstantType::Int => gl.uniform_1_i32_slice(at, bytemuck::cast_slice(words)),
+                ConstantType::Uint => gl.uniform_1_u32_slice(at, words),
+                ConstantType::Mat3 => gl.uniform_matrix_3_f32_slice(at, false, floats),
+                ConstantType::Mat4 => gl.uniform_matrix_4_f32_slice(at, false, floats),
+            }
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Queries of elapsed time and of samples drawn.
 
-use super::{Driver, Object, WEBGL};
+use super::{Current, Object, WEBGL};
 use crate::gl::error::Result;
 use core::time::Duration;
 use glow::HasContext;
@@ -17,7 +17,7 @@ pub enum Measure {
     AnySample = glow::ANY_SAMPLES_PASSED,
 }
 
-impl Driver {
+impl Current<'_> {
     pub fn create_query(&mut self) -> Result<Object<glow::Query>> {
         // SAFETY: takes no arguments.
         self.own(unsafe { self.gl.create_query() })

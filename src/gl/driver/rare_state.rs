@@ -1,93 +1,70 @@
 //! State that few draws have, and that not every driver has, through the cache.
 
 use super::cache::{RARE_SWITCHES, RareSwitch};
-use super::{Driver, Feature, cache::call};
-use crate::gl::error::Result;
-use crate::gl::pipeline::{Extra, Extras, Own, OwnState, RenderState};
+use super::functions::Functions;
+use super::{Current, cache::call};
+use crate::gl::render_state::{AttachmentTables, PackedField, PerAttachment, RenderState};
 use crate::gl::{BlendState, ColorMask};
 use glow::HasContext;
 
 /// Notes a value in the cache, and says whether GL must be told.
 macro_rules! changes {
-    ($driver:ident, $($slot:tt)+) => {
+    ($token:ident, $($slot:tt)+) => {
         (|value| {
-            let same = $driver.cache.render.rare.$($slot)+.replace(value) == Some(value);
-            $driver.stats.state_calls_skipped += u64::from(same);
+            let same = $token.cache.render.rare.$($slot)+.replace(value) == Some(value);
+            $token.stats.state_calls_skipped += u64::from(same);
             !same
         })
     };
 }
 
-impl Driver {
-    pub fn add_own_state(&mut self, extras: &mut Extras, state: OwnState) -> Result {
-        let (tables, limit) = (&mut self.tables, self.caps.max_color_attachments);
-        match state {
-            OwnState::Blend(attachment, blend) => {
-                tables.blends.set(extras, attachment, limit, blend)
-            }
-            OwnState::Mask(attachment, mask) => tables.masks.set(extras, attachment, limit, mask),
-        }
-    }
-
-    /// Checks that the driver has all that the state needs.
-    pub fn check_render_state(&self, state: &RenderState) -> Result {
-        let (extras, tables) = (state.extras, &self.tables);
-        [
-            (state.depth.clamp, Feature::DepthClamp),
-            (extras.has(Extra::WIREFRAME), Feature::Wireframe),
-            (
-                tables.blends.get(extras).is_some(),
-                Feature::AttachmentBlending,
-            ),
-            (tables.masks.get(extras).is_some(), Feature::AttachmentMasks),
-        ]
-        .into_iter()
-        .filter(|(needed, _)| *needed)
-        .try_for_each(|(_, feature)| self.caps.require(feature))
-    }
-
+impl Current<'_> {
     /// Sets all of a render state.
     #[inline(never)]
-    pub(super) fn set_rare_state(&mut self, state: &RenderState) -> Result {
-        self.check_render_state(state)?;
+    pub(super) fn set_rare_state(&mut self, state: &RenderState, tables: &AttachmentTables) {
         self.set_tests(state);
         self.set_modes(state);
-        match self.tables.blends.get(state.extras) {
-            Some(own) => self.set_own_blends(&own, state.blend),
+        match tables.blends.get(state.rare) {
+            Some(own) => self.set_attachment_blends(&own, state.blend),
             None => self.set_blend(state.blend),
         }
-        match self.tables.masks.get(state.extras) {
-            Some(own) => self.set_own_masks(&own, state.color_mask),
+        match tables.masks.get(state.rare) {
+            Some(own) => self.set_attachment_masks(&own, state.color_mask),
             None => self.set_color_mask(state.color_mask),
         }
-        Ok(())
     }
 
     /// Turns all of it off, but for the attachments' own states, which any shared one replaces.
     pub(super) fn reset_rare_state(&mut self) {
         self.set_modes(&RenderState::OPAQUE);
         self.send_clip_distances(0);
-        self.send_clip_depth(false);
+        self.set_clip_depth(false);
     }
 
     fn set_modes(&mut self, state: &RenderState) {
-        let RenderState { depth, extras, .. } = *state;
-        self.cache.render.rare.in_use = extras != Extras::NONE || depth.clamp;
+        let RenderState { depth, rare, .. } = *state;
+        self.cache.render.rare.in_use = state.has_rare_state();
         self.rare_switch(
             RareSwitch::AlphaToCoverage,
-            extras.has(Extra::ALPHA_TO_COVERAGE),
+            rare.has(PackedField::ALPHA_TO_COVERAGE),
         );
         if self.caps.depth_clamp {
             self.rare_switch(RareSwitch::DepthClamp, depth.clamp);
         }
         if self.caps.wireframe {
-            let wireframe = extras.has(Extra::WIREFRAME);
+            let wireframe = rare.has(PackedField::WIREFRAME);
             self.rare_switch(RareSwitch::LineBias, wireframe && depth.bias != [0.0; 2]);
             if changes!(self, wireframe)(wireframe) {
                 let mode = if wireframe { glow::LINE } else { glow::FILL };
                 call!(self, polygon_mode(glow::FRONT_AND_BACK, mode));
             }
         }
+    }
+
+    /// Makes a state call that may come from glow, from an extension or from the browser.
+    fn set_state(&mut self, call: impl FnOnce(&glow::Context, &Functions)) {
+        self.stats.state_calls += 1;
+        call(self.gl, self.functions);
     }
 
     fn rare_switch(&mut self, switch: RareSwitch, on: bool) {
@@ -104,7 +81,7 @@ impl Driver {
         }
     }
 
-    fn set_own_blends(&mut self, own: &Own<BlendState>, others: BlendState) {
+    fn set_attachment_blends(&mut self, own: &PerAttachment<BlendState>, others: BlendState) {
         let shared = self.cache.render.take_blend();
         for index in 0..self.caps.max_color_attachments {
             let (at, blend) = (index as usize, own[index as usize].unwrap_or(others));
@@ -115,14 +92,14 @@ impl Driver {
             let on = blend != BlendState::OFF;
             if changes!(self, blends[at].on)(on) {
                 // SAFETY: no call takes a pointer, and glow's exist where no extension's were loaded.
-                self.send(move |gl, more| unsafe {
+                self.set_state(|gl, functions| unsafe {
                     #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
-                    match (on, &more.browser.attachments) {
+                    match (on, &functions.browser.attachments) {
                         (true, Some(call)) => return call.enable(glow::BLEND, index),
                         (false, Some(call)) => return call.disable(glow::BLEND, index),
                         (_, None) => {}
                     }
-                    match (on, more.enable_for, more.disable_for) {
+                    match (on, functions.enable_for, functions.disable_for) {
                         (true, Some(call), _) | (false, _, Some(call)) => call(glow::BLEND, index),
                         (true, ..) => gl.enable_draw_buffer(glow::BLEND, index),
                         (false, ..) => gl.disable_draw_buffer(glow::BLEND, index),
@@ -132,12 +109,12 @@ impl Driver {
             if on && changes!(self, blends[at].factors)(blend.factors) {
                 let [src, dst, src_alpha, dst_alpha] = blend.factors.map(|factor| factor as u32);
                 // SAFETY: as above.
-                self.send(move |gl, more| unsafe {
+                self.set_state(|gl, functions| unsafe {
                     #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
-                    if let Some(call) = &more.browser.attachments {
+                    if let Some(call) = &functions.browser.attachments {
                         return call.factors(index, src, dst, src_alpha, dst_alpha);
                     }
-                    match more.blend_factors_for {
+                    match functions.blend_factors_for {
                         Some(call) => call(index, src, dst, src_alpha, dst_alpha),
                         None => gl
                             .blend_func_separate_draw_buffer(index, src, dst, src_alpha, dst_alpha),
@@ -147,12 +124,12 @@ impl Driver {
             if on && changes!(self, blends[at].ops)(blend.ops) {
                 let [color, alpha] = blend.ops.map(|op| op as u32);
                 // SAFETY: as above.
-                self.send(move |gl, more| unsafe {
+                self.set_state(|gl, functions| unsafe {
                     #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
-                    if let Some(call) = &more.browser.attachments {
+                    if let Some(call) = &functions.browser.attachments {
                         return call.ops(index, color, alpha);
                     }
-                    match more.blend_ops_for {
+                    match functions.blend_ops_for {
                         Some(call) => call(index, color, alpha),
                         None => gl.blend_equation_separate_draw_buffer(index, color, alpha),
                     }
@@ -161,7 +138,7 @@ impl Driver {
         }
     }
 
-    fn set_own_masks(&mut self, own: &Own<ColorMask>, others: ColorMask) {
+    fn set_attachment_masks(&mut self, own: &PerAttachment<ColorMask>, others: ColorMask) {
         if let Some(shared) = self.cache.render.take_color_mask() {
             self.cache.render.rare.masks.fill(Some(shared));
         }
@@ -170,12 +147,12 @@ impl Driver {
             if changes!(self, masks[index as usize])(mask) {
                 let [red, green, blue, alpha] = mask.0;
                 // SAFETY: no call takes a pointer, and glow's exists where no extension's was loaded.
-                self.send(move |gl, more| unsafe {
+                self.set_state(|gl, functions| unsafe {
                     #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
-                    if let Some(call) = &more.browser.attachments {
+                    if let Some(call) = &functions.browser.attachments {
                         return call.mask(index, red, green, blue, alpha);
                     }
-                    match more.color_mask_for {
+                    match functions.color_mask_for {
                         Some(call) => {
                             call(index, red.into(), green.into(), blue.into(), alpha.into())
                         }
@@ -203,32 +180,19 @@ impl Driver {
         }
     }
 
-    pub fn check_clip_depth(&self, zero_to_one: bool) -> Result {
-        if zero_to_one {
-            self.caps.require(Feature::ClipControl)?;
-        }
-        Ok(())
-    }
-
-    pub fn set_clip_depth(&mut self, zero_to_one: bool) -> Result {
-        self.check_clip_depth(zero_to_one)?;
-        self.send_clip_depth(zero_to_one);
-        Ok(())
-    }
-
-    fn send_clip_depth(&mut self, zero_to_one: bool) {
+    pub(super) fn set_clip_depth(&mut self, zero_to_one: bool) {
         if self.caps.clip_control && changes!(self, zero_to_one)(zero_to_one) {
             let depth = if zero_to_one {
                 glow::ZERO_TO_ONE
             } else {
                 glow::NEGATIVE_ONE_TO_ONE
             };
-            self.send(move |_, more| {
+            self.set_state(|_, functions| {
                 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
-                if let Some(call) = &more.browser.clip_control {
+                if let Some(call) = &functions.browser.clip_control {
                     call.set(glow::LOWER_LEFT, depth);
                 }
-                if let Some(call) = more.clip_control {
+                if let Some(call) = functions.clip_control {
                     // SAFETY: takes no pointer.
                     unsafe { call(glow::LOWER_LEFT, depth) }
                 }

@@ -1,29 +1,18 @@
 //! Fixed-function state, through the cache.
 
 use super::cache::{SWITCHES, Switch};
-use super::{Driver, WEBGL, cache::call, cache::set};
-use crate::gl::error::Result;
-use crate::gl::pipeline::{Extras, RenderState};
+use super::{Current, WEBGL, cache::call, cache::set};
+use crate::gl::render_state::{AttachmentTables, RenderState};
 use crate::gl::state::{BlendState, ColorMask, Compare, Cull, DepthState, Rect, StencilState};
 use glow::HasContext;
 
-impl Driver {
+impl Current<'_> {
     fn switch(&mut self, switch: Switch, on: bool) -> bool {
         let index = switch as usize;
         if on {
-            set!(
-                self,
-                self.cache.render.switches[index],
-                true,
-                enable(SWITCHES[index])
-            );
+            set! { self.cache.render.switches[index] = true => enable(SWITCHES[index]) }
         } else {
-            set!(
-                self,
-                self.cache.render.switches[index],
-                false,
-                disable(SWITCHES[index])
-            );
+            set! { self.cache.render.switches[index] = false => disable(SWITCHES[index]) }
         }
         on
     }
@@ -35,7 +24,7 @@ impl Driver {
             return;
         }
         // These are not the cost of any command.
-        let counted = self.stats;
+        let counted = *self.stats;
         for switch in [DITHER, RASTERIZER_DISCARD, SAMPLE_COVERAGE] {
             call!(self, disable(switch));
         }
@@ -60,18 +49,17 @@ impl Driver {
             }
         }
         self.reset_rare_state();
-        self.stats = counted;
+        *self.stats = counted;
     }
 
     #[inline]
-    pub fn set_render_state(&mut self, state: &RenderState) -> Result {
-        if (state.extras != Extras::NONE) | state.depth.clamp | self.cache.render.rare.in_use {
-            return self.set_rare_state(state);
+    pub(super) fn set_render_state(&mut self, state: &RenderState, tables: &AttachmentTables) {
+        if state.has_rare_state() | self.cache.render.rare.in_use {
+            return self.set_rare_state(state, tables);
         }
         self.set_tests(state);
         self.set_blend(state.blend);
         self.set_color_mask(state.color_mask);
-        Ok(())
     }
 
     /// Sets all that decides which fragments are drawn.
@@ -80,19 +68,9 @@ impl Driver {
         self.set_depth(state.depth);
         self.set_stencil(state.stencil);
         if self.switch(Switch::Cull, state.cull != Cull::None) {
-            set!(
-                self,
-                self.cache.render.cull,
-                state.cull,
-                cull_face(state.cull as u32)
-            );
+            set! { self.cache.render.cull = state.cull => cull_face(state.cull as u32) }
         }
-        set!(
-            self,
-            self.cache.render.winding,
-            state.winding,
-            front_face(state.winding as u32)
-        );
+        set! { self.cache.render.winding = state.winding => front_face(state.winding as u32) }
     }
 
     fn set_depth(
@@ -105,21 +83,12 @@ impl Driver {
         }: DepthState,
     ) {
         if self.switch(Switch::DepthTest, write || compare != Compare::Always) {
-            set!(
-                self,
-                self.cache.render.depth_compare,
-                compare,
-                depth_func(compare as u32)
-            );
+            set! { self.cache.render.depth_compare = compare => depth_func(compare as u32) }
             self.set_depth_write(write);
         }
         if self.switch(Switch::DepthBias, bias != [0.0; 2]) {
-            set!(
-                self,
-                self.cache.render.depth_bias,
-                bias.map(f32::to_bits),
-                polygon_offset(bias[0], bias[1])
-            );
+            set! { self.cache.render.depth_bias = bias.map(f32::to_bits)
+            => polygon_offset(bias[0], bias[1]) }
         }
     }
 
@@ -129,23 +98,15 @@ impl Driver {
         }
         let test @ (compare, reference, mask) =
             (stencil.compare, stencil.reference, stencil.read_mask);
-        set!(
-            self,
-            self.cache.render.stencil_test,
-            test,
-            stencil_func(compare as u32, reference.into(), mask.into())
-        );
+        set! { self.cache.render.stencil_test = test
+        => stencil_func(compare as u32, reference.into(), mask.into()) }
         for (side, face, ops) in [
             (0, glow::FRONT, stencil.front),
             (1, glow::BACK, stencil.back),
         ] {
             let [fail, depth_fail, pass] = ops.map(|op| op as u32);
-            set!(
-                self,
-                self.cache.render.stencil_ops[side],
-                ops,
-                stencil_op_separate(face, fail, depth_fail, pass)
-            );
+            set! { self.cache.render.stencil_ops[side] = ops
+            => stencil_op_separate(face, fail, depth_fail, pass) }
         }
         self.set_stencil_write(stencil.write_mask);
     }
@@ -158,67 +119,36 @@ impl Driver {
         if self.switch(Switch::Blend, blend != BlendState::OFF) {
             let [src, dst, src_alpha, dst_alpha] = blend.factors.map(|factor| factor as u32);
             let [color, alpha] = blend.ops.map(|op| op as u32);
-            set!(
-                self,
-                self.cache.render.blend_factors,
-                blend.factors,
-                blend_func_separate(src, dst, src_alpha, dst_alpha)
-            );
-            set!(
-                self,
-                self.cache.render.blend_ops,
-                blend.ops,
-                blend_equation_separate(color, alpha)
-            );
+            set! { self.cache.render.blend_factors = blend.factors
+            => blend_func_separate(src, dst, src_alpha, dst_alpha) }
+            set! { self.cache.render.blend_ops = blend.ops
+            => blend_equation_separate(color, alpha) }
         }
     }
 
     pub(super) fn set_color_mask(&mut self, mask: ColorMask) {
         let [red, green, blue, alpha] = mask.0;
-        set!(
-            self,
-            self.cache.render.color_mask,
-            mask,
-            color_mask(red, green, blue, alpha)
-        );
+        set! { self.cache.render.color_mask = mask => color_mask(red, green, blue, alpha) }
     }
 
     pub(super) fn set_depth_write(&mut self, write: bool) {
-        set!(
-            self,
-            self.cache.render.depth_write,
-            write,
-            depth_mask(write)
-        );
+        set! { self.cache.render.depth_write = write => depth_mask(write) }
     }
 
     pub(super) fn set_stencil_write(&mut self, mask: u8) {
-        set!(
-            self,
-            self.cache.render.stencil_write,
-            mask,
-            stencil_mask(mask.into())
-        );
+        set! { self.cache.render.stencil_write = mask => stencil_mask(mask.into()) }
     }
 
     pub fn set_viewport(&mut self, rect: Rect) {
-        set!(
-            self,
-            self.cache.render.viewport,
-            rect,
-            viewport(rect.x, rect.y, rect.width as i32, rect.height as i32)
-        );
+        set! { self.cache.render.viewport = rect
+        => viewport(rect.x, rect.y, rect.width as i32, rect.height as i32) }
     }
 
     pub fn set_scissor(&mut self, rect: Option<Rect>) {
         self.switch(Switch::Scissor, rect.is_some());
         if let Some(rect) = rect {
-            set!(
-                self,
-                self.cache.render.scissor,
-                rect,
-                scissor(rect.x, rect.y, rect.width as i32, rect.height as i32)
-            );
+            set! { self.cache.render.scissor = rect
+            => scissor(rect.x, rect.y, rect.width as i32, rect.height as i32) }
         }
     }
 

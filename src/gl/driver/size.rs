@@ -18,12 +18,16 @@ pub fn checked_size(count: u64, stride: u64) -> Result<u32> {
 }
 
 pub fn zeroed<T: bytemuck::Pod>(len: usize) -> Result<Vec<T>> {
-    let mut items = Vec::new();
+    let mut items: Vec<T> = Vec::new();
     let bytes = len.saturating_mul(size_of::<T>());
     items
         .try_reserve_exact(len)
         .map_err(|_| error!(OutOfMemory, "the allocator refused {bytes} bytes"))?;
-    // `resize` would call `Clone`, the user's code, between a check of the context and its use.
-    items.resize_with(len, T::zeroed);
+    // `resize` would call `Clone`, and `T::zeroed` can be overridden. Both are the user's code.
+    // SAFETY: there is room for `len` items, and any bytes are a `Pod`.
+    unsafe {
+        items.spare_capacity_mut().as_mut_ptr().write_bytes(0, len);
+        items.set_len(len);
+    }
     Ok(items)
 }

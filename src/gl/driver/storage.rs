@@ -2,7 +2,9 @@
 
 use super::block::dimensions;
 use super::cache::call;
-use super::{Capabilities, Driver, Feature, GlTexture, Object, Span, TextureKind, cache::set};
+use super::{
+    BufferRange, Capabilities, Current, Feature, ImageBinding, Object, TextureKind, cache::set,
+};
 use crate::gl::Format;
 use crate::gl::error::{Result, ensure};
 use crate::gl::format::{Class, Texel};
@@ -96,7 +98,7 @@ fn number(_: &Program) -> u32 {
     unreachable!("WebGL has no compute programs")
 }
 
-impl Driver {
+impl Current<'_> {
     /// The first `len` values of a property of one of a program's resources.
     fn properties(
         &self,
@@ -230,7 +232,7 @@ impl Driver {
         )
     }
 
-    /// The same for an image. Nothing may be queued.
+    /// The same for an image.
     pub fn assign_image(
         &mut self,
         program: &Program,
@@ -238,7 +240,7 @@ impl Driver {
         unit: usize,
     ) -> u32 {
         let mut unit = [unit as i32];
-        self.use_program(program);
+        self.use_program(program.reference());
         // SAFETY: an image's value is one number.
         unsafe {
             if self.caps.api.is_gles() {
@@ -250,51 +252,24 @@ impl Driver {
         unit[0] as u32
     }
 
-    /// `span` is aligned, and not empty. It is extended to `padded` bytes, which only an adopted
-    /// buffer may have no room for.
-    pub fn bind_storage(&mut self, binding: usize, span: Span<'_>, padded: u32) {
-        let (buffer, Span { offset, len, .. }) = (&span.buffer.object, span);
-        let len = len.max(padded.min(span.buffer.room() - offset));
-        self.stored[0] |= 1 << binding;
-        set!(
-            self,
-            self.cache.buffers.storage[binding],
-            (buffer.serial, offset, len),
-            bind_buffer_range(
-                glow::SHADER_STORAGE_BUFFER,
-                binding as u32,
-                Some(buffer.name),
-                offset as i32,
-                len as i32
-            )
-        );
+    /// `range` is aligned, and not empty.
+    pub fn bind_storage(&mut self, binding: usize, range: BufferRange) {
+        let (name, offset, len) = (range.buffer.name, range.offset as i32, range.len as i32);
+        self.state.used_storage |= 1 << binding;
+        set! { self.cache.buffers.storage[binding] = range
+        => bind_buffer_range(glow::SHADER_STORAGE_BUFFER, binding as u32, Some(name), offset, len) }
     }
 
-    /// Binds one layer of a level that the texture has, or all.
-    pub fn bind_image(&mut self, unit: usize, texture: &GlTexture, level: u32, layer: Option<u32>) {
-        let (object, state) = (&texture.object, Some((texture.object.serial, level, layer)));
-        self.stored[1] |= 1 << unit;
-        if core::mem::replace(&mut self.cache.textures.images[unit], state) == state {
-            self.stats.state_calls_skipped += 1;
-            return;
-        }
-        // Narrowed, so that the call fits in the queue.
-        let (name, unit, level) = (object.name, unit as u8, level as u8);
-        let (layered, layer) = (layer.is_none(), layer.unwrap_or(0) as i32);
-        let format = texture.shape.format.info().internal;
-        // SAFETY: the context is current, and the call takes no pointer.
-        self.send(move |gl, _| unsafe {
-            let access = glow::READ_WRITE;
-            gl.bind_image_texture(
-                unit.into(),
-                Some(name),
-                level.into(),
-                layered,
-                layer,
-                access,
-                format,
-            )
-        });
+    pub(super) fn bind_image(&mut self, unit: usize, image: ImageBinding) {
+        let (name, level, access) = (
+            Some(image.texture.name),
+            image.level.into(),
+            glow::READ_WRITE,
+        );
+        let (layered, layer) = (image.layer.is_none(), image.layer.unwrap_or(0) as i32);
+        self.state.used_images |= 1 << unit;
+        set! { self.cache.textures.images[unit] = image
+        => bind_image_texture(unit as u32, name, level, layered, layer, access, image.format) }
     }
 
     /// An image has no sampler, so the filters of the bound texture itself must suit any format.
@@ -309,7 +284,8 @@ impl Driver {
 
     /// Empties the bindings that the backend has filled, and leaves those of other code.
     pub(super) fn unbind_storage(&mut self) {
-        let [buffers, images] = core::mem::take(&mut self.stored);
+        let [buffers, images] =
+            [&mut self.state.used_storage, &mut self.state.used_images].map(core::mem::take);
         for index in 0..STORAGE_SLOTS {
             if buffers >> index & 1 == 1 {
                 self.cache.buffers.storage[index] = None;
@@ -320,18 +296,11 @@ impl Driver {
             }
             if images >> index & 1 == 1 {
                 self.cache.textures.images[index] = None;
-                // SAFETY: the context is current, and the call takes no pointer.
-                self.send(move |gl, _| unsafe {
-                    gl.bind_image_texture(
-                        index as u32,
-                        None,
-                        0,
-                        false,
-                        0,
-                        glow::READ_ONLY,
-                        glow::R32UI,
-                    )
-                });
+                let (access, format) = (glow::READ_ONLY, glow::R32UI);
+                call!(
+                    self,
+                    bind_image_texture(index as u32, None, 0, false, 0, access, format)
+                );
             }
         }
     }

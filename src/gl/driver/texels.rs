@@ -1,6 +1,6 @@
 //! Giving textures storage, and filling it.
 
-use super::{Disturbs, Driver, GlTexture, LevelRange, Object, Shape, WEBGL, cache::set, zeroed};
+use super::{Current, Disturbs, GlTexture, Object, Shape, WEBGL, cache::set, zeroed};
 use crate::gl::Rect;
 use crate::gl::error::Result;
 use alloc::vec::Vec;
@@ -39,9 +39,9 @@ struct Destination {
     layers: u32,
 }
 
-impl Driver {
+impl Current<'_> {
     pub(super) fn edit_texture(&mut self, texture: &GlTexture) {
-        self.show_levels(0, texture, LevelRange::ALL);
+        self.show_all_levels(texture);
         self.prepare_pixel_transfer(1, None);
     }
 
@@ -52,18 +52,9 @@ impl Driver {
         pack: Option<&Object<glow::Buffer>>,
     ) {
         use glow::*;
-        set!(
-            self,
-            self.cache.buffers.unpack,
-            None,
-            bind_buffer(PIXEL_UNPACK_BUFFER, None)
-        );
-        set!(
-            self,
-            self.cache.buffers.pack,
-            pack.map(|pack| pack.serial),
-            bind_buffer(PIXEL_PACK_BUFFER, pack.map(Object::name))
-        );
+        set! { self.cache.buffers.unpack = None => bind_buffer(PIXEL_UNPACK_BUFFER, None) }
+        set! { self.cache.buffers.pack = pack.map(|pack| pack.serial)
+        => bind_buffer(PIXEL_PACK_BUFFER, pack.map(Object::name)) }
         let known = self.cache.textures.row_alignment.replace(alignment);
         let store = |names: &[u32], value| {
             for &name in names {
@@ -114,7 +105,7 @@ impl Driver {
             // SAFETY: the texture is the backend's. GLES makes a new one when its name is next
             // bound, so the name that other code may hold stays valid.
             unsafe { self.gl.delete_texture(texture.object.name) };
-            self.forget(Disturbs::TEXTURES);
+            self.cache.forget(Disturbs::TEXTURES);
             self.edit_texture(texture);
         }
         self.define_texture(texture, &shape, Texels::Zeros)?;

@@ -1,9 +1,11 @@
 //! Binding textures and samplers, and making samplers.
 
-use super::{Driver, Object, Shape, cache::call, cache::set};
+use super::{Current, Object, ObjectRef, Shape, TextureKind, cache::call, cache::set};
 use crate::gl::error::Result;
 use core::cell::Cell;
 use glow::HasContext;
+
+type TextureRef = ObjectRef<glow::Texture>;
 
 /// The first and the last mipmap level that shaders see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,7 +21,7 @@ pub struct GlTexture {
     pub object: Object<glow::Texture>,
     pub shape: Shape,
     /// GL keeps this in the texture, though it belongs to a binding.
-    pub shown: Cell<LevelRange>,
+    shown: Cell<LevelRange>,
     ever_limited: Cell<bool>,
 }
 
@@ -33,6 +35,21 @@ impl GlTexture {
         }
     }
 
+    /// The levels that shaders will see once the plan has been executed.
+    #[inline]
+    pub fn shown_levels(&self) -> LevelRange {
+        self.shown.get()
+    }
+
+    /// Notes that it is about to show `levels`, of which it has the first. Returns the first and the
+    /// last level for GL, unless it shows those already.
+    pub fn change_shown_levels(&self, levels: LevelRange) -> Option<[u8; 2]> {
+        (self.shown.replace(levels) != levels).then(|| {
+            self.ever_limited.set(true);
+            [levels.0, levels.1.min(self.shape.levels() as u8 - 1)]
+        })
+    }
+
     /// The last change of its levels may not have reached GL.
     pub fn forget_levels(&self) {
         if self.ever_limited.get() {
@@ -41,59 +58,46 @@ impl GlTexture {
     }
 }
 
-impl Driver {
+impl Current<'_> {
     pub(super) fn activate_unit(&mut self, unit: u32) {
-        set!(
-            self,
-            self.cache.textures.active_unit,
-            unit,
-            active_texture(glow::TEXTURE0 + unit)
-        );
+        set! { self.cache.textures.active_unit = unit => active_texture(glow::TEXTURE0 + unit) }
     }
 
-    pub fn bind_texture(&mut self, unit: usize, texture: &GlTexture) {
-        let GlTexture {
-            object,
-            shape: Shape { kind, .. },
-            ..
-        } = texture;
-        if self.cache.textures.bound[unit][*kind as usize] != Some(object.serial) {
+    #[inline]
+    pub(super) fn bind_texture(&mut self, unit: usize, kind: TextureKind, texture: TextureRef) {
+        if self.cache.textures.bound[unit][kind as usize] != Some(texture.serial) {
             self.activate_unit(unit as u32);
         }
-        set!(
-            self,
-            self.cache.textures.bound[unit][*kind as usize],
-            object.serial,
-            bind_texture(kind.target(), Some(object.name))
-        );
+        set! { self.cache.textures.bound[unit][kind as usize] = texture.serial
+        => bind_texture(kind.target(), Some(texture.name)) }
     }
 
-    pub fn bind_sampler(&mut self, unit: usize, sampler: &Object<glow::Sampler>) {
-        set!(
-            self,
-            self.cache.textures.samplers[unit],
-            Some(sampler.serial),
-            bind_sampler(unit as u32, Some(sampler.name))
-        );
+    #[inline]
+    pub(super) fn bind_sampler(&mut self, unit: usize, sampler: ObjectRef<glow::Sampler>) {
+        set! { self.cache.textures.samplers[unit] = Some(sampler.serial)
+        => bind_sampler(unit as u32, Some(sampler.name)) }
     }
 
-    /// Binds a texture, of which shaders then see only `levels`. It has the first of them.
-    pub fn show_levels(&mut self, unit: usize, texture: &GlTexture, levels: LevelRange) {
+    /// Binds a texture to the active unit, and gives it a first and a last level if there are any.
+    pub(super) fn show_levels(
+        &mut self,
+        unit: usize,
+        kind: TextureKind,
+        texture: TextureRef,
+        levels: Option<[u8; 2]>,
+    ) {
         self.activate_unit(unit as u32);
-        self.bind_texture(unit, texture);
-        if texture.shown.replace(levels) != levels {
-            texture.ever_limited.set(true);
-            let (target, first) = (texture.shape.kind.target(), i32::from(levels.0));
-            let last = i32::from(levels.1).min(texture.shape.levels() as i32 - 1);
-            call!(
-                self,
-                tex_parameter_i32(target, glow::TEXTURE_BASE_LEVEL, first)
-            );
-            call!(
-                self,
-                tex_parameter_i32(target, glow::TEXTURE_MAX_LEVEL, last)
-            );
+        self.bind_texture(unit, kind, texture);
+        let names = [glow::TEXTURE_BASE_LEVEL, glow::TEXTURE_MAX_LEVEL];
+        for (name, level) in names.into_iter().zip(levels.into_iter().flatten()) {
+            call!(self, tex_parameter_i32(kind.target(), name, level.into()));
         }
+    }
+
+    /// Binds a texture to unit 0, and undoes any limit that a sampler has put on its levels.
+    pub fn show_all_levels(&mut self, texture: &GlTexture) {
+        let levels = texture.change_shown_levels(LevelRange::ALL);
+        self.show_levels(0, texture.shape.kind, texture.object.reference(), levels);
     }
 
     /// Makes a sampler from pairs of a parameter and its value.

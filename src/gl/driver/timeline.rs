@@ -1,6 +1,6 @@
-//! Fences, as a line of numbered stretches of work.
+//! Fences, which divide the work that is sent to the GPU into numbered epochs.
 
-use super::{Driver, Object, WEBGL};
+use super::{Current, Object, WEBGL};
 use crate::gl::error::{Result, ensure, error};
 use alloc::collections::VecDeque;
 use core::time::Duration;
@@ -40,36 +40,36 @@ impl Timeline {
     }
 
     /// Ends the open epoch with a fence, and deletes fences that have signalled.
-    pub fn close(&mut self, driver: &mut Driver) -> Result<Epoch> {
+    pub fn close(&mut self, gl: &mut Current<'_>) -> Result<Epoch> {
         while let Some(oldest) = self.pending.front()
-            && driver.wait_once(oldest, 0, 0)?
+            && gl.wait_once(oldest, 0, 0)?
         {
             self.finish(Epoch(self.finished.0 + 1));
         }
         let epoch = self.open();
-        self.pending.push_back(driver.create_fence()?);
+        self.pending.push_back(gl.create_fence()?);
         Ok(epoch)
     }
 
     /// Whether the GPU finished `epoch` within `timeout`.
-    pub fn wait(&mut self, driver: &mut Driver, epoch: Epoch, timeout: Duration) -> Result<bool> {
-        driver.alive()?;
+    pub fn wait(&mut self, gl: &mut Current<'_>, epoch: Epoch, timeout: Duration) -> Result<bool> {
         if epoch == self.open() {
-            self.close(driver)?;
+            self.close(gl)?;
         }
         let Some(index) = epoch.0.checked_sub(self.finished.0 + 1) else {
             return Ok(true);
         };
-        let signalled = driver.wait(&self.pending[index as usize], timeout)?;
+        let signalled = gl.wait(&self.pending[index as usize], timeout)?;
         if signalled {
             self.finish(epoch);
         }
         Ok(signalled)
     }
 
-    /// As [`wait`](Self::wait), but running out of time is an error.
-    pub fn require(&mut self, driver: &mut Driver, epoch: Epoch, timeout: Duration) -> Result {
-        let signalled = self.wait(driver, epoch, timeout)?;
+    /// As [`wait`](Self::wait), with the backend's own timeout, and running out of time is an error.
+    pub fn require(&mut self, gl: &mut Current<'_>, epoch: Epoch) -> Result {
+        let timeout = gl.state.fence_timeout;
+        let signalled = self.wait(gl, epoch, timeout)?;
         ensure!(
             signalled || !WEBGL,
             Unsupported,
@@ -89,7 +89,7 @@ impl Timeline {
     }
 }
 
-impl Driver {
+impl Current<'_> {
     pub(super) fn create_fence(&mut self) -> Result<Object<glow::Fence>> {
         // SAFETY: takes no pointer.
         let fence = unsafe { self.gl.fence_sync(glow::SYNC_GPU_COMMANDS_COMPLETE, 0) };

@@ -1,6 +1,4 @@
-//! Plain uniforms.
-
-use glow::HasContext;
+//! The types of plain uniforms.
 
 /// The GLSL type of a per-draw constant. Every scalar takes four bytes, with no padding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,34 +39,6 @@ impl ConstantType {
             Self::Vec4 => 4,
             Self::Mat3 => 9,
             Self::Mat4 => 16,
-        }
-    }
-}
-
-/// Sets a uniform of the program in use.
-///
-/// # Safety
-///
-/// The context is current.
-#[inline]
-pub(super) unsafe fn set(
-    gl: &glow::Context,
-    location: &glow::UniformLocation,
-    kind: ConstantType,
-    words: &[u32],
-) {
-    let (at, floats) = (Some(location), bytemuck::cast_slice(words));
-    // SAFETY: glow passes the number of whole values in the slice.
-    unsafe {
-        match kind {
-            ConstantType::Float => gl.uniform_1_f32_slice(at, floats),
-            ConstantType::Vec2 => gl.uniform_2_f32_slice(at, floats),
-            ConstantType::Vec3 => gl.uniform_3_f32_slice(at, floats),
-            ConstantType::Vec4 => gl.uniform_4_f32_slice(at, floats),
-            ConstantType::Int => gl.uniform_1_i32_slice(at, bytemuck::cast_slice(words)),
-            ConstantType::Uint => gl.uniform_1_u32_slice(at, words),
-            ConstantType::Mat3 => gl.uniform_matrix_3_f32_slice(at, false, floats),
-            ConstantType::Mat4 => gl.uniform_matrix_4_f32_slice(at, false, floats),
         }
     }
 }

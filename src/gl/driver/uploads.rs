@@ -10,12 +10,12 @@
 //!
 //! Mapped memory is never read, and no reference to it is ever made.
 
-use super::{Access, Driver, Epoch, GlBuffer, Span, Timeline, WEBGL};
+use super::{Access, BufferRange, Current, Epoch, GlBuffer, Span, Timeline, WEBGL};
 use crate::gl::ErrorKind;
 use crate::gl::error::{Result, ensure};
 use alloc::{collections::VecDeque, vec::Vec};
 use bytemuck::Pod;
-use core::{ops::Range, time::Duration};
+use core::ops::Range;
 
 const FIRST_CHUNK: u32 = 64 << 10;
 /// A frame that fills its chunks doubles them up to this size; only a larger frame or batch gets a larger one.
@@ -29,8 +29,8 @@ const MAX_LARGE_CHUNKS: usize = 4;
 
 /// Where the bytes go that are being written.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Pen {
-    Lifted,
+enum MapState {
+    Unmapped,
     Persistent,
     Mapped,
     Staged,
@@ -41,15 +41,15 @@ pub struct Uploads {
     origin: *mut u8,
     cursor: u32,
     limit: u32,
-    pen: Pen,
+    map_state: MapState,
     /// The first byte that GL has not been told of.
     unsent: u32,
     chunk: Option<GlBuffer>,
-    /// Reached only through `origin` while the pen is on it.
+    /// Reached only through `origin` while it is being written.
     staging: Vec<u8>,
     maps: bool,
     in_flight: VecDeque<(Epoch, GlBuffer)>,
-    /// Its own, since with too many chunks in flight it waits in the middle of a draw's preparation.
+    /// Its own, since with too many chunks in flight it waits in the middle of a submit.
     timeline: Timeline,
     /// The epoch of the chunk's last draw, if a frame's end has given the rest of it up.
     retired: Option<Epoch>,
@@ -66,7 +66,7 @@ impl Default for Uploads {
             origin: core::ptr::dangling_mut(),
             cursor: 0,
             limit: 0,
-            pen: Pen::Lifted,
+            map_state: MapState::Unmapped,
             unsent: 0,
             chunk: None,
             staging: Vec::new(),
@@ -85,8 +85,14 @@ impl Uploads {
     /// The most that [`advance`](Self::advance) makes room for.
     pub const MAX_BYTES: u32 = 1 << 30;
 
-    pub fn chunk(&self) -> Option<&GlBuffer> {
-        self.chunk.as_ref()
+    /// The chunk that is being written.
+    ///
+    /// # Panics
+    ///
+    /// Unless room has been made.
+    #[inline]
+    pub fn chunk(&self) -> BufferRange {
+        self.chunk.as_ref().expect("room was made").whole().range()
     }
 
     #[inline]
@@ -116,7 +122,7 @@ impl Uploads {
     /// Whether sending would end a piece that could have grown.
     #[inline]
     pub fn is_collecting(&self) -> bool {
-        matches!(self.pen, Pen::Mapped | Pen::Staged)
+        matches!(self.map_state, MapState::Mapped | MapState::Staged)
     }
 
     /// # Panics
@@ -147,7 +153,7 @@ impl Uploads {
     pub fn align(&mut self, stride: u32) {
         let size = self.chunk.as_ref().map_or(0, GlBuffer::size);
         let aligned = self.cursor.next_multiple_of(stride).min(size);
-        if self.pen == Pen::Staged {
+        if self.map_state == MapState::Staged {
             // What is skipped is sent too, so it must be initialised.
             (self.cursor..aligned).for_each(|_| self.write(&[0]));
         }
@@ -155,63 +161,55 @@ impl Uploads {
     }
 
     /// Makes the rest of the chunk writable. There must be some.
-    pub fn open(&mut self, driver: &mut Driver) -> Result {
-        let (Pen::Lifted, Some(chunk)) = (self.pen, &self.chunk) else {
+    pub fn open(&mut self, gl: &mut Current<'_>) -> Result {
+        let (MapState::Unmapped, Some(chunk)) = (self.map_state, &self.chunk) else {
             return Ok(());
         };
         let rest = chunk.span(self.cursor.into(), (chunk.size() - self.cursor).into())?;
         let mut memory = rest
             .persistent()
-            .map(|memory| (memory.as_ptr(), Pen::Persistent));
+            .map(|memory| (memory.as_ptr(), MapState::Persistent));
         if memory.is_none() && self.maps {
-            driver.still_current()?;
-            let mapped = driver.map_for_appending(rest);
-            let mapped = unless_unmappable(driver, mapped, &mut self.maps)?;
-            memory = mapped.map(|memory| (memory.as_ptr(), Pen::Mapped));
+            let mapped = gl.map_for_appending(rest);
+            let mapped = unless_unmappable(gl, mapped, &mut self.maps)?;
+            memory = mapped.map(|memory| (memory.as_ptr(), MapState::Mapped));
         }
-        let (start, pen) = memory.unwrap_or_else(|| {
+        let (start, map_state) = memory.unwrap_or_else(|| {
             self.staging.reserve(rest.len() as usize);
-            (self.staging.as_mut_ptr(), Pen::Staged)
+            (self.staging.as_mut_ptr(), MapState::Staged)
         });
         self.origin = start.wrapping_sub(self.cursor as usize);
-        (self.pen, self.unsent, self.limit) = (pen, self.cursor, chunk.size());
+        (self.map_state, self.unsent, self.limit) = (map_state, self.cursor, chunk.size());
         Ok(())
     }
 
     /// Lets GL read what has been written.
-    pub fn send(&mut self, driver: &mut Driver) -> Result {
-        let (Some(chunk), false) = (&self.chunk, self.pen == Pen::Lifted) else {
+    pub fn send(&mut self, gl: &mut Current<'_>) -> Result {
+        let (Some(chunk), false) = (&self.chunk, self.map_state == MapState::Unmapped) else {
             return Ok(());
         };
         let span = chunk.span(self.unsent.into(), (self.cursor - self.unsent).into())?;
         self.written += u64::from(span.len());
         self.unsent = self.cursor;
-        if self.pen == Pen::Persistent {
+        if self.map_state == MapState::Persistent {
             return Ok(());
         }
         self.limit = 0;
-        if core::mem::replace(&mut self.pen, Pen::Lifted) == Pen::Mapped {
-            driver.unmap_appended(chunk, span.len());
+        if core::mem::replace(&mut self.map_state, MapState::Unmapped) == MapState::Mapped {
+            gl.unmap_appended(chunk, span.len());
             return Ok(());
         }
         // SAFETY: `write` has filled the staging memory up to the cursor.
         let bytes =
             unsafe { core::slice::from_raw_parts(self.staging.as_ptr(), span.len() as usize) };
-        driver.write_buffer(span, bytes)
+        gl.write_buffer(span, bytes)
     }
 
     /// Moves on to an unused chunk that starts with the last `kept` bytes, and has room for `len`
     /// more. All draws of the other bytes must have been issued. If it fails, nothing has moved.
     #[cold]
-    pub fn advance(
-        &mut self,
-        driver: &mut Driver,
-        kept: u32,
-        len: u32,
-        timeout: Duration,
-    ) -> Result {
-        driver.still_current()?;
-        self.send(driver)?;
+    pub fn advance(&mut self, gl: &mut Current<'_>, kept: u32, len: u32) -> Result {
+        self.send(gl)?;
         // Chunks that just hold a frame are written again soonest, and so are least often cold.
         let is_outgrown = core::mem::replace(&mut self.advanced, true) || !self.maps;
         let least = self.chunk.as_ref().map_or(FIRST_CHUNK, |chunk| {
@@ -221,13 +219,11 @@ impl Uploads {
             .max(self.last_frame)
             .next_power_of_two()
             .max(least);
-        let free = self
-            .take_oldest(driver, timeout)?
-            .filter(|chunk| chunk.size() >= size);
-        let next = free.map_or_else(|| self.create_chunk(driver, size), Ok)?;
+        let free = self.take_oldest(gl)?.filter(|chunk| chunk.size() >= size);
+        let next = free.map_or_else(|| self.create_chunk(gl, size), Ok)?;
         if let Some(full) = &self.chunk {
             let tail = full.span((self.cursor - kept).into(), kept.into())?;
-            driver.copy_buffer(tail, next.span(0, kept.into())?)?;
+            gl.copy_buffer(tail, next.span(0, kept.into())?)?;
             // WebGL itself keeps the next write behind the draws, and could not wait for a fence.
             let epoch = match WEBGL {
                 true => Epoch::default(),
@@ -236,23 +232,24 @@ impl Uploads {
             self.in_flight
                 .extend(self.chunk.take().map(|full| (epoch, full)));
         }
-        (self.chunk, self.cursor, self.limit, self.pen) = (Some(next), kept, 0, Pen::Lifted);
+        (self.chunk, self.cursor, self.limit, self.map_state) =
+            (Some(next), kept, 0, MapState::Unmapped);
         Ok(())
     }
 
-    fn create_chunk(&mut self, driver: &mut Driver, size: u32) -> Result<GlBuffer> {
-        driver.set_errors_aside()?;
-        if self.maps && driver.caps.buffer_storage {
-            let mapped = driver.reserve_buffer(size, Access::Persistent);
-            if let Some(chunk) = unless_unmappable(driver, mapped, &mut self.maps)? {
+    fn create_chunk(&mut self, gl: &mut Current<'_>, size: u32) -> Result<GlBuffer> {
+        gl.set_errors_aside()?;
+        if self.maps && gl.caps.buffer_storage {
+            let mapped = gl.reserve_buffer(size, Access::Persistent);
+            if let Some(chunk) = unless_unmappable(gl, mapped, &mut self.maps)? {
                 return Ok(chunk);
             }
         }
-        driver.reserve_buffer(size, Access::Stream)
+        gl.reserve_buffer(size, Access::Stream)
     }
 
     /// The oldest chunk in flight, if the GPU is done with it.
-    fn take_oldest(&mut self, driver: &mut Driver, timeout: Duration) -> Result<Option<GlBuffer>> {
+    fn take_oldest(&mut self, gl: &mut Current<'_>) -> Result<Option<GlBuffer>> {
         let Some((oldest, chunk)) = self.in_flight.front() else {
             return Ok(None);
         };
@@ -262,7 +259,7 @@ impl Uploads {
             MAX_CHUNKS
         };
         if self.in_flight.len() >= most {
-            self.timeline.require(driver, *oldest, timeout)?;
+            self.timeline.require(gl, *oldest)?;
         }
         let done = self.timeline.has_finished(*oldest);
         Ok(done
@@ -271,54 +268,60 @@ impl Uploads {
             .map(|(_, chunk)| chunk))
     }
 
+    /// Sends bytes in one piece, and says where they lie.
+    pub fn upload(&mut self, gl: &mut Current<'_>, bytes: &[u8]) -> Result<BufferRange> {
+        self.start(gl, bytes.len())?;
+        self.write(bytes);
+        Ok(self.finish(gl)?.range())
+    }
+
     /// Makes room for `len` bytes, which [`finish`](Self::finish) then sends.
-    pub fn start(&mut self, driver: &mut Driver, len: u32, timeout: Duration) -> Result {
+    fn start(&mut self, gl: &mut Current<'_>, len: usize) -> Result {
+        ensure!(
+            len <= Self::MAX_BYTES as usize,
+            LimitExceeded,
+            "{len} bytes cannot be changed at once"
+        );
+        let len = len as u32;
         if !self.has_room(len) {
-            self.advance(driver, 0, len, timeout)?;
+            self.advance(gl, 0, len)?;
         }
-        self.open(driver)
+        self.open(gl)
     }
 
     /// Sends what was written since [`start`](Self::start), and says where it lies.
-    pub fn finish(&mut self, driver: &mut Driver) -> Result<Option<Span<'_>>> {
+    fn finish(&mut self, gl: &mut Current<'_>) -> Result<Span<'_>> {
         let (offset, len) = (self.unsent, self.cursor - self.unsent);
-        self.send(driver)?;
-        self.chunk
-            .as_ref()
-            .map(|chunk| chunk.span(offset.into(), len.into()))
-            .transpose()
+        self.send(gl)?;
+        let chunk = self.chunk.as_ref().expect("room was made");
+        chunk.span(offset.into(), len.into())
     }
 
     /// Brings `parts` of a buffer in line with its `bytes`. They go up in one piece and the GPU
     /// copies them, so no draw that still reads the buffer is waited for.
     pub fn patch(
         &mut self,
-        driver: &mut Driver,
+        gl: &mut Current<'_>,
         buffer: &GlBuffer,
         bytes: &[u8],
         parts: impl Iterator<Item = Range<usize>> + Clone,
-        timeout: Duration,
     ) -> Result {
         let len: usize = parts.clone().map(|part| part.len()).sum();
-        ensure!(
-            len <= Self::MAX_BYTES as usize,
-            LimitExceeded,
-            "{len} bytes cannot be changed at once"
-        );
         if len == 0 {
             return Ok(());
         }
         // Whole words, so that what follows is aligned.
         let padding = &[0; 4][..len.next_multiple_of(4) - len];
-        self.start(driver, (len + padding.len()) as u32, timeout)?;
+        gl.stats.bytes_streamed += len as u64;
+        self.start(gl, len + padding.len())?;
         parts.clone().for_each(|part| self.write(&bytes[part]));
         self.write(padding);
-        let staged = self.finish(driver)?.expect("there is a chunk");
+        let staged = self.finish(gl)?;
         let mut offset = u64::from(staged.offset());
         for part in parts {
             let len = part.len() as u64;
             let from = staged.buffer().span(offset, len)?;
-            driver.copy_buffer(from, buffer.span(part.start as u64, len)?)?;
+            gl.copy_buffer(from, buffer.span(part.start as u64, len)?)?;
             offset += len;
         }
         Ok(())
@@ -326,19 +329,19 @@ impl Uploads {
 
     /// Gives up the rest of the chunk if a frame like this one would not fit, so that the next is
     /// not cut in two. Then fences the chunks that this frame was the last to use.
-    pub fn end_frame(&mut self, driver: &mut Driver) -> Result {
+    pub fn end_frame(&mut self, gl: &mut Current<'_>) -> Result {
         self.advanced = false;
         self.last_frame = core::mem::take(&mut self.written).min(LARGEST_FRAME.into()) as u32;
         if !self.has_room(self.last_frame) && !self.is_collecting() {
             let size = self.chunk.as_ref().map_or(0, GlBuffer::size);
-            (self.cursor, self.limit, self.pen) = (size, 0, Pen::Lifted);
+            (self.cursor, self.limit, self.map_state) = (size, 0, MapState::Unmapped);
             self.retired.get_or_insert(self.timeline.open());
         }
         let newest = self
             .retired
             .or(self.in_flight.back().map(|(epoch, _)| *epoch));
         if !WEBGL && newest == Some(self.timeline.open()) {
-            self.timeline.close(driver)?;
+            self.timeline.close(gl)?;
         }
         Ok(())
     }
@@ -360,12 +363,13 @@ impl<T: Pod> Room<'_, T> {
 
     /// # Panics
     ///
-    /// If it is full.
+    /// If it is full, or `bytes` are not one item.
     #[inline(always)]
-    pub fn push(&mut self, item: &T) {
+    pub fn push(&mut self, bytes: &[u8]) {
         assert!(self.written < self.len, "room is made before it is written");
+        let item: T = bytemuck::pod_read_unaligned(bytes);
         // SAFETY: the item lies below the limit, and no reference points there.
-        unsafe { self.first.add(self.written).write_unaligned(*item) };
+        unsafe { self.first.add(self.written).write_unaligned(item) };
         self.written += 1;
     }
 
@@ -377,12 +381,17 @@ impl<T: Pod> Room<'_, T> {
 }
 
 /// Turns a failure to map into a decision never to map again.
-fn unless_unmappable<T>(driver: &Driver, result: Result<T>, maps: &mut bool) -> Result<Option<T>> {
+fn unless_unmappable<T>(
+    gl: &mut Current<'_>,
+    result: Result<T>,
+    maps: &mut bool,
+) -> Result<Option<T>> {
     match result {
         Err(error) if error.kind() == ErrorKind::MapFailed => {
             *maps = false;
-            driver.logging(|| log::warn!("{error}; instances are copied once more from now on"));
-            driver.alive().map(|()| None)
+            let effect = "instances are copied once more from now on";
+            gl.log(log::Level::Warn, format_args!("{error}; {effect}"));
+            Ok(None)
         }
         other => other.map(Some),
     }

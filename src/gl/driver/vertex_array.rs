@@ -1,70 +1,44 @@
 //! Vertex arrays, and the rest of the state that says what a draw reads.
 
-use super::cache::{InputValue, call};
-use super::draw_args::{IndexWidth, Moving, RunKind, Topology};
-use super::object::Serial;
-use super::{Access, Driver, GlBuffer, Object, WEBGL, cache::set};
-use crate::gl::Reading;
-use crate::gl::attribute_format::InputKind;
-use crate::gl::error::{Result, ensure};
-use crate::gl::layout::{Column, LOCATIONS, Layout};
+use super::cache::call;
+use super::state::VertexArray;
+use super::vertex_input::{BoundInput, InstanceOffsets};
+use super::{Access, Current, GlBuffer, WEBGL, cache::set};
+use super::{IndexWidth, InputValue, VertexArrayId, VertexBinding, VertexInput};
+use crate::gl::error::Result;
+use crate::vertex::{Column, ColumnFormat, Component, InputKind, LOCATIONS, Layout, Reading};
+use core::{borrow::Borrow, mem};
 use glow::HasContext;
 
-/// Items of one layout in a buffer, of which number 0 starts at `offset`.
-#[derive(Clone, Copy)]
-pub struct Feed<'a, 'l> {
-    pub buffer: &'a GlBuffer,
-    pub layout: &'l Layout,
-    pub offset: u32,
-    pub stride: u32,
-}
-
-/// All that the draws of a run read.
-pub struct Sources<'a> {
-    pub topology: Topology,
-    pub indices: Option<(&'a GlBuffer, IndexWidth)>,
-    pub vertices: Option<Feed<'a, 'a>>,
-    /// Its offset is less than its stride.
-    pub instances: Option<Feed<'a, 'static>>,
-}
-
-impl Sources<'_> {
-    /// A bit for each location of the vertices, and for each of the instances.
-    #[inline]
-    pub fn locations(&self) -> [u32; 2] {
-        [self.vertices, self.instances].map(|feed| feed.map_or(0, |feed| feed.layout.locations.all))
+/// GL's number for the scalars of a column.
+#[inline(always)]
+const fn gl_type(format: ColumnFormat) -> u32 {
+    match format.component {
+        Component::I32 if format.is_packed() => glow::INT_2_10_10_10_REV,
+        Component::U32 if format.is_packed() => glow::UNSIGNED_INT_2_10_10_10_REV,
+        Component::I8 => glow::BYTE,
+        Component::U8 => glow::UNSIGNED_BYTE,
+        Component::I16 => glow::SHORT,
+        Component::U16 => glow::UNSIGNED_SHORT,
+        Component::I32 => glow::INT,
+        Component::U32 => glow::UNSIGNED_INT,
+        Component::F16 => glow::HALF_FLOAT,
+        Component::F32 => glow::FLOAT,
     }
-}
-
-/// Where a vertex array's attributes of one rate point.
-#[derive(Clone, Copy)]
-struct Pointed {
-    buffer: Serial,
-    /// None if each draw moves it.
-    offset: Option<u32>,
-    stride: u32,
-    layout: Layout,
-}
-
-/// A vertex array and its state. The object is made when it is first needed.
-#[derive(Default)]
-pub struct VertexArray {
-    object: Option<Object<glow::VertexArray>>,
-    indices: Option<Serial>,
-    /// For vertices, then for instances.
-    pointed: [Option<Pointed>; 2],
-    /// Bits for the locations that are enabled, and for those with a divisor of 1.
-    enabled: u32,
-    divided: u32,
 }
 
 /// # Safety
 ///
 /// The context is current, and an array buffer is bound, so the offset is not taken for an address.
 #[inline(always)]
-pub(super) unsafe fn point_column(gl: &glow::Context, column: Column, offset: u32, stride: u32) {
+pub(super) unsafe fn set_attribute_pointer(
+    gl: &glow::Context,
+    column: Column,
+    offset: u32,
+    stride: u32,
+) {
     let (location, format) = (column.location.into(), column.format);
-    let (rows, scalar) = (format.rows.into(), format.gl_type());
+    let (rows, scalar) = (format.rows.into(), gl_type(format));
     let (stride, offset) = (stride as i32, (offset + u32::from(column.offset)) as i32);
     // SAFETY: the caller's promise.
     unsafe {
@@ -84,35 +58,46 @@ pub(super) unsafe fn point_column(gl: &glow::Context, column: Column, offset: u3
     }
 }
 
-impl Driver {
-    fn bind_vertex_array(&mut self, array: &mut VertexArray) -> Result {
-        let object = match &mut array.object {
-            Some(object) => object,
-            empty => {
-                self.still_current()?;
-                // SAFETY: takes no arguments.
-                empty.insert(self.own(unsafe { self.gl.create_vertex_array() })?)
-            }
-        };
+impl Current<'_> {
+    fn create_vertex_array(&mut self) -> Result<VertexArray> {
+        Ok(VertexArray {
+            // SAFETY: takes no arguments.
+            object: self.own(unsafe { self.gl.create_vertex_array() })?,
+            indices: None,
+            bindings: [None; 2],
+            enabled: 0,
+            divided: 0,
+        })
+    }
+
+    /// Deletes a vertex array, which would keep its buffers alive. The next draw makes another.
+    pub fn delete_vertex_array(&mut self, id: VertexArrayId) {
+        if let Some(array) = self.state.vertex_arrays.get_mut(id.0 as usize) {
+            *array = None;
+        }
+    }
+
+    /// Deletes all vertex arrays, and gives back the memory that draw calls have needed.
+    pub fn shrink_to_fit(&mut self) {
+        (self.state.vertex_arrays, self.state.draw_lists) = Default::default();
+    }
+
+    fn bind_vertex_array(&mut self, array: &mut VertexArray) {
+        let object = array.object.reference();
         if self.workarounds.rebind_indices
             && self.cache.buffers.vertex_array != Some(Some(object.serial))
         {
             array.indices = None;
         }
-        set!(
-            self,
-            self.cache.buffers.vertex_array,
-            Some(object.serial),
-            bind_vertex_array(Some(object.name))
-        );
-        Ok(())
+        set! { self.cache.buffers.vertex_array = Some(object.serial)
+        => bind_vertex_array(Some(object.name)) }
     }
 
     /// Makes an index buffer whose contents are arbitrary until they are written.
     pub fn reserve_indices(&mut self, size: u32) -> Result<GlBuffer> {
         // A buffer's first binding says what it is for, and this one belongs to a vertex array.
-        let (object, mut array) = (self.name_buffer()?, VertexArray::default());
-        self.bind_vertex_array(&mut array)?;
+        let (object, mut array) = (self.name_buffer()?, self.create_vertex_array()?);
+        self.bind_vertex_array(&mut array);
         call!(
             self,
             bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object.name))
@@ -128,13 +113,27 @@ impl Driver {
         }
     }
 
-    /// Makes `array` the bound one, and has it read `sources` and nothing else.
-    pub fn aim(&mut self, array: &mut VertexArray, sources: &Sources<'_>) -> Result<RunKind> {
-        if WEBGL {
-            self.check_strides(sources)?;
-        }
-        self.bind_vertex_array(array)?;
-        let [per_vertex, per_instance] = sources.locations();
+    /// Binds the input's vertex array, and makes that read the input and nothing else.
+    pub(super) fn bind_vertex_input(&mut self, input: &VertexInput) -> Result {
+        self.state.input = None;
+        // The list is taken out, so that one of its arrays can be changed beside the other state.
+        let (mut arrays, index) = (
+            mem::take(&mut self.state.vertex_arrays),
+            input.array.0 as usize,
+        );
+        arrays.resize_with(arrays.len().max(index + 1), || None);
+        let array = match &mut arrays[index] {
+            Some(array) => Ok(array),
+            vacant => self.create_vertex_array().map(|array| vacant.insert(array)),
+        };
+        let bound = array.map(|array| self.state.input = Some(self.fill_array(array, input)));
+        self.state.vertex_arrays = arrays;
+        bound
+    }
+
+    fn fill_array(&mut self, array: &mut VertexArray, input: &VertexInput) -> BoundInput {
+        self.bind_vertex_array(array);
+        let [per_vertex, per_instance] = input.locations();
         if array.enabled != per_vertex | per_instance
             || array.divided & array.enabled != per_instance
         {
@@ -142,50 +141,40 @@ impl Driver {
         }
         // Before GL 4.2, a draw spoils the values of the locations that it enables.
         self.cache.buffers.known_inputs &= !array.enabled;
-        if let Some((GlBuffer { object, .. }, _)) = sources.indices
-            && array.indices.replace(object.serial) != Some(object.serial)
+        if let Some((buffer, _)) = input.indices
+            && array.indices.replace(buffer.serial) != Some(buffer.serial)
         {
             call!(
                 self,
-                bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object.name))
+                bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(buffer.name))
             );
         }
         // Old drivers restart at a vertex's number too, in a draw with no indices.
-        let restarting = sources.indices.filter(|_| sources.topology.restarts);
-        self.set_restart(restarting.map(|(_, width)| width));
-        if let Some(feed) = &sources.vertices {
-            self.point(&mut array.pointed[0], feed, Some(feed.offset));
+        let width = input.indices.map(|(_, width)| width);
+        self.set_restart(width.filter(|_| input.topology.restarts));
+        if let Some(vertices) = &input.vertices {
+            self.set_attributes(&mut array.bindings[0], vertices, true);
         }
-        let moves = !self.caps.base_instance;
-        if let Some(feed) = &sources.instances {
-            self.point(&mut array.pointed[1], feed, (!moves).then_some(feed.offset));
+        let has_base = self.caps.base_instance;
+        if let Some(instances) = &input.instances {
+            self.set_attributes(&mut array.bindings[1], instances, has_base);
         }
-        Ok(RunKind {
-            mode: sources.topology.mode,
-            width: sources.indices.map(|(_, width)| width),
-            has_instances: sources.instances.is_some(),
-            moving: sources.instances.filter(|_| moves).map(|feed| Moving {
-                layout: feed.layout,
-                bound: (self.caps.vertex_bindings && !feed.layout.columns().is_empty())
-                    .then_some(feed.buffer.object.name),
-                offset: feed.offset as u16,
-                stride: feed.stride as u16,
-            }),
-        })
-    }
-
-    fn check_strides(&self, sources: &Sources<'_>) -> Result {
-        let strides = [sources.vertices, sources.instances].map(|feed| feed.map(|it| it.stride));
-        let (stride, limit) = (
-            strides[0].max(strides[1]).unwrap_or(0),
-            self.caps.max_stride,
-        );
-        ensure!(
-            stride <= limit,
-            LimitExceeded,
-            "a stride of {stride} bytes is past WebGL's limit of {limit}; use a smaller vertex or instance type"
-        );
-        Ok(())
+        let offsets = input
+            .instances
+            .filter(|_| !has_base)
+            .map(|it| InstanceOffsets {
+                layout: it.layout,
+                shared_buffer: (self.caps.vertex_bindings && !it.layout.columns().is_empty())
+                    .then_some(it.buffer.name),
+                offset: it.offset as u16,
+                stride: it.stride as u16,
+            });
+        BoundInput {
+            mode: input.topology.mode,
+            width,
+            has_instances: input.instances.is_some(),
+            offsets,
+        }
     }
 
     /// Enables exactly these locations of the bound array, each at its rate.
@@ -206,45 +195,49 @@ impl Driver {
             }
         }
         if redivided != 0 {
-            // A location that changed its rate is about to lose what it pointed at.
-            array.pointed = [None; 2];
+            // A location that changed its rate is about to read another buffer.
+            array.bindings = [None; 2];
         }
         (array.enabled, array.divided) = (enabled, divided);
     }
 
+    /// Makes the attributes of one rate read `wanted`. Unless `is_fixed`, each draw sets its offset.
     #[inline]
-    fn point(&mut self, pointed: &mut Option<Pointed>, feed: &Feed<'_, '_>, offset: Option<u32>) {
-        let (buffer, Feed { layout, stride, .. }) = (&feed.buffer.object, *feed);
-        let same = pointed.as_ref().is_some_and(|old| {
-            (old.buffer, old.offset, old.stride) == (buffer.serial, offset, stride)
+    fn set_attributes(
+        &mut self,
+        known: &mut Option<VertexBinding<Layout>>,
+        wanted: &VertexBinding<impl Borrow<Layout>>,
+        is_fixed: bool,
+    ) {
+        let (buffer, stride, layout) = (wanted.buffer, wanted.stride, wanted.layout.borrow());
+        let offset = if is_fixed { wanted.offset } else { 0 };
+        let same = known.as_ref().is_some_and(|old| {
+            (old.buffer, old.offset, old.stride) == (buffer, offset, stride)
                 && old.layout == *layout
         });
-        if same && (offset.is_some() || self.caps.vertex_bindings) {
+        if same && (is_fixed || self.caps.vertex_bindings) {
             return;
         }
-        set!(
-            self,
-            self.cache.buffers.array,
-            Some(buffer.serial),
-            bind_buffer(glow::ARRAY_BUFFER, Some(buffer.name))
-        );
-        *pointed = Some(Pointed {
-            buffer: buffer.serial,
+        set! { self.cache.buffers.array = Some(buffer.serial)
+        => bind_buffer(glow::ARRAY_BUFFER, Some(buffer.name)) }
+        *known = Some(VertexBinding {
+            buffer,
             offset,
             stride,
             layout: *layout,
         });
         for &column in layout.columns() {
-            if let Some(offset) = offset {
+            if is_fixed {
+                self.stats.state_calls += 1;
                 // SAFETY: the buffer has just been bound.
-                self.send(move |gl, _| unsafe { point_column(gl, column, offset, stride) });
+                unsafe { set_attribute_pointer(self.gl, column, offset, stride) };
             } else if self.caps.vertex_bindings {
                 self.share_binding(column, layout.columns()[0].location.into());
             }
         }
     }
 
-    /// Makes a location read through another's binding, until it is next pointed or divided.
+    /// Makes a location read through another's binding, until its pointer or its divisor is next set.
     fn share_binding(
         &mut self,
         Column {
@@ -257,7 +250,7 @@ impl Driver {
         let (location, rows, scalar, offset) = (
             location.into(),
             format.rows.into(),
-            format.gl_type(),
+            gl_type(format),
             offset.into(),
         );
         match format.reading {
@@ -281,12 +274,12 @@ impl Driver {
 
     /// Sets what a location reads while it is not enabled. With no value, it only undoes an earlier
     /// one, so that a value which other code has set stays.
-    pub fn set_input(&mut self, location: u32, value: Option<InputValue>) {
+    pub(super) fn set_input_default(&mut self, location: u32, value: Option<InputValue>) {
         let bit = 1 << location;
-        if value.is_none() && self.changed_inputs & bit == 0 {
+        if value.is_none() && self.state.changed_inputs & bit == 0 {
             return;
         }
-        self.changed_inputs = self.changed_inputs & !bit | value.map_or(0, |_| bit);
+        self.state.changed_inputs = self.state.changed_inputs & !bit | value.map_or(0, |_| bit);
         let (cache, value) = (
             &mut self.cache.buffers,
             value.unwrap_or(InputValue::INITIAL),
@@ -335,22 +328,19 @@ impl Driver {
             .primitive_restart_index
             .filter(|_| !self.caps.fixed_restart_index)
         {
-            // SAFETY: the context is current, and the call takes no pointer.
-            self.send(move |_, _| unsafe { set_index(width.reach()) });
+            self.stats.state_calls += 1;
+            // SAFETY: takes no pointer.
+            unsafe { set_index(width.reach()) };
         }
     }
 
-    /// Undoes what [`aim`](Self::aim) and [`set_input`](Self::set_input) set outside vertex arrays.
-    pub(super) fn reset_sources(&mut self) {
+    /// Undoes what vertex inputs and their defaults have set outside vertex arrays.
+    pub(super) fn reset_vertex_input(&mut self) {
         self.set_restart(None);
-        (0..LOCATIONS).for_each(|location| self.set_input(location, None));
+        (0..LOCATIONS).for_each(|location| self.set_input_default(location, None));
         if self.caps.multi_draw && !WEBGL || self.caps.compute.is_some() {
-            set!(
-                self,
-                self.cache.buffers.indirect,
-                None,
-                bind_buffer(glow::DRAW_INDIRECT_BUFFER, None)
-            );
+            set! { self.cache.buffers.indirect = None
+            => bind_buffer(glow::DRAW_INDIRECT_BUFFER, None) }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Asking what the window's framebuffer is made of.
 
-use super::Driver;
+use super::Current;
 use crate::gl::Format;
 use glow::HasContext;
 
@@ -22,7 +22,7 @@ pub struct WindowFormat {
     pub samples: u32,
 }
 
-impl Driver {
+impl Current<'_> {
     /// Whether a framebuffer object is bound. Some toolkits put one in the window's place.
     fn draws_to_object(&self) -> bool {
         // SAFETY: the query has one value.
@@ -33,10 +33,10 @@ impl Driver {
     pub fn window_format(&mut self) -> Option<WindowFormat> {
         use glow::*;
         self.bind_framebuffer(DRAW_FRAMEBUFFER, None);
-        self.window_is_object = self.draws_to_object();
+        self.state.window_is_object = self.draws_to_object();
         // SAFETY: the query has one value.
-        self.single_buffered = !self.caps.api.is_gles()
-            && !self.window_is_object
+        self.state.single_buffered = !self.caps.api.is_gles()
+            && !self.state.window_is_object
             && unsafe { self.gl.get_parameter_i32(DOUBLEBUFFER) } == 0;
         let gl = &self.gl;
         // SAFETY: takes no pointer.
@@ -51,7 +51,7 @@ impl Driver {
         let exists = |point| ask(point, FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE) != NONE;
         let ask = |point, name| if exists(point) { ask(point, name) } else { 0 };
         let [color, depth, stencil] = match self.caps.api.is_gles() {
-            _ if self.window_is_object => OBJECT_POINTS,
+            _ if self.state.window_is_object => OBJECT_POINTS,
             true => [BACK, DEPTH, STENCIL],
             false if exists(BACK_LEFT) => [BACK_LEFT, DEPTH, STENCIL],
             false => [FRONT_LEFT, DEPTH, STENCIL],

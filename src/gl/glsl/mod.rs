@@ -10,6 +10,7 @@ mod text;
 use super::Api;
 use super::error::{Result, error};
 use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
+use core::fmt;
 use text::{OpenComment, Text, directive, is_code};
 
 /// The samplers that GLSL ES 3.00 gives no precision.
@@ -172,18 +173,18 @@ impl Shader {
     /// With `compute`, the default version is the first that has compute shaders.
     pub fn new(
         stage: Stage,
-        label: &str,
-        prelude: &str,
+        (label, prelude): (&str, &str),
         source: &str,
         api: Api,
         compute: bool,
+        mut warn: impl FnMut(fmt::Arguments<'_>),
     ) -> Result<Self> {
-        let read = |text: &str, name: &str| {
+        let mut read = |text: &str, name: &str| {
             let after_nul = text.split_once('\0').map_or("", |(_, rest)| rest);
             if after_nul.contains(|next: char| next != '\0' && !next.is_whitespace()) {
-                log::warn!(
+                warn(format_args!(
                     "the {name} of `{label}` ends at a NUL, and the text after it is unused"
-                );
+                ));
             }
             Text::new(text).map_err(|OpenComment(line)| {
                 error!(

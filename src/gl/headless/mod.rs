@@ -9,7 +9,6 @@ use super::context::Search;
 use super::driver::Host;
 use super::error::{Result, ensure, error};
 use super::{Api, Backend, trust};
-use alloc::boxed::Box;
 use core::ffi::{CStr, c_void};
 use core::fmt;
 
@@ -110,7 +109,7 @@ impl Backend {
         // calls, and the backend leaks it if a writer is still alive.
         let mut backend =
             unsafe { Self::with_loader(glow::Context::from_loader_function_cstr(loader), loader) }?;
-        backend.driver.host = Some(Box::new(context));
+        backend.set_host(context);
         Ok(backend)
     }
 }

@@ -6,7 +6,7 @@ use crate::gl::Backend;
 use crate::gl::context::{Refusal, Renderer};
 use crate::gl::driver::Host;
 use crate::gl::error::{Result, error};
-use alloc::{boxed::Box, rc::Rc, string::ToString};
+use alloc::{rc::Rc, string::ToString};
 use core::ffi::{CStr, c_void};
 use core::mem;
 use core::num::NonZeroU32;
@@ -60,7 +60,7 @@ impl Context {
         // unsafe calls, and the backend leaks it if a writer is still alive.
         let mut backend = unsafe { Backend::with_loader(gl, loader) }?;
         let context = Rc::new(self);
-        backend.driver.host = Some(Box::new(Rc::clone(&context)));
+        backend.set_host(Rc::clone(&context));
         Ok((context, backend))
     }
 

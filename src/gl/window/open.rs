@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::{WindowDesc, find};
 use crate::gl::error::{Result, error};
-use crate::gl::{Backend, Error, FrameStats, Target};
+use crate::gl::{Backend, Error, Target};
 use alloc::{rc::Rc, sync::Arc, vec::Vec};
 use core::num::NonZeroU32;
 use core::{fmt, mem};
@@ -187,9 +187,7 @@ impl GlWindow {
     /// As [`present`](Self::present), with every error: that of showing the frame, and then its own.
     pub(super) fn present_with_errors(&mut self) -> Vec<Error> {
         let backend = &mut self.backend;
-        let unended = backend.layers.target.is_some()
-            || backend.driver.stats != FrameStats::default()
-            || !backend.errors.is_empty();
+        let unended = backend.has_unended_frame();
         let fault = unended.then(|| backend.end_frame().err()).flatten();
         let mut errors = fault.map_or(Vec::new(), |fault| fault.errors().to_vec());
         if !self.has_context() {
@@ -212,7 +210,7 @@ impl GlWindow {
     /// Lets go of the window's pixels, as a program must when its loop is `suspended`. The backend
     /// keeps its objects.
     pub fn suspend(&mut self) {
-        drop(self.backend.interrupt());
+        drop(self.backend.with_gl(|_, _| Ok(())));
         self.context.detach();
         self.suspended = true;
     }
@@ -230,7 +228,7 @@ impl GlWindow {
 
     /// Makes the context current, and tells whether it still works.
     fn has_context(&mut self) -> bool {
-        if self.backend.driver.current().is_ok() && self.context.was_reset() {
+        if self.backend.make_current().is_ok() && self.context.was_reset() {
             self.backend.mark_lost();
         }
         !self.backend.is_lost()

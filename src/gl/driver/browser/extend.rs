@@ -39,6 +39,7 @@ impl Browser {
             base_instance: self.draw_bases.is_some(),
             base_vertex: self.draw_bases.is_some(),
             multi_draw: self.multi_draw_bases.is_some(),
+            list_draws: self.multi_draw.is_some(),
             timers,
             wide_timers: timers,
             occlusion_queries: true,

@@ -4,7 +4,8 @@
 
 mod extend;
 
-use super::{DrawArgs, IndexWidth};
+use super::IndexWidth;
+use crate::batch::DrawArgs;
 use alloc::vec::Vec;
 use wasm_bindgen::prelude::*;
 use web_sys::js_sys::Array;
@@ -172,15 +173,7 @@ impl Browser {
         (!answers.is_null()).then(|| number(Array::from(&answers).get(0)))
     }
 
-    /// Whether one call can make these draws.
-    pub(super) fn can_join(&self, draws: &[DrawArgs], moves_instances: bool) -> bool {
-        self.multi_draw_bases.is_some()
-            || self.multi_draw.is_some()
-                && !moves_instances
-                && (draws.iter()).all(|draw| draw.base_vertex | draw.base_instance == 0)
-    }
-
-    /// Makes draws that it [can join](Self::can_join).
+    /// Makes draws in one call. They have no bases unless the browser has an extension for that.
     pub(super) fn draw_many(
         &self,
         mode: u32,
@@ -212,7 +205,10 @@ impl Browser {
                 None => call.arrays(mode, starts, 0, counts, 0, instances, 0, len),
             };
         };
-        let vertices = fill(&mut lists.base_vertices, column(|draw| draw.base_vertex));
+        let vertices = fill(
+            &mut lists.base_vertices,
+            all.clone().map(|draw| draw.base_vertex),
+        );
         let bases = fill(&mut lists.base_instances, all.map(|it| it.base_instance));
         match scalar {
             Some(scalar) => call.elements(
@@ -233,7 +229,9 @@ impl Browser {
             base_instance: base,
         } = *draw;
         match width.map(|width| (width.gl_type(), first * width.bytes())) {
-            Some((scalar, at)) => call.elements(mode, count, scalar, at, instances, vertex, base),
+            Some((scalar, at)) => {
+                call.elements(mode, count, scalar, at, instances, vertex as u32, base)
+            }
             None => call.arrays(mode, first, count, instances, base),
         }
     }

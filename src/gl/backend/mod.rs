@@ -1,0 +1,26 @@
+//! The public face of the backend. It passes each command on to the planner, hands plans to the
+//! driver, and collects the frame's errors.
+//!
+//! It is the only part that takes the token, and the only one that runs code of the user's. Its
+//! fields are private to this folder.
+
+mod binder;
+mod buffers;
+mod compute;
+mod draws;
+mod execute;
+mod foreign;
+mod frame;
+mod meshes;
+mod parts;
+mod programs;
+mod queries;
+mod report;
+mod streams;
+mod submit;
+mod targets;
+mod textures;
+
+pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
+pub(super) use compute::WorkGroups;
+pub use parts::Backend;

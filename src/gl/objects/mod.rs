@@ -1,0 +1,66 @@
+//! The objects that a backend owns, and the handles that name them.
+//!
+//! Descriptions come in and handles go out. Whatever needs GL takes the token as an argument. Nothing
+//! here knows of commands, batches or plans.
+
+mod attributes;
+mod bindings;
+mod buffer;
+mod clamp;
+mod constants;
+mod draw;
+mod draw_list;
+mod fence;
+mod geometry;
+mod inputs;
+mod material;
+mod mesh;
+mod occlusion;
+mod pools;
+mod program;
+mod read;
+mod resource;
+mod sampler;
+mod storage;
+mod stream;
+mod target;
+mod texture;
+mod timer;
+
+pub use {
+    attributes::AttributeData,
+    buffer::{Buffer, Usage},
+    draw::Draw,
+    draw_list::DrawList,
+    fence::Fence,
+    geometry::Mesh,
+    inputs::InputDefault,
+    material::Material,
+    mesh::{Index, MeshDesc, Primitive},
+    occlusion::{Occlusion, OcclusionQuery},
+    program::{Program, ProgramDesc},
+    read::PendingRead,
+    resource::Resource,
+    sampler::{Filter, Sampler, SamplerDesc, Wrap},
+    stream::{Stream, StreamDesc, StreamMode, StreamSlice, StreamWriter},
+    target::{Attachment, Clear, ClearColor, Discard, Encoding, Target, TargetDesc, TargetImage},
+    texture::{Texture, TextureDesc, TextureImage},
+    timer::Timer,
+};
+pub(super) use {
+    bindings::{Bindings, Slots},
+    buffer::{BufferRecord, BufferView, spread},
+    clamp::Clamp,
+    draw_list::{CheckedList, ListConditions, ListRun, empty_command},
+    geometry::{Indices, Items, NO_GROUP, VertexSource},
+    material::{Materials, PassRecord},
+    pools::Objects,
+    program::ProgramRecord,
+    read::{ReadRecord, unpack},
+    resource::Private,
+    sampler::SamplerRecord,
+    target::{Attached, TargetRecord, texture_of},
+    texture::Textures,
+};
+#[cfg(test)]
+pub(super) use {constants::Constants, inputs::Inputs};

@@ -1,0 +1,129 @@
+//! Occlusion queries: whether draws were seen.
+
+use crate::gl::Capabilities;
+use crate::gl::driver::{Current, Feature, Measure, Object};
+use crate::gl::error::{Result, ensure, error};
+use crate::gl::handle::{BackendId, Pool};
+use alloc::{collections::VecDeque, vec::Vec};
+
+crate::gl::handle::handle! {
+    /// A handle to an occlusion query, for [`BeginOcclusion`](crate::gl::BeginOcclusion) and
+    /// [`EndOcclusion`](crate::gl::EndOcclusion). It can be used again every frame.
+    OcclusionQuery
+}
+
+/// What an [`OcclusionQuery`] tells of the samples that pass the depth and stencil tests.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Occlusion {
+    /// 1 if there were any, or else 0.
+    Any,
+    /// Their number. Needs [`Capabilities::sample_counts`](crate::gl::Capabilities::sample_counts).
+    Count,
+}
+
+/// Asking for results waits for the driver, so the backend does so unbidden only to reuse the GL
+/// objects of this many that the user has not read.
+const MAX_UNREAD: usize = 8;
+
+struct OcclusionRecord {
+    measure: Measure,
+    /// Oldest first. The last may still be running.
+    pending: VecDeque<Object<glow::Query>>,
+    /// GL ties a query to its first measure, so these are not shared.
+    spare: Vec<Object<glow::Query>>,
+    result: Option<u64>,
+}
+
+impl OcclusionRecord {
+    fn collect(&mut self, gl: &Current<'_>, running: bool) {
+        while self.pending.len() > usize::from(running) && gl.has_result(&self.pending[0]) {
+            self.result = Some(gl.samples(&self.pending[0]).into());
+            self.spare.extend(self.pending.pop_front());
+        }
+    }
+}
+
+pub(in crate::gl) struct Occlusions {
+    pool: Pool<OcclusionRecord>,
+    running: Option<OcclusionQuery>,
+}
+
+impl Occlusions {
+    pub fn new(backend: BackendId) -> Self {
+        Self {
+            pool: Pool::new("occlusion query", backend),
+            running: None,
+        }
+    }
+
+    pub fn create(&mut self, caps: &Capabilities, kind: Occlusion) -> Result<OcclusionQuery> {
+        caps.require(Feature::OcclusionQueries)?;
+        let measure = match kind {
+            Occlusion::Any => Measure::AnySample,
+            Occlusion::Count => caps
+                .require(Feature::SampleCounts)
+                .map(|()| Measure::Samples)?,
+        };
+        let record = OcclusionRecord {
+            measure,
+            pending: VecDeque::new(),
+            spare: Vec::new(),
+            result: None,
+        };
+        self.pool.insert(record).map(OcclusionQuery)
+    }
+
+    pub(super) fn delete(&mut self, gl: &mut Current<'_>, query: OcclusionQuery) -> Result {
+        if self.running == Some(query) {
+            self.end(gl, query)?;
+        }
+        self.pool.remove(query.0).map(drop)
+    }
+
+    pub fn result(&mut self, gl: &Current<'_>, query: OcclusionQuery) -> Result<Option<u64>> {
+        let record = self.pool.get_mut(query.0)?;
+        record.collect(gl, self.running == Some(query));
+        Ok(record.result)
+    }
+
+    pub fn begin(&mut self, gl: &mut Current<'_>, query: OcclusionQuery) -> Result {
+        let record = self.pool.get_mut(query.0)?;
+        if let Some(other) = self.running {
+            return Err(error!(
+                Unbalanced,
+                "{other:?} is still running, and occlusion queries do not nest"
+            ));
+        }
+        if record.pending.len() >= MAX_UNREAD {
+            record.collect(gl, false);
+        }
+        let object = record.spare.pop().map_or_else(|| gl.create_query(), Ok)?;
+        gl.begin_query(record.measure, &object);
+        record.pending.push_back(object);
+        self.running = Some(query);
+        Ok(())
+    }
+
+    pub fn end(&mut self, gl: &mut Current<'_>, query: OcclusionQuery) -> Result {
+        let record = self.pool.get(query.0)?;
+        ensure!(
+            self.running == Some(query),
+            Unbalanced,
+            "{query:?} is not running"
+        );
+        gl.end_query(record.measure);
+        self.running = None;
+        Ok(())
+    }
+
+    pub fn end_frame(&mut self, gl: &mut Current<'_>) -> Result {
+        self.running.map_or(Ok(()), |query| {
+            self.end(gl, query)?;
+            Err(error!(
+                Unbalanced,
+                "{query:?} was still running at the end of the frame"
+            ))
+        })
+    }
+}

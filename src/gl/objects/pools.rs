@@ -1,0 +1,109 @@
+//! The pools of all objects that a backend owns.
+
+use super::buffer::{BufferRecord, BufferView};
+use super::resource::ResourceId;
+use super::{clamp, draw_list, geometry, material, occlusion, program, read, sampler};
+use super::{stream, target, texture, timer};
+use crate::gl::driver::{Current, Epoch, Span, Timeline, Uploads};
+use crate::gl::error::Result;
+use crate::gl::handle::{BackendId, Handle, Pool};
+use crate::gl::render_state::AttachmentTables;
+use alloc::{sync::Weak, vec::Vec};
+
+pub(in crate::gl) struct Objects {
+    pub buffers: Pool<BufferRecord>,
+    pub geometry: geometry::Geometry,
+    pub textures: texture::Textures,
+    pub samplers: Pool<sampler::SamplerRecord>,
+    pub programs: Pool<program::ProgramRecord>,
+    pub materials: material::Materials,
+    pub attachment_states: AttachmentTables,
+    pub targets: target::Targets,
+    pub streams: stream::Streams,
+    pub fences: Pool<Epoch>,
+    pub reads: Pool<read::ReadRecord>,
+    pub timers: timer::Timers,
+    pub occlusions: occlusion::Occlusions,
+    pub lists: draw_list::DrawLists,
+    /// Made when it is first needed.
+    pub clamp: Option<clamp::Clamp>,
+    /// Orders the user's fences and the uses of stream regions.
+    pub timeline: Timeline,
+    /// The ring for indirect commands, and for data on its way to another buffer.
+    pub staging: Uploads,
+    /// Heap memory for data on its way to a buffer.
+    pub scratch: Vec<u8>,
+    /// Buffers that are deleted once their owner, a [`Prepared`](crate::gl::Prepared) list, is gone.
+    pub lent_buffers: Vec<(Handle, Weak<()>)>,
+}
+
+impl Objects {
+    pub fn new(backend: BackendId) -> Self {
+        Self {
+            buffers: Pool::new("buffer", backend),
+            geometry: geometry::Geometry::new(backend),
+            textures: texture::Textures::new(backend),
+            samplers: Pool::new("sampler", backend),
+            programs: Pool::new("program", backend),
+            materials: material::Materials::default(),
+            attachment_states: AttachmentTables::default(),
+            targets: target::Targets::new(backend),
+            streams: stream::Streams::new(backend),
+            fences: Pool::new("fence", backend),
+            reads: Pool::new("read", backend),
+            timers: timer::Timers::new(backend),
+            occlusions: occlusion::Occlusions::new(backend),
+            lists: draw_list::DrawLists::new(backend),
+            clamp: None,
+            timeline: Timeline::default(),
+            staging: Uploads::default(),
+            scratch: Vec::new(),
+            lent_buffers: Vec::new(),
+        }
+    }
+
+    /// The bytes of a view, which the GPU is about to read.
+    #[inline]
+    pub fn source(&self, view: BufferView) -> Result<Span<'_>> {
+        self.buffers.source(view, self.timeline.open())
+    }
+
+    pub fn delete(&mut self, gl: &mut Current<'_>, id: ResourceId) -> Result {
+        match id {
+            ResourceId::Buffer(buffer) => self.buffers.delete(buffer),
+            ResourceId::DrawList(list) => self.lists.delete(list),
+            ResourceId::Fence(fence) => self.fences.remove(fence).map(drop),
+            ResourceId::MaterialId(material) => Ok(self.materials.remove(material)?),
+            ResourceId::Mesh(mesh) => self.geometry.remove(gl, mesh),
+            ResourceId::OcclusionQuery(query) => self.occlusions.delete(gl, query),
+            ResourceId::PendingRead(read) => self.reads.remove(read).map(drop),
+            ResourceId::Program(program) => self.programs.remove(program).map(drop),
+            ResourceId::Sampler(sampler) => self.samplers.remove(sampler).map(drop),
+            ResourceId::Stream(stream) => self.streams.delete(stream, &mut self.buffers),
+            ResourceId::Target(target) => self.targets.delete(gl, &mut self.textures, target),
+            ResourceId::Texture(texture) => self.textures.delete(gl, texture),
+            ResourceId::Timer(timer) => self.timers.delete(timer),
+        }
+    }
+
+    /// Deletes the lent buffers that nobody can draw any more.
+    pub fn reclaim_lent_buffers(&mut self) {
+        (self
+            .lent_buffers
+            .extract_if(.., |(_, owner)| owner.strong_count() == 0))
+        .for_each(|(handle, _)| drop(self.buffers.remove(handle)));
+    }
+
+    /// A plan was dropped, so GL lacks some of the uniforms and levels that were noted here.
+    pub fn forget_planned_values(&mut self) {
+        self.textures.forget_levels();
+        (self.programs.values_mut()).for_each(|program| program.constants.forget());
+    }
+
+    /// Gives back the memory that the largest frame so far has needed.
+    pub fn shrink_to_fit(&mut self) {
+        (self.staging, self.scratch) = Default::default();
+        self.geometry.shrink_to_fit();
+        self.streams.shrink();
+    }
+}

@@ -1,0 +1,323 @@
+//! Programs, and the slots through which they read.
+
+use super::constants::Constants;
+use super::inputs::{InputDefault, Inputs};
+use super::storage::{Storage, StorageNames};
+use crate::gl::ConstantType;
+use crate::gl::driver::{BlockSize, Current, Feature, Object, SamplerType};
+use crate::gl::error::{Error, Result, ensure, error};
+use crate::gl::glsl::{Shader, Stage};
+use crate::gl::limits::{CONSTANT_WORDS, TEXTURE_UNITS, UNIFORM_SLOTS};
+use crate::gl::state_mask::StateMask;
+use alloc::{boxed::Box, string::String};
+use core::fmt;
+
+crate::gl::handle::handle! {
+    /// A handle to a linked program.
+    Program
+}
+
+/// Describes a program for [`Backend::create_program`](crate::gl::Backend::create_program).
+///
+/// The lists give each uniform of the shaders its place. They may hold names that the shaders do
+/// not use, so one list can serve many programs and `""` skips a place. A uniform that the
+/// shaders use and no list holds is an error.
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// let desc = ProgramDesc::new(
+///     "layout(std140) uniform Camera { mat4 to_clip; };
+///      uniform mat4 model;
+///      layout(location = 0) in vec3 position;
+///      void main() { gl_Position = to_clip * model * vec4(position, 1); }",
+///     "uniform sampler2D paint;
+///      out vec4 color;
+///      void main() { color = texture(paint, vec2(0.5)); }",
+/// )
+/// .blocks(&["Camera"]) // Slot 0.
+/// .constants(&[("model", ConstantType::Mat4)]);
+/// assert_eq!(backend.create_program(desc).unwrap_err().kind(), ErrorKind::MissingBinding);
+/// backend.create_program(desc.textures(&["", "paint"]))?; // Unit 1.
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct ProgramDesc<'a> {
+    label: &'a str,
+    prelude: &'a str,
+    vertex: &'a str,
+    fragment: &'a str,
+    compute: Option<&'a str>,
+    stored: StorageNames<'a>,
+    blocks: &'a [&'a str],
+    textures: &'a [&'a str],
+    constants: &'a [(&'a str, ConstantType)],
+    clip_distances: Option<u32>,
+    defaults: &'a [InputDefault],
+}
+
+impl<'a> ProgramDesc<'a> {
+    /// Two GLSL sources. One with no `#version` line gets `330 core` on GL, and `300 es` with high
+    /// precision on GLES, so the same text serves both.
+    pub fn new(vertex: &'a str, fragment: &'a str) -> Self {
+        Self {
+            label: "unlabelled",
+            vertex,
+            fragment,
+            ..Self::default()
+        }
+    }
+
+    /// One compute shader, for a [`Dispatch`](crate::gl::Dispatch). With no `#version` line it
+    /// gets `430 core` or `310 es`. Needs [`Capabilities::compute`](crate::gl::Capabilities::compute).
+    pub fn compute(source: &'a str) -> Self {
+        Self {
+            compute: Some(source),
+            ..Self::new("", "")
+        }
+    }
+
+    /// The name that errors call it by.
+    pub fn label(self, label: &'a str) -> Self {
+        Self { label, ..self }
+    }
+
+    /// Shared code or `#define`s, put before both sources. It may have `#extension`s, as they
+    /// may, and a `#version` for those that have none. Errors name each text's own lines.
+    pub fn prelude(self, prelude: &'a str) -> Self {
+        Self { prelude, ..self }
+    }
+
+    /// The uniform block for each slot, at most 12.
+    pub fn blocks(self, blocks: &'a [&'a str]) -> Self {
+        Self { blocks, ..self }
+    }
+
+    /// The sampler uniform for each texture unit, at most 16.
+    pub fn textures(self, textures: &'a [&'a str]) -> Self {
+        Self { textures, ..self }
+    }
+
+    /// The storage block for each storage slot, at most 8. With these or with
+    /// [`images`](Self::images), the sources' default version is that of a compute shader.
+    ///
+    /// On GLES, where only the shader can place them, each needs its own `layout(binding = N)`.
+    pub fn storage(mut self, blocks: &'a [&'a str]) -> Self {
+        self.stored.blocks = blocks;
+        self
+    }
+
+    /// The image uniform for each image unit, at most 8. On GLES each needs its own
+    /// `layout(binding = N)`.
+    pub fn images(mut self, images: &'a [&'a str]) -> Self {
+        self.stored.images = images;
+        self
+    }
+
+    fn needs_compute(&self) -> bool {
+        self.compute.is_some() || !self.stored.is_empty()
+    }
+
+    /// The plain uniforms that [`SetConstants`](crate::gl::SetConstants) fills, in the order of
+    /// its value's fields, at most 256 bytes. Name an array's elements one by one, as `"bones[1]"`.
+    pub fn constants(self, constants: &'a [(&'a str, ConstantType)]) -> Self {
+        Self { constants, ..self }
+    }
+
+    /// What the vertex shader's inputs read when neither the mesh nor the instances have them.
+    pub fn defaults(self, defaults: &'a [InputDefault]) -> Self {
+        Self { defaults, ..self }
+    }
+
+    /// Switches on the first `count` of `gl_ClipDistance` while the program draws.
+    ///
+    /// Without this, those that the vertex shader writes are switched on. An adopted program has
+    /// no source to tell that.
+    pub fn clip_distances(self, count: u32) -> Self {
+        Self {
+            clip_distances: Some(count),
+            ..self
+        }
+    }
+}
+
+pub(in crate::gl) struct ProgramRecord {
+    pub object: Object<glow::Program>,
+    pub label: String,
+    pub inputs: Inputs,
+    /// The units and slots that it reads.
+    pub needs: StateMask,
+    /// A bit for each that is on.
+    pub clip_distances: u8,
+    pub block_sizes: [BlockSize; UNIFORM_SLOTS],
+    pub samplers: [Option<SamplerType>; TEXTURE_UNITS],
+    pub constants: Constants,
+    pub is_compute: bool,
+    /// None for most programs, which have no storage blocks or images.
+    pub storage: Option<Box<Storage>>,
+}
+
+impl ProgramRecord {
+    pub fn compile(gl: &mut Current<'_>, desc: &ProgramDesc<'_>) -> Result<Self> {
+        let (api, recent) = (gl.caps.api, desc.needs_compute());
+        if recent {
+            gl.caps.require(Feature::Compute)?;
+        }
+        let shader = |gl: &mut Current<'_>, stage, source| {
+            let warn = |message: fmt::Arguments<'_>| gl.log(log::Level::Warn, message);
+            Shader::new(stage, (desc.label, desc.prelude), source, api, recent, warn)
+        };
+        if let Some(source) = desc.compute {
+            let shaders = [shader(gl, Stage::Compute, source)?];
+            let object = gl.link_program(desc.label, &shaders)?.0;
+            return Self::new(gl, object, None, desc);
+        }
+        let shaders = [
+            shader(gl, Stage::Vertex, desc.vertex)?,
+            shader(gl, Stage::Fragment, desc.fragment)?,
+        ];
+        let (object, written) = gl.create_program(desc.label, &shaders)?;
+        let mut record = Self::new(gl, object, Some(&shaders), desc)?;
+        if desc.clip_distances.is_none() {
+            record.clip_distances = written;
+        }
+        Ok(record)
+    }
+
+    pub fn new(
+        gl: &mut Current<'_>,
+        object: Object<glow::Program>,
+        shaders: Option<&[Shader; 2]>,
+        desc: &ProgramDesc<'_>,
+    ) -> Result<Self> {
+        let (label, words) = (
+            desc.label,
+            desc.constants.iter().map(|(_, kind)| kind.words()).sum(),
+        );
+        let clips = desc.clip_distances.unwrap_or(0);
+        if clips > 0 {
+            gl.caps.require(Feature::ClipDistances)?;
+        }
+        for (what, count, limit) in [
+            (
+                "clip distances",
+                clips as usize,
+                gl.caps.max_clip_distances as usize,
+            ),
+            ("uniform blocks", desc.blocks.len(), UNIFORM_SLOTS),
+            ("textures", desc.textures.len(), TEXTURE_UNITS),
+            ("bytes of constants", 4 * words, 4 * CONSTANT_WORDS),
+        ] {
+            ensure!(
+                count <= limit,
+                LimitExceeded,
+                "program `{label}` lists {count} {what}, and the most is {limit}"
+            );
+        }
+        let mut reflection = gl.reflect(&object)?;
+        let storage = desc
+            .needs_compute()
+            .then(|| Storage::new(gl, &object, label, desc.stored, &mut reflection.uniforms));
+        let source = shaders.map(|[vertex, _]| vertex);
+        let inputs = Inputs::new(
+            label,
+            reflection.inputs,
+            &reflection.built_ins,
+            source,
+            desc.defaults,
+        )?;
+        let mut record = Self {
+            object,
+            label: label.into(),
+            inputs,
+            needs: StateMask::NONE,
+            clip_distances: ((1u32 << clips) - 1) as u8,
+            block_sizes: Default::default(),
+            samplers: [None; TEXTURE_UNITS],
+            constants: Constants::new(words),
+            is_compute: desc.compute.is_some(),
+            storage: storage.transpose()?.map(Box::new),
+        };
+        for (index, block) in gl.blocks(&record.object).into_iter().enumerate() {
+            if block.read || record.is_compute && gl.computes_with_block(&record.object, index) {
+                let slot = record.place(&block.name, desc.blocks.iter().copied(), "blocks")?;
+                gl.assign_block(&record.object, index, slot);
+                record.block_sizes[slot] = block.size;
+                record.needs |= StateMask::uniforms(slot);
+            } else {
+                gl.fill_block(&record.object, index, block.size)?;
+            }
+        }
+        gl.use_program(record.object.reference());
+        for uniform in reflection.uniforms {
+            if let Some(sampler) = SamplerType::of(uniform.gl_type) {
+                let unit =
+                    record.place(&uniform.name, desc.textures.iter().copied(), "textures")?;
+                gl.set_uniform(&uniform.location, ConstantType::Int, &[unit as u32]);
+                record.samplers[unit] = Some(sampler);
+                record.needs |= StateMask::texture(unit);
+            } else {
+                record.add_constant(&uniform.name, uniform.gl_type, uniform.location, desc)?;
+            }
+        }
+        gl.check().map(|()| record)
+    }
+
+    #[cold]
+    pub fn missing_binding(&self, what: &str, index: usize) -> Error {
+        error!(
+            MissingBinding,
+            "program `{}` reads {what} {index}, and nothing is bound there; bind it in the material, the pass or the draw",
+            self.label
+        )
+    }
+
+    fn place<'a>(
+        &self,
+        name: &str,
+        mut list: impl Iterator<Item = &'a str>,
+        method: &str,
+    ) -> Result<usize> {
+        list.position(|listed| listed == name).ok_or_else(|| {
+            error!(
+                MissingBinding,
+                "program `{}` reads `{name}`; list it in `ProgramDesc::{method}`", self.label
+            )
+        })
+    }
+
+    fn add_constant(
+        &mut self,
+        name: &str,
+        gl_type: u32,
+        location: glow::UniformLocation,
+        desc: &ProgramDesc<'_>,
+    ) -> Result {
+        let declared = ConstantType::of(gl_type).ok_or_else(|| {
+            error!(
+                Unsupported,
+                "`{name}` of program `{}` is no `ConstantType`, and no sampler of a 2D, array, cube or 3D texture; a uniform block takes any other value",
+                self.label
+            )
+        })?;
+        let place = self.place(
+            name,
+            desc.constants.iter().map(|(name, _)| *name),
+            "constants",
+        )?;
+        let kind = desc.constants[place].1;
+        ensure!(
+            kind == declared,
+            LayoutMismatch,
+            "`{name}` of program `{}` is listed as {kind:?}, and the shader declares {declared:?}",
+            self.label
+        );
+        let start: usize = desc.constants[..place]
+            .iter()
+            .map(|(_, kind)| kind.words())
+            .sum();
+        self.constants.add(location, kind, start);
+        Ok(())
+    }
+}

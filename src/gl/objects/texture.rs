@@ -1,0 +1,234 @@
+//! 2D, array, cube and 3D textures.
+
+use crate::gl::Format;
+use crate::gl::driver::{
+    Current, GlTexture, LevelRange, Levels, Object, Shape, Texels, TextureKind,
+};
+use crate::gl::error::{Result, ensure};
+use crate::gl::handle::{BackendId, Pool};
+use bytemuck::Pod;
+use core::cell::Cell;
+
+crate::gl::handle::handle! {
+    /// A handle to a texture.
+    Texture
+}
+
+impl Texture {
+    /// One layer of an array or of a 3D texture, or one face of a cube in the order +x, -x,
+    /// +y, -y, +z, -z.
+    pub const fn layer(self, layer: u32) -> TextureImage {
+        TextureImage {
+            texture: self,
+            layer,
+            level: 0,
+        }
+    }
+
+    /// One mipmap level of the first layer.
+    pub const fn level(self, level: u32) -> TextureImage {
+        self.layer(0).level(level)
+    }
+}
+
+/// One level of one layer of a texture. A [`Texture`] converts to its first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TextureImage {
+    pub(in crate::gl) texture: Texture,
+    pub(in crate::gl) layer: u32,
+    pub(in crate::gl) level: u32,
+}
+
+impl TextureImage {
+    /// Another mipmap level of the same layer.
+    #[must_use]
+    pub const fn level(self, level: u32) -> Self {
+        Self { level, ..self }
+    }
+}
+
+impl From<Texture> for TextureImage {
+    fn from(texture: Texture) -> Self {
+        texture.layer(0)
+    }
+}
+
+/// Describes a texture for [`Backend::create_texture`](crate::gl::Backend::create_texture).
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// let texels = [0u8, 255, 255, 0];
+/// let texture = backend.create_texture(TextureDesc::new(Format::R8, 2, 2).pixels(&texels))?;
+/// backend.run_slice(UpdateTexture::new(texture).region(Rect::new(0, 0, 1, 1)), &[128u8])?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// Texels with padding do not compile:
+///
+/// ```compile_fail,E0277
+/// # use command_buffer::gl::*;
+/// let desc = TextureDesc::new(Format::Rgba8, 1, 1).pixels(&[(1u8, 2u16)]);
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct TextureDesc<'a> {
+    shape: Shape,
+    texels: Texels<'a>,
+}
+
+impl<'a> TextureDesc<'a> {
+    /// A 2D texture of zeros.
+    pub fn new(format: Format, width: u32, height: u32) -> Self {
+        Self::of(TextureKind::Flat, format, [width, height], 1)
+    }
+
+    /// An array texture of zeros.
+    pub fn array(format: Format, width: u32, height: u32, layers: u32) -> Self {
+        Self::of(TextureKind::Array, format, [width, height], layers)
+    }
+
+    /// A cube texture of zeros.
+    pub fn cube(format: Format, size: u32) -> Self {
+        Self::of(TextureKind::Cube, format, [size; 2], 6)
+    }
+
+    /// A 3D texture of zeros, for a `sampler3D`. Its `depth` layers halve with each level too.
+    pub fn volume(format: Format, width: u32, height: u32, depth: u32) -> Self {
+        Self::of(TextureKind::Volume, format, [width, height], depth)
+    }
+
+    fn of(kind: TextureKind, format: Format, size: [u32; 2], layers: u32) -> Self {
+        Self {
+            shape: Shape {
+                kind,
+                format,
+                size,
+                layers,
+                levels: Levels::Largest(1),
+                storage: false,
+            },
+            texels: Texels::Zeros,
+        }
+    }
+
+    /// Lets shaders use it as an [image](crate::gl::BindImage) too. Needs
+    /// [`Capabilities::compute`](crate::gl::Capabilities::compute).
+    pub fn storage(mut self) -> Self {
+        self.shape.storage = true;
+        self
+    }
+
+    /// Adds every smaller level, generated from the [`pixels`](Self::pixels) if there are any.
+    pub fn mipmaps(mut self) -> Self {
+        self.shape.levels = Levels::All;
+        self
+    }
+
+    /// As [`mipmaps`](Self::mipmaps), with only the `count` largest levels.
+    pub fn levels(mut self, count: u32) -> Self {
+        self.shape.levels = Levels::Largest(count);
+        self
+    }
+
+    /// The texture's levels as a file holds them, largest first, each laid out as
+    /// [`pixels`](Self::pixels) are. The chain may stop before it reaches one texel.
+    ///
+    /// ```
+    /// # use command_buffer::gl::*;
+    /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+    /// let block = [255, 0, 0, 0, 0, 0, 0, 0]; // Every texel is 1.
+    /// // Levels of 6x3, 3x1 and 1x1 texels take two blocks, one and one.
+    /// let levels: [&[u8]; 3] = [&block.repeat(2), &block, &block];
+    /// backend.create_texture(TextureDesc::new(Format::Bc4, 6, 3).mip_chain(&levels))?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn mip_chain(self, levels: &'a [&'a [u8]]) -> Self {
+        Self {
+            texels: Texels::Chain(levels),
+            ..self.levels(levels.len().try_into().unwrap_or(u32::MAX))
+        }
+    }
+
+    /// The largest level: layer after layer, tightly packed, starting with the row at `t = 0`.
+    /// A compressed format takes rows of blocks.
+    pub fn pixels<T: Pod>(self, pixels: &'a [T]) -> Self {
+        Self {
+            texels: Texels::Largest(bytemuck::cast_slice(pixels)),
+            ..self
+        }
+    }
+}
+
+pub(in crate::gl) struct Textures {
+    pool: Pool<GlTexture>,
+    /// Whether a texture may be showing only some of its levels.
+    has_hidden_levels: Cell<bool>,
+}
+
+impl Textures {
+    pub fn new(backend: BackendId) -> Self {
+        Self {
+            pool: Pool::new("texture", backend),
+            has_hidden_levels: Cell::new(false),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, texture: Texture) -> Result<&GlTexture> {
+        self.pool.get(texture.0)
+    }
+
+    pub(super) fn get_mut(&mut self, texture: Texture) -> Result<&mut GlTexture> {
+        self.pool.get_mut(texture.0)
+    }
+
+    pub fn create(&mut self, gl: &mut Current<'_>, desc: TextureDesc<'_>) -> Result<Texture> {
+        let ([width, height], most) = (desc.shape.size, desc.shape.levels());
+        if let Levels::Largest(count) = desc.shape.levels {
+            ensure!(
+                count == most,
+                OutOfRange,
+                "a texture of {width}x{height} has at most {most} levels, not {count}"
+            );
+        }
+        self.pool
+            .insert(gl.create_texture(desc.shape, desc.texels)?)
+            .map(Texture)
+    }
+
+    /// Adds a texture that exists already.
+    pub fn add(&mut self, object: Object<glow::Texture>, desc: TextureDesc<'_>) -> Result<Texture> {
+        self.pool
+            .insert(GlTexture::new(object, desc.shape))
+            .map(Texture)
+    }
+
+    pub(super) fn delete(&mut self, gl: &mut Current<'_>, texture: Texture) -> Result {
+        let texture = self.pool.remove(texture.0)?;
+        if texture.object.is_adopted() && texture.shown_levels() != LevelRange::ALL {
+            gl.show_all_levels(&texture);
+        }
+        Ok(())
+    }
+
+    /// A sampler is about to limit the levels of a texture.
+    pub fn note_hidden_levels(&self) {
+        self.has_hidden_levels.set(true);
+    }
+
+    /// Undoes what [`SamplerDesc::levels`](crate::gl::SamplerDesc::levels) has left in textures,
+    /// which other code would see.
+    pub fn show_all_levels(&self, gl: &mut Current<'_>) {
+        if self.has_hidden_levels.take() {
+            (self.pool.values())
+                .filter(|texture| texture.shown_levels() != LevelRange::ALL)
+                .for_each(|texture| gl.show_all_levels(texture));
+        }
+    }
+
+    /// The last changes of their levels may not have reached GL.
+    pub(super) fn forget_levels(&self) {
+        self.pool.values().for_each(GlTexture::forget_levels);
+    }
+}
