@@ -59,6 +59,8 @@ pub enum ErrorKind {
     /// There is no driver, it is too old or lacks a feature, or a shader has a uniform that the
     /// backend cannot set.
     Unsupported,
+    /// An atlas has no room for an image, and may not grow any further.
+    AtlasFull,
 }
 
 /// A failed call or command: its [`kind`](Self::kind), the command at fault, and a message.

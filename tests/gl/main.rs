@@ -13,6 +13,7 @@ mod rig;
 mod software;
 mod spy;
 
+mod atlas;
 mod attachments;
 mod attributes;
 mod blocks;
@@ -54,6 +55,7 @@ mod state;
 mod storage;
 mod streams;
 mod targets;
+mod texture_copies;
 mod textures;
 mod tracing;
 mod waits;

@@ -19,6 +19,7 @@ mod shared {
     pub mod rig;
     pub mod routes;
 
+    pub mod atlas;
     pub mod attachments;
     pub mod attributes;
     pub mod blocks;
@@ -45,6 +46,7 @@ mod shared {
     pub mod state;
     pub mod streams;
     pub mod targets;
+    pub mod texture_copies;
     pub mod textures;
     pub mod waits;
     pub mod warnings;

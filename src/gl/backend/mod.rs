@@ -4,6 +4,7 @@
 //! It is the only part that takes the token, and the only one that runs code of the user's. Its
 //! fields are private to this folder.
 
+mod atlases;
 mod binder;
 mod buffers;
 mod compute;

@@ -33,7 +33,8 @@ impl Backend {
 
     /// The GL name of a texture, to show it through other GL code. The backend still owns it.
     ///
-    /// In WebGL, resizing a texture that has mipmaps deletes its name and gives it another.
+    /// In WebGL, resizing a texture that has mipmaps deletes its name and gives it another. On any
+    /// driver, so does the growth of an [`Atlas`](crate::gl::Atlas).
     pub fn texture_name(&self, texture: Texture) -> Result<glow::Texture> {
         Ok(self.objects.textures.get(texture)?.object.name())
     }

@@ -46,12 +46,13 @@ impl<I: Index> SliceCommand<Backend, I> for UpdateIndices {
     }
 }
 
-/// Replaces texels with the command's trailing slice, tightly packed.
+/// Replaces texels with the command's trailing slice, which is tightly packed unless it has a row pitch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct UpdateTexture {
     image: TextureImage,
     region: Option<Rect>,
+    row_pitch: Option<u32>,
 }
 
 impl UpdateTexture {
@@ -60,6 +61,7 @@ impl UpdateTexture {
         Self {
             image: image.into(),
             region: None,
+            row_pitch: None,
         }
     }
 
@@ -67,6 +69,15 @@ impl UpdateTexture {
     pub const fn region(self, region: Rect) -> Self {
         Self {
             region: Some(region),
+            ..self
+        }
+    }
+
+    /// The rows of the slice start this many bytes apart, as in a part of a wider image. Bytes
+    /// between the rows and after the last are not used.
+    pub const fn row_pitch(self, bytes: u32) -> Self {
+        Self {
+            row_pitch: Some(bytes),
             ..self
         }
     }
@@ -80,11 +91,82 @@ impl<T: Pod + Send + Sync> SliceCommand<Backend, T> for UpdateTexture {
         backend.attempt(|backend| {
             backend.with_gl(|gl, objects| {
                 let texture = objects.textures.get(image.texture)?;
+                if let Some(pitch) = self.row_pitch {
+                    let (shape, packed) = (&texture.shape, &mut objects.scratch);
+                    let rect = shape.region(image.layer, image.level, self.region)?;
+                    shape.pack_rows([rect.width, rect.height], 1, (bytes, pitch), packed)?;
+                    return gl.write_texture(texture, image.layer, image.level, Some(rect), packed);
+                }
                 gl.write_texture(texture, image.layer, image.level, self.region, bytes)
             })
         });
     }
 }
+
+/// Copies texels from one image to another of the same format on the GPU, with no target.
+///
+/// The images may be different layers or levels of one texture. Compressed formats cannot be copied,
+/// and float formats need [`Capabilities::float_targets`](crate::gl::Capabilities::float_targets).
+///
+/// ```
+/// # use command_buffer::gl::*;
+/// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+/// let sheet = backend.create_texture(TextureDesc::new(Format::Rgba8, 64, 64))?;
+/// let tiles = backend.create_texture(TextureDesc::array(Format::Rgba8, 32, 32, 4))?;
+/// backend.run(CopyTexture::new(sheet, tiles.layer(3)).region(Rect::new(16, 0, 16, 16)).at(8, 8))?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct CopyTexture {
+    from: TextureImage,
+    to: TextureImage,
+    region: Option<Rect>,
+    corner: [u32; 2],
+}
+
+impl CopyTexture {
+    /// Copies the whole of `from` to the corner of `to`.
+    pub fn new(from: impl Into<TextureImage>, to: impl Into<TextureImage>) -> Self {
+        Self {
+            from: from.into(),
+            to: to.into(),
+            region: None,
+            corner: [0; 2],
+        }
+    }
+
+    /// Copies only this rectangle of the source.
+    pub const fn region(self, region: Rect) -> Self {
+        Self {
+            region: Some(region),
+            ..self
+        }
+    }
+
+    /// Puts the copy's first texel at this texel of the destination.
+    pub const fn at(self, x: u32, y: u32) -> Self {
+        Self {
+            corner: [x, y],
+            ..self
+        }
+    }
+}
+
+command!(CopyTexture, |copy, backend| {
+    backend.with_gl(|gl, objects| {
+        ensure!(
+            copy.from != copy.to,
+            InvalidUse,
+            "a copy cannot read the image that it writes; copy through another"
+        );
+        let [from, to] = [copy.from, copy.to].map(|image| {
+            let texture = objects.textures.get(image.texture);
+            texture.map(|texture| (texture, image.layer, image.level))
+        });
+        gl.copy_texture(from?, copy.region, to?, copy.corner)
+    })
+});
 
 /// Fills a texture's smaller levels from its largest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -43,6 +43,7 @@ mod state;
 mod storage;
 mod texels;
 mod texture;
+mod texture_copy;
 mod timeline;
 mod token;
 mod uniform;

@@ -1,9 +1,10 @@
 //! The shapes of textures, and the bytes that fill them. Nothing here calls GL.
 
 use super::{Capabilities, checked_size};
-use crate::gl::error::{Result, ensure};
+use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Compression;
 use crate::gl::{Format, Rect};
+use alloc::vec::Vec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TextureKind {
@@ -100,11 +101,11 @@ impl Shape {
         Ok(self.size.map(|side| (side >> level).max(1)))
     }
 
-    pub(super) fn bytes(&self, [width, height]: [u32; 2], layers: u32) -> Result<usize> {
+    pub fn bytes(&self, [width, height]: [u32; 2], layers: u32) -> Result<usize> {
         Ok(checked_size(self.format.image_bytes(width, height), layers.into())? as usize)
     }
 
-    pub(super) fn expect_bytes(&self, size: [u32; 2], layers: u32, given: usize) -> Result {
+    pub fn expect_bytes(&self, size: [u32; 2], layers: u32, given: usize) -> Result {
         let ([width, height], format, needed) = (size, self.format, self.bytes(size, layers)?);
         ensure!(
             given == needed,
@@ -114,8 +115,44 @@ impl Shape {
         Ok(())
     }
 
+    /// Replaces `packed` with the rows of an image that lie `pitch` bytes apart in `bytes`.
+    ///
+    /// GL's own row length counts whole texels, and GLES has none for compressed formats.
+    pub fn pack_rows(
+        &self,
+        size @ [width, height]: [u32; 2],
+        layers: u32,
+        (bytes, pitch): (&[u8], u32),
+        packed: &mut Vec<u8>,
+    ) -> Result {
+        let (format, total) = (self.format, self.bytes(size, layers)?);
+        let (row, pitch) = (format.image_bytes(width, 1), u64::from(pitch));
+        ensure!(
+            pitch >= row,
+            SizeMismatch,
+            "a row of {width} texels of {format:?} takes {row} bytes, and the row pitch is {pitch}"
+        );
+        packed.clear();
+        if total == 0 {
+            return Ok(());
+        }
+        let (rows, given) = (total as u64 / row, bytes.len());
+        let needed = (rows - 1) * pitch + row;
+        ensure!(
+            given as u64 >= needed,
+            SizeMismatch,
+            "{width}x{height}x{layers} texels of {format:?} at a row pitch of {pitch} take {needed} bytes, and {given} were given"
+        );
+        (packed.try_reserve(total))
+            .map_err(|_| error!(OutOfMemory, "the allocator refused {total} bytes"))?;
+        for padded in bytes.chunks(pitch as usize).take(rows as usize) {
+            packed.extend_from_slice(&padded[..row as usize]);
+        }
+        Ok(())
+    }
+
     /// `region` or the whole of an image, if it is made of whole blocks.
-    pub(super) fn region(&self, layer: u32, level: u32, region: Option<Rect>) -> Result<Rect> {
+    pub fn region(&self, layer: u32, level: u32, region: Option<Rect>) -> Result<Rect> {
         let (size, block) = (self.image_size(layer, level)?, self.format.block_size());
         let rect = Rect::within(region, size)?;
         let whole = |axis: usize, start: u32, length: u32| {

@@ -3,6 +3,7 @@
 //! Descriptions come in and handles go out. Whatever needs GL takes the token as an argument. Nothing
 //! here knows of commands, batches or plans.
 
+mod atlas;
 mod attributes;
 mod bindings;
 mod buffer;
@@ -28,6 +29,7 @@ mod texture;
 mod timer;
 
 pub use {
+    atlas::{Atlas, AtlasDesc, AtlasRegion},
     attributes::AttributeData,
     buffer::{Buffer, Usage},
     draw::Draw,

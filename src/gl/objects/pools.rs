@@ -2,8 +2,8 @@
 
 use super::buffer::{BufferRecord, BufferView};
 use super::resource::ResourceId;
+use super::{atlas, stream, target, texture, timer};
 use super::{clamp, draw_list, geometry, material, occlusion, program, read, sampler};
-use super::{stream, target, texture, timer};
 use crate::gl::driver::{Current, Epoch, Span, Timeline, Uploads};
 use crate::gl::error::Result;
 use crate::gl::handle::{BackendId, Handle, Pool};
@@ -14,6 +14,7 @@ pub(in crate::gl) struct Objects {
     pub buffers: Pool<BufferRecord>,
     pub geometry: geometry::Geometry,
     pub textures: texture::Textures,
+    pub atlases: atlas::Atlases,
     pub samplers: Pool<sampler::SamplerRecord>,
     pub programs: Pool<program::ProgramRecord>,
     pub materials: material::Materials,
@@ -43,6 +44,7 @@ impl Objects {
             buffers: Pool::new("buffer", backend),
             geometry: geometry::Geometry::new(backend),
             textures: texture::Textures::new(backend),
+            atlases: atlas::Atlases::new(backend),
             samplers: Pool::new("sampler", backend),
             programs: Pool::new("program", backend),
             materials: material::Materials::default(),
@@ -70,6 +72,9 @@ impl Objects {
 
     pub fn delete(&mut self, gl: &mut Current<'_>, id: ResourceId) -> Result {
         match id {
+            ResourceId::Atlas(atlas) => {
+                (self.atlases).delete(gl, &mut self.textures, &mut self.samplers, atlas)
+            }
             ResourceId::Buffer(buffer) => self.buffers.delete(buffer),
             ResourceId::DrawList(list) => self.lists.delete(list),
             ResourceId::Fence(fence) => self.fences.remove(fence).map(drop),

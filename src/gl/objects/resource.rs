@@ -1,12 +1,12 @@
 //! The handles that can be deleted.
 
+use super::{Atlas, Stream, Target, Texture, Timer};
 use super::{Buffer, DrawList, Fence, Mesh, OcclusionQuery, PendingRead, Program, Sampler};
-use super::{Stream, Target, Texture, Timer};
 use crate::MaterialId;
 use crate::gl::handle::Handle;
 
 /// A handle that [`Backend::delete`](crate::gl::Backend::delete) takes: that of a buffer, mesh,
-/// texture, sampler, program, material, target, stream, fence, timer, occlusion query, pending read
+/// texture, atlas, sampler, program, material, target, stream, fence, timer, occlusion query, pending read
 /// or draw list.
 ///
 /// The trait has nothing that other crates can call:
@@ -53,6 +53,7 @@ macro_rules! resources {
 }
 
 resources! {
+    Atlas(Atlas): |atlas| atlas;
     Buffer<T>(Handle): |buffer| buffer.view.handle;
     DrawList(Handle): |list| list.handle;
     Fence(Handle): |fence| fence.0;

@@ -6,6 +6,7 @@ use crate::gl::driver::{
 };
 use crate::gl::error::{Result, ensure};
 use crate::gl::handle::{BackendId, Pool};
+use alloc::{borrow::Cow, vec::Vec};
 use bytemuck::Pod;
 use core::cell::Cell;
 
@@ -73,8 +74,9 @@ impl From<Texture> for TextureImage {
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct TextureDesc<'a> {
-    shape: Shape,
-    texels: Texels<'a>,
+    pub(super) shape: Shape,
+    pub(super) texels: Texels<'a>,
+    row_pitch: Option<u32>,
 }
 
 impl<'a> TextureDesc<'a> {
@@ -109,6 +111,7 @@ impl<'a> TextureDesc<'a> {
                 storage: false,
             },
             texels: Texels::Zeros,
+            row_pitch: None,
         }
     }
 
@@ -158,6 +161,45 @@ impl<'a> TextureDesc<'a> {
             ..self
         }
     }
+
+    /// The rows of the [`pixels`](Self::pixels) start this many bytes apart, as in a part of a wider
+    /// image. Bytes between the rows and after the last are not used.
+    pub fn row_pitch(self, bytes: u32) -> Self {
+        Self {
+            row_pitch: Some(bytes),
+            ..self
+        }
+    }
+
+    pub(super) fn check_levels(&self) -> Result {
+        let ([width, height], most) = (self.shape.size, self.shape.levels());
+        if let Levels::Largest(count) = self.shape.levels {
+            ensure!(
+                count == most,
+                OutOfRange,
+                "a texture of {width}x{height} has at most {most} levels, not {count}"
+            );
+        }
+        ensure!(
+            self.row_pitch.is_none() || !matches!(self.texels, Texels::Chain(_)),
+            InvalidUse,
+            "the levels of a `mip_chain` are tightly packed, and take no row pitch"
+        );
+        Ok(())
+    }
+
+    /// The [`pixels`](Self::pixels), if there are any, with no gaps between the rows.
+    pub(super) fn packed_pixels(&self) -> Result<Cow<'a, [u8]>> {
+        let (Texels::Largest(bytes), shape) = (self.texels, &self.shape) else {
+            return Ok(Cow::default());
+        };
+        let Some(pitch) = self.row_pitch else {
+            return Ok(bytes.into());
+        };
+        let mut packed = Vec::new();
+        shape.pack_rows(shape.size, shape.layers, (bytes, pitch), &mut packed)?;
+        Ok(packed.into())
+    }
 }
 
 pub(in crate::gl) struct Textures {
@@ -184,16 +226,14 @@ impl Textures {
     }
 
     pub fn create(&mut self, gl: &mut Current<'_>, desc: TextureDesc<'_>) -> Result<Texture> {
-        let ([width, height], most) = (desc.shape.size, desc.shape.levels());
-        if let Levels::Largest(count) = desc.shape.levels {
-            ensure!(
-                count == most,
-                OutOfRange,
-                "a texture of {width}x{height} has at most {most} levels, not {count}"
-            );
-        }
+        desc.check_levels()?;
+        let pixels = desc.packed_pixels()?;
+        let texels = match desc.texels {
+            Texels::Largest(_) => Texels::Largest(&pixels),
+            other => other,
+        };
         self.pool
-            .insert(gl.create_texture(desc.shape, desc.texels)?)
+            .insert(gl.create_texture(desc.shape, texels)?)
             .map(Texture)
     }
 

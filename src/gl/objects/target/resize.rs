@@ -3,7 +3,7 @@
 use super::pool::{Targets, attach};
 use super::{Attached, Target};
 use crate::gl::Texture;
-use crate::gl::driver::{Current, Object, Point, Shape};
+use crate::gl::driver::{Current, GlTexture, Object, Point, Shape};
 use crate::gl::error::{Result, ensure};
 use crate::gl::objects::Textures;
 use alloc::vec::Vec;
@@ -59,13 +59,18 @@ impl Targets {
     ) -> Result {
         let texture = textures.get_mut(handle)?;
         gl.reshape_texture(texture, shape)?;
-        if !gl.is_fixed(&shape) {
-            return Ok(());
+        if gl.is_fixed(&shape) {
+            self.reattach(gl, handle, texture);
         }
+        Ok(())
+    }
+
+    /// Attaches a texture anew to the targets that draw to it, after it got another GL object.
+    pub fn reattach(&self, gl: &mut Current<'_>, handle: Texture, texture: &GlTexture) {
         for record in self.pool.values() {
             for (index, attached) in record.attachments().enumerate() {
                 if let Some(image) = attached.image().filter(|image| image.texture == handle)
-                    && shape.image_size(image.layer, image.level).is_ok()
+                    && texture.shape.image_size(image.layer, image.level).is_ok()
                 {
                     gl.draw_to(record.framebuffer(), record.is_srgb());
                     let point = Point::of(attached.format, index);
@@ -73,6 +78,5 @@ impl Targets {
                 }
             }
         }
-        Ok(())
     }
 }
