@@ -37,5 +37,5 @@ pub use key::{
 };
 pub use record::{
     Chain, CheckedOut, Command, ContextFamily, RecordError, Recorder, Recorders, RecordersIter,
-    SharedPacket, Site, SliceCommand, SortError, Stats,
+    SharedPacket, Site, SliceCommand, SlicePairCommand, SortError, Stats,
 };

@@ -8,7 +8,8 @@ use core::ops::{AddAssign, Range};
 pub struct BatchEnds {
     /// The next draw had another material, pass or program.
     pub material: u64,
-    /// The next draw had another mesh, part of a mesh or instance type.
+    /// The next draw had another mesh, part of a mesh or instance type, or geometry of another layout
+    /// or primitive.
     pub mesh: u64,
     /// The next draw bound another texture, sampler or bind group.
     pub texture: u64,

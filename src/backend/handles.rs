@@ -52,6 +52,9 @@ const BACKEND_BITS: u32 = 64 - INDEX_BITS - GENERATION_BITS;
 pub struct Handle(NonZeroU64);
 
 impl Handle {
+    /// No table gives this one out, since backends are numbered from 1.
+    pub(crate) const NONE: Self = Self(NonZeroU64::MIN);
+
     /// The slot, as in [`HandleFormat::index`].
     #[inline]
     pub fn index(self) -> usize {

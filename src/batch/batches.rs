@@ -5,9 +5,10 @@ use core::marker::PhantomData;
 use core::mem;
 use core::ops::Range;
 
+use super::geometry::{GeometryClass, GeometrySize};
 use super::trace::Trace;
 use super::{BatchStats, DrawArgs, MeshPart};
-use crate::backend::{BatchEnd, Places};
+use crate::backend::{BatchEnd, Handle, Places};
 use crate::prefetch::Cache;
 use crate::record::{Batcher, Command, Followers, instance_of};
 
@@ -22,8 +23,17 @@ struct OpenBatch {
     draw: DrawArgs,
     /// The bytes that each instance adds to [`BatchStats::bytes_streamed`].
     stride: u32,
-    /// Whether it is counted and not drawn.
-    is_skipped: bool,
+    kind: BatchKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum BatchKind {
+    /// Objects of one mesh.
+    Instances,
+    /// Objects that are counted and not drawn.
+    Skipped,
+    /// Commands that carry their geometry. Until it ends, its draw counts them as its instances.
+    Geometry,
 }
 
 /// Turns draw commands into a list of instanced draws, and counts them.
@@ -57,6 +67,8 @@ struct OpenBatch {
 pub struct Batches {
     draws: Vec<DrawArgs>,
     open: Option<OpenBatch>,
+    /// While a batch of geometry is open, the class of the commands that can join it.
+    joinable_geometry: Option<GeometryClass>,
     stats: BatchStats,
     /// Whether the backend issues each instance as a draw of its own.
     splits_instances: bool,
@@ -95,7 +107,7 @@ impl Batches {
             mesh,
             draw,
             stride,
-            is_skipped: false,
+            kind: BatchKind::Instances,
         });
     }
 
@@ -127,12 +139,12 @@ impl Batches {
     #[inline(always)]
     fn close(&mut self, batch: OpenBatch, counted_draws: u64) {
         let instances = batch.draw.instances;
-        if batch.is_skipped {
-            self.skip(instances);
-        } else {
-            self.draws.push(batch.draw);
-            self.count(counted_draws, instances, batch.stride);
+        match batch.kind {
+            BatchKind::Instances => self.draws.push(batch.draw),
+            BatchKind::Skipped => return self.skip(instances),
+            BatchKind::Geometry => self.list_geometry(batch.draw),
         }
+        self.count(counted_draws, instances, batch.stride);
     }
 
     #[inline(always)]
@@ -202,7 +214,7 @@ impl Batches {
     #[inline(always)]
     fn extendable(&self) -> Option<OpenBatch> {
         self.open
-            .filter(|open| !open.is_skipped && self.trace.is_none())
+            .filter(|open| open.kind == BatchKind::Instances && self.trace.is_none())
     }
 
     /// After a loop has appended the open batch and its successors to the first `listed` draws, this
@@ -264,15 +276,15 @@ impl Batches {
             mesh,
             draw: DrawArgs::default().with_instances(0, count),
             stride: 0,
-            is_skipped: true,
+            kind: BatchKind::Skipped,
         });
     }
 
-    /// The draw of the open batch, unless that is skipped.
+    /// The draw of the open batch, if that draws a mesh.
     #[inline(always)]
     pub(crate) fn open_draw(&self) -> Option<DrawArgs> {
         self.open
-            .filter(|open| !open.is_skipped)
+            .filter(|open| open.kind == BatchKind::Instances)
             .map(|open| open.draw)
     }
 
@@ -349,6 +361,76 @@ impl Batches {
 
     pub(crate) fn replace_trace(&mut self, trace: Option<Box<Trace>>) -> Option<Box<Trace>> {
         mem::replace(&mut self.trace, trace)
+    }
+}
+
+/// Batches of commands that carry their geometry. Each command's indices follow those of the last.
+impl Batches {
+    /// Whether a command of this class can join the open batch.
+    #[inline(always)]
+    pub(crate) fn takes_geometry(&self, class: GeometryClass) -> bool {
+        matches!(&self.open, Some(open) if open.kind == BatchKind::Geometry)
+            && self.joinable_geometry == Some(class)
+    }
+
+    /// Adds a command to the open batch if that takes its class, and says whether it does.
+    #[inline(always)]
+    pub(crate) fn join_geometry(&mut self, class: GeometryClass, size: GeometrySize) -> bool {
+        let joins = self.takes_geometry(class);
+        if joins {
+            self.add_geometry(size);
+        }
+        joins
+    }
+
+    /// Opens a batch with a command whose indices start at `first`, or goes on from there with the
+    /// batch that was [paused](Self::pause_geometry). Commands of the `joinable` class can join it.
+    ///
+    /// # Panics
+    /// If another batch is open.
+    pub(crate) fn begin_geometry(
+        &mut self,
+        joinable: Option<GeometryClass>,
+        first: u32,
+        size: GeometrySize,
+    ) {
+        let open = self.open.get_or_insert(OpenBatch {
+            mesh: MeshPart::new(Handle::NONE, 0..0),
+            draw: DrawArgs::default(),
+            stride: 0,
+            kind: BatchKind::Geometry,
+        });
+        let is_empty = open.kind == BatchKind::Geometry && open.draw.count == 0;
+        assert!(is_empty, "a batch ends before the next begins");
+        (open.draw.first, self.joinable_geometry) = (first, joinable);
+        self.add_geometry(size);
+    }
+
+    /// Lists what the open batch of geometry has so far, since it must go on in other buffers. It
+    /// stays one batch in the statistics and the trace.
+    pub(crate) fn pause_geometry(&mut self) {
+        if let Some(open) = (self.open.as_mut()).filter(|open| open.kind == BatchKind::Geometry) {
+            let draw = open.draw;
+            (open.draw.count, self.joinable_geometry) = (0, None);
+            self.list_geometry(draw);
+        }
+    }
+
+    #[inline(always)]
+    fn add_geometry(&mut self, size: GeometrySize) {
+        if let Some(open) = &mut self.open {
+            open.draw.count += size.indices;
+            open.draw.instances += 1;
+        }
+        self.stats.bytes_streamed += u64::from(size.vertex_bytes + size.index_bytes());
+        self.trace(|trace| trace.add(1));
+    }
+
+    #[inline(never)]
+    fn list_geometry(&mut self, draw: DrawArgs) {
+        if draw.count > 0 {
+            self.draws.push(draw.with_instances(0, 1));
+        }
     }
 }
 

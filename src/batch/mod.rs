@@ -10,6 +10,7 @@
 mod batches;
 mod draw_args;
 mod gather;
+pub(crate) mod geometry;
 mod instance;
 #[cfg(feature = "gl")]
 pub(crate) mod list;

@@ -13,8 +13,8 @@ use super::{
 use crate::error::or_panic;
 use crate::key::SortKey;
 use crate::record::{
-    Chain, CheckedOut, Command, Frozen, RecordError, Recorder, Recorders, SliceCommand, SortError,
-    Stats, Store,
+    Chain, CheckedOut, Command, Frozen, RecordError, Recorder, Recorders, SliceCommand,
+    SlicePairCommand, SortError, Stats, Store,
 };
 
 /// A [`CommandBuffer`] with no materials, whose commands run in a `Context`.
@@ -103,7 +103,7 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     /// Makes room in each recorder for `commands` more commands, and for sorting them. `bytes` is
     /// the total size of those commands and their slices, each rounded up to 16 bytes; allow for
     /// more padding where they align to more than that. A chain is one more command, with a slice
-    /// of 8 bytes for each of its commands.
+    /// of 8 bytes for each of its commands. A command with two slices takes 16 bytes more.
     ///
     /// # Panics
     /// If memory runs out.
@@ -217,6 +217,18 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
         T: Copy + Send + Sync + 'static,
     {
         self.recorder().add_slice(key, command, items);
+    }
+
+    /// [`Recorder::add_slices`] on recorder 0.
+    #[inline]
+    #[track_caller]
+    pub fn add_slices<C, T, U>(&mut self, key: K, command: C, first: &[T], second: &[U])
+    where
+        C: for<'c> SlicePairCommand<B::Context<'c>, T, U>,
+        T: Copy + Send + Sync + 'static,
+        U: Copy + Send + Sync + 'static,
+    {
+        self.recorder().add_slices(key, command, first, second);
     }
 
     /// [`Recorder::add_chain`] on recorder 0.

@@ -9,7 +9,7 @@ pub struct FrameStats {
     /// Draw commands that ran, once for each pass.
     pub draws_recorded: u64,
     /// Draws sent to the driver: one for each [`Draw`](super::Draw), and for each batch of
-    /// [`DrawInstance`](super::DrawInstance) commands.
+    /// [`DrawInstance`](super::DrawInstance) or [`DrawGeometry`](super::DrawGeometry) commands.
     pub draws_issued: u64,
     /// The GL calls that carried those draws. One multi-draw call carries many.
     pub draw_calls: u64,
@@ -19,7 +19,8 @@ pub struct FrameStats {
     pub state_calls: u64,
     /// Calls that the cache held back because the state was already set.
     pub state_calls_skipped: u64,
-    /// Bytes sent through streams, as automatic instances, and by [`Prepared`](super::Prepared) lists.
+    /// Bytes sent through streams, as automatic instances, as the geometry of commands, and by
+    /// [`Prepared`](super::Prepared) lists.
     pub bytes_streamed: u64,
     /// Times the CPU had to wait for a fence.
     pub fence_waits: u64,
@@ -28,6 +29,7 @@ pub struct FrameStats {
     /// Mistakes that validation found and that still drew, such as a stencil test with no stencil.
     /// They count in every frame, though each goes to `log` only once.
     pub warnings: u64,
-    /// Why each batch of [`DrawInstance`](super::DrawInstance) commands ended.
+    /// Why each batch of [`DrawInstance`](super::DrawInstance) or
+    /// [`DrawGeometry`](super::DrawGeometry) commands ended.
     pub batch_ends: BatchEnds,
 }

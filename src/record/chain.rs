@@ -4,7 +4,7 @@ use core::{fmt, slice};
 
 use super::lane::Lane;
 use super::packet::RawPacket;
-use super::{Command, ContextFamily, RecordError, SharedPacket, SliceCommand};
+use super::{Command, ContextFamily, RecordError, SharedPacket, SliceCommand, SlicePairCommand};
 
 /// Gathers commands that run one after the other under one key, with nothing between them.
 ///
@@ -68,6 +68,37 @@ impl<B: ContextFamily> Chain<'_, B> {
     {
         let origin = self.lane.origin();
         self.link(|lane| lane.write_slice(origin, command, len, item, 0))
+    }
+
+    /// Appends a command with copies of two slices behind it.
+    #[inline]
+    #[cfg_attr(feature = "labels", track_caller)]
+    pub fn add_slices<C, T, U>(&mut self, command: C, first: &[T], second: &[U]) -> &mut Self
+    where
+        C: for<'c> SlicePairCommand<B::Context<'c>, T, U>,
+        T: Copy + Send + Sync + 'static,
+        U: Copy + Send + Sync + 'static,
+    {
+        let origin = self.lane.origin();
+        self.link(|lane| lane.write_slices(origin, command, (first, second), 0))
+    }
+
+    /// Appends a command with two slices behind it, each made in place from a length and a function.
+    #[inline]
+    #[cfg_attr(feature = "labels", track_caller)]
+    pub fn add_slices_with<C, T, U>(
+        &mut self,
+        command: C,
+        first: (usize, impl FnMut(usize) -> T),
+        second: (usize, impl FnMut(usize) -> U),
+    ) -> &mut Self
+    where
+        C: for<'c> SlicePairCommand<B::Context<'c>, T, U>,
+        T: Copy + Send + Sync + 'static,
+        U: Copy + Send + Sync + 'static,
+    {
+        let origin = self.lane.origin();
+        self.link(|lane| lane.write_slices(origin, command, (first, second), 0))
     }
 
     /// Appends a shared command, or the commands of a shared chain, without copying them.

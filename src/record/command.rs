@@ -76,6 +76,34 @@ pub trait SliceCommand<Context, T>: Copy + Send + Sync + 'static {
     fn execute(&self, items: &[T], context: &mut Context);
 }
 
+/// A command with two slices stored behind it, such as a draw with its vertices and indices.
+///
+/// ```
+/// use command_buffer::{PlainBuffer, SlicePairCommand};
+///
+/// #[derive(Clone, Copy)]
+/// struct Spell;
+///
+/// impl SlicePairCommand<String, char, u8> for Spell {
+///     fn execute_slices(&self, letters: &[char], order: &[u8], out: &mut String) {
+///         out.extend(order.iter().map(|&index| letters[usize::from(index)]));
+///     }
+/// }
+///
+/// let mut buffer = PlainBuffer::<u8, String>::new();
+/// buffer.add_slices(0, Spell, &['a', 'b', 'n'], &[1, 0, 2, 0, 2, 0]);
+/// let mut out = String::new();
+/// buffer.submit(&mut out);
+/// assert_eq!(out, "banana");
+/// ```
+pub trait SlicePairCommand<Context, T, U>: Copy + Send + Sync + 'static {
+    /// As [`Command::USES_ONLY_CONTEXT`].
+    const USES_ONLY_CONTEXT: bool = false;
+
+    /// Does the command's work with the slices that were recorded with it.
+    fn execute_slices(&self, first: &[T], second: &[U], context: &mut Context);
+}
+
 /// Names the context that a recorder's commands run in, whatever that context borrows.
 ///
 /// Every [`Binder`](crate::Binder) implements this, so there is no need to do it by hand.

@@ -10,8 +10,11 @@ use super::arena::Arena;
 use super::origin::Origin;
 use super::packet::{self, Header, PacketType, Plain, RawPacket, Trailed};
 use super::shared::BufferEpoch;
+use super::slice_pair::{PairHead, PairPacketTypes, SliceSource, TrailerByte};
 use super::tables::PacketTypes;
-use super::{Command, ContextFamily, Entry, RecordError, SharedPacket, SliceCommand};
+use super::{
+    Command, ContextFamily, Entry, RecordError, SharedPacket, SliceCommand, SlicePairCommand,
+};
 
 /// What each key costs in the budget and the statistics.
 pub(super) const ENTRY_BYTES: usize = size_of::<Entry>();
@@ -257,5 +260,42 @@ impl<F: ContextFamily> Lane<F> {
         };
         // SAFETY: the table is the one for these very `C` and `T`.
         unsafe { self.write_trailed(header, command, len, item, extra) }
+    }
+
+    /// If a source panics, the unfinished packet is never named.
+    #[inline(always)]
+    pub(super) fn write_slices<C, T, U>(
+        &mut self,
+        origin: Origin,
+        command: C,
+        (first, second): (impl SliceSource<T>, impl SliceSource<U>),
+        extra: usize,
+    ) -> Result<RawPacket, RecordError>
+    where
+        C: for<'a> SlicePairCommand<F::Context<'a>, T, U>,
+        T: Copy + Send + Sync + 'static,
+        U: Copy + Send + Sync + 'static,
+    {
+        let header = Header {
+            dispatch: PairPacketTypes::<F, C, T, U>::TABLE,
+            origin,
+        };
+        let head = PairHead::<C, T, U>::new(command, [first.len(), second.len()]);
+        let len = head.trailer_len().ok_or(RecordError::OutOfMemory)?;
+        let layout = Trailed::<PairHead<C, T, U>, TrailerByte>::layout(len);
+        let place = self.allocate(layout.ok_or(RecordError::OutOfMemory)?, extra)?;
+        // The entry is not made if a source panics, so it is charged again afterwards.
+        self.bytes -= extra;
+        // SAFETY: `place` is fresh and has the packet's layout, the table is the one for this head,
+        // and the trailer has aligned room for both slices.
+        let packet = unsafe {
+            let (packet, trailer) = RawPacket::write_head(place, header, head, len);
+            let starts = head.starts(trailer);
+            first.write(starts.0);
+            second.write(starts.1);
+            packet
+        };
+        self.bytes += extra;
+        Ok(packet)
     }
 }

@@ -4,7 +4,9 @@ use core::fmt;
 use core::marker::PhantomData;
 
 use super::lane::Lane;
-use super::{Chain, Command, ContextFamily, RecordError, SharedPacket, SliceCommand};
+use super::{
+    Chain, Command, ContextFamily, RecordError, SharedPacket, SliceCommand, SlicePairCommand,
+};
 use crate::error::or_panic;
 use crate::key::SortKey;
 
@@ -134,6 +136,80 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
         let origin = lane.origin();
         lane.add(key.to_bits(), |lane, extra| {
             lane.write_slice(origin, command, len, item, extra)
+        })
+    }
+
+    /// Records `command` with copies of two slices behind it, such as vertices and indices.
+    #[inline]
+    #[track_caller]
+    pub fn add_slices<C, T, U>(&mut self, key: K, command: C, first: &[T], second: &[U])
+    where
+        C: for<'c> SlicePairCommand<B::Context<'c>, T, U>,
+        T: Copy + Send + Sync + 'static,
+        U: Copy + Send + Sync + 'static,
+    {
+        or_panic(self.try_add_slices(key, command, first, second));
+    }
+
+    /// Like [`add_slices`](Self::add_slices), but returns the error.
+    #[inline]
+    #[cfg_attr(feature = "labels", track_caller)]
+    pub fn try_add_slices<C, T, U>(
+        &mut self,
+        key: K,
+        command: C,
+        first: &[T],
+        second: &[U],
+    ) -> Result<(), RecordError>
+    where
+        C: for<'c> SlicePairCommand<B::Context<'c>, T, U>,
+        T: Copy + Send + Sync + 'static,
+        U: Copy + Send + Sync + 'static,
+    {
+        let lane = &mut *self.lane;
+        let origin = lane.origin();
+        lane.add(key.to_bits(), |lane, extra| {
+            lane.write_slices(origin, command, (first, second), extra)
+        })
+    }
+
+    /// Records `command` with two slices behind it, made in place. Each is given as its length and a
+    /// function, as in [`add_slice_with`](Self::add_slice_with).
+    #[inline]
+    #[track_caller]
+    pub fn add_slices_with<C, T, U>(
+        &mut self,
+        key: K,
+        command: C,
+        first: (usize, impl FnMut(usize) -> T),
+        second: (usize, impl FnMut(usize) -> U),
+    ) where
+        C: for<'c> SlicePairCommand<B::Context<'c>, T, U>,
+        T: Copy + Send + Sync + 'static,
+        U: Copy + Send + Sync + 'static,
+    {
+        or_panic(self.try_add_slices_with(key, command, first, second));
+    }
+
+    /// Like [`add_slices_with`](Self::add_slices_with), but returns the error.
+    #[inline]
+    #[cfg_attr(feature = "labels", track_caller)]
+    pub fn try_add_slices_with<C, T, U>(
+        &mut self,
+        key: K,
+        command: C,
+        first: (usize, impl FnMut(usize) -> T),
+        second: (usize, impl FnMut(usize) -> U),
+    ) -> Result<(), RecordError>
+    where
+        C: for<'c> SlicePairCommand<B::Context<'c>, T, U>,
+        T: Copy + Send + Sync + 'static,
+        U: Copy + Send + Sync + 'static,
+    {
+        let lane = &mut *self.lane;
+        let origin = lane.origin();
+        lane.add(key.to_bits(), |lane, extra| {
+            lane.write_slices(origin, command, (first, second), extra)
         })
     }
 

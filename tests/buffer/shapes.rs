@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::mem::MaybeUninit;
 
 use command_buffer::sort::{Kernel, RadixKey, Sorter};
-use command_buffer::{Command, SliceCommand};
+use command_buffer::{Command, SliceCommand, SlicePairCommand};
 use fastrand::Rng;
 
 use crate::support::*;
@@ -64,6 +64,44 @@ fn padded_and_page_aligned_commands_are_recorded_shared_and_retained() {
         recorder.add_shared(0, packet);
     }
     let expected = [1, 0, 2, 3, 0, 0, 4, 0].repeat(3);
+    assert_eq!(said_sorted(&mut buffer), expected);
+    assert_eq!(said_once_retained(buffer), expected);
+}
+
+#[derive(Clone, Copy)]
+struct Byte(u8);
+
+impl Command<Vec<usize>> for Byte {
+    fn execute(&self, out: &mut Vec<usize>) {
+        out.push(self.0.into());
+    }
+}
+
+impl<T: Command<Vec<usize>>, U: Command<Vec<usize>>> SlicePairCommand<Vec<usize>, T, U> for RunAll {
+    fn execute_slices(&self, first: &[T], second: &[U], out: &mut Vec<usize>) {
+        assert!(first.as_ptr().is_aligned() && second.as_ptr().is_aligned());
+        first.iter().for_each(|item| item.execute(out));
+        second.iter().for_each(|item| item.execute(out));
+    }
+}
+
+#[test]
+fn two_slices_of_any_alignments_are_recorded_shared_and_retained() {
+    let mut buffer = Plain::new();
+    let packet = buffer.recorder().share_chain(|chain| {
+        chain.add_slices(RunAll, &[Byte(7)], &[OnAPage]);
+        chain.add_slices_with(RunAll, (2, padded), (1, |_| Byte(8)));
+    });
+    for mut recorder in buffer.recorders(3) {
+        recorder.add_slices(0, RunAll, &[Byte(1), Byte(2), Byte(3)], &[padded(4)]);
+        recorder.add_slices(0, RunAll, &[padded(5)], &[Byte(6)]);
+        recorder.add_slices::<_, Byte, Padded>(0, RunAll, &[], &[]);
+        recorder.add_shared(0, packet);
+    }
+    let huge = (usize::MAX / 16, padded);
+    let refused = (buffer.recorder()).try_add_slices_with(0, RunAll, huge, (1, padded));
+    assert_eq!(refused, Err(command_buffer::RecordError::OutOfMemory));
+    let expected = [1, 2, 3, 4, 5, 6, 7, 0, 0, 1, 8].repeat(3);
     assert_eq!(said_sorted(&mut buffer), expected);
     assert_eq!(said_once_retained(buffer), expected);
 }

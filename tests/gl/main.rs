@@ -25,6 +25,7 @@ mod draw_lists;
 mod draws;
 mod errors;
 mod foreign;
+mod geometry;
 mod hostile;
 #[cfg(target_os = "linux")]
 mod imitated_drivers;

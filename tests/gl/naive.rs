@@ -5,7 +5,7 @@ use command_buffer::gl::glow::{self, HasContext};
 use command_buffer::gl::{Rect, Winding};
 
 use crate::random_frames::{
-    BLENDS, CULLS, DEPTHS, Look, SIZE, STENCILS, Step, TEXELS, TINTS, corners,
+    BLENDS, CULLS, DEPTHS, Look, SIZE, STENCILS, Step, TEXELS, TINTS, Way, corners,
 };
 use crate::rig::{CORNERS, FRAGMENT_SHADER, INDICES, Pixel, VERTEX_SHADER, floats};
 
@@ -120,6 +120,7 @@ impl<'a> Naive<'a> {
                         quad,
                         part,
                         shape,
+                        way,
                         ..
                     } => {
                         let corners = corners(*shape).map(|corner| corner.map(f32::from));
@@ -135,7 +136,10 @@ impl<'a> Naive<'a> {
                         gl.vertex_attrib_4_f32_slice(2, &quad.color);
                         gl.vertex_attrib_1_f32(3, quad.depth);
                         gl.draw_elements(
-                            glow::TRIANGLES,
+                            match way {
+                                Way::Lines => glow::LINE_STRIP,
+                                _ => glow::TRIANGLES,
+                            },
                             part.len() as i32,
                             glow::UNSIGNED_SHORT,
                             2 * part.start as i32,

@@ -75,6 +75,10 @@ pub enum Way {
     Instance,
     Buffer,
     Constants,
+    /// In each vertex of geometry that the command carries.
+    Triangles,
+    /// The same, as a line strip.
+    Lines,
 }
 
 /// The corners of a mesh. They are whole numbers, so that any format holds them.
@@ -172,7 +176,15 @@ fn steps(rng: &mut Rng, materials: &[Look]) -> Vec<Step> {
             shape = rng.usize(..SHAPES);
         }
         if rng.u8(..8) == 0 {
-            let ways = [Way::Instance, Way::Instance, Way::Buffer, Way::Constants];
+            let ways = [
+                Way::Instance,
+                Way::Instance,
+                Way::Instance,
+                Way::Buffer,
+                Way::Constants,
+                Way::Triangles,
+                Way::Lines,
+            ];
             way = rng.choice(ways).unwrap();
         }
         let often = |part| way == Way::Constants && material % 2 == 0 && part == TINT;

@@ -1,7 +1,12 @@
 //! The ways in which a random frame reaches the backend.
 
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
 use command_buffer::gl::*;
-use command_buffer::{Chain, CommandBuffer, Decoder, MaterialId, MaterialPass, PassId};
+use command_buffer::{
+    Chain, CommandBuffer, Decoder, MaterialId, MaterialPass, PassId, vertex_layout,
+};
 use fastrand::Rng;
 
 use crate::random_frames::*;
@@ -80,6 +85,49 @@ fn create_mesh(rig: &mut Rig, shape: usize, storage: u8) -> Mesh {
     .unwrap()
 }
 
+/// A corner with all that the shader otherwise reads from an instance.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct QuadCorner {
+    corner: [f32; 2],
+    rect: [f32; 4],
+    color: [f32; 4],
+    depth: f32,
+}
+vertex_layout!(QuadCorner { 0 => corner: Float2, 1 => rect: Float4, 2 => color: Float4, 3 => depth: Float });
+
+/// Adds a part of the shape as geometry, in one of several forms.
+fn add_geometry(
+    chain: &mut Chain<'_, MaterialBinder>,
+    way: Way,
+    Quad { rect, color, depth }: Quad,
+    shape: usize,
+    part: &Range<u32>,
+) {
+    let vertices = corners(shape).map(|corner| QuadCorner {
+        corner: corner.map(f32::from),
+        rect,
+        color,
+        depth,
+    });
+    let indices = &INDICES[part.start as usize..part.end as usize];
+    let draw = match way {
+        Way::Lines => DrawGeometry::new(Primitive::LineStrip),
+        _ => DrawGeometry::TRIANGLES,
+    };
+    match shape % 4 {
+        0 if way == Way::Triangles && indices == INDICES => {
+            chain.add_slice(DrawGeometry::new(Primitive::TriangleFan), &vertices)
+        }
+        1 => chain.add_slice_with(draw, indices.len(), |at| vertices[usize::from(indices[at])]),
+        2 => {
+            let wide = (indices.len(), |at| u32::from(indices[at]));
+            chain.add_slices_with(draw, (4, |at| vertices[at]), wide)
+        }
+        _ => chain.add_slices(draw, &vertices, indices),
+    };
+}
+
 impl Objects {
     pub fn new(rig: &mut Rig, preludes: [&str; 2]) -> Self {
         Self {
@@ -131,7 +179,7 @@ impl Objects {
     }
 
     fn record(&self, rig: &Rig, frame: &mut Steps, key: u32, step: &Step, writer: &StreamWriter) {
-        let (look, changed, &quad, &way, mesh) = match step {
+        let (look, changed, &quad, &way, part, &shape) = match step {
             Step::Clear(None, color) => {
                 let pass = BeginPass::new(rig.target).clear(CLEAR.color(floats(*color)));
                 return frame.add(key, pass);
@@ -151,14 +199,9 @@ impl Objects {
                 shape,
                 way,
                 ..
-            } => (
-                look,
-                changed,
-                quad,
-                way,
-                self.meshes[*shape].part(part.clone()),
-            ),
+            } => (look, changed, quad, way, part, shape),
         };
+        let mesh = self.meshes[shape].part(part.clone());
         let constants = Draw::new(mesh).with(SetConstants(quad));
         let tint = BindUniforms::new(0, self.tints.at(look.tint));
         match (way, &changed[..]) {
@@ -171,6 +214,9 @@ impl Objects {
                     Way::Instance => chain.add(DrawInstance::new(mesh, quad)),
                     Way::Buffer => chain.add(Draw::new(mesh).instances(writer.push(&[quad]))),
                     Way::Constants => chain.add(constants),
+                    Way::Triangles | Way::Lines => {
+                        return add_geometry(chain, way, quad, shape, part);
+                    }
                 };
             }),
         }

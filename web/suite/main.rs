@@ -28,6 +28,7 @@ mod shared {
     pub mod draws;
     pub mod errors;
     pub mod foreign;
+    pub mod geometry;
     pub mod instancing;
     pub mod lifetimes;
     pub mod markers;

@@ -60,8 +60,9 @@ impl Backend {
         self.driver.alive()?;
         let changed = self.planner.update_state(&mut self.objects);
         self.warn_for_planner();
-        // Instances that are not mapped for good go up in as few pieces as can be.
-        if changed? && self.planner.is_long() && !self.instances.is_collecting() {
+        // Data that is not mapped for good goes up in as few pieces as can be.
+        let is_collecting = || self.instances.is_collecting() || self.geometry.is_collecting();
+        if changed? && self.planner.is_long() && !is_collecting() {
             self.execute_plan();
         }
         Ok(())

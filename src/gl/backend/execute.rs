@@ -36,6 +36,7 @@ impl Backend {
             let plan = self.planner.finish();
             if !plan.draws.is_empty() {
                 self.instances.send(gl)?;
+                self.geometry.send(gl)?;
             }
             // If the commands cannot be uploaded, each draw gets a call of its own.
             let commands = (plan.ops.has_indirect_draws()).then(|| {
@@ -47,7 +48,8 @@ impl Backend {
             gl.alive()?;
             let tables = &self.objects.attachment_states;
             // SAFETY: the planner has checked each draw against the buffers that it has bound, and
-            // instances are counted as they are written. Whatever deletes an object or changes
+            // instances and geometry are counted as they are written.
+            // Whatever deletes an object or changes
             // GL's state first calls `interrupt`, after which the planner binds everything anew.
             unsafe { gl.execute(plan, commands.flatten(), tables, &mut failures) };
             self.planner.clear();

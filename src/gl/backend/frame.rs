@@ -49,13 +49,14 @@ impl Backend {
         self.drop_command_state();
         self.submits.interrupted.clear();
         self.objects.reclaim_lent_buffers();
-        let steps: [fn(&mut Self) -> Result; 9] = [
+        let steps: [fn(&mut Self) -> Result; 10] = [
             Self::end_pass,
             |it| it.with_gl(|gl, objects| objects.occlusions.end_frame(gl)),
             |it| it.with_gl(|gl, _| gl.close_debug_groups()),
             |it| it.with_gl(|gl, objects| objects.timers.end_frame(gl)),
             |it| it.with_gl(|gl, objects| objects.streams.end_frame(gl, &mut objects.timeline)),
             |it| it.driver.with_token(|gl| it.instances.end_frame(gl)),
+            |it| it.driver.with_token(|gl| it.geometry.end_frame(gl)),
             |it| it.with_gl(|gl, objects| objects.staging.end_frame(gl)),
             |it| it.with_gl(|gl, _| gl.take_stray_error()),
             Self::poll_errors,

@@ -12,6 +12,7 @@ mod draws;
 mod execute;
 mod foreign;
 mod frame;
+mod geometry;
 mod meshes;
 mod parts;
 mod programs;

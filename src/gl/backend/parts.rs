@@ -2,7 +2,7 @@
 
 use crate::Site;
 use crate::backend::ErrorLog;
-use crate::gl::driver::{Driver, Uploads};
+use crate::gl::driver::{Driver, GeometryUploads, Uploads};
 use crate::gl::error::{Error, Result};
 use crate::gl::handle::BackendId;
 use crate::gl::objects::Objects;
@@ -38,6 +38,8 @@ pub struct Backend {
     pub(super) planner: Planner,
     /// The ring that the instances of `DrawInstance` commands are copied to.
     pub(super) instances: Uploads,
+    /// The rings that the geometry of `DrawGeometry` commands is copied to.
+    pub(super) geometry: GeometryUploads,
     pub(super) submits: Submits,
     pub(super) frame: Frame,
     pub(super) objects: Objects,
@@ -118,6 +120,7 @@ impl Backend {
         let mut backend = Self {
             planner: Planner::new(driver.caps().clone()),
             instances: Uploads::default(),
+            geometry: GeometryUploads::default(),
             submits: Submits::default(),
             frame: Frame::default(),
             objects: Objects::new(BackendId::next()),
@@ -175,13 +178,14 @@ impl Backend {
         self.planner.set_instancing(on);
     }
 
-    /// Gives back the memory that the largest frame so far has needed: for automatic instances,
-    /// for pending calls, and in streams that have grown, as their regions come round.
+    /// Gives back the memory that the largest frame so far has needed: for automatic instances and
+    /// geometry, for pending calls, and in streams that have grown, as their regions come round.
     pub fn shrink_to_fit(&mut self) {
         self.interrupt();
         self.planner.shrink_to_fit();
         drop(self.driver.with_token(|gl| {
             self.instances = Uploads::default();
+            self.geometry = GeometryUploads::default();
             self.objects.shrink_to_fit();
             gl.shrink_to_fit();
             Ok(())

@@ -4,7 +4,7 @@ use super::Backend;
 use crate::backend::{BatchEnd, BatchSpan};
 use crate::batch::Trace;
 use crate::gl::error::Result;
-use crate::{Command, MaterialPass, Passes, Site, SliceCommand};
+use crate::{Command, MaterialPass, Passes, Site, SliceCommand, SlicePairCommand};
 use alloc::{boxed::Box, vec::Vec};
 use core::mem;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -49,7 +49,7 @@ impl Backend {
             .trace(|trace| trace.enter(site.index()));
         self.submits.may_defer = may_defer;
         if !may_defer {
-            // Only a batch of `DrawInstance` commands stays open, since the command may add to it.
+            // Only a batch of instances or geometry stays open, since the command may add to it.
             if self.planner.has_stored_batch() {
                 self.planner.batches().end(BatchEnd::Command);
             }
@@ -99,6 +99,16 @@ impl Backend {
         self.run_now(|backend| command.execute(items, backend))
     }
 
+    /// As [`run`](Self::run), for a command with two trailing slices.
+    pub fn run_slices<T, U>(
+        &mut self,
+        command: impl SlicePairCommand<Self, T, U>,
+        first: &[T],
+        second: &[U],
+    ) -> Result {
+        self.run_now(|backend| command.execute_slices(first, second, backend))
+    }
+
     fn run_now(&mut self, execute: impl FnOnce(&mut Self)) -> Result {
         self.flush(BatchEnd::Command);
         self.make_current()?;
@@ -122,8 +132,8 @@ impl Backend {
     }
 
     /// Calls `submit`, and also returns the batches that its
-    /// [`DrawInstance`](crate::gl::DrawInstance) commands made, for a
-    /// [`FramePage`](crate::FramePage). The pixels are the same, but the submit is slower.
+    /// [`DrawInstance`](crate::gl::DrawInstance) and [`DrawGeometry`](crate::gl::DrawGeometry)
+    /// commands made, for a [`FramePage`](crate::FramePage). The pixels are the same, but the submit is slower.
     ///
     /// If it submits several times, as in chunks, the commands are counted through. A prepared batch
     /// also ends with `Mesh` where a hidden object or the end of its list cuts it.

@@ -96,7 +96,8 @@ impl<I: Vertex> Command<Backend> for DrawInstance<I> {
     }
 }
 
-/// A draw and its own state commands in one packet, from [`Draw::with`] or [`DrawInstance::with`].
+/// A draw and its own state commands in one packet, from [`Draw::with`], [`DrawInstance::with`] or
+/// [`DrawGeometry::with`](crate::gl::DrawGeometry::with).
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct With<S, D> {

@@ -3,6 +3,7 @@
 mod clear;
 mod compute;
 mod draw;
+mod geometry;
 mod macros;
 mod marker;
 mod pass;
@@ -12,4 +13,4 @@ mod set;
 mod tests;
 mod update;
 
-pub use {compute::*, draw::*, marker::*, pass::*, pixels::*, set::*, update::*};
+pub use {compute::*, draw::*, geometry::*, marker::*, pass::*, pixels::*, set::*, update::*};

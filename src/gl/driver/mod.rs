@@ -29,6 +29,7 @@ mod fallbacks;
 mod features;
 mod framebuffer;
 mod functions;
+mod geometry_uploads;
 mod object;
 mod op;
 mod program;
@@ -71,6 +72,7 @@ pub(super) use {
     buffer_object::{Access, BufferRange, GlBuffer, Span},
     features::Feature,
     framebuffer::{Point, Surface},
+    geometry_uploads::{GeometryPlace, GeometryUploads},
     object::{Object, ObjectRef},
     op::{DrawMethod, ImageBinding, Op, OpList, Plan},
     program::{SamplerType, Uniform},

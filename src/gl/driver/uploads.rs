@@ -1,5 +1,5 @@
-//! Where automatic instances and indirect commands go: chunks that are written once, in order,
-//! fenced at the end of the frame that fills them, and reused once the GPU is past them. A fence
+//! Where automatic instances, geometry and indirect commands go: chunks that are written once, in
+//! order, fenced at the end of the frame that fills them, and reused once the GPU is past them. A fence
 //! within a pass would make a tiling GPU store its target and load it again.
 //!
 //! | the driver | bytes are written to | and are sent by |
@@ -48,6 +48,7 @@ pub struct Uploads {
     /// Reached only through `origin` while it is being written.
     staging: Vec<u8>,
     maps: bool,
+    holds_indices: bool,
     in_flight: VecDeque<(Epoch, GlBuffer)>,
     /// Its own, since with too many chunks in flight it waits in the middle of a submit.
     timeline: Timeline,
@@ -71,6 +72,7 @@ impl Default for Uploads {
             chunk: None,
             staging: Vec::new(),
             maps: !WEBGL,
+            holds_indices: false,
             in_flight: VecDeque::with_capacity(MAX_CHUNKS + 1),
             timeline: Timeline::default(),
             retired: None,
@@ -84,6 +86,14 @@ impl Default for Uploads {
 impl Uploads {
     /// The most that [`advance`](Self::advance) makes room for.
     pub const MAX_BYTES: u32 = 1 << 30;
+
+    /// A ring of index buffers. Another vertex array may be bound after it has advanced.
+    pub fn of_indices() -> Self {
+        Self {
+            holds_indices: true,
+            ..Self::default()
+        }
+    }
 
     /// The chunk that is being written.
     ///
@@ -135,6 +145,24 @@ impl Uploads {
         self.cursor += bytes.len() as u32;
         // SAFETY: the bytes up to `limit` are writable, and no reference points into them.
         unsafe { to.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+    }
+
+    /// Writes `item(0)`, `item(1)` and so on, `count` times.
+    ///
+    /// # Panics
+    ///
+    /// Unless it [`takes`](Self::takes) them.
+    #[inline(always)]
+    pub fn write_with<const N: usize>(&mut self, count: usize, item: impl Fn(usize) -> [u32; N]) {
+        let len = count.saturating_mul(size_of::<[u32; N]>());
+        let is_writable = len <= self.limit.saturating_sub(self.cursor) as usize;
+        assert!(is_writable, "room is made before it is written");
+        let first = self.origin.wrapping_add(self.cursor as usize);
+        for index in 0..count {
+            // SAFETY: the bytes up to `limit` are writable, and no reference points into them.
+            unsafe { (first.cast::<[u32; N]>().add(index)).write_unaligned(item(index)) };
+        }
+        self.cursor += len as u32;
     }
 
     /// What is writable now, for a loop that writes items of one type.
@@ -239,13 +267,17 @@ impl Uploads {
 
     fn create_chunk(&mut self, gl: &mut Current<'_>, size: u32) -> Result<GlBuffer> {
         gl.set_errors_aside()?;
+        let reserve = match self.holds_indices {
+            true => Current::reserve_index_buffer,
+            false => Current::reserve_buffer,
+        };
         if self.maps && gl.caps.buffer_storage {
-            let mapped = gl.reserve_buffer(size, Access::Persistent);
+            let mapped = reserve(gl, size, Access::Persistent);
             if let Some(chunk) = unless_unmappable(gl, mapped, &mut self.maps)? {
                 return Ok(chunk);
             }
         }
-        gl.reserve_buffer(size, Access::Stream)
+        reserve(gl, size, Access::Stream)
     }
 
     /// The oldest chunk in flight, if the GPU is done with it.

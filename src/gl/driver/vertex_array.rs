@@ -93,8 +93,12 @@ impl Current<'_> {
         => bind_vertex_array(Some(object.name)) }
     }
 
-    /// Makes an index buffer whose contents are arbitrary until they are written.
+    /// Makes an index buffer for meshes, whose contents are arbitrary until they are written.
     pub fn reserve_indices(&mut self, size: u32) -> Result<GlBuffer> {
+        self.reserve_index_buffer(size, self.mesh_access())
+    }
+
+    pub(super) fn reserve_index_buffer(&mut self, size: u32, access: Access) -> Result<GlBuffer> {
         // A buffer's first binding says what it is for, and this one belongs to a vertex array.
         let (object, mut array) = (self.name_buffer()?, self.create_vertex_array()?);
         self.bind_vertex_array(&mut array);
@@ -102,7 +106,7 @@ impl Current<'_> {
             self,
             bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(object.name))
         );
-        self.reserve_in(object, size, self.mesh_access())
+        self.reserve_in(object, size, access)
     }
 
     /// The hint for buffers that meshes are added to one by one, and then only drawn from.

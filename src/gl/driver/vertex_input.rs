@@ -53,6 +53,16 @@ impl IndexWidth {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct VertexArrayId(pub u32);
 
+impl VertexArrayId {
+    /// The one that reads the geometry which commands carry.
+    pub const GEOMETRY: Self = Self(0);
+
+    /// The one that reads a block of meshes.
+    pub fn of_block(block: u32) -> Self {
+        Self(block + 1)
+    }
+}
+
 /// Items in a buffer, of which number 0 starts at `offset`. `L` is their layout or a reference to it.
 #[derive(Clone, Copy, PartialEq)]
 pub struct VertexBinding<L> {

@@ -54,7 +54,7 @@ pub(super) use {
     buffer::{BufferRecord, BufferView, spread},
     clamp::Clamp,
     draw_list::{CheckedList, ListConditions, ListRun, empty_command},
-    geometry::{Indices, Items, NO_GROUP, VertexSource},
+    geometry::{IndexData, Indices, Items, NO_GROUP, VertexSource},
     material::{Materials, PassRecord},
     pools::Objects,
     program::ProgramRecord,

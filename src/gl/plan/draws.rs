@@ -272,19 +272,30 @@ impl Planner {
             return Ok(None);
         };
         let run_input = self.run_input_of(&checker, &checked, unmerged);
+        self.bind_run_input(objects, run_input)?;
+        self.joinable = JoinableRun::of(&checked, source);
+        Ok(Some(checked.args))
+    }
+
+    /// Begins another run, unless the open one has this input.
+    #[inline(always)]
+    pub(super) fn bind_run_input(&mut self, objects: &Objects, run_input: RunInput) -> Result {
         if self.run_input.as_ref() != Some(&run_input) {
-            let [per_vertex, per_instance] = checked.input.locations();
-            let program = self.state.wanted().program.expect("it has a checker");
+            let [per_vertex, per_instance] = run_input.input.locations();
+            let program = self
+                .state
+                .wanted()
+                .program
+                .expect("the state is up to date");
             let inputs = &objects.programs.get(program.0)?.inputs;
             self.end_run();
-            self.ops.bind_vertex_input(checked.input);
+            self.ops.bind_vertex_input(run_input.input);
             for (location, value) in inputs.lacking(per_vertex | per_instance) {
                 self.ops.push(Op::SetInputDefault(location as u8, value));
             }
             self.run_input = Some(run_input);
         }
-        self.joinable = JoinableRun::of(&checked, source);
-        Ok(Some(checked.args))
+        Ok(())
     }
 
     pub(super) fn run_input_of(

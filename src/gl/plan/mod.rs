@@ -7,7 +7,7 @@
 //!
 //! | word | what it is | ends when |
 //! | --- | --- | --- |
-//! | batch | neighbouring objects of one mesh: one draw | the mesh or any state changes |
+//! | batch | neighbouring objects of one mesh, or geometry of one layout: one draw | the mesh, the layout or any state changes |
 //! | run | draws that read the same buffers: one operation, and with multi-draw one call | the buffers or any state change |
 //! | plan | runs, and the state operations between them | it is long, or something else needs GL |
 
@@ -16,6 +16,7 @@
 mod bind;
 mod draw_list;
 mod draws;
+mod geometry;
 mod mistakes;
 mod output;
 mod planner;

@@ -201,7 +201,11 @@ fn check_input(input: &VertexInput, caps: &Capabilities) -> Result {
     );
     let vertex_stride = input.vertices.as_ref().map(|vertices| vertices.stride);
     let stride = vertex_stride.max(input.instances.map(|instances| instances.stride));
-    let (stride, limit) = (stride.unwrap_or(0), caps.max_stride);
+    check_stride(stride.unwrap_or(0), caps)
+}
+
+pub fn check_stride(stride: u32, caps: &Capabilities) -> Result {
+    let limit = caps.max_stride;
     ensure!(
         stride <= limit,
         LimitExceeded,

@@ -253,7 +253,7 @@ impl Blocks {
         }
         let id = self.vacant.last().copied();
         let id = id.unwrap_or(BlockId(self.slots.len() as u32));
-        let mut block = Block::new(class, VertexArrayId(id.0), gl.caps.base_vertex);
+        let mut block = Block::new(class, VertexArrayId::of_block(id.0), gl.caps.base_vertex);
         let rooms = block.take(gl, vertices, indices)?;
         match self.vacant.pop() {
             Some(_) => self.slots[id.0 as usize] = Some(block),
