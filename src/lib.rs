@@ -32,8 +32,8 @@ pub use buffer::{
 };
 #[doc(no_inline)]
 pub use key::{
-    Depth, DrawKey, Layer, MaterialId, MaterialPass, MeshId, MeshKey, PassId, Priority, SceneKey,
-    SortKey, Translucency, ViewId,
+    Depth, DrawKey, Layer, MaterialHandle, MaterialId, MaterialPass, MeshId, MeshKey, ObjectKey,
+    PainterKey, PassId, Priority, SceneKey, SortKey, Translucency, ViewId,
 };
 pub use record::{
     Chain, CheckedOut, Command, ContextFamily, RecordError, Recorder, Recorders, RecordersIter,

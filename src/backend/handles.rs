@@ -35,7 +35,7 @@ pub trait HandleFormat: Copy + Eq + fmt::Debug {
     /// The slot. Indices are small and are used again, so they suit sort keys and side tables.
     fn index(self) -> usize;
 
-    /// How many objects had the slot before.
+    /// Tells the objects that have had the slot apart. It rises with each.
     fn generation(self) -> u32;
 }
 
@@ -54,6 +54,15 @@ pub struct Handle(NonZeroU64);
 impl Handle {
     /// No table gives this one out, since backends are numbered from 1.
     pub(crate) const NONE: Self = Self(NonZeroU64::MIN);
+
+    /// How many groups [`HandleTable::insert_in_group`] tells apart.
+    pub(crate) const GROUPS: u32 = 32;
+
+    /// The group that it was inserted in, if it was, modulo [`GROUPS`](Self::GROUPS).
+    #[inline(always)]
+    pub(crate) fn group(self) -> u32 {
+        self.generation() % Self::GROUPS
+    }
 
     /// The slot, as in [`HandleFormat::index`].
     #[inline]
@@ -209,6 +218,23 @@ impl<T, E: From<TableError>, H: HandleFormat> HandleTable<T, E, H> {
     }
 }
 
+impl<T, E: From<TableError>> HandleTable<T, E> {
+    /// Like [`insert`](Self::insert), but the handle also carries the lowest five bits of `group`.
+    /// [`ObjectKey`](crate::ObjectKey) sorts meshes by them, so give meshes that share buffers the
+    /// same group.
+    // The bits are the lowest of the generation, which skips ahead to the next value that has them.
+    // That keeps a handle at eight bytes.
+    pub fn insert_in_group(&mut self, value: T, group: u32) -> Result<Handle, E> {
+        let first = self.insert(value)?;
+        let skipped = group.wrapping_sub(first.generation()) % Handle::GROUPS;
+        // Only a slot's very last object can lack room for that, which costs it only its grouping.
+        let generation = (first.generation() + skipped).min(Handle::LAST_GENERATION);
+        let handle = Handle::new(self.backend, generation, first.index() as u32);
+        self.slots[handle.index()].0 = handle;
+        Ok(handle)
+    }
+}
+
 impl<T, E, H> Index<u32> for HandleTable<T, E, H> {
     type Output = T;
 
@@ -254,6 +280,19 @@ fn refuse<E: From<TableError>, H: HandleFormat>(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_slot_that_is_used_again_takes_any_group_and_no_old_handle() {
+        let mut table: HandleTable<()> = HandleTable::new("item", BackendId::next());
+        let mut old = Vec::new();
+        for group in [7, 7, 3, 31, 0, 40, u32::MAX] {
+            let handle = table.insert_in_group((), group).unwrap();
+            assert_eq!((handle.index(), handle.group()), (0, group % 32));
+            assert!(old.iter().all(|&old| table.get(old).is_err()));
+            table.remove(handle).unwrap();
+            old.push(handle);
+        }
+    }
 
     #[test]
     fn a_stale_handle_stays_stale_when_generations_run_out() {

@@ -59,6 +59,12 @@ impl<Pass> MaterialTable<Pass> {
             .get(name.pass.0 as usize)
     }
 
+    /// The passes of a material; none if it does not exist.
+    #[cfg(feature = "gl")]
+    pub(crate) fn passes_mut(&mut self, id: MaterialId) -> &mut [Pass] {
+        (self.0.get_mut(id.0 as usize)).map_or(&mut [], |passes| passes)
+    }
+
     /// Like [`get`](Self::get), for a binder. Sorted keys name materials in rising order, so it starts
     /// fetching the head of a later one.
     #[inline]

@@ -8,6 +8,7 @@
 //! | the materials that keys name | [`MaterialTable`] |
 //! | errors that name their command, kept for a frame | [`Fault`], [`ErrorLog`] |
 //! | merging neighbouring objects into instanced draws | [`Batches`] |
+//! | meshes for [`Recorder::draw`](crate::Recorder::draw) | [`Drawable`] |
 //! | why batches ended | [`BatchEnds`], [`BatchSpan`] |
 //! | one tight loop over a run of like commands | [`Followers`], [`Batcher`] |
 
@@ -20,7 +21,7 @@ mod places;
 mod table_error;
 
 pub use crate::batch::{BatchStats, Batches, DrawArgs, Instance, MeshPart};
-pub use crate::record::{Batcher, Follow, Followers};
+pub use crate::record::{Batcher, Drawable, Follow, Followers};
 pub use batch_ends::{BatchEnd, BatchEnds, BatchSpan};
 pub use faults::{ErrorLog, Fault};
 pub use handles::{BackendId, Handle, HandleFormat, HandleTable};

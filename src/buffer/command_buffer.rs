@@ -11,9 +11,9 @@ use super::{
     SubmitStats,
 };
 use crate::error::or_panic;
-use crate::key::SortKey;
+use crate::key::{AutomaticKey, Layer, MaterialHandle, SortKey, ViewId};
 use crate::record::{
-    Chain, CheckedOut, Command, Frozen, RecordError, Recorder, Recorders, SliceCommand,
+    Chain, CheckedOut, Command, Drawable, Frozen, RecordError, Recorder, Recorders, SliceCommand,
     SlicePairCommand, SortError, Stats, Store,
 };
 
@@ -73,7 +73,7 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     /// An empty buffer with this decoder and binder.
     pub fn from_parts(decoder: D, binder: B) -> Self {
         Self {
-            store: Store::new(),
+            store: Store::new(K::__UNSORTED_MASK),
             decoder,
             binder,
             key: PhantomData,
@@ -206,6 +206,23 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
         C: for<'c> Command<B::Context<'c>>,
     {
         self.recorder().try_add(key, command)
+    }
+
+    /// [`Recorder::draw`] on recorder 0.
+    #[inline(always)]
+    #[track_caller]
+    pub fn draw<M: Drawable<I>, I>(
+        &mut self,
+        view: impl Into<(ViewId, Layer)>,
+        material: MaterialHandle,
+        mesh: M,
+        depth: f32,
+        instance: I,
+    ) where
+        K: AutomaticKey,
+        M::Command: for<'c> Command<B::Context<'c>>,
+    {
+        self.recorder().draw(view, material, mesh, depth, instance);
     }
 
     /// [`Recorder::add_slice`] on recorder 0.
@@ -344,10 +361,7 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     ) -> Result<SortedFrame<'a, K, D, B>, SortError> {
         self.try_sort()?;
         let frozen = retained.iter().map(|&buffer| &buffer.frozen);
-        let run = self
-            .store
-            .merged_run(frozen)
-            .map_err(|_| SortError::OutOfMemory)?;
+        let run = self.store.merged_run(frozen)?;
         Ok(SortedFrame::new(run, &self.decoder, &self.binder))
     }
 }

@@ -1,6 +1,6 @@
 //! Reading materials from keys.
 
-use crate::key::{DrawKey, MaterialPass, MeshKey, SceneKey, SortKey};
+use crate::key::{DrawKey, MaterialPass, MeshKey, ObjectKey, PainterKey, SceneKey, SortKey};
 use crate::record::Likeness;
 
 /// Reads from a key the material that its command needs.
@@ -51,7 +51,7 @@ impl<K> Decoder<K> for NoMaterials {
     }
 }
 
-/// The decoder for [`DrawKey`], [`MeshKey`] and [`SceneKey`].
+/// The decoder for [`ObjectKey`], [`PainterKey`], [`DrawKey`], [`MeshKey`] and [`SceneKey`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DrawDecoder;
 
@@ -71,7 +71,7 @@ macro_rules! decode {
     )+};
 }
 
-decode!(DrawKey, MeshKey, SceneKey);
+decode!(DrawKey, MeshKey, ObjectKey, PainterKey, SceneKey);
 
 #[cfg(test)]
 mod tests {
@@ -97,6 +97,8 @@ mod tests {
     fn no_bit_outside_the_mask_changes_the_material() {
         check_material_mask::<DrawKey>();
         check_material_mask::<MeshKey>();
+        check_material_mask::<ObjectKey>();
+        check_material_mask::<PainterKey>();
         check_material_mask::<SceneKey>();
     }
 }

@@ -12,8 +12,18 @@ use crate::record::Run;
 
 /// The bits at both ends of a range of keys.
 pub(crate) fn bit_range<K: SortKey>(keys: &impl RangeBounds<K>) -> (Bound<u64>, Bound<u64>) {
-    let bits = |bound: Bound<&K>| bound.map(|key| key.to_bits());
-    (bits(keys.start_bound()), bits(keys.end_bound()))
+    // Keys that differ only in unsorted bits are equal, so a bound takes in all of them or none.
+    let lowest = |key: &K| key.to_bits() & !K::__UNSORTED_MASK;
+    let highest = |key: &K| key.to_bits() | K::__UNSORTED_MASK;
+    let start = match keys.start_bound() {
+        Bound::Excluded(key) => Bound::Excluded(highest(key)),
+        bound => bound.map(lowest),
+    };
+    let end = match keys.end_bound() {
+        Bound::Excluded(key) => Bound::Excluded(lowest(key)),
+        bound => bound.map(highest),
+    };
+    (start, end)
 }
 
 /// Commands in key order: all of a buffer's, or a part of them.

@@ -41,6 +41,14 @@ numbers! {
     Priority;
 }
 
+impl From<ViewId> for (ViewId, Layer) {
+    /// The view's first layer.
+    #[inline]
+    fn from(view: ViewId) -> Self {
+        (view, Layer(0))
+    }
+}
+
 /// What a key asks the binder for: a material, and the pass of it to start with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct MaterialPass {

@@ -1,24 +1,37 @@
 //! Keys: the numbers that put commands in order.
 //!
-//! Commands run in ascending order of their keys. A key is a plain unsigned integer, one of the
-//! ready-made [`DrawKey`], [`MeshKey`] and [`SceneKey`], a layout declared with
+//! Commands run in ascending order of their keys. [`Recorder::draw`](crate::Recorder::draw) makes
+//! an [`ObjectKey`] or a [`PainterKey`] for you. Other keys are a plain unsigned integer, one of
+//! [`DrawKey`], [`MeshKey`] and [`SceneKey`], which you fill in, a layout declared with
 //! [`key_layout!`](crate::key_layout), or any other type that implements [`SortKey`].
 
+mod automatic;
 mod depth;
 mod draw;
 mod field;
 mod ids;
 mod layout;
+mod material;
+mod object;
+mod painter;
 
+pub use automatic::AutomaticKey;
 pub use depth::Depth;
 pub use draw::{DrawKey, MeshKey, SceneKey};
 pub use field::{Field, FieldOverflow, FieldValue};
 pub use ids::{Layer, MaterialId, MaterialPass, MeshId, PassId, Priority, Translucency, ViewId};
+pub use material::MaterialHandle;
+pub use object::ObjectKey;
+pub use painter::PainterKey;
 
 /// A key that fits 64 bits. Commands run in ascending order of [`to_bits`](Self::to_bits).
 ///
 /// A buffer converts a key once, when it is recorded, and keeps only the bits.
 pub trait SortKey: Copy {
+    /// The lowest bits, if they only ride along: keys that differ in no others count as equal.
+    #[doc(hidden)]
+    const __UNSORTED_MASK: u64 = 0;
+
     /// The number that is sorted.
     fn to_bits(self) -> u64;
 

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use crate::key::FieldOverflow;
+
 /// Why a recorder could not be had, or a command was not recorded. All that was recorded before
 /// is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +37,8 @@ pub enum RecordError {
         /// The number asked for.
         number: usize,
     },
+    /// A draw's view, layer or material does not fit its key.
+    Key(FieldOverflow),
 }
 
 impl fmt::Display for RecordError {
@@ -62,6 +66,7 @@ impl fmt::Display for RecordError {
                 f,
                 "recorder {number} is checked out already; give each job its own number"
             ),
+            Self::Key(overflow) => overflow.fmt(f),
         }
     }
 }
@@ -92,6 +97,14 @@ pub enum SortError {
         /// Where the smaller key is.
         position: usize,
     },
+    /// The material changes too often, in recording order, for painter's order to be kept.
+    #[non_exhaustive]
+    TooManyMaterialChanges {
+        /// How often it changes.
+        changes: usize,
+        /// How often it may.
+        limit: usize,
+    },
 }
 
 impl fmt::Display for SortError {
@@ -112,6 +125,11 @@ impl fmt::Display for SortError {
             Self::NotAscending { position } => write!(
                 f,
                 "the sort left the key at position {position} after a larger one; keys must ascend"
+            ),
+            Self::TooManyMaterialChanges { changes, limit } => write!(
+                f,
+                "the material changes {changes} times between keys in painter's order (at most {limit}); \
+                 use fewer materials, or several buffers"
             ),
         }
     }

@@ -56,11 +56,11 @@ impl<'a> EntryList<'a> {
     }
 
     /// How many of the first `count` entries of a merge with `later` come from this list.
-    pub(super) fn share_of(self, count: usize, later: Self) -> usize {
+    pub(super) fn share_of(self, count: usize, later: Self, unsorted_mask: u64) -> usize {
         let (mut least, mut most) = (count.saturating_sub(later.len()), count.min(self.len()));
         while least < most {
             let middle = least.midpoint(most);
-            if self.entries[middle].0 <= later.entries[count - middle - 1].0 {
+            if self.entries[middle].0 <= later.entries[count - middle - 1].0 | unsorted_mask {
                 least = middle + 1;
             } else {
                 most = middle;

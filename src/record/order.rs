@@ -11,6 +11,7 @@ use super::Entry;
 use super::lane::ENTRY_BYTES;
 use super::lock::LaneLock;
 use super::previous_order::PreviousOrder;
+use super::unsorted_bits::UnsortedBits;
 use crate::sort;
 
 /// The sorted entries of a store, and the memory that ordering them reuses.
@@ -34,9 +35,17 @@ pub(super) struct Order {
     /// The lane whose list the sort exchanged with `sorted`.
     pub(super) traded_with: Option<usize>,
     pub(super) previous: PreviousOrder,
+    pub(super) unsorted_bits: UnsortedBits,
 }
 
 impl Order {
+    pub(super) fn new(unsorted_mask: u64) -> Self {
+        Self {
+            unsorted_bits: UnsortedBits::new(unsorted_mask),
+            ..Self::default()
+        }
+    }
+
     pub(super) fn sorted(&self) -> &[Entry] {
         &self.sorted
     }
@@ -76,12 +85,13 @@ impl Order {
         self.sorted.shrink_to_fit();
         *self = Self {
             sorted: mem::take(&mut self.sorted),
-            ..Self::default()
+            ..Self::new(self.unsorted_bits.mask)
         };
     }
 
     pub(super) fn allocated_bytes(&self) -> usize {
         (self.sorted.capacity() + self.lent.capacity() + self.gathered.capacity()) * ENTRY_BYTES
             + self.pairs.capacity() * size_of::<(u64, u32)>()
+            + self.unsorted_bits.allocated_bytes()
     }
 }

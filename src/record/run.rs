@@ -20,6 +20,8 @@ pub(crate) struct Run<'a, F> {
     first: EntryList<'a>,
     /// Comes after `first` among equal keys.
     second: EntryList<'a>,
+    /// Keys that differ only in these bits are equal.
+    unsorted_mask: u64,
     family: PhantomData<fn(F) -> F>,
 }
 
@@ -35,21 +37,36 @@ impl<'a, F> Run<'a, F> {
     /// # Safety
     /// The packets of `entries` are live for `'a`, and were written for `F`.
     pub(super) unsafe fn new(entries: &'a [Entry], packet_size: usize) -> Self {
-        Self::of(EntryList::new(entries, packet_size), EntryList::new(&[], 0))
-    }
-
-    fn of(first: EntryList<'a>, second: EntryList<'a>) -> Self {
         Self {
-            first,
-            second,
+            first: EntryList::new(entries, packet_size),
+            second: EntryList::new(&[], 0),
+            unsorted_mask: 0,
             family: PhantomData,
         }
     }
 
+    fn with_lists(self, first: EntryList<'a>, second: EntryList<'a>) -> Self {
+        Self {
+            first,
+            second,
+            ..self
+        }
+    }
+
+    /// The highest key of the first list that comes before the second list's turn.
+    #[inline(always)]
+    fn first_limit(&self) -> u64 {
+        (self.second.next_key()).map_or(u64::MAX, |key| key | self.unsorted_mask)
+    }
+
     /// Two sorted runs, of one list each, as one.
-    pub(super) fn merged_with(self, later: Self) -> Self {
+    pub(super) fn merged_with(self, later: Self, unsorted_mask: u64) -> Self {
         debug_assert_eq!(self.second.len() + later.second.len(), 0);
-        Self::of(self.first, later.first)
+        Self {
+            second: later.first,
+            unsorted_mask,
+            ..self
+        }
     }
 
     pub(crate) fn len(self) -> usize {
@@ -58,8 +75,9 @@ impl<'a, F> Run<'a, F> {
 
     pub(crate) fn slice(self, positions: Range<usize>) -> Self {
         let Range { start, end } = positions;
-        let [from, to] = [start, end].map(|count| self.first.share_of(count, self.second));
-        Self::of(
+        let [from, to] =
+            [start, end].map(|count| self.first.share_of(count, self.second, self.unsorted_mask));
+        self.with_lists(
             self.first.slice(from..to),
             self.second.slice(start - from..end - to),
         )
@@ -67,13 +85,13 @@ impl<'a, F> Run<'a, F> {
 
     /// The part of a sorted run that lies in `keys`.
     pub(crate) fn range(self, keys: &impl RangeBounds<u64>) -> Self {
-        Self::of(self.first.range(keys), self.second.range(keys))
+        self.with_lists(self.first.range(keys), self.second.range(keys))
     }
 
     /// The packets in order, each prefetched well before it is reached.
     pub(crate) fn packets(mut self) -> impl Iterator<Item = Packet<'a, F>> {
         let entries = iter::from_fn(move || {
-            let limit = self.second.next_key().unwrap_or(u64::MAX);
+            let limit = self.first_limit();
             self.first
                 .pop_up_to(limit)
                 .or_else(|| self.second.pop_up_to(u64::MAX))
@@ -92,7 +110,7 @@ impl<'a, F> Run<'a, F> {
         mut visit: impl FnMut(Packet<'a, F>, Rest<'_, 'a, F>) -> Result<(), E>,
     ) -> Result<(), E> {
         loop {
-            let limit = self.second.next_key().unwrap_or(u64::MAX);
+            let limit = self.first_limit();
             while let Some(entry) = self.first.pop_up_to(limit) {
                 index += 1;
                 visit(
@@ -103,10 +121,9 @@ impl<'a, F> Run<'a, F> {
             let Some(entry) = self.second.pop_up_to(u64::MAX) else {
                 return Ok(());
             };
-            let limit = self
-                .first
-                .next_key()
-                .map_or(Some(u64::MAX), |key| key.checked_sub(1));
+            let limit = self.first.next_key().map_or(Some(u64::MAX), |key| {
+                (key & !self.unsorted_mask).checked_sub(1)
+            });
             index += 1;
             visit(
                 Packet::new(index - 1, entry),

@@ -12,6 +12,7 @@ use super::lock::LaneLock;
 use super::order::Order;
 use super::packed_entry::ArenaBases;
 use super::packet::RawPacket;
+use super::unsorted_bits::UnsortedBits;
 use super::{Entry, Frozen, Run, SortError, Store};
 use crate::sort;
 
@@ -39,8 +40,11 @@ impl<F> Store<F> {
             lists,
             traded_with,
             previous,
+            unsorted_bits,
             ..
         } = &mut self.order;
+        let lanes = self.locks.iter_mut().map(LaneLock::lane);
+        unsorted_bits.prepare(len, lanes.map(|lane| &lane.entries[..]))?;
         let in_use = self
             .locks
             .iter_mut()
@@ -48,6 +52,7 @@ impl<F> Store<F> {
         let locks = &mut self.locks[..in_use.map_or(0, |last| last + 1)];
         for lane in locks.iter_mut().map(LaneLock::lane) {
             lane.sorted = lane.entries.len();
+            unsorted_bits.hide(&mut lane.entries);
             lists.push(mem::take(&mut lane.entries));
         }
         let (memory, is_lone) = (sorted.as_ptr(), lists.iter().any(|list| list.len() == len));
@@ -64,6 +69,7 @@ impl<F> Store<F> {
                 }
             }
         }
+        unsorted_bits.restore(sorted);
         // Only a lone list is traded, and that is the last. A second trade undoes the first, and
         // a list that has held many lanes' entries is one to keep.
         if sorted.as_ptr() != memory {
@@ -92,6 +98,7 @@ impl<F> Store<F> {
         self.order.previous.forget();
         self.prepare().map_err(|_| SortError::OutOfMemory)?;
         self.lend(&(..)).map_err(|_| SortError::OutOfMemory)?;
+        let sorted_bits = !self.order.unsorted_bits.mask;
         let Order {
             sorted,
             lent,
@@ -102,9 +109,9 @@ impl<F> Store<F> {
         pairs
             .try_reserve(commands)
             .map_err(|_| SortError::OutOfMemory)?;
-        pairs.extend(lent.iter().map(|entry| entry.0).zip(0..count));
+        pairs.extend(lent.iter().map(|entry| entry.0 & sorted_bits).zip(0..count));
         sort(pairs);
-        permute(lent, pairs, sorted).inspect_err(|_| sorted.clear())?;
+        permute(lent, pairs, sorted_bits, sorted).inspect_err(|_| sorted.clear())?;
         for lane in self.lanes() {
             lane.sorted = lane.entries.len();
             lane.entries.clear();
@@ -191,19 +198,21 @@ impl<F> Store<F> {
     pub(crate) fn merged_run<'a>(
         &'a mut self,
         retained: impl Iterator<Item = &'a Frozen<F>> + Clone,
-    ) -> Result<Run<'a, F>, TryReserveError> {
+    ) -> Result<Run<'a, F>, SortError> {
         let packet_size = self.mean_packet_size();
         let Order {
             sorted,
             lent,
             gathered,
+            unsorted_bits,
             ..
         } = &mut self.order;
         let mut parts = retained.clone();
         let scenery = if let (Some(only), None) = (parts.next(), parts.next()) {
             only.run()
         } else {
-            combine(retained.clone().map(Frozen::entries), gathered, lent)?;
+            let lists = retained.clone().map(Frozen::entries);
+            combine(lists, unsorted_bits, gathered, lent)?;
             let bytes = retained
                 .map(Frozen::packet_bytes)
                 .fold(0, usize::saturating_add);
@@ -211,7 +220,8 @@ impl<F> Store<F> {
             unsafe { Run::new(lent, bytes / lent.len().max(1)) }
         };
         // SAFETY: these are the entries of this store, which the run borrows.
-        Ok(scenery.merged_with(unsafe { Run::new(sorted, packet_size) }))
+        let own = unsafe { Run::new(sorted, packet_size) };
+        Ok(scenery.merged_with(own, unsorted_bits.mask))
     }
 }
 
@@ -219,19 +229,25 @@ impl<F> Store<F> {
 /// equal keys, an earlier list comes first.
 fn combine<'a>(
     lists: impl Iterator<Item = &'a [Entry]> + Clone,
+    unsorted_bits: &mut UnsortedBits,
     scratch: &mut Vec<Entry>,
     out: &mut Vec<Entry>,
-) -> Result<(), TryReserveError> {
+) -> Result<(), SortError> {
     let total = (lists.clone()).fold(0, |total: usize, list| total.saturating_add(list.len()));
     out.clear();
-    out.try_reserve(total)?;
-    if sort::try_merge(lists.clone(), out) {
+    out.try_reserve(total).map_err(|_| SortError::OutOfMemory)?;
+    if unsorted_bits.mask == 0 && sort::try_merge(lists.clone(), out) {
         return Ok(());
     }
     scratch.clear();
-    scratch.try_reserve(total)?;
+    scratch
+        .try_reserve(total)
+        .map_err(|_| SortError::OutOfMemory)?;
+    unsorted_bits.prepare(total, lists.clone())?;
     lists.for_each(|list| scratch.extend_from_slice(list));
+    unsorted_bits.hide(scratch);
     sort::sort_lists(slice::from_mut(scratch), out);
+    unsorted_bits.restore(out);
     Ok(())
 }
 
@@ -239,19 +255,20 @@ fn combine<'a>(
 fn permute(
     entries: &mut [Entry],
     pairs: &[(u64, u32)],
+    sorted_bits: u64,
     out: &mut Vec<Entry>,
 ) -> Result<(), SortError> {
     let mut previous = 0;
     for (position, &(key, index)) in pairs.iter().enumerate() {
         let entry = entries
             .get_mut(index as usize)
-            .filter(|entry| entry.0 == key && entry.1 != RawPacket::NONE)
+            .filter(|entry| entry.0 & sorted_bits == key && entry.1 != RawPacket::NONE)
             .ok_or(SortError::NotAPermutation { position })?;
         if key < previous {
             return Err(SortError::NotAscending { position });
         }
         previous = key;
-        out.push((key, mem::replace(&mut entry.1, RawPacket::NONE)));
+        out.push((entry.0, mem::replace(&mut entry.1, RawPacket::NONE)));
     }
     Ok(())
 }
@@ -270,7 +287,7 @@ mod tests {
 
     /// Whether each frame's sort kept its order. Frames with one seed have the same keys.
     fn kept_after(seeds: &[u64]) -> Vec<bool> {
-        let mut store = Store::<NoBinder<()>>::new();
+        let mut store = Store::<NoBinder<()>>::new(0);
         let frame = |&seed: &u64| {
             let mut rng = fastrand::Rng::with_seed(seed);
             store.clear();

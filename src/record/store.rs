@@ -36,12 +36,13 @@ pub(crate) struct Store<F> {
 }
 
 impl<F> Store<F> {
-    pub(crate) fn new() -> Self {
+    /// The bits of `unsorted_mask` take no part in the order of its keys.
+    pub(crate) fn new(unsorted_mask: u64) -> Self {
         let (epoch, budget) = (BufferEpoch::of_new_buffer(), usize::MAX);
         let locks = alloc::vec![LaneLock(SpinMutex::new(Lane::new(0, epoch, budget)))];
         Self {
             locks,
-            order: Order::default(),
+            order: Order::new(unsorted_mask),
             epoch,
             budget,
         }

@@ -16,6 +16,7 @@ mod memory;
 mod model;
 mod order;
 mod page;
+mod painter;
 mod panics;
 mod recording;
 mod retained;

@@ -16,6 +16,7 @@ mod spy;
 mod atlas;
 mod attachments;
 mod attributes;
+mod automatic_keys;
 mod blocks;
 mod bounds;
 mod compressed;

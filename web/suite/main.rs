@@ -22,6 +22,7 @@ mod shared {
     pub mod atlas;
     pub mod attachments;
     pub mod attributes;
+    pub mod automatic_keys;
     pub mod blocks;
     pub mod bounds;
     pub mod compressed;

@@ -21,6 +21,8 @@ pub(crate) struct BatchList<B, Gpu> {
     pub packed: Vec<PackedBatch>,
     /// The commands of all pieces.
     pub len: usize,
+    /// The bits of its keys that take no part in their order.
+    pub unsorted_mask: u64,
     pub gatherer: Gatherer<Gpu>,
     /// Those that are not batched.
     pub commands: Frozen<B>,
@@ -90,6 +92,7 @@ impl<B: Binder, Gpu: Default> BatchList<B, Gpu> {
         if let Some(id) = gatherer.streaming {
             gatherer.spare_bytes = mem::take(&mut gatherer.stores[id.0 as usize].bytes);
         }
+        self.unsorted_mask = K::__UNSORTED_MASK;
         self.merge_fresh();
         self.packed.clear();
         self.packed.extend(PackedBatch::of_each(&self.pieces));
@@ -107,9 +110,10 @@ impl<B: Binder, Gpu: Default> BatchList<B, Gpu> {
         }
         let mut cursors = [Cursor::default(); 2];
         self.spare.clear();
-        while let Some((turn, limit)) =
-            next_turn((0..2).map(|list| cursors[list].next_key(lists[list], keys)))
-        {
+        while let Some((turn, limit)) = next_turn(
+            self.unsorted_mask,
+            (0..2).map(|list| cursors[list].next_key(lists[list], keys)),
+        ) {
             (self.spare).extend(iter::from_fn(|| {
                 cursors[turn].take(lists[turn], keys, limit)
             }));

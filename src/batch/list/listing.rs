@@ -11,7 +11,9 @@ impl<B: Binder, Gpu: Default> BatchList<B, Gpu> {
         let mut cursors = vec![Cursor::default(); lists.len()];
         let (mut commands, mut index) = (Vec::new(), 0);
         let head = |(list, cursor): (&&Self, &Cursor)| cursor.next_key(&list.pieces, list.keys());
-        while let Some((turn, limit)) = next_turn(lists.iter().zip(&cursors).map(head)) {
+        while let Some((turn, limit)) =
+            next_turn(K::__UNSORTED_MASK, lists.iter().zip(&cursors).map(head))
+        {
             let (list, keys) = (lists[turn], lists[turn].keys());
             while let Some(piece) = cursors[turn].take(&list.pieces, keys, limit) {
                 list.list_piece(piece, index, &mut commands);

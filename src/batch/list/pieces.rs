@@ -149,11 +149,14 @@ impl Cursor {
 }
 
 /// From the next key of each list: whose turn it is, and up to which key. Among equal keys, earlier
-/// lists go first.
-pub(crate) fn next_turn(heads: impl Iterator<Item = Option<u64>>) -> Option<(usize, u64)> {
+/// lists go first. Keys that differ only in `unsorted_mask` are equal.
+pub(crate) fn next_turn(
+    unsorted_mask: u64,
+    heads: impl Iterator<Item = Option<u64>>,
+) -> Option<(usize, u64)> {
     let mut heads = heads
         .enumerate()
-        .filter_map(|(list, key)| Some((list, key?)));
+        .filter_map(|(list, key)| Some((list, key? & !unsorted_mask)));
     let ((mut best, mut lowest), mut limit) = (heads.next()?, u64::MAX);
     for (list, key) in heads {
         if key < lowest {
@@ -162,5 +165,5 @@ pub(crate) fn next_turn(heads: impl Iterator<Item = Option<u64>>) -> Option<(usi
             limit = limit.min(key);
         }
     }
-    Some((best, limit))
+    Some((best, limit | unsorted_mask))
 }

@@ -3,8 +3,9 @@
 use super::Backend;
 use crate::{Binder, CommandBuffer, DrawDecoder, DrawKey, MaterialPass, NoMaterials, Passes, Site};
 
-/// A buffer of GL commands whose keys hold the material: [`DrawKey`], [`MeshKey`](crate::MeshKey)
-/// or [`SceneKey`](crate::SceneKey).
+/// A buffer of GL commands whose keys hold the material: [`ObjectKey`](crate::ObjectKey) or
+/// [`PainterKey`](crate::PainterKey), which [`draw`](CommandBuffer::draw) makes for you, or
+/// [`DrawKey`], [`MeshKey`](crate::MeshKey) or [`SceneKey`](crate::SceneKey).
 pub type DrawBuffer<K = DrawKey> = CommandBuffer<K, DrawDecoder, MaterialBinder>;
 
 /// A buffer of GL commands whose keys only give the order, such as `u16`. Its draws name their

@@ -1,11 +1,11 @@
 //! Making programs and materials.
 
 use super::Backend;
-use crate::MaterialId;
 use crate::gl::driver::Object;
-use crate::gl::error::Result;
+use crate::gl::error::{Result, ensure};
 use crate::gl::objects::ProgramRecord;
 use crate::gl::{Material, Program, ProgramDesc};
+use crate::{MaterialHandle, MaterialId, MaterialPass, PassId};
 
 impl Backend {
     /// Compiles and links a program. An error carries the driver's log.
@@ -55,7 +55,42 @@ impl Backend {
         })
     }
 
-    /// Adds a material under the number after the highest so far, starting at 0.
+    /// Adds a material, and returns the handle that [`Recorder::draw`](crate::Recorder::draw) takes.
+    /// If its first pass blends, its draws sort as translucent.
+    ///
+    /// ```
+    /// # use command_buffer::gl::*;
+    /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
+    /// # let program = backend.create_program(ProgramDesc::new("void main() { gl_Position = vec4(0); }", "void main() {}"))?;
+    /// let glass = Material::new(program).blend(BlendState::ALPHA).depth(DepthState::TEST);
+    /// let glass = backend.add_material(glass)?;
+    /// assert!(glass.is_translucent());
+    /// backend.delete(glass.id())?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn add_material(&mut self, material: Material) -> Result<MaterialHandle> {
+        let id = self.create_material(material)?;
+        self.material_handle(id, PassId(0))
+    }
+
+    /// The handle of any pass of a material, such as the one for a shadow map.
+    pub fn material_handle(
+        &mut self,
+        material: impl Into<MaterialId>,
+        pass: PassId,
+    ) -> Result<MaterialHandle> {
+        let (material, materials) = (material.into(), &mut self.objects.materials);
+        let name = MaterialPass { material, pass };
+        let Some(record) = materials.passes_mut(material).get_mut(pass.0 as usize) else {
+            return Err(materials.missing(name).into());
+        };
+        record.has_handle = true;
+        let program = record.program.0.index() as u32;
+        Ok(MaterialHandle::new(name, program, record.blends))
+    }
+
+    /// Adds a material under the number after the highest so far, starting at 0. The number is for
+    /// keys that you fill in; [`add_material`](Self::add_material) gives a handle instead.
     ///
     /// A key has no room for a generation, so numbers are not reused unless you reuse them, with
     /// [`set_material`](Self::set_material).
@@ -65,11 +100,26 @@ impl Backend {
     }
 
     /// Adds or replaces the material with this number. Opaque draws sort by that number.
+    ///
+    /// Its handles draw with the new material. They sort it as before, so it is an error to turn
+    /// blending on or off in a pass that has one.
     pub fn set_material(&mut self, id: MaterialId, material: Material) -> Result {
         self.driver.alive()?;
         let (objects, caps) = (&mut self.objects, self.driver.caps());
-        let passes =
+        let mut passes =
             material.into_passes(&objects.programs, &mut objects.attachment_states, caps)?;
+        let replaced = objects.materials.passes_mut(id);
+        for (number, (old, new)) in replaced.iter().zip(&mut passes).enumerate() {
+            ensure!(
+                !old.has_handle || old.blends == new.blends,
+                InvalidUse,
+                "handles sort pass {number} of material {} as {}, so blending cannot be turned on or off; \
+                 add another material",
+                id.0,
+                if old.blends { "translucent" } else { "opaque" }
+            );
+            new.has_handle = old.has_handle;
+        }
         Ok(objects.materials.set(id, passes)?)
     }
 }

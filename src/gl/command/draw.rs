@@ -2,7 +2,7 @@
 
 use super::macros::command;
 use crate::Command;
-use crate::backend::{Follow, Instance};
+use crate::backend::{Drawable, Follow, Instance};
 use crate::batch::InstanceType;
 use crate::gl::vertex::layout_of;
 use crate::gl::{Backend, Draw, Mesh, Vertex};
@@ -22,7 +22,7 @@ command!(Draw, |draw, backend| backend.draw(draw));
 /// instance type and state become one instanced draw, and neighbouring draws that differ only in
 /// their mesh share a call where the driver has [multi-draw](crate::gl::Capabilities::multi_draw).
 ///
-/// [`MeshKey`](crate::MeshKey) or [`SceneKey`](crate::SceneKey) makes the right draws neighbours.
+/// [`Recorder::draw`](crate::Recorder::draw) records one, under a key that makes the right draws neighbours.
 /// The shader must not depend on `gl_InstanceID`, which changes with the batch.
 ///
 /// ```
@@ -77,6 +77,15 @@ impl<I: Vertex> DrawInstance<I> {
         let (id, layout) = (TypeId::of::<I>(), layout_of::<I>());
         let instance = Instance::new(self.mesh.0, bytemuck::bytes_of(&self.instance));
         instance.of_type(InstanceType { id, layout })
+    }
+}
+
+impl<I: Vertex> Drawable<I> for Mesh {
+    type Command = DrawInstance<I>;
+
+    #[inline(always)]
+    fn with_instance(self, instance: I) -> DrawInstance<I> {
+        DrawInstance::new(self, instance)
     }
 }
 

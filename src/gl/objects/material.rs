@@ -23,6 +23,10 @@ pub(in crate::gl) struct PassRecord {
     /// Whether the depth state is the user's choice, and not only the default.
     pub chose_depth: bool,
     pub bindings: Bindings,
+    /// Whether it blends into any attachment.
+    pub blends: bool,
+    /// Whether a `MaterialHandle` has copied `blends`, which therefore may not change.
+    pub has_handle: bool,
 }
 
 /// Everything that the draws of one material share, in one pass or several.
@@ -56,6 +60,8 @@ impl Material {
             bindings: Bindings::NONE,
             continues: false,
             chose_depth: false,
+            blends: false,
+            has_handle: false,
         };
         Self(alloc::vec![(pass, Vec::new())])
     }
@@ -163,7 +169,10 @@ impl Material {
         let check = |(mut pass, attachment_states): (PassRecord, Vec<AttachmentState>)| {
             programs.get(pass.program.0)?;
             pass.bindings.check()?;
+            pass.blends = pass.render.blend != BlendState::OFF;
             for state in attachment_states {
+                pass.blends |=
+                    matches!(state, AttachmentState::Blend(_, blend) if blend != BlendState::OFF);
                 tables.add(&mut pass.render.rare, state, caps.max_color_attachments)?;
             }
             caps.check_render_state(&pass.render, tables).map(|()| pass)

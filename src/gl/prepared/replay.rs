@@ -42,10 +42,11 @@ impl Backend {
     pub fn submit_prepared<K>(&mut self, lists: &mut [impl BorrowMut<Prepared<K>>]) -> SubmitStats {
         crate::profile::scope!("submit");
         or_panic(Replay::submit(&MaterialBinder, self, |replay, backend| {
-            let mut commands = 0;
+            let (mut commands, mut unsorted_mask) = (0, 0);
             for list in lists.iter_mut().map(BorrowMut::borrow_mut) {
                 (list.list.gatherer.stores.iter_mut()).for_each(|store| store.send(backend));
                 list.cursor = Cursor::default();
+                unsorted_mask |= list.list.unsorted_mask;
                 commands += list.len() - list.list.hidden.count();
             }
             let batches = lists
@@ -54,9 +55,10 @@ impl Backend {
                 .sum();
             backend.objects().geometry.places().expect(batches);
             let mut index = 0;
-            while let Some((turn, limit)) =
-                next_turn(lists.iter().map(|list| list.borrow().next_key()))
-            {
+            while let Some((turn, limit)) = next_turn(
+                unsorted_mask,
+                lists.iter().map(|list| list.borrow().next_key()),
+            ) {
                 (lists[turn].borrow_mut()).replay(backend, replay, limit, &mut index)?;
             }
             Ok(commands)

@@ -20,6 +20,13 @@ impl fmt::Debug for Mesh {
     }
 }
 
+impl From<Mesh> for MeshPart {
+    #[inline(always)]
+    fn from(mesh: Mesh) -> Self {
+        mesh.0
+    }
+}
+
 impl Mesh {
     #[inline(always)]
     pub(in crate::gl) const fn handle(self) -> Handle {

@@ -105,7 +105,8 @@ impl Geometry {
             .and_then(|()| home.upload_indices(gl, &mesh, 0..lens[1], &mut self.scratch))
             .and_then(|()| gl.check());
         sent.inspect_err(|_| self.blocks.give(gl, &mesh))?;
-        let handle = self.meshes.insert(mesh)?;
+        let group = mesh.sort_group();
+        let handle = self.meshes.insert_in_group(mesh, group)?;
         self.note_place(handle).map(|()| handle)
     }
 

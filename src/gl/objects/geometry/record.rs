@@ -32,6 +32,13 @@ impl MeshRecord {
         MeshGroup(self.block.0 << 4 | u32::from(restarts) << 3 | u32::from(mode))
     }
 
+    /// Stands for its [`group`](Self::group) in a key, which keeps only the lowest bits. So the
+    /// topologies are spread out, and the first few blocks differ in each of them.
+    pub fn sort_group(&self) -> u32 {
+        let Topology { mode, restarts } = self.topology;
+        self.block.0 + 9 * u32::from(mode) + 16 * u32::from(restarts)
+    }
+
     /// Where it lies, if every part of it can be drawn without further checks. `bias` is None if its
     /// block holds no vertices.
     pub(super) fn place(&self, bias: Option<u32>) -> Option<Place> {
