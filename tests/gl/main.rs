@@ -24,6 +24,8 @@ mod compute;
 mod contexts;
 mod draw_lists;
 mod draws;
+#[cfg(not(feature = "no-egui"))]
+mod egui_output;
 mod errors;
 mod foreign;
 mod geometry;
