@@ -1,0 +1,9 @@
+layout(location = 0) in vec2 position;
+layout(location = 1) in vec4 color;
+
+out vec4 tint;
+
+void main() {
+    tint = color;
+    gl_Position = to_clip(position);
+}
