@@ -23,6 +23,8 @@ mod record;
 #[cfg(feature = "soft")]
 pub mod soft;
 pub mod sort;
+#[cfg(feature = "gl")]
+mod table;
 #[cfg_attr(not(feature = "gl"), allow(dead_code, unused_imports))]
 mod vertex;
 

@@ -3,6 +3,14 @@
 /// Every driver has this many texture units for each shader stage.
 pub const TEXTURE_UNITS: usize = 16;
 
+/// Tables take texture units from the last one down.
+pub const TABLE_SLOTS: usize = 8;
+
+/// The texture unit of a table slot.
+pub const fn table_unit(slot: usize) -> usize {
+    TEXTURE_UNITS - 1 - slot
+}
+
 /// Every driver has this many uniform blocks for each shader stage.
 pub const UNIFORM_SLOTS: usize = 12;
 

@@ -50,6 +50,7 @@ mod render_state;
 mod state;
 mod state_mask;
 mod stats;
+mod table_shape;
 #[cfg(all(
     any(feature = "headless", feature = "window"),
     not(target_family = "wasm")
@@ -63,6 +64,7 @@ mod webgl;
 pub mod window;
 
 pub use crate::backend::BatchEnds;
+pub use crate::table::{RowField, RowRange, TableRow};
 pub use crate::vertex::{Attribute, AttributeFormat, Component, Reading};
 pub use backend::{Backend, DrawBuffer, MaterialBinder, SequenceBuffer};
 pub use command::*;

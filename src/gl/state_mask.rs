@@ -2,7 +2,7 @@
 //! and set.
 
 use super::error::{Result, ensure};
-use super::limits::{STORAGE_SLOTS, TEXTURE_UNITS, UNIFORM_SLOTS};
+use super::limits::{STORAGE_SLOTS, TABLE_SLOTS, TEXTURE_UNITS, UNIFORM_SLOTS};
 use core::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 /// From the lowest bit up: one for each texture unit, uniform slot and storage slot, and then the
@@ -137,4 +137,9 @@ pub fn checked_slot(slot: u32) -> Result<StateMask> {
 /// The part for a storage slot that the user named.
 pub fn checked_storage(slot: u32) -> Result<StateMask> {
     below(STORAGE_SLOTS, "storage slot", slot).map(|slot| StateMask::uniforms(UNIFORM_SLOTS + slot))
+}
+
+/// A table slot that the user named.
+pub fn checked_table(slot: u32) -> Result<usize> {
+    below(TABLE_SLOTS, "table slot", slot)
 }

@@ -22,6 +22,9 @@ pub struct FrameStats {
     /// Bytes sent through streams, as automatic instances, as the geometry of commands, and by
     /// [`Prepared`](super::Prepared) lists.
     pub bytes_streamed: u64,
+    /// Rows sent to [tables](super::Table): those that changed, the few between close ones, the
+    /// frame's own, and all rows of a table that grew.
+    pub rows_uploaded: u64,
     /// Times the CPU had to wait for a fence.
     pub fence_waits: u64,
     /// Commands that failed, and GL errors.

@@ -22,6 +22,17 @@ pub enum Component {
     F32,
 }
 
+impl Component {
+    /// The size in bytes.
+    pub(crate) const fn size(self) -> usize {
+        match self {
+            Self::I8 | Self::U8 => 1,
+            Self::I16 | Self::U16 | Self::F16 => 2,
+            Self::I32 | Self::U32 | Self::F32 => 4,
+        }
+    }
+}
+
 /// How the shader sees an attribute's numbers, for [`AttributeFormat::of`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -65,11 +76,7 @@ impl ColumnFormat {
         } else {
             self.rows as usize
         };
-        rows * match self.component {
-            Component::I8 | Component::U8 => 1,
-            Component::I16 | Component::U16 | Component::F16 => 2,
-            Component::I32 | Component::U32 | Component::F32 => 4,
-        }
+        rows * self.component.size()
     }
 
     pub const fn kind(self) -> InputKind {

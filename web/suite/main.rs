@@ -42,11 +42,14 @@ mod shared {
     pub mod queries;
     pub mod random_frames;
     pub mod random_state;
+    pub mod random_tables;
     pub mod raster_state;
     pub mod sampling;
     pub mod shader_text;
     pub mod state;
     pub mod streams;
+    pub mod table_formats;
+    pub mod tables;
     pub mod targets;
     pub mod texture_copies;
     pub mod textures;

@@ -36,6 +36,7 @@ impl Backend {
 
     pub(in crate::gl) fn dispatch(&mut self, program: Program, groups: WorkGroups) -> Result {
         self.planner.state().take_unused();
+        self.upload_tables();
         self.with_gl(|gl, objects| {
             gl.caps.require(Feature::Compute)?;
             let WorkGroups::Stored(view) = groups else {

@@ -58,6 +58,7 @@ impl Backend {
 
     fn change_state(&mut self) -> Result {
         self.driver.alive()?;
+        self.upload_tables();
         let changed = self.planner.update_state(&mut self.objects);
         self.warn_for_planner();
         // Data that is not mapped for good goes up in as few pieces as can be.

@@ -49,6 +49,7 @@ impl Backend {
         self.drop_command_state();
         self.submits.interrupted.clear();
         self.objects.reclaim_lent_buffers();
+        self.objects.tables.end_frame();
         let steps: [fn(&mut Self) -> Result; 10] = [
             Self::end_pass,
             |it| it.with_gl(|gl, objects| objects.occlusions.end_frame(gl)),

@@ -20,6 +20,7 @@ mod queries;
 mod report;
 mod streams;
 mod submit;
+mod tables;
 mod targets;
 mod textures;
 

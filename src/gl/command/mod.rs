@@ -9,8 +9,11 @@ mod marker;
 mod pass;
 mod pixels;
 mod set;
+mod table;
 #[cfg(all(test, not(target_family = "wasm")))]
 mod tests;
 mod update;
 
-pub use {compute::*, draw::*, geometry::*, marker::*, pass::*, pixels::*, set::*, update::*};
+pub use {
+    compute::*, draw::*, geometry::*, marker::*, pass::*, pixels::*, set::*, table::*, update::*,
+};

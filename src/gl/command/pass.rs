@@ -5,7 +5,7 @@ use crate::frame::ClipDepth;
 use crate::gl::error::Result;
 use crate::gl::objects::Bindings;
 use crate::gl::plan::Pass;
-use crate::gl::{Backend, Buffer, Clear, Discard, Rect, Sampler, Target, Texture};
+use crate::gl::{Backend, Buffer, Clear, Discard, Rect, Sampler, Table, Target, Texture};
 
 /// Directs the draws that follow to a target, and binds what they all share.
 ///
@@ -87,6 +87,12 @@ impl BeginPass {
     /// Binds a uniform block, such as the camera, unless a material or a command binds that slot.
     pub fn uniforms<T>(mut self, slot: u32, buffer: Buffer<T>) -> Self {
         self.bindings.set_uniforms(slot, buffer.view);
+        self
+    }
+
+    /// Binds a table, such as the lights, unless a material binds that slot.
+    pub fn table<T>(mut self, slot: u32, table: Table<T>) -> Self {
+        self.bindings.set_table(slot, table);
         self
     }
 

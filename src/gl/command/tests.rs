@@ -60,6 +60,7 @@ impl Scene {
             constants,
             is_compute: false,
             storage: None,
+            tables: Default::default(),
         });
         let material = Material::new(Program(program.unwrap()));
         for (id, material) in (0..).zip([material.clone(), material.cull(Cull::Back)]) {

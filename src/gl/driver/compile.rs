@@ -54,7 +54,7 @@ impl Current<'_> {
         Ok(captured.map_or(0, |array| array.size.max(0) as u32))
     }
 
-    fn compile_shader(&mut self, label: &str, shader: &Shader) -> Result<Object<glow::Shader>> {
+    pub fn compile_shader(&mut self, label: &str, shader: &Shader) -> Result<Object<glow::Shader>> {
         let log = match self.compile(shader.stage, &shader.write(Variant::default()))? {
             Ok(object) => return Ok(object),
             Err(log) => self.place_faults(shader, log)?,

@@ -5,6 +5,7 @@
 //! them, their macros are undefined again, and then the texts follow without their `#extension`s.
 //! The driver's own preprocessor thus decides every condition.
 
+pub(super) mod table;
 mod text;
 
 use super::Api;
@@ -165,6 +166,8 @@ pub(super) struct Shader {
     version: Version,
     /// Whether the user wrote the version line.
     versioned: bool,
+    /// The backend's own code, which comes before the prelude.
+    generated: String,
     prelude: Part,
     source: Part,
 }
@@ -200,9 +203,18 @@ impl Shader {
             stage,
             versioned: own.is_some(),
             version: own.unwrap_or_else(|| Version::of(api, compute)),
+            generated: String::new(),
             prelude: Part::new(prelude),
             source: Part::new(source),
         })
+    }
+
+    /// Puts code of the backend's before the prelude.
+    pub fn with_generated(self, code: &str) -> Self {
+        Self {
+            generated: code.into(),
+            ..self
+        }
     }
 
     /// The text for the driver. Its log calls the source string 0, and the prelude string 1.
@@ -228,6 +240,7 @@ impl Shader {
             high.iter()
                 .flat_map(|name| ["precision highp ", name, ";\n"]),
         );
+        out += &self.generated;
         write_both(&mut out, false, restored);
         out
     }

@@ -2,9 +2,11 @@
 
 use super::buffer::BufferView;
 use crate::gl::error::Result;
-use crate::gl::limits::{STORAGE_SLOTS, TEXTURE_UNITS, UNIFORM_SLOTS};
-use crate::gl::state_mask::{StateMask, checked_slot, checked_storage, checked_unit};
-use crate::gl::{Sampler, Texture};
+use crate::gl::limits::{STORAGE_SLOTS, TEXTURE_UNITS, UNIFORM_SLOTS, table_unit};
+use crate::gl::state_mask::{
+    StateMask, checked_slot, checked_storage, checked_table, checked_unit,
+};
+use crate::gl::{Sampler, Table, Texture};
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C)] // Texture unit 0 first: see `PassRecord`.
@@ -57,6 +59,7 @@ pub struct Bindings {
     highest_unit: u32,
     highest_slot: u32,
     highest_storage: u32,
+    highest_table: u32,
 }
 
 impl Bindings {
@@ -66,6 +69,7 @@ impl Bindings {
         highest_unit: 0,
         highest_slot: 0,
         highest_storage: 0,
+        highest_table: 0,
     };
 
     pub fn set_texture(&mut self, unit: u32, texture: Texture, sampler: Sampler) {
@@ -92,10 +96,18 @@ impl Bindings {
         }
     }
 
+    pub fn set_table<T>(&mut self, slot: u32, table: Table<T>) {
+        self.highest_table = self.highest_table.max(slot);
+        if let Ok(slot) = checked_table(slot) {
+            self.set_texture(table_unit(slot) as u32, table.texture, table.sampler);
+        }
+    }
+
     pub fn check(&self) -> Result {
         checked_unit(self.highest_unit)
             .and(checked_slot(self.highest_slot))
             .and(checked_storage(self.highest_storage))
+            .and(checked_table(self.highest_table))
             .map(drop)
     }
 }

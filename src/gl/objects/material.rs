@@ -9,7 +9,7 @@ use crate::gl::render_state::AttachmentTables;
 use crate::gl::render_state::{AttachmentState, PackedField, RenderState};
 use crate::gl::{
     BlendState, Buffer, Capabilities, ColorMask, Cull, DepthState, Program, Sampler, StencilState,
-    Texture, Winding,
+    Table, Texture, Winding,
 };
 use alloc::vec::Vec;
 
@@ -140,6 +140,11 @@ impl Material {
     /// Binds a uniform block to a slot.
     pub fn uniforms<T>(self, slot: u32, buffer: Buffer<T>) -> Self {
         self.edit(|pass| pass.bindings.set_uniforms(slot, buffer.view))
+    }
+
+    /// Binds a table to a slot of [`ProgramDesc::table`](crate::gl::ProgramDesc::table).
+    pub fn table<T>(self, slot: u32, table: Table<T>) -> Self {
+        self.edit(|pass| pass.bindings.set_table(slot, table))
     }
 
     /// Binds a storage block to a slot.

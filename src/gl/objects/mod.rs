@@ -24,6 +24,8 @@ mod resource;
 mod sampler;
 mod storage;
 mod stream;
+mod table;
+mod table_slots;
 mod target;
 mod texture;
 mod timer;
@@ -45,6 +47,7 @@ pub use {
     resource::Resource,
     sampler::{Filter, Sampler, SamplerDesc, Wrap},
     stream::{Stream, StreamDesc, StreamMode, StreamSlice, StreamWriter},
+    table::{FrameRows, Row, Table},
     target::{Attachment, Clear, ClearColor, Discard, Encoding, Target, TargetDesc, TargetImage},
     texture::{Texture, TextureDesc, TextureImage},
     timer::Timer,
@@ -61,6 +64,7 @@ pub(super) use {
     read::{ReadRecord, unpack},
     resource::Private,
     sampler::SamplerRecord,
+    table::Tables,
     target::{Attached, TargetRecord, texture_of},
     texture::Textures,
 };

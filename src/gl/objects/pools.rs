@@ -2,6 +2,7 @@
 
 use super::buffer::{BufferRecord, BufferView};
 use super::resource::ResourceId;
+use super::{atlas, stream, table, target, texture, timer};
 use super::{atlas, stream, target, texture, timer};
 use super::{clamp, draw_list, geometry, material, occlusion, program, read, sampler};
 use crate::gl::driver::{Current, Epoch, Span, Timeline, Uploads};
@@ -19,6 +20,7 @@ pub(in crate::gl) struct Objects {
     pub programs: Pool<program::ProgramRecord>,
     pub materials: material::Materials,
     pub attachment_states: AttachmentTables,
+    pub tables: table::Tables,
     pub targets: target::Targets,
     pub streams: stream::Streams,
     pub fences: Pool<Epoch>,
@@ -49,6 +51,7 @@ impl Objects {
             programs: Pool::new("program", backend),
             materials: material::Materials::default(),
             attachment_states: AttachmentTables::default(),
+            tables: table::Tables::new(backend),
             targets: target::Targets::new(backend),
             streams: stream::Streams::new(backend),
             fences: Pool::new("fence", backend),
@@ -85,6 +88,7 @@ impl Objects {
             ResourceId::Program(program) => self.programs.remove(program).map(drop),
             ResourceId::Sampler(sampler) => self.samplers.remove(sampler).map(drop),
             ResourceId::Stream(stream) => self.streams.delete(stream, &mut self.buffers),
+            ResourceId::Table(table) => self.tables.delete(gl, &mut self.textures, table),
             ResourceId::Target(target) => self.targets.delete(gl, &mut self.textures, target),
             ResourceId::Texture(texture) => self.textures.delete(gl, texture),
             ResourceId::Timer(timer) => self.timers.delete(timer),

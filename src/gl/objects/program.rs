@@ -3,13 +3,15 @@
 use super::constants::Constants;
 use super::inputs::{InputDefault, Inputs};
 use super::storage::{Storage, StorageNames};
+use super::table_slots::TableSlots;
 use crate::gl::ConstantType;
 use crate::gl::driver::{BlockSize, Current, Feature, Object, SamplerType};
-use crate::gl::error::{Error, Result, ensure, error};
+use crate::gl::error::{Error, ErrorKind, Result, ensure, error};
 use crate::gl::glsl::{Shader, Stage};
-use crate::gl::limits::{CONSTANT_WORDS, TEXTURE_UNITS, UNIFORM_SLOTS};
+use crate::gl::limits::{CONSTANT_WORDS, TEXTURE_UNITS, UNIFORM_SLOTS, table_unit};
 use crate::gl::state_mask::StateMask;
-use alloc::{boxed::Box, string::String};
+use crate::table::{RowLayout, TableRow};
+use alloc::{boxed::Box, string::String, vec::Vec};
 use core::fmt;
 
 crate::gl::handle::handle! {
@@ -50,6 +52,7 @@ pub struct ProgramDesc<'a> {
     fragment: &'a str,
     compute: Option<&'a str>,
     stored: StorageNames<'a>,
+    tables: TableSlots<'a>,
     blocks: &'a [&'a str],
     textures: &'a [&'a str],
     constants: &'a [(&'a str, ConstantType)],
@@ -97,6 +100,21 @@ impl<'a> ProgramDesc<'a> {
     /// The sampler uniform for each texture unit, at most 16.
     pub fn textures(self, textures: &'a [&'a str]) -> Self {
         Self { textures, ..self }
+    }
+
+    /// Declares the [`Table`](crate::gl::Table) of a slot from 0 to 7. The prelude and every stage get
+    /// the struct `T`, and a function of this name that returns one:
+    ///
+    /// | call | gives |
+    /// | --- | --- |
+    /// | `name(index)` | the row of a `uint` or `int` index |
+    /// | `name(range, index)` | that row of a [`RowRange`](crate::gl::RowRange), which is a `uvec2` |
+    ///
+    /// An index that names no row, or lies outside the range, gives zeros. Slot `n` takes texture
+    /// unit `15 - n`, and names that start with `cb_` are reserved.
+    pub fn table<T: TableRow>(mut self, slot: u32, name: &'a str) -> Self {
+        self.tables.set(slot, name, RowLayout::of::<T>());
+        self
     }
 
     /// The storage block for each storage slot, at most 8. With these or with
@@ -156,10 +174,26 @@ pub(in crate::gl) struct ProgramRecord {
     pub is_compute: bool,
     /// None for most programs, which have no storage blocks or images.
     pub storage: Option<Box<Storage>>,
+    /// The slot and the type of rows of each table that it reads.
+    pub tables: Vec<(usize, &'static RowLayout)>,
 }
 
 impl ProgramRecord {
     pub fn compile(gl: &mut Current<'_>, desc: &ProgramDesc<'_>) -> Result<Self> {
+        let tables = desc.tables.code(gl, desc.label, desc.textures)?;
+        let compiled = Self::compile_with(gl, desc, &tables);
+        if compiled
+            .as_ref()
+            .is_err_and(|it| it.kind() == ErrorKind::Compile)
+            && !tables.is_empty()
+        {
+            TableSlots::check_names(gl, desc.label, &tables)?;
+        }
+        compiled
+    }
+
+    /// `tables` is the code that declares the program's tables.
+    fn compile_with(gl: &mut Current<'_>, desc: &ProgramDesc<'_>, tables: &str) -> Result<Self> {
         let (api, recent) = (gl.caps.api, desc.needs_compute());
         if recent {
             gl.caps.require(Feature::Compute)?;
@@ -167,6 +201,7 @@ impl ProgramRecord {
         let shader = |gl: &mut Current<'_>, stage, source| {
             let warn = |message: fmt::Arguments<'_>| gl.log(log::Level::Warn, message);
             Shader::new(stage, (desc.label, desc.prelude), source, api, recent, warn)
+                .map(|shader| shader.with_generated(tables))
         };
         if let Some(source) = desc.compute {
             let shaders = [shader(gl, Stage::Compute, source)?];
@@ -238,6 +273,7 @@ impl ProgramRecord {
             constants: Constants::new(words),
             is_compute: desc.compute.is_some(),
             storage: storage.transpose()?.map(Box::new),
+            tables: Vec::new(),
         };
         for (index, block) in gl.blocks(&record.object).into_iter().enumerate() {
             if block.read || record.is_compute && gl.computes_with_block(&record.object, index) {
@@ -252,8 +288,14 @@ impl ProgramRecord {
         gl.use_program(record.object.reference());
         for uniform in reflection.uniforms {
             if let Some(sampler) = SamplerType::of(uniform.gl_type) {
-                let unit =
-                    record.place(&uniform.name, desc.textures.iter().copied(), "textures")?;
+                let table = desc.tables.of_sampler(&uniform.name);
+                record.tables.extend(table);
+                let unit = match table {
+                    Some((slot, _)) => table_unit(slot),
+                    None => {
+                        record.place(&uniform.name, desc.textures.iter().copied(), "textures")?
+                    }
+                };
                 gl.set_uniform(&uniform.location, ConstantType::Int, &[unit as u32]);
                 record.samplers[unit] = Some(sampler);
                 record.needs |= StateMask::texture(unit);

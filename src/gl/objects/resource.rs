@@ -1,13 +1,14 @@
 //! The handles that can be deleted.
 
+use super::{Atlas, Stream, Table, Target, Texture, Timer};
 use super::{Atlas, Stream, Target, Texture, Timer};
 use super::{Buffer, DrawList, Fence, Mesh, OcclusionQuery, PendingRead, Program, Sampler};
 use crate::MaterialId;
 use crate::gl::handle::Handle;
 
 /// A handle that [`Backend::delete`](crate::gl::Backend::delete) takes: that of a buffer, mesh,
-/// texture, atlas, sampler, program, material, target, stream, fence, timer, occlusion query, pending read
-/// or draw list.
+/// texture, atlas, table, sampler, program, material, target, stream, fence, timer, occlusion query,
+/// pending read or draw list.
 ///
 /// The trait has nothing that other crates can call:
 ///
@@ -64,6 +65,7 @@ resources! {
     Program(Handle): |program| program.0;
     Sampler(Handle): |sampler| sampler.0;
     Stream(Stream): |stream| stream;
+    Table<T>(Texture): |table| table.texture;
     Target(Target): |target| target;
     Texture(Texture): |texture| texture;
     Timer(Timer): |timer| timer;

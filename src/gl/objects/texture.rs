@@ -237,6 +237,17 @@ impl Textures {
             .map(Texture)
     }
 
+    /// Puts a new texture under an old handle. After an error the old one is still there.
+    pub(super) fn replace(
+        &mut self,
+        gl: &mut Current<'_>,
+        texture: Texture,
+        desc: TextureDesc<'_>,
+    ) -> Result {
+        *self.get_mut(texture)? = gl.create_texture(desc.shape, desc.texels)?;
+        Ok(())
+    }
+
     /// Adds a texture that exists already.
     pub fn add(&mut self, object: Object<glow::Texture>, desc: TextureDesc<'_>) -> Result<Texture> {
         self.pool

@@ -3,6 +3,7 @@
 use super::sampling::bind_texture;
 use super::state_stack::{DrawState, Pass};
 use super::storage::bind_storage;
+use super::tables::check_tables;
 use crate::gl::driver::{Feature, Op, OpList};
 use crate::gl::error::{Error, Result, error};
 use crate::gl::objects::{Objects, ProgramRecord, TargetRecord};
@@ -98,6 +99,9 @@ impl StateChange<'_> {
             bind_storage(self.ops, objects, self.caps, program, wanted)?;
             // That may have bound another texture to unit 0.
             bindings = program.needs;
+        }
+        if !program.tables.is_empty() {
+            check_tables(objects, program, wanted, bindings)?;
         }
         for slot in bindings.slots() {
             let view = wanted.slots.uniforms[slot];

@@ -25,6 +25,7 @@ mod sampling;
 mod sources;
 mod state_stack;
 mod storage;
+mod tables;
 
 pub(super) use draw_list::ListCheck;
 pub(super) use planner::Planner;

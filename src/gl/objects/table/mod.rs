@@ -1,0 +1,10 @@
+//! Tables: typed arrays that shaders index.
+
+mod frame_rows;
+mod handles;
+mod pool;
+mod record;
+
+pub use frame_rows::FrameRows;
+pub use handles::{Row, Table};
+pub(in crate::gl) use pool::Tables;

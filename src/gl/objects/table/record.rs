@@ -1,0 +1,117 @@
+//! One table: its rows, and how they reach its texture.
+
+use crate::gl::Format;
+use crate::gl::driver::{Current, GlTexture};
+use crate::gl::error::{Result, ensure};
+use crate::gl::objects::{Texture, TextureDesc, Textures};
+use crate::gl::table_shape::TableShape;
+use crate::table::{Chunk, FrameStore, RowLayout, RowStore};
+
+/// Changed rows that are at most this many bytes apart go up together, since a call costs more.
+const MAX_GAP_BYTES: usize = 1024;
+
+pub(super) struct TableRecord {
+    pub texture: Texture,
+    pub layout: &'static RowLayout,
+    pub shape: TableShape,
+    pub rows: RowStore,
+    pub frame: FrameStore,
+    /// Whether `frame` was committed since the last frame ended.
+    pub is_committed: bool,
+    /// Whether the texture lacks what `frame` holds.
+    pub has_new_frame: bool,
+    /// Whether it is in the list of tables to upload.
+    pub is_pending: bool,
+    /// What the texture's header holds: the numbers of rows that stay, and of the frame's rows.
+    header: [usize; 2],
+}
+
+/// The description of a table's texture, with room for `rows`. Its zeros are an empty table.
+pub(super) fn texture_desc(shape: TableShape, rows: usize) -> TextureDesc<'static> {
+    let [width, height] = shape.size_for(rows);
+    TextureDesc::new(Format::Rgba32Uint, width, height)
+}
+
+impl TableRecord {
+    pub fn new(texture: Texture, layout: &'static RowLayout, shape: TableShape) -> Self {
+        Self {
+            texture,
+            layout,
+            shape,
+            rows: RowStore::new(layout.chunks),
+            frame: FrameStore::new(layout.chunks),
+            is_committed: false,
+            has_new_frame: false,
+            is_pending: false,
+            header: [0; 2],
+        }
+    }
+
+    /// Fails unless the table can hold this many more rows.
+    pub fn check_room(&self, more: usize) -> Result {
+        let (asked, most) = (self.len() + more, self.shape.max_rows());
+        ensure!(
+            asked <= most,
+            LimitExceeded,
+            "a table of `{}` holds at most {most} rows on this driver, not {asked}; use a second table, or smaller rows",
+            self.layout.name
+        );
+        Ok(())
+    }
+
+    fn len(&self) -> usize {
+        self.rows.len() + self.frame.len()
+    }
+
+    /// Brings the texture up to date. If it cannot grow, it keeps its old rows and the header that
+    /// fits them, and the next upload tries again.
+    pub fn upload(&mut self, gl: &mut Current<'_>, textures: &mut Textures) -> Result {
+        let (shape, counts) = (self.shape, [self.rows.len(), self.frame.len()]);
+        let lines = textures.get(self.texture)?.shape.size[1];
+        let grows = self.len() > shape.rows_in(lines as usize);
+        if grows {
+            textures.replace(gl, self.texture, texture_desc(shape, self.len()))?;
+            self.header = [0; 2];
+        }
+        let texture = textures.get(self.texture)?;
+        let mut write_rows = |index: usize, chunks: &[Chunk]| {
+            gl.stats.rows_uploaded += (chunks.len() / shape.row_chunks) as u64;
+            write(gl, texture, shape, TableShape::FIRST_ROW + index, chunks)
+        };
+        if grows {
+            self.rows.drain_changes(usize::MAX, |_, _| {});
+            write_rows(0, self.rows.chunks())?;
+        } else {
+            let max_gap = MAX_GAP_BYTES / size_of::<Chunk>() / shape.row_chunks;
+            let mut written = Ok(());
+            self.rows.drain_changes(max_gap, |index, chunks| {
+                if let Err(error) = write_rows(index, chunks) {
+                    written = Err(error);
+                }
+            });
+            written?;
+        }
+        // The frame's rows follow the others, and so move when those become more.
+        if core::mem::take(&mut self.has_new_frame) || counts != self.header {
+            write_rows(counts[0], self.frame.chunks())?;
+        }
+        if counts != self.header {
+            let header = [counts[0] as u32, counts[1] as u32, 0, 0];
+            write(gl, texture, shape, TableShape::HEADER, &[header])?;
+            self.header = counts;
+        }
+        Ok(())
+    }
+}
+
+fn write(
+    gl: &mut Current<'_>,
+    texture: &GlTexture,
+    shape: TableShape,
+    place: usize,
+    chunks: &[Chunk],
+) -> Result {
+    shape.rects(place, chunks).try_for_each(|(rect, chunks)| {
+        gl.write_texture(texture, 0, 0, Some(rect), bytemuck::cast_slice(chunks))
+    })
+}
