@@ -3,7 +3,6 @@
 use super::buffer::{BufferRecord, BufferView};
 use super::resource::ResourceId;
 use super::{atlas, stream, table, target, texture, timer};
-use super::{atlas, stream, target, texture, timer};
 use super::{clamp, draw_list, geometry, material, occlusion, program, read, sampler};
 use crate::gl::driver::{Current, Epoch, Span, Timeline, Uploads};
 use crate::gl::error::Result;

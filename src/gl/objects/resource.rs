@@ -1,7 +1,6 @@
 //! The handles that can be deleted.
 
 use super::{Atlas, Stream, Table, Target, Texture, Timer};
-use super::{Atlas, Stream, Target, Texture, Timer};
 use super::{Buffer, DrawList, Fence, Mesh, OcclusionQuery, PendingRead, Program, Sampler};
 use crate::MaterialId;
 use crate::gl::handle::Handle;
