@@ -91,7 +91,10 @@ impl Interface {
                 pixels,
                 pixels_per_point,
             };
-            self.output = Some((self.context.tessellate(output.shapes, pixels_per_point), screen));
+            self.output = Some((
+                self.context.tessellate(output.shapes, pixels_per_point),
+                screen,
+            ));
         }
         Ok(())
     }
@@ -109,7 +112,12 @@ impl Interface {
 
     /// A headless run shows no times, so that its picture is the same on every run.
     fn figures(&self, ui: &mut Ui, with_times: bool) {
-        let Work { record, sort, submit, commands } = self.work;
+        let Work {
+            record,
+            sort,
+            submit,
+            commands,
+        } = self.work;
         egui::Grid::new("figures").show(ui, |ui| {
             let mut row = |name: &str, value: String| {
                 ui.label(name);
@@ -141,16 +149,18 @@ impl Interface {
         });
         ui.separator();
         let most = self.census.into_iter().fold(1, usize::max);
-        egui::ScrollArea::vertical().max_height(116.0).show(ui, |ui| {
-            egui::Grid::new("kinds").show(ui, |ui| {
-                for (kind, count) in Kind::ALL.into_iter().zip(self.census) {
-                    ui.checkbox(&mut shown.kinds[kind as usize], format!("{kind:?}"));
-                    let bar = egui::ProgressBar::new(count as f32 / most as f32);
-                    ui.add(bar.desired_width(100.0).text(count.to_string()));
-                    ui.end_row();
-                }
+        egui::ScrollArea::vertical()
+            .max_height(116.0)
+            .show(ui, |ui| {
+                egui::Grid::new("kinds").show(ui, |ui| {
+                    for (kind, count) in Kind::ALL.into_iter().zip(self.census) {
+                        ui.checkbox(&mut shown.kinds[kind as usize], format!("{kind:?}"));
+                        let bar = egui::ProgressBar::new(count as f32 / most as f32);
+                        ui.add(bar.desired_width(100.0).text(count.to_string()));
+                        ui.end_row();
+                    }
+                });
             });
-        });
     }
 
     /// The whole island, with a frame around what the camera sees. A click moves the camera.

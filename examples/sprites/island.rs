@@ -62,8 +62,8 @@ impl Island {
     pub fn new(seed: u64, things: usize) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let villages = villages(seed, rng);
-        let corners = (-REACH.y..=REACH.y)
-            .flat_map(|y| (-REACH.x..=REACH.x).map(move |x| IVec2::new(x, y)));
+        let corners =
+            (-REACH.y..=REACH.y).flat_map(|y| (-REACH.x..=REACH.x).map(move |x| IVec2::new(x, y)));
         let heights = corners.map(|corner| height_of(seed, corner.as_vec2() * TILE, &villages));
         let mut island = Self {
             seed,
@@ -154,7 +154,9 @@ fn height_of(seed: u64, at: Vec2, villages: &[Village]) -> u8 {
 }
 
 fn villages(seed: u64, rng: &mut Rng) -> Vec<Village> {
-    const STEMS: [&str; 8] = ["ALDER", "BRIAR", "MOSS", "OAK", "FERN", "HAZEL", "PLUM", "WREN"];
+    const STEMS: [&str; 8] = [
+        "ALDER", "BRIAR", "MOSS", "OAK", "FERN", "HAZEL", "PLUM", "WREN",
+    ];
     const ENDINGS: [&str; 3] = ["FORD", "WICK", "VALE"];
     let (mut villages, mut center) = (Vec::<Village>::new(), Vec2::ZERO);
     for _ in 0..2000 {
@@ -185,7 +187,11 @@ fn settle(center: Vec2, rng: &mut Rng) -> Vec<Thing> {
     let mut things = Vec::new();
     for house in 0..9 {
         let around = Vec2::from_angle(TAU * (house as f32 + 0.3 * rng.f32()) / 9.0);
-        things.push(thing(Kind::House, center + around * vec2(165.0, 150.0) + 20.0 * Vec2::Y, rng));
+        things.push(thing(
+            Kind::House,
+            center + around * vec2(165.0, 150.0) + 20.0 * Vec2::Y,
+            rng,
+        ));
     }
     for _ in 0..30 {
         let range = vec2(1.0, 0.8) * (40.0 + 80.0 * rng.f32());

@@ -13,13 +13,22 @@ pub fn hash(seed: u64, cell: IVec2) -> f32 {
 pub fn repeating(seed: u64, at: Vec2, period: i32) -> f32 {
     let (cell, within) = (at.floor().as_ivec2(), at - at.floor());
     let eased = within * within * (3.0 - 2.0 * within);
-    let corner = |x, y| hash(seed, (cell + IVec2::new(x, y)).rem_euclid(IVec2::splat(period)));
+    let corner = |x, y| {
+        hash(
+            seed,
+            (cell + IVec2::new(x, y)).rem_euclid(IVec2::splat(period)),
+        )
+    };
     let row = |y| corner(0, y).lerp(corner(1, y), eased.x);
     row(0).lerp(row(1), eased.y)
 }
 
 /// Three octaves of noise, from 0 to 1.
 pub fn fractal(seed: u64, at: Vec2) -> f32 {
-    let octave = |(scale, weight): (f32, f32)| weight * repeating(seed, at * scale + scale, 1 << 16);
-    [(1.0, 0.58), (2.1, 0.29), (4.3, 0.13)].map(octave).iter().sum()
+    let octave =
+        |(scale, weight): (f32, f32)| weight * repeating(seed, at * scale + scale, 1 << 16);
+    [(1.0, 0.58), (2.1, 0.29), (4.3, 0.13)]
+        .map(octave)
+        .iter()
+        .sum()
 }

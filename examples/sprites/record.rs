@@ -85,7 +85,12 @@ impl Scene<'_> {
             }
             if self.shown.text {
                 let above = village.center - vec2(0.0, VILLAGE_RADIUS + 40.0);
-                self.text(recorder, &village.name, above, 0.6 / self.camera.zoom.sqrt());
+                self.text(
+                    recorder,
+                    &village.name,
+                    above,
+                    0.6 / self.camera.zoom.sqrt(),
+                );
             }
             if self.shown.shapes {
                 self.bounds(recorder, village);
@@ -111,7 +116,8 @@ impl Scene<'_> {
         let [min, max] = self.camera.corners(0.0).map(cell);
         for row in share.of((max.y - min.y + 1) as usize) {
             for cell in (min.x..=max.x).map(|x| IVec2::new(x, min.y + row as i32)) {
-                let heights = [0, 1, 2, 3].map(|n| self.island.height(cell + IVec2::new(n & 1, n >> 1)));
+                let heights =
+                    [0, 1, 2, 3].map(|n| self.island.height(cell + IVec2::new(n & 1, n >> 1)));
                 for image in self.assets.art.tiles_for(heights) {
                     let tile = Sprite::new(image, cell.as_vec2() * TILE, Vec2::splat(TILE));
                     self.sprite(recorder, GROUND, 0.0, tile);
@@ -174,17 +180,29 @@ impl Scene<'_> {
                     let age = age(5.0);
                     let drift = vec2(age * (70.0 * age + 22.0 * side), -25.0 - 150.0 * age);
                     let fade = 1.3 * age * (1.0 - age).powi(2);
-                    puff(at + drift, 10.0 + 30.0 * age, vec4(0.9, 0.9, 0.95, 1.0) * fade);
+                    puff(
+                        at + drift,
+                        10.0 + 30.0 * age,
+                        vec4(0.9, 0.9, 0.95, 1.0) * fade,
+                    );
                 }
                 ..80 => {
                     let (age, left) = (age(0.9), 1.0 - age(0.9));
                     let rise = vec2(13.0 * side * left, -46.0 * age);
-                    puff(at + rise, 4.0 + 9.0 * left, vec4(1.0, 0.15 + 0.45 * left, 0.05, 0.6) * left);
+                    puff(
+                        at + rise,
+                        4.0 + 9.0 * left,
+                        vec4(1.0, 0.15 + 0.45 * left, 0.05, 0.6) * left,
+                    );
                 }
                 _ => {
                     let age = age(2.2);
                     let flight = vec2(55.0 * side + 8.0 * (9.0 * age + side).sin(), -120.0) * age;
-                    puff(at + flight, 3.0, vec4(1.0, 0.6, 0.15, 0.5) * (1.0 - age * age));
+                    puff(
+                        at + flight,
+                        3.0,
+                        vec4(1.0, 0.6, 0.15, 0.5) * (1.0 - age * age),
+                    );
                 }
             }
         }

@@ -97,7 +97,9 @@ pub fn taper(top: Vec2, height: f32, top_width: f32, bottom_width: f32) -> impl 
 /// The discs of a cloud, joined into one shape.
 pub fn cluster(discs: Vec<(Vec2, f32)>) -> impl Shape {
     move |at: Vec2| {
-        let distances = discs.iter().map(|&(center, radius)| at.distance(center) - radius);
+        let distances = discs
+            .iter()
+            .map(|&(center, radius)| at.distance(center) - radius);
         distances.fold(f32::INFINITY, f32::min)
     }
 }

@@ -21,7 +21,8 @@ pub const TERRAINS: [Vec3; 5] = [
 pub fn sea() -> Canvas {
     Canvas::from_fn([256, 256], |at| {
         let swell = repeating(1, at / vec2(32.0, 16.0), 8);
-        let crest = (1.0 - 25.0 * (swell - 0.5).abs()).max(0.0) * repeating(2, at / 32.0, 8).powi(2);
+        let crest =
+            (1.0 - 25.0 * (swell - 0.5).abs()).max(0.0) * repeating(2, at / 32.0, 8).powi(2);
         (TERRAINS[0] * (0.95 + 0.1 * swell) + 0.3 * crest).extend(1.0)
     })
 }

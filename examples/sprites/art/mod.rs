@@ -63,7 +63,8 @@ impl Art {
 
     /// The images of a tile whose corners have these heights, from the lowest terrain that shows.
     pub fn tiles_for(&self, heights: [u8; 4]) -> impl Iterator<Item = AtlasRegion> {
-        let [lowest, highest] = [u8::min, u8::max].map(|pick| heights.into_iter().fold(heights[0], pick));
+        let [lowest, highest] =
+            [u8::min, u8::max].map(|pick| heights.into_iter().fold(heights[0], pick));
         (lowest.max(1)..=highest).map(move |terrain| {
             let covered = (0..4).filter(|&corner| heights[corner] >= terrain);
             self.tiles[usize::from(terrain) - 1][covered.map(|corner| 1 << corner).sum::<usize>()]
