@@ -13,6 +13,9 @@ use crate::gl_app::{Frame, Work};
 use crate::island::{Island, REACH};
 use crate::record::Shown;
 
+/// In egui's points. It has the island's proportions.
+const MAP_SIZE: egui::Vec2 = egui::vec2(168.0, 120.0);
+
 pub struct Interface {
     /// What the window has received since the last frame. A headless run has none.
     pub input: Option<RawInput>,
@@ -83,6 +86,7 @@ impl Interface {
                     });
                 window("Map")
                     .anchor(Align2::RIGHT_BOTTOM, [-10.0, -10.0])
+                    .default_width(MAP_SIZE.x)
                     .show(ui.ctx(), |ui| self.map(ui, island, camera));
             });
             (self.painter).update_textures(backend, &mut output.textures_delta)?;
@@ -165,7 +169,7 @@ impl Interface {
 
     /// The whole island, with a frame around what the camera sees. A click moves the camera.
     fn map(&self, ui: &mut Ui, island: &Island, camera: &mut Camera) {
-        let image = egui::Image::new((self.map.id(), egui::vec2(168.0, 120.0)));
+        let image = egui::Image::new((self.map.id(), MAP_SIZE));
         let response = ui.add(image.sense(Sense::click_and_drag()));
         let middle = Vec2::from_array(response.rect.center().into());
         let scale = response.rect.width() / (2.0 * REACH.x as f32 * TILE);
@@ -185,7 +189,7 @@ impl Interface {
 
 /// Dragging and scrolling outside the windows move the camera.
 fn steer(ui: &mut Ui, camera: &mut Camera) {
-    let world = ui.interact(ui.max_rect(), ui.id().with("world"), Sense::drag());
+    let world = ui.interact(ui.max_rect(), ui.scope_id().with("world"), Sense::drag());
     if world.dragged() {
         let pixels = Vec2::from_array(world.drag_delta().into()) * ui.pixels_per_point();
         camera.tours = false;

@@ -32,7 +32,7 @@ use common::{Report, Result, in_range, timed};
 use gl_app::{App, Frame, GlFlags, Inspector, Work};
 use interface::Interface;
 use island::Island;
-use record::{Scene, Share, Shown};
+use record::{Job, Scene, Shown};
 
 /// A 2D island of tiles, sprites, particles, text and debug shapes, under an egui interface.
 #[derive(Parser)]
@@ -111,11 +111,10 @@ impl App for Game {
             // The sea covers the whole picture, so the pass clears nothing.
             let pass = BeginPass::new(frame.target).uniforms(0, scene.assets.camera);
             buffer.add(PainterKey::custom(record::GROUND, Priority(0)), pass);
-            let count = self.pool.current_num_threads();
             self.pool.install(|| {
-                (buffer.recorders(count).into_par_iter()).for_each(|mut recorder| {
-                    let index = recorder.number();
-                    scene.record(&mut recorder, Share { index, count });
+                (buffer.recorders(Job::COUNT).into_par_iter()).for_each(|mut recorder| {
+                    let job = Job(recorder.number());
+                    scene.record(&mut recorder, job);
                 });
             });
             let key = PainterKey::custom(record::INTERFACE, Priority(0));
@@ -136,6 +135,8 @@ impl App for Game {
     fn frame_ended(&mut self, stats: &FrameStats, report: &mut Report) {
         self.interface.stats = *stats;
         report.set("sprites", self.island.things.len());
+        report.set("zoom", self.camera.zoom);
+        report.set("camera_x", self.camera.center.x);
         report.set("sprite_images", self.assets.art.things.as_flattened().len());
     }
 

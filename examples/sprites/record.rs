@@ -1,4 +1,4 @@
-//! Records the world. Each thread takes a share of every layer, and the key puts them in order.
+//! Records the world. Each job takes a part of every layer, and the key puts them in order.
 
 use std::f32::consts::TAU;
 use std::ops::Range;
@@ -40,17 +40,17 @@ impl Shown {
     };
 }
 
-/// One thread's part of each list. The parts follow the recorders' numbers, so items of equal depth
-/// keep the order of their list, however many threads there are.
+/// The number of a job, and of its recorder. Items of equal depth keep the order of their jobs, and
+/// there are as many jobs for any number of threads, so the picture never depends on the threads.
 #[derive(Clone, Copy)]
-pub struct Share {
-    pub index: usize,
-    pub count: usize,
-}
+pub struct Job(pub usize);
 
-impl Share {
-    fn of(self, len: usize) -> Range<usize> {
-        len * self.index / self.count..len * (self.index + 1) / self.count
+impl Job {
+    pub const COUNT: usize = 16;
+
+    /// Its part of a list of this length.
+    fn part(self, len: usize) -> Range<usize> {
+        len * self.0 / Self::COUNT..len * (self.0 + 1) / Self::COUNT
     }
 }
 
@@ -63,23 +63,23 @@ pub struct Scene<'a> {
 }
 
 impl Scene<'_> {
-    pub fn record(&self, recorder: &mut Recorder<'_>, share: Share) {
+    pub fn record(&self, recorder: &mut Recorder<'_>, job: Job) {
         let Island {
             things, villages, ..
         } = self.island;
-        if share.index == 0 {
+        if job.0 == 0 {
             self.sea(recorder);
         }
         if self.shown.tiles {
-            self.tiles(recorder, share);
+            self.tiles(recorder, job);
         }
         // Things are not culled, so that every frame sorts them all.
-        for thing in &things[share.of(things.len())] {
+        for thing in &things[job.part(things.len())] {
             if self.shown.kinds[thing.kind as usize] {
                 self.thing(recorder, thing);
             }
         }
-        for village in &villages[share.of(villages.len())] {
+        for village in &villages[job.part(villages.len())] {
             if self.shown.particles {
                 self.fire(recorder, village.center);
             }
@@ -111,10 +111,10 @@ impl Scene<'_> {
     }
 
     /// The terrains of a tile have equal depth, so each covers the one that was recorded before it.
-    fn tiles(&self, recorder: &mut Recorder<'_>, share: Share) {
+    fn tiles(&self, recorder: &mut Recorder<'_>, job: Job) {
         let cell = |at: Vec2| (at / TILE).floor().as_ivec2().clamp(-REACH, REACH);
         let [min, max] = self.camera.corners(0.0).map(cell);
-        for row in share.of((max.y - min.y + 1) as usize) {
+        for row in job.part((max.y - min.y + 1) as usize) {
             for cell in (min.x..=max.x).map(|x| IVec2::new(x, min.y + row as i32)) {
                 let heights =
                     [0, 1, 2, 3].map(|n| self.island.height(cell + IVec2::new(n & 1, n >> 1)));
@@ -150,7 +150,7 @@ impl Scene<'_> {
 
         if thing.kind == Kind::Villager && self.camera.sees(feet, 100.0) {
             const GREETINGS: [&str; 4] = ["HELLO!", "FINE DAY", "SUPPER!", "HURRAY!"];
-            let turn = (0.3 * self.time + 8.0 * thing.phase) as usize % 48;
+            let turn = (0.3 * self.time + 500.0 * thing.phase) as usize % 48;
             if let Some(greeting) = GREETINGS.get(turn).filter(|_| self.shown.text) {
                 self.text(recorder, greeting, feet - vec2(0.0, size.y + 12.0), 0.4);
                 if self.shown.shapes {
@@ -176,7 +176,7 @@ impl Scene<'_> {
             let age = |lifetime: f32| (self.time / lifetime + start).fract();
             let side = 2.0 * side - 1.0;
             match index {
-                ..30 => {
+                0..30 => {
                     let age = age(5.0);
                     let drift = vec2(age * (70.0 * age + 22.0 * side), -25.0 - 150.0 * age);
                     let fade = 1.3 * age * (1.0 - age).powi(2);
@@ -186,7 +186,7 @@ impl Scene<'_> {
                         vec4(0.9, 0.9, 0.95, 1.0) * fade,
                     );
                 }
-                ..80 => {
+                30..80 => {
                     let (age, left) = (age(0.9), 1.0 - age(0.9));
                     let rise = vec2(13.0 * side * left, -46.0 * age);
                     puff(
@@ -211,13 +211,12 @@ impl Scene<'_> {
     /// A line of capital letters, around its middle.
     fn text(&self, recorder: &mut Recorder<'_>, text: &str, middle: Vec2, scale: f32) {
         let advance = crate::art::ADVANCE * scale;
-        for (index, letter) in text.chars().enumerate() {
-            if let Some(&image) = self.assets.art.letters.get(&letter) {
-                let size = UVec2::from(image.size()).as_vec2() * scale;
-                let across = (index as f32 - 0.5 * (text.len() - 1) as f32) * advance;
-                let sprite = Sprite::new(image, middle + vec2(across, 0.0) - 0.5 * size, size);
-                self.sprite(recorder, TEXT, -middle.y, sprite);
-            }
+        for (index, letter) in text.chars().enumerate().filter(|&(_, it)| it != ' ') {
+            let image = self.assets.art.letters[&letter];
+            let size = UVec2::from(image.size()).as_vec2() * scale;
+            let across = (index as f32 - 0.5 * (text.len() - 1) as f32) * advance;
+            let sprite = Sprite::new(image, middle + vec2(across, 0.0) - 0.5 * size, size);
+            self.sprite(recorder, TEXT, -middle.y, sprite);
         }
     }
 

@@ -13,6 +13,7 @@ mod soft_viewer;
 #[cfg(target_os = "linux")]
 #[path = "../support/software.rs"]
 mod software;
+mod sprites;
 mod support;
 #[cfg(target_os = "linux")]
 mod window;

@@ -184,12 +184,8 @@ fn villager(it: &mut Painter<'_>) {
 
 fn bush(it: &mut Painter<'_>) {
     let middle = it.at(0.0, 11.0);
-    it.cloud(
-        middle,
-        vec2(8.5, 4.5),
-        7.5,
-        hsv(0.26 + 0.1 * it.rng.f32(), 0.68, 0.58),
-    );
+    let leaves = hsv(0.26 + 0.1 * it.rng.f32(), 0.68, 0.58);
+    it.cloud(middle, vec2(8.5, 4.5), 7.5, leaves);
     it.dots(
         6,
         middle,
@@ -219,11 +215,10 @@ fn slime(it: &mut Painter<'_>) {
 }
 
 fn rock(it: &mut Painter<'_>) {
+    let height = 12.0 + 7.0 * it.rng.f32();
     let stone = hsv(0.6 - 0.5 * it.tone.round(), 0.1, 0.6 + 0.15 * it.tone);
-    it.canvas.solid(
-        taper(it.at(-2.0, 12.0 + 7.0 * it.rng.f32()), 14.0, 5.0, 11.0),
-        stone * 0.9,
-    );
+    it.canvas
+        .solid(taper(it.at(-2.0, height), 14.0, 5.0, 11.0), stone * 0.9);
     it.canvas
         .solid(oval(it.at(0.0, 5.0), vec2(13.0, 7.0)), stone);
     it.canvas
