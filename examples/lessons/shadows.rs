@@ -5,7 +5,7 @@ use std::time::Instant;
 use bytemuck::{Pod, Zeroable};
 use command_buffer::gl::window::{self, AnyError, WindowDesc, WindowFrame};
 use command_buffer::gl::*;
-use command_buffer::{DrawKey, Layer, Priority, ViewId, vertex_layout};
+use command_buffer::{ObjectKey, Priority, ViewId, vertex_layout};
 use glam::camera::rh::{proj::opengl, view::look_at_mat4};
 use glam::{Mat4, Vec3, vec3};
 
@@ -75,11 +75,11 @@ fn main() -> Result<(), AnyError> {
         let shaders = |fragment| ProgramDesc::new(VERTEX, fragment).blocks(&["Camera"]);
         let caster = backend.create_program(shaders("void main() {}").label("caster"))?;
         let caster = Material::new(caster).depth(DepthState::TEST_WRITE.bias(2.0, 4.0));
-        let caster = backend.create_material(caster)?;
+        let caster = backend.add_material(caster)?;
         let lit = backend.create_program(shaders(FRAGMENT).textures(&["shadows"]).label("lit"))?;
         let lit = Material::new(lit).texture(0, backend.depth_texture(map)?, comparing);
-        let lit = backend.create_material(lit)?;
-        let mut buffer = DrawBuffer::<DrawKey>::new();
+        let lit = backend.add_material(lit)?;
+        let mut buffer = DrawBuffer::<ObjectKey>::new();
 
         Ok(move |backend: &mut Backend, frame: WindowFrame| {
             let from = |place| look_at_mat4(place, Vec3::ZERO, Vec3::Y);
@@ -94,14 +94,12 @@ fn main() -> Result<(), AnyError> {
             for (view, target) in [(SUN, map), (EYE, frame.target())] {
                 // What a pass binds holds for all its draws.
                 let pass = BeginPass::new(target).uniforms(0, cameras.at(view.0 as usize));
-                let key = DrawKey::custom(view, Layer(0), Priority(0));
-                buffer.add(key, pass.clear(clear));
+                buffer.add(ObjectKey::custom(view, Priority(0)), pass.clear(clear));
             }
             // One walk through the scene serves both passes.
             for cube in scene(start.elapsed().as_secs_f32()) {
-                let draw = DrawInstance::new(mesh, cube);
-                buffer.add(DrawKey::opaque(SUN, Layer(0), caster, 0.0), draw);
-                buffer.add(DrawKey::opaque(EYE, Layer(0), lit, 0.0), draw);
+                buffer.draw(SUN, caster, mesh, 0.0, cube);
+                buffer.draw(EYE, lit, mesh, 0.0, cube);
             }
             buffer.sort();
             buffer.submit(backend);

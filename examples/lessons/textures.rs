@@ -5,7 +5,7 @@ use std::time::Instant;
 use bytemuck::{Pod, Zeroable};
 use command_buffer::gl::window::{self, AnyError, WindowDesc, WindowFrame};
 use command_buffer::gl::*;
-use command_buffer::{Layer, MeshId, MeshKey, Priority, ViewId, vertex_layout};
+use command_buffer::{ObjectKey, Priority, ViewId, vertex_layout};
 
 /// What differs between objects goes in their instance, so that they can share a material.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -58,18 +58,18 @@ fn main() -> Result<(), AnyError> {
         // A name's place in this list is its texture unit.
         let program = ProgramDesc::new(VERTEX, FRAGMENT).textures(&["images"]);
         let material = Material::new(backend.create_program(program)?);
-        let material = backend.create_material(material.texture(0, images, sampler))?;
+        let material = backend.add_material(material.texture(0, images, sampler))?;
         let quad = MeshDesc::without_vertices(4).primitive(Primitive::TriangleStrip);
         let quad = backend.create_mesh(quad)?;
         // This key sorts by material and then by mesh, which makes like objects neighbours.
-        let mut buffer = DrawBuffer::<MeshKey>::new();
+        let mut buffer = DrawBuffer::<ObjectKey>::new();
 
         Ok(move |backend: &mut Backend, frame: WindowFrame| {
-            let (view, layer) = (ViewId(0), Layer(0));
+            let view = ViewId(0);
             let clear = Clear::new().color([0.01, 0.01, 0.02, 1.0]).depth(1.0);
             let pass = BeginPass::new(frame.target()).clear(clear);
             buffer.clear();
-            buffer.add(MeshKey::custom(view, layer, Priority(0)), pass);
+            buffer.add(ObjectKey::custom(view, Priority(0)), pass);
 
             let time = start.elapsed().as_secs_f32();
             for index in 0..10_000 {
@@ -80,9 +80,7 @@ fn main() -> Result<(), AnyError> {
                     size: [0.015, 0.015 * frame.aspect()],
                     image: (column / 5 + row / 5) % 3,
                 };
-                // You number your meshes for the key: one `MeshId` for each.
-                let key = MeshKey::opaque(view, layer, material, MeshId(0), 0.0);
-                buffer.add(key, DrawInstance::new(quad, sprite));
+                buffer.draw(view, material, quad, 0.0, sprite);
             }
             buffer.sort();
             buffer.submit(backend);

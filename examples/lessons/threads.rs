@@ -6,7 +6,7 @@ use std::time::Instant;
 use bytemuck::{Pod, Zeroable};
 use command_buffer::gl::window::{self, AnyError, WindowDesc, WindowFrame};
 use command_buffer::gl::*;
-use command_buffer::{DrawKey, Layer, Priority, ViewId, vertex_layout};
+use command_buffer::{ObjectKey, Priority, ViewId, vertex_layout};
 
 /// Each thread draws one arm of a galaxy, in its own colour.
 const COLORS: [[f32; 3]; 4] = [
@@ -56,15 +56,15 @@ fn main() -> Result<(), AnyError> {
         let point = MeshDesc::without_vertices(1).primitive(Primitive::Points);
         let point = backend.create_mesh(point)?;
         let program = backend.create_program(ProgramDesc::new(VERTEX, FRAGMENT))?;
-        let material = backend.create_material(Material::new(program))?;
-        let mut buffer = DrawBuffer::<DrawKey>::new();
+        let material = backend.add_material(Material::new(program))?;
+        let mut buffer = DrawBuffer::<ObjectKey>::new();
 
         Ok(move |backend: &mut Backend, frame: WindowFrame| {
-            let (view, layer) = (ViewId(0), Layer(0));
+            let view = ViewId(0);
             let clear = Clear::new().color([0.01, 0.01, 0.02, 1.0]).depth(1.0);
             let pass = BeginPass::new(frame.target()).clear(clear);
             buffer.clear();
-            buffer.add(DrawKey::custom(view, layer, Priority(0)), pass);
+            buffer.add(ObjectKey::custom(view, Priority(0)), pass);
 
             // Recorders share nothing, so they need no lock. Handles can go to any thread.
             // A real program keeps its threads in a pool, such as rayon's.
@@ -74,8 +74,7 @@ fn main() -> Result<(), AnyError> {
                     scope.spawn(move || {
                         for index in 0..STARS_PER_THREAD {
                             let star = star(arm, index, time, frame.aspect());
-                            let key = DrawKey::opaque(view, layer, material, 0.0);
-                            recorder.add(key, DrawInstance::new(point, star));
+                            recorder.draw(view, material, point, 0.0, star);
                         }
                     });
                 }

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use command_buffer::gl::window::{self, AnyError, WindowDesc, WindowFrame};
 use command_buffer::gl::*;
-use command_buffer::{DrawKey, Layer, Priority, Translucency, ViewId, vertex_layout};
+use command_buffer::{ObjectKey, Priority, ViewId, vertex_layout};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -43,32 +43,28 @@ fn main() -> Result<(), AnyError> {
         let mesh = MeshDesc::without_vertices(72).primitive(Primitive::TriangleFan);
         let mesh = backend.create_mesh(mesh)?;
         let program = backend.create_program(ProgramDesc::new(VERTEX, FRAGMENT))?;
-        let solid = backend.create_material(Material::new(program))?;
-        // The key only orders. The material blends, and tests depth without writing it.
+        let solid = backend.add_material(Material::new(program))?;
+        // A material that blends sorts as translucent. This one tests depth without writing it.
         let glass = Material::new(program).blend(BlendState::ALPHA);
-        let glass = backend.create_material(glass.depth(DepthState::TEST))?;
-        let mut buffer = DrawBuffer::<DrawKey>::new();
+        let glass = backend.add_material(glass.depth(DepthState::TEST))?;
+        let mut buffer = DrawBuffer::<ObjectKey>::new();
 
         Ok(move |backend: &mut Backend, frame: WindowFrame| {
-            let (view, layer) = (ViewId(0), Layer(0));
+            let view = ViewId(0);
             let clear = Clear::new().color([0.0, 0.0, 0.0, 1.0]).depth(1.0);
             let pass = BeginPass::new(frame.target()).clear(clear);
             buffer.clear();
-            buffer.add(DrawKey::custom(view, layer, Priority(0)), pass);
+            buffer.add(ObjectKey::custom(view, Priority(0)), pass);
 
             for ([x, y, depth], radius, color) in DISCS {
-                // A key's depth is any measure that grows away from the camera.
-                let key = if color[3] < 1.0 {
-                    DrawKey::translucent(view, layer, Translucency::Normal, glass, depth)
-                } else {
-                    DrawKey::opaque(view, layer, solid, depth)
-                };
+                let material = if color[3] < 1.0 { glass } else { solid };
                 let disc = Disc {
                     place: [x / frame.aspect(), y, depth],
                     radii: [radius / frame.aspect(), radius],
                     color,
                 };
-                buffer.add(key, DrawInstance::new(mesh, disc));
+                // The depth is any measure that grows away from the camera.
+                buffer.draw(view, material, mesh, depth, disc);
             }
             // Leave this out, and the blue disc, which is the farthest, covers the red and the green.
             buffer.sort();

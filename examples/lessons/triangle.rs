@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use command_buffer::gl::window::{self, AnyError, WindowDesc, WindowFrame};
 use command_buffer::gl::*;
-use command_buffer::{DrawKey, Layer, Priority, ViewId, vertex_layout};
+use command_buffer::{ObjectKey, Priority, ViewId, vertex_layout};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -39,20 +39,20 @@ fn main() -> Result<(), AnyError> {
             corner([0.0, 0.7], [0.0, 0.0, 1.0]),
         ]))?;
         let program = backend.create_program(ProgramDesc::new(VERTEX, FRAGMENT))?;
-        let material = backend.create_material(Material::new(program))?;
-        let mut buffer = DrawBuffer::<DrawKey>::new();
+        let material = backend.add_material(Material::new(program))?;
+        let mut buffer = DrawBuffer::<ObjectKey>::new();
 
         // This runs for each frame.
         Ok(move |backend: &mut Backend, frame: WindowFrame| {
-            let (view, layer) = (ViewId(0), Layer(0));
+            let view = ViewId(0);
             let clear = Clear::new().color([0.01, 0.01, 0.02, 1.0]).depth(1.0);
             let pass = BeginPass::new(frame.target()).clear(clear);
 
-            // A draw's key names its material. The pass is recorded last, but its key sorts first.
             buffer.clear();
-            let key = DrawKey::opaque(view, layer, material, 0.0);
-            buffer.add(key, Draw::new(triangle));
-            buffer.add(DrawKey::custom(view, layer, Priority(0)), pass);
+            // A draw makes its own key. The last two arguments are its depth and its instance data.
+            buffer.draw(view, material, triangle, 0.0, ());
+            // The pass is recorded last, but a custom key sorts before the draws of its view.
+            buffer.add(ObjectKey::custom(view, Priority(0)), pass);
             buffer.sort();
             buffer.submit(backend);
             Ok(())

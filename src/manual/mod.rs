@@ -33,6 +33,8 @@ pages! {
     performance "performance.md"
     platforms "platforms.md"
     scene_viewer "scene-viewer.md"
+    tables "tables.md"
+    two_d "2d.md"
     web "web.md"
     #[cfg(not(doctest))] // Its own crate tests it.
     wgpu "wgpu.md"
@@ -51,5 +53,5 @@ pub mod lessons {
         )*};
     }
 
-    lessons!(triangle textures translucency shadows threads);
+    lessons!(triangle textures translucency shadows threads sprites tables);
 }

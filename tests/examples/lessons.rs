@@ -21,7 +21,7 @@ fn leads(pixel: [u8; 3], channel: usize) -> bool {
     (1..3).all(|other| pixel[channel].saturating_sub(pixel[(channel + other) % 3]) > 80)
 }
 
-/// The background of three lessons, in sRGB.
+/// The background of several lessons, in sRGB.
 const NIGHT: [u8; 3] = [25, 25, 39];
 
 fn is_the_triangle(picture: &Picture) -> bool {
@@ -83,7 +83,7 @@ fn translucent_discs_blend_from_back_to_front() {
             && near(at(picture, -0.08, 0.33), [255, 188, 188])
     });
     let log = window.close_for_log();
-    assert_eq!(log.matches("translucency: Normal").count(), 3, "{log}");
+    assert_eq!(log.matches("translucent: true").count(), 3, "{log}");
 }
 
 #[test]
@@ -116,4 +116,54 @@ fn each_thread_draws_an_equal_arm_of_the_galaxy() {
         log.contains("20000 stars from 4 threads in 1 draw call"),
         "{log}"
     );
+}
+
+#[test]
+fn sorted_sprites_take_one_call_and_clipped_shapes_another() {
+    let mut window = open("lesson_sprites");
+    window.wait_for_picture("eggs, and bars in the middle half", |picture| {
+        let colors = [[255, 90, 70], [110, 230, 90], [80, 160, 255]];
+        let share = |color| picture.share(|pixel| near(pixel, color));
+        // The lowest egg is the nearest, so no other covers it. The smallest is 32 pixels high inside.
+        let color_at = |x, y| colors.iter().position(|&it| near(picture.pixel(x, y), it));
+        let lowest = (0..picture.height)
+            .rev()
+            .find_map(|y| (0..picture.width).find_map(|x| Some((x, y, color_at(x, y)?))));
+        let is_whole = |(x, y, color)| (0..26).all(|up| color_at(x, y - up) == Some(color));
+        let bars: Vec<_> = (0..picture.width)
+            .filter(|&x| picture.pixel(x, 520) == [255; 3])
+            .collect();
+        colors.into_iter().all(|color| share(color) > 0.06)
+            && lowest.is_some_and(is_whole)
+            && bars.len() > 360
+            && bars.iter().all(|x| (240..720).contains(x))
+    });
+    let log = window.close_for_log();
+    assert!(
+        log.contains("640 sprites and shapes in 2 draw calls"),
+        "{log}"
+    );
+}
+
+#[test]
+fn plants_read_their_surfaces_and_bones_from_tables_in_one_call() {
+    for driver in [&[][..], &GLES_ONLY] {
+        let example = Example::new("lesson_tables").envs([("WINIT_X11_SCALE_FACTOR", "1")]);
+        let mut window = Window::open(example.envs(driver.iter().copied()));
+        let first = window.wait_for_picture("light and dark stripes of three colours", |picture| {
+            let light = [[255, 89, 63], [89, 243, 89], [63, 137, 255]];
+            let dark = [[133, 42, 28], [42, 127, 42], [28, 69, 133]];
+            let share = |color| picture.share(|pixel| near(pixel, color));
+            light
+                .into_iter()
+                .chain(dark)
+                .all(|color| share(color) > 0.03)
+        });
+        window.wait_for_picture("other poses", |next| next.share_unlike(&first, 3) > 0.1);
+        let log = window.close_for_log();
+        for rows in [6500, 6000] {
+            let line = format!("500 plants in 1 draw call, with {rows} rows uploaded");
+            assert!(log.contains(&line), "{log}");
+        }
+    }
 }
