@@ -81,7 +81,7 @@ impl Current<'_> {
     }
 
     pub fn create_texture(&mut self, shape: Shape, texels: Texels<'_>) -> Result<GlTexture> {
-        shape.check(&self.caps)?;
+        shape.check(self.caps)?;
         // SAFETY: takes no arguments.
         let texture = GlTexture::new(self.own(unsafe { self.gl.create_texture() })?, shape);
         self.define_texture(&texture, &shape, texels)?;
