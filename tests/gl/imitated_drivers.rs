@@ -283,3 +283,27 @@ fn only_blending_into_32_bit_floats_needs_the_extension() {
         assert!(blend_into(rig, Format::Rgba16F, 1).unwrap() > 0.25);
     });
 }
+
+#[test]
+fn a_buffer_that_is_rewritten_whole_gets_new_storage_where_the_driver_would_wait() {
+    spy::with(|spy| spy.shortage_period = 0);
+    let cases = [(APPLE, 1), (MALI, 1), (RASPBERRY_PI, 0), (NVIDIA, 0)];
+    for validation in [true, false] {
+        each(&cases, 2, |rig, new_stores| {
+            rig.set_validation(validation);
+            let both = |color| [0, 1].map(|column| Quad::column(column, 2, color));
+            let quads = rig.create_buffer(&both(RED), Usage::Dynamic).unwrap();
+            let mut frame = rig.frame();
+            frame.add(1, rig.instanced(quads.at(0)));
+            frame.add_slice(2, UpdateBuffer(quads), &both(GREEN));
+            frame.add(3, rig.instanced(quads.at(1)));
+            let calls = spy::calls(|| _ = rig.show(&mut frame));
+            assert_eq!(rig.pixels(), [RED, GREEN]);
+            assert_eq!(calls.of("glBufferData"), new_stores);
+
+            let calls = spy::calls(|| rig.update_buffer(quads.at(0), &both(BLUE)[..1]).unwrap());
+            assert_eq!(calls.of("glBufferData"), 0);
+            assert_eq!(rig.one(rig.instanced(quads)), [BLUE, GREEN]);
+        });
+    }
+}

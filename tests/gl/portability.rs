@@ -55,30 +55,6 @@ fn blending_into_32_bit_floats_works_or_names_its_extension() {
 }
 
 #[test]
-fn a_buffer_that_is_rewritten_whole_gets_new_storage_and_earlier_draws_keep_the_old() {
-    #[cfg(not(target_family = "wasm"))]
-    spy::with(|spy| spy.shortage_period = 0);
-    for validation in [true, false] {
-        let mut rig = Rig::new(2, 1);
-        rig.set_validation(validation);
-        let both = |color| [0, 1].map(|column| Quad::column(column, 2, color));
-        let quads = rig.create_buffer(&both(RED), Usage::Dynamic).unwrap();
-        let mut frame = rig.frame();
-        frame.add(1, rig.instanced(quads.at(0)));
-        frame.add_slice(2, UpdateBuffer(quads), &both(GREEN));
-        frame.add(3, rig.instanced(quads.at(1)));
-        let calls = spy::calls(|| _ = rig.show(&mut frame));
-        assert_eq!(rig.pixels(), [RED, GREEN]);
-        // A browser keeps the write behind the draws itself.
-        assert_eq!(calls.of("glBufferData"), usize::from(!WEB));
-
-        let calls = spy::calls(|| rig.update_buffer(quads.at(0), &both(BLUE)[..1]).unwrap());
-        assert_eq!(calls.of("glBufferData"), 0);
-        assert_eq!(rig.one(rig.instanced(quads)), [BLUE, GREEN]);
-    }
-}
-
-#[test]
 #[cfg(not(target_family = "wasm"))] // WebGL has no storage blocks.
 fn a_storage_range_is_padded_unless_that_would_lengthen_an_open_array() {
     use crate::compute::{each_driver, kernel, read};

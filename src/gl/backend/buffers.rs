@@ -62,8 +62,8 @@ impl Backend {
 
     /// Replaces all items of a view now. To replace some, [`slice`](Buffer::slice) it first.
     ///
-    /// A whole buffer gets new storage, so that draws in flight are not waited for. Replacing only
-    /// a part of one that they still read may stall on mobile and Apple drivers.
+    /// Replacing a whole buffer does not wait for the draws in flight. Replacing only a part of one
+    /// that they still read may stall on mobile and Apple drivers.
     pub fn update_buffer<T: Pod>(&mut self, buffer: Buffer<T>, items: &[T]) -> Result {
         self.with_gl(|gl, objects| {
             let span = objects.buffers.destination(buffer.view)?;

@@ -132,7 +132,8 @@ impl Current<'_> {
     /// As [`write_buffer`](Self::write_buffer), where draws in flight may still read the buffer.
     pub fn rewrite_buffer(&mut self, span: Span<'_>, data: &[u8]) -> Result {
         span.expect_len(data.len())?;
-        if span.len > 0 && span.len == span.buffer.size() {
+        let is_whole = span.len > 0 && span.len == span.buffer.size();
+        if is_whole && self.workarounds.orphan_before_rewrite {
             self.discard_contents(span.buffer)?;
         }
         self.write_buffer(span, data)

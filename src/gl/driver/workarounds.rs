@@ -46,6 +46,10 @@ pub struct Workarounds {
     /// repeated writes to such a buffer, and each new mesh is one. ANGLE:
     /// `Buffer11::supportsDirectBinding` and `BufferD3D::updateD3DBufferUsage`.
     pub static_meshes: bool,
+    /// Mobile and Apple drivers may wait for the draws that read a buffer before they overwrite it,
+    /// unless it first gets new storage. Mesa gives it that by itself. Filament: `updateBufferObject`
+    /// in `OpenGLDriver.cpp`.
+    pub orphan_before_rewrite: bool,
 }
 
 impl Workarounds {
@@ -76,17 +80,21 @@ impl Workarounds {
         // They read like `OpenGL ES 3.2 v1.r26p0-01eac0` and `OpenGL ES 3.2 V@0490.0 (GIT@…)`.
         let mali_release = number_pair(version, " v", ".r").filter(|_| renderer.contains("Mali-G"));
         let adreno_release = number_pair(version, "V@", ".");
+        // Only Apple's driver spells the vendor so.
+        let intel_mac = vendor == "Intel Inc.";
+        let apple = cfg!(target_vendor = "apple") || vendor == "Apple" || intel_mac;
+        let gles = version.starts_with("OpenGL ES");
         Self {
-            // Only Apple's driver spells the vendor so.
-            index_offset_arrays: vendor == "Intel Inc.",
+            index_offset_arrays: intel_mac,
             rebind_indices: mali || intel,
             disable_timers: adreno || mali && mali_release.is_none_or(|release| release < (1, 46)),
             skip_discard: intel && mesa
                 || adreno && adreno_release.is_none_or(|it| ((490, 0)..(570, 1)).contains(&it)),
             skip_flush: mali && renderer.contains("Mali-T"),
             copy_resolves_to_layers: adreno,
-            clear_linear_without_srgb: (intel || amd) && !version.starts_with("OpenGL ES"),
+            clear_linear_without_srgb: (intel || amd) && !gles,
             static_meshes: false,
+            orphan_before_rewrite: !mesa && (apple || gles),
         }
     }
 }
