@@ -29,6 +29,8 @@ impl StateMask {
     pub const STALE: Self = Self::named(8);
     /// Not a part: a command has set state since the last draw.
     pub const UNUSED: Self = Self::named(9);
+    /// The parts that often change with every draw.
+    pub const PER_DRAW: Self = Self(Self::CONSTANTS.0 | Self::UNIFORMS.0);
     /// Every part, and [`STALE`](Self::STALE).
     pub const ALL: Self = Self(Self::UNUSED.0 - 1);
 
@@ -77,37 +79,28 @@ fn bits(mut left: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-impl BitOr for StateMask {
-    type Output = Self;
+macro_rules! operator {
+    ($trait:ident, $method:ident, |$left:ident, $right:ident| $bits:expr) => {
+        impl $trait for StateMask {
+            type Output = Self;
 
-    #[inline]
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
+            #[inline]
+            fn $method(self, other: Self) -> Self {
+                let ($left, $right) = (self.0, other.0);
+                Self($bits)
+            }
+        }
+    };
 }
+
+operator!(BitOr, bitor, |left, right| left | right);
+operator!(BitAnd, bitand, |left, right| left & right);
+operator!(Sub, sub, |left, right| left & !right);
 
 impl BitOrAssign for StateMask {
     #[inline]
     fn bitor_assign(&mut self, other: Self) {
         self.0 |= other.0;
-    }
-}
-
-impl BitAnd for StateMask {
-    type Output = Self;
-
-    #[inline]
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
-impl Sub for StateMask {
-    type Output = Self;
-
-    #[inline]
-    fn sub(self, other: Self) -> Self {
-        Self(self.0 & !other.0)
     }
 }
 

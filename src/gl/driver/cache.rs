@@ -105,22 +105,27 @@ pub(super) struct TextureCache {
     pub row_alignment: Option<i32>,
 }
 
+/// What `glEnable` switches, apart from blending and clip distances.
 #[derive(Clone, Copy)]
 pub(super) enum Switch {
-    Blend,
+    AlphaToCoverage,
     Cull,
     DepthBias,
+    DepthClamp,
     DepthTest,
+    LineBias,
     Scissor,
     Srgb,
     Stencil,
 }
 
-pub(super) const SWITCHES: [u32; 7] = [
-    glow::BLEND,
+pub(super) const SWITCHES: [u32; 9] = [
+    glow::SAMPLE_ALPHA_TO_COVERAGE,
     glow::CULL_FACE,
     glow::POLYGON_OFFSET_FILL,
+    glow::DEPTH_CLAMP,
     glow::DEPTH_TEST,
+    glow::POLYGON_OFFSET_LINE,
     glow::SCISSOR_TEST,
     glow::FRAMEBUFFER_SRGB,
     glow::STENCIL_TEST,
@@ -139,8 +144,7 @@ pub(super) struct RenderCache {
     pub stencil_test: Option<(Compare, u8, u8)>,
     pub stencil_ops: [Option<[StencilOp; 3]>; 2],
     pub stencil_write: Option<u8>,
-    pub blend_factors: Option<[BlendFactor; 4]>,
-    pub blend_ops: Option<[BlendOp; 2]>,
+    pub blend: BlendCache,
     pub cull: Option<Cull>,
     pub winding: Option<Winding>,
     pub color_mask: Option<ColorMask>,
@@ -155,40 +159,10 @@ pub(super) struct BlendCache {
     pub ops: Option<[BlendOp; 2]>,
 }
 
-impl RenderCache {
-    /// Forgets the blending that all attachments share, since one is about to differ.
-    pub fn take_blend(&mut self) -> BlendCache {
-        BlendCache {
-            on: self.switches[Switch::Blend as usize].take(),
-            factors: self.blend_factors.take(),
-            ops: self.blend_ops.take(),
-        }
-    }
-
-    /// As [`take_blend`](Self::take_blend), for the colour mask.
-    pub fn take_color_mask(&mut self) -> Option<ColorMask> {
-        self.color_mask.take()
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum RareSwitch {
-    AlphaToCoverage,
-    DepthClamp,
-    LineBias,
-}
-
-pub(super) const RARE_SWITCHES: [u32; 3] = [
-    glow::SAMPLE_ALPHA_TO_COVERAGE,
-    glow::DEPTH_CLAMP,
-    glow::POLYGON_OFFSET_LINE,
-];
-
 #[derive(Default)]
 pub(super) struct RareCache {
     /// Whether the last render state had any of this, so that the next must undo it.
     pub in_use: bool,
-    pub switches: [Option<bool>; RARE_SWITCHES.len()],
     pub wireframe: Option<bool>,
     pub zero_to_one: Option<bool>,
     /// A bit for each that is on.
@@ -215,19 +189,26 @@ macro_rules! call {
     };
 }
 
-pub(super) use call;
-
-/// Notes a value in the cache, and makes the call that sets it unless the cache had it already.
-macro_rules! set {
-    ($token:ident $(.$field:ident $([$index:expr])*)+ = $value:expr => $call:ident($($argument:expr),*)) => {{
+/// Notes a value in the cache, and says whether GL must be told.
+macro_rules! changes {
+    ($token:ident $(.$field:ident $([$index:expr])*)+ = $value:expr) => {{
         let (slot, value) = (&mut $token $(.$field $([$index])*)+, Some($value));
-        if *slot == value {
-            $token.stats.state_calls_skipped += 1;
-        } else {
-            *slot = value;
-            $crate::gl::driver::cache::call!($token, $call($($argument),*));
+        let is_new = *slot != value;
+        match is_new {
+            true => *slot = value,
+            false => $token.stats.state_calls_skipped += 1,
         }
+        is_new
     }};
 }
 
-pub(super) use set;
+/// Notes a value in the cache, and makes the call that sets it unless the cache had it already.
+macro_rules! set {
+    ($token:ident $(.$field:ident $([$index:expr])*)+ = $value:expr => $call:ident($($argument:expr),*)) => {
+        if $crate::gl::driver::cache::changes!($token $(.$field $([$index])*)+ = $value) {
+            $crate::gl::driver::cache::call!($token, $call($($argument),*));
+        }
+    };
+}
+
+pub(super) use {call, changes, set};

@@ -1,22 +1,10 @@
 //! State that few draws have, and that not every driver has, through the cache.
 
-use super::cache::{RARE_SWITCHES, RareSwitch};
-use super::functions::Functions;
-use super::{Current, cache::call};
+use super::cache::{Switch, changes, set};
+use super::{Current, functions::Functions};
 use crate::gl::render_state::{AttachmentTables, PackedField, PerAttachment, RenderState};
 use crate::gl::{BlendState, ColorMask};
 use glow::HasContext;
-
-/// Notes a value in the cache, and says whether GL must be told.
-macro_rules! changes {
-    ($token:ident, $($slot:tt)+) => {
-        (|value| {
-            let same = $token.cache.render.rare.$($slot)+.replace(value) == Some(value);
-            $token.stats.state_calls_skipped += u64::from(same);
-            !same
-        })
-    };
-}
 
 impl Current<'_> {
     /// Sets all of a render state.
@@ -44,20 +32,17 @@ impl Current<'_> {
     fn set_modes(&mut self, state: &RenderState) {
         let RenderState { depth, rare, .. } = *state;
         self.cache.render.rare.in_use = state.has_rare_state();
-        self.rare_switch(
-            RareSwitch::AlphaToCoverage,
-            rare.has(PackedField::ALPHA_TO_COVERAGE),
-        );
+        let coverage = rare.has(PackedField::ALPHA_TO_COVERAGE);
+        self.switch(Switch::AlphaToCoverage, coverage);
         if self.caps.depth_clamp {
-            self.rare_switch(RareSwitch::DepthClamp, depth.clamp);
+            self.switch(Switch::DepthClamp, depth.clamp);
         }
         if self.caps.wireframe {
             let wireframe = rare.has(PackedField::WIREFRAME);
-            self.rare_switch(RareSwitch::LineBias, wireframe && depth.bias != [0.0; 2]);
-            if changes!(self, wireframe)(wireframe) {
-                let mode = if wireframe { glow::LINE } else { glow::FILL };
-                call!(self, polygon_mode(glow::FRONT_AND_BACK, mode));
-            }
+            self.switch(Switch::LineBias, wireframe && depth.bias != [0.0; 2]);
+            let mode = if wireframe { glow::LINE } else { glow::FILL };
+            set! { self.cache.render.rare.wireframe = wireframe
+            => polygon_mode(glow::FRONT_AND_BACK, mode) }
         }
     }
 
@@ -67,22 +52,9 @@ impl Current<'_> {
         call(self.gl, self.functions);
     }
 
-    fn rare_switch(&mut self, switch: RareSwitch, on: bool) {
-        if changes!(self, switches[switch as usize])(on) {
-            self.send_switch(RARE_SWITCHES[switch as usize], on);
-        }
-    }
-
-    fn send_switch(&mut self, switch: u32, on: bool) {
-        if on {
-            call!(self, enable(switch));
-        } else {
-            call!(self, disable(switch));
-        }
-    }
-
     fn set_attachment_blends(&mut self, own: &PerAttachment<BlendState>, others: BlendState) {
-        let shared = self.cache.render.take_blend();
+        // What all attachments share is forgotten, since one is about to differ.
+        let shared = core::mem::take(&mut self.cache.render.blend);
         for index in 0..self.caps.max_color_attachments {
             let (at, blend) = (index as usize, own[index as usize].unwrap_or(others));
             let known = &mut self.cache.render.rare.blends[at];
@@ -90,7 +62,7 @@ impl Current<'_> {
             known.factors = shared.factors.or(known.factors);
             known.ops = shared.ops.or(known.ops);
             let on = blend != BlendState::OFF;
-            if changes!(self, blends[at].on)(on) {
+            if changes!(self.cache.render.rare.blends[at].on = on) {
                 // SAFETY: no call takes a pointer, and glow's exist where no extension's were loaded.
                 self.set_state(|gl, functions| unsafe {
                     #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
@@ -106,7 +78,7 @@ impl Current<'_> {
                     }
                 });
             }
-            if on && changes!(self, blends[at].factors)(blend.factors) {
+            if on && changes!(self.cache.render.rare.blends[at].factors = blend.factors) {
                 let [src, dst, src_alpha, dst_alpha] = blend.factors.map(|factor| factor as u32);
                 // SAFETY: as above.
                 self.set_state(|gl, functions| unsafe {
@@ -121,7 +93,7 @@ impl Current<'_> {
                     }
                 });
             }
-            if on && changes!(self, blends[at].ops)(blend.ops) {
+            if on && changes!(self.cache.render.rare.blends[at].ops = blend.ops) {
                 let [color, alpha] = blend.ops.map(|op| op as u32);
                 // SAFETY: as above.
                 self.set_state(|gl, functions| unsafe {
@@ -139,12 +111,12 @@ impl Current<'_> {
     }
 
     fn set_attachment_masks(&mut self, own: &PerAttachment<ColorMask>, others: ColorMask) {
-        if let Some(shared) = self.cache.render.take_color_mask() {
+        if let Some(shared) = self.cache.render.color_mask.take() {
             self.cache.render.rare.masks.fill(Some(shared));
         }
         for index in 0..self.caps.max_color_attachments {
             let mask = own[index as usize].unwrap_or(others);
-            if changes!(self, masks[index as usize])(mask) {
+            if changes!(self.cache.render.rare.masks[index as usize] = mask) {
                 let [red, green, blue, alpha] = mask.0;
                 // SAFETY: no call takes a pointer, and glow's exists where no extension's was loaded.
                 self.set_state(|gl, functions| unsafe {
@@ -181,11 +153,10 @@ impl Current<'_> {
     }
 
     pub(super) fn set_clip_depth(&mut self, zero_to_one: bool) {
-        if self.caps.clip_control && changes!(self, zero_to_one)(zero_to_one) {
-            let depth = if zero_to_one {
-                glow::ZERO_TO_ONE
-            } else {
-                glow::NEGATIVE_ONE_TO_ONE
+        if self.caps.clip_control && changes!(self.cache.render.rare.zero_to_one = zero_to_one) {
+            let depth = match zero_to_one {
+                true => glow::ZERO_TO_ONE,
+                false => glow::NEGATIVE_ONE_TO_ONE,
             };
             self.set_state(|_, functions| {
                 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]

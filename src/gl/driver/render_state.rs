@@ -1,18 +1,23 @@
 //! Fixed-function state, through the cache.
 
-use super::cache::{SWITCHES, Switch};
-use super::{Current, WEBGL, cache::call, cache::set};
+use super::cache::{SWITCHES, Switch, call, changes, set};
+use super::{Current, WEBGL};
 use crate::gl::render_state::{AttachmentTables, RenderState};
 use crate::gl::state::{BlendState, ColorMask, Compare, Cull, DepthState, Rect, StencilState};
 use glow::HasContext;
 
 impl Current<'_> {
-    fn switch(&mut self, switch: Switch, on: bool) -> bool {
-        let index = switch as usize;
-        if on {
-            set! { self.cache.render.switches[index] = true => enable(SWITCHES[index]) }
-        } else {
-            set! { self.cache.render.switches[index] = false => disable(SWITCHES[index]) }
+    pub(super) fn send_switch(&mut self, switch: u32, on: bool) {
+        match on {
+            true => call!(self, enable(switch)),
+            false => call!(self, disable(switch)),
+        }
+    }
+
+    /// Returns `on`.
+    pub(super) fn switch(&mut self, switch: Switch, on: bool) -> bool {
+        if changes!(self.cache.render.switches[switch as usize] = on) {
+            self.send_switch(SWITCHES[switch as usize], on);
         }
         on
     }
@@ -73,15 +78,8 @@ impl Current<'_> {
         set! { self.cache.render.winding = state.winding => front_face(state.winding as u32) }
     }
 
-    fn set_depth(
-        &mut self,
-        DepthState {
-            compare,
-            write,
-            bias,
-            ..
-        }: DepthState,
-    ) {
+    fn set_depth(&mut self, depth: DepthState) {
+        let (compare, write, bias) = (depth.compare, depth.write, depth.bias);
         if self.switch(Switch::DepthTest, write || compare != Compare::Always) {
             set! { self.cache.render.depth_compare = compare => depth_func(compare as u32) }
             self.set_depth_write(write);
@@ -112,16 +110,20 @@ impl Current<'_> {
     }
 
     pub(super) fn set_blend(&mut self, blend: BlendState) {
-        if WEBGL && self.cache.render.switches[Switch::Blend as usize].is_none() {
+        let on = blend != BlendState::OFF;
+        if WEBGL && self.cache.render.blend.on.is_none() {
             // Chromium drops a switch that would not change attachment 0, though the others may differ.
-            self.switch(Switch::Blend, blend == BlendState::OFF);
+            self.send_switch(glow::BLEND, !on);
         }
-        if self.switch(Switch::Blend, blend != BlendState::OFF) {
+        if changes!(self.cache.render.blend.on = on) {
+            self.send_switch(glow::BLEND, on);
+        }
+        if on {
             let [src, dst, src_alpha, dst_alpha] = blend.factors.map(|factor| factor as u32);
             let [color, alpha] = blend.ops.map(|op| op as u32);
-            set! { self.cache.render.blend_factors = blend.factors
+            set! { self.cache.render.blend.factors = blend.factors
             => blend_func_separate(src, dst, src_alpha, dst_alpha) }
-            set! { self.cache.render.blend_ops = blend.ops
+            set! { self.cache.render.blend.ops = blend.ops
             => blend_equation_separate(color, alpha) }
         }
     }

@@ -247,7 +247,10 @@ impl Uploads {
             .max(self.last_frame)
             .next_power_of_two()
             .max(least);
-        let free = self.take_oldest(gl)?.filter(|chunk| chunk.size() >= size);
+        // All outgrown chunks go at once. Replacing each would leave a ring that is too long.
+        let free = core::iter::from_fn(|| self.take_oldest(gl).transpose())
+            .find(|oldest| !oldest.as_ref().is_ok_and(|chunk| chunk.size() < size))
+            .transpose()?;
         let next = free.map_or_else(|| self.create_chunk(gl, size), Ok)?;
         if let Some(full) = &self.chunk {
             let tail = full.span((self.cursor - kept).into(), kept.into())?;
