@@ -25,7 +25,7 @@ pub struct BlockSize {
 
 impl BlockSize {
     /// The range to bind so that a block in `slot` reads the start of `span`.
-    #[inline]
+    #[inline(always)]
     pub fn range(self, slot: usize, span: Span<'_>, alignment: u32) -> Result<BufferRange> {
         let (Self { filled, padded }, Span { offset, len, .. }) = (self, span);
         ensure!(

@@ -38,14 +38,10 @@ impl Slots {
         self.uniforms[UNIFORM_SLOTS + slot] = Some(view);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn copy(&mut self, from: &Self, parts: StateMask) {
-        parts
-            .units()
-            .for_each(|unit| self.textures[unit] = from.textures[unit]);
-        parts
-            .buffers()
-            .for_each(|slot| self.uniforms[slot] = from.uniforms[slot]);
+        (parts.units()).for_each(|unit| self.textures[unit] = from.textures[unit]);
+        (parts.buffers()).for_each(|slot| self.uniforms[slot] = from.uniforms[slot]);
     }
 }
 

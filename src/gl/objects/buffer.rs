@@ -202,7 +202,7 @@ pub(in crate::gl) enum BufferRecord {
 
 impl Pool<BufferRecord> {
     /// The bytes of a view, which the GPU will read in epoch `now`.
-    #[inline]
+    #[inline(always)]
     pub(in crate::gl) fn source(&self, view: BufferView, now: Epoch) -> Result<Span<'_>> {
         let BufferView {
             handle,

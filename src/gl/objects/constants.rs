@@ -11,6 +11,26 @@ struct Constant {
     words: Range<usize>,
 }
 
+impl Constant {
+    /// Returns whether the driver had the value already.
+    #[inline(always)]
+    fn update(
+        &self,
+        new: &[u32],
+        old: &mut [u32],
+        sent: bool,
+        set: &mut impl FnMut(&glow::UniformLocation, ConstantType, &[u32]),
+    ) -> bool {
+        let difference = (new.iter().zip(&*old)).fold(0, |bits, (new, old)| bits | (new ^ old));
+        let is_same = sent && difference == 0;
+        if !is_same {
+            old.copy_from_slice(new);
+            set(&self.location, self.kind, new);
+        }
+        is_same
+    }
+}
+
 pub(in crate::gl) struct Constants {
     /// Those that the shaders read.
     active: Vec<Constant>,
@@ -69,24 +89,14 @@ impl Constants {
         );
         let mut unchanged = 0;
         for constant in &self.active {
-            let mut update = |new: &[u32], old: &mut [u32]| {
-                let difference =
-                    (new.iter().zip(&*old)).fold(0, |bits, (new, old)| bits | (new ^ old));
-                if self.sent && difference == 0 {
-                    unchanged += 1;
-                } else {
-                    old.copy_from_slice(new);
-                    set(&constant.location, constant.kind, new);
-                }
-            };
-            let range = constant.words.clone();
+            let (range, sent) = (constant.words.clone(), self.sent);
             let (new, old) = (&words[range.clone()], &mut self.words[range]);
             // With a constant length, the usual types are compared and copied with no call.
-            match new.len() {
-                4 => update(&new[..4], &mut old[..4]),
-                16 => update(&new[..16], &mut old[..16]),
-                _ => update(new, old),
-            }
+            unchanged += u64::from(match new.len() {
+                4 => constant.update(&new[..4], &mut old[..4], sent, &mut set),
+                16 => constant.update(&new[..16], &mut old[..16], sent, &mut set),
+                _ => constant.update(new, old, sent, &mut set),
+            });
         }
         self.sent = true;
         Ok(unchanged)

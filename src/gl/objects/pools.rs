@@ -67,7 +67,7 @@ impl Objects {
     }
 
     /// The bytes of a view, which the GPU is about to read.
-    #[inline]
+    #[inline(always)]
     pub fn source(&self, view: BufferView) -> Result<Span<'_>> {
         self.buffers.source(view, self.timeline.open())
     }

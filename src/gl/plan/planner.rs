@@ -131,8 +131,22 @@ impl Planner {
     /// run end first.
     #[inline(always)]
     pub fn update_state(&mut self, objects: &mut Objects) -> Result<bool> {
+        // With a constant mask, the compiler leaves out all that concerns the other parts.
+        match self.state.is_dirty(StateMask::ALL - StateMask::PER_DRAW) {
+            true => self.update_any_parts(objects),
+            false => self.update_parts(objects, StateMask::PER_DRAW),
+        }
+    }
+
+    #[inline(never)]
+    fn update_any_parts(&mut self, objects: &mut Objects) -> Result<bool> {
+        self.update_parts(objects, StateMask::ALL)
+    }
+
+    #[inline(always)]
+    fn update_parts(&mut self, objects: &mut Objects, parts: StateMask) -> Result<bool> {
         let sets_constants = self.state.is_dirty(StateMask::CONSTANTS);
-        let changed = self.state.take_changes();
+        let changed = self.state.take_changes(parts);
         if sets_constants && !changed.has(StateMask::PROGRAM | StateMask::CONSTANTS) {
             self.count_repeated_constants(objects);
         }

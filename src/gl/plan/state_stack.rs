@@ -11,7 +11,6 @@ use crate::gl::render_state::RenderState;
 use crate::gl::state_mask::StateMask;
 use crate::gl::{Program, Rect, Target, TextureImage};
 use core::mem;
-use core::ops::BitOr;
 use smallvec::SmallVec;
 
 #[derive(Clone, Default)]
@@ -26,17 +25,27 @@ pub struct DrawState {
     pub vertices: Option<Items>,
     pub slots: Slots,
     pub images: [Option<TextureImage>; STORAGE_SLOTS],
+    /// They keep their length while they are not set, since the next are likely to have the same.
     constants: SmallVec<[u32; CONSTANT_WORDS]>,
+    has_constants: bool,
 }
 
 impl DrawState {
-    #[inline]
+    #[inline(always)]
     pub fn constants(&self) -> &[u32] {
-        &self.constants
+        if self.has_constants {
+            &self.constants
+        } else {
+            &[]
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_constants(&mut self, bytes: &[u8]) {
+        self.has_constants = !bytes.is_empty();
+        if bytes.is_empty() {
+            return;
+        }
         if self.constants.len() != bytes.len() / 4 {
             self.constants.resize(bytes.len() / 4, 0);
         }
@@ -66,7 +75,7 @@ impl DrawState {
 macro_rules! parts {
     ($($part:ident: $($field:ident),+;)*) => {
         impl DrawState {
-            #[inline]
+            #[inline(always)]
             fn copy(&mut self, from: &Self, parts: StateMask) {
                 $(if parts.has(StateMask::$part) {
                     $(self.$field = from.$field;)+
@@ -78,19 +87,23 @@ macro_rules! parts {
             }
 
             /// Those of `parts` in which the two differ.
-            #[inline]
+            #[inline(always)]
             fn differences(&self, other: &Self, parts: StateMask) -> StateMask {
                 let mut found = StateMask::NONE;
                 $(if parts.has(StateMask::$part) && ($(self.$field != other.$field)||+) {
                     found |= StateMask::$part;
                 })*
-                if parts.has(StateMask::CONSTANTS) && self.constants() != other.constants() {
+                if parts.has(StateMask::CONSTANTS) && self.constants().iter().ne(other.constants()) {
                     found |= StateMask::CONSTANTS;
                 }
                 let (ours, theirs) = (&self.slots, &other.slots);
-                let units = parts.units().filter(|&unit| ours.textures[unit] != theirs.textures[unit]);
-                let slots = parts.buffers().filter(|&slot| ours.uniforms[slot] != theirs.uniforms[slot]);
-                units.map(StateMask::texture).chain(slots.map(StateMask::uniforms)).fold(found, BitOr::bitor)
+                for unit in parts.units().filter(|&it| ours.textures[it] != theirs.textures[it]) {
+                    found |= StateMask::texture(unit);
+                }
+                for slot in parts.buffers().filter(|&it| ours.uniforms[it] != theirs.uniforms[it]) {
+                    found |= StateMask::uniforms(slot);
+                }
+                found & parts
             }
         }
     };
@@ -169,7 +182,7 @@ impl StateStack {
         (self.pass, self.pass_slots, self.base.viewport) = (pass, bindings.slots, viewport);
         let slots = StateMask::TEXTURES | StateMask::BUFFERS;
         (self.base.slots).copy(&self.pass_slots, slots - self.base.from_material);
-        (self.wanted).copy(&self.base, (slots | StateMask::VIEWPORT) - self.overridden);
+        self.reset((slots | StateMask::VIEWPORT) - self.overridden);
         self.mark_stale();
     }
 
@@ -199,10 +212,19 @@ impl StateStack {
     }
 
     /// Undoes what commands have set.
-    #[inline]
+    #[inline(always)]
     pub fn drop_overrides(&mut self) {
-        self.wanted.copy(&self.base, self.overridden);
-        self.dirty |= mem::take(&mut self.overridden);
+        let parts = mem::take(&mut self.overridden);
+        self.dirty |= parts;
+        match parts.has(StateMask::ALL - StateMask::PER_DRAW) {
+            true => self.reset(parts),
+            false => self.wanted.copy(&self.base, parts & StateMask::PER_DRAW),
+        }
+    }
+
+    #[inline(never)]
+    fn reset(&mut self, parts: StateMask) {
+        self.wanted.copy(&self.base, parts);
     }
 
     /// Whether a command has set state that no draw has used. It says so only once.
@@ -250,10 +272,11 @@ impl StateStack {
         self.dirty.has(parts)
     }
 
-    /// The parts that the next draw must set, which from now on count as planned.
-    #[inline]
-    pub(super) fn take_changes(&mut self) -> StateMask {
-        let changes = match mem::take(&mut self.dirty) {
+    /// The parts that the next draw must set, which from now on count as planned. All that are
+    /// dirty must be among `parts`.
+    #[inline(always)]
+    pub(super) fn take_changes(&mut self, parts: StateMask) -> StateMask {
+        let changes = match mem::take(&mut self.dirty) & parts {
             dirty if dirty.has(StateMask::STALE) => StateMask::ALL,
             dirty => self.wanted.differences(&self.planned, dirty),
         };

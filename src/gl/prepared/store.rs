@@ -118,7 +118,7 @@ impl GpuCopy {
             first * stride..(last + 1) * stride
         });
         let buffer = objects.buffers.destination(view)?.buffer();
-        if is_reused {
+        if is_reused && gl.workarounds.orphan_before_rewrite {
             gl.discard_contents(buffer)?;
         }
         let added = &bytes[self.sent..];
