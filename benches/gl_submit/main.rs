@@ -5,27 +5,37 @@
 //! | `crowd`, `town`, `unique` | ours, `loop`, `instanced` and `multi-draw`, on ever more meshes |
 //! | `city` | the same on `town` ten times over |
 //! | `materials` | the same where changing material is the cost |
+//! | `table-materials` | that scene with one material, a table and an atlas |
 //! | `merged`, `unmerged` | automatic instancing, on and off, and the loop |
 //! | `constants` | the two kinds of per-draw constants, instancing, and a loop of each kind |
 //! | `stream` | the five streaming modes, and the automatic choice |
 //! | `prepared`, `prepared-total` | `city` prepared and `direct`: the GL thread alone, and all work |
 //! | `static` | a million objects of which 1% move: kept in three ways, and recorded again |
+//! | `sprites` | 20,000 y-sorted sprites from 200 images: ours, `by-hand` and `texture-each` |
+//! | `shapes` | 20,000 polygons that commands carry, and the same copied once by hand |
+//! | `ui` | a busy frame of egui, drawn by us and by `egui_glow` |
+//! | `characters` | 200 skinned meshes in six views: ours, `by-hand` and `bind-each` |
 //! | `create` | making meshes, at two counts |
 //!
 //! The first three also run as `town-plain`, with only the calls that glow has, and as `town-gl33`,
-//! on a bare GL 3.3. All run under Mesa's `GALLIUM_NOOP=1`, which leaves only the cost of the calls.
+//! on a bare GL 3.3, which those from `sprites` to `characters` do too.
+//!
+//! All run under Mesa's `GALLIUM_NOOP=1`, which leaves only the cost of the calls.
 //! Unless the caller has set that, each runs again with real rasterising, as `town-raster` and so
 //! on, and there the pictures are compared. Mesa reads its variables once, so each driver is a child
 //! process. The run fails if a warm frame allocates.
 
 mod by_hand;
+mod game;
 #[path = "../harness/mod.rs"]
 mod harness;
 #[path = "../../tests/support/heap.rs"]
 #[allow(dead_code)]
 mod heap;
+mod one_material;
 mod renderer;
 mod scene;
+mod warm_frame;
 mod workloads;
 mod worlds;
 
@@ -101,6 +111,16 @@ impl Driver {
         )
     }
 
+    /// The same, of the workloads that are parts of a game's frame.
+    fn game_races(self, bench: &Bench) -> Vec<(String, game::Race)> {
+        let titled =
+            game::WORKLOADS.map(|(name, n, race)| (format!("{name}{}", self.suffix()), n, race));
+        (titled.into_iter())
+            .filter(|(title, n, _)| self.calls != Calls::Plain && bench.wants(title, *n))
+            .map(|(title, _, race)| (title, race))
+            .collect()
+    }
+
     fn run_here(self, mut bench: Bench) -> Result<(), Box<dyn Error>> {
         let (frames, creations) = self.races(&bench);
         for (title, workload) in frames {
@@ -110,6 +130,9 @@ impl Driver {
         }
         for count in creations {
             workloads::race_creation(&mut bench, &format!("create{}", self.suffix()), count);
+        }
+        for (title, race) in self.game_races(&bench) {
+            race(&mut bench, &title, self.rasterises)?;
         }
         bench.finish();
         Ok(())
@@ -140,7 +163,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut rows = Vec::new();
     for driver in Driver::all().filter(|driver| may_rasterise || !driver.rasterises) {
         let (frames, creations) = driver.races(&bench);
-        if frames.len() + creations.len() > 0 {
+        if frames.len() + creations.len() + driver.game_races(&bench).len() > 0 {
             rows.extend(driver.run_in_child()?);
         }
     }

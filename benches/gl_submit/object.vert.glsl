@@ -8,6 +8,20 @@ layout(std140) uniform Object { mat4 model; };
 uniform mat4 model;
 #endif
 
+#if defined(TABLE)
+layout(location = 5) in uint surface;
+flat out uvec4 image;
+#elif defined(PALETTE)
+flat out int material;
+#endif
+
 void main() {
     gl_Position = model * vec4(position, 1.0);
+#if defined(TABLE)
+    image = surfaces(surface).image;
+#elif defined(PALETTE)
+    // The last row of an affine transform is known, so it can hold the material's number.
+    material = int(model[0][3]);
+    gl_Position.w = 1.0;
+#endif
 }

@@ -8,8 +8,8 @@ use command_buffer::{Command, MaterialId, SceneKey, vertex_layout};
 
 use crate::by_hand::{ByHand, Calls};
 use crate::harness::{Clock, Contestant};
-use crate::heap;
 use crate::scene::{self, Object, Position, Scene, Transform};
+use crate::warm_frame;
 
 vertex_layout!(Position { 0 => 0: Float3 });
 vertex_layout!(Transform { 1 => 0: Mat4 });
@@ -113,19 +113,18 @@ impl Renderer {
     }
 
     /// A whole frame, until the driver has finished it. `draw` returns how many objects it drew.
-    fn untimed_frame(&mut self, draw: impl FnOnce(&mut Self) -> u64) -> u64 {
+    fn untimed_frame(&mut self, draw: impl FnOnce(&mut Self) -> u64) -> (u64, FrameStats) {
         let pass = BeginPass::new(self.target).clear(Clear::new().color([0.0; 4]).depth(1.0));
         self.backend.run(pass).unwrap();
         let objects = draw(self);
         self.backend.run(SignalFence(self.fence)).unwrap();
         let finished = self.backend.wait_fence(self.fence, Duration::from_secs(60));
         assert!(finished.unwrap());
-        self.backend.end_frame().unwrap();
-        objects
+        (objects, self.backend.end_frame().unwrap())
     }
 
     pub fn frame(&mut self, clock: &mut Clock, draw: impl FnOnce(&mut Self) -> u64) -> Outcome {
-        let objects = clock.time(|| self.untimed_frame(draw));
+        let (objects, _) = clock.time(|| self.untimed_frame(draw));
         let pixels = self
             .rasterises
             .then(|| self.backend.screenshot(self.target).unwrap());
@@ -198,6 +197,19 @@ impl Renderer {
         })
     }
 
+    /// Draws with a renderer from [`by_hand_with_palette`](Self::by_hand_with_palette).
+    pub fn palette(&mut self, peer: &mut ByHand, objects: &[Object], clock: &mut Clock) -> Outcome {
+        let mut objects = scene::with_handles(objects, &peer.parts);
+        for object in &mut objects {
+            object.transform.0[3] = std::mem::take(&mut object.material.0) as f32;
+        }
+        let multi_draw = self.backend.capabilities().multi_draw;
+        // SAFETY: the context that made it is current.
+        self.by_hand(clock, |_, gl| unsafe {
+            peer.draw_batches(gl, &objects, multi_draw)
+        })
+    }
+
     pub fn instances(&mut self, merge: bool, objects: &[Object], clock: &mut Clock) -> Outcome {
         let objects = &scene::with_handles(objects, &self.meshes);
         self.backend.set_instancing(merge);
@@ -209,16 +221,27 @@ impl Renderer {
         self.submit()
     }
 
-    /// How often the sixth of six equal frames allocates, with instancing on and off.
-    pub fn warm_allocations(&mut self) -> [usize; 2] {
+    /// Fails if a warm frame of `draw` allocates, or takes more than `most_calls`.
+    pub fn check_warm_frame(
+        &mut self,
+        most_calls: u64,
+        mut draw: impl FnMut(&mut Self, &[Object<Mesh>]) -> u64,
+    ) -> Result<(), String> {
         let objects = self.scene.objects(&mut fastrand::Rng::with_seed(0));
         let objects = scene::with_handles(&objects, &self.meshes);
-        [true, false].map(|merge| {
-            self.backend.set_instancing(merge);
-            let mut frame = || _ = self.untimed_frame(|this| this.draw_instances(&objects));
-            (0..5).for_each(|_| frame());
-            heap::allocations(frame)
+        warm_frame::check(most_calls, || {
+            self.untimed_frame(|this| draw(this, &objects)).1
         })
+    }
+
+    /// A hand-written renderer that keeps all materials in one texture, and so binds only once.
+    pub fn by_hand_with_palette(&mut self) -> ByHand {
+        // SAFETY: the backend's context is current, and it has bound no pixel buffer.
+        unsafe {
+            (self.backend).with_glow(Disturbs::ALL, |gl| {
+                self.by_hand.with_palette(gl, self.scene)
+            })
+        }
     }
 
     pub fn constants(&mut self, objects: &[Object], clock: &mut Clock) -> Outcome {

@@ -6,8 +6,9 @@ use std::error::Error;
 use command_buffer::gl::{Api, Backend, StreamDesc, StreamMode};
 
 use crate::harness::{Bench, Contestant, OURS};
+use crate::one_material::OneMaterial;
 use crate::renderer::{Renderer, Runner, create_mesh, runner};
-use crate::scene::{Scene, Transform};
+use crate::scene::{Scene, Transform, with_handles};
 use crate::worlds;
 
 const MODES: [(&str, StreamMode); 6] = [
@@ -27,6 +28,8 @@ enum Field {
     Loop {
         merge: bool,
     },
+    /// Ours with a table and an atlas, a peer that binds each material, and one that binds once.
+    OneMaterial,
     Constants,
     Streams,
     /// A prepared frame and a plain one, with or without the workers' share.
@@ -44,12 +47,13 @@ pub struct Workload {
 }
 
 /// The first three are run on every driver.
-pub const WORKLOADS: [Workload; 12] = [
+pub const WORKLOADS: [Workload; 13] = [
     Workload::new("crowd", Scene::CROWD, Field::Peers),
     Workload::new("town", Scene::TOWN, Field::Peers),
     Workload::new("unique", Scene::UNIQUE, Field::Peers),
     Workload::new("city", Scene::CITY, Field::Peers),
     Workload::new("materials", Scene::MATERIALS, Field::Peers),
+    Workload::new("table-materials", Scene::MATERIALS, Field::OneMaterial),
     Workload::new("merged", Scene::CROWD, Field::Loop { merge: true }),
     Workload::new("unmerged", Scene::CROWD, Field::Loop { merge: false }),
     Workload::new("constants", Scene::CROWD, Field::Constants),
@@ -76,7 +80,11 @@ impl Workload {
         renderer: Renderer,
     ) -> Result<(), Box<dyn Error>> {
         let renderer = RefCell::new(renderer);
-        let contestants = self.contestants(&renderer)?;
+        let one_material = match self.field {
+            Field::OneMaterial => Some(RefCell::new(OneMaterial::new(&renderer)?)),
+            _ => None,
+        };
+        let contestants = self.contestants(&renderer, one_material.as_ref())?;
         let drawn_anew = match self.field {
             Field::Static => self
                 .scene
@@ -89,17 +97,21 @@ impl Workload {
             |rng| drawn_anew.objects(rng),
             contestants,
         );
-        match renderer.into_inner().warm_allocations() {
-            [0, 0] => Ok(()),
-            counts => {
-                Err(format!("a warm frame allocated, merged and unmerged: {counts:?}").into())
-            }
+        let renderer = &mut renderer.into_inner();
+        if let Some(ours) = one_material {
+            return Ok(ours.into_inner().check_warm_frame(renderer)?);
         }
+        for merge in [true, false] {
+            renderer.backend.set_instancing(merge);
+            renderer.check_warm_frame(self.scene.objects as u64, Renderer::draw_instances)?;
+        }
+        Ok(())
     }
 
     fn contestants<'a>(
         &self,
         renderer: &'a RefCell<Renderer>,
+        one_material: Option<&'a RefCell<OneMaterial>>,
     ) -> Result<Vec<Runner<'a>>, Box<dyn Error>> {
         let stream = |mode| {
             let desc = StreamDesc::new(self.scene.objects * size_of::<Transform>()).mode(mode);
@@ -124,6 +136,28 @@ impl Workload {
                     .into_iter()
                     .chain(best)
                     .collect()
+            }
+            Field::OneMaterial => {
+                let table = one_material.expect("the race has made it");
+                let mut peer = renderer.borrow_mut().by_hand_with_palette();
+                let multi_draw = renderer.borrow().backend.capabilities().multi_draw;
+                vec![
+                    runner(OURS, renderer, |r, objects, clock| {
+                        let objects = &with_handles(objects, &r.meshes);
+                        r.frame(clock, |r| table.borrow_mut().draw(objects, &mut r.backend))
+                    }),
+                    batched(
+                        if multi_draw {
+                            "multi-draw"
+                        } else {
+                            "instanced"
+                        },
+                        multi_draw,
+                    ),
+                    runner("by-hand", renderer, move |r, objects, clock| {
+                        r.palette(&mut peer, objects, clock)
+                    }),
+                ]
             }
             Field::Loop { merge } => vec![ours(merge), looped("by-hand")],
             Field::Constants => {

@@ -7,8 +7,8 @@ mod sorter;
 use command_buffer::gl::glow::{self, HasContext};
 use command_buffer::gl::{Capabilities, HeadlessContext};
 
-use crate::scene::{Object, Scene, Transform};
-use setup::Stream;
+use crate::scene::{self, Object, Scene, Transform};
+pub use setup::{Stream, blend_over, link, texture};
 use sorter::{Command, Part, Sorter};
 
 const TRANSFORM_BYTES: usize = size_of::<Transform>();
@@ -94,6 +94,23 @@ impl ByHand {
                 indirect: stream(glow::COPY_WRITE_BUFFER, size_of::<Command>()),
                 sorter: Sorter::new(scene),
             }
+        }
+    }
+
+    /// Another renderer, for objects that all have material 0. Its one texture has a texel for each
+    /// material of the scene, and the fourth number of a transform picks one.
+    ///
+    /// # Safety
+    ///
+    /// As for [`new`](Self::new).
+    pub unsafe fn with_palette(&self, gl: &glow::Context, scene: Scene) -> Self {
+        let texels: Vec<_> = (0..scene.materials).map(scene::texel).collect();
+        // SAFETY: the caller's promise.
+        unsafe {
+            let mut other = Self::new(gl, scene, self.calls);
+            other.programs[2] = setup::program(gl, "#define INSTANCED\n#define PALETTE");
+            other.textures = vec![texture(gl, [scene.materials, 1], &texels)];
+            other
         }
     }
 

@@ -75,13 +75,24 @@ impl Stream {
     }
 }
 
+/// The program of the scene's objects.
 pub unsafe fn program(gl: &glow::Context, prelude: &str) -> glow::Program {
+    // SAFETY: the context is current.
+    unsafe { link(gl, prelude, scene::VERTEX_SHADER, scene::FRAGMENT_SHADER) }
+}
+
+pub unsafe fn link(
+    gl: &glow::Context,
+    prelude: &str,
+    vertex: &str,
+    fragment: &str,
+) -> glow::Program {
     // SAFETY: glow passes the sources' lengths.
     unsafe {
         let program = gl.create_program().unwrap();
         for (stage, source) in [
-            (glow::VERTEX_SHADER, scene::VERTEX_SHADER),
-            (glow::FRAGMENT_SHADER, scene::FRAGMENT_SHADER),
+            (glow::VERTEX_SHADER, vertex),
+            (glow::FRAGMENT_SHADER, fragment),
         ] {
             let shader = gl.create_shader(stage).unwrap();
             gl.shader_source(shader, &format!("#version 330 core\n{prelude}\n{source}"));
@@ -152,30 +163,39 @@ pub unsafe fn point_instances(gl: &glow::Context, first: u32) {
     }
 }
 
-pub unsafe fn textures(gl: &glow::Context, count: u32) -> Vec<glow::Texture> {
-    let target = glow::TEXTURE_2D;
-    // SAFETY: each upload passes the one texel that it states.
-    let create = |texel: [u8; 4]| unsafe {
-        let (texture, texel) = (
-            gl.create_texture().unwrap(),
-            glow::PixelUnpackData::Slice(Some(&texel)),
-        );
+/// Sets the state of 2D drawing.
+pub unsafe fn blend_over(gl: &glow::Context) {
+    let rest = glow::ONE_MINUS_SRC_ALPHA;
+    // SAFETY: no call takes a pointer.
+    unsafe {
+        gl.disable(glow::DEPTH_TEST);
+        gl.enable(glow::BLEND);
+        gl.blend_func_separate(glow::SRC_ALPHA, rest, glow::ONE, rest);
+    }
+}
+
+pub unsafe fn texture(gl: &glow::Context, size: [u32; 2], texels: &[[u8; 4]]) -> glow::Texture {
+    assert_eq!(texels.len(), (size[0] * size[1]) as usize);
+    let [width, height, format] = [size[0], size[1], glow::RGBA8].map(|number| number as i32);
+    let (target, channels, scalar) = (glow::TEXTURE_2D, glow::RGBA, glow::UNSIGNED_BYTE);
+    let texels = glow::PixelUnpackData::Slice(Some(texels.as_flattened()));
+    // SAFETY: the upload passes as many texels as it states.
+    unsafe {
+        let texture = gl.create_texture().unwrap();
         gl.bind_texture(target, Some(texture));
         gl.tex_image_2d(
-            target,
-            0,
-            glow::RGBA8 as i32,
-            1,
-            1,
-            0,
-            glow::RGBA,
-            glow::UNSIGNED_BYTE,
-            texel,
+            target, 0, format, width, height, 0, channels, scalar, texels,
         );
         for filter in [glow::TEXTURE_MIN_FILTER, glow::TEXTURE_MAG_FILTER] {
             gl.tex_parameter_i32(target, filter, glow::NEAREST as i32);
         }
         texture
-    };
+    }
+}
+
+/// A texture for each material.
+pub unsafe fn textures(gl: &glow::Context, count: u32) -> Vec<glow::Texture> {
+    // SAFETY: the context is current.
+    let create = |texel| unsafe { texture(gl, [1, 1], &[texel]) };
     (0..count).map(scene::texel).map(create).collect()
 }
