@@ -1,6 +1,7 @@
 //! Fits the sun's view and the eye's to the scene.
 
 use bytemuck::{Pod, Zeroable};
+use command_buffer::gl::RowRange;
 use glam::camera::rh::{proj::opengl, view};
 use glam::{Mat4, Vec3};
 
@@ -22,10 +23,18 @@ pub struct Camera {
     shadow_texel: f32,
     to_sun: Vec3,
     padding: f32,
+    /// The joints of all skins.
+    joints: RowRange,
+    end_padding: [f32; 2],
 }
 
 impl Camera {
-    pub fn sun_and_eye(scene: &Scene, orbit: &OrbitCamera, size: Size) -> [Self; 2] {
+    pub fn sun_and_eye(
+        scene: &Scene,
+        orbit: &OrbitCamera,
+        size: Size,
+        joints: RowRange,
+    ) -> [Self; 2] {
         let corners = scene.corners();
         let radius = corners[0].length() * MARGIN;
         let from_sun = view::look_at_mat4(Vec3::ZERO, -TO_SUN, Vec3::Y);
@@ -40,7 +49,8 @@ impl Camera {
             eye: orbit.eye(),
             shadow_texel: 2.0 * x.max(y) / SHADOW_MAP_SIDE as f32,
             to_sun: TO_SUN.normalize(),
-            padding: 0.0,
+            joints,
+            ..Self::zeroed()
         };
         let near = (orbit.distance - radius).max(orbit.distance / 50.0);
         let world_to_clip =

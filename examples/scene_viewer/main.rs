@@ -22,6 +22,7 @@ mod renderer;
 mod scene;
 mod shaders;
 mod statics;
+mod textures;
 mod town;
 mod util;
 

@@ -1,48 +1,34 @@
-//! The model's materials as materials of the backend.
+//! The model's materials as rows of a table, and as a few materials of the backend.
 //!
-//! The base colour travels with each object, so materials that differ only in it become one, and
-//! their objects share draw calls.
+//! Colours, factors and atlas regions are in the row. Parts that differ only in those share a
+//! material, and so share draw calls.
 
 use std::collections::HashMap;
 
-use bytemuck::{Pod, Zeroable};
-use command_buffer::gl::{
-    self, Backend, BlendState, Cull, DepthState, Format, Sampler, SamplerDesc, Texture,
-    TextureDesc, Winding,
-};
-use command_buffer::{MaterialId, PassId};
-use glam::{Affine2, Vec4};
+use command_buffer::gl::{Backend, BlendState, Cull, DepthState, Format, Material, Table, Winding};
+use command_buffer::{MaterialHandle, PassId};
+use glam::Affine2;
 
 use crate::common::{Image, Result};
-use crate::model::{Alpha, Input, Map, Part};
-use crate::shaders::{COLOR_UNIT, MATERIAL_SLOT, NORMAL_UNIT, Shaders, Variant};
+use crate::model::{Alpha, Input, Part};
+use crate::shaders::{FIRST_MAP_UNIT, MAPS, SURFACE_TABLE, Shaders, Surface, Variant};
+use crate::textures::{Binding, Textures};
 use crate::util::{cached, ensure};
 
-/// The pass for objects whose matrix turns their triangles inside out.
-pub const MIRRORED: PassId = PassId(1);
-
-/// As many as a `SceneKey` can name.
+/// As many as an `ObjectKey` can name.
 const MAX_MATERIALS: usize = 1 << 16;
+const MIRRORED: PassId = PassId(1);
 
 /// What an object is drawn with.
 #[derive(Clone, Copy)]
 pub struct Paint {
-    pub color: Vec4,
-    pub blended: bool,
-    pub lit: MaterialId,
+    /// The index of its row in the table of surfaces.
+    pub surface: u32,
+    pub lit: MaterialHandle,
+    /// For an object whose matrix turns its triangles inside out.
+    pub mirrored: MaterialHandle,
     /// Points and lines cast no shadow.
-    pub shadow: Option<MaterialId>,
-}
-
-/// The `Material` block.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Block {
-    color_uv: [[f32; 4]; 2],
-    normal_uv: [[f32; 4]; 2],
-    normal_scale: f32,
-    cutoff: f32,
-    padding: [f32; 2],
+    pub shadow: Option<MaterialHandle>,
 }
 
 /// All that tells two of the backend's materials apart.
@@ -50,20 +36,24 @@ struct Block {
 struct Recipe {
     variant: Variant,
     two_sided: bool,
-    maps: [Option<(usize, SamplerDesc)>; 2],
-    /// A [`Block`], as bits that can be hashed.
-    block: [u32; size_of::<Block>() / 4],
+    maps: [Option<Binding>; MAPS],
 }
 
-/// Makes each material, texture and sampler once.
-#[derive(Default)]
 pub struct Materials {
-    materials: HashMap<Recipe, MaterialId>,
-    textures: HashMap<(usize, Format), Texture>,
-    samplers: HashMap<SamplerDesc, Sampler>,
+    surfaces: Table<Surface>,
+    materials: HashMap<Recipe, MaterialHandle>,
+    textures: Textures,
 }
 
 impl Materials {
+    pub fn new(backend: &mut Backend) -> Result<Self> {
+        Ok(Self {
+            surfaces: backend.create_table()?,
+            materials: HashMap::new(),
+            textures: Textures::default(),
+        })
+    }
+
     pub fn paint(
         &mut self,
         backend: &mut Backend,
@@ -73,112 +63,98 @@ impl Materials {
         skinned: bool,
     ) -> Result<Paint> {
         let material = &part.material;
-        let blended = material.alpha == Alpha::Blend;
         let unlit = material.unlit || !part.is_surface() && part.input(Input::Normal).is_none();
+        let normal_map = material.normal_map.filter(|_| !unlit && part.is_surface());
+        let maps = [
+            (material.color_map, Format::Srgb8Alpha8),
+            (normal_map, Format::Rgba8),
+        ];
+        let (mut bindings, mut regions) = ([None; MAPS], [Default::default(); MAPS]);
+        for (index, (map, format)) in maps.into_iter().enumerate() {
+            let Some(map) = map else { continue };
+            let (binding, region) =
+                (self.textures).upload(backend, &images[map.image], map, format)?;
+            (bindings[index], regions[index]) = (Some(binding), region);
+        }
+        let surface = Surface {
+            color: material.color.to_array(),
+            regions,
+            uv_transforms: maps.map(|(map, _)| {
+                map.map_or(Affine2::IDENTITY, |map| map.transform)
+                    .to_cols_array()
+            }),
+            normal_scale: material.normal_scale,
+            cutoff: match material.alpha {
+                Alpha::Mask(cutoff) => cutoff,
+                // A blended surface casts a shadow where it is more solid than clear.
+                _ => 0.5,
+            },
+        };
+
         let mut make = |shadow: bool| {
-            let cutoff = match material.alpha {
-                Alpha::Mask(cutoff) => Some(cutoff),
-                Alpha::Blend if shadow => Some(0.5),
-                _ => None,
-            };
-            let color_map = material.color_map.filter(|_| !shadow || cutoff.is_some());
-            let normal_map = material
-                .normal_map
-                .filter(|_| !shadow && !unlit && part.is_surface());
+            let blended = material.alpha == Alpha::Blend && !shadow;
+            let masked = material.alpha != Alpha::Opaque && !blended;
+            // A shadow needs only the colour map, and only for its holes.
+            let mut maps = bindings;
+            if shadow {
+                maps[usize::from(masked)..].fill(None);
+            }
             let recipe = Recipe {
                 variant: Variant {
                     shadow,
                     skinned,
-                    color_map: color_map.is_some(),
-                    normal_map: normal_map.is_some(),
-                    masked: cutoff.is_some(),
-                    blended: blended && !shadow,
+                    masked,
+                    blended,
                     unlit: unlit && !shadow,
+                    maps: maps.map(|map| map.map(|map| map.source)),
                 },
                 two_sided: material.two_sided || shadow,
-                maps: [color_map, normal_map].map(|map| map.map(|map| (map.image, map.sampler))),
-                block: bytemuck::cast(Block {
-                    color_uv: uv_rows(color_map),
-                    normal_uv: uv_rows(normal_map),
-                    normal_scale: normal_map.map_or(1.0, |_| material.normal_scale),
-                    cutoff: cutoff.unwrap_or(0.0),
-                    padding: [0.0; 2],
-                }),
+                maps,
             };
-            self.material(backend, shaders, images, recipe)
+            cached(&mut self.materials, recipe, || {
+                add_material(backend, shaders, self.surfaces, recipe)
+            })
         };
-        Ok(Paint {
-            color: material.color,
-            blended,
-            lit: make(false)?,
-            shadow: part.is_surface().then(|| make(true)).transpose()?,
-        })
-    }
-
-    fn material(
-        &mut self,
-        backend: &mut Backend,
-        shaders: &mut Shaders,
-        images: &[Image],
-        recipe: Recipe,
-    ) -> Result<MaterialId> {
-        if let Some(&id) = self.materials.get(&recipe) {
-            return Ok(id);
-        }
+        let (lit, shadow) = (
+            make(false)?,
+            part.is_surface().then(|| make(true)).transpose()?,
+        );
         ensure!(
-            self.materials.len() < MAX_MATERIALS,
+            self.materials.len() <= MAX_MATERIALS,
             "the scene needs more than {MAX_MATERIALS} materials"
         );
-        let mut material = gl::Material::new(shaders.program(backend, recipe.variant)?)
-            .uniforms(
-                MATERIAL_SLOT,
-                backend.create_uniform_buffer(&[recipe.block])?,
-            )
-            .cull(if recipe.two_sided {
-                Cull::None
-            } else {
-                Cull::Back
-            });
-        if recipe.variant.shadow {
-            material = material.depth(DepthState::TEST_WRITE.bias(2.0, 4.0));
-        } else if recipe.variant.blended {
-            material = material.depth(DepthState::TEST).blend(BlendState::ALPHA);
-        }
-        let units = [
-            (COLOR_UNIT, Format::Srgb8Alpha8),
-            (NORMAL_UNIT, Format::Rgba8),
-        ];
-        for (map, (unit, format)) in recipe.maps.into_iter().zip(units) {
-            let Some((index, sampler)) = map else {
-                continue;
-            };
-            let Image {
-                width,
-                height,
-                ref pixels,
-            } = images[index];
-            let desc = TextureDesc::new(format, width, height)
-                .mipmaps()
-                .pixels(pixels);
-            let texture = cached(&mut self.textures, (index, format), || {
-                Ok(backend.create_texture(desc)?)
-            })?;
-            let sampler = cached(&mut self.samplers, sampler, || {
-                Ok(backend.create_sampler(sampler)?)
-            })?;
-            material = material.texture(unit, texture, sampler);
-        }
-        let mirrored = material.clone().winding(Winding::Clockwise);
-        let id = backend.create_material(material.with_pass(mirrored))?;
-        self.materials.insert(recipe, id);
-        Ok(id)
+        Ok(Paint {
+            surface: backend.add_row(self.surfaces, surface)?.index(),
+            lit,
+            mirrored: backend.material_handle(lit, MIRRORED)?,
+            shadow,
+        })
     }
 }
 
-fn uv_rows(map: Option<Map>) -> [[f32; 4]; 2] {
-    let [u, v, offset] = map
-        .map_or(Affine2::IDENTITY, |map| map.transform)
-        .to_cols_array_2d();
-    // Adding zero gives -0.0 the bits of 0.0.
-    [0, 1].map(|row| [u[row] + 0.0, v[row] + 0.0, offset[row] + 0.0, 0.0])
+fn add_material(
+    backend: &mut Backend,
+    shaders: &mut Shaders,
+    surfaces: Table<Surface>,
+    recipe: Recipe,
+) -> Result<MaterialHandle> {
+    let mut material = Material::new(shaders.program(backend, recipe.variant)?)
+        .table(SURFACE_TABLE, surfaces)
+        .cull(if recipe.two_sided {
+            Cull::None
+        } else {
+            Cull::Back
+        });
+    if recipe.variant.shadow {
+        material = material.depth(DepthState::TEST_WRITE.bias(2.0, 4.0));
+    } else if recipe.variant.blended {
+        material = material.depth(DepthState::TEST).blend(BlendState::ALPHA);
+    }
+    for (unit, map) in (FIRST_MAP_UNIT..).zip(recipe.maps) {
+        if let Some(map) = map {
+            material = material.texture(unit, map.texture, map.sampler);
+        }
+    }
+    let mirrored = material.clone().winding(Winding::Clockwise);
+    Ok(backend.add_material(material.with_pass(mirrored))?)
 }

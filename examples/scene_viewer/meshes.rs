@@ -1,6 +1,5 @@
 //! The model's parts as meshes of the backend.
 
-use command_buffer::MeshId;
 use command_buffer::gl::{
     AttributeData, AttributeFormat, Backend, Component, Mesh, MeshDesc, Reading,
 };
@@ -10,37 +9,16 @@ use crate::common::Result;
 use crate::model::{Input, MAX_BYTES, Part, Values};
 use crate::util::ensure;
 
-/// As many as a `SceneKey` can name.
-const MAX_MESHES: usize = 1 << 18;
-
 /// Makes `sets` meshes of each part, and gives them by part and then by set.
-///
-/// Draws sort by `MeshId`, and neighbours share a call if their meshes are of one kind. So the
-/// meshes are made and numbered kind by kind.
-pub fn upload(
-    backend: &mut Backend,
-    parts: &[Part],
-    sets: usize,
-) -> Result<Vec<Vec<(Mesh, MeshId)>>> {
-    let (count, bytes) = (
-        parts.len().saturating_mul(sets),
-        parts.iter().map(size).sum::<usize>().saturating_mul(sets),
-    );
-    ensure!(
-        count <= MAX_MESHES,
-        "the scene has {count} distinct meshes, and the limit is {MAX_MESHES}"
-    );
+pub fn upload(backend: &mut Backend, parts: &[Part], sets: usize) -> Result<Vec<Vec<Mesh>>> {
+    let bytes = parts.iter().map(size).sum::<usize>().saturating_mul(sets);
     ensure!(
         bytes <= MAX_BYTES,
         "the scene's meshes take {bytes} bytes, and the limit is {MAX_BYTES}"
     );
 
-    let mut order: Vec<usize> = (0..parts.len()).collect();
-    order.sort_by_cached_key(|&index| kind(&parts[index]));
-    let mut meshes = vec![Vec::new(); parts.len()];
-    let mut ids = (0..).map(MeshId);
-    for index in order {
-        let part = &parts[index];
+    let mut meshes = Vec::new();
+    for part in parts {
         let attributes: Vec<AttributeData<'_>> =
             part.inputs.iter().map(attribute).collect::<Result<_>>()?;
         let desc =
@@ -54,9 +32,8 @@ pub fn upload(
             Some(indices) => desc.indices(indices),
             None => desc,
         };
-        for id in ids.by_ref().take(sets) {
-            meshes[index].push((backend.create_mesh(desc)?, id));
-        }
+        let made = (0..sets).map(|_| Ok(backend.create_mesh(desc)?));
+        meshes.push(made.collect::<Result<_>>()?);
     }
     Ok(meshes)
 }
@@ -85,23 +62,6 @@ fn attribute((input, values): &(Input, Values)) -> Result<AttributeData<'_>> {
 
 fn is_short(part: &Part) -> bool {
     part.positions().len <= usize::from(u16::MAX)
-}
-
-fn kind(part: &Part) -> impl Ord + use<> {
-    let format = |(input, values): &(Input, Values)| {
-        (
-            *input,
-            values.data_type as u32,
-            values.components,
-            values.normalized,
-        )
-    };
-    let formats: Vec<_> = part.inputs.iter().map(format).collect();
-    (
-        formats,
-        part.primitive as u32,
-        part.indices.as_ref().map(|_| is_short(part)),
-    )
 }
 
 fn size(part: &Part) -> usize {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use bytemuck::Pod;
-use command_buffer::gl::{Primitive, SamplerDesc};
+use command_buffer::gl::{Filter, Primitive, Wrap};
 use glam::{Affine2, DAffine3, DVec3, Vec4};
 use gltf::accessor::DataType;
 
@@ -291,6 +291,10 @@ pub enum Alpha {
 #[derive(Clone, Copy)]
 pub struct Map {
     pub image: usize,
-    pub sampler: SamplerDesc,
+    /// For minifying, and for magnifying.
+    pub filters: [Filter; 2],
+    /// The filter between mipmaps, if it uses them.
+    pub mipmaps: Option<Filter>,
+    pub wraps: [Wrap; 2],
     pub transform: Affine2,
 }

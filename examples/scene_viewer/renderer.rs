@@ -1,13 +1,14 @@
 //! A frame: cull once for the sun and the camera, record on many threads, sort and submit.
 
+use std::collections::HashMap;
+
 use bytemuck::Zeroable;
-use command_buffer::frame::{ClipDepth, Frustum, Sphere, View, Visibility, Visit};
+use command_buffer::frame::{ClipDepth, Frustum, Sphere, View, Visibility};
 use command_buffer::gl::{
-    Backend, BeginPass, Blit, Buffer, Clear, Compare, DrawBuffer, DrawInstance, Format,
-    MaterialBinder, Mesh, SamplerDesc, Target, TargetDesc, Texture, TextureDesc, UpdateBuffer,
-    UpdateTexture,
+    Backend, BeginPass, Blit, Buffer, Clear, Compare, DrawBuffer, Format, FrameRows, Mesh,
+    SamplerDesc, Target, TargetDesc, UpdateBuffer,
 };
-use command_buffer::{Layer, MeshId, Priority, Recorder, SceneKey, Translucency, ViewId};
+use command_buffer::{Layer, MaterialHandle, ObjectKey, Priority, ViewId};
 use glam::{Vec3, Vec4};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -15,21 +16,20 @@ use crate::cameras::{Camera, SHADOW_MAP_SIDE};
 use crate::common::{OrbitCamera, Result, timed};
 use crate::gl_app::{Frame, Inspector, Work};
 use crate::item::{EYE, Instance, Item, SUN};
-use crate::materials::{MIRRORED, Materials, Paint};
+use crate::materials::{Materials, Paint};
 use crate::meshes;
-use crate::scene::{Placement, Rows, Scene};
-use crate::shaders::{CAMERA_SLOT, JOINT_UNIT, SHADOW_UNIT, Shaders};
+use crate::scene::{Placement, Scene};
+use crate::shaders::{CAMERA_SLOT, JOINT_TABLE, Joint, SHADOW_UNIT, Shaders};
 use crate::statics::Statics;
+use crate::util::cached;
 
 const BACKGROUND: [f32; 4] = [0.25, 0.26, 0.28, 1.0];
-const JOINTS_PER_LINE: usize = 256;
 
 /// One of the model's objects in one copy.
 struct Drawable {
     object: usize,
     offset: Vec3,
     mesh: Mesh,
-    mesh_id: MeshId,
     paint: Paint,
     first_joint: u32,
 }
@@ -48,10 +48,10 @@ pub struct Renderer {
     dynamic: usize,
     passes: [Pass; 2],
     multisampled: Target,
-    joints: Texture,
+    joints: FrameRows<Joint>,
     pool: ThreadPool,
     visibility: Visibility,
-    buffer: DrawBuffer<SceneKey>,
+    buffer: DrawBuffer<ObjectKey>,
 }
 
 impl Renderer {
@@ -65,31 +65,23 @@ impl Renderer {
         let model = &scene.model;
         let sets = if distinct { scene.copies } else { 1 };
         let meshes = meshes::upload(backend, &model.parts, sets)?;
-        let mut materials = Materials::default();
+        let (mut materials, mut paints) = (Materials::new(backend)?, HashMap::new());
         let mut drawables = Vec::new();
         for (index, object) in model.objects.iter().enumerate() {
             let (part, skinned) = (&model.parts[object.part], object.first_joint.is_some());
-            let paint = materials.paint(backend, shaders, &model.images, part, skinned)?;
-            drawables.extend((0..scene.copies).map(|copy| {
-                let (mesh, mesh_id) = meshes[object.part][copy % sets];
-                let first_joint = object.first_joint.unwrap_or(0) as u32;
-                Drawable {
-                    object: index,
-                    offset: scene.offset(copy),
-                    mesh,
-                    mesh_id,
-                    paint,
-                    first_joint,
-                }
+            let paint = cached(&mut paints, (object.part, skinned), || {
+                materials.paint(backend, shaders, &model.images, part, skinned)
+            })?;
+            drawables.extend((0..scene.copies).map(|copy| Drawable {
+                object: index,
+                offset: scene.offset(copy),
+                mesh: meshes[object.part][copy % sets],
+                paint,
+                first_joint: object.first_joint.unwrap_or(0) as u32,
             }));
         }
 
-        let lines = model.joints.len().div_ceil(JOINTS_PER_LINE).max(1);
-        let joints = backend.create_texture(TextureDesc::new(
-            Format::Rgba32F,
-            3 * JOINTS_PER_LINE as u32,
-            lines as u32,
-        ))?;
+        let joints = backend.create_table()?;
         let shadows = backend.create_target(
             TargetDesc::new(SHADOW_MAP_SIDE, SHADOW_MAP_SIDE).depth(Format::Depth24),
         )?;
@@ -100,7 +92,6 @@ impl Renderer {
                 .depth(Format::Depth24)
                 .samples(samples),
         )?;
-        let nearest = backend.create_sampler(SamplerDesc::NEAREST)?;
         let comparing = backend.create_sampler(SamplerDesc::LINEAR.compare(Compare::LessEqual))?;
         let eye = BeginPass::new(multisampled).texture(
             SHADOW_UNIT,
@@ -113,7 +104,7 @@ impl Renderer {
             Ok(Pass {
                 begin: begin
                     .uniforms(CAMERA_SLOT, camera)
-                    .texture(JOINT_UNIT, joints, nearest),
+                    .table(JOINT_TABLE, joints),
                 camera,
             })
         };
@@ -124,7 +115,7 @@ impl Renderer {
             drawables,
             passes: [pass(BeginPass::new(shadows))?, pass(eye)?],
             multisampled,
-            joints,
+            joints: FrameRows::new(joints),
             pool: ThreadPoolBuilder::new().num_threads(threads).build()?,
             visibility: Visibility::new(),
             buffer: DrawBuffer::new(),
@@ -145,7 +136,8 @@ impl Renderer {
             old.delete(backend)?;
         }
         let moving = scene.moving();
-        let is_static = |drawable: &Drawable| !moving[drawable.object] && !drawable.paint.blended;
+        let is_static =
+            |drawable: &Drawable| !moving[drawable.object] && !drawable.paint.lit.is_translucent();
         self.drawables
             .sort_by_key(|drawable| (is_static(drawable), drawable.object));
         self.dynamic = self
@@ -154,9 +146,10 @@ impl Renderer {
         let (mut items, mut others) = (Vec::new(), Vec::new());
         for drawable in &self.drawables {
             let placement = &scene.placements[drawable.object];
-            let keys = [SUN, EYE]
-                .into_iter()
-                .filter_map(|view| drawable.key(placement, view, 0.0));
+            let keys = [SUN, EYE].into_iter().filter_map(|view| {
+                let material = drawable.material(placement, view)?;
+                Some(ObjectKey::new(view, material, drawable.mesh, 0.0))
+            });
             match is_static(drawable) {
                 true => items.extend(keys.map(|key| Item {
                     key,
@@ -180,7 +173,12 @@ impl Renderer {
         inspector: &mut Inspector,
     ) -> Result<Work> {
         backend.resize_target(self.multisampled, frame.size.width, frame.size.height)?;
-        let cameras = Camera::sun_and_eye(scene, orbit, frame.size);
+        // The joints are added once, and serve all copies in both views.
+        let joints = self.joints.push_with(scene.joints.len(), |joint| Joint {
+            rows: scene.joints[joint],
+        });
+        backend.commit_rows(&mut self.joints)?;
+        let cameras = Camera::sun_and_eye(scene, orbit, frame.size, joints);
         let matrices = cameras.map(|camera| camera.world_to_clip);
         let views = [(SUN, matrices[0]), (EYE, matrices[1])].map(|(id, matrix)| {
             View::new(
@@ -195,7 +193,7 @@ impl Renderer {
                 Some(Statics::Chunks(chunks)) => chunks.cull(&views)?,
                 None => {}
             }
-            self.record_passes(scene, cameras, frame.target);
+            self.record_passes(cameras, frame.target);
             self.record_objects(scene, &views);
             Ok(())
         });
@@ -220,23 +218,14 @@ impl Renderer {
         })
     }
 
-    fn record_passes(&mut self, scene: &Scene, cameras: [Camera; 2], target: Target) {
-        let before = |view: ViewId| SceneKey::custom(view, Layer(0), Priority(0));
-        if !scene.joints.is_empty() {
-            let mut joints = scene.joints.clone();
-            joints.resize(
-                joints.len().next_multiple_of(JOINTS_PER_LINE),
-                Rows::default(),
-            );
-            self.buffer
-                .add_slice(before(SUN), UpdateTexture::new(self.joints), &joints);
-        }
+    fn record_passes(&mut self, cameras: [Camera; 2], target: Target) {
         for ((view, pass), camera) in [SUN, EYE].into_iter().zip(&self.passes).zip(cameras) {
+            let before = ObjectKey::custom(view, Priority(0));
             self.buffer
-                .add_slice(before(view), UpdateBuffer(pass.camera), &[camera]);
-            self.buffer.add(before(view), pass.begin);
+                .add_slice(before, UpdateBuffer(pass.camera), &[camera]);
+            self.buffer.add(before, pass.begin);
         }
-        let after = SceneKey::custom(EYE, Layer(1), Priority(0));
+        let after = ObjectKey::custom((EYE, Layer(1)), Priority(0));
         self.buffer.add(after, Blit::new(self.multisampled, target));
     }
 
@@ -252,7 +241,14 @@ impl Renderer {
                 &mut self.buffer,
             );
             jobs.par_run(|visit, recorder| {
-                record(&placements[visit.object.object], visit, recorder)
+                let (drawable, placement) = (&*visit.object, &placements[visit.object.object]);
+                let instance = drawable.instance(placement);
+                for view in visit.views {
+                    if let Some(material) = drawable.material(placement, view.id()) {
+                        let depth = view.depth(placement.center + drawable.offset);
+                        recorder.draw(view.id(), material, drawable.mesh, depth, instance);
+                    }
+                }
             });
         });
     }
@@ -270,52 +266,18 @@ impl Drawable {
             row0,
             row1,
             row2,
-            color: self.paint.color.to_array(),
+            surface: self.paint.surface,
             first_joint: self.first_joint,
         }
     }
 
     /// None if the view does not show it.
-    fn key(&self, placement: &Placement, view: ViewId, depth: f32) -> Option<SceneKey> {
-        let Self { paint, mesh_id, .. } = *self;
-        if placement.hidden {
-            return None;
-        }
-        if view == SUN {
-            return Some(SceneKey::opaque(
-                SUN,
-                Layer(0),
-                paint.shadow?,
-                mesh_id,
-                depth,
-            ));
-        }
-        let group = if paint.blended {
-            Translucency::Normal
-        } else {
-            Translucency::Opaque
-        };
-        let key = SceneKey::translucent(EYE, Layer(0), group, paint.lit, mesh_id, depth);
-        Some(if placement.mirrored {
-            key.with_pass(MIRRORED)
-        } else {
-            key
-        })
-    }
-}
-
-/// Records an object for each view that sees it.
-fn record(
-    placement: &Placement,
-    visit: Visit<'_, Drawable>,
-    recorder: &mut Recorder<'_, SceneKey, MaterialBinder>,
-) {
-    let drawable = &*visit.object;
-    let draw = DrawInstance::new(drawable.mesh, drawable.instance(placement));
-    for view in visit.views {
-        let depth = view.depth(placement.center + drawable.offset);
-        if let Some(key) = drawable.key(placement, view.id(), depth) {
-            recorder.add(key, draw);
+    fn material(&self, placement: &Placement, view: ViewId) -> Option<MaterialHandle> {
+        match view {
+            _ if placement.hidden => None,
+            SUN => self.paint.shadow,
+            _ if placement.mirrored => Some(self.paint.mirrored),
+            _ => Some(self.paint.lit),
         }
     }
 }

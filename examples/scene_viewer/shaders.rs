@@ -4,21 +4,51 @@ use std::collections::HashMap;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use command_buffer::gl::{Backend, Error, InputDefault, Program, ProgramDesc};
+use bytemuck::{Pod, Zeroable};
+use command_buffer::gl::{Atlas, AtlasRegion, Backend, Error, InputDefault, Program, ProgramDesc};
+use command_buffer::row_layout;
 
 use crate::common::{Result, decode_text};
 use crate::model::Input;
+use crate::scene::Rows;
 use crate::util::cached;
 
 pub const CAMERA_SLOT: u32 = 0;
-pub const MATERIAL_SLOT: u32 = 1;
-const BLOCKS: [&str; 2] = ["Camera", "Material"];
+pub const SURFACE_TABLE: u32 = 0;
+pub const JOINT_TABLE: u32 = 1;
 
-pub const JOINT_UNIT: u32 = 0;
-pub const SHADOW_UNIT: u32 = 1;
-pub const COLOR_UNIT: u32 = 2;
-pub const NORMAL_UNIT: u32 = 3;
-const TEXTURES: [&str; 4] = ["joint_rows", "shadow_map", "color_map", "normal_map"];
+pub const SHADOW_UNIT: u32 = 0;
+pub const FIRST_MAP_UNIT: u32 = 1;
+/// How many maps a material can have. Lists of them are in the order of [`TEXTURES`].
+pub const MAPS: usize = 2;
+const TEXTURES: [&str; 1 + MAPS] = ["shadow_map", "color_map", "normal_map"];
+
+/// The parameters of one material.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Surface {
+    pub color: [f32; 4],
+    pub regions: [AtlasRegion; MAPS],
+    /// The three columns of each map's matrix.
+    pub uv_transforms: [[f32; 6]; MAPS],
+    pub normal_scale: f32,
+    pub cutoff: f32,
+}
+row_layout!(Surface {
+    color: Float4,
+    regions: [Uint4; MAPS],
+    uv_transforms: [Float2; 3 * MAPS],
+    normal_scale: Float,
+    cutoff: Float,
+});
+
+/// The matrix of one joint.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Joint {
+    pub rows: Rows,
+}
+row_layout!(Joint { rows: [Float4; 3] });
 
 /// The prelude, the vertex shader and the fragment shader.
 type Sources = [String; 3];
@@ -34,11 +64,18 @@ const FILES: [(&str, &str); 3] = [
 pub struct Variant {
     pub shadow: bool,
     pub skinned: bool,
-    pub color_map: bool,
-    pub normal_map: bool,
     pub masked: bool,
     pub blended: bool,
     pub unlit: bool,
+    /// A map that is there is defined as the type of its sampler.
+    pub maps: [Option<Source>; MAPS],
+}
+
+/// Where a map's image lies.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Source {
+    Atlas,
+    Texture,
 }
 
 pub struct Shaders {
@@ -94,15 +131,21 @@ fn describe<T>(
     let features = [
         ("SHADOW", variant.shadow),
         ("SKINNED", variant.skinned),
-        ("COLOR_MAP", variant.color_map),
-        ("NORMAL_MAP", variant.normal_map),
         ("MASKED", variant.masked),
         ("BLENDED", variant.blended),
         ("UNLIT", variant.unlit),
     ];
-    // The defines come last, so that errors in the prelude name its own lines.
-    let defines = features.map(|(name, on)| format!("\n#define {name} {}", u8::from(on)));
-    let prelude = format!("{blocks}{}", defines.concat());
+    // The rest comes after the prelude's file, so that errors in that name its own lines.
+    let defines = features.map(|(name, on)| format!("#define {name} {}\n", u8::from(on)));
+    let mut prelude = format!("{blocks}\n{}{}", Atlas::GLSL, defines.concat());
+    for (name, source) in TEXTURES[FIRST_MAP_UNIT as usize..].iter().zip(variant.maps) {
+        let sampler = match source {
+            Some(Source::Atlas) => "sampler2DArray",
+            Some(Source::Texture) => "sampler2D",
+            None => continue,
+        };
+        prelude += &format!("#define {} {sampler}\n", name.to_uppercase());
+    }
     let absent = |input: Input, value: f32| InputDefault::float(input as u32, [value; 4]);
     let defaults = [
         absent(Input::Normal, 0.0),
@@ -117,8 +160,9 @@ fn describe<T>(
     ];
     let desc = ProgramDesc::new(vertex, fragment)
         .label("object")
-        .prelude(&prelude);
-    Ok(compile(
-        desc.blocks(&BLOCKS).textures(&TEXTURES).defaults(&defaults),
-    )?)
+        .prelude(&prelude)
+        .blocks(&["Camera"])
+        .table::<Surface>(SURFACE_TABLE, "surfaces")
+        .table::<Joint>(JOINT_TABLE, "joints");
+    Ok(compile(desc.textures(&TEXTURES).defaults(&defaults))?)
 }

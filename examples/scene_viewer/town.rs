@@ -2,7 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
-use command_buffer::gl::{Primitive, SamplerDesc, Wrap};
+use command_buffer::gl::{Filter, Primitive, Wrap};
 use fastrand::Rng;
 use glam::{Affine2, Quat, Vec2, Vec3, Vec4, vec2, vec3};
 
@@ -248,7 +248,9 @@ fn plain(color: impl Into<Vec3>) -> Material {
 fn map(image: usize) -> Map {
     Map {
         image,
-        sampler: SamplerDesc::TRILINEAR.wrap(Wrap::Repeat),
+        filters: [Filter::Linear; 2],
+        mipmaps: Some(Filter::Linear),
+        wraps: [Wrap::Repeat; 2],
         transform: Affine2::IDENTITY,
     }
 }

@@ -1,6 +1,6 @@
 //! Materials, and the images that they use.
 
-use command_buffer::gl::{Filter, SamplerDesc, Wrap};
+use command_buffer::gl::{Filter, Wrap};
 use glam::{Affine2, Vec2};
 use gltf::material::AlphaMode;
 use gltf::texture::{MagFilter, MinFilter, Sampler, Texture, WrappingMode};
@@ -83,11 +83,7 @@ impl Importer<'_> {
         }
         let (transform, own_set) =
             uv_transform(transform.unwrap_or(&Value::Null)).within(TRANSFORM)?;
-        let map = Map {
-            image: self.images[&index],
-            sampler: sampler(&texture.sampler()),
-            transform,
-        };
+        let map = sampled(self.images[&index], &texture.sampler(), transform);
         Ok(Some((map, own_set.unwrap_or(set))))
     }
 
@@ -120,25 +116,30 @@ fn uv_transform(json: &Value) -> Result<(Affine2, Option<UvSet>)> {
     Ok((transform, from_value(json["texCoord"].clone())?))
 }
 
-fn sampler(sampler: &Sampler<'_>) -> SamplerDesc {
+fn sampled(image: usize, sampler: &Sampler<'_>, transform: Affine2) -> Map {
     use Filter::{Linear, Nearest};
     let magnify = match sampler.mag_filter() {
         Some(MagFilter::Nearest) => Nearest,
         Some(MagFilter::Linear) | None => Linear,
     };
-    let with = |minify: Filter| SamplerDesc::new(minify, magnify);
-    let filters = match sampler.min_filter() {
-        Some(MinFilter::Nearest) => with(Nearest),
-        Some(MinFilter::Linear) => with(Linear),
-        Some(MinFilter::NearestMipmapNearest) => with(Nearest).mipmaps(Nearest),
-        Some(MinFilter::NearestMipmapLinear) => with(Nearest).mipmaps(Linear),
-        Some(MinFilter::LinearMipmapNearest) => with(Linear).mipmaps(Nearest),
-        Some(MinFilter::LinearMipmapLinear) | None => with(Linear).mipmaps(Linear),
+    let (minify, mipmaps) = match sampler.min_filter() {
+        Some(MinFilter::Nearest) => (Nearest, None),
+        Some(MinFilter::Linear) => (Linear, None),
+        Some(MinFilter::NearestMipmapNearest) => (Nearest, Some(Nearest)),
+        Some(MinFilter::NearestMipmapLinear) => (Nearest, Some(Linear)),
+        Some(MinFilter::LinearMipmapNearest) => (Linear, Some(Nearest)),
+        Some(MinFilter::LinearMipmapLinear) | None => (Linear, Some(Linear)),
     };
     let wrap = |mode: WrappingMode| match mode {
         WrappingMode::ClampToEdge => Wrap::Clamp,
         WrappingMode::MirroredRepeat => Wrap::Mirror,
         WrappingMode::Repeat => Wrap::Repeat,
     };
-    filters.wrap_each(wrap(sampler.wrap_s()), wrap(sampler.wrap_t()))
+    Map {
+        image,
+        filters: [minify, magnify],
+        mipmaps,
+        wraps: [sampler.wrap_s(), sampler.wrap_t()].map(wrap),
+        transform,
+    }
 }

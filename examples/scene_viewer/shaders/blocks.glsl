@@ -4,14 +4,11 @@ layout(std140) uniform Camera {
     vec3 eye;
     float shadow_texel; // Its width in the world.
     vec3 to_sun;
+    uvec2 all_joints;
 };
 
-layout(std140) uniform Material {
-    mat2x4 color_uv_rows;
-    mat2x4 normal_uv_rows;
-    float normal_scale;
-    float cutoff;
-};
+// The places of the maps in the arrays of a `Surface`.
+const int COLOR = 0, NORMAL = 1;
 
 // Scales a vector of any size to a length of 1, and leaves zero as it is.
 vec3 unit(vec3 v) {

@@ -1,11 +1,15 @@
 uniform sampler2DShadow shadow_map;
-uniform sampler2D color_map;
-uniform sampler2D normal_map;
+#ifdef COLOR_MAP
+uniform COLOR_MAP color_map;
+#endif
+#ifdef NORMAL_MAP
+uniform NORMAL_MAP normal_map;
+#endif
 
 in vec3 world;
 in vec3 world_normal;
 in vec4 world_tangent;
-flat in vec4 paint;
+flat in uint surface_row;
 centroid in vec4 shade;
 in vec4 uvs; // Of the colour map, then of the normal map.
 
@@ -15,8 +19,13 @@ const vec3 SUN = vec3(0.80, 0.74, 0.64);
 const vec3 SKY = vec3(0.30, 0.33, 0.39);
 const vec3 GROUND = vec3(0.17, 0.15, 0.14);
 
+// A map is a texture of its own, or a region of an atlas.
+vec4 sample_map(sampler2D map, uvec4 region, vec2 uv) { return texture(map, uv); }
+vec4 sample_map(sampler2DArray atlas, uvec4 region, vec2 uv) { return atlas_sample(atlas, region, uv); }
+
+#ifdef NORMAL_MAP
 // Bends the normal of a triangle's front by the normal map.
-vec3 bumped(vec3 normal, bool has_tangent) {
+vec3 bumped(Surface surface, vec3 normal, bool has_tangent) {
     // With no tangent, the map's right and up are where u grows and v shrinks.
     vec3 dx = dFdx(world), dy = dFdy(world);
     vec2 uv_dx = dFdx(uvs.zw), uv_dy = dFdy(uvs.zw);
@@ -26,9 +35,10 @@ vec3 bumped(vec3 normal, bool has_tangent) {
     vec3 up = cross(normal, right);
     up *= sign(has_tangent ? world_tangent.w : dot(up, dx * uv_dy.x - dy * uv_dx.x) * turn);
 
-    vec3 bump = texture(normal_map, uvs.zw).xyz * 2.0 - 1.0;
-    return unit((right * bump.x + up * bump.y) * normal_scale + normal * bump.z);
+    vec3 bump = sample_map(normal_map, surface.regions[NORMAL], uvs.zw).xyz * 2.0 - 1.0;
+    return unit((right * bump.x + up * bump.y) * surface.normal_scale + normal * bump.z);
 }
+#endif
 
 // How much of the sun reaches this point. Looking a little off the surface keeps it from shading
 // itself.
@@ -43,13 +53,13 @@ float sunlight(vec3 normal) {
     return sum / 4.0;
 }
 
-vec3 lit(vec3 albedo) {
+vec3 lit(Surface surface, vec3 albedo) {
     float side = gl_FrontFacing ? 1.0 : -1.0;
     bool has_normal = world_normal != vec3(0.0);
     vec3 flat_normal = unit(cross(unit(dFdx(world)), unit(dFdy(world)))) * side;
     vec3 front = has_normal ? unit(world_normal) : flat_normal;
-#if NORMAL_MAP
-    vec3 normal = bumped(front, has_normal && world_tangent.xyz != vec3(0.0)) * side;
+#ifdef NORMAL_MAP
+    vec3 normal = bumped(surface, front, has_normal && world_tangent.xyz != vec3(0.0)) * side;
 #else
     vec3 normal = front * side;
 #endif
@@ -67,15 +77,16 @@ vec3 to_srgb(vec3 linear) {
 }
 
 void main() {
-    vec4 base = paint * (1.0 - shade);
-#if COLOR_MAP
-    base *= texture(color_map, uvs.xy);
+    Surface surface = surfaces(surface_row);
+    vec4 base = surface.color * (1.0 - shade);
+#ifdef COLOR_MAP
+    base *= sample_map(color_map, surface.regions[COLOR], uvs.xy);
 #endif
 #if !SHADOW && !UNLIT
-    base.rgb = lit(base.rgb);
+    base.rgb = lit(surface, base.rgb);
 #endif
 #if MASKED
-    if (base.a < cutoff) discard;
+    if (base.a < surface.cutoff) discard;
 #endif
     color = vec4(to_srgb(base.rgb), BLENDED == 1 ? base.a : 1.0);
 }

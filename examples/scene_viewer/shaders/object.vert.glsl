@@ -14,29 +14,22 @@ layout(location = 9) in vec4 weights1;
 layout(location = 10) in vec4 row0;
 layout(location = 11) in vec4 row1;
 layout(location = 12) in vec4 row2;
-layout(location = 13) in vec4 base_color;
+layout(location = 13) in uint surface_index;
 layout(location = 14) in uint first_joint;
 
 out vec3 world;
 out vec3 world_normal;
 out vec4 world_tangent;
-flat out vec4 paint;
+flat out uint surface_row;
 // One minus the vertex's colour. Zero interpolates exactly, where llvmpipe's one at the centroid
 // depends on what was drawn before.
 centroid out vec4 shade;
 out vec4 uvs;
 
 #if SKINNED
-uniform sampler2D joint_rows;
-
 mat3x4 joint(float number) {
-    int texel = 3 * (int(first_joint) + int(number));
-    int width = textureSize(joint_rows, 0).x;
-    ivec2 at = ivec2(texel % width, texel / width);
-    return mat3x4(
-        texelFetch(joint_rows, at, 0),
-        texelFetch(joint_rows, at + ivec2(1, 0), 0),
-        texelFetch(joint_rows, at + ivec2(2, 0), 0));
+    Joint joint = joints(all_joints, first_joint + uint(number));
+    return mat3x4(joint.rows[0], joint.rows[1], joint.rows[2]);
 }
 
 mat3x4 skin() {
@@ -55,6 +48,11 @@ mat3x4 skin() {
     return total > 0.0 ? sum / total : joint(0.0);
 }
 #endif
+
+vec2 transformed(vec2 uv, Surface surface, int map) {
+    return surface.uv_transforms[3 * map] * uv.x + surface.uv_transforms[3 * map + 1] * uv.y
+        + surface.uv_transforms[3 * map + 2];
+}
 
 void main() {
 #if SKINNED
@@ -77,7 +75,8 @@ void main() {
     world_normal = unit(cofactors * normal) * handedness;
     world_tangent = vec4(unit(axes * tangent.xyz), tangent.w * handedness);
 
-    paint = base_color;
+    surface_row = surface_index;
     shade = 1.0 - vertex_color;
-    uvs = vec4(vec4(color_uv, 1.0, 0.0) * color_uv_rows, vec4(normal_uv, 1.0, 0.0) * normal_uv_rows);
+    Surface surface = surfaces(surface_index);
+    uvs = vec4(transformed(color_uv, surface, COLOR), transformed(normal_uv, surface, NORMAL));
 }

@@ -3,7 +3,7 @@
 
 use command_buffer::frame::{Sphere, View, Visibility};
 use command_buffer::gl::{Backend, DrawBuffer, DrawInstance, ObjectId, Prepared};
-use command_buffer::{SceneKey, ViewId};
+use command_buffer::{ObjectKey, ViewId};
 use glam::Vec3;
 
 use crate::common::Result;
@@ -24,8 +24,8 @@ pub struct Chunks {
     pub shown: usize,
     chunks: Vec<Chunk>,
     visibility: Visibility,
-    world: Prepared<SceneKey>,
-    frame: Prepared<SceneKey>,
+    world: Prepared<ObjectKey>,
+    frame: Prepared<ObjectKey>,
 }
 
 impl Chunks {
@@ -74,7 +74,7 @@ impl Chunks {
     pub fn submit(
         &mut self,
         backend: &mut Backend,
-        frame: &mut DrawBuffer<SceneKey>,
+        frame: &mut DrawBuffer<ObjectKey>,
         inspector: &mut Inspector,
     ) -> usize {
         self.frame.clear();

@@ -5,7 +5,7 @@ use command_buffer::gl::{
     Backend, Barrier, BindStorage, Buffer, ConstantType, Dispatch, Draw, DrawBuffer, DrawIndirect,
     DrawList, LoadCounts, PendingRead, Program, ProgramDesc, SetConstants, Usage,
 };
-use command_buffer::{Layer, Priority, SceneKey};
+use command_buffer::{ObjectKey, Priority};
 use glam::Mat4;
 
 use crate::common::Result;
@@ -44,7 +44,7 @@ pub struct Compute {
     counts: Buffer<u32>,
     list: DrawList,
     /// The list, cut where the material changes.
-    parts: Vec<(SceneKey, DrawList)>,
+    parts: Vec<(ObjectKey, DrawList)>,
     read: Option<PendingRead<u32>>,
 }
 
@@ -58,7 +58,7 @@ impl Compute {
     }
 
     /// Both lists are sorted.
-    pub fn new(backend: &mut Backend, items: &[Item], moving: &[SceneKey]) -> Result<Self> {
+    pub fn new(backend: &mut Backend, items: &[Item], moving: &[ObjectKey]) -> Result<Self> {
         let object = |item: &Item| Object {
             center: item.sphere.center,
             radius: item.sphere.radius,
@@ -121,8 +121,8 @@ impl Compute {
     }
 
     /// Call it before the passes are recorded, so that culling comes before them.
-    pub fn record(&self, buffer: &mut DrawBuffer<SceneKey>, world_to_clip: [Mat4; 2]) {
-        let first = SceneKey::custom(SUN, Layer(0), Priority(0));
+    pub fn record(&self, buffer: &mut DrawBuffer<ObjectKey>, world_to_clip: [Mat4; 2]) {
+        let first = ObjectKey::custom(SUN, Priority(0));
         let cull = Dispatch::new(self.program, [self.runs.len().div_ceil(GROUP) as u32, 1, 1])
             .with(BindStorage::new(0, self.objects))
             .with(BindStorage::new(1, self.runs))

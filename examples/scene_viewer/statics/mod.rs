@@ -3,7 +3,7 @@
 mod chunks;
 mod compute;
 
-use command_buffer::SceneKey;
+use command_buffer::ObjectKey;
 use command_buffer::gl::Backend;
 
 use crate::common::Result;
@@ -22,7 +22,7 @@ impl Statics {
     pub fn new(
         backend: &mut Backend,
         mut items: Vec<Item>,
-        mut moving: Vec<SceneKey>,
+        mut moving: Vec<ObjectKey>,
     ) -> Result<Self> {
         items.sort_by_key(|item| item.key);
         moving.sort();
