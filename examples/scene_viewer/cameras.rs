@@ -9,7 +9,6 @@ use crate::common::{OrbitCamera, Size};
 use crate::scene::Scene;
 
 pub const SHADOW_MAP_SIDE: u32 = 2048;
-const TO_SUN: Vec3 = Vec3::new(-0.36, 0.72, 0.59);
 /// Room around the scene's box, as a factor.
 const MARGIN: f32 = 1.08;
 
@@ -25,7 +24,7 @@ pub struct Camera {
     padding: f32,
     /// The joints of all skins.
     joints: RowRange,
-    end_padding: [f32; 2],
+    lights: RowRange,
 }
 
 impl Camera {
@@ -34,10 +33,18 @@ impl Camera {
         orbit: &OrbitCamera,
         size: Size,
         joints: RowRange,
+        lights: RowRange,
     ) -> [Self; 2] {
         let corners = scene.corners();
         let radius = corners[0].length() * MARGIN;
-        let from_sun = view::look_at_mat4(Vec3::ZERO, -TO_SUN, Vec3::Y);
+        // With no sun, any direction will do.
+        let to_sun = scene.to_sun().unwrap_or_default().normalize_or(Vec3::Z);
+        let up = if to_sun.y.abs() < 0.99 {
+            Vec3::Y
+        } else {
+            Vec3::Z
+        };
+        let from_sun = view::look_at_mat4(Vec3::ZERO, -to_sun, up);
         let reach = corners.map(|corner| from_sun.transform_point3(corner).abs() * MARGIN);
         let Vec3 { x, y, .. } = reach
             .into_iter()
@@ -48,9 +55,10 @@ impl Camera {
             world_to_shadow,
             eye: orbit.eye(),
             shadow_texel: 2.0 * x.max(y) / SHADOW_MAP_SIDE as f32,
-            to_sun: TO_SUN.normalize(),
+            to_sun,
+            padding: 0.0,
             joints,
-            ..Self::zeroed()
+            lights,
         };
         let near = (orbit.distance - radius).max(orbit.distance / 50.0);
         let world_to_clip =

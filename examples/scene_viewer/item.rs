@@ -15,12 +15,14 @@ pub struct Instance {
     pub row0: [f32; 4],
     pub row1: [f32; 4],
     pub row2: [f32; 4],
-    /// The index of its row in the table of surfaces.
-    pub surface: u32,
-    pub first_joint: u32,
+    /// Where its copy stands. The rows place it in a copy at the origin, as the lights are.
+    pub offset: [f32; 3],
+    /// Its row in the table of surfaces, and its skin's first joint. They share the last of the 16
+    /// attributes that every driver has.
+    pub indices: [u32; 2],
 }
 vertex_layout!(Instance {
-    10 => row0: Float4, 11 => row1: Float4, 12 => row2: Float4, 13 => surface: Uint, 14 => first_joint: Uint,
+    11 => row0: Float4, 12 => row1: Float4, 13 => row2: Float4, 14 => offset: Float3, 15 => indices: Uint2,
 });
 
 /// A static object in one view. Its key has no depth, which would change with the camera.

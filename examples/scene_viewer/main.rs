@@ -13,11 +13,14 @@ mod gl_app;
 
 mod animation;
 mod cameras;
+mod exposure;
 mod import;
 mod item;
+mod lights;
 mod materials;
 mod meshes;
 mod model;
+mod pose;
 mod renderer;
 mod scene;
 mod shaders;
@@ -67,6 +70,10 @@ struct Args {
     #[arg(long, value_name = "N", value_parser = in_range(0..=usize::MAX))]
     animation: Option<usize>,
 
+    /// The factor on the lux that the file's lights give [default: measured]
+    #[arg(long, value_name = "FACTOR", value_parser = in_range(0.0..=1e12))]
+    exposure: Option<f64>,
+
     /// Where the R key reads the shaders [default: the example's own folder]
     #[arg(long, value_name = "FOLDER")]
     shaders: Option<PathBuf>,
@@ -82,7 +89,10 @@ fn main() -> ExitCode {
                 Some(path) => import::load(path)?,
                 None => (town::generate(args.flags.seed), Default::default()),
             };
-            Ok((Scene::new(model, args.copies, args.animation)?, warnings))
+            Ok((
+                Scene::new(model, args.copies, args.animation, args.exposure)?,
+                warnings,
+            ))
         };
         // A bad file opens no window. After a lost context the file is read again.
         let loaded = Cell::new(Some(load()?));
@@ -184,6 +194,8 @@ impl App for Viewer {
         self.figures.end_frame(stats);
         report.set("objects", self.renderer.objects());
         report.set("meshes", self.renderer.meshes);
+        report.set("lights", self.scene.lights.len());
+        report.set("exposure", self.scene.exposure);
         report.set("animation", self.scene.playing());
         if let Some(statics) = &self.renderer.statics {
             report.set("static_objects", self.renderer.static_objects());
@@ -213,6 +225,7 @@ impl App for Viewer {
             ("R", "reload shaders", String::new()),
             ("", "objects", self.renderer.objects().to_string()),
             ("", "meshes", self.renderer.meshes.to_string()),
+            ("", "lights", self.scene.lights.len().to_string()),
             ("", "static drawn", statics),
         ];
         self.figures

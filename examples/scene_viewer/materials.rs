@@ -9,8 +9,9 @@ use command_buffer::gl::{Backend, BlendState, Cull, DepthState, Format, Material
 use command_buffer::{MaterialHandle, PassId};
 use glam::Affine2;
 
-use crate::common::{Image, Result};
+use crate::common::Result;
 use crate::model::{Alpha, Input, Part};
+use crate::scene::Scene;
 use crate::shaders::{FIRST_MAP_UNIT, MAPS, SURFACE_TABLE, Shaders, Surface, Variant};
 use crate::textures::{Binding, Textures};
 use crate::util::{cached, ensure};
@@ -27,7 +28,7 @@ pub struct Paint {
     pub lit: MaterialHandle,
     /// For an object whose matrix turns its triangles inside out.
     pub mirrored: MaterialHandle,
-    /// Points and lines cast no shadow.
+    /// Points and lines cast no shadow, and nothing does without a sun.
     pub shadow: Option<MaterialHandle>,
 }
 
@@ -58,16 +59,17 @@ impl Materials {
         &mut self,
         backend: &mut Backend,
         shaders: &mut Shaders,
-        images: &[Image],
+        scene: &Scene,
         part: &Part,
         skinned: bool,
     ) -> Result<Paint> {
-        let material = &part.material;
+        let (material, images) = (&part.material, &scene.model.images);
         let unlit = material.unlit || !part.is_surface() && part.input(Input::Normal).is_none();
         let normal_map = material.normal_map.filter(|_| !unlit && part.is_surface());
         let maps = [
             (material.color_map, Format::Srgb8Alpha8),
             (normal_map, Format::Rgba8),
+            (material.emission_map, Format::Srgb8Alpha8),
         ];
         let (mut bindings, mut regions) = ([None; MAPS], [Default::default(); MAPS]);
         for (index, (map, format)) in maps.into_iter().enumerate() {
@@ -78,6 +80,7 @@ impl Materials {
         }
         let surface = Surface {
             color: material.color.to_array(),
+            emission: material.emission.to_array(),
             regions,
             uv_transforms: maps.map(|(map, _)| {
                 map.map_or(Affine2::IDENTITY, |map| map.transform)
@@ -106,6 +109,7 @@ impl Materials {
                     masked,
                     blended,
                     unlit: unlit && !shadow,
+                    own_lights: !scene.lights.is_empty(),
                     maps: maps.map(|map| map.map(|map| map.source)),
                 },
                 two_sided: material.two_sided || shadow,
@@ -115,10 +119,8 @@ impl Materials {
                 add_material(backend, shaders, self.surfaces, recipe)
             })
         };
-        let (lit, shadow) = (
-            make(false)?,
-            part.is_surface().then(|| make(true)).transpose()?,
-        );
+        let casts_shadow = part.is_surface() && scene.to_sun().is_some();
+        let (lit, shadow) = (make(false)?, casts_shadow.then(|| make(true)).transpose()?);
         ensure!(
             self.materials.len() <= MAX_MATERIALS,
             "the scene needs more than {MAX_MATERIALS} materials"

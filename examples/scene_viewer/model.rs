@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use bytemuck::Pod;
 use command_buffer::gl::{Filter, Primitive, Wrap};
-use glam::{Affine2, DAffine3, DVec3, Vec4};
+use glam::{Affine2, DAffine3, DVec3, Vec3, Vec4};
 use gltf::accessor::DataType;
 
 use crate::animation::{Animation, rotation};
@@ -26,6 +26,8 @@ pub struct Model {
     pub parts: Vec<Part>,
     /// The joints of all skins, one skin after another.
     pub joints: Vec<Joint>,
+    /// The brightest directional light comes first.
+    pub lights: Vec<Light>,
     pub images: Vec<Image>,
     pub animations: Vec<Animation>,
 }
@@ -87,6 +89,28 @@ pub struct Joint {
     pub inverse_bind: DAffine3,
 }
 
+/// A light on a node. One that has a direction shines down the node's -Z axis.
+#[derive(Clone, Copy)]
+pub struct Light {
+    pub node: usize,
+    pub kind: LightKind,
+    /// Linear, times the intensity: in lux if it is directional, and else in candela.
+    pub color: DVec3,
+    /// In metres. It may be infinite.
+    pub range: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum LightKind {
+    Directional,
+    Point,
+    /// It fades between these angles from its axis, which are in radians.
+    Spot {
+        inner: f64,
+        outer: f64,
+    },
+}
+
 /// What glTF calls a primitive: one mesh of the backend's, and its material.
 pub struct Part {
     pub primitive: Primitive,
@@ -144,6 +168,30 @@ impl Part {
         matches!(self.primitive, Triangles | TriangleStrip | TriangleFan)
     }
 
+    /// How many triangles it has.
+    pub fn triangles(&self) -> usize {
+        let elements = self.indices.as_ref().map_or(self.positions().len, Vec::len);
+        match self.primitive {
+            Primitive::Triangles => elements / 3,
+            _ if self.is_surface() => elements.saturating_sub(2),
+            _ => 0,
+        }
+    }
+
+    /// The vertices of a triangle, in either winding.
+    pub fn triangle(&self, index: usize) -> [u32; 3] {
+        let elements = match self.primitive {
+            Primitive::TriangleStrip => [index, index + 1, index + 2],
+            Primitive::TriangleFan => [0, index + 1, index + 2],
+            _ => [3 * index, 3 * index + 1, 3 * index + 2],
+        };
+        elements.map(|at| {
+            self.indices
+                .as_ref()
+                .map_or(at as u32, |indices| indices[at])
+        })
+    }
+
     pub fn positions(&self) -> &Values {
         &self.inputs[0].1
     }
@@ -181,6 +229,7 @@ pub enum Input {
     Weights0,
     Joints1,
     Weights1,
+    EmissionUv,
 }
 
 impl Input {
@@ -262,6 +311,9 @@ pub struct Material {
     pub color_map: Option<Map>,
     pub normal_map: Option<Map>,
     pub normal_scale: f32,
+    /// Linear, times the strength.
+    pub emission: Vec3,
+    pub emission_map: Option<Map>,
     pub alpha: Alpha,
     pub two_sided: bool,
     pub unlit: bool,
@@ -273,6 +325,8 @@ impl Material {
         color_map: None,
         normal_map: None,
         normal_scale: 1.0,
+        emission: Vec3::ZERO,
+        emission_map: None,
         alpha: Alpha::Opaque,
         two_sided: false,
         unlit: false,

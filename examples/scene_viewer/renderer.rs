@@ -9,17 +9,18 @@ use command_buffer::gl::{
     SamplerDesc, Target, TargetDesc, UpdateBuffer,
 };
 use command_buffer::{Layer, MaterialHandle, ObjectKey, Priority, ViewId};
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::cameras::{Camera, SHADOW_MAP_SIDE};
 use crate::common::{OrbitCamera, Result, timed};
 use crate::gl_app::{Frame, Inspector, Work};
 use crate::item::{EYE, Instance, Item, SUN};
+use crate::lights::LightRow;
 use crate::materials::{Materials, Paint};
 use crate::meshes;
 use crate::scene::{Placement, Scene};
-use crate::shaders::{CAMERA_SLOT, JOINT_TABLE, Joint, SHADOW_UNIT, Shaders};
+use crate::shaders::{CAMERA_SLOT, JOINT_TABLE, Joint, LIGHT_TABLE, SHADOW_UNIT, Shaders};
 use crate::statics::Statics;
 use crate::util::cached;
 
@@ -49,6 +50,7 @@ pub struct Renderer {
     passes: [Pass; 2],
     multisampled: Target,
     joints: FrameRows<Joint>,
+    lights: FrameRows<LightRow>,
     pool: ThreadPool,
     visibility: Visibility,
     buffer: DrawBuffer<ObjectKey>,
@@ -70,7 +72,7 @@ impl Renderer {
         for (index, object) in model.objects.iter().enumerate() {
             let (part, skinned) = (&model.parts[object.part], object.first_joint.is_some());
             let paint = cached(&mut paints, (object.part, skinned), || {
-                materials.paint(backend, shaders, &model.images, part, skinned)
+                materials.paint(backend, shaders, scene, part, skinned)
             })?;
             drawables.extend((0..scene.copies).map(|copy| Drawable {
                 object: index,
@@ -81,7 +83,7 @@ impl Renderer {
             }));
         }
 
-        let joints = backend.create_table()?;
+        let (joints, lights) = (backend.create_table()?, backend.create_table()?);
         let shadows = backend.create_target(
             TargetDesc::new(SHADOW_MAP_SIDE, SHADOW_MAP_SIDE).depth(Format::Depth24),
         )?;
@@ -93,11 +95,9 @@ impl Renderer {
                 .samples(samples),
         )?;
         let comparing = backend.create_sampler(SamplerDesc::LINEAR.compare(Compare::LessEqual))?;
-        let eye = BeginPass::new(multisampled).texture(
-            SHADOW_UNIT,
-            backend.depth_texture(shadows)?,
-            comparing,
-        );
+        let eye = BeginPass::new(multisampled)
+            .table(LIGHT_TABLE, lights)
+            .texture(SHADOW_UNIT, backend.depth_texture(shadows)?, comparing);
         let mut pass = |begin: BeginPass| -> Result<Pass> {
             let camera = backend.create_uniform_buffer(&[Camera::zeroed()])?;
             let begin = begin.clear(Clear::new().color(BACKGROUND).depth(1.0));
@@ -116,6 +116,7 @@ impl Renderer {
             passes: [pass(BeginPass::new(shadows))?, pass(eye)?],
             multisampled,
             joints: FrameRows::new(joints),
+            lights: FrameRows::new(lights),
             pool: ThreadPoolBuilder::new().num_threads(threads).build()?,
             visibility: Visibility::new(),
             buffer: DrawBuffer::new(),
@@ -173,12 +174,14 @@ impl Renderer {
         inspector: &mut Inspector,
     ) -> Result<Work> {
         backend.resize_target(self.multisampled, frame.size.width, frame.size.height)?;
-        // The joints are added once, and serve all copies in both views.
+        // The joints and lights are added once, and serve all copies in both views.
         let joints = self.joints.push_with(scene.joints.len(), |joint| Joint {
             rows: scene.joints[joint],
         });
+        let lights = self.lights.push(&scene.lights);
         backend.commit_rows(&mut self.joints)?;
-        let cameras = Camera::sun_and_eye(scene, orbit, frame.size, joints);
+        backend.commit_rows(&mut self.lights)?;
+        let cameras = Camera::sun_and_eye(scene, orbit, frame.size, joints, lights);
         let matrices = cameras.map(|camera| camera.world_to_clip);
         let views = [(SUN, matrices[0]), (EYE, matrices[1])].map(|(id, matrix)| {
             View::new(
@@ -260,14 +263,13 @@ impl Drawable {
     }
 
     fn instance(&self, placement: &Placement) -> Instance {
-        let [row0, row1, row2] =
-            [0, 1, 2].map(|row| (placement.rows[row] + Vec4::W * self.offset[row]).to_array());
+        let [row0, row1, row2] = placement.rows.map(|row| row.to_array());
         Instance {
             row0,
             row1,
             row2,
-            surface: self.paint.surface,
-            first_joint: self.first_joint,
+            offset: self.offset.to_array(),
+            indices: [self.paint.surface, self.first_joint],
         }
     }
 

@@ -2,17 +2,23 @@
 //!
 //! The world has the first copy scaled to a radius of 1, so no other code minds the file's units.
 
-use glam::{BVec3, DAffine3, DMat3, DVec3, Vec3, Vec4};
+use glam::{BVec3, DAffine3, DVec3, Vec3, Vec4};
 
 use crate::animation::Animation;
 use crate::common::Result;
-use crate::model::{MAX_OBJECTS, Model, Object, Part};
+use crate::exposure;
+use crate::lights::{LightRow, PlacedLight};
+use crate::model::{Light, MAX_OBJECTS, Model, Object, Part};
+use crate::pose::Pose;
 use crate::util::ensure;
 
 /// An animation is measured at its start, and after each of this many equal steps.
 const STEPS_MEASURED: usize = 16;
 /// Past this many vertices, a model is measured by a sample of them.
 const VERTICES_MEASURED: usize = 50_000_000;
+
+/// The direction to the sun of a model that has no lights.
+const TO_SUN: Vec3 = Vec3::new(-0.36, 0.72, 0.59);
 
 /// The top three rows of a matrix.
 pub type Rows = [Vec4; 3];
@@ -33,6 +39,12 @@ pub struct Scene {
     /// One for each of the model's objects.
     pub placements: Vec<Placement>,
     pub joints: Vec<Rows>,
+    /// In a copy at the origin, and in the model's order.
+    pub lights: Vec<LightRow>,
+    /// The factor on the lux that the lights give.
+    pub exposure: f64,
+    /// With none, each animation has its exposure measured.
+    fixed_exposure: Option<f64>,
     part_bounds: Vec<Bounds>,
     animation: usize,
     time: f64,
@@ -42,7 +54,12 @@ pub struct Scene {
 }
 
 impl Scene {
-    pub fn new(model: Model, copies: usize, animation: Option<usize>) -> Result<Self> {
+    pub fn new(
+        model: Model,
+        copies: usize,
+        animation: Option<usize>,
+        fixed_exposure: Option<f64>,
+    ) -> Result<Self> {
         let (objects, animations) = (
             model.objects.len().saturating_mul(copies),
             model.animations.len(),
@@ -66,6 +83,9 @@ impl Scene {
             copies,
             placements: Vec::new(),
             joints: Vec::new(),
+            lights: Vec::new(),
+            exposure: 1.0,
+            fixed_exposure,
             animation: 0,
             time: 0.0,
             model_to_world: DAffine3::IDENTITY,
@@ -97,6 +117,11 @@ impl Scene {
         } else {
             Vec3::splat(0.5)
         };
+        let measured = || {
+            let has_lights = !self.model.lights.is_empty();
+            has_lights.then(|| exposure::measure(&self.model, self.poses_measured()))?
+        };
+        self.exposure = self.fixed_exposure.or_else(measured).unwrap_or(1.0);
         self.place();
         Ok(())
     }
@@ -128,6 +153,14 @@ impl Scene {
         self.model.objects.iter().map(moves).collect()
     }
 
+    /// The direction to the light that casts the shadows, if there is one.
+    pub fn to_sun(&self) -> Option<Vec3> {
+        match self.lights.first() {
+            Some(first) => (first.is_directional == 1).then_some(-first.direction),
+            None => Some(TO_SUN),
+        }
+    }
+
     /// Where a copy stands.
     pub fn offset(&self, copy: usize) -> Vec3 {
         let columns = (self.copies - 1).isqrt() + 1;
@@ -144,24 +177,33 @@ impl Scene {
         })
     }
 
+    /// Poses from all over the animation, in the file's units.
+    fn poses_measured(&self) -> impl ExactSizeIterator<Item = Pose> {
+        let seconds = self.animation().map_or(0.0, Animation::seconds);
+        let poses = if seconds > 0.0 { STEPS_MEASURED + 1 } else { 1 };
+        (0..poses).map(move |step| {
+            let time = seconds * step as f32 / STEPS_MEASURED as f32;
+            Pose::new(&self.model, self.animation(), DAffine3::IDENTITY, time)
+        })
+    }
+
     /// The box around the vertices themselves, which does not depend on how the file stores them.
     fn measure(&self) -> Result<Bounds> {
-        let model = &self.model;
-        let seconds = self.animation().map_or(0.0, Animation::seconds);
-        let steps = if seconds > 0.0 { STEPS_MEASURED } else { 0 };
+        let (model, poses) = (&self.model, self.poses_measured());
         let vertices: usize = model
             .objects
             .iter()
             .map(|object| model.parts[object.part].drawn.len())
             .sum();
-        let stride = 1 + vertices * (steps + 1) / VERTICES_MEASURED;
+        let stride = 1 + vertices * poses.len() / VERTICES_MEASURED;
         let mut bounds = Bounds::EMPTY;
-        for step in 0..=steps {
-            let pose = Pose::new(
-                self,
-                DAffine3::IDENTITY,
-                seconds * step as f32 / STEPS_MEASURED as f32,
-            );
+        for pose in poses {
+            for &Light { node, .. } in &model.lights {
+                ensure!(
+                    pose.nodes[node].is_finite(),
+                    "the transform of node {node}, which holds a light, is NaN or infinite"
+                );
+            }
             for object in &model.objects {
                 let (part, node) = (&model.parts[object.part], object.node);
                 let finite = pose.matrices(object, part).all(|matrix| matrix.is_finite());
@@ -183,7 +225,12 @@ impl Scene {
     }
 
     fn place(&mut self) {
-        let pose = Pose::new(self, self.model_to_world, self.time as f32);
+        let pose = Pose::new(
+            &self.model,
+            self.animation(),
+            self.model_to_world,
+            self.time as f32,
+        );
         let place = |object: &Object| {
             let (part, own) = (
                 &self.model.parts[object.part],
@@ -212,6 +259,11 @@ impl Scene {
         };
         self.placements = self.model.objects.iter().map(place).collect();
         self.joints = pose.joints.iter().map(rows).collect();
+        let scale = self.model_to_world.matrix3.x_axis.x;
+        let row = |light: &Light| {
+            PlacedLight::new(light, &pose.nodes[light.node]).row(scale, self.exposure)
+        };
+        self.lights = self.model.lights.iter().map(row).collect();
     }
 }
 
@@ -223,62 +275,6 @@ fn rows(matrix: &DAffine3) -> Rows {
             .extend(matrix.translation[row])
             .as_vec4()
     })
-}
-
-/// The matrices of the nodes and joints at one time.
-struct Pose {
-    nodes: Vec<DAffine3>,
-    joints: Vec<DAffine3>,
-}
-
-impl Pose {
-    fn new(scene: &Scene, root: DAffine3, time: f32) -> Self {
-        let mut nodes = scene.model.pose(scene.animation(), time);
-        nodes.iter_mut().for_each(|matrix| *matrix = root * *matrix);
-        let joints = scene
-            .model
-            .joints
-            .iter()
-            .map(|joint| nodes[joint.node] * joint.inverse_bind);
-        Self {
-            joints: joints.collect(),
-            nodes,
-        }
-    }
-
-    /// What moves an object: the joints that it uses, or else its node.
-    fn matrices(&self, object: &Object, part: &Part) -> impl Iterator<Item = &DAffine3> {
-        let (matrices, used): (&[DAffine3], &[usize]) = match object.first_joint {
-            Some(first) => (&self.joints[first..], &part.joints_used),
-            None => (&self.nodes[object.node..], &[0]),
-        };
-        used.iter().map(move |&index| &matrices[index])
-    }
-
-    fn hides(&self, object: &Object, part: &Part) -> bool {
-        self.matrices(object, part)
-            .all(|matrix| matrix.matrix3 == DMat3::ZERO)
-    }
-
-    /// Where the vertex shader puts a vertex.
-    fn vertex(&self, object: &Object, part: &Part, vertex: u32) -> DVec3 {
-        let position = part.position(vertex);
-        let Some(first) = object.first_joint else {
-            return self.nodes[object.node].transform_point3(position);
-        };
-        let pull = |(joint, weight): (usize, f32)| {
-            self.joints[first + joint]
-                .transform_point3(position)
-                .extend(1.0)
-                * f64::from(weight)
-        };
-        let sum = part
-            .influences(vertex)
-            .map(pull)
-            .reduce(|a, b| a + b)
-            .unwrap_or_else(|| pull((0, 1.0)));
-        sum.truncate() / sum.w
-    }
 }
 
 #[derive(Clone, Copy)]

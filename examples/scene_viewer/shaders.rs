@@ -9,6 +9,7 @@ use command_buffer::gl::{Atlas, AtlasRegion, Backend, Error, InputDefault, Progr
 use command_buffer::row_layout;
 
 use crate::common::{Result, decode_text};
+use crate::lights::LightRow;
 use crate::model::Input;
 use crate::scene::Rows;
 use crate::util::cached;
@@ -16,18 +17,20 @@ use crate::util::cached;
 pub const CAMERA_SLOT: u32 = 0;
 pub const SURFACE_TABLE: u32 = 0;
 pub const JOINT_TABLE: u32 = 1;
+pub const LIGHT_TABLE: u32 = 2;
 
 pub const SHADOW_UNIT: u32 = 0;
 pub const FIRST_MAP_UNIT: u32 = 1;
 /// How many maps a material can have. Lists of them are in the order of [`TEXTURES`].
-pub const MAPS: usize = 2;
-const TEXTURES: [&str; 1 + MAPS] = ["shadow_map", "color_map", "normal_map"];
+pub const MAPS: usize = 3;
+const TEXTURES: [&str; 1 + MAPS] = ["shadow_map", "color_map", "normal_map", "emission_map"];
 
 /// The parameters of one material.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Surface {
     pub color: [f32; 4],
+    pub emission: [f32; 3],
     pub regions: [AtlasRegion; MAPS],
     /// The three columns of each map's matrix.
     pub uv_transforms: [[f32; 6]; MAPS],
@@ -36,6 +39,7 @@ pub struct Surface {
 }
 row_layout!(Surface {
     color: Float4,
+    emission: Float3,
     regions: [Uint4; MAPS],
     uv_transforms: [Float2; 3 * MAPS],
     normal_scale: Float,
@@ -67,6 +71,8 @@ pub struct Variant {
     pub masked: bool,
     pub blended: bool,
     pub unlit: bool,
+    /// Whether the model's lights take the place of the viewer's sun.
+    pub own_lights: bool,
     /// A map that is there is defined as the type of its sampler.
     pub maps: [Option<Source>; MAPS],
 }
@@ -134,6 +140,7 @@ fn describe<T>(
         ("MASKED", variant.masked),
         ("BLENDED", variant.blended),
         ("UNLIT", variant.unlit),
+        ("OWN_LIGHTS", variant.own_lights),
     ];
     // The rest comes after the prelude's file, so that errors in that name its own lines.
     let defines = features.map(|(name, on)| format!("#define {name} {}\n", u8::from(on)));
@@ -157,12 +164,14 @@ fn describe<T>(
         absent(Input::Weights0, 0.0),
         absent(Input::Joints1, 0.0),
         absent(Input::Weights1, 0.0),
+        absent(Input::EmissionUv, 0.0),
     ];
     let desc = ProgramDesc::new(vertex, fragment)
         .label("object")
         .prelude(&prelude)
         .blocks(&["Camera"])
         .table::<Surface>(SURFACE_TABLE, "surfaces")
-        .table::<Joint>(JOINT_TABLE, "joints");
+        .table::<Joint>(JOINT_TABLE, "joints")
+        .table::<LightRow>(LIGHT_TABLE, "lights");
     Ok(compile(desc.textures(&TEXTURES).defaults(&defaults))?)
 }

@@ -13,7 +13,9 @@ use serde_json::Value;
 use crate::common::{Result, decode_text};
 use crate::util::ensure;
 
-const EXTENSIONS: [&str; 3] = [
+const EXTENSIONS: [&str; 5] = [
+    "KHR_lights_punctual",
+    "KHR_materials_emissive_strength",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
     "KHR_texture_transform",

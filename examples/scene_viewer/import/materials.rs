@@ -1,15 +1,16 @@
 //! Materials, and the images that they use.
 
 use command_buffer::gl::{Filter, Wrap};
-use glam::{Affine2, Vec2};
+use glam::{Affine2, Vec2, Vec3};
 use gltf::material::AlphaMode;
 use gltf::texture::{MagFilter, MinFilter, Sampler, Texture, WrappingMode};
 use serde_json::{Value, from_value};
 
 use super::importer::Importer;
+use super::numbers::non_negative;
 use crate::common::{Image, Result};
 use crate::model::{Alpha, Map, Material};
-use crate::util::Within;
+use crate::util::{Within, ensure};
 
 const LONGEST_SIDE: u32 = 16_384;
 const TRANSFORM: &str = "KHR_texture_transform";
@@ -18,21 +19,17 @@ const TRANSFORM: &str = "KHR_texture_transform";
 type UvSet = u32;
 
 impl Importer<'_> {
-    /// Also gives the coordinates that the colour map and the normal map read.
+    /// Also gives the coordinates that the colour, normal and emission maps read.
     pub(super) fn material(
         &mut self,
         material: &gltf::Material<'_>,
-    ) -> Result<(Material, [Option<UvSet>; 2])> {
+    ) -> Result<(Material, [Option<UvSet>; 3])> {
         let pbr = material.pbr_metallic_roughness();
         self.skip_if(
             pbr.metallic_roughness_texture().is_some(),
             "metallic-roughness textures",
         );
         self.skip_if(material.occlusion_texture().is_some(), "occlusion textures");
-        self.skip_if(
-            material.emissive_factor() != [0.0; 3],
-            "emissive colours and textures",
-        );
 
         let color = match pbr.base_color_texture() {
             Some(map) => self.map(
@@ -50,20 +47,43 @@ impl Importer<'_> {
             )?,
             None => None,
         };
+        let unlit = material.extension_value("KHR_materials_unlit").is_some();
+        let place = material.index().unwrap_or_default();
+        let mut emission = emission(material).within(format_args!("material {place}"))?;
+        let mut glow = None;
+        if unlit {
+            emission = Vec3::ZERO;
+        } else if let Some(map) = material
+            .emissive_texture()
+            .filter(|_| emission != Vec3::ZERO)
+        {
+            glow = self.map(
+                &map.texture(),
+                map.tex_coord(),
+                map.extension_value(TRANSFORM),
+            )?;
+            // With its map skipped, the factor alone would light up the whole surface.
+            emission = glow.map_or(Vec3::ZERO, |_| emission);
+        }
         let material = Material {
             color: pbr.base_color_factor().into(),
             color_map: color.map(|(map, _)| map),
             normal_map: normal.map(|(map, _)| map),
             normal_scale: material.normal_texture().map_or(1.0, |map| map.scale()),
+            emission,
+            emission_map: glow.map(|(map, _)| map),
             alpha: match material.alpha_mode() {
                 AlphaMode::Opaque => Alpha::Opaque,
                 AlphaMode::Mask => Alpha::Mask(material.alpha_cutoff().unwrap_or(0.5)),
                 AlphaMode::Blend => Alpha::Blend,
             },
             two_sided: material.double_sided(),
-            unlit: material.extension_value("KHR_materials_unlit").is_some(),
+            unlit,
         };
-        Ok((material, [color, normal].map(|map| map.map(|(_, set)| set))))
+        Ok((
+            material,
+            [color, normal, glow].map(|map| map.map(|(_, set)| set)),
+        ))
     }
 
     fn map(
@@ -101,6 +121,17 @@ impl Importer<'_> {
         let image = image.ok_or("it is neither a PNG nor a JPEG")?;
         self.data.spend(size_of_val(&*image.pixels)).map(|()| image)
     }
+}
+
+fn emission(material: &gltf::Material<'_>) -> Result<Vec3> {
+    let factor = Vec3::from(material.emissive_factor());
+    ensure!(
+        factor.is_finite() && factor.min_element() >= 0.0,
+        "emissiveFactor is {factor}, and must be three finite numbers of at least 0"
+    );
+    let extension = material.extension_value("KHR_materials_emissive_strength");
+    let strength = non_negative(extension.unwrap_or(&Value::Null), "emissiveStrength")?;
+    Ok((factor * strength.unwrap_or(1.0) as f32).min(Vec3::MAX))
 }
 
 fn uv_transform(json: &Value) -> Result<(Affine2, Option<UvSet>)> {

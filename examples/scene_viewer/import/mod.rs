@@ -3,8 +3,10 @@
 mod data;
 mod document;
 mod importer;
+mod lights;
 mod materials;
 mod nodes;
+mod numbers;
 mod parts;
 
 use std::collections::{BTreeSet, HashMap};
@@ -29,7 +31,9 @@ pub fn load(path: &Path) -> Result<(Model, BTreeSet<String>)> {
             warnings,
         };
         importer.nodes()?;
-        importer.objects()?;
+        let shown = importer.shown_nodes();
+        importer.objects(&shown)?;
+        importer.lights(&shown)?;
         importer.animations()?;
         Ok((importer.model, importer.warnings))
     };

@@ -51,9 +51,9 @@ impl Importer<'_> {
         Ok(())
     }
 
-    /// Takes the default scene, or else the first, or else all nodes, or else all meshes.
-    pub(super) fn objects(&mut self) -> Result {
-        let (document, model) = (self.document, &mut self.model);
+    /// For each node, whether it is in the default scene, or else the first. With no scene, all are.
+    pub(super) fn shown_nodes(&self) -> Vec<bool> {
+        let (document, model) = (self.document, &self.model);
         let scene = document.default_scene().or(document.scenes().next());
         let mut shown = vec![scene.is_none(); model.nodes.len()];
         for root in scene.iter().flat_map(gltf::Scene::nodes) {
@@ -62,6 +62,12 @@ impl Importer<'_> {
         for &node in &model.order {
             shown[node] |= model.nodes[node].parent.is_some_and(|parent| shown[parent]);
         }
+        shown
+    }
+
+    /// Takes the meshes of the nodes that are shown, or all meshes if there are no nodes.
+    pub(super) fn objects(&mut self, shown: &[bool]) -> Result {
+        let (document, model) = (self.document, &mut self.model);
         let nodes = document.nodes().filter(|node| shown[node.index()]);
         let mut uses: Vec<(usize, gltf::Mesh<'_>, Option<gltf::Skin<'_>>)> = nodes
             .filter_map(|node| Some((node.index(), node.mesh()?, node.skin())))

@@ -26,7 +26,8 @@ impl Importer<'_> {
             self.skip_if(true, "primitives with no positions");
             return Ok(None);
         };
-        let (material, [color_uv, normal_uv]) = self.material(&primitive.material())?;
+        let (material, [color_uv, normal_uv, emission_uv]) =
+            self.material(&primitive.material())?;
         let wanted = [
             (Input::Position, Some(Semantic::Positions), &[Vec3][..]),
             (Input::Normal, Some(Semantic::Normals), &[Vec3]),
@@ -42,6 +43,11 @@ impl Importer<'_> {
             (Input::Weights0, Some(Semantic::Weights(0)), &[Vec4]),
             (Input::Joints1, Some(Semantic::Joints(1)), &[Vec4]),
             (Input::Weights1, Some(Semantic::Weights(1)), &[Vec4]),
+            (
+                Input::EmissionUv,
+                emission_uv.map(Semantic::TexCoords),
+                &[Vec2],
+            ),
         ];
         let mut inputs: Vec<(Input, Values)> = Vec::new();
         for (input, semantic, shapes) in wanted {

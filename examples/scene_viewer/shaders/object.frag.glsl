@@ -5,19 +5,26 @@ uniform COLOR_MAP color_map;
 #ifdef NORMAL_MAP
 uniform NORMAL_MAP normal_map;
 #endif
+#ifdef EMISSION_MAP
+uniform EMISSION_MAP emission_map;
+#endif
 
 in vec3 world;
+flat in vec3 copy_offset;
 in vec3 world_normal;
 in vec4 world_tangent;
 flat in uint surface_row;
 centroid in vec4 shade;
 in vec4 uvs; // Of the colour map, then of the normal map.
+in vec2 glow_uv;
 
 out vec4 color;
 
 const vec3 SUN = vec3(0.80, 0.74, 0.64);
 const vec3 SKY = vec3(0.30, 0.33, 0.39);
 const vec3 GROUND = vec3(0.17, 0.15, 0.14);
+// The share of the sky's light that is left when the model has lights.
+const float SKY_WITH_LIGHTS = 0.5;
 
 // A map is a texture of its own, or a region of an atlas.
 vec4 sample_map(sampler2D map, uvec4 region, vec2 uv) { return texture(map, uv); }
@@ -53,6 +60,43 @@ float sunlight(vec3 normal) {
     return sum / 4.0;
 }
 
+float shine(vec3 normal, vec3 to_light, vec3 to_eye) {
+    return 0.12 * pow(max(dot(normal, unit(to_light + to_eye)), 0.0), 40.0);
+}
+
+#if OWN_LIGHTS
+// What a light gives here to a surface that faces it.
+vec3 arriving(LightRow light, out vec3 to_light) {
+    if (light.is_directional == 1u) {
+        to_light = -light.direction;
+        return light.color;
+    }
+    vec3 path = light.position + copy_offset - world;
+    float squared = max(dot(path, path), 1e-12);
+    to_light = path * inversesqrt(squared);
+    float share_of_range = min(sqrt(squared) * light.inverse_range, 1.0);
+    float in_range = 1.0 - share_of_range * share_of_range * share_of_range * share_of_range;
+    float in_cone = clamp((-dot(to_light, light.direction) - light.cone.x) * light.cone.y, 0.0, 1.0);
+    return light.color * (in_range * in_cone * in_cone / squared);
+}
+
+// What the model's lights add to the colour. Only a first light that is directional has shadows.
+vec3 lit_by_model(vec3 albedo, vec3 normal, vec3 unbent_normal, vec3 to_eye) {
+    float unshadowed = lights(all_lights, 0).is_directional == 1u ? sunlight(unbent_normal) : 1.0;
+    vec3 diffuse = vec3(0.0), specular = vec3(0.0);
+    for (uint index = 0u; index < all_lights.y; index++) {
+        vec3 to_light;
+        vec3 light = arriving(lights(all_lights, index), to_light);
+        light *= max(dot(normal, to_light), 0.0) * (index == 0u ? unshadowed : 1.0);
+        diffuse += light;
+        specular += light * shine(normal, to_light, to_eye);
+    }
+    // Light above one half is compressed towards 1, so a surface beside a lamp keeps its colours.
+    float peak = max(max(diffuse.r, diffuse.g), max(diffuse.b, 0.5));
+    return (albedo * diffuse + specular) * ((1.0 - 0.25 / peak) / peak);
+}
+#endif
+
 vec3 lit(Surface surface, vec3 albedo) {
     float side = gl_FrontFacing ? 1.0 : -1.0;
     bool has_normal = world_normal != vec3(0.0);
@@ -63,12 +107,15 @@ vec3 lit(Surface surface, vec3 albedo) {
 #else
     vec3 normal = front * side;
 #endif
-    float sun = max(dot(normal, to_sun), 0.0) * sunlight(front * side);
     vec3 to_eye = unit(eye - world);
-    float shine = 0.12 * pow(max(dot(normal, unit(to_sun + to_eye)), 0.0), 40.0);
     // A little light from the eye shows the shape of what lies in shadow.
     vec3 ambient = mix(GROUND, SKY, normal.y * 0.5 + 0.5) * (0.7 + 0.3 * abs(dot(normal, to_eye)));
-    return albedo * ambient + (albedo + shine) * SUN * sun;
+#if OWN_LIGHTS
+    return albedo * ambient * SKY_WITH_LIGHTS + lit_by_model(albedo, normal, front * side, to_eye);
+#else
+    float sun = max(dot(normal, to_sun), 0.0) * sunlight(front * side);
+    return albedo * ambient + (albedo + shine(normal, to_sun, to_eye)) * SUN * sun;
+#endif
 }
 
 vec3 to_srgb(vec3 linear) {
@@ -85,6 +132,10 @@ void main() {
 #if !SHADOW && !UNLIT
     base.rgb = lit(surface, base.rgb);
 #endif
+#ifdef EMISSION_MAP
+    surface.emission *= sample_map(emission_map, surface.regions[EMISSION], glow_uv).rgb;
+#endif
+    base.rgb += surface.emission;
 #if MASKED
     if (base.a < surface.cutoff) discard;
 #endif

@@ -9,15 +9,17 @@ layout(location = 6) in vec4 joints0;
 layout(location = 7) in vec4 weights0;
 layout(location = 8) in vec4 joints1;
 layout(location = 9) in vec4 weights1;
+layout(location = 10) in vec2 emission_uv;
 
 // From the object.
-layout(location = 10) in vec4 row0;
-layout(location = 11) in vec4 row1;
-layout(location = 12) in vec4 row2;
-layout(location = 13) in uint surface_index;
-layout(location = 14) in uint first_joint;
+layout(location = 11) in vec4 row0;
+layout(location = 12) in vec4 row1;
+layout(location = 13) in vec4 row2;
+layout(location = 14) in vec3 offset;
+layout(location = 15) in uvec2 indices; // Of its surface, and of its first joint.
 
 out vec3 world;
+flat out vec3 copy_offset;
 out vec3 world_normal;
 out vec4 world_tangent;
 flat out uint surface_row;
@@ -25,10 +27,11 @@ flat out uint surface_row;
 // depends on what was drawn before.
 centroid out vec4 shade;
 out vec4 uvs;
+out vec2 glow_uv;
 
 #if SKINNED
 mat3x4 joint(float number) {
-    Joint joint = joints(all_joints, first_joint + uint(number));
+    Joint joint = joints(all_joints, indices.y + uint(number));
     return mat3x4(joint.rows[0], joint.rows[1], joint.rows[2]);
 }
 
@@ -56,13 +59,12 @@ vec2 transformed(vec2 uv, Surface surface, int map) {
 
 void main() {
 #if SKINNED
-    // The joints place the vertex, and the object only moves it to its copy.
     mat3x4 rows = skin();
-    world = vec4(position, 1.0) * rows + vec3(row0.w, row1.w, row2.w);
 #else
     mat3x4 rows = mat3x4(row0, row1, row2);
-    world = vec4(position, 1.0) * rows;
 #endif
+    world = vec4(position, 1.0) * rows + offset;
+    copy_offset = offset;
     gl_Position = world_to_clip * vec4(world, 1.0);
     gl_PointSize = 2.0;
 
@@ -75,8 +77,9 @@ void main() {
     world_normal = unit(cofactors * normal) * handedness;
     world_tangent = vec4(unit(axes * tangent.xyz), tangent.w * handedness);
 
-    surface_row = surface_index;
+    surface_row = indices.x;
     shade = 1.0 - vertex_color;
-    Surface surface = surfaces(surface_index);
+    Surface surface = surfaces(indices.x);
     uvs = vec4(transformed(color_uv, surface, COLOR), transformed(normal_uv, surface, NORMAL));
+    glow_uv = transformed(emission_uv, surface, EMISSION);
 }

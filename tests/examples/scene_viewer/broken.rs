@@ -6,7 +6,7 @@ use super::file::*;
 use super::{quarters, share, viewer};
 
 #[track_caller]
-fn refused(folder: Folder, cause: &str) {
+pub fn refused(folder: Folder, cause: &str) {
     let line = folder.viewer().flags("--headless --frames 1").error_line();
     assert!(line.contains(cause), "no {cause:?} in {line}");
 }
@@ -167,7 +167,6 @@ fn too_many_copies_are_refused() {
         (&two, "--copies 0", "from 1 to 2000000"),
         (&two, "--copies 99999999999999999999", "from 1 to 2000000"),
         (&two, "--copies 1000001", "2000002 objects"),
-        (&two, "--copies 131073 --distinct", "262146 distinct meshes"),
         (
             &large,
             "--copies 5000 --distinct",

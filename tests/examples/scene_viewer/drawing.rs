@@ -56,6 +56,61 @@ fn distinct_copies_in_many_colours_take_a_call_for_each_view() {
 }
 
 #[test]
+fn materials_that_differ_in_textures_and_parameters_take_a_call_for_each_view() {
+    let file = (1..=40_u8).fold(File::textured().unlit(), |mut file, step| {
+        let color = [255 - step, step, 0];
+        let texture = file.texture(&rgb_png(
+            step.into(),
+            &color.repeat(usize::from(step).pow(2)),
+        ));
+        let mut material = file.json["materials"][0].clone();
+        material["pbrMetallicRoughness"]["baseColorTexture"] = json!({
+            "index": texture,
+            "extensions": {"KHR_texture_transform": {"rotation": step}},
+        });
+        file.and_square(
+            material,
+            json!({"translation": [0, 0, f32::from(step) / 100.0]}),
+        )
+    });
+    let outcome = file.run("");
+    assert_eq!(outcome.number("draw_calls"), 2.0);
+    assert_eq!(middle(&outcome.picture), [215, 40, 0]);
+}
+
+#[test]
+fn mixed_filters_and_large_images_get_textures_of_their_own() {
+    let beside = |side: u32, sampler: Value| {
+        let mut file = File::textured().unlit();
+        let pixel = |at: u32| match (at % side + at / side) % 2 {
+            0 => [0; 3],
+            _ => [255; 3],
+        };
+        let texture = file.texture(&rgb_png(
+            side,
+            &Vec::from_iter((0..side * side).flat_map(pixel)),
+        ));
+        let mut material = file.json["materials"][0].clone();
+        material["pbrMetallicRoughness"]["baseColorTexture"]["index"] = texture.into();
+        let file = file.and_square(material, json!({"translation": [0, 0, 0.01]}));
+        let outcome = file.with("/samplers/1", sampler).run("");
+        let grey = |[red, _, _]: [u8; 3]| (180..195).contains(&red);
+        (
+            outcome.number("draw_calls"),
+            outcome.picture.share(grey) > 0.3,
+        )
+    };
+    // Mipmaps turn the chequers grey, wherever the image lies.
+    assert_eq!(beside(512, json!({})), (2.0, true));
+    assert_eq!(beside(512, json!({"magFilter": 9728})), (3.0, true));
+    assert_eq!(beside(1026, json!({})), (3.0, true));
+    assert_eq!(
+        beside(512, json!({"magFilter": 9728, "minFilter": 9728})),
+        (2.0, false)
+    );
+}
+
+#[test]
 fn the_camera_frames_all_copies_in_a_picture_of_any_shape() {
     for flags in ["--size 40x120", "--size 120x40", "--copies 7"] {
         let picture = File::square().run(flags).picture;

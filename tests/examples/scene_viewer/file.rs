@@ -226,7 +226,7 @@ impl File {
     }
 }
 
-fn append(list: &mut Value, item: Value) -> usize {
+pub fn append(list: &mut Value, item: Value) -> usize {
     if list.is_null() {
         *list = json!([]);
     }

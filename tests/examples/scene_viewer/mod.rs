@@ -3,6 +3,7 @@
 mod broken;
 mod drawing;
 mod file;
+mod lights;
 mod motion;
 mod statics;
 mod storage;
