@@ -235,6 +235,7 @@ watch! {
     glCheckFramebufferStatus(target: u32) -> u32;
     glGetQueryObjectui64v(query: u32, name: u32, value: Pointer);
     glCopyTexSubImage3D(target: u32, level: i32, to_x: i32, to_y: i32, layer: i32, x: i32, y: i32, width: i32, height: i32);
+    glTexSubImage2D(target: u32, level: i32, x: i32, y: i32, width: i32, height: i32, channels: u32, scalar: u32, data: Pointer);
     glFrontFace(winding: u32);
     glPolygonOffset(slope: f32, units: f32);
     glScissor(x: i32, y: i32, width: i32, height: i32);

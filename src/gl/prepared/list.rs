@@ -1,4 +1,4 @@
-//! The list itself: generation it, and changing its objects.
+//! The list itself: filling it, and changing its objects.
 
 use super::store::GpuCopy;
 use crate::batch::InstanceType;

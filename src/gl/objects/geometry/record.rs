@@ -53,7 +53,7 @@ impl MeshRecord {
             ),
             None => (vertices, self.vertex_room.start, 0),
         };
-        // StateMask that reach further get the full checks.
+        // Parts that reach further get the full checks.
         let elements = elements.min(Place::MAX_ELEMENTS);
         Some(Place::new(first, elements, base_vertex as i32))
     }
