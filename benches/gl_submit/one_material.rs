@@ -64,7 +64,6 @@ impl OneMaterial {
             let (depth, instance) = (object.depth(), Instance { transform, surface });
             recorder.draw(ViewId(0), self.material, object.handle, depth, instance);
         }
-        drop(recorder);
         self.buffer.sort();
         self.buffer.submit(backend).commands as u64
     }

@@ -211,13 +211,11 @@ impl Objects {
             _ => frame.add_chain(key, |chain| {
                 (changed.iter()).for_each(|&part| self.set(chain, look, way, part));
                 match way {
-                    Way::Instance => chain.add(DrawInstance::new(mesh, quad)),
-                    Way::Buffer => chain.add(Draw::new(mesh).instances(writer.push(&[quad]))),
-                    Way::Constants => chain.add(constants),
-                    Way::Triangles | Way::Lines => {
-                        return add_geometry(chain, way, quad, shape, part);
-                    }
-                };
+                    Way::Instance => _ = chain.add(DrawInstance::new(mesh, quad)),
+                    Way::Buffer => _ = chain.add(Draw::new(mesh).instances(writer.push(&[quad]))),
+                    Way::Constants => _ = chain.add(constants),
+                    Way::Triangles | Way::Lines => add_geometry(chain, way, quad, shape, part),
+                }
             }),
         }
     }

@@ -78,7 +78,6 @@ impl Ours {
                 recorder.draw(ViewId(view), self.material, mesh, depth, Instance { pose });
             }
         }
-        drop(recorder);
         backend.commit_rows(&mut self.bones).unwrap();
         self.buffer.sort();
         self.buffer.submit(backend);

@@ -44,7 +44,6 @@ impl Ours {
                 recorder.add_slice(key, DrawGeometry::new(Primitive::TriangleFan), corners);
             }
         }
-        drop(recorder);
         self.buffer.sort();
         self.buffer.submit(backend);
     }

@@ -70,7 +70,6 @@ impl Ours {
             let instance = Instance { feet, image };
             recorder.draw(ViewId(0), self.material, self.quad, feet[1], instance);
         }
-        drop(recorder);
         self.buffer.sort();
         self.buffer.submit(backend);
     }
