@@ -357,6 +357,8 @@ fn retained_and_prepared_geometry_merges_and_outlives_its_buffer() {
 #[test]
 #[cfg(not(target_family = "wasm"))]
 fn a_warm_frame_of_geometry_allocates_nothing() {
+    // After a failed mapping, chunks go on growing for longer.
+    crate::spy::with(|spy| spy.shortage_period = 0);
     let mut rig = Rig::new(30, 30);
     rig.set_validation(false);
     let (draw, mut frame) = (triangles(&mut rig), Frame::new());

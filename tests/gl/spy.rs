@@ -174,6 +174,15 @@ fn allocate_buffer(target: u32, size: isize, call: impl FnOnce()) {
     if target != glow::COPY_WRITE_BUFFER {
         return call();
     }
+    // A frame that orphans a buffer does not wait to hear whether that has worked, so it cannot try
+    // again. A passing shortage therefore spares it, and only a constant one does not.
+    if with(|spy| {
+        spy.buffer_sizes.get(&spy.edited) == Some(&size)
+            && spy.shortage_period != 1
+            && !spy.out_of_memory
+    }) {
+        return call();
+    }
     allocate(|| {
         with(|spy| spy.buffer_sizes.insert(spy.edited, size));
         call()

@@ -48,9 +48,8 @@ impl Backend {
             gl.alive()?;
             let tables = &self.objects.attachment_states;
             // SAFETY: the planner has checked each draw against the buffers that it has bound, and
-            // instances and geometry are counted as they are written.
-            // Whatever deletes an object or changes
-            // GL's state first calls `interrupt`, after which the planner binds everything anew.
+            // instances and geometry are counted as they are written. Whatever deletes an object or
+            // changes GL's state first calls `interrupt`, after which the planner binds everything anew.
             unsafe { gl.execute(plan, commands.flatten(), tables, &mut failures) };
             self.planner.clear();
             Ok(())
