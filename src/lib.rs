@@ -27,6 +27,8 @@ pub mod sort;
 mod table;
 #[cfg_attr(not(feature = "gl"), allow(dead_code, unused_imports))]
 mod vertex;
+#[cfg(feature = "gl")]
+pub mod world;
 
 pub use buffer::{
     Binder, CommandBuffer, CommandInfo, Decoder, DrawDecoder, FramePage, Listing, NoBinder,

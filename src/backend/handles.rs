@@ -70,6 +70,11 @@ impl Handle {
         (self.0.get() & u64::from(Self::LAST_INDEX)) as usize
     }
 
+    #[cfg(feature = "gl")]
+    pub(crate) fn to_bits(self) -> u64 {
+        self.0.get()
+    }
+
     /// The backend's number, above the generation.
     #[inline(always)]
     pub(super) fn above_index(self) -> u64 {

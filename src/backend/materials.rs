@@ -1,6 +1,6 @@
 //! Materials by the numbers that keys hold.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
 use core::{fmt, mem};
 
 use super::{TableError, TableErrorKind};
@@ -11,6 +11,10 @@ use crate::{MaterialId, MaterialPass};
 const MAX_MATERIALS: usize = 1 << 23;
 /// As many as a submit runs one command for.
 const MAX_PASSES: usize = 256;
+/// As many as `ObjectKey` and `SceneKey` can name.
+const REUSED_NUMBERS: usize = 1 << 16;
+/// While those last, a number is reused only when this many wait, so that stale keys name nothing.
+const WAITING_NUMBERS: usize = REUSED_NUMBERS / 2;
 const FETCH_DISTANCE: usize = 2;
 /// How much of a pass a change of material is taken to read.
 const HEAD_BYTES: usize = 128;
@@ -18,12 +22,25 @@ const HEAD_BYTES: usize = 128;
 /// The passes of each material. A key has no room for a generation, so a number is used again only
 /// when its owner asks for that.
 #[derive(Debug)]
-pub struct MaterialTable<Pass>(Vec<Box<[Pass]>>);
+pub struct MaterialTable<Pass> {
+    passes: Vec<Box<[Pass]>>,
+    numbers: Vec<Number>,
+    /// The numbers of deleted materials that may be reused, oldest first.
+    waiting: VecDeque<MaterialId>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Number {
+    /// It rises with each deletion.
+    generation: u32,
+    /// Whether the table chose the number, and may choose it again.
+    is_reusable: bool,
+}
 
 impl<Pass> MaterialTable<Pass> {
     /// The number after the highest so far, starting at 0.
     pub fn next_id(&self) -> MaterialId {
-        MaterialId(self.0.len() as u32)
+        MaterialId(self.passes.len() as u32)
     }
 
     /// Adds or replaces a material.
@@ -37,7 +54,7 @@ impl<Pass> MaterialTable<Pass> {
         };
         if index >= MAX_MATERIALS {
             return Err(too_much(format_args!(
-                "material {index} is past the last, {}; reuse numbers with `set_material`",
+                "material {index} is past the last, {}; reuse numbers with `set_material`, or use `add_material`",
                 MAX_MATERIALS - 1
             )));
         }
@@ -46,15 +63,41 @@ impl<Pass> MaterialTable<Pass> {
                 "a material has at most {MAX_PASSES} passes, not {count}"
             )));
         }
-        (self.0).resize_with(self.0.len().max(index + 1), Box::default);
-        self.0[index] = passes.into();
+        let len = self.passes.len().max(index + 1);
+        self.passes.resize_with(len, Box::default);
+        self.numbers.resize(len, Number::default());
+        // An owner who fills a vacant number has taken it over.
+        self.numbers[index].is_reusable &= !self.passes[index].is_empty();
+        self.passes[index] = passes.into();
         Ok(())
+    }
+
+    /// Adds a material under a number that is used again after it has been removed, as late as can be.
+    #[cfg_attr(not(feature = "gl"), allow(dead_code))]
+    pub(crate) fn add(&mut self, passes: Vec<Pass>) -> Result<MaterialId, TableError> {
+        let is_taken = |id: &MaterialId| !self.numbers[id.0 as usize].is_reusable;
+        while self.waiting.front().is_some_and(is_taken) {
+            self.waiting.pop_front();
+        }
+        let is_due = self.waiting.len() >= WAITING_NUMBERS || self.passes.len() >= REUSED_NUMBERS;
+        let reused = self.waiting.front().copied().filter(|_| is_due);
+        let id = reused.unwrap_or(self.next_id());
+        self.set(id, passes)?;
+        self.waiting.drain(..usize::from(reused.is_some()));
+        self.numbers[id.0 as usize].is_reusable = true;
+        Ok(id)
+    }
+
+    /// Tells apart the materials that have had a number.
+    #[cfg(feature = "gl")]
+    pub(crate) fn generation(&self, id: MaterialId) -> u32 {
+        (self.numbers.get(id.0 as usize)).map_or(0, |number| number.generation)
     }
 
     /// One pass of a material, if there is such.
     #[inline]
     pub fn get(&self, name: MaterialPass) -> Option<&Pass> {
-        self.0
+        self.passes
             .get(name.material.0 as usize)?
             .get(name.pass.0 as usize)
     }
@@ -62,7 +105,7 @@ impl<Pass> MaterialTable<Pass> {
     /// The passes of a material; none if it does not exist.
     #[cfg(feature = "gl")]
     pub(crate) fn passes_mut(&mut self, id: MaterialId) -> &mut [Pass] {
-        (self.0.get_mut(id.0 as usize)).map_or(&mut [], |passes| passes)
+        (self.passes.get_mut(id.0 as usize)).map_or(&mut [], |passes| passes)
     }
 
     /// Like [`get`](Self::get), for a binder. Sorted keys name materials in rising order, so it starts
@@ -70,7 +113,7 @@ impl<Pass> MaterialTable<Pass> {
     #[inline]
     pub fn get_in_order(&self, name: MaterialPass) -> Option<&Pass> {
         if let Some(later) = self
-            .0
+            .passes
             .get((name.material.0 as usize).saturating_add(FETCH_DISTANCE))
         {
             Cache::L1.prefetch_object(later.as_ptr().cast(), HEAD_BYTES);
@@ -85,7 +128,11 @@ impl<Pass> MaterialTable<Pass> {
         let missing = |message: fmt::Arguments| {
             TableError::new(TableErrorKind::MissingMaterial, "material", message)
         };
-        match self.0.get(id as usize).map_or(0, |passes| passes.len()) {
+        match self
+            .passes
+            .get(id as usize)
+            .map_or(0, |passes| passes.len())
+        {
             0 => missing(format_args!("material {id} does not exist")),
             count => missing(format_args!(
                 "material {id} has no pass {pass}; its last is {}",
@@ -99,8 +146,15 @@ impl<Pass> MaterialTable<Pass> {
     /// # Errors
     /// If it does not exist.
     pub fn remove(&mut self, id: MaterialId) -> Result<(), TableError> {
-        match self.0.get_mut(id.0 as usize).map(mem::take) {
-            Some(passes) if !passes.is_empty() => Ok(()),
+        match self.passes.get_mut(id.0 as usize).map(mem::take) {
+            Some(passes) if !passes.is_empty() => {
+                let number = &mut self.numbers[id.0 as usize];
+                number.generation = number.generation.wrapping_add(1);
+                // A number that no such key can hold is not worth another use.
+                number.is_reusable &= (id.0 as usize) < REUSED_NUMBERS;
+                self.waiting.extend(number.is_reusable.then_some(id));
+                Ok(())
+            }
             _ => Err(self.missing(id.into())),
         }
     }
@@ -108,6 +162,10 @@ impl<Pass> MaterialTable<Pass> {
 
 impl<Pass> Default for MaterialTable<Pass> {
     fn default() -> Self {
-        Self(Vec::new())
+        Self {
+            passes: Vec::new(),
+            numbers: Vec::new(),
+            waiting: VecDeque::new(),
+        }
     }
 }

@@ -78,6 +78,15 @@ impl Frustum {
     pub fn depth(&self, point: impl Into<[f32; 3]>) -> f32 {
         distance(self.planes[0], point.into())
     }
+
+    /// Whether all of a sphere lies inside. One with a NaN does not.
+    #[cfg(feature = "gl")]
+    #[inline]
+    pub(crate) fn encloses(&self, sphere: Sphere) -> bool {
+        let is_inside =
+            |plane| (distance(plane, sphere.center) >= sphere.radius) | (plane == [0.0; 4]);
+        (self.planes.into_iter()).fold(true, |so_far, plane| so_far & is_inside(plane))
+    }
 }
 
 #[inline]

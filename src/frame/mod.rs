@@ -43,6 +43,8 @@ mod ring;
 mod view;
 mod visibility;
 
+#[cfg(feature = "gl")]
+pub(crate) use cull::{BLOCK, Block, LaneTest};
 pub use frustum::{ClipDepth, Frustum, Sphere};
 pub use jobs::{Job, Jobs, Visit};
 #[cfg(feature = "std")]

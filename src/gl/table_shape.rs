@@ -46,10 +46,10 @@ impl TableShape {
         (lines * self.rows_per_line).saturating_sub(Self::FIRST_ROW)
     }
 
-    /// The size of a texture for `rows`, with room to grow.
+    /// The size of a texture for `rows`, or else the largest.
     pub fn size_for(self, rows: usize) -> [u32; 2] {
         let lines = (Self::FIRST_ROW + rows).div_ceil(self.rows_per_line);
-        [self.width(), (lines + lines / 2).min(self.max_lines)].map(|side| side as u32)
+        [self.width(), lines.min(self.max_lines)].map(|side| side as u32)
     }
 
     fn width(self) -> usize {

@@ -1,6 +1,7 @@
 //! The trait of vertex and instance types, and the macro that implements it.
 
-use crate::vertex::{Attribute, Layout};
+use crate::vertex::{Attribute, AttributeFormat, Layout};
+use crate::world::ObjectIndex;
 use bytemuck::Pod;
 
 /// A plain-data type that feeds a vertex shader, for each vertex or for each instance.
@@ -26,6 +27,12 @@ pub trait Vertex: Pod + Send + Sync {
 /// No data: for instances that differ only in `gl_InstanceID`.
 impl Vertex for () {
     const ATTRIBUTES: &'static [Attribute] = &[];
+}
+
+/// So a draw of your own can read an object of a world too.
+impl Vertex for ObjectIndex {
+    const ATTRIBUTES: &'static [Attribute] =
+        &[Attribute::new(Self::LOCATION, AttributeFormat::Uint, 0)];
 }
 
 /// Implements [`gl::Vertex`](crate::gl::Vertex) from lines of `location => field: Format`.

@@ -19,6 +19,16 @@ pub trait AutomaticKey: SortKey {
     ) -> Result<Self, FieldOverflow>;
 }
 
+/// A key that a `World` can record under: [`ObjectKey`](super::ObjectKey), or one of your own whose
+/// opaque draws may come in any order of depth.
+pub trait WorldKey: AutomaticKey {
+    /// A key with no material that sorts before all draws of a layer.
+    ///
+    /// # Errors
+    /// If a value does not fit its field.
+    fn before_draws(view: ViewId, layer: Layer) -> Result<Self, FieldOverflow>;
+}
+
 /// Gives a key the constructors and getters of its head, which is a view, a layer and `is_draw`.
 /// `Custom` is the layout of its custom commands.
 macro_rules! head_methods {

@@ -205,7 +205,13 @@ impl fmt::Display for FieldOverflow {
         write!(
             f,
             "{field} {value} does not fit {layout}'s {width} bits (at most {max}); declare a wider layout"
-        )
+        )?;
+        match *field {
+            "material" => f.write_str(
+                ", or, if materials come and go, make them with `add_material`, which reuses the numbers of deleted ones",
+            ),
+            _ => Ok(()),
+        }
     }
 }
 

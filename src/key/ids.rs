@@ -50,7 +50,7 @@ impl From<ViewId> for (ViewId, Layer) {
 }
 
 /// What a key asks the binder for: a material, and the pass of it to start with.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MaterialPass {
     /// The material.
     pub material: MaterialId,

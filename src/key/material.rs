@@ -1,25 +1,96 @@
 //! A material, with all that a key needs to know of it.
 
-use super::{MaterialId, MaterialPass};
+use super::{MaterialId, MaterialPass, PassId};
+
+/// As many passes as [`ObjectKey`](super::ObjectKey) can name.
+const KNOWN_PASSES: usize = 4;
 
 /// One pass of a material, with its program and whether it blends, so that any thread can make a
 /// draw's key from it. A backend gives it out, as the GL backend's `add_material` does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MaterialHandle {
     pub(super) name: MaterialPass,
-    pub(super) program: u32,
-    pub(super) is_translucent: bool,
+    /// Tells apart the materials that have had its number.
+    generation: u32,
+    pub(super) traits: PassTraits,
+    passes: [Option<PassTraits>; KNOWN_PASSES],
+}
+
+/// What decides where the draws of a pass sort.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct PassTraits {
+    /// The lowest bits of a number that passes with the same shaders share.
+    pub program: u8,
+    pub order: DrawOrder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(not(feature = "gl"), allow(dead_code))]
+pub(crate) enum DrawOrder {
+    Opaque,
+    /// Each object runs the passes that follow before the next object is drawn.
+    OpaqueWithMorePasses,
+    Translucent,
 }
 
 impl MaterialHandle {
     /// For a backend to call. `program` is a small number that materials with the same shaders
     /// share, such as the index of the program's handle.
     pub const fn new(name: MaterialPass, program: u32, is_translucent: bool) -> Self {
+        let order = match is_translucent {
+            true => DrawOrder::Translucent,
+            false => DrawOrder::Opaque,
+        };
         Self {
             name,
-            program,
-            is_translucent,
+            generation: 0,
+            traits: PassTraits {
+                program: program as u8,
+                order,
+            },
+            passes: [None; KNOWN_PASSES],
         }
+    }
+
+    /// None if there is no such pass. `traits` is asked for that pass, and for the first few.
+    #[cfg(feature = "gl")]
+    pub(crate) fn of_passes(
+        (name, generation): (MaterialPass, u32),
+        mut traits: impl FnMut(usize) -> Option<PassTraits>,
+    ) -> Option<Self> {
+        Some(Self {
+            name,
+            generation,
+            traits: traits(name.pass.0 as usize)?,
+            passes: core::array::from_fn(traits),
+        })
+    }
+
+    /// The handle of another of the material's passes, such as the one for a shadow map.
+    ///
+    /// A handle knows the first four passes that its material had when it was made. Any other sorts
+    /// as this one does, and if the material lacks it, its draws are errors of their frame.
+    #[inline]
+    #[must_use]
+    pub fn pass(self, pass: PassId) -> Self {
+        let known = self.passes.get(pass.0 as usize).copied().flatten();
+        Self {
+            name: MaterialPass { pass, ..self.name },
+            traits: known.unwrap_or(self.traits),
+            ..self
+        }
+    }
+
+    #[cfg(feature = "gl")]
+    pub(crate) fn generation(self) -> u32 {
+        self.generation
+    }
+
+    /// Whether a batch of its draws could give another picture than the same draws one by one.
+    #[cfg(feature = "gl")]
+    #[inline]
+    pub(crate) fn needs_key_for_each_draw(self) -> bool {
+        self.traits.order != DrawOrder::Opaque
     }
 
     /// The material's number, for other keys and for calls that change or delete it.
@@ -31,7 +102,7 @@ impl MaterialHandle {
     /// Whether its draws sort after the opaque ones, and back to front.
     #[inline]
     pub const fn is_translucent(self) -> bool {
-        self.is_translucent
+        matches!(self.traits.order, DrawOrder::Translucent)
     }
 }
 

@@ -15,12 +15,14 @@ mod material;
 mod object;
 mod painter;
 
-pub use automatic::AutomaticKey;
+pub use automatic::{AutomaticKey, WorldKey};
 pub use depth::Depth;
 pub use draw::{DrawKey, MeshKey, SceneKey};
 pub use field::{Field, FieldOverflow, FieldValue};
 pub use ids::{Layer, MaterialId, MaterialPass, MeshId, PassId, Priority, Translucency, ViewId};
 pub use material::MaterialHandle;
+#[cfg(feature = "gl")]
+pub(crate) use material::{DrawOrder, PassTraits};
 pub use object::ObjectKey;
 pub use painter::PainterKey;
 

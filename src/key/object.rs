@@ -6,7 +6,7 @@ use core::ops::RangeInclusive;
 use super::automatic::{head_methods, layout};
 use super::{
     AutomaticKey, Depth, FieldOverflow, FieldValue, Layer, MaterialHandle, MaterialId,
-    MaterialPass, PassId, Priority, SortKey, ViewId,
+    MaterialPass, PassId, Priority, SortKey, ViewId, WorldKey,
 };
 use crate::backend::Handle;
 use crate::batch::MeshPart;
@@ -148,12 +148,12 @@ impl ObjectKey {
         depth: f32,
     ) -> Result<Self, FieldOverflow> {
         let (MaterialPass { material, pass }, depth) = (handle.name, Depth::new(depth));
-        if handle.is_translucent {
+        if handle.is_translucent() {
             let (depth, mesh) = (depth.reversed(), mesh & Translucent::FIELDS.mesh.max());
             return Translucent::try_new(view, layer, true, true, depth, material, pass, mesh)
                 .map(Self::of);
         }
-        let program = u64::from(handle.program) & Opaque::FIELDS.program.max();
+        let program = u64::from(handle.traits.program) & Opaque::FIELDS.program.max();
         let (mesh, depth) = (mesh & Opaque::FIELDS.mesh.max(), coarse(depth));
         Opaque::try_new(
             view, layer, true, false, program, material, pass, block, mesh, depth,
@@ -187,6 +187,13 @@ impl AutomaticKey for ObjectKey {
         let number = mesh.handle.index() as u64 ^ u64::from(part);
         let block = mesh.handle.group().into();
         Self::pack((view, layer), material, (block, number), depth)
+    }
+}
+
+impl WorldKey for ObjectKey {
+    #[inline]
+    fn before_draws(view: ViewId, layer: Layer) -> Result<Self, FieldOverflow> {
+        Self::try_custom((view, layer), Priority(0))
     }
 }
 

@@ -26,6 +26,10 @@ impl DirtyRows {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.dirty_words.is_empty()
+    }
+
     #[inline]
     pub fn mark(&mut self, row: usize) {
         let word = &mut self.words[row / WORD_BITS];

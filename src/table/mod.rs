@@ -8,6 +8,7 @@ mod frame;
 mod layout;
 mod store;
 
+pub(crate) use dirty::DirtyRows;
 pub use frame::RowRange;
 pub(crate) use frame::{FRAME_ROW, FrameStore};
 pub(crate) use layout::{Chunk, MAX_TABLE_BYTES, RowLayout};

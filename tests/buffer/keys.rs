@@ -112,7 +112,8 @@ fn one_field_can_take_all_64_bits() {
 fn a_value_too_wide_says_what_the_limit_is() {
     assert_eq!(
         panic_message(|| DrawKey::opaque(ViewId(0), Layer(0), MaterialId(9_000_000), 0.0)),
-        "material 9000000 does not fit DrawKey's 23 bits (at most 8388607); declare a wider layout"
+        "material 9000000 does not fit DrawKey's 23 bits (at most 8388607); declare a wider layout, \
+         or, if materials come and go, make them with `add_material`, which reuses the numbers of deleted ones"
     );
     assert!(
         panic_message(|| Tile::new(0, false, 1024)).starts_with("column 1024 does not fit Tile's")

@@ -3,14 +3,14 @@
 use crate::frame::Sphere;
 
 /// How many spheres are tested together.
-pub(super) const BLOCK: usize = 64;
+pub(crate) const BLOCK: usize = 64;
 
 /// How much a sphere grows, for each unit of its size and of its distance from the origin. It
 /// covers the rounding of the planes and of the test, so that nothing visible is culled.
 const SLACK: f32 = 8.0 * f32::EPSILON;
 
 /// Spheres, one array for each component.
-pub(super) struct Block {
+pub(crate) struct Block {
     x: [f32; BLOCK],
     y: [f32; BLOCK],
     z: [f32; BLOCK],
@@ -19,7 +19,7 @@ pub(super) struct Block {
 
 impl Block {
     #[inline(always)]
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             x: [0.0; BLOCK],
             y: [0.0; BLOCK],
@@ -29,9 +29,18 @@ impl Block {
     }
 
     #[inline(always)]
-    pub(super) fn set(&mut self, lane: usize, sphere: Sphere) {
+    pub(crate) fn set(&mut self, lane: usize, sphere: Sphere) {
         [self.x[lane], self.y[lane], self.z[lane]] = sphere.center;
         self.radius[lane] = sphere.radius;
+    }
+
+    #[cfg(feature = "gl")]
+    #[inline(always)]
+    pub(crate) fn get(&self, lane: usize) -> Sphere {
+        Sphere::new(
+            [self.x[lane], self.y[lane], self.z[lane]],
+            self.radius[lane],
+        )
     }
 
     /// The x, y and z of each sphere's centre.

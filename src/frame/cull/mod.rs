@@ -16,7 +16,7 @@ mod neon;
 
 use super::view::{Mask, VIEWS_PER_MASK};
 use super::{Sphere, View};
-use block::{BLOCK, Block};
+pub(crate) use block::{BLOCK, Block};
 
 /// Writes each object's mask: one word for every 32 `views`, of which there is at least one.
 pub(super) fn cull<T>(
@@ -47,6 +47,41 @@ pub(super) fn cull<T>(
     }
 }
 
+/// The test for one view, with a bit for each sphere as its result.
+#[cfg(feature = "gl")]
+#[derive(Clone, Copy)]
+pub(crate) struct LaneTest(fn(&Block, &View) -> u64);
+
+#[cfg(feature = "gl")]
+impl LaneTest {
+    pub(crate) fn fastest() -> Self {
+        #[inline(always)]
+        fn pack(seen: [Mask; BLOCK]) -> u64 {
+            let half = |lanes: &[Mask]| (0..32).fold(0, |bits, lane| bits | lanes[lane] << lane);
+            u64::from(half(&seen[32..])) << 32 | u64::from(half(&seen[..32]))
+        }
+
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        if has_avx2::get() {
+            #[target_feature(enable = "avx2")]
+            fn test_avx2(block: &Block, view: &View) -> u64 {
+                pack(test(block, core::slice::from_ref(view)))
+            }
+            // SAFETY: the CPU has AVX2.
+            return Self(|block, view| unsafe { test_avx2(block, view) });
+        }
+        Self(|block, view| pack(fastest_test()(block, core::slice::from_ref(view))))
+    }
+
+    #[inline(always)]
+    pub(crate) fn run(self, block: &Block, view: &View) -> u64 {
+        self.0(block, view)
+    }
+}
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+cpufeatures::new!(has_avx2, "avx2");
+
 fn fastest_test() -> fn(&Block, &[View]) -> [Mask; BLOCK] {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     {
@@ -55,7 +90,6 @@ fn fastest_test() -> fn(&Block, &[View]) -> [Mask; BLOCK] {
             test(block, views)
         }
 
-        cpufeatures::new!(has_avx2, "avx2");
         if has_avx2::get() {
             // SAFETY: the CPU has AVX2.
             return |block, views| unsafe { test_avx2(block, views) };

@@ -101,7 +101,12 @@ impl Backend {
 
     /// Reports the failure of a batch of `len` commands, whose sites `site_of` gives by position.
     #[cold]
-    fn report_batch(&mut self, failure: Failure, len: u32, site_of: impl Fn(u32) -> Option<Site>) {
+    pub(super) fn report_batch(
+        &mut self,
+        failure: Failure,
+        len: u32,
+        site_of: impl Fn(u32) -> Option<Site>,
+    ) {
         match failure {
             Failure::Batch(error) => self.report(error),
             Failure::Commands(error) => {
@@ -175,7 +180,7 @@ impl Backend {
     /// Makes `size` bytes writable. If the chunk is full, the open batch and its `kept` bytes move to
     /// the next, so that the batch stays one draw.
     #[cold]
-    fn open_chunk(&mut self, kept: u32, size: u32) -> Result {
+    pub(super) fn open_chunk(&mut self, kept: u32, size: u32) -> Result {
         let is_full = !self.instances.has_room(size);
         if is_full {
             self.execute_plan();

@@ -23,6 +23,7 @@ mod submit;
 mod tables;
 mod targets;
 mod textures;
+mod world;
 
 pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
 pub(super) use compute::WorkGroups;

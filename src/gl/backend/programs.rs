@@ -3,9 +3,10 @@
 use super::Backend;
 use crate::gl::driver::Object;
 use crate::gl::error::{Result, ensure};
-use crate::gl::objects::ProgramRecord;
+use crate::gl::objects::{PassRecord, ProgramRecord};
 use crate::gl::{Material, Program, ProgramDesc};
 use crate::{MaterialHandle, MaterialId, MaterialPass, PassId};
+use alloc::vec::Vec;
 
 impl Backend {
     /// Compiles and links a program. An error carries the driver's log.
@@ -58,6 +59,11 @@ impl Backend {
     /// Adds a material, and returns the handle that [`Recorder::draw`](crate::Recorder::draw) takes.
     /// If its first pass blends, its draws sort as translucent.
     ///
+    /// The numbers of such materials are used again, so a program can add and delete them for ever.
+    /// A key has no room for a generation, so a number first waits for 32,768 more deletions, or
+    /// until all 65,536 have been used. Meanwhile a stale handle's draws are errors that draw nothing;
+    /// after that they may have the new material. Deleting by a stale handle always fails.
+    ///
     /// ```
     /// # use command_buffer::gl::*;
     /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
@@ -65,11 +71,12 @@ impl Backend {
     /// let glass = Material::new(program).blend(BlendState::ALPHA).depth(DepthState::TEST);
     /// let glass = backend.add_material(glass)?;
     /// assert!(glass.is_translucent());
-    /// backend.delete(glass.id())?;
+    /// backend.delete(glass)?;
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn add_material(&mut self, material: Material) -> Result<MaterialHandle> {
-        let id = self.create_material(material)?;
+        let passes = self.check_material(material)?;
+        let id = self.objects.materials.add(passes)?;
         self.material_handle(id, PassId(0))
     }
 
@@ -81,18 +88,22 @@ impl Backend {
     ) -> Result<MaterialHandle> {
         let (material, materials) = (material.into(), &mut self.objects.materials);
         let name = MaterialPass { material, pass };
-        let Some(record) = materials.passes_mut(material).get_mut(pass.0 as usize) else {
-            return Err(materials.missing(name).into());
-        };
-        record.has_handle = true;
-        let program = record.program.0.index() as u32;
-        Ok(MaterialHandle::new(name, program, record.blends))
+        let (generation, passes) = (
+            materials.generation(material),
+            materials.passes_mut(material),
+        );
+        let handle = MaterialHandle::of_passes((name, generation), |pass| {
+            let record = passes.get_mut(pass)?;
+            record.has_handle = true;
+            Some(record.traits())
+        });
+        handle.ok_or_else(|| materials.missing(name).into())
     }
 
     /// Adds a material under the number after the highest so far, starting at 0. The number is for
     /// keys that you fill in; [`add_material`](Self::add_material) gives a handle instead.
     ///
-    /// A key has no room for a generation, so numbers are not reused unless you reuse them, with
+    /// A key has no room for a generation, so these numbers are not reused unless you reuse them, with
     /// [`set_material`](Self::set_material).
     pub fn create_material(&mut self, material: Material) -> Result<MaterialId> {
         let id = self.objects.materials.next_id();
@@ -102,13 +113,10 @@ impl Backend {
     /// Adds or replaces the material with this number. Opaque draws sort by that number.
     ///
     /// Its handles draw with the new material. They sort it as before, so it is an error to turn
-    /// blending on or off in a pass that has one.
+    /// blending or [`followed_by`](Material::followed_by) on or off in a material that has one.
     pub fn set_material(&mut self, id: MaterialId, material: Material) -> Result {
-        self.driver.alive()?;
-        let (objects, caps) = (&mut self.objects, self.driver.caps());
-        let mut passes =
-            material.into_passes(&objects.programs, &mut objects.attachment_states, caps)?;
-        let replaced = objects.materials.passes_mut(id);
+        let mut passes = self.check_material(material)?;
+        let replaced = self.objects.materials.passes_mut(id);
         for (number, (old, new)) in replaced.iter().zip(&mut passes).enumerate() {
             ensure!(
                 !old.has_handle || old.blends == new.blends,
@@ -118,8 +126,21 @@ impl Backend {
                 id.0,
                 if old.blends { "translucent" } else { "opaque" }
             );
+            ensure!(
+                !old.has_handle || old.traits().order == new.traits().order,
+                InvalidUse,
+                "handles know whether another pass follows pass {number} of material {}, so that cannot \
+                 change; add another material",
+                id.0
+            );
             new.has_handle = old.has_handle;
         }
-        Ok(objects.materials.set(id, passes)?)
+        Ok(self.objects.materials.set(id, passes)?)
+    }
+
+    fn check_material(&mut self, material: Material) -> Result<Vec<PassRecord>> {
+        self.driver.alive()?;
+        let (objects, caps) = (&mut self.objects, self.driver.caps());
+        material.into_passes(&objects.programs, &mut objects.attachment_states, caps)
     }
 }

@@ -13,6 +13,7 @@ mod table;
 #[cfg(all(test, not(target_family = "wasm")))]
 mod tests;
 mod update;
+mod world;
 
 pub use {
     compute::*, draw::*, geometry::*, marker::*, pass::*, pixels::*, set::*, table::*, update::*,

@@ -80,7 +80,7 @@ impl Current<'_> {
     }
 
     /// Attaches an image to a new framebuffer, which must outlive the use of the surface.
-    fn surface_of(
+    pub fn surface_of(
         &mut self,
         (texture, layer, level): Image<'_>,
         rect: Rect,

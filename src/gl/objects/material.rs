@@ -11,6 +11,7 @@ use crate::gl::{
     BlendState, Buffer, Capabilities, ColorMask, Cull, DepthState, Program, Sampler, StencilState,
     Table, Texture, Winding,
 };
+use crate::key::{DrawOrder, PassTraits};
 use alloc::vec::Vec;
 
 #[derive(Clone, Debug)]
@@ -25,8 +26,21 @@ pub(in crate::gl) struct PassRecord {
     pub bindings: Bindings,
     /// Whether it blends into any attachment.
     pub blends: bool,
-    /// Whether a `MaterialHandle` has copied `blends`, which therefore may not change.
+    /// Whether a `MaterialHandle` has copied its [`traits`](Self::traits), whose order therefore may not
+    /// change.
     pub has_handle: bool,
+}
+
+impl PassRecord {
+    pub fn traits(&self) -> PassTraits {
+        let order = match (self.blends, self.continues) {
+            (true, _) => DrawOrder::Translucent,
+            (false, true) => DrawOrder::OpaqueWithMorePasses,
+            (false, false) => DrawOrder::Opaque,
+        };
+        let program = self.program.0.index() as u8;
+        PassTraits { program, order }
+    }
 }
 
 /// Everything that the draws of one material share, in one pass or several.

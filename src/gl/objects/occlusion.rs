@@ -57,6 +57,10 @@ impl Occlusions {
         }
     }
 
+    pub fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
     pub fn create(&mut self, caps: &Capabilities, kind: Occlusion) -> Result<OcclusionQuery> {
         caps.require(Feature::OcclusionQueries)?;
         let measure = match kind {

@@ -5,7 +5,7 @@ use super::resource::ResourceId;
 use super::{atlas, stream, table, target, texture, timer};
 use super::{clamp, draw_list, geometry, material, occlusion, program, read, sampler};
 use crate::gl::driver::{Current, Epoch, Span, Timeline, Uploads};
-use crate::gl::error::Result;
+use crate::gl::error::{Result, ensure};
 use crate::gl::handle::{BackendId, Handle, Pool};
 use crate::gl::render_state::AttachmentTables;
 use alloc::{sync::Weak, vec::Vec};
@@ -80,6 +80,16 @@ impl Objects {
             ResourceId::Buffer(buffer) => self.buffers.delete(buffer),
             ResourceId::DrawList(list) => self.lists.delete(list),
             ResourceId::Fence(fence) => self.fences.remove(fence).map(drop),
+            ResourceId::MaterialHandle(material) => {
+                let id = material.id();
+                ensure!(
+                    material.generation() == self.materials.generation(id),
+                    StaleHandle,
+                    "material {} no longer exists",
+                    id.0
+                );
+                Ok(self.materials.remove(id)?)
+            }
             ResourceId::MaterialId(material) => Ok(self.materials.remove(material)?),
             ResourceId::Mesh(mesh) => self.geometry.remove(gl, mesh),
             ResourceId::OcclusionQuery(query) => self.occlusions.delete(gl, query),

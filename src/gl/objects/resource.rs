@@ -2,8 +2,8 @@
 
 use super::{Atlas, Stream, Table, Target, Texture, Timer};
 use super::{Buffer, DrawList, Fence, Mesh, OcclusionQuery, PendingRead, Program, Sampler};
-use crate::MaterialId;
 use crate::gl::handle::Handle;
+use crate::{MaterialHandle, MaterialId};
 
 /// A handle that [`Backend::delete`](crate::gl::Backend::delete) takes: that of a buffer, mesh,
 /// texture, atlas, table, sampler, program, material, target, stream, fence, timer, occlusion query,
@@ -57,6 +57,7 @@ resources! {
     Buffer<T>(Handle): |buffer| buffer.view.handle;
     DrawList(Handle): |list| list.handle;
     Fence(Handle): |fence| fence.0;
+    MaterialHandle(MaterialHandle): |material| material;
     MaterialId(MaterialId): |material| material;
     Mesh(Handle): |mesh| mesh.handle();
     OcclusionQuery(OcclusionQuery): |query| query;

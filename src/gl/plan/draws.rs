@@ -211,7 +211,7 @@ impl Planner {
         (places, upload_address): (Places<'_>, *const u8),
         batch: impl Fn(usize) -> Option<(MeshPart, u32)>,
     ) -> (usize, u32) {
-        let is_open = self.has_stored_batch() && self.origin.source == source;
+        let is_open = source.data != InstanceData::Empty && self.origin.source == source;
         if self.validation || !is_open || !self.state.is_clean() {
             return (0, 0);
         }

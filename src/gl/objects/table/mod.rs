@@ -4,6 +4,9 @@ mod frame_rows;
 mod handles;
 mod pool;
 mod record;
+mod scatter;
+mod texels;
+mod world_rows;
 
 pub use frame_rows::FrameRows;
 pub use handles::{Row, Table};

@@ -2,14 +2,18 @@
 
 use super::frame_rows::FrameRows;
 use super::handles::{Row, Table};
-use super::record::{TableRecord, texture_desc};
+use super::record::TableRecord;
+use super::scatter::Scatter;
+use super::texels::texture_desc;
+use super::world_rows::WorldRows;
 use crate::backend::HandleFormat;
-use crate::gl::driver::Current;
+use crate::gl::driver::{Current, Uploads};
 use crate::gl::error::{Error, Result, ensure, error};
 use crate::gl::handle::{BackendId, Handle, Pool};
 use crate::gl::objects::{Sampler, SamplerDesc, SamplerRecord, Texture, Textures};
 use crate::gl::table_shape::TableShape;
 use crate::table::{RowLayout, TableRow};
+use crate::world::{ChangeQueue, UploadRows};
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
 use core::mem;
@@ -24,6 +28,7 @@ pub(in crate::gl) struct Tables {
     committed: Vec<Texture>,
     /// All tables share it. It is made with the first.
     sampler: Option<Sampler>,
+    scatter: Scatter,
 }
 
 impl Tables {
@@ -34,6 +39,7 @@ impl Tables {
             pending: Vec::new(),
             committed: Vec::new(),
             sampler: None,
+            scatter: Scatter::default(),
         }
     }
 
@@ -92,7 +98,14 @@ impl Tables {
     /// As [`get_mut`](Self::get_mut), and the table is uploaded before the next draw.
     #[inline]
     fn edit(&mut self, table: Texture) -> Result<&mut TableRecord> {
-        if !mem::replace(&mut self.get_mut(table)?.is_pending, true) {
+        let record = self.get_mut(table)?;
+        ensure!(
+            record.world.is_none(),
+            InvalidUse,
+            "this table of `{}` holds the objects of a world; edit those, or use another table",
+            record.layout.name
+        );
+        if !mem::replace(&mut record.is_pending, true) {
             self.pending.push(table);
         }
         self.get_mut(table)
@@ -156,6 +169,53 @@ impl Tables {
         (record.is_committed, record.has_new_frame) = (true, true);
         self.committed.push(table);
         Ok(())
+    }
+
+    /// Lets a world fill an unused table. Returns the world's end of the queue, and its most rows.
+    pub fn link_world(&mut self, table: Texture) -> Result<(ChangeQueue, usize)> {
+        let record = self.get_mut(table)?;
+        ensure!(
+            record.world.is_none() && record.len() == 0 && !record.is_committed,
+            InvalidUse,
+            "a world needs a table of its own, and this table of `{}` has been used",
+            record.layout.name
+        );
+        let world = record.world.insert(WorldRows::default());
+        Ok((world.queue.clone(), record.shape.max_rows()))
+    }
+
+    /// Whether a world's table has the rows of the command's frame.
+    pub fn has_world_rows(&self, upload: &UploadRows) -> Result<bool> {
+        let record = self.get(Texture(upload.table))?;
+        let is_current = (record.world.as_ref()).map(|world| world.queue.is_at(upload.version));
+        is_current.unwrap_or(Ok(true)).map_err(|_| {
+            error!(
+                InvalidUse,
+                "this frame's objects of `{}` have been overwritten; submit a world's frames in the order \
+                 that they were recorded, with at most 16 waiting",
+                record.layout.name
+            )
+        })
+    }
+
+    /// Brings a world's table up to the command's frame. With `staging`, rows may be written by draws.
+    pub fn upload_world_rows(
+        &mut self,
+        gl: &mut Current<'_>,
+        textures: &mut Textures,
+        staging: Option<&mut Uploads>,
+        upload: &UploadRows,
+    ) -> Result {
+        let (table, mut scatter) = (Texture(upload.table), mem::take(&mut self.scatter));
+        let uploaded = self.get_mut(table).and_then(|record| {
+            let (shape, drawing) = (record.shape, staging.map(|staging| (&mut scatter, staging)));
+            let world = record.world.as_mut();
+            world.map_or(Ok(()), |it| {
+                it.upload(gl, textures, (table, shape), drawing, upload)
+            })
+        });
+        self.scatter = scatter;
+        uploaded
     }
 
     /// Drops the rows that last one frame.

@@ -1,9 +1,10 @@
 //! One table: its rows, and how they reach its texture.
 
-use crate::gl::Format;
-use crate::gl::driver::{Current, GlTexture};
+use super::texels::{texture_desc, write, write_header};
+use super::world_rows::WorldRows;
+use crate::gl::driver::Current;
 use crate::gl::error::{Result, ensure};
-use crate::gl::objects::{Texture, TextureDesc, Textures};
+use crate::gl::objects::{Texture, Textures};
 use crate::gl::table_shape::TableShape;
 use crate::table::{Chunk, FrameStore, RowLayout, RowStore};
 
@@ -24,12 +25,8 @@ pub(super) struct TableRecord {
     pub is_pending: bool,
     /// What the texture's header holds: the numbers of rows that stay, and of the frame's rows.
     header: [usize; 2],
-}
-
-/// The description of a table's texture, with room for `rows`. Its zeros are an empty table.
-pub(super) fn texture_desc(shape: TableShape, rows: usize) -> TextureDesc<'static> {
-    let [width, height] = shape.size_for(rows);
-    TextureDesc::new(Format::Rgba32Uint, width, height)
+    /// If a world fills the table, `rows` and `frame` stay empty.
+    pub world: Option<WorldRows>,
 }
 
 impl TableRecord {
@@ -44,6 +41,7 @@ impl TableRecord {
             has_new_frame: false,
             is_pending: false,
             header: [0; 2],
+            world: None,
         }
     }
 
@@ -59,7 +57,7 @@ impl TableRecord {
         Ok(())
     }
 
-    fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.rows.len() + self.frame.len()
     }
 
@@ -70,7 +68,7 @@ impl TableRecord {
         let lines = textures.get(self.texture)?.shape.size[1];
         let grows = self.len() > shape.rows_in(lines as usize);
         if grows {
-            textures.replace(gl, self.texture, texture_desc(shape, self.len()))?;
+            textures.replace(gl, self.texture, texture_desc(shape, 3 * self.len() / 2))?;
             self.header = [0; 2];
         }
         let texture = textures.get(self.texture)?;
@@ -96,22 +94,9 @@ impl TableRecord {
             write_rows(counts[0], self.frame.chunks())?;
         }
         if counts != self.header {
-            let header = [counts[0] as u32, counts[1] as u32, 0, 0];
-            write(gl, texture, shape, TableShape::HEADER, &[header])?;
+            write_header(gl, texture, shape, counts)?;
             self.header = counts;
         }
         Ok(())
     }
-}
-
-fn write(
-    gl: &mut Current<'_>,
-    texture: &GlTexture,
-    shape: TableShape,
-    place: usize,
-    chunks: &[Chunk],
-) -> Result {
-    shape.rects(place, chunks).try_for_each(|(rect, chunks)| {
-        gl.write_texture(texture, 0, 0, Some(rect), bytemuck::cast_slice(chunks))
-    })
 }
