@@ -260,6 +260,7 @@ fn a_compute_shader_reads_a_table() {
 }
 
 #[test]
+#[cfg(not(target_family = "wasm"))] // There the spy allocates for each upload.
 fn a_warm_frame_with_tables_allocates_nothing() {
     let mut rig = Rig::new(1, 1);
     rig.set_validation(false);

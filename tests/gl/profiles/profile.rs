@@ -33,6 +33,7 @@ pub struct Profile {
 impl Profile {
     /// A watched backend that takes the driver for this one, with a loader or without. So do the
     /// later backends of the same test.
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
     pub fn rig(self, loader: bool, width: u32, height: u32) -> Rig {
         spy::with(|spy| spy.profile = Some(self));
         Rig::on(self.api, loader, width, height)
