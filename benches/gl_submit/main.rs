@@ -15,10 +15,13 @@
 //! | `shapes` | 20,000 polygons that commands carry, and the same copied once by hand |
 //! | `ui` | a busy frame of egui, drawn by us and by `egui_glow` |
 //! | `characters` | 200 skinned meshes in six views: ours, `by-hand` and `bind-each` |
+//! | `world-moving`, `world-still` | `town` in a `World`, with all or 1% moving: ours, `multi-draw` and `binned` |
+//! | `world-open` | the same for a million objects, of which two views see 5% and 10% |
+//! | `world-churn`, `world-size` | a world after 10,000 frames and after 100; a million objects and a tenth |
 //! | `create` | making meshes, at two counts |
 //!
 //! The first three also run as `town-plain`, with only the calls that glow has, and as `town-gl33`,
-//! on a bare GL 3.3, which those from `sprites` to `characters` do too.
+//! on a bare GL 3.3, which those from `sprites` to `world-size` do too.
 //!
 //! All run under Mesa's `GALLIUM_NOOP=1`, which leaves only the cost of the calls.
 //! Unless the caller has set that, each runs again with real rasterising, as `town-raster` and so
@@ -33,11 +36,13 @@ mod harness;
 #[allow(dead_code)]
 mod heap;
 mod one_material;
+mod prepared;
 mod renderer;
 mod scene;
 mod warm_frame;
 mod workloads;
-mod worlds;
+mod world;
+mod world_growth;
 
 use std::error::Error;
 use std::process::Command;

@@ -2,6 +2,8 @@ layout(location = 0) in vec3 position;
 
 #if defined(INSTANCED)
 layout(location = 1) in mat4 model;
+#elif defined(WORLD)
+layout(location = 15) in uint object;
 #elif defined(BLOCK)
 layout(std140) uniform Object { mat4 model; };
 #else
@@ -16,6 +18,9 @@ flat out int material;
 #endif
 
 void main() {
+#if defined(WORLD)
+    mat4 model = placements(object).model;
+#endif
     gl_Position = model * vec4(position, 1.0);
 #if defined(TABLE)
     image = surfaces(surface).image;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use command_buffer::gl::*;
 use command_buffer::{Command, MaterialId, SceneKey, vertex_layout};
 
-use crate::by_hand::{ByHand, Calls};
+use crate::by_hand::{ByHand, Calls, Part};
 use crate::harness::{Clock, Contestant};
 use crate::scene::{self, Object, Position, Scene, Transform};
 use crate::warm_frame;
@@ -17,8 +17,8 @@ vertex_layout!(Transform { 1 => 0: Mat4 });
 /// What contestants must agree on. Without rasterising there are no pixels.
 #[derive(PartialEq)]
 pub struct Outcome {
-    objects: u64,
-    pixels: Option<Vec<u8>>,
+    pub objects: u64,
+    pub pixels: Option<Vec<u8>>,
 }
 
 pub struct Renderer {
@@ -113,7 +113,7 @@ impl Renderer {
     }
 
     /// A whole frame, until the driver has finished it. `draw` returns how many objects it drew.
-    fn untimed_frame(&mut self, draw: impl FnOnce(&mut Self) -> u64) -> (u64, FrameStats) {
+    pub fn untimed_frame(&mut self, draw: impl FnOnce(&mut Self) -> u64) -> (u64, FrameStats) {
         let pass = BeginPass::new(self.target).clear(Clear::new().color([0.0; 4]).depth(1.0));
         self.backend.run(pass).unwrap();
         let objects = draw(self);
@@ -157,7 +157,12 @@ impl Renderer {
         self.buffer.submit(&mut self.backend).commands as u64
     }
 
-    fn by_hand(
+    /// Where the hand-written renderers have each mesh.
+    pub fn parts(&self) -> &[Part] {
+        &self.by_hand.parts
+    }
+
+    pub fn by_hand(
         &mut self,
         clock: &mut Clock,
         draw: impl FnOnce(&mut ByHand, &glow::Context) -> u64,

@@ -7,9 +7,9 @@ use command_buffer::gl::{Api, Backend, StreamDesc, StreamMode};
 
 use crate::harness::{Bench, Contestant, OURS};
 use crate::one_material::OneMaterial;
+use crate::prepared;
 use crate::renderer::{Renderer, Runner, create_mesh, runner};
 use crate::scene::{Scene, Transform, with_handles};
-use crate::worlds;
 
 const MODES: [(&str, StreamMode); 6] = [
     (OURS, StreamMode::Auto),
@@ -88,7 +88,7 @@ impl Workload {
         let drawn_anew = match self.field {
             Field::Static => self
                 .scene
-                .resized(self.scene.objects / worlds::MOVING_ONE_IN),
+                .resized(self.scene.objects / prepared::MOVING_ONE_IN),
             _ => self.scene,
         };
         bench.race(
@@ -173,9 +173,9 @@ impl Workload {
                 ]
             }
             Field::Prepared { total } => {
-                worlds::prepared(renderer, stream(StreamMode::Auto)?, total)
+                prepared::prepared(renderer, stream(StreamMode::Auto)?, total)
             }
-            Field::Static => worlds::kept(renderer),
+            Field::Static => prepared::kept(renderer),
             Field::Streams => {
                 let streamed = |(name, mode)| {
                     stream(mode).map(|stream| {

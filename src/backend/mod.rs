@@ -18,6 +18,8 @@ mod frame_error;
 mod handles;
 mod materials;
 mod places;
+#[cfg(feature = "gl")]
+mod space;
 mod table_error;
 
 pub use crate::batch::{BatchStats, Batches, DrawArgs, Instance, MeshPart};
@@ -27,4 +29,6 @@ pub use faults::{ErrorLog, Fault};
 pub use handles::{BackendId, Handle, HandleFormat, HandleTable};
 pub use materials::MaterialTable;
 pub use places::{MeshGroup, Place, PlaceTable, Places};
+#[cfg(feature = "gl")]
+pub(crate) use space::Space;
 pub use table_error::{TableError, TableErrorKind};

@@ -2,9 +2,9 @@
 
 use command_buffer::gl::glow::{self, HasContext};
 
-use super::sorter::{Command, Part};
+use super::sorter::{Command, Part, Sorter};
 use super::{ByHand, TRANSFORM_BYTES, setup};
-use crate::scene::Object;
+use crate::scene::{Object, Transform};
 
 impl ByHand {
     /// Sorts, and draws once for each run of a mesh, or with `multi_draw` once for each material.
@@ -20,14 +20,38 @@ impl ByHand {
         multi_draw: bool,
     ) -> u64 {
         self.sorter.sort(objects);
+        // SAFETY: the caller's promise. The room that is given holds a transform for each object.
+        unsafe {
+            self.draw_gathered(gl, objects.len(), multi_draw, |sorter, to, first| {
+                sorter.gather(objects, to, first)
+            })
+        }
+    }
+
+    /// Draws the commands that `gather` makes. That is given room for `count` transforms, and the
+    /// number of the first instance there.
+    ///
+    /// # Safety
+    ///
+    /// As for [`draw_batches`](Self::draw_batches), and the commands draw only those instances.
+    #[inline(always)]
+    pub(super) unsafe fn draw_gathered(
+        &mut self,
+        gl: &glow::Context,
+        count: usize,
+        multi_draw: bool,
+        gather: impl FnOnce(&mut Sorter, *mut Transform, u32) -> u64,
+    ) -> u64 {
         // SAFETY: the caller's promise. A region holds a transform and a command for each object
         // of the scene, and each command lies within the buffers.
         unsafe {
             self.begin(gl, self.programs[2], self.arrays[1]);
-            let (memory, start) = self.instances.map(gl, objects.len() * TRANSFORM_BYTES);
-            let drawn =
-                self.sorter
-                    .gather(objects, memory.cast(), (start / TRANSFORM_BYTES) as u32);
+            let (memory, start) = self.instances.map(gl, count * TRANSFORM_BYTES);
+            let drawn = gather(
+                &mut self.sorter,
+                memory.cast(),
+                (start / TRANSFORM_BYTES) as u32,
+            );
             self.instances.unmap(gl);
             let indirect = multi_draw.then(|| {
                 let (memory, start) = self.indirect.map(gl, size_of_val(&*self.sorter.commands));

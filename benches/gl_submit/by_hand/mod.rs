@@ -3,13 +3,16 @@
 mod batches;
 mod setup;
 mod sorter;
+mod world;
 
 use command_buffer::gl::glow::{self, HasContext};
 use command_buffer::gl::{Capabilities, HeadlessContext};
 
 use crate::scene::{self, Object, Scene, Transform};
 pub use setup::{Stream, blend_over, link, texture};
-use sorter::{Command, Part, Sorter};
+pub use sorter::Part;
+use sorter::{Command, Sorter};
+pub use world::{Ordering, Planes, WorldByHand};
 
 const TRANSFORM_BYTES: usize = size_of::<Transform>();
 

@@ -39,6 +39,8 @@ pub struct Sorter {
     pub commands: Vec<Command>,
     /// Each material, and the number of its first command.
     groups: Vec<(MaterialId, usize)>,
+    /// For each bin, its number of objects and then the place of its next one.
+    counts: Vec<u32>,
 }
 
 impl Sorter {
@@ -52,6 +54,7 @@ impl Sorter {
             pairs: Vec::new(),
             commands: Vec::new(),
             groups: Vec::new(),
+            counts: Vec::new(),
         }
     }
 
@@ -114,6 +117,102 @@ impl Sorter {
             drawn += 1;
         }
         drawn
+    }
+
+    /// Sorts objects, given as their index, their bin and their depth. A bin stands for a material and a mesh.
+    pub fn sort_bins(&mut self, objects: impl Iterator<Item = (u32, u32, f32)>) {
+        self.pairs.clear();
+        self.pairs.extend(objects.map(|(index, bin, depth)| {
+            let depth = u64::from(depth.to_bits() >> (31 - DEPTH_BITS));
+            (u64::from(bin) << DEPTH_BITS | depth) << INDEX_BITS | u64::from(index)
+        }));
+        radsort::sort_by_key(&mut self.pairs, |pair| (pair >> INDEX_BITS) as u32);
+    }
+
+    /// As [`gather`](Self::gather), after [`sort_bins`](Self::sort_bins). `examples` has an object of each bin.
+    ///
+    /// # Safety
+    ///
+    /// `to` has room for a transform of each sorted object.
+    pub unsafe fn gather_bins(
+        &mut self,
+        objects: &[Object<Part>],
+        examples: &[Object<Part>],
+        to: *mut Transform,
+        first_instance: u32,
+    ) -> u64 {
+        let index = |pair: u64| (pair & ((1 << INDEX_BITS) - 1)) as usize;
+        self.counts.clear();
+        self.counts.resize(examples.len(), 0);
+        for (place, &pair) in self.pairs.iter().enumerate() {
+            if let Some(&ahead) = self.pairs.get(place + PREFETCH_DISTANCE) {
+                prefetch(&objects[index(ahead)]);
+            }
+            // SAFETY: the caller's promise.
+            unsafe { to.add(place).write(objects[index(pair)].transform) };
+            self.counts[(pair >> (INDEX_BITS + DEPTH_BITS)) as usize] += 1;
+        }
+        self.list_bins(examples, first_instance)
+    }
+
+    /// Counts the `visible` objects of each bin, and then writes each transform straight to its place.
+    ///
+    /// # Safety
+    ///
+    /// `to` has room for a transform of each visible object.
+    pub unsafe fn scatter(
+        &mut self,
+        (objects, bins): (&[Object<Part>], &[u32]),
+        visible: &[u32],
+        examples: &[Object<Part>],
+        to: *mut Transform,
+        first_instance: u32,
+    ) -> u64 {
+        self.counts.clear();
+        self.counts.resize(examples.len(), 0);
+        (visible.iter()).for_each(|&index| self.counts[bins[index as usize] as usize] += 1);
+        let drawn = self.list_bins(examples, first_instance);
+        for (number, &index) in visible.iter().enumerate() {
+            if let Some(&ahead) = visible.get(number + PREFETCH_DISTANCE) {
+                prefetch(&objects[ahead as usize]);
+            }
+            let place = &mut self.counts[bins[index as usize] as usize];
+            // SAFETY: the caller's promise, and the places of the bins add up to the visible objects.
+            unsafe {
+                to.add(*place as usize)
+                    .write(objects[index as usize].transform)
+            };
+            *place += 1;
+        }
+        drawn
+    }
+
+    /// Makes a command for each bin that has objects, and turns the counts into places.
+    fn list_bins(&mut self, examples: &[Object<Part>], first_instance: u32) -> u64 {
+        self.commands.clear();
+        self.groups.clear();
+        let mut place = 0;
+        for (count, example) in self.counts.iter_mut().zip(examples) {
+            let instances = std::mem::replace(count, place);
+            if instances > 0 {
+                if self
+                    .groups
+                    .last()
+                    .is_none_or(|group| group.0 != example.material)
+                {
+                    self.groups.push((example.material, self.commands.len()));
+                }
+                self.commands.push(Command {
+                    count: example.handle.count,
+                    instances,
+                    first_index: example.handle.first_index,
+                    base_vertex: example.handle.base_vertex,
+                    base_instance: first_instance + place,
+                });
+                place += instances;
+            }
+        }
+        place.into()
     }
 
     /// Each material, and its commands.

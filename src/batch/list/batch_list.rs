@@ -1,8 +1,9 @@
 //! The list itself: adding frames to it, and finding its commands by key.
 
 use alloc::vec::Vec;
-use core::ops::{Bound, RangeBounds};
+use core::ops::{Bound, Range, RangeBounds};
 use core::{iter, mem};
+use smallvec::SmallVec;
 
 use super::gatherer::{Gatherer, InstanceStore};
 use super::hidden::Hidden;
@@ -15,9 +16,11 @@ use crate::{Binder, Decoder, SortKey, SortedFrame};
 /// `B` is the binder of its commands, and `Gpu` what the backend keeps beside each store.
 #[derive(Default)]
 pub(crate) struct BatchList<B, Gpu> {
-    /// In key order.
+    /// One or more runs, each in key order. Among equal keys, earlier runs go first.
     pub pieces: Vec<Piece>,
-    /// One for each piece.
+    /// Where each run but the first starts.
+    later_runs: Vec<usize>,
+    /// One for each piece, while there is one run.
     pub packed: Vec<PackedBatch>,
     /// The commands of all pieces.
     pub len: usize,
@@ -41,6 +44,7 @@ impl<B: Binder, Gpu: Default> BatchList<B, Gpu> {
     /// Drops all commands and the stores of streams, and keeps the memory.
     pub fn clear(&mut self) {
         self.pieces.clear();
+        self.later_runs.clear();
         self.packed.clear();
         self.len = 0;
         self.gatherer.sites.clear();
@@ -93,32 +97,70 @@ impl<B: Binder, Gpu: Default> BatchList<B, Gpu> {
             gatherer.spare_bytes = mem::take(&mut gatherer.stores[id.0 as usize].bytes);
         }
         self.unsorted_mask = K::__UNSORTED_MASK;
-        self.merge_fresh();
-        self.packed.clear();
-        self.packed.extend(PackedBatch::of_each(&self.pieces));
         self.len += frame.len();
+        self.add_fresh_run();
     }
 
-    /// Puts the fresh pieces in their places.
-    fn merge_fresh(&mut self) {
-        let (lists, keys) = (
-            [&self.pieces, &self.gatherer.fresh],
-            self.gatherer.sites.keys(),
-        );
+    /// Appends the fresh pieces as a run, and merges runs until each is over twice as long as the next.
+    /// So a piece is moved a logarithmic number of times, however small the frames are.
+    fn add_fresh_run(&mut self) {
+        if self.gatherer.fresh.is_empty() {
+            return;
+        }
         if self.pieces.is_empty() {
-            return mem::swap(&mut self.pieces, &mut self.gatherer.fresh);
+            mem::swap(&mut self.pieces, &mut self.gatherer.fresh);
+        } else {
+            self.later_runs.push(self.pieces.len());
+            self.pieces.append(&mut self.gatherer.fresh);
         }
-        let mut cursors = [Cursor::default(); 2];
+        while let Some([earlier, later]) = self.last_two_runs()
+            && earlier.len() <= 2 * later.len()
+        {
+            self.merge_last_two_runs([earlier, later]);
+        }
+        if self.later_runs.is_empty() {
+            self.pack();
+        }
+    }
+
+    /// Makes all pieces one run, as a submit needs them.
+    pub fn merge_runs(&mut self) {
+        if !self.later_runs.is_empty() {
+            while let Some(runs) = self.last_two_runs() {
+                self.merge_last_two_runs(runs);
+            }
+            self.pack();
+        }
+    }
+
+    fn pack(&mut self) {
+        self.packed.clear();
+        self.packed.extend(PackedBatch::of_each(&self.pieces));
+    }
+
+    fn last_two_runs(&self) -> Option<[Range<usize>; 2]> {
+        let (&middle, before) = self.later_runs.split_last()?;
+        Some([
+            before.last().copied().unwrap_or(0)..middle,
+            middle..self.pieces.len(),
+        ])
+    }
+
+    fn merge_last_two_runs(&mut self, runs: [Range<usize>; 2]) {
+        let (start, keys) = (runs[0].start, self.gatherer.sites.keys());
+        let runs = runs.map(|run| (&self.pieces[run], Cursor::default()));
         self.spare.clear();
-        while let Some((turn, limit)) = next_turn(
-            self.unsorted_mask,
-            (0..2).map(|list| cursors[list].next_key(lists[list], keys)),
-        ) {
-            (self.spare).extend(iter::from_fn(|| {
-                cursors[turn].take(lists[turn], keys, limit)
-            }));
-        }
-        mem::swap(&mut self.pieces, &mut self.spare);
+        self.spare.extend(merged(runs, keys, self.unsorted_mask));
+        self.pieces.truncate(start);
+        self.pieces.append(&mut self.spare);
+        self.later_runs.pop();
+    }
+
+    /// The runs of pieces, oldest first.
+    pub fn runs(&self) -> impl Iterator<Item = &[Piece]> {
+        let starts = self.later_runs.iter().copied();
+        let ends = starts.clone().chain([self.pieces.len()]);
+        (iter::once(0).chain(starts).zip(ends)).map(|(start, end)| &self.pieces[start..end])
     }
 
     /// The commands whose keys lie in a range, in order: each one's piece, and its position there.
@@ -127,11 +169,30 @@ impl<B: Binder, Gpu: Default> BatchList<B, Gpu> {
         (start, end): (Bound<u64>, Bound<u64>),
     ) -> impl Iterator<Item = (Piece, u32)> {
         let (keys, early) = (self.keys(), |key| !(start, Bound::Unbounded).contains(&key));
-        let mut cursor = Cursor::after(&self.pieces, keys, early);
-        iter::from_fn(move || cursor.take(&self.pieces, keys, u64::MAX))
+        let runs = self
+            .runs()
+            .map(|run| (run, Cursor::after(run, keys, early)));
+        merged(runs.collect::<SmallVec<[_; 4]>>(), keys, self.unsorted_mask)
             .flat_map(|piece| (0..piece.len).map(move |position| (piece, position)))
             .take_while(move |(piece, position)| {
                 (Bound::Unbounded, end).contains(&keys[(piece.first + position) as usize])
             })
     }
+}
+
+/// The pieces of a few runs, each from its cursor on, in key order.
+fn merged<'a>(
+    mut runs: impl AsMut<[(&'a [Piece], Cursor)]>,
+    keys: &'a [u64],
+    unsorted_mask: u64,
+) -> impl Iterator<Item = Piece> {
+    iter::from_fn(move || {
+        let runs = runs.as_mut();
+        let heads = runs
+            .iter()
+            .map(|(pieces, cursor)| cursor.next_key(pieces, keys));
+        let (turn, limit) = next_turn(unsorted_mask, heads)?;
+        let (pieces, cursor) = &mut runs[turn];
+        cursor.take(pieces, keys, limit)
+    })
 }

@@ -1,24 +1,28 @@
 //! Lists what a prepared submit runs.
 
 use super::BatchList;
-use super::pieces::{Cursor, Kind, Piece, next_turn};
+use super::pieces::{Cursor, Kind, Piece};
+use super::turns::Turns;
 use crate::{Binder, CommandInfo, Listing, SortKey};
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 impl<B: Binder, Gpu: Default> BatchList<B, Gpu> {
     /// The commands of `lists`, merged by key. Hidden ones are left out, and keep their indices.
     pub fn inspect<K: SortKey>(lists: &[&Self]) -> Vec<CommandInfo<K>> {
-        let mut cursors = vec![Cursor::default(); lists.len()];
+        let runs = (lists.iter())
+            .flat_map(|&list| list.runs().map(move |run| (list, run, Cursor::default())));
+        let (mut runs, mut turns) = (runs.collect::<Vec<_>>(), Turns::default());
+        let head =
+            |(list, run, cursor): &(&Self, &[Piece], Cursor)| cursor.next_key(run, list.keys());
         let (mut commands, mut index) = (Vec::new(), 0);
-        let head = |(list, cursor): (&&Self, &Cursor)| cursor.next_key(&list.pieces, list.keys());
-        while let Some((turn, limit)) =
-            next_turn(K::__UNSORTED_MASK, lists.iter().zip(&cursors).map(head))
-        {
-            let (list, keys) = (lists[turn], lists[turn].keys());
-            while let Some(piece) = cursors[turn].take(&list.pieces, keys, limit) {
+        turns.begin(K::__UNSORTED_MASK, runs.iter().map(head));
+        while let Some((turn, limit)) = turns.pop() {
+            let (list, run, cursor) = &mut runs[turn];
+            while let Some(piece) = cursor.take(run, list.keys(), limit) {
                 list.list_piece(piece, index, &mut commands);
                 index += piece.len as usize;
             }
+            turns.push(turn, head(&runs[turn]));
         }
         commands
     }

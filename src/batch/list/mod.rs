@@ -7,7 +7,9 @@ mod gatherer;
 mod hidden;
 mod listing;
 mod pieces;
+mod turns;
 
 pub(crate) use batch_list::BatchList;
 pub(crate) use gatherer::InstanceStore;
-pub(crate) use pieces::{Cursor, Kind, Piece, StoreId, next_turn};
+pub(crate) use pieces::{Cursor, Kind, Piece, StoreId};
+pub(crate) use turns::Turns;

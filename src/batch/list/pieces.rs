@@ -148,9 +148,9 @@ impl Cursor {
     }
 }
 
-/// From the next key of each list: whose turn it is, and up to which key. Among equal keys, earlier
+/// From the next key of each of a few lists: whose turn it is, and up to which key. Among equal keys, earlier
 /// lists go first. Keys that differ only in `unsorted_mask` are equal.
-pub(crate) fn next_turn(
+pub(super) fn next_turn(
     unsorted_mask: u64,
     heads: impl Iterator<Item = Option<u64>>,
 ) -> Option<(usize, u64)> {

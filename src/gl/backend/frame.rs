@@ -50,11 +50,12 @@ impl Backend {
         self.submits.interrupted.clear();
         self.objects.reclaim_lent_buffers();
         self.objects.tables.end_frame();
-        let steps: [fn(&mut Self) -> Result; 10] = [
+        let steps: [fn(&mut Self) -> Result; 11] = [
             Self::end_pass,
             |it| it.with_gl(|gl, objects| objects.occlusions.end_frame(gl)),
             |it| it.with_gl(|gl, _| gl.close_debug_groups()),
             |it| it.with_gl(|gl, objects| objects.timers.end_frame(gl)),
+            Self::advance_streaming,
             |it| it.with_gl(|gl, objects| objects.streams.end_frame(gl, &mut objects.timeline)),
             |it| it.driver.with_token(|gl| it.instances.end_frame(gl)),
             |it| it.driver.with_token(|gl| it.geometry.end_frame(gl)),

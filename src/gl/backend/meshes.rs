@@ -1,6 +1,7 @@
 //! Making meshes, and deleting any object.
 
 use super::Backend;
+use crate::batch::MeshPart;
 use crate::gl::error::Result;
 use crate::gl::objects::Private;
 use crate::gl::{Mesh, MeshDesc, Resource};
@@ -8,9 +9,16 @@ use crate::gl::{Mesh, MeshDesc, Resource};
 impl Backend {
     /// Makes a mesh. An index that names no vertex is an error.
     ///
-    /// Meshes of one layout share buffers, so that their draws can share a call.
+    /// Meshes of one layout share buffers, so that their draws can share a call. To load one
+    /// with no stall, [queue](Self::queue_mesh) it instead.
     pub fn create_mesh(&mut self, desc: MeshDesc<'_>) -> Result<Mesh> {
-        self.with_checked_gl(|gl, objects| desc.create(gl, objects))
+        self.with_checked_gl(|gl, objects| {
+            let (mut mesh, mut budget) = (desc.check()?, u64::MAX);
+            objects.check_mesh(&mesh, gl.caps)?;
+            let handle = (objects.geometry).insert(gl, &mut mesh, &mut None, &mut budget)?;
+            let handle = handle.expect("with no budget, a mesh is sent whole");
+            Ok(Mesh(MeshPart::new(handle, 0..mesh.elements)))
+        })
     }
 
     /// Deletes an object. An adopted one is only forgotten.

@@ -18,6 +18,7 @@ mod parts;
 mod programs;
 mod queries;
 mod report;
+mod streaming;
 mod streams;
 mod submit;
 mod tables;

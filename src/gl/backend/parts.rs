@@ -2,14 +2,15 @@
 
 use crate::Site;
 use crate::backend::ErrorLog;
+use crate::batch::list::Turns;
 use crate::gl::driver::{Driver, GeometryUploads, Uploads};
 use crate::gl::error::{Error, Result};
-use crate::gl::handle::BackendId;
-use crate::gl::objects::Objects;
+use crate::gl::handle::{BackendId, Handle};
+use crate::gl::objects::{Objects, ResourceId};
 use crate::gl::plan::{Planner, SavedState};
 use crate::gl::warning::Logged;
 use crate::gl::{Capabilities, Discard};
-use alloc::{sync::Arc, vec::Vec};
+use alloc::{collections::VecDeque, sync::Arc, vec::Vec};
 use core::ffi::{CStr, c_void};
 use core::fmt;
 
@@ -42,6 +43,7 @@ pub struct Backend {
     pub(super) geometry: GeometryUploads,
     pub(super) submits: Submits,
     pub(super) frame: Frame,
+    pub(super) streaming: Streaming,
     pub(super) objects: Objects,
     /// Last, since it may hold the context of all the objects above.
     pub(super) driver: Driver,
@@ -57,6 +59,8 @@ pub(super) struct Submits {
     pub lone_commands: u32,
     /// For each submit that is under way, the command that it has interrupted, if there is one.
     pub interrupted: Vec<Option<(Option<Site>, SavedState)>>,
+    /// Memory for merging prepared lists.
+    pub turns: Turns,
 }
 
 /// What the end of the frame deals with.
@@ -67,6 +71,25 @@ pub(super) struct Frame {
     /// What the pass has asked for at its end.
     pub discard: Option<Discard>,
     pub skips_error_poll: bool,
+}
+
+/// The work that is spread over frames.
+pub(super) struct Streaming {
+    pub budget: u64,
+    /// The uploads that have yet to finish, oldest first. Some may have been deleted.
+    pub queue: VecDeque<Handle>,
+    /// Each with the number of frames that have yet to end.
+    pub deletes: Vec<(u32, ResourceId)>,
+}
+
+impl Default for Streaming {
+    fn default() -> Self {
+        Self {
+            budget: 4 << 20,
+            queue: VecDeque::new(),
+            deletes: Vec::new(),
+        }
+    }
 }
 
 impl Backend {
@@ -123,6 +146,7 @@ impl Backend {
             geometry: GeometryUploads::default(),
             submits: Submits::default(),
             frame: Frame::default(),
+            streaming: Streaming::default(),
             objects: Objects::new(BackendId::next()),
             driver,
         };
@@ -180,13 +204,14 @@ impl Backend {
 
     /// Gives back the memory that the largest frame so far has needed: for automatic instances and
     /// geometry, for pending calls, and in streams that have grown, as their regions come round.
+    /// Room that was [reserved](Self::reserve_meshes) for meshes goes over the next frames.
     pub fn shrink_to_fit(&mut self) {
         self.interrupt();
         self.planner.shrink_to_fit();
         drop(self.driver.with_token(|gl| {
             self.instances = Uploads::default();
             self.geometry = GeometryUploads::default();
-            self.objects.shrink_to_fit();
+            self.objects.shrink_to_fit(gl);
             gl.shrink_to_fit();
             Ok(())
         }));

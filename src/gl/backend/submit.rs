@@ -2,7 +2,7 @@
 
 use super::Backend;
 use crate::backend::{BatchEnd, BatchSpan};
-use crate::batch::Trace;
+use crate::batch::{Trace, list::Turns};
 use crate::gl::error::Result;
 use crate::{Command, MaterialPass, Passes, Site, SliceCommand, SlicePairCommand};
 use alloc::{boxed::Box, vec::Vec};
@@ -83,6 +83,10 @@ impl Backend {
         self.flush(BatchEnd::Submit);
         self.bind_material(None);
         self.planner.set_site(None);
+    }
+
+    pub(in crate::gl) fn turns(&mut self) -> &mut Turns {
+        &mut self.submits.turns
     }
 
     /// Runs one command now, and returns its error instead of keeping it for the frame's end.

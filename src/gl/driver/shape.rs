@@ -170,6 +170,18 @@ impl Shape {
         Ok(rect)
     }
 
+    /// Checks the lengths of the first levels, and that the others can be made if they `are_generated`.
+    pub fn check_texels(&self, levels: &[impl AsRef<[u8]>], are_generated: bool) -> Result {
+        for (level, bytes) in (0..).zip(levels) {
+            let size = self.image_size(0, level)?;
+            self.expect_bytes(size, self.layers_of(level), bytes.as_ref().len())?;
+        }
+        match are_generated && self.has_mipmaps() {
+            true => self.check_generating(),
+            false => Ok(()),
+        }
+    }
+
     pub(super) fn check_generating(&self) -> Result {
         let format = self.format;
         ensure!(

@@ -1,6 +1,6 @@
 //! Giving textures storage, and filling it.
 
-use super::{Current, Disturbs, GlTexture, Object, Shape, WEBGL, cache::set, zeroed};
+use super::{Api, Current, Disturbs, GlTexture, Object, Shape, WEBGL, cache::set, zeroed};
 use crate::gl::Rect;
 use crate::gl::error::Result;
 use alloc::vec::Vec;
@@ -119,20 +119,46 @@ impl Current<'_> {
             Texels::Largest(bytes) => core::slice::from_ref(bytes),
             Texels::Chain(levels) => levels,
         };
-        for (level, bytes) in (0..).zip(chain) {
-            let size = shape.image_size(0, level)?;
-            shape.expect_bytes(size, shape.layers_of(level), bytes.len())?;
-        }
         let generated = matches!(texels, Texels::Largest(_)) && shape.has_mipmaps();
-        if generated {
-            shape.check_generating()?;
-        }
+        shape.check_texels(chain, generated)?;
         let filled = if generated { 1 } else { shape.levels() };
         let blank = if chain.len() < filled as usize {
             zeroed(shape.bytes(shape.size, shape.layers)?)?
         } else {
             Vec::new()
         };
+        self.begin_defining(texture, shape, self.is_fixed(shape))?;
+        for level in 0..filled {
+            let bytes = chain.get(level as usize).copied().unwrap_or(&blank);
+            self.fill_level(shape, level, Some(bytes))?;
+        }
+        if generated {
+            self.generate_mipmaps(texture)?;
+        }
+        self.check()
+    }
+
+    /// Makes a texture whose texels are arbitrary until they are written, if the driver can.
+    pub fn reserve_texture(&mut self, shape: Shape) -> Result<Option<GlTexture>> {
+        // Only immutable storage can be had for every compressed format with no texels.
+        let is_compressed = shape.format.info().compression.is_some();
+        if is_compressed
+            && matches!(self.caps.api, Api::Gl(major, minor) if (major, minor) < (4, 2))
+        {
+            return Ok(None);
+        }
+        shape.check(self.caps)?;
+        // SAFETY: takes no arguments.
+        let texture = GlTexture::new(self.own(unsafe { self.gl.create_texture() })?, shape);
+        let is_fixed = is_compressed || self.is_fixed(&shape);
+        self.begin_defining(&texture, &shape, is_fixed)?;
+        if !is_fixed {
+            (0..shape.levels()).try_for_each(|level| self.fill_level(&shape, level, None))?;
+        }
+        Ok(Some(texture))
+    }
+
+    fn begin_defining(&mut self, texture: &GlTexture, shape: &Shape, is_fixed: bool) -> Result {
         self.edit_texture(texture);
         let (target, last) = (shape.kind.target(), shape.levels() as i32 - 1);
         // SAFETY: takes no pointer.
@@ -143,24 +169,17 @@ impl Current<'_> {
         if shape.storage {
             self.complete_for_images(shape.kind);
         }
-        if self.is_fixed(shape) {
+        if is_fixed {
             self.allocate(|driver| driver.fix_storage(shape))?;
         }
-        for level in 0..filled {
-            let bytes = chain.get(level as usize).copied().unwrap_or(&blank);
-            self.fill_level(shape, level, bytes)?;
-        }
-        if generated {
-            self.generate_mipmaps(texture)?;
-        }
-        self.check()
+        Ok(())
     }
 
     fn fix_storage(&self, shape: &Shape) {
         let (gl, target, internal) = (&self.gl, shape.kind.target(), shape.format.info().internal);
         let [width, height, layers, levels] =
             [shape.size[0], shape.size[1], shape.layers, shape.levels()].map(|count| count as i32);
-        // SAFETY: neither call takes a pointer, and GLES 3.0 has both.
+        // SAFETY: neither call takes a pointer, and GLES 3.0 and GL 4.2 have both.
         unsafe {
             match shape.kind.image_target(0) {
                 Some(_) => gl.tex_storage_2d(target, levels, internal, width, height),
@@ -169,12 +188,13 @@ impl Current<'_> {
         }
     }
 
-    /// Fills a level of the bound texture from the start of `bytes`.
-    fn fill_level(&mut self, shape: &Shape, level: u32, bytes: &[u8]) -> Result {
+    /// Fills a level of the bound texture from the start of `bytes`, or only gives it storage.
+    fn fill_level(&mut self, shape: &Shape, level: u32, bytes: Option<&[u8]>) -> Result {
         let (size, all) = (shape.image_size(0, level)?, shape.layers_of(level));
         let layers = shape.kind.image_target(0).map_or(all, |_| 1);
-        let pieces = bytes.chunks_exact(shape.bytes(size, layers)?);
-        for (layer, bytes) in (0..all / layers).zip(pieces) {
+        let len = shape.bytes(size, layers)?;
+        for layer in 0..all / layers {
+            let bytes = bytes.map(|bytes| &bytes[layer as usize * len..][..len]);
             let place = Destination {
                 level,
                 rect: Rect::of_size(size),
@@ -183,10 +203,9 @@ impl Current<'_> {
             };
             // SAFETY: `bytes` was cut to the size of the place.
             self.allocate(|driver| unsafe {
-                if driver.is_fixed(shape) {
-                    driver.replace_texels(shape, place, bytes);
-                } else {
-                    driver.define_texels(shape, place, bytes);
+                match bytes.filter(|_| driver.is_fixed(shape)) {
+                    Some(bytes) => driver.replace_texels(shape, place, bytes),
+                    None => driver.define_texels(shape, place, bytes),
                 }
             })?;
         }
@@ -195,15 +214,12 @@ impl Current<'_> {
 
     /// # Safety
     ///
-    /// The texture is being edited, and `bytes` fill `place`.
-    unsafe fn define_texels(&self, shape: &Shape, place: Destination, bytes: &[u8]) {
+    /// The texture is being edited, and `bytes`, if there are any, fill `place`.
+    unsafe fn define_texels(&self, shape: &Shape, place: Destination, bytes: Option<&[u8]>) {
         let mut copy = Vec::new();
-        let bytes = aligned(bytes, &mut copy);
-        let (gl, info, data) = (
-            &self.gl,
-            shape.format.info(),
-            PixelUnpackData::Slice(Some(bytes)),
-        );
+        let bytes = bytes.map(|bytes| aligned(bytes, &mut copy));
+        let (gl, info, data) = (&self.gl, shape.format.info(), PixelUnpackData::Slice(bytes));
+        let bytes = bytes.unwrap_or_default();
         let (internal, channels, scalar) = (info.internal as i32, info.channels, info.scalar);
         let (level, len) = (place.level as i32, bytes.len() as i32);
         let [w, h, d] = [place.rect.width, place.rect.height, place.layers].map(|side| side as i32);

@@ -1,15 +1,14 @@
 //! Meshes: vertices, indices, and how they join up.
 
-use super::Objects;
 use super::attributes::{AttributeData, interleave};
 use super::resource::Private;
-use crate::batch::MeshPart;
-use crate::gl::driver::{Current, Topology};
+use crate::gl::driver::Topology;
 use crate::gl::error::{Result, ensure};
-use crate::gl::objects::geometry::{IndexData, Indices, Items, NewVertices};
+use crate::gl::objects::geometry::{IndexData, Indices, Items, NewMesh, NewVertices};
 use crate::gl::vertex::layout_of;
-use crate::gl::{Buffer, Capabilities, Mesh, Vertex};
+use crate::gl::{Buffer, Vertex};
 use crate::vertex::Layout;
+use core::fmt;
 
 /// How vertices join up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -165,11 +164,36 @@ impl<'a> MeshDesc<'a> {
     }
 }
 
-impl MeshDesc<'_> {
-    pub(in crate::gl) fn create(self, gl: &mut Current<'_>, objects: &mut Objects) -> Result<Mesh> {
+/// A mesh that has been checked and packed for the GPU, from [`MeshDesc::prepare`]. It can be sent
+/// to the thread of a backend, for [`queue_mesh`](crate::gl::Backend::queue_mesh).
+pub struct MeshData(pub(in crate::gl) NewMesh<'static>);
+
+impl MeshData {
+    /// The bytes that it uploads.
+    pub fn size(&self) -> u64 {
+        self.0.bytes()
+    }
+}
+
+impl fmt::Debug for MeshData {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MeshData")
+            .field("size", &self.size())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<'a> MeshDesc<'a> {
+    /// Does all of the work of making the mesh that needs no GL, so that a loader's thread can do it:
+    /// checking the indices, interleaving the attributes, and copying both as the GPU stores them.
+    pub fn prepare(self) -> Result<MeshData> {
+        self.check().map(|mesh| MeshData(mesh.into_owned()))
+    }
+
+    pub(in crate::gl) fn check(self) -> Result<NewMesh<'a>> {
         let (count, restarts) = (self.vertex_count, self.topology.restarts);
         if restarts {
-            self.check_restart(gl.caps)?;
+            self.check_restart()?;
         }
         let indices = self
             .indices
@@ -189,31 +213,19 @@ impl MeshDesc<'_> {
             "a mesh of {elements} vertices is past the limit of {}",
             u32::MAX
         );
-        let packed;
         let vertices = match self.vertices {
             Vertices::None => NewVertices::None,
-            Vertices::Data(bytes, layout) => NewVertices::Own(bytes, layout),
+            Vertices::Data(bytes, layout) => NewVertices::Own(bytes.into(), *layout),
             Vertices::Attributes(attributes) => {
-                packed = interleave(count, attributes)?;
-                NewVertices::Own(&packed.1, &packed.0)
+                let (layout, bytes) = interleave(count, attributes)?;
+                NewVertices::Own(bytes.into(), layout)
             }
-            Vertices::Buffer(items) => {
-                objects.buffers.get(items.view.handle)?;
-                NewVertices::Buffer(items)
-            }
+            Vertices::Buffer(items) => NewVertices::Buffer(items),
         };
-        let handle = objects
-            .geometry
-            .insert(gl, vertices, indices, self.topology)?;
-        Ok(Mesh(MeshPart::new(handle, 0..elements as u32)))
+        NewMesh::new(vertices, indices, self.topology, elements as u32)
     }
 
-    fn check_restart(&self, caps: &Capabilities) -> Result {
-        ensure!(
-            caps.primitive_restart,
-            Unsupported,
-            "primitive restart needs OpenGL 4.3, GL_ARB_ES3_compatibility or `Backend::with_loader`"
-        );
+    fn check_restart(&self) -> Result {
         // Not every GPU restarts a list.
         let joined = [
             Primitive::LineStrip,

@@ -29,6 +29,7 @@ mod table_slots;
 mod target;
 mod texture;
 mod timer;
+mod upload_queue;
 
 pub use {
     atlas::{Atlas, AtlasDesc, AtlasRegion},
@@ -40,7 +41,7 @@ pub use {
     geometry::Mesh,
     inputs::InputDefault,
     material::Material,
-    mesh::{Index, MeshDesc, Primitive},
+    mesh::{Index, MeshData, MeshDesc, Primitive},
     occlusion::{Occlusion, OcclusionQuery},
     program::{Program, ProgramDesc},
     read::PendingRead,
@@ -49,8 +50,9 @@ pub use {
     stream::{Stream, StreamDesc, StreamMode, StreamSlice, StreamWriter},
     table::{FrameRows, Row, Table},
     target::{Attachment, Clear, ClearColor, Discard, Encoding, Target, TargetDesc, TargetImage},
-    texture::{Texture, TextureDesc, TextureImage},
+    texture::{Texture, TextureData, TextureDesc, TextureImage},
     timer::Timer,
+    upload_queue::PendingUpload,
 };
 pub(super) use {
     bindings::{Bindings, Slots},
@@ -62,11 +64,12 @@ pub(super) use {
     pools::Objects,
     program::ProgramRecord,
     read::{ReadRecord, unpack},
-    resource::Private,
+    resource::{Private, ResourceId},
     sampler::SamplerRecord,
     table::Tables,
     target::{Attached, TargetRecord, texture_of},
     texture::Textures,
+    upload_queue::{PartialTexture, Upload, Uploaded},
 };
 #[cfg(test)]
 pub(super) use {constants::Constants, inputs::Inputs};

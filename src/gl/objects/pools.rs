@@ -2,13 +2,18 @@
 
 use super::buffer::{BufferRecord, BufferView};
 use super::resource::ResourceId;
+use super::upload_queue::{Upload, Uploaded};
 use super::{atlas, stream, table, target, texture, timer};
 use super::{clamp, draw_list, geometry, material, occlusion, program, read, sampler};
+use crate::gl::Capabilities;
 use crate::gl::driver::{Current, Epoch, Span, Timeline, Uploads};
 use crate::gl::error::{Result, ensure};
 use crate::gl::handle::{BackendId, Handle, Pool};
 use crate::gl::render_state::AttachmentTables;
 use alloc::{sync::Weak, vec::Vec};
+
+/// The calls that make a mesh or a texture cost about as much as uploading this.
+const MIN_UPLOAD_BYTES: u64 = 8 << 10;
 
 pub(in crate::gl) struct Objects {
     pub buffers: Pool<BufferRecord>,
@@ -24,6 +29,7 @@ pub(in crate::gl) struct Objects {
     pub streams: stream::Streams,
     pub fences: Pool<Epoch>,
     pub reads: Pool<read::ReadRecord>,
+    pub uploads: Pool<Upload>,
     pub timers: timer::Timers,
     pub occlusions: occlusion::Occlusions,
     pub lists: draw_list::DrawLists,
@@ -55,6 +61,7 @@ impl Objects {
             streams: stream::Streams::new(backend),
             fences: Pool::new("fence", backend),
             reads: Pool::new("read", backend),
+            uploads: Pool::new("upload", backend),
             timers: timer::Timers::new(backend),
             occlusions: occlusion::Occlusions::new(backend),
             lists: draw_list::DrawLists::new(backend),
@@ -94,6 +101,17 @@ impl Objects {
             ResourceId::Mesh(mesh) => self.geometry.remove(gl, mesh),
             ResourceId::OcclusionQuery(query) => self.occlusions.delete(gl, query),
             ResourceId::PendingRead(read) => self.reads.remove(read).map(drop),
+            ResourceId::PendingUpload(upload) => match self.uploads.remove(upload)? {
+                Upload::Mesh(mesh) => {
+                    (mesh.1.into_iter()).for_each(|partial| self.geometry.cancel(gl, partial));
+                    Ok(())
+                }
+                Upload::Finished(Ok(Uploaded::Mesh(mesh, _))) => self.geometry.remove(gl, mesh),
+                Upload::Finished(Ok(Uploaded::Texture(it))) => {
+                    self.textures.delete(gl, texture::Texture(it))
+                }
+                Upload::Texture(_) | Upload::Finished(Err(_)) => Ok(()),
+            },
             ResourceId::Program(program) => self.programs.remove(program).map(drop),
             ResourceId::Sampler(sampler) => self.samplers.remove(sampler).map(drop),
             ResourceId::Stream(stream) => self.streams.delete(stream, &mut self.buffers),
@@ -102,6 +120,48 @@ impl Objects {
             ResourceId::Texture(texture) => self.textures.delete(gl, texture),
             ResourceId::Timer(timer) => self.timers.delete(timer),
         }
+    }
+
+    /// Checks what only a backend can of a new mesh.
+    pub fn check_mesh(&self, mesh: &geometry::NewMesh<'_>, caps: &Capabilities) -> Result {
+        ensure!(
+            caps.primitive_restart || !mesh.topology.restarts,
+            Unsupported,
+            "primitive restart needs OpenGL 4.3, GL_ARB_ES3_compatibility or `Backend::with_loader`"
+        );
+        (mesh.buffer).map_or(Ok(()), |items| {
+            self.buffers.get(items.view.handle).map(drop)
+        })
+    }
+
+    /// Sends more of an upload, and takes that off `budget`. Says whether it needs no more turns.
+    pub fn advance_upload(
+        &mut self,
+        gl: &mut Current<'_>,
+        upload: Handle,
+        budget: &mut u64,
+    ) -> Result<bool> {
+        let (Ok(upload), least_left) = (
+            self.uploads.get_mut(upload),
+            budget.saturating_sub(MIN_UPLOAD_BYTES),
+        ) else {
+            return Ok(true);
+        };
+        let result = match upload {
+            Upload::Mesh(upload) => {
+                let (mesh, partial) = &mut **upload;
+                let handle = self.geometry.insert(gl, mesh, partial, budget).transpose();
+                handle.map(|handle| Ok(Uploaded::Mesh(handle?, mesh.elements)))
+            }
+            Upload::Texture(partial) => (partial.send(gl, budget).transpose())
+                .map(|texture| Ok(Uploaded::Texture(self.textures.insert(texture?)?.0))),
+            Upload::Finished(_) => return Ok(true),
+        };
+        *budget = least_left.min(*budget);
+        gl.alive()?;
+        Ok(result
+            .map(|result| *upload = Upload::Finished(result))
+            .is_some())
     }
 
     /// Deletes the lent buffers that nobody can draw any more.
@@ -119,9 +179,9 @@ impl Objects {
     }
 
     /// Gives back the memory that the largest frame so far has needed.
-    pub fn shrink_to_fit(&mut self) {
+    pub fn shrink_to_fit(&mut self, gl: &mut Current<'_>) {
         (self.staging, self.scratch) = Default::default();
-        self.geometry.shrink_to_fit();
+        self.geometry.shrink_to_fit(gl);
         self.streams.shrink();
     }
 }

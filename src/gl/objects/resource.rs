@@ -1,13 +1,15 @@
 //! The handles that can be deleted.
 
 use super::{Atlas, Stream, Table, Target, Texture, Timer};
-use super::{Buffer, DrawList, Fence, Mesh, OcclusionQuery, PendingRead, Program, Sampler};
+use super::{
+    Buffer, DrawList, Fence, Mesh, OcclusionQuery, PendingRead, PendingUpload, Program, Sampler,
+};
 use crate::gl::handle::Handle;
 use crate::{MaterialHandle, MaterialId};
 
 /// A handle that [`Backend::delete`](crate::gl::Backend::delete) takes: that of a buffer, mesh,
 /// texture, atlas, table, sampler, program, material, target, stream, fence, timer, occlusion query,
-/// pending read or draw list.
+/// pending read, pending upload or draw list.
 ///
 /// The trait has nothing that other crates can call:
 ///
@@ -62,6 +64,7 @@ resources! {
     Mesh(Handle): |mesh| mesh.handle();
     OcclusionQuery(OcclusionQuery): |query| query;
     PendingRead<T>(Handle): |read| read.0.view.handle;
+    PendingUpload<T>(Handle): |upload| upload.handle;
     Program(Handle): |program| program.0;
     Sampler(Handle): |sampler| sampler.0;
     Stream(Stream): |stream| stream;

@@ -1,14 +1,15 @@
 //! 2D, array, cube and 3D textures.
 
-use crate::gl::Format;
 use crate::gl::driver::{
     Current, GlTexture, LevelRange, Levels, Object, Shape, Texels, TextureKind,
 };
 use crate::gl::error::{Result, ensure};
 use crate::gl::handle::{BackendId, Pool};
+use crate::gl::{Capabilities, Format};
 use alloc::{borrow::Cow, vec::Vec};
 use bytemuck::Pod;
 use core::cell::Cell;
+use core::fmt;
 
 crate::gl::handle::handle! {
     /// A handle to a texture.
@@ -171,6 +172,19 @@ impl<'a> TextureDesc<'a> {
         }
     }
 
+    /// Copies the texels with no gaps between their rows, which needs no GL, so a loader's thread can do it.
+    pub fn prepare(self) -> Result<TextureData> {
+        self.check_levels()?;
+        let levels = match self.texels {
+            Texels::Largest(_) => alloc::vec![self.packed_pixels()?.into_owned()],
+            Texels::Chain(levels) => levels.iter().map(|level| level.to_vec()).collect(),
+            Texels::Zeros => Vec::new(),
+        };
+        let shape = self.shape;
+        shape.check_texels(&levels, matches!(self.texels, Texels::Largest(_)))?;
+        Ok(TextureData { shape, levels })
+    }
+
     pub(super) fn check_levels(&self) -> Result {
         let ([width, height], most) = (self.shape.size, self.shape.levels());
         if let Levels::Largest(count) = self.shape.levels {
@@ -199,6 +213,33 @@ impl<'a> TextureDesc<'a> {
         let mut packed = Vec::new();
         shape.pack_rows(shape.size, shape.layers, (bytes, pitch), &mut packed)?;
         Ok(packed.into())
+    }
+}
+
+/// A texture's description with a copy of its texels, from [`TextureDesc::prepare`]. It can be sent to
+/// the thread of a backend, for [`queue_texture`](crate::gl::Backend::queue_texture).
+pub struct TextureData {
+    pub(super) shape: Shape,
+    /// Largest first. None stand for zeros.
+    pub(super) levels: Vec<Vec<u8>>,
+}
+
+impl TextureData {
+    /// The bytes that it holds.
+    pub fn size(&self) -> u64 {
+        self.levels.iter().map(|level| level.len() as u64).sum()
+    }
+
+    pub(in crate::gl) fn check(&self, caps: &Capabilities) -> Result {
+        self.shape.check(caps)
+    }
+}
+
+impl fmt::Debug for TextureData {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TextureData")
+            .field("shape", &self.shape)
+            .finish_non_exhaustive()
     }
 }
 
@@ -232,9 +273,7 @@ impl Textures {
             Texels::Largest(_) => Texels::Largest(&pixels),
             other => other,
         };
-        self.pool
-            .insert(gl.create_texture(desc.shape, texels)?)
-            .map(Texture)
+        self.insert(gl.create_texture(desc.shape, texels)?)
     }
 
     /// Puts a new texture under an old handle. After an error the old one is still there.
@@ -248,11 +287,13 @@ impl Textures {
         Ok(())
     }
 
+    pub(super) fn insert(&mut self, texture: GlTexture) -> Result<Texture> {
+        self.pool.insert(texture).map(Texture)
+    }
+
     /// Adds a texture that exists already.
     pub fn add(&mut self, object: Object<glow::Texture>, desc: TextureDesc<'_>) -> Result<Texture> {
-        self.pool
-            .insert(GlTexture::new(object, desc.shape))
-            .map(Texture)
+        self.insert(GlTexture::new(object, desc.shape))
     }
 
     pub(super) fn delete(&mut self, gl: &mut Current<'_>, texture: Texture) -> Result {

@@ -20,7 +20,8 @@ use core::sync::atomic::{AtomicU32, Ordering};
 /// thread can fill one, and [`submit_prepared`](crate::gl::Backend::submit_prepared) then costs the GL
 /// thread a few steps for each batch, however many objects it has.
 ///
-/// Fill it each frame to take the objects off the GL thread, or once to keep them on the GPU. All
+/// Fill it each frame to take the objects off the GL thread. It can also be filled once, to keep them
+/// on the GPU, but a [`World`](crate::world::World) does that better: it culls, and removes objects. All
 /// other commands, also a `DrawInstance` in a chain or a [`With`](crate::gl::With), are copied and keep
 /// their place in the order. It borrows nothing from the frames that were added.
 ///

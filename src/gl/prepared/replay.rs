@@ -3,7 +3,7 @@
 use super::Prepared;
 use crate::backend::Places;
 use crate::batch::MeshPart;
-use crate::batch::list::{Cursor, Kind, Piece, StoreId, next_turn};
+use crate::batch::list::{Cursor, Kind, Piece, StoreId};
 use crate::buffer::Replay;
 use crate::error::or_panic;
 use crate::gl::plan::InstanceSource;
@@ -11,6 +11,7 @@ use crate::gl::{Backend, MaterialBinder, Mesh};
 use crate::prefetch::Cache;
 use crate::{MaterialPass, SubmitError, SubmitStats};
 use core::borrow::BorrowMut;
+use core::mem;
 use core::ops::Range;
 
 /// A mesh's place is fetched this many pieces before it is needed.
@@ -45,6 +46,7 @@ impl Backend {
             let (mut commands, mut unsorted_mask) = (0, 0);
             for list in lists.iter_mut().map(BorrowMut::borrow_mut) {
                 (list.list.gatherer.stores.iter_mut()).for_each(|store| store.send(backend));
+                list.list.merge_runs();
                 list.cursor = Cursor::default();
                 unsorted_mask |= list.list.unsorted_mask;
                 commands += list.len() - list.list.hidden.count();
@@ -54,13 +56,17 @@ impl Backend {
                 .map(|list| list.borrow().list.packed.len())
                 .sum();
             backend.objects().geometry.places().expect(batches);
-            let mut index = 0;
-            while let Some((turn, limit)) = next_turn(
+            let (mut turns, mut index) = (mem::take(backend.turns()), 0);
+            turns.begin(
                 unsorted_mask,
                 lists.iter().map(|list| list.borrow().next_key()),
-            ) {
-                (lists[turn].borrow_mut()).replay(backend, replay, limit, &mut index)?;
+            );
+            while let Some((turn, limit)) = turns.pop() {
+                let list = lists[turn].borrow_mut();
+                list.replay(backend, replay, limit, &mut index)?;
+                turns.push(turn, list.next_key());
             }
+            *backend.turns() = turns;
             Ok(commands)
         }))
     }

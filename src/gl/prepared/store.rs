@@ -133,7 +133,8 @@ impl GpuCopy {
         Ok(())
     }
 
-    /// Makes an empty buffer of at least `len` bytes, under the `old` handle if there is one.
+    /// Makes a buffer of at least `len` bytes, under the `old` handle if there is one. The GPU copies
+    /// what that has been sent.
     fn renew(
         &mut self,
         gl: &mut Current<'_>,
@@ -147,14 +148,18 @@ impl GpuCopy {
         } else {
             0
         };
-        self.resend();
-        let size = (len + spare).min(MAX_BYTES);
-        let record = BufferRecord::Whole(gl.reserve_buffer(size, Access::Dynamic)?);
+        let buffer = gl.reserve_buffer((len + spare).min(MAX_BYTES), Access::Dynamic)?;
         if let Some((handle, _)) = old {
-            *objects.buffers.get_mut(handle)? = record;
+            let (record, sent) = (objects.buffers.get_mut(handle)?, self.sent as u64);
+            if let BufferRecord::Whole(old) = record {
+                gl.copy_buffer(old.span(0, sent)?, buffer.span(0, sent)?)?;
+            }
+            *record = BufferRecord::Whole(buffer);
             return Ok(handle);
         }
-        let (handle, owner) = (objects.buffers.insert(record)?, Arc::new(()));
+        self.resend();
+        let handle = objects.buffers.insert(BufferRecord::Whole(buffer))?;
+        let owner = Arc::new(());
         objects.lent_buffers.push((handle, Arc::downgrade(&owner)));
         self.buffer = Some((handle, owner));
         Ok(handle)

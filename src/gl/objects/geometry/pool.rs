@@ -1,27 +1,27 @@
-//! All meshes of a backend, and the blocks that they lie in.
+//! All meshes of a backend: making, moving, changing and deleting them.
 
-use super::block::MeshClass;
-use super::block::{Block, VertexSource};
-use super::record::BlockId;
-use super::record::MeshRecord;
-use super::{IndexData, Indices, Items};
+use super::IndexData;
+use super::block::{Block, Counts, VertexSource};
+use super::blocks::{Blocks, MAX_COPY_BYTES, MIN_MOVE_BYTES};
+use super::new_mesh::NewMesh;
+use super::record::{BlockId, FamilyId, MeshRecord};
 use crate::backend::{PlaceTable, Places};
-use crate::gl::ErrorKind;
-use crate::gl::driver::{Current, IndexWidth, Topology, VertexArrayId, checked_size};
+use crate::gl::driver::{Current, checked_size};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::{BackendId, Handle, Pool};
-use crate::vertex::Layout;
 use alloc::vec::Vec;
+use core::mem;
 use core::ops::Range;
-use std::collections::HashMap;
 
-/// The vertices of a mesh that is being made.
-#[derive(Clone, Copy)]
-pub(in crate::gl) enum NewVertices<'a> {
-    None,
-    Own(&'a [u8], &'a Layout),
-    Buffer(Items),
+/// A mesh that has its room, and is being written there. It has no handle yet.
+pub(in crate::gl) struct PartialMesh {
+    record: MeshRecord,
+    /// How many of its vertices, and of its indices, have been sent.
+    sent: [u32; 2],
 }
+
+/// A mesh that has been copied to the rooms of another block, and is not yet drawn from there.
+type Move = (Handle, BlockId, [Range<u32>; 2]);
 
 pub(in crate::gl) struct Geometry {
     meshes: Pool<MeshRecord>,
@@ -59,55 +59,89 @@ impl Geometry {
         Ok((mesh, self.blocks.get(mesh.block)))
     }
 
+    /// Writes more of a mesh, and takes the bytes off `budget`. Returns its handle once it is whole;
+    /// until then `partial` holds its room. Only a mesh with a block of its own is written in parts.
     pub fn insert(
         &mut self,
         gl: &mut Current<'_>,
-        vertices: NewVertices<'_>,
-        indices: Option<Indices>,
-        topology: Topology,
-    ) -> Result<Handle> {
-        let (source, bytes, count, buffer) = match vertices {
-            NewVertices::None => (VertexSource::None, &[][..], None, None),
-            NewVertices::Buffer(items) => (
-                VertexSource::Buffer(items.view.handle),
-                &[][..],
-                None,
-                Some(items),
-            ),
-            NewVertices::Own(bytes, layout) => {
-                let count = checked_size(bytes.len() as u64, 1)? / layout.size;
-                (VertexSource::Block(*layout), bytes, Some(count), None)
-            }
-        };
-        // Whatever type they came in, so that as many meshes as can be are of one class.
-        let width = indices
-            .as_ref()
-            .map(|indices| count.map_or(indices.width(), IndexWidth::reaching));
-        let class = MeshClass {
-            vertices: source,
-            indices: width,
-        };
-        let lens = [count.unwrap_or(0), indices.as_ref().map_or(0, Indices::len)];
-        let (block, [vertex_room, index_room]) = self.blocks.take(gl, class, lens)?;
-        let mesh = MeshRecord {
+        new: &mut NewMesh<'_>,
+        partial: &mut Option<PartialMesh>,
+        budget: &mut u64,
+    ) -> Result<Option<Handle>> {
+        let mut mesh = partial.take().map_or_else(|| self.place(gl, new), Ok)?;
+        let sent = (self.meshes.check_room()).and_then(|()| self.send(gl, new, &mut mesh, budget));
+        if let Err(error) = sent {
+            self.cancel(gl, mesh);
+            return Err(error);
+        }
+        if mesh.sent.map(u64::from) != new.counts {
+            *partial = Some(mesh);
+            return Ok(None);
+        }
+        let block = self.blocks.get_mut(mesh.record.block);
+        let group = mesh.record.sort_group(block.family);
+        let handle = self.meshes.insert_in_group(mesh.record, group)?;
+        block.members.insert(handle.index(), handle);
+        self.note_place(handle).map(|()| Some(handle))
+    }
+
+    fn place(&mut self, gl: &mut Current<'_>, new: &mut NewMesh<'_>) -> Result<PartialMesh> {
+        let (block, [vertex_room, index_room]) = self.blocks.take(gl, new.class, new.counts)?;
+        let record = MeshRecord {
             block,
-            topology,
-            buffer,
-            indices,
+            topology: new.topology,
+            buffer: new.buffer,
+            indices: new.indices.take(),
             vertex_room,
             index_room,
             plain_indices: None,
         };
-        let home = self.blocks.get(block);
-        let sent = (self.meshes.check_room())
-            .and_then(|()| home.vertices.write(gl, &mesh.vertex_room, bytes))
-            .and_then(|()| gl.check())
-            .and_then(|()| home.upload_indices(gl, &mesh, 0..lens[1], &mut self.scratch))
-            .and_then(|()| gl.check());
-        sent.inspect_err(|_| self.blocks.give(gl, &mesh))?;
-        let group = mesh.sort_group();
-        let handle = self.meshes.insert_in_group(mesh, group)?;
-        self.note_place(handle).map(|()| handle)
+        let sent = [0; 2];
+        Ok(PartialMesh { record, sent })
+    }
+
+    fn send(
+        &mut self,
+        gl: &mut Current<'_>,
+        new: &NewMesh<'_>,
+        PartialMesh { record, sent }: &mut PartialMesh,
+        budget: &mut u64,
+    ) -> Result {
+        let (block, is_divisible) = (self.blocks.get(record.block), new.bytes() > MAX_COPY_BYTES);
+        let needs_no_bias = block.bias(record.vertex_room.start) == 0;
+        for (kind, room) in record.rooms().into_iter().enumerate() {
+            let size = u64::from(new.class.item_bytes()[kind]).max(1);
+            let most = if is_divisible {
+                budget.div_ceil(size)
+            } else {
+                u64::MAX
+            };
+            let part =
+                sent[kind]..sent[kind] + most.min(new.counts[kind] - u64::from(sent[kind])) as u32;
+            let bytes = part.start as usize * size as usize..part.end as usize * size as usize;
+            *budget = budget.saturating_sub(bytes.len() as u64);
+            let items = room.start + part.start..room.start + part.end;
+            match (kind, new.encoded_indices.get(bytes.clone())) {
+                (0, _) => block.vertices.write(gl, &items, &new.vertices[bytes])?,
+                (_, Some(encoded)) if needs_no_bias => block.indices.write(gl, &items, encoded)?,
+                _ => block.upload_indices(gl, record, part.clone(), &mut self.scratch)?,
+            }
+            gl.check()?;
+            sent[kind] = part.end;
+        }
+        Ok(())
+    }
+
+    /// Frees the room of a mesh that will not be finished.
+    pub fn cancel(&mut self, gl: &mut Current<'_>, mesh: PartialMesh) {
+        (self.blocks).give(gl, mesh.record.block, mesh.record.rooms());
+    }
+
+    /// Makes room for so many more vertices and indices in meshes like this one.
+    pub fn reserve(&mut self, gl: &mut Current<'_>, like: &NewMesh<'_>, counts: Counts) -> Result {
+        let sizes = like.class.item_bytes();
+        let counts = core::array::from_fn(|kind| if sizes[kind] == 0 { 0 } else { counts[kind] });
+        self.blocks.reserve(gl, like.class, counts)
     }
 
     fn note_place(&mut self, handle: Handle) -> Result {
@@ -126,30 +160,112 @@ impl Geometry {
         let mesh = self.meshes.remove(handle)?;
         self.changes += 1;
         self.places.remove(handle);
-        self.blocks.give(gl, &mesh);
-        let Some(block) = self.blocks.slots[mesh.block.0 as usize]
-            .as_mut()
-            .filter(|block| block.is_sparse())
-        else {
-            return Ok(());
-        };
-        gl.set_errors_aside()?;
-        let mut members: Vec<_> = self
-            .meshes
-            .iter_mut()
-            .filter(|(_, other)| other.block == mesh.block)
-            .collect();
-        if let Err(error) = block.shrink(gl, &mut members) {
-            // The mesh is deleted all the same.
-            gl.log(
-                log::Level::Debug,
-                format_args!("a block of meshes keeps its size: {error}"),
-            );
+        (self.blocks.get_mut(mesh.block).members).remove(&handle.index());
+        if let Some(family) = self.blocks.give(gl, mesh.block, mesh.rooms())
+            && self.blocks.may_copy(self.blocks.cost_of_packing(family))
+        {
+            gl.set_errors_aside()?;
+            self.settle(gl, family, u64::MAX);
         }
-        let moved: Vec<Handle> = members.into_iter().map(|(handle, _)| handle).collect();
-        moved
-            .into_iter()
-            .try_for_each(|handle| self.note_place(handle))
+        Ok(())
+    }
+
+    /// Whether meshes are waiting to move.
+    pub fn is_unsettled(&self) -> bool {
+        !self.blocks.unsettled.is_empty()
+    }
+
+    /// Moves meshes until this frame has copied `budget` bytes.
+    pub fn move_meshes(&mut self, gl: &mut Current<'_>, budget: u64) {
+        for _ in 0..self.blocks.unsettled.len() {
+            if let Some(&family) =
+                (self.blocks.unsettled.first()).filter(|_| self.blocks.copied < budget)
+            {
+                self.settle(gl, family, budget);
+            }
+        }
+    }
+
+    pub fn end_frame(&mut self) {
+        self.blocks.copied = 0;
+    }
+
+    /// Moves a family's meshes to its newest block, until this frame has copied `budget` bytes. After a
+    /// failure they stay where they are, which costs only memory and calls.
+    fn settle(&mut self, gl: &mut Current<'_>, family: FamilyId, budget: u64) {
+        let mut moves = Vec::new();
+        let copied = (self.blocks.begin_packing(gl, family))
+            .and_then(|()| self.copy_meshes(gl, family, budget, &mut moves))
+            .and_then(|has_more| gl.check().map(|()| has_more));
+        for (handle, mut block, mut rooms) in moves {
+            if let (Ok(_), Ok(mesh)) = (&copied, self.meshes.get_mut(handle)) {
+                self.blocks
+                    .get_mut(mesh.block)
+                    .members
+                    .remove(&handle.index());
+                self.blocks
+                    .get_mut(block)
+                    .members
+                    .insert(handle.index(), handle);
+                mem::swap(&mut mesh.block, &mut block);
+                mem::swap(&mut mesh.vertex_room, &mut rooms[0]);
+                mem::swap(&mut mesh.index_room, &mut rooms[1]);
+                self.changes += 1;
+                drop(self.note_place(handle));
+            }
+            self.blocks.give(gl, block, rooms);
+        }
+        self.blocks.unsettled.retain(|&other| other != family);
+        match copied {
+            Ok(has_more) => self.blocks.unsettled.extend(has_more.then_some(family)),
+            Err(error) => gl.log(
+                log::Level::Debug,
+                format_args!("meshes stay in their blocks: {error}"),
+            ),
+        }
+    }
+
+    /// Says whether more are left that could move. They go in the order of their slots, which is
+    /// that of their keys, so the draws of one material seldom change blocks meanwhile.
+    fn copy_meshes(
+        &mut self,
+        gl: &mut Current<'_>,
+        family: FamilyId,
+        budget: u64,
+        moves: &mut Vec<Move>,
+    ) -> Result<bool> {
+        let Some(&oldest) = self.blocks.newest_and_older(family).1.first() else {
+            return Ok(false);
+        };
+        let (mut old, mut next_slot, mut number) = (oldest, 0, 0);
+        loop {
+            let Some((&slot, &handle)) = self.blocks.get(old).members.range(next_slot..).next()
+            else {
+                (number, next_slot) = (number + 1, 0);
+                match self.blocks.newest_and_older(family).1.get(number) {
+                    Some(&next) => old = next,
+                    None => return Ok(false),
+                }
+                continue;
+            };
+            if self.blocks.copied >= budget {
+                return Ok(true);
+            }
+            let mesh = self.meshes.get(handle)?;
+            let counts = mesh.rooms().map(|room| room.len() as u64);
+            let newest = self.blocks.newest_and_older(family).0;
+            let block = self.blocks.get_mut(newest);
+            // With no gap for it, the mesh waits for the family's next block.
+            if block.capacity_for(counts) != block.capacity() {
+                return Ok(false);
+            }
+            let (rooms, bytes) = (block.take(counts), block.class.bytes(counts));
+            self.blocks.copied += bytes.max(MIN_MOVE_BYTES);
+            moves.push((handle, newest, rooms.clone()));
+            let from = (self.blocks.get(old), mesh);
+            (self.blocks.get(newest)).copy_from(gl, from, &rooms, &mut self.scratch)?;
+            next_slot = slot + 1;
+        }
     }
 
     pub fn write_indices(
@@ -201,7 +317,8 @@ impl Geometry {
         sent.inspect_err(|_| mesh.plain_indices = None)
     }
 
-    pub fn shrink_to_fit(&mut self) {
+    pub fn shrink_to_fit(&mut self, gl: &mut Current<'_>) {
+        self.blocks.release(gl);
         self.scratch = Vec::new();
     }
 }
@@ -221,79 +338,23 @@ fn upload_plain_indices(
     gl.write_buffer(buffer.span(offset, scratch.len() as u64)?, scratch)
 }
 
-#[derive(Default)]
-struct Blocks {
-    slots: Vec<Option<Block>>,
-    vacant: Vec<BlockId>,
-    by_class: HashMap<MeshClass, Vec<BlockId>>,
-}
-
-impl Blocks {
-    #[inline]
-    fn get(&self, id: BlockId) -> &Block {
-        let slot = self.slots[id.0 as usize].as_ref();
-        slot.expect("a block outlives its meshes")
-    }
-
-    /// Takes room for so many vertices and indices, in the oldest block that has or can make it.
-    fn take(
-        &mut self,
-        gl: &mut Current<'_>,
-        class: MeshClass,
-        [vertices, indices]: [u32; 2],
-    ) -> Result<(BlockId, [Range<u32>; 2])> {
-        for &id in self.by_class.get(&class).into_iter().flatten() {
-            let slot = self.slots[id.0 as usize].as_mut();
-            if let Some(block) = slot.filter(|block| block.accepts(vertices, indices)) {
-                match block.take(gl, vertices, indices) {
-                    // A new block needs far less than doubling this one.
-                    Err(error) if error.kind() == ErrorKind::OutOfMemory => {}
-                    taken => return Ok((id, taken?)),
-                }
-            }
-        }
-        let id = self.vacant.last().copied();
-        let id = id.unwrap_or(BlockId(self.slots.len() as u32));
-        let mut block = Block::new(class, VertexArrayId::of_block(id.0), gl.caps.base_vertex);
-        let rooms = block.take(gl, vertices, indices)?;
-        match self.vacant.pop() {
-            Some(_) => self.slots[id.0 as usize] = Some(block),
-            None => self.slots.push(Some(block)),
-        }
-        self.by_class.entry(class).or_default().push(id);
-        Ok((id, rooms))
-    }
-
-    fn give(&mut self, gl: &mut Current<'_>, mesh: &MeshRecord) {
-        let slot = &mut self.slots[mesh.block.0 as usize];
-        slot.iter_mut().for_each(|block| block.give(mesh));
-        if let Some(empty) = slot.take_if(|block| block.meshes == 0) {
-            gl.delete_vertex_array(empty.array);
-            self.vacant.push(mesh.block);
-            let siblings = self.by_class.entry(empty.class).or_default();
-            siblings.retain(|&id| id != mesh.block);
-            if siblings.is_empty() {
-                self.by_class.remove(&empty.class);
-            }
-        }
-    }
-}
-
 #[cfg(test)]
 impl Geometry {
     /// Adds a mesh of triangles to the one block, whose vertex and index buffers are only names.
     pub fn insert_without_gl(
         &mut self,
-        layout: Layout,
+        layout: crate::vertex::Layout,
         buffers: [crate::gl::driver::GlBuffer; 2],
         indices: &[u16],
     ) -> Result<Handle> {
+        use super::{Indices, block::MeshClass};
+        use crate::gl::driver::{IndexWidth, Topology};
+
         let class = MeshClass {
             vertices: VertexSource::Block(layout),
             indices: Some(IndexWidth::Short),
         };
-        self.blocks.slots.resize_with(1, || None);
-        let block = self.blocks.slots[0].get_or_insert(Block::new(class, VertexArrayId(0), true));
+        let block = self.blocks.only_block(class);
         let ([vertex_buffer, index_buffer], indices) =
             (buffers, Indices::new(IndexData::Short(indices), false)?);
         let handle = self.meshes.insert(MeshRecord {

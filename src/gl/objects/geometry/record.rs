@@ -9,6 +9,10 @@ use core::ops::Range;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct BlockId(pub u32);
 
+/// Names the blocks that are on their way to being one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct FamilyId(pub u32);
+
 /// No mesh is in it.
 pub const NO_GROUP: MeshGroup = MeshGroup(u32::MAX);
 
@@ -32,11 +36,15 @@ impl MeshRecord {
         MeshGroup(self.block.0 << 4 | u32::from(restarts) << 3 | u32::from(mode))
     }
 
+    pub fn rooms(&self) -> [Range<u32>; 2] {
+        [self.vertex_room.clone(), self.index_room.clone()]
+    }
+
     /// Stands for its [`group`](Self::group) in a key, which keeps only the lowest bits. So the
-    /// topologies are spread out, and the first few blocks differ in each of them.
-    pub fn sort_group(&self) -> u32 {
+    /// topologies are spread out, and the first few families differ in each of them.
+    pub fn sort_group(&self, family: FamilyId) -> u32 {
         let Topology { mode, restarts } = self.topology;
-        self.block.0 + 9 * u32::from(mode) + 16 * u32::from(restarts)
+        family.0 + 9 * u32::from(mode) + 16 * u32::from(restarts)
     }
 
     /// Where it lies, if every part of it can be drawn without further checks. `bias` is None if its

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 /// Hands out the smallest gap that fits, and joins gaps that touch.
 #[derive(Default)]
-pub struct Space {
+pub(crate) struct Space {
     capacity: u32,
     used: u32,
     /// The length of each gap, by its start.
