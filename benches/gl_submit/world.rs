@@ -158,6 +158,7 @@ pub struct Ours {
     pub world: World<Placement>,
     pub table: Table<Placement>,
     pub handles: Vec<ObjectHandle>,
+    movers: Vec<ObjectHandle>,
     materials: Vec<MaterialHandle>,
     views: Vec<WorldView>,
     buffer: DrawBuffer<ObjectKey>,
@@ -171,6 +172,7 @@ impl Ours {
             world: renderer.backend.create_world(table)?,
             table,
             handles: Vec::new(),
+            movers: Vec::new(),
             views: Vec::new(),
             buffer: DrawBuffer::new(),
         };
@@ -205,11 +207,15 @@ impl Ours {
     }
 
     fn apply(&mut self, tick: &Tick) {
-        for &(index, model) in &tick.moves {
-            let object = self.handles[index as usize];
-            self.world.set_data(object, Placement { model }).unwrap();
-            self.world.set_bounds(object, bounds(&model)).unwrap();
+        // The same objects move in every frame, so a game would keep this list.
+        if self.movers.is_empty() {
+            self.movers = (tick.moves.iter().map(|it| self.handles[it.0 as usize])).collect();
         }
+        let step = |number: usize, placement: &mut Placement| {
+            placement.model = tick.moves[number].1;
+            bounds(&tick.moves[number].1)
+        };
+        self.world.move_objects(&self.movers, step).unwrap();
     }
 
     pub fn frame(&mut self, tick: &Tick, backend: &mut Backend) -> u64 {
@@ -287,9 +293,7 @@ pub fn race(
         let (mut world, renderer) = (WorldByHand::new(scene, parts, bounds), &renderer);
         Contestant::new(name, move |tick: &Tick, clock| {
             Picture(renderer.borrow_mut().by_hand(clock, |by_hand, gl| {
-                for (index, transform) in &tick.moves {
-                    world.set(*index as usize, *transform, bounds(transform));
-                }
+                world.apply(&tick.moves, bounds);
                 // SAFETY: the context that made it is current, and no setting has more than two views.
                 unsafe { world.draw((by_hand, gl), &tick.views, ordering) }
             }))

@@ -4,65 +4,35 @@
 
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::mem;
+use core::ops::Range;
 
 use super::groups::{Groups, TIDY_FRAMES};
-use super::marks::{Position, WORD_BITS};
+use super::marks::Position;
 use super::object::Appearance;
+use super::order::{BinId, DrawOrder};
 use super::records::{ObjectIndex, Records};
+use crate::backend::Space;
 
-/// The shortest range of positions. Every range is this times a power of two.
-const MIN_RANGE: usize = 8;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct BinId(u32);
+/// Ranges of positions are made of whole steps, so that each starts a byte of the marks.
+const STEP: u32 = 8;
 
 /// The objects of one appearance.
 pub(super) struct Bin {
     pub appearance: Appearance,
-    /// By position, from `start` on. One that has left is [`ObjectIndex::NONE`].
-    pub objects: Vec<ObjectIndex>,
-    pub start: u32,
-    range_len: u32,
-    pub live: u32,
-    /// This many of `objects` are in the order of their insertion. The others came from other bins,
-    /// or after one that did, and each frame merges those that it draws.
+    pub positions: Range<u32>,
+    /// How many of its positions have been used, and how many of those still hold an object.
+    used: u32,
+    live: u32,
+    /// This many positions are in the order of insertion. The others hold objects that came from other
+    /// bins, or after one that did, and each frame merges those that it draws.
     pub ordered: u32,
+    /// Its first entry in the order of drawing, while that is up to date.
+    first_entry: u32,
 }
 
 impl Bin {
     fn unordered(&self) -> u32 {
-        self.objects.len() as u32 - self.ordered
-    }
-}
-
-/// Hands out ranges of positions. One of up to 64 lies within a word of the marks, and a longer one
-/// starts a word.
-#[derive(Default)]
-struct Ranges {
-    /// The bin of every [`MIN_RANGE`] positions.
-    owners: Vec<BinId>,
-    /// The starts of free ranges, by the logarithm of their length.
-    free: [Vec<u32>; u32::BITS as usize],
-}
-
-impl Ranges {
-    fn take(&mut self, len: usize, owner: BinId) -> u32 {
-        let free = &mut self.free[len.ilog2() as usize];
-        if free.is_empty() {
-            let start = self.owners.len() * MIN_RANGE;
-            let end = start + len.max(WORD_BITS);
-            free.extend((start as u32..end as u32).step_by(len).rev());
-            self.owners.resize(end / MIN_RANGE, owner);
-        }
-        let start = free.pop().expect("a range has just been added");
-        self.owners[start as usize / MIN_RANGE..][..len / MIN_RANGE].fill(owner);
-        start
-    }
-
-    fn give(&mut self, start: u32, len: u32) {
-        if len > 0 {
-            self.free[len.ilog2() as usize].push(start);
-        }
+        self.used - self.ordered
     }
 }
 
@@ -71,11 +41,14 @@ pub(super) struct Bins {
     bins: Vec<Bin>,
     vacant: Vec<BinId>,
     by_appearance: BTreeMap<Appearance, BinId>,
-    /// The values of `by_appearance`, unless it is out of date and so empty.
-    order: Vec<BinId>,
-    ranges: Ranges,
-    /// The most levels of detail that any bin has.
-    levels: usize,
+    order: DrawOrder,
+    /// By position. Those that a bin has used and that are empty again hold [`ObjectIndex::NONE`].
+    objects: Vec<ObjectIndex>,
+    /// The bin of each step of positions, and which steps are free.
+    owners: Vec<BinId>,
+    space: Space,
+    /// Memory for the objects of a bin that is being rebuilt.
+    members: Vec<ObjectIndex>,
     next_to_tidy: usize,
 }
 
@@ -87,7 +60,7 @@ impl Bins {
 
     #[inline]
     fn owner(&self, position: Position) -> BinId {
-        self.ranges.owners[position.0 as usize / MIN_RANGE]
+        self.owners[(position.0 / STEP) as usize]
     }
 
     #[inline]
@@ -95,19 +68,15 @@ impl Bins {
         &self.get(self.owner(position)).appearance
     }
 
-    pub fn object(&self, position: Position) -> ObjectIndex {
-        let bin = self.get(self.owner(position));
-        bin.objects[(position.0 - bin.start) as usize]
+    /// The object at each position.
+    #[inline]
+    pub fn objects(&self) -> &[ObjectIndex] {
+        &self.objects
     }
 
-    /// The bins in the order of drawing, as of the last [`tidy`](Self::tidy).
-    pub fn order(&self) -> &[BinId] {
+    /// The order of drawing, as of the last [`tidy`](Self::tidy).
+    pub fn order(&self) -> &DrawOrder {
         &self.order
-    }
-
-    /// How many positions and levels a view's marks need.
-    pub fn extent(&self) -> (usize, usize) {
-        (self.ranges.owners.len() * MIN_RANGE, self.levels)
     }
 
     /// Adds an object, and returns its position. One that `is_newest` was inserted after all others.
@@ -121,26 +90,28 @@ impl Bins {
         let known = self.by_appearance.get(&appearance).copied();
         let id = known.unwrap_or_else(|| self.create(appearance));
         let bin = self.get(id);
-        if bin.objects.len() >= bin.objects.capacity().min(bin.range_len as usize)
-            || bin.unordered() > bin.ordered / 4 + MIN_RANGE as u32
-        {
+        if bin.used == bin.positions.len() as u32 || bin.unordered() > bin.ordered / 4 + STEP {
             self.rebuild(id, records, groups);
         }
         let bin = &mut self.bins[id.0 as usize];
-        bin.ordered += u32::from(bin.unordered() == 0 && (is_newest || bin.live == 0));
-        bin.live += 1;
-        bin.objects.push(object);
-        Position(bin.start + bin.objects.len() as u32 - 1)
+        let (position, was_ordered) = (bin.positions.start + bin.used, bin.unordered() == 0);
+        bin.ordered += u32::from(was_ordered && (is_newest || bin.live == 0));
+        (bin.used, bin.live) = (bin.used + 1, bin.live + 1);
+        self.objects[position as usize] = object;
+        if was_ordered && bin.unordered() > 0 {
+            self.update_order(id);
+        }
+        Position(position)
     }
 
     fn create(&mut self, appearance: Appearance) -> BinId {
         let bin = Bin {
             appearance: appearance.clone(),
-            objects: Vec::new(),
-            start: 0,
-            range_len: 0,
+            positions: 0..0,
+            used: 0,
             live: 0,
             ordered: 0,
+            first_entry: 0,
         };
         let id = self.vacant.pop().unwrap_or(BinId(self.bins.len() as u32));
         match self.bins.get_mut(id.0 as usize) {
@@ -152,42 +123,61 @@ impl Bins {
         id
     }
 
+    fn update_order(&mut self, id: BinId) {
+        let bin = &self.bins[id.0 as usize];
+        (self.order).update((id, bin.first_entry), &bin.positions, bin.unordered() == 0);
+    }
+
     /// A bin that this empties is deleted when it is next tidied.
     pub fn remove(&mut self, position: Position) {
         let id = self.owner(position);
-        let bin = &mut self.bins[id.0 as usize];
-        bin.objects[(position.0 - bin.start) as usize] = ObjectIndex::NONE;
-        bin.live -= 1;
+        self.bins[id.0 as usize].live -= 1;
+        self.objects[position.0 as usize] = ObjectIndex::NONE;
     }
 
     /// Closes a bin's gaps, orders it, and leaves it room to grow by a part of its size. So its cost
     /// is constant for each of the edits that lead to the next.
     fn rebuild(&mut self, id: BinId, records: &Records, groups: &mut Groups) {
+        let bin = &self.bins[id.0 as usize];
+        let used = &self.objects[bin.positions.start as usize..][..bin.used as usize];
+        self.members.clear();
+        (self.members).extend(used.iter().filter(|&&object| object != ObjectIndex::NONE));
+        if bin.unordered() > 0 {
+            (self.members).sort_by_cached_key(|&object| records.serial(object));
+        }
+        let (live, mut positions) = (bin.live, bin.positions.clone());
+        let (least, wanted) = (
+            live + live / 5 + 1,
+            (live + live / 3 + 1).next_multiple_of(STEP),
+        );
+        if !(least..=wanted + wanted / 2).contains(&(positions.len() as u32)) {
+            self.space
+                .give(positions.start / STEP..positions.end / STEP);
+            positions = self.take_positions(wanted / STEP, id);
+        }
+        self.objects[positions.start as usize..][..live as usize].copy_from_slice(&self.members);
+        for (&object, position) in self.members.iter().zip(positions.start..) {
+            groups.set_position(records.lane(object), Position(position));
+        }
         let bin = &mut self.bins[id.0 as usize];
-        let mut keeps_positions = bin.live == bin.ordered && bin.unordered() == 0;
-        let needs_sorting = bin.unordered() > 0;
-        bin.objects.retain(|&object| object != ObjectIndex::NONE);
-        if needs_sorting {
-            (bin.objects).sort_by_cached_key(|&object| records.serial(object));
+        (bin.positions, bin.used, bin.ordered) = (positions, live, live);
+        self.update_order(id);
+    }
+
+    fn take_positions(&mut self, steps: u32, owner: BinId) -> Range<u32> {
+        let (capacity, needed) = (self.space.capacity(), self.space.capacity_for(steps) as u32);
+        if needed > capacity {
+            // Every view clears and reads marks for all positions, so there are few to spare.
+            let capacity = needed.max(capacity + capacity / 16) as usize;
+            self.space.grow(capacity as u32);
+            self.owners.reserve_exact(capacity - self.owners.len());
+            self.owners.resize(capacity, owner);
+            (self.objects).reserve_exact(capacity * STEP as usize - self.objects.len());
+            (self.objects).resize(capacity * STEP as usize, ObjectIndex::NONE);
         }
-        let live = bin.objects.len();
-        let (least, wanted) = (live + live / 4 + 1, live + live / 2 + 1);
-        if !(least..=2 * wanted).contains(&bin.objects.capacity()) {
-            bin.objects.shrink_to(wanted);
-            bin.objects.reserve_exact(wanted - live);
-        }
-        if !(least..=4 * wanted.max(MIN_RANGE)).contains(&(bin.range_len as usize)) {
-            let len = least.next_power_of_two().max(MIN_RANGE);
-            self.ranges.give(bin.start, bin.range_len);
-            (bin.start, bin.range_len) = (self.ranges.take(len, id), len as u32);
-            keeps_positions = false;
-        }
-        bin.ordered = bin.live;
-        if !keeps_positions {
-            for (&object, position) in bin.objects.iter().zip(bin.start..) {
-                groups.set_position(records.lane(object), Position(position));
-            }
-        }
+        let taken = self.space.take(steps);
+        self.owners[taken.start as usize..taken.end as usize].fill(owner);
+        taken.start * STEP..taken.end * STEP
     }
 
     /// Does one frame's share of the upkeep, and brings the [`order`](Self::order) up to date.
@@ -196,9 +186,11 @@ impl Bins {
             let index = self.next_to_tidy % self.bins.len();
             self.next_to_tidy = index + 1;
             let (id, bin) = (BinId(index as u32), &mut self.bins[index]);
-            if bin.live == 0 && bin.range_len > 0 {
-                self.ranges.give(bin.start, mem::take(&mut bin.range_len));
-                (bin.objects, bin.ordered) = (Vec::new(), 0);
+            if bin.live == 0 && !bin.positions.is_empty() {
+                let positions = mem::take(&mut bin.positions);
+                self.space
+                    .give(positions.start / STEP..positions.end / STEP);
+                (bin.used, bin.ordered) = (0, 0);
                 self.by_appearance.remove(&bin.appearance);
                 self.vacant.push(id);
                 self.order.clear();
@@ -206,10 +198,13 @@ impl Bins {
                 self.rebuild(id, records, groups);
             }
         }
-        if self.order.is_empty() {
-            self.order.extend(self.by_appearance.values());
-            let levels = self.by_appearance.keys().map(|it| it.meshes.count());
-            self.levels = levels.max().unwrap_or(1);
+        if self.order.entries().is_empty() {
+            for (appearance, &id) in &self.by_appearance {
+                let bin = &mut self.bins[id.0 as usize];
+                bin.first_entry =
+                    self.order
+                        .push(id, appearance, &bin.positions, bin.unordered() == 0);
+            }
         }
     }
 }

@@ -18,6 +18,9 @@ const PATIENCE: u32 = 8;
 /// A set of this many chunks is never too large.
 const SMALL_CHUNKS: usize = 4096;
 
+/// A range of rows is fetched this many before it is copied.
+const LOOK_AHEAD: usize = 16;
+
 /// Counts the change sets of a world. A frame needs all up to its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Version(u64);
@@ -127,8 +130,14 @@ impl<T: TableRow> Rows<T> {
 
     #[inline]
     pub fn set(&mut self, index: ObjectIndex, value: T) {
-        self.values[index.get()] = value;
+        *self.edit(index) = value;
+    }
+
+    /// The row counts as changed.
+    #[inline]
+    pub fn edit(&mut self, index: ObjectIndex) -> &mut T {
         self.mark(index);
+        &mut self.values[index.get()]
     }
 
     #[inline]
@@ -170,7 +179,10 @@ impl<T: TableRow> Rows<T> {
         let row_chunks = RowLayout::of::<T>().chunks;
         let rows: usize = set.ranges.iter().map(Range::len).sum();
         set.chunks.reserve(rows * row_chunks);
-        for range in &set.ranges {
+        for (number, range) in set.ranges.iter().enumerate() {
+            if let Some(later) = set.ranges.get(number + LOOK_AHEAD) {
+                self.values.prefetch(later.start as usize);
+            }
             for values in self.values.slices(range.start as usize..range.end as usize) {
                 // A single row is copied with no call.
                 let is_plain_copy =

@@ -17,6 +17,9 @@ use crate::frame::Sphere;
 use crate::key::MaterialHandle;
 use crate::table::TableRow;
 
+/// Of many objects, each one's group is fetched this many ahead, and its record twice as many.
+const LOOK_AHEAD: usize = 8;
+
 /// Objects that are kept between frames, each once for all views. `T` is an object's data, which
 /// shaders read from a table; only the rows that change are uploaded.
 ///
@@ -165,6 +168,43 @@ impl<T: TableRow> World<T> {
     pub fn set_bounds(&mut self, object: ObjectHandle, bounds: Sphere) -> Result<(), WorldError> {
         self.lane(object)
             .map(|lane| self.move_lane(object.index(), lane, bounds))
+    }
+
+    /// Moves many objects. `step` gets each one's place in `objects` and its data to change, and returns
+    /// its new bounds. In a large world this is several times as fast as a call for each object, since it
+    /// fetches their memory ahead.
+    ///
+    /// A stale handle is skipped, and the first is returned as an error once the others have moved.
+    #[inline]
+    pub fn move_objects(
+        &mut self,
+        objects: &[ObjectHandle],
+        mut step: impl FnMut(usize, &mut T) -> Sphere,
+    ) -> Result<(), WorldError> {
+        // Objects that are this close together lie in memory that the CPU fetches by itself.
+        let are_scattered = objects.len() < self.len() / 4;
+        let mut result = Ok(());
+        for (number, &object) in objects.iter().enumerate() {
+            if let Some(&later) = objects
+                .get(number + 2 * LOOK_AHEAD)
+                .filter(|_| are_scattered)
+            {
+                self.records.prefetch(later);
+                self.rows.values.prefetch(later.index().get());
+                let sooner = self.records.find(objects[number + LOOK_AHEAD]);
+                sooner
+                    .into_iter()
+                    .for_each(|lane| self.groups.prefetch(lane));
+            }
+            match self.lane(object) {
+                Ok(lane) => {
+                    let bounds = step(number, self.rows.edit(object.index()));
+                    self.move_lane(object.index(), lane, bounds);
+                }
+                Err(error) => result = result.and(Err(error)),
+            }
+        }
+        result
     }
 
     #[inline]

@@ -46,7 +46,7 @@ pub(super) const EVERYWHERE: Sphere = Sphere {
 };
 
 /// The masks have a bit for each slot.
-#[repr(C)] // What every use reads comes first.
+#[repr(C, align(64))] // What every use reads comes first, in one cache line.
 pub(super) struct Group {
     pub occupied: u64,
     pub visible: u64,

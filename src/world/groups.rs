@@ -16,6 +16,7 @@ use super::group::{EVERYWHERE, Group, GroupId, Lane, Member, is_sortable, slots}
 use super::marks::Position;
 use super::morton::SpatialKey;
 use crate::frame::{BLOCK, Block, Sphere};
+use crate::prefetch::Cache;
 
 /// Every group is tidied once in this many frames.
 pub(super) const TIDY_FRAMES: usize = 64;
@@ -94,6 +95,14 @@ impl Groups {
             lane.slot(),
             has_levels,
         );
+    }
+
+    /// Starts fetching what [`set_sphere`](Self::set_sphere) will touch.
+    #[inline]
+    pub fn prefetch(&self, lane: Lane) {
+        let group = self.get(lane.group());
+        Cache::L1.prefetch(core::ptr::from_ref(group).cast());
+        group.spheres.prefetch(lane.slot());
     }
 
     /// Returns the object's new lane, if it had to leave its group.

@@ -3,7 +3,9 @@
 use alloc::vec::Vec;
 
 use super::commands::{DrawObject, DrawObjects, ObjectBatch, UploadRows};
-use super::gather::{BatchRun, Culling, Gathering, Scene};
+use super::cull::{Culling, Scene};
+use super::gather::{BatchRun, Gathering};
+use super::order::Entry;
 use super::records::ObjectIndex;
 use super::view::WorldView;
 use crate::key::{FieldOverflow, WorldKey};
@@ -102,18 +104,22 @@ impl Jobs {
     pub fn divide(&mut self, scene: Scene<'_>, count: usize) {
         self.cullings.resize_with(count, Culling::default);
         self.gatherings.resize_with(count, Gathering::default);
-        let order = scene.bins.order();
-        let share = (scene.records.objects() + BIN_COST * order.len()).div_ceil(count);
+        let order = scene.bins.order().entries();
+        let cost_of = |entry: &Entry| entry.positions.len() + BIN_COST;
+        let share = match count {
+            1 => 0,
+            _ => order.iter().map(cost_of).sum::<usize>().div_ceil(count),
+        };
         let (mut start, mut end, mut cost) = (0, 0, 0);
         for (number, gathering) in (1..).zip(&mut self.gatherings) {
             if number == count {
                 end = order.len();
             }
             while end < order.len() && cost < number * share {
-                cost += scene.bins.get(order[end]).live as usize + BIN_COST;
+                cost += cost_of(&order[end]);
                 end += 1;
             }
-            (gathering.bins, start) = (start..end, end);
+            (gathering.entries, start) = (start..end, end);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-pub(super) const WORD_BITS: usize = u64::BITS as usize;
+pub(super) const WORD_BITS: u32 = u64::BITS;
 
 /// An object's place in the order of drawing. Each bin has a range of positions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,35 +11,47 @@ pub(super) struct Position(pub u32);
 
 #[derive(Default)]
 pub(super) struct Marks {
-    /// Level after level.
-    words: Vec<u64>,
-    words_per_level: usize,
+    /// Level after level. Each ends with spare bytes, so that a word can be read from any position.
+    bytes: Vec<u8>,
+    bytes_per_level: usize,
+}
+
+/// [`Marks`] as a value that a loop can keep in registers.
+pub(super) struct Marker<'a> {
+    bytes: &'a mut [u8],
+    bytes_per_level: usize,
+}
+
+impl Marker<'_> {
+    #[inline(always)]
+    pub fn set(&mut self, position: Position, level: usize) {
+        self.bytes[level * self.bytes_per_level + position.0 as usize / 8] |= 1 << (position.0 % 8);
+    }
 }
 
 impl Marks {
     /// Clears all marks, and makes room for so many positions and levels.
-    pub fn reset(&mut self, positions: usize, levels: usize) {
-        self.words_per_level = positions.div_ceil(WORD_BITS);
-        self.words.clear();
-        self.words.resize(self.words_per_level * levels, 0);
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, position: Position, level: usize) {
-        let word = level * self.words_per_level + position.0 as usize / WORD_BITS;
-        self.words[word] |= 1 << (position.0 as usize % WORD_BITS);
+    pub fn reset(&mut self, positions: usize, levels: usize) -> Marker<'_> {
+        self.bytes_per_level = positions.div_ceil(8) + size_of::<u64>();
+        self.bytes.clear();
+        self.bytes.resize(self.bytes_per_level * levels, 0);
+        Marker {
+            bytes: &mut self.bytes,
+            bytes_per_level: self.bytes_per_level,
+        }
     }
 
     /// Adds the marks of another job.
     pub fn merge(&mut self, other: &Self) {
-        (self.words.iter_mut().zip(&other.words)).for_each(|(ours, theirs)| *ours |= theirs);
+        (self.bytes.iter_mut().zip(&other.bytes)).for_each(|(ours, theirs)| *ours |= theirs);
     }
 
-    /// The marks of the `len` positions from `start` on. There is at least one, and all
-    /// of them lie in one word.
+    /// The marks of up to 64 of the positions from `start` to `end`. `start` is a multiple of 8, and
+    /// is below `end`.
     #[inline(always)]
-    pub fn word(&self, level: usize, start: usize, len: usize) -> u64 {
-        let word = self.words[level * self.words_per_level + start / WORD_BITS];
-        word >> (start % WORD_BITS) & u64::MAX >> (WORD_BITS - len)
+    pub fn word(&self, level: usize, start: u32, end: u32) -> u64 {
+        let bytes = &self.bytes[level * self.bytes_per_level + start as usize / 8..];
+        let word = u64::from_le_bytes(*bytes.first_chunk().expect("a level ends with spare bytes"));
+        word & u64::MAX >> WORD_BITS.saturating_sub(end - start)
     }
 }

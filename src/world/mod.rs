@@ -18,6 +18,7 @@
 mod bins;
 mod changes;
 mod commands;
+mod cull;
 mod edit;
 mod error;
 mod gather;
@@ -28,6 +29,7 @@ mod levels;
 mod marks;
 mod morton;
 mod object;
+mod order;
 mod paged;
 mod record;
 mod records;

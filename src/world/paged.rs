@@ -3,6 +3,8 @@
 use alloc::{boxed::Box, vec, vec::Vec};
 use core::ops::{Index, IndexMut, Range};
 
+use crate::prefetch::Cache;
+
 pub(super) const PAGE_LEN: usize = 1024;
 
 pub(super) type Page<T> = Box<[T; PAGE_LEN]>;
@@ -28,6 +30,19 @@ impl<T: Copy> Paged<T> {
     #[inline]
     pub fn get(&self, index: usize) -> Option<&T> {
         Some(&self.pages.get(index / PAGE_LEN)?[index % PAGE_LEN])
+    }
+
+    /// Starts fetching an item, if there is such.
+    #[inline]
+    pub fn prefetch(&self, index: usize) {
+        if let Some(item) = self.get(index) {
+            let (start, bytes) = (
+                core::ptr::from_ref(item).cast::<u8>(),
+                size_of::<T>().min(256),
+            );
+            Cache::L1.prefetch_lines(start, bytes);
+            Cache::L1.prefetch(start.wrapping_add(bytes - 1));
+        }
     }
 
     pub fn pages_mut(&mut self) -> &mut [Page<T>] {

@@ -1,8 +1,8 @@
 //! Adding a world to a frame.
 
 use super::commands::UploadRows;
+use super::cull::Scene;
 use super::edit::World;
-use super::gather::Scene;
 use super::jobs::{ThisThread, Threads, WorldBinder};
 use super::view::WorldView;
 use crate::error::or_panic;
@@ -58,7 +58,7 @@ impl<T: TableRow> World<T> {
     ) -> Result<usize, RecordError> {
         crate::profile::scope!("world");
         let (records, groups, bins) = (&mut self.records, &mut self.groups, &mut self.bins);
-        groups.tidy(|position, lane| records.set_lane(bins.object(position), lane));
+        groups.tidy(|position, lane| records.set_lane(bins.objects()[position.0 as usize], lane));
         bins.tidy(records, groups);
         let upload = UploadRows {
             table: self.table,

@@ -124,6 +124,12 @@ impl Records {
         (serial == Some(object.serial)).then_some(Lane(link))
     }
 
+    /// Starts fetching what [`find`](Self::find) will read.
+    #[inline]
+    pub fn prefetch(&self, object: ObjectHandle) {
+        self.records.prefetch(object.index.get());
+    }
+
     /// The object that has an index now, if any.
     #[inline]
     pub fn handle(&self, index: ObjectIndex) -> Option<ObjectHandle> {

@@ -224,17 +224,17 @@ impl Sorter {
 }
 
 #[inline(always)]
-fn prefetch(_object: *const Object<Part>) {
+pub fn prefetch<T>(_object: &T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 has SSE, and a prefetch never faults.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        for offset in [
-            0,
-            size_of::<Object<Part>>() / 2,
-            size_of::<Object<Part>>() - 1,
-        ] {
-            _mm_prefetch::<_MM_HINT_T0>(_object.cast::<i8>().wrapping_add(offset));
+        for offset in [0, size_of::<T>() / 2, size_of::<T>() - 1] {
+            _mm_prefetch::<_MM_HINT_T0>(
+                std::ptr::from_ref(_object)
+                    .cast::<i8>()
+                    .wrapping_add(offset),
+            );
         }
     }
 }

@@ -5,7 +5,7 @@ use command_buffer::frame::Sphere;
 use command_buffer::gl::glow;
 
 use super::ByHand;
-use super::sorter::Part;
+use super::sorter::{Part, prefetch};
 use crate::scene::{Object, Scene, Transform};
 
 /// Unit normals that point inwards, and offsets.
@@ -60,14 +60,26 @@ impl WorldByHand {
         };
         for index in 0..world.objects.len() {
             let transform = world.objects[index].transform;
-            world.set(index, transform, bounds(&transform));
+            world.set(index, &transform, bounds(&transform));
         }
         world
     }
 
+    /// Gives objects new transforms.
+    pub fn apply(&mut self, moves: &[(u32, Transform)], bounds: impl Fn(&Transform) -> Sphere) {
+        let are_scattered = moves.len() < self.objects.len() / 4;
+        for (number, (index, transform)) in moves.iter().enumerate() {
+            if let Some(&(later, _)) = moves.get(number + 16).filter(|_| are_scattered) {
+                prefetch(&self.objects[later as usize]);
+                prefetch(&self.spheres[later as usize / LANES]);
+            }
+            self.set(*index as usize, transform, bounds(transform));
+        }
+    }
+
     #[inline]
-    pub fn set(&mut self, index: usize, transform: Transform, bounds: Sphere) {
-        self.objects[index].transform = transform;
+    fn set(&mut self, index: usize, transform: &Transform, bounds: Sphere) {
+        self.objects[index].transform = *transform;
         let ([x, y, z], radius) = (bounds.center, bounds.radius);
         // The same allowance for rounding as ours, so that both see the same objects.
         let limit = -(radius + 8.0 * f32::EPSILON * (radius + x.abs() + y.abs() + z.abs()));

@@ -43,6 +43,14 @@ impl Block {
         )
     }
 
+    #[cfg(feature = "gl")]
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, lane: usize) {
+        for values in [&self.x, &self.y, &self.z, &self.radius] {
+            crate::prefetch::Cache::L1.prefetch(core::ptr::from_ref(&values[lane]).cast());
+        }
+    }
+
     /// The x, y and z of each sphere's centre.
     #[inline(always)]
     pub(super) fn centers(&self) -> [&[f32; BLOCK]; 3] {
