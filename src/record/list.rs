@@ -4,11 +4,14 @@ use core::ops::{Bound, Range, RangeBounds};
 
 use super::Entry;
 use super::packet::PREFETCH_BYTES;
-use crate::prefetch::{Cache, PAGE_BYTES};
+use crate::prefetch::{Cache, LINE_BYTES, PAGE_BYTES};
 
 /// How many entries ahead of the running one a packet is fetched. After sorting, packets are
 /// visited in random order, and this covers the wait for main memory.
 pub(super) const PREFETCH_DISTANCE: usize = 64;
+/// Longer packets mostly carry geometry, and are fetched up to [`MAX_FETCHED_BYTES`].
+const LONG_PACKET_BYTES: usize = 160;
+const MAX_FETCHED_BYTES: usize = 384;
 /// How many packets have their pages touched at once.
 const SCOUTED: usize = 2048;
 /// Packets that should be a page apart, and are further than this, do not lie in order.
@@ -19,12 +22,23 @@ pub(super) struct EntryList<'a> {
     entries: &'a [Entry],
     /// The offset of the last byte to prefetch in each packet.
     reach: usize,
+    /// How many bytes to prefetch beyond that, if most packets have long trailers.
+    trailer_bytes: usize,
 }
 
 impl<'a> EntryList<'a> {
     pub(super) fn new(entries: &'a [Entry], packet_size: usize) -> Self {
         let reach = packet_size.clamp(1, PREFETCH_BYTES) - 1;
-        Self { entries, reach }
+        // Such packets differ in length, so more than their mean is fetched.
+        let trailer_bytes = match packet_size > LONG_PACKET_BYTES {
+            true => (packet_size + packet_size / 2).min(MAX_FETCHED_BYTES) - PREFETCH_BYTES,
+            false => 0,
+        };
+        Self {
+            entries,
+            reach,
+            trailer_bytes,
+        }
     }
 
     pub(super) fn len(self) -> usize {
@@ -100,6 +114,8 @@ impl<'a> EntryList<'a> {
             Cache::L2.prefetch(ahead.as_ptr());
             Cache::L2.prefetch(ahead.as_ptr().wrapping_add(self.reach / 2));
             Cache::L2.prefetch(ahead.as_ptr().wrapping_add(self.reach));
+            let trailer = ahead.as_ptr().wrapping_add(self.reach + LINE_BYTES);
+            Cache::L2.prefetch_lines(trailer, self.trailer_bytes);
         }
         if rest.len().is_multiple_of(SCOUTED) {
             scout_pages(rest);

@@ -72,10 +72,20 @@ impl Found {
                 Some(room) => room,
                 None => self.grow(len),
             };
-            len += word.count_ones() as usize;
-            if word == u64::MAX {
-                *room = core::array::from_fn(|offset| ObjectIndex(start + offset as u32));
+            // Where a view sees all of a stretch, the marks are the lowest bits of their word.
+            if word & word.wrapping_add(1) == 0 {
+                let count = word.trailing_ones() as usize;
+                let steps = room
+                    .as_chunks_mut::<8>()
+                    .0
+                    .iter_mut()
+                    .zip((start..).step_by(8));
+                for (items, first) in steps.take(count.div_ceil(8)) {
+                    *items = core::array::from_fn(|offset| ObjectIndex(first + offset as u32));
+                }
+                len += count;
             } else {
+                len += word.count_ones() as usize;
                 for items in room.as_chunks_mut::<UNROLLED>().0 {
                     for item in items {
                         *item = ObjectIndex(start + word.trailing_zeros());

@@ -7,6 +7,11 @@ use crate::batch::geometry::{Assembly, Geometry, GeometryClass, GeometryError, G
 use crate::gl::error::{Error, Result};
 use crate::gl::vertex::layout_of;
 use crate::gl::{ErrorKind, Vertex};
+use crate::prefetch::Cache;
+
+/// A frame's geometry outgrows the cache, so each command fetches some of the rings this far ahead.
+const FETCH_DISTANCE: usize = 2048;
+const FETCHED_BYTES: usize = 256;
 
 impl Backend {
     /// Adds one command to a batch, and copies its geometry to the upload rings.
@@ -37,6 +42,12 @@ impl Backend {
                 planned => return self.skip_geometry(planned.err()),
             }
         };
+        for ring in [&self.geometry.vertices, &self.geometry.indices] {
+            Cache::L1.prefetch_lines(
+                ring.next_address().wrapping_add(FETCH_DISTANCE),
+                FETCHED_BYTES,
+            );
+        }
         // The batch already counts this geometry, so nothing may fail before it is written.
         (self.geometry.vertices).write(bytemuck::cast_slice(vertices));
         geometry.write_list(base, &mut self.geometry.indices);

@@ -41,6 +41,8 @@ pub(super) struct Scatter {
     program: Option<ProgramRecord>,
     points: Vec<Point>,
     ops: OpList,
+    /// Its state names none of them.
+    no_attachment_states: AttachmentTables,
 }
 
 impl Scatter {
@@ -144,7 +146,7 @@ impl Scatter {
             gl.execute(
                 Plan { ops, draws },
                 None,
-                &AttachmentTables::default(),
+                &self.no_attachment_states,
                 &mut failures,
             )
         };
