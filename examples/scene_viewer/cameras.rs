@@ -3,14 +3,34 @@
 use bytemuck::{Pod, Zeroable};
 use command_buffer::gl::RowRange;
 use glam::camera::rh::{proj::opengl, view};
-use glam::{Mat4, Vec3};
+use glam::{BVec3, Mat4, Vec3};
 
 use crate::common::{OrbitCamera, Size};
-use crate::scene::Scene;
 
 pub const SHADOW_MAP_SIDE: u32 = 2048;
 /// Room around the scene's box, as a factor.
 const MARGIN: f32 = 1.08;
+
+/// The box that the sun lights, and that the eye sees all of.
+pub struct Stage {
+    pub center: Vec3,
+    pub half: Vec3,
+    /// The direction to the light that casts the shadows, if there is one.
+    pub to_sun: Option<Vec3>,
+}
+
+impl Stage {
+    /// The corners, from the centre.
+    fn corners(&self) -> [Vec3; 8] {
+        std::array::from_fn(|at| {
+            Vec3::select(
+                BVec3::new(at & 1 > 0, at & 2 > 0, at & 4 > 0),
+                self.half,
+                -self.half,
+            )
+        })
+    }
+}
 
 /// The `Camera` block.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -18,7 +38,7 @@ const MARGIN: f32 = 1.08;
 pub struct Camera {
     pub world_to_clip: Mat4,
     world_to_shadow: Mat4,
-    eye: Vec3,
+    pub eye: Vec3,
     shadow_texel: f32,
     to_sun: Vec3,
     padding: f32,
@@ -29,16 +49,16 @@ pub struct Camera {
 
 impl Camera {
     pub fn sun_and_eye(
-        scene: &Scene,
+        stage: &Stage,
         orbit: &OrbitCamera,
         size: Size,
         joints: RowRange,
         lights: RowRange,
     ) -> [Self; 2] {
-        let corners = scene.corners();
+        let corners = stage.corners();
         let radius = corners[0].length() * MARGIN;
         // With no sun, any direction will do.
-        let to_sun = scene.to_sun().unwrap_or_default().normalize_or(Vec3::Z);
+        let to_sun = stage.to_sun.unwrap_or_default().normalize_or(Vec3::Z);
         let up = if to_sun.y.abs() < 0.99 {
             Vec3::Y
         } else {
@@ -49,7 +69,12 @@ impl Camera {
         let Vec3 { x, y, .. } = reach
             .into_iter()
             .fold(Vec3::splat(radius / 10.0), Vec3::max);
-        let world_to_shadow = opengl::orthographic(-x, x, -y, y, -radius, radius) * from_sun;
+        // The map moves by whole texels, so that the edges of shadows stand still.
+        let texel = Vec3::new(x, y, radius) * 2.0 / SHADOW_MAP_SIDE as f32;
+        let center = (from_sun.transform_point3(stage.center) / texel).round() * texel;
+        let world_to_shadow = opengl::orthographic(-x, x, -y, y, -radius, radius)
+            * Mat4::from_translation(-center)
+            * from_sun;
         let sun = Self {
             world_to_clip: world_to_shadow,
             world_to_shadow,
@@ -74,7 +99,7 @@ impl Camera {
 }
 
 /// A camera in front of the scene and a little above it, as near as shows all of it.
-pub fn framing(scene: &Scene, size: Size) -> OrbitCamera {
+pub fn framing(stage: &Stage, size: Size) -> OrbitCamera {
     let mut orbit = OrbitCamera::new(Vec3::ZERO, 1.0, 0.5, 0.45);
     orbit.field_of_view = 35f32.to_radians();
     let slope = (orbit.field_of_view / 2.0).tan() / MARGIN;
@@ -82,7 +107,7 @@ pub fn framing(scene: &Scene, size: Size) -> OrbitCamera {
         let seen = orbit.view().transform_vector3(corner);
         seen.z + (seen.x.abs() / size.aspect()).max(seen.y.abs()) / slope
     };
-    orbit.distance = scene
+    orbit.distance = stage
         .corners()
         .map(distance_to_show)
         .into_iter()

@@ -1,14 +1,18 @@
 //! What is drawn for one object in one view.
 
 use bytemuck::{Pod, Zeroable};
-use command_buffer::frame::Sphere;
-use command_buffer::gl::Mesh;
-use command_buffer::{ObjectKey, ViewId, vertex_layout};
+use command_buffer::world::ViewMask;
+use command_buffer::{ViewId, row_layout, vertex_layout};
+use glam::{Vec3, Vec4};
 
 pub const SUN: ViewId = ViewId(0);
 pub const EYE: ViewId = ViewId(1);
 
-/// What one object gives the vertex shader.
+/// The classes of a world's objects.
+pub const IS_SEEN: ViewMask = ViewMask(1);
+pub const CASTS_SHADOW: ViewMask = ViewMask(2);
+
+/// What one object gives the vertex shader: as its instance, or as its row of a world's table.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Instance {
@@ -24,11 +28,23 @@ pub struct Instance {
 vertex_layout!(Instance {
     11 => row0: Float4, 12 => row1: Float4, 13 => row2: Float4, 14 => offset: Float3, 15 => indices: Uint2,
 });
+row_layout!(Instance {
+    row0: Float4,
+    row1: Float4,
+    row2: Float4,
+    offset: Float3,
+    indices: Uint2
+});
 
-/// A static object in one view. Its key has no depth, which would change with the camera.
-pub struct Item {
-    pub key: ObjectKey,
-    pub mesh: Mesh,
-    pub instance: Instance,
-    pub sphere: Sphere,
+impl Instance {
+    pub fn new(rows: [Vec4; 3], offset: Vec3, indices: [u32; 2]) -> Self {
+        let [row0, row1, row2] = rows.map(|row| row.to_array());
+        Self {
+            row0,
+            row1,
+            row2,
+            offset: offset.to_array(),
+            indices,
+        }
+    }
 }

@@ -13,18 +13,22 @@ mod gl_app;
 
 mod animation;
 mod cameras;
+mod drawable;
 mod exposure;
+mod flight;
+mod gpu_culling;
 mod import;
 mod item;
+mod kept;
 mod lights;
 mod materials;
 mod meshes;
 mod model;
+mod passes;
 mod pose;
 mod renderer;
 mod scene;
 mod shaders;
-mod statics;
 mod textures;
 mod town;
 mod util;
@@ -39,9 +43,11 @@ use winit::event::WindowEvent;
 
 use common::{OrbitCamera, Report, Result, in_range};
 use figures::Figures;
+use flight::Flight;
 use gl_app::{App, Frame, GlFlags, Inspector, Work};
+use gpu_culling::GpuCulling;
 use model::MAX_OBJECTS;
-use renderer::Renderer;
+use renderer::{Method, Renderer};
 use scene::Scene;
 use shaders::Shaders;
 
@@ -62,9 +68,19 @@ struct Args {
     #[arg(long)]
     distinct: bool,
 
-    /// Keep the objects that stand still on the GPU
+    /// Keep the objects in a world, and update only those that move
     #[arg(long = "static")]
     statics: bool,
+
+    /// Cull the objects that stand still with a compute shader; without one, as --static
+    #[arg(long)]
+    gpu_culling: bool,
+
+    /// Fly over an endless town that is streamed in and out, at this many metres a second
+    #[arg(long, value_name = "SPEED", num_args = 0..=1, require_equals = true, default_missing_value = "40")]
+    #[arg(value_parser = in_range(0.0..=10_000.0))]
+    #[arg(conflicts_with_all = ["file", "copies", "distinct", "gpu_culling", "animation", "exposure", "shaders"])]
+    fly: Option<f32>,
 
     /// The animation to play, counted from 0 [default: the first]
     #[arg(long, value_name = "N", value_parser = in_range(0..=usize::MAX))]
@@ -84,6 +100,11 @@ struct Args {
 
 fn main() -> ExitCode {
     common::main(|args: Args| {
+        if let Some(speed) = args.fly {
+            return gl_app::run("scene viewer", &args.flags, |backend| {
+                Flight::new(backend, &args.flags, speed)
+            });
+        }
         let load = || -> Result<_> {
             let (model, warnings) = match &args.file {
                 Some(path) => import::load(path)?,
@@ -123,16 +144,25 @@ struct Viewer {
 
 impl Viewer {
     fn new(backend: &mut Backend, scene: Scene, args: &Args) -> Result<Self> {
-        let mut shaders = Shaders::built_in();
+        let objects = scene.model.objects.len() * scene.copies;
+        let method = match (args.gpu_culling, args.statics) {
+            (true, _) if GpuCulling::fits(backend, objects) => Method::CullOnGpu,
+            (false, false) => Method::Record,
+            _ => Method::Keep,
+        };
+        let mut shaders = Shaders::built_in(method == Method::Keep);
         let threads = args.flags.thread_count();
-        let mut camera = cameras::framing(&scene, args.flags.size);
+        let mut camera = cameras::framing(&scene.stage(), args.flags.size);
         if args.file.is_none() && args.copies == 1 {
             town::approach(&mut camera);
         }
-        let mut renderer = Renderer::new(backend, &mut shaders, &scene, args.distinct, threads)?;
-        if args.statics {
-            renderer.keep_statics(backend, &scene)?;
-        }
+        let renderer = Renderer::new(
+            backend,
+            &mut shaders,
+            &scene,
+            (method, args.distinct),
+            threads,
+        )?;
         Ok(Self {
             renderer,
             scene,
@@ -171,12 +201,9 @@ impl App for Viewer {
                 ('a', Some(playing)) => {
                     self.scene
                         .play((playing + 1) % self.scene.model.animations.len())?;
-                    // Other objects move now, and the whole is scaled anew.
-                    if self.renderer.statics.is_some() {
-                        self.renderer.keep_statics(backend, &self.scene)?;
-                    }
+                    self.renderer.start_animation(backend, &self.scene)?;
                 }
-                ('f', _) => self.camera = cameras::framing(&self.scene, frame.size),
+                ('f', _) => self.camera = cameras::framing(&self.scene.stage(), frame.size),
                 ('r', _) => self.reload(backend),
                 _ => {}
             }
@@ -197,10 +224,10 @@ impl App for Viewer {
         report.set("lights", self.scene.lights.len());
         report.set("exposure", self.scene.exposure);
         report.set("animation", self.scene.playing());
-        if let Some(statics) = &self.renderer.statics {
-            report.set("static_objects", self.renderer.static_objects());
-            report.set("static_shown", statics.shown());
-            report.set("culling", statics.culling());
+        if let Some(statics) = self.renderer.static_figures() {
+            report.set("static_objects", statics.objects);
+            report.set("static_shown", statics.shown);
+            report.set("culling", statics.culling);
         }
     }
 
@@ -211,9 +238,8 @@ impl App for Viewer {
             .map_or("none".into(), |index| index.to_string());
         let statics = self
             .renderer
-            .statics
-            .as_ref()
-            .map_or("off".into(), |statics| statics.shown().to_string());
+            .static_figures()
+            .map_or("off".into(), |statics| statics.shown.to_string());
         let rows = [
             ("A", "animation", animation),
             (

@@ -5,34 +5,55 @@
 
 use std::collections::HashMap;
 
-use command_buffer::gl::{Backend, BlendState, Cull, DepthState, Format, Material, Table, Winding};
+use command_buffer::gl::{
+    Backend, BlendState, Cull, DepthState, Format, Material, Row, Table, Winding,
+};
+use command_buffer::world::ViewMask;
 use command_buffer::{MaterialHandle, PassId};
 use glam::Affine2;
 
-use crate::common::Result;
-use crate::model::{Alpha, Input, Part};
-use crate::scene::Scene;
+use crate::common::{Image, Result};
+use crate::item::{CASTS_SHADOW, IS_SEEN};
+use crate::model::{Alpha, Lighting, Look};
 use crate::shaders::{FIRST_MAP_UNIT, MAPS, SURFACE_TABLE, Shaders, Surface, Variant};
 use crate::textures::{Binding, Textures};
 use crate::util::{cached, ensure};
 
 /// As many as an `ObjectKey` can name.
 const MAX_MATERIALS: usize = 1 << 16;
-const MIRRORED: PassId = PassId(1);
+/// For an object whose matrix turns its triangles inside out.
+const MIRRORED_PASS: PassId = PassId(1);
+pub const SHADOW_PASS: PassId = PassId(2);
 
 /// What an object is drawn with.
 #[derive(Clone, Copy)]
 pub struct Paint {
-    /// The index of its row in the table of surfaces.
-    pub surface: u32,
-    pub lit: MaterialHandle,
-    /// For an object whose matrix turns its triangles inside out.
-    pub mirrored: MaterialHandle,
+    pub surface: Row<Surface>,
+    pub material: MaterialHandle,
     /// Points and lines cast no shadow, and nothing does without a sun.
-    pub shadow: Option<MaterialHandle>,
+    pub casts_shadow: bool,
 }
 
-/// All that tells two of the backend's materials apart.
+impl Paint {
+    /// The pass for the eye.
+    pub fn lit(&self, is_mirrored: bool) -> MaterialHandle {
+        if is_mirrored {
+            self.material.pass(MIRRORED_PASS)
+        } else {
+            self.material
+        }
+    }
+
+    pub fn mask(&self) -> ViewMask {
+        if self.casts_shadow {
+            IS_SEEN | CASTS_SHADOW
+        } else {
+            IS_SEEN
+        }
+    }
+}
+
+/// All that tells two passes of the backend's materials apart.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Recipe {
     variant: Variant,
@@ -42,13 +63,16 @@ struct Recipe {
 
 pub struct Materials {
     surfaces: Table<Surface>,
-    materials: HashMap<Recipe, MaterialHandle>,
+    lighting: Lighting,
+    /// By their lit pass and their shadow pass.
+    materials: HashMap<(Recipe, Option<Recipe>), MaterialHandle>,
     textures: Textures,
 }
 
 impl Materials {
-    pub fn new(backend: &mut Backend) -> Result<Self> {
+    pub fn new(backend: &mut Backend, lighting: Lighting) -> Result<Self> {
         Ok(Self {
+            lighting,
             surfaces: backend.create_table()?,
             materials: HashMap::new(),
             textures: Textures::default(),
@@ -59,13 +83,17 @@ impl Materials {
         &mut self,
         backend: &mut Backend,
         shaders: &mut Shaders,
-        scene: &Scene,
-        part: &Part,
-        skinned: bool,
+        images: &[Image],
+        look: Look,
     ) -> Result<Paint> {
-        let (material, images) = (&part.material, &scene.model.images);
-        let unlit = material.unlit || !part.is_surface() && part.input(Input::Normal).is_none();
-        let normal_map = material.normal_map.filter(|_| !unlit && part.is_surface());
+        let Look {
+            material,
+            is_surface,
+            has_normals,
+            skinned,
+        } = look;
+        let unlit = material.unlit || !is_surface && !has_normals;
+        let normal_map = material.normal_map.filter(|_| !unlit && is_surface);
         let maps = [
             (material.color_map, Format::Srgb8Alpha8),
             (normal_map, Format::Rgba8),
@@ -94,7 +122,7 @@ impl Materials {
             },
         };
 
-        let mut make = |shadow: bool| {
+        let recipe = |shadow: bool| {
             let blended = material.alpha == Alpha::Blend && !shadow;
             let masked = material.alpha != Alpha::Opaque && !blended;
             // A shadow needs only the colour map, and only for its holes.
@@ -102,44 +130,48 @@ impl Materials {
             if shadow {
                 maps[usize::from(masked)..].fill(None);
             }
-            let recipe = Recipe {
+            Recipe {
                 variant: Variant {
                     shadow,
                     skinned,
                     masked,
                     blended,
                     unlit: unlit && !shadow,
-                    own_lights: !scene.lights.is_empty(),
+                    own_lights: self.lighting.has_own_lights,
                     maps: maps.map(|map| map.map(|map| map.source)),
                 },
                 two_sided: material.two_sided || shadow,
                 maps,
-            };
-            cached(&mut self.materials, recipe, || {
-                add_material(backend, shaders, self.surfaces, recipe)
-            })
+            }
         };
-        let casts_shadow = part.is_surface() && scene.to_sun().is_some();
-        let (lit, shadow) = (make(false)?, casts_shadow.then(|| make(true)).transpose()?);
+        let casts_shadow = is_surface && self.lighting.casts_shadows;
+        let recipes = (recipe(false), casts_shadow.then(|| recipe(true)));
+        let material = cached(&mut self.materials, recipes, || {
+            let lit = pass(backend, shaders, self.surfaces, recipes.0)?;
+            let mut material = lit.clone().with_pass(lit.winding(Winding::Clockwise));
+            if let Some(shadow) = recipes.1 {
+                material = material.with_pass(pass(backend, shaders, self.surfaces, shadow)?);
+            }
+            Ok(backend.add_material(material)?)
+        })?;
         ensure!(
             self.materials.len() <= MAX_MATERIALS,
             "the scene needs more than {MAX_MATERIALS} materials"
         );
         Ok(Paint {
-            surface: backend.add_row(self.surfaces, surface)?.index(),
-            lit,
-            mirrored: backend.material_handle(lit, MIRRORED)?,
-            shadow,
+            surface: backend.add_row(self.surfaces, surface)?,
+            material,
+            casts_shadow,
         })
     }
 }
 
-fn add_material(
+fn pass(
     backend: &mut Backend,
     shaders: &mut Shaders,
     surfaces: Table<Surface>,
     recipe: Recipe,
-) -> Result<MaterialHandle> {
+) -> Result<Material> {
     let mut material = Material::new(shaders.program(backend, recipe.variant)?)
         .table(SURFACE_TABLE, surfaces)
         .cull(if recipe.two_sided {
@@ -157,6 +189,5 @@ fn add_material(
             material = material.texture(unit, map.texture, map.sampler);
         }
     }
-    let mirrored = material.clone().winding(Winding::Clockwise);
-    Ok(backend.add_material(material.with_pass(mirrored))?)
+    Ok(material)
 }

@@ -1,7 +1,7 @@
 //! The model's parts as meshes of the backend.
 
 use command_buffer::gl::{
-    AttributeData, AttributeFormat, Backend, Component, Mesh, MeshDesc, Reading,
+    AttributeData, AttributeFormat, Backend, Component, Error, Mesh, MeshDesc, Reading,
 };
 use gltf::accessor::DataType;
 
@@ -17,25 +17,33 @@ pub fn upload(backend: &mut Backend, parts: &[Part], sets: usize) -> Result<Vec<
         "the scene's meshes take {bytes} bytes, and the limit is {MAX_BYTES}"
     );
 
-    let mut meshes = Vec::new();
-    for part in parts {
-        let attributes: Vec<AttributeData<'_>> =
-            part.inputs.iter().map(attribute).collect::<Result<_>>()?;
-        let desc =
-            MeshDesc::from_attributes(part.positions().len, &attributes).primitive(part.primitive);
-        let short: Vec<u16>;
-        let desc = match &part.indices {
-            Some(indices) if is_short(part) => {
-                short = indices.iter().map(|&index| index as u16).collect();
-                desc.indices(&short)
-            }
-            Some(indices) => desc.indices(indices),
-            None => desc,
-        };
-        let made = (0..sets).map(|_| Ok(backend.create_mesh(desc)?));
-        meshes.push(made.collect::<Result<_>>()?);
-    }
-    Ok(meshes)
+    let upload = |part| {
+        describe(part, |desc| {
+            (0..sets).map(|_| backend.create_mesh(desc)).collect()
+        })
+    };
+    parts.iter().map(upload).collect()
+}
+
+/// Lends a part's description to `make`.
+pub fn describe<T>(
+    part: &Part,
+    make: impl FnOnce(MeshDesc<'_>) -> std::result::Result<T, Error>,
+) -> Result<T> {
+    let attributes: Vec<AttributeData<'_>> =
+        part.inputs.iter().map(attribute).collect::<Result<_>>()?;
+    let desc =
+        MeshDesc::from_attributes(part.positions().len, &attributes).primitive(part.primitive);
+    let short: Vec<u16>;
+    let desc = match &part.indices {
+        Some(indices) if is_short(part) => {
+            short = indices.iter().map(|&index| index as u16).collect();
+            desc.indices(&short)
+        }
+        Some(indices) => desc.indices(indices),
+        None => desc,
+    };
+    Ok(make(desc)?)
 }
 
 fn attribute((input, values): &(Input, Values)) -> Result<AttributeData<'_>> {

@@ -168,6 +168,15 @@ impl Part {
         matches!(self.primitive, Triangles | TriangleStrip | TriangleFan)
     }
 
+    pub fn look(&self, skinned: bool) -> Look {
+        Look {
+            material: self.material,
+            is_surface: self.is_surface(),
+            has_normals: self.input(Input::Normal).is_some(),
+            skinned,
+        }
+    }
+
     /// How many triangles it has.
     pub fn triangles(&self) -> usize {
         let elements = self.indices.as_ref().map_or(self.positions().len, Vec::len);
@@ -214,6 +223,30 @@ impl Part {
             });
         pairs.filter(|&(_, weight)| weight > 0.0)
     }
+}
+
+/// All of a part, in one use, that decides how it is painted.
+#[derive(Clone, Copy)]
+pub struct Look {
+    pub material: Material,
+    pub is_surface: bool,
+    pub has_normals: bool,
+    pub skinned: bool,
+}
+
+/// What a scene is lit by.
+#[derive(Clone, Copy)]
+pub struct Lighting {
+    /// Whether the model's lights take the place of the viewer's sun.
+    pub has_own_lights: bool,
+    pub casts_shadows: bool,
+}
+
+impl Lighting {
+    pub const SUN: Self = Self {
+        has_own_lights: false,
+        casts_shadows: true,
+    };
 }
 
 /// The vertex shader's inputs, in the order of their locations.

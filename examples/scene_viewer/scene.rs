@@ -2,13 +2,14 @@
 //!
 //! The world has the first copy scaled to a radius of 1, so no other code minds the file's units.
 
-use glam::{BVec3, DAffine3, DVec3, Vec3, Vec4};
+use glam::{DAffine3, DVec3, Vec3, Vec4};
 
 use crate::animation::Animation;
+use crate::cameras::Stage;
 use crate::common::Result;
 use crate::exposure;
 use crate::lights::{LightRow, PlacedLight};
-use crate::model::{Light, MAX_OBJECTS, Model, Object, Part};
+use crate::model::{Light, Lighting, MAX_OBJECTS, Model, Object, Part};
 use crate::pose::Pose;
 use crate::util::ensure;
 
@@ -18,7 +19,7 @@ const STEPS_MEASURED: usize = 16;
 const VERTICES_MEASURED: usize = 50_000_000;
 
 /// The direction to the sun of a model that has no lights.
-const TO_SUN: Vec3 = Vec3::new(-0.36, 0.72, 0.59);
+pub const TO_SUN: Vec3 = Vec3::new(-0.36, 0.72, 0.59);
 
 /// The top three rows of a matrix.
 pub type Rows = [Vec4; 3];
@@ -154,7 +155,7 @@ impl Scene {
     }
 
     /// The direction to the light that casts the shadows, if there is one.
-    pub fn to_sun(&self) -> Option<Vec3> {
+    fn to_sun(&self) -> Option<Vec3> {
         match self.lights.first() {
             Some(first) => (first.is_directional == 1).then_some(-first.direction),
             None => Some(TO_SUN),
@@ -169,12 +170,20 @@ impl Scene {
         (cell(copy % columns, copy / columns) - middle) * self.half.max(Vec3::splat(0.3)) * 2.4
     }
 
-    /// The corners of the box around all copies. Its centre is the origin.
-    pub fn corners(&self) -> [Vec3; 8] {
-        let half = self.half - self.offset(0);
-        std::array::from_fn(|at| {
-            Vec3::select(BVec3::new(at & 1 > 0, at & 2 > 0, at & 4 > 0), half, -half)
-        })
+    /// The box around all copies.
+    pub fn stage(&self) -> Stage {
+        Stage {
+            center: Vec3::ZERO,
+            half: self.half - self.offset(0),
+            to_sun: self.to_sun(),
+        }
+    }
+
+    pub fn lighting(&self) -> Lighting {
+        Lighting {
+            has_own_lights: !self.lights.is_empty(),
+            casts_shadows: self.to_sun().is_some(),
+        }
     }
 
     /// Poses from all over the animation, in the file's units.
@@ -267,7 +276,7 @@ impl Scene {
     }
 }
 
-fn rows(matrix: &DAffine3) -> Rows {
+pub fn rows(matrix: &DAffine3) -> Rows {
     [0, 1, 2].map(|row| {
         matrix
             .matrix3

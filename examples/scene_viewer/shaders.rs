@@ -9,6 +9,7 @@ use command_buffer::gl::{Atlas, AtlasRegion, Backend, Error, InputDefault, Progr
 use command_buffer::row_layout;
 
 use crate::common::{Result, decode_text};
+use crate::item::Instance;
 use crate::lights::LightRow;
 use crate::model::Input;
 use crate::scene::Rows;
@@ -18,6 +19,7 @@ pub const CAMERA_SLOT: u32 = 0;
 pub const SURFACE_TABLE: u32 = 0;
 pub const JOINT_TABLE: u32 = 1;
 pub const LIGHT_TABLE: u32 = 2;
+pub const INSTANCE_TABLE: u32 = 3;
 
 pub const SHADOW_UNIT: u32 = 0;
 pub const FIRST_MAP_UNIT: u32 = 1;
@@ -85,13 +87,16 @@ pub enum Source {
 }
 
 pub struct Shaders {
+    /// Whether objects come from a world, and so have their data in its table.
+    kept: bool,
     sources: Sources,
     programs: HashMap<Variant, Program>,
 }
 
 impl Shaders {
-    pub fn built_in() -> Self {
+    pub fn built_in(kept: bool) -> Self {
         Self {
+            kept,
             sources: FILES.map(|(_, text)| text.to_owned()),
             programs: HashMap::new(),
         }
@@ -99,7 +104,9 @@ impl Shaders {
 
     pub fn program(&mut self, backend: &mut Backend, variant: Variant) -> Result<Program> {
         cached(&mut self.programs, variant, || {
-            describe(&self.sources, variant, |desc| backend.create_program(desc))
+            describe(&self.sources, (variant, self.kept), |desc| {
+                backend.create_program(desc)
+            })
         })
     }
 
@@ -117,7 +124,7 @@ impl Shaders {
         }
         let mut replace = |sources: &Sources| {
             self.programs.iter().try_for_each(|(&variant, &program)| {
-                describe(sources, variant, |desc| {
+                describe(sources, (variant, self.kept), |desc| {
                     backend.replace_program(program, desc)
                 })
             })
@@ -131,7 +138,7 @@ impl Shaders {
 
 fn describe<T>(
     [blocks, vertex, fragment]: &Sources,
-    variant: Variant,
+    (variant, kept): (Variant, bool),
     compile: impl FnOnce(ProgramDesc<'_>) -> std::result::Result<T, Error>,
 ) -> Result<T> {
     let features = [
@@ -141,6 +148,7 @@ fn describe<T>(
         ("BLENDED", variant.blended),
         ("UNLIT", variant.unlit),
         ("OWN_LIGHTS", variant.own_lights),
+        ("KEPT", kept),
     ];
     // The rest comes after the prelude's file, so that errors in that name its own lines.
     let defines = features.map(|(name, on)| format!("#define {name} {}\n", u8::from(on)));
@@ -172,6 +180,7 @@ fn describe<T>(
         .blocks(&["Camera"])
         .table::<Surface>(SURFACE_TABLE, "surfaces")
         .table::<Joint>(JOINT_TABLE, "joints")
-        .table::<LightRow>(LIGHT_TABLE, "lights");
+        .table::<LightRow>(LIGHT_TABLE, "lights")
+        .table::<Instance>(INSTANCE_TABLE, "instances");
     Ok(compile(desc.textures(&TEXTURES).defaults(&defaults))?)
 }

@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use command_buffer::gl::{Filter, Primitive, Wrap};
 use fastrand::Rng;
-use glam::{Affine2, Quat, Vec2, Vec3, Vec4, vec2, vec3};
+use glam::{Affine2, I64Vec2, Quat, Vec2, Vec3, Vec4, vec2, vec3};
 
 use crate::common::{Image, OrbitCamera};
 use crate::model::{Alpha, Input, Map, Material, Model, Node, Object, Part, Transform, Values};
@@ -12,6 +12,8 @@ use crate::model::{Alpha, Input, Map, Material, Model, Node, Object, Part, Trans
 const BLOCKS: i32 = 7;
 /// From one street to the next.
 const PITCH: f32 = 46.0;
+const DISTRICT_BLOCKS: i32 = 4;
+pub const DISTRICT_SIDE: f32 = DISTRICT_BLOCKS as f32 * PITCH;
 const LOT: f32 = 12.0;
 /// The height of a storey, and the width of wall around one window.
 const BAY: f32 = 3.0;
@@ -39,61 +41,100 @@ pub fn approach(camera: &mut OrbitCamera) {
 }
 
 pub fn generate(seed: u64) -> Model {
-    let mut town = Town {
-        model: Model::default(),
-        rng: Rng::with_seed(seed),
-    };
-    town.model.images = vec![image(facade), image(tile_normal)];
-    let trunk = town.part(
-        Shape::tapered(vec2(0.25, 0.25), vec2(0.2, 0.2), 2.4),
-        plain([0.16, 0.10, 0.06]),
+    let mut town = Town::new(
+        Rng::with_seed(seed),
+        Vec3::ZERO,
+        (BLOCKS as f32 + 0.6) * PITCH,
     );
-    let paving = town.part(
-        Shape::cuboid(Vec2::splat(19.5), 0.2),
-        plain([0.46, 0.44, 0.41]),
-    );
-    let lawn = town.part(
-        Shape::cuboid(Vec2::splat(17.5), 0.4),
-        plain([0.17, 0.30, 0.08]),
-    );
-    let streets = town.part(
-        Shape::cuboid(Vec2::splat((BLOCKS as f32 + 0.6) * PITCH), 1.0),
-        plain([0.11, 0.11, 0.12]),
-    );
-    town.place(streets, Vec3::NEG_Y, 0.0);
-
+    town.model.images = images();
     for (x, z) in (-BLOCKS..=BLOCKS).flat_map(|x| (-BLOCKS..=BLOCKS).map(move |z| (x, z))) {
-        let block = vec3(x as f32, 0.0, z as f32) * PITCH;
-        let park = (x, z) == (0, 1) || town.rng.f32() < 0.1;
-        town.place(paving, block, 0.0);
-        if park {
-            town.place(lawn, block, 0.0);
-            town.glasshouse(block);
-        }
-        for lot in (0..9).map(|lot| vec3((lot % 3 - 1) as f32, 0.0, (lot / 3 - 1) as f32)) {
-            match (park, lot == Vec3::ZERO) {
-                (false, false) => town.house(block + lot * LOT),
-                (true, true) => {}
-                _ => town.tree(trunk, block + lot * LOT),
-            }
-        }
-        for turn in [0.0, FRAC_PI_2] {
-            let lane = vec3(town.between(-18.0, 18.0), 0.0, PITCH / 2.0 - 1.6);
-            town.car(block + Quat::from_rotation_y(turn) * lane, turn);
-        }
+        town.block(vec3(x as f32, 0.0, z as f32) * PITCH, (x, z) == (0, 1));
     }
     town.model
+}
+
+/// One square of an endless town, around the origin. Its maps name the [`images`].
+pub fn district(seed: u64, cell: I64Vec2) -> Model {
+    let mix = |seed: u64, coordinate: i64| Rng::with_seed(seed ^ coordinate as u64).u64(..);
+    let mut rng = Rng::with_seed(mix(mix(seed, cell.x), cell.y));
+    let downtown = vec3(rng.f32() - 0.5, 0.0, rng.f32() - 0.5) * 2.0 * DISTRICT_SIDE;
+    let mut town = Town::new(rng, downtown, DISTRICT_SIDE / 2.0);
+    let middle = |block: i32| (block as f32 + 0.5) * PITCH - DISTRICT_SIDE / 2.0;
+    for (x, z) in (0..DISTRICT_BLOCKS).flat_map(|x| (0..DISTRICT_BLOCKS).map(move |z| (x, z))) {
+        town.block(vec3(middle(x), 0.0, middle(z)), false);
+    }
+    town.model
+}
+
+pub fn images() -> Vec<Image> {
+    vec![image(facade), image(tile_normal)]
 }
 
 struct Town {
     model: Model,
     rng: Rng,
+    /// Houses are tallest around it.
+    downtown: Vec3,
+    /// The parts that objects share.
+    trunk: usize,
+    paving: usize,
+    lawn: usize,
 }
 
 impl Town {
+    /// Bare streets, to `half` from the origin.
+    fn new(rng: Rng, downtown: Vec3, half: f32) -> Self {
+        let mut town = Self {
+            model: Model::default(),
+            rng,
+            downtown,
+            trunk: 0,
+            paving: 0,
+            lawn: 0,
+        };
+        town.trunk = town.part(
+            Shape::tapered(vec2(0.25, 0.25), vec2(0.2, 0.2), 2.4),
+            plain([0.16, 0.10, 0.06]),
+        );
+        town.paving = town.part(
+            Shape::cuboid(Vec2::splat(19.5), 0.2),
+            plain([0.46, 0.44, 0.41]),
+        );
+        town.lawn = town.part(
+            Shape::cuboid(Vec2::splat(17.5), 0.4),
+            plain([0.17, 0.30, 0.08]),
+        );
+        let streets = town.part(
+            Shape::cuboid(Vec2::splat(half), 1.0),
+            plain([0.11, 0.11, 0.12]),
+        );
+        town.place(streets, Vec3::NEG_Y, 0.0);
+        town
+    }
+
+    fn block(&mut self, block: Vec3, must_be_park: bool) {
+        let park = must_be_park || self.rng.f32() < 0.1;
+        self.place(self.paving, block, 0.0);
+        if park {
+            self.place(self.lawn, block, 0.0);
+            self.glasshouse(block);
+        }
+        for lot in (0..9).map(|lot| vec3((lot % 3 - 1) as f32, 0.0, (lot / 3 - 1) as f32)) {
+            match (park, lot == Vec3::ZERO) {
+                (false, false) => self.house(block + lot * LOT),
+                (true, true) => {}
+                _ => self.tree(block + lot * LOT),
+            }
+        }
+        for turn in [0.0, FRAC_PI_2] {
+            let lane = vec3(self.between(-18.0, 18.0), 0.0, PITCH / 2.0 - 1.6);
+            self.car(block + Quat::from_rotation_y(turn) * lane, turn);
+        }
+    }
+
     fn house(&mut self, at: Vec3) {
         let half = vec2(self.between(4.6, 5.9), self.between(4.2, 5.6));
-        let downtown = (-(at.length() / 120.0).powi(2)).exp();
+        let downtown = (-(at.distance(self.downtown) / 120.0).powi(2)).exp();
         let storeys = (self.between(2.0, 4.5) + 13.0 * downtown * self.rng.f32().powi(4)).floor();
         let (height, turn) = (storeys * BAY, FRAC_PI_2 * f32::from(self.rng.u8(0..2)));
         let plaster = PLASTER[self.rng.usize(..PLASTER.len())];
@@ -121,11 +162,11 @@ impl Town {
         self.add(roof, tiles, at + Vec3::Y * height, turn);
     }
 
-    fn tree(&mut self, trunk: usize, near: Vec3) {
+    fn tree(&mut self, near: Vec3) {
         let at = near + vec3(self.between(-3.0, 3.0), 0.0, self.between(-3.0, 3.0));
         let (width, turn) = (Vec2::splat(self.between(2.0, 3.2)), self.between(0.0, TAU));
         let leaves = plain([self.between(0.05, 0.2), self.between(0.2, 0.32), 0.04]);
-        self.place(trunk, at, turn);
+        self.place(self.trunk, at, turn);
         self.add(
             Shape::tapered(width * 0.4, width, 1.6),
             leaves,

@@ -3,7 +3,7 @@
 
 use super::error::{Result, ensure};
 use super::limits::COLOR_ATTACHMENTS;
-use super::{BlendState, ColorMask, Cull, DepthState, StencilState, Winding};
+use super::{BlendState, ColorMask, Compare, Cull, DepthState, StencilOp, StencilState, Winding};
 use alloc::vec::Vec;
 use core::fmt;
 use core::hash::Hash;
@@ -157,6 +157,19 @@ impl RenderState {
         color_mask: ColorMask::ALL,
         rare: RareState::NONE,
     };
+
+    /// Whether draws at different depths can give another picture in another order, even unblended.
+    pub fn depends_on_order(&self) -> bool {
+        use {Compare::*, StencilOp::*};
+        let depth_decides = match self.depth.compare {
+            Less | LessEqual | Greater | GreaterEqual => self.depth.write,
+            compare => compare == Equal,
+        };
+        let is_harmless = |ops: [StencilOp; 3]| {
+            ops == [Keep; 3] || self.stencil.compare == Always && matches!(ops, [_, Keep, Replace])
+        };
+        !(depth_decides && is_harmless(self.stencil.front) && is_harmless(self.stencil.back))
+    }
 
     /// Whether it has any of the state that few draws have, and not every driver.
     #[inline]

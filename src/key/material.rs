@@ -28,8 +28,8 @@ pub(crate) struct PassTraits {
 #[cfg_attr(not(feature = "gl"), allow(dead_code))]
 pub(crate) enum DrawOrder {
     Opaque,
-    /// Each object runs the passes that follow before the next object is drawn.
-    OpaqueWithMorePasses,
+    /// The depth test alone does not decide what is seen, or more passes follow for each object.
+    OpaqueInKeyOrder,
     Translucent,
 }
 

@@ -7,7 +7,7 @@ use super::commands::{DrawObject, ObjectBatch};
 use super::cull::Scene;
 use super::marks::{Marks, WORD_BITS};
 use super::order::Entry;
-use super::records::ObjectIndex;
+use super::records::{ObjectIndex, Serial};
 use super::view::WorldView;
 use crate::key::{MaterialHandle, MaterialPass};
 
@@ -36,6 +36,7 @@ impl BatchRun {
 pub(super) struct SingleDraw {
     pub material: MaterialHandle,
     pub depth: f32,
+    pub serial: u64,
     pub command: DrawObject,
 }
 
@@ -188,6 +189,7 @@ impl Gathering {
                     SingleDraw {
                         material: run.material,
                         depth: view.view.depth(center),
+                        serial: scene.records.serial(index).map_or(0, Serial::get),
                         command: DrawObject { mesh, index },
                     }
                 }));

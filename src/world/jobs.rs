@@ -9,6 +9,7 @@ use super::order::Entry;
 use super::records::ObjectIndex;
 use super::view::WorldView;
 use crate::key::{FieldOverflow, WorldKey};
+use crate::sort::Sorter;
 use crate::{Command, ContextFamily, RecordError, Recorder, SlicePairCommand};
 
 /// A bin costs about as much to gather as this many objects.
@@ -97,6 +98,9 @@ impl Threads for RayonPool {
 pub(super) struct Jobs {
     cullings: Vec<Culling>,
     gatherings: Vec<Gathering>,
+    /// The serial of each single draw, with its job and its place there.
+    singles: Vec<(u64, [u32; 2])>,
+    sorter: Sorter<u64, [u32; 2]>,
 }
 
 impl Jobs {
@@ -136,6 +140,13 @@ impl Jobs {
         threads.for_each(&mut self.gatherings, |_, gathering| {
             gathering.run(scene, view, marks)
         });
+        // Equal keys run in the order of recording, so that is made the order of insertion.
+        self.singles.clear();
+        for (job, gathering) in (0..).zip(&self.gatherings) {
+            let singles = gathering.singles.iter().zip(0..);
+            (self.singles).extend(singles.map(|(single, place)| (single.serial, [job, place])));
+        }
+        self.sorter.sort(&mut self.singles);
     }
 
     /// Records what [`run`](Self::run) has found, and returns how many objects that is.
@@ -165,7 +176,8 @@ impl Jobs {
                 B::__add(recorder, key, WorldCommand::Batches(batches, indices))?;
             }
         }
-        for single in self.gatherings.iter().flat_map(|it| &it.singles) {
+        for &(_, [job, place]) in &self.singles {
+            let single = &self.gatherings[job as usize].singles[place as usize];
             let key = K::of_draw(
                 id,
                 layer,

@@ -15,7 +15,9 @@ impl<T: TableRow> World<T> {
     /// those draw. The commands borrow nothing, so the world can be edited while the frame is in flight.
     ///
     /// Opaque objects become about one command for each material. They are not ordered by depth.
-    /// Translucent ones get a key each, and so sort back to front with the frame's other draws.
+    /// Translucent ones get a key each, and so sort back to front with the frame's other draws. So does
+    /// an object whose picture could depend on that order: one that neither writes depth nor tests it
+    /// for equality, that counts in the stencil, or whose passes follow each other.
     ///
     /// The changes since the last call are uploaded ahead of the first view's draws, at priority 0.
     /// Frames may be dropped, but must not be submitted out of order.

@@ -51,6 +51,10 @@ impl ObjectHandle {
 pub(super) struct Serial(NonZeroU64);
 
 impl Serial {
+    pub fn get(self) -> u64 {
+        self.0.get()
+    }
+
     fn next() -> Self {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         Self(NonZeroU64::MIN.saturating_add(COUNT.fetch_add(1, Ordering::Relaxed)))

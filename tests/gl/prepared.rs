@@ -389,3 +389,58 @@ fn a_warm_prepared_frame_allocates_nothing() {
     (0..20).for_each(|_| run());
     assert_eq!(heap::allocations(|| (0..5).for_each(|_| run())), 0);
 }
+
+#[test]
+fn many_single_adds_and_many_lists_keep_the_order_of_one_submit() {
+    let mut rig = Rig::new(50, 1);
+    let rng = &mut fastrand::Rng::with_seed(1);
+    // Later draws cover earlier ones, and many keys are equal.
+    let mut draws: Vec<_> = (0..3000)
+        .map(|number| (rng.usize(..100), rng.u32(1..40), number))
+        .collect();
+    let quad = |number: usize| Quad::column(number % 50, 50, shade(number));
+    let (mut one, mut lists) = (
+        Prepared::new(),
+        Vec::from_iter((0..100).map(|_| Prepared::new())),
+    );
+    let mut newest = Vec::new();
+    draws.sort_by_key(|&(list, ..)| list);
+    let (mut single, mut plain) = (Frame::new(), rig.frame());
+    for &(list, key, number) in &draws {
+        single.clear();
+        single.add(key, rig.flat(quad(number)));
+        plain.add(key, rig.flat(quad(number)));
+        one.add(single.sorted());
+        lists[list].add(single.sorted());
+        newest.push((key, one.objects(key..=key).last().unwrap()));
+    }
+    newest.sort_by_key(|&(key, _)| key);
+    assert!(one.objects(..).eq(newest.iter().map(|&(_, object)| object)));
+    rig.show(&mut plain);
+    let expected = rig.pixels();
+    for lists in [&mut [one][..], &mut lists] {
+        let listed = Prepared::inspect(lists);
+        assert!(listed.len() == 3000 && listed.is_sorted_by_key(|command| command.key));
+        let pass = BeginPass::new(rig.target).clear(CLEAR);
+        rig.run(pass).unwrap();
+        rig.submit_prepared(lists);
+        rig.end_frame().unwrap();
+        assert_eq!(rig.pixels(), expected);
+    }
+}
+
+#[test]
+fn adding_an_object_uploads_only_that_even_if_the_buffer_grows() {
+    let mut rig = Rig::new(1000, 1);
+    let (mut list, _) = prepare(&mut row(&rig, 1000));
+    show(&mut rig, &mut list);
+    let mut beside = Scene::new();
+    let hidden = DrawInstance::new(rig.quad, Quad::column(5, 1, RED));
+    beside.add(key(rig.flat, 0), hidden);
+    for _ in 0..3 {
+        list.add(beside.sorted());
+        let stats = show(&mut rig, &mut list);
+        assert_eq!(stats.bytes_streamed, size_of::<Quad>() as u64);
+    }
+    assert_eq!(rig.pixels(), shades(1000));
+}

@@ -83,6 +83,11 @@ pub fn has_gles() -> bool {
     cfg!(target_os = "linux") && env::var(NO_GLES).is_err()
 }
 
+/// Whether this is one of the runs as another driver, or under hostile answers.
+pub fn is_rerun() -> bool {
+    is_hostile() || env::var(PROFILE).is_ok()
+}
+
 /// Whether the spy starts with every [hostile answer](crate::spy::Spy::hostile).
 pub fn is_hostile() -> bool {
     env::var(HOSTILE).is_ok()

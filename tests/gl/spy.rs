@@ -30,6 +30,9 @@ pub struct Spy {
     /// The size of each live buffer, and the one that is bound for editing.
     buffer_sizes: BTreeMap<u32, isize>,
     edited: u32,
+    /// The bytes that the GPU has copied between buffers, and that have been written to them by a call.
+    pub bytes_copied: isize,
+    pub bytes_written: isize,
     /// The frame in which each live fence was made.
     pub fences: HashMap<Pointer, usize>,
     pub frame: usize,
@@ -229,8 +232,14 @@ watch! {
     glBufferStorageEXT(target: u32, size: isize, data: Pointer, flags: u32) => |real| {
         allocate_buffer(target, size, || real(target, size, data, flags))
     };
-    glCopyBufferSubData(from: u32, to: u32, read: isize, write: isize, size: isize);
-    glBufferSubData(target: u32, offset: isize, size: isize, data: Pointer);
+    glCopyBufferSubData(from: u32, to: u32, read: isize, write: isize, size: isize) => |real| {
+        with(|spy| spy.bytes_copied += size);
+        real(from, to, read, write, size)
+    };
+    glBufferSubData(target: u32, offset: isize, size: isize, data: Pointer) => |real| {
+        with(|spy| spy.bytes_written += size);
+        real(target, offset, size, data)
+    };
     glColorMask(red: u8, green: u8, blue: u8, alpha: u8);
     glCullFace(face: u32);
     glDepthFunc(compare: u32);
@@ -243,6 +252,7 @@ watch! {
     glIsSync(fence: Pointer) -> u8;
     glCheckFramebufferStatus(target: u32) -> u32;
     glGetQueryObjectui64v(query: u32, name: u32, value: Pointer);
+    glCopyTexSubImage2D(target: u32, level: i32, to_x: i32, to_y: i32, x: i32, y: i32, width: i32, height: i32);
     glCopyTexSubImage3D(target: u32, level: i32, to_x: i32, to_y: i32, layer: i32, x: i32, y: i32, width: i32, height: i32);
     glTexSubImage2D(target: u32, level: i32, x: i32, y: i32, width: i32, height: i32, channels: u32, scalar: u32, data: Pointer);
     glFrontFace(winding: u32);

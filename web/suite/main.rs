@@ -18,6 +18,7 @@ mod shared {
     pub mod naive;
     pub mod rig;
     pub mod routes;
+    pub mod world_rig;
 
     pub mod atlas;
     pub mod attachments;
@@ -43,10 +44,12 @@ mod shared {
     pub mod random_frames;
     pub mod random_state;
     pub mod random_tables;
+    pub mod random_worlds;
     pub mod raster_state;
     pub mod sampling;
     pub mod shader_text;
     pub mod state;
+    pub mod streaming;
     pub mod streams;
     pub mod table_formats;
     pub mod tables;
@@ -55,6 +58,7 @@ mod shared {
     pub mod textures;
     pub mod waits;
     pub mod warnings;
+    pub mod world;
 }
 
 use shared::*;

@@ -110,8 +110,9 @@ fn spot(json: &Value) -> Result<LightKind> {
         "outerConeAngle is {outer}, and must be above 0 and at most pi/2 radians"
     );
     // The specification forbids equal angles too, but exporters write them for a hard edge.
+    let are_ordered = inner <= outer;
     ensure!(
-        inner <= outer,
+        are_ordered,
         "innerConeAngle is {inner}, and must not exceed outerConeAngle, which is {outer}"
     );
     Ok(LightKind::Spot {

@@ -12,11 +12,15 @@ layout(location = 9) in vec4 weights1;
 layout(location = 10) in vec2 emission_uv;
 
 // From the object.
+#if KEPT
+layout(location = 15) in uint object;
+#else
 layout(location = 11) in vec4 row0;
 layout(location = 12) in vec4 row1;
 layout(location = 13) in vec4 row2;
 layout(location = 14) in vec3 offset;
 layout(location = 15) in uvec2 indices; // Of its surface, and of its first joint.
+#endif
 
 out vec3 world;
 flat out vec3 copy_offset;
@@ -30,25 +34,25 @@ out vec4 uvs;
 out vec2 glow_uv;
 
 #if SKINNED
-mat3x4 joint(float number) {
-    Joint joint = joints(all_joints, indices.y + uint(number));
+mat3x4 joint(uint first, float number) {
+    Joint joint = joints(all_joints, first + uint(number));
     return mat3x4(joint.rows[0], joint.rows[1], joint.rows[2]);
 }
 
-mat3x4 skin() {
+mat3x4 skin(uint first) {
     mat3x4 sum = mat3x4(0.0);
     float total = 0.0;
     for (int i = 0; i < 4; i++) {
         if (weights0[i] > 0.0) {
-            sum += joint(joints0[i]) * weights0[i];
+            sum += joint(first, joints0[i]) * weights0[i];
             total += weights0[i];
         }
         if (weights1[i] > 0.0) {
-            sum += joint(joints1[i]) * weights1[i];
+            sum += joint(first, joints1[i]) * weights1[i];
             total += weights1[i];
         }
     }
-    return total > 0.0 ? sum / total : joint(0.0);
+    return total > 0.0 ? sum / total : joint(first, 0.0);
 }
 #endif
 
@@ -58,13 +62,18 @@ vec2 transformed(vec2 uv, Surface surface, int map) {
 }
 
 void main() {
-#if SKINNED
-    mat3x4 rows = skin();
+#if KEPT
+    Instance instance = instances(object);
 #else
-    mat3x4 rows = mat3x4(row0, row1, row2);
+    Instance instance = Instance(row0, row1, row2, offset, indices);
 #endif
-    world = vec4(position, 1.0) * rows + offset;
-    copy_offset = offset;
+#if SKINNED
+    mat3x4 rows = skin(instance.indices.y);
+#else
+    mat3x4 rows = mat3x4(instance.row0, instance.row1, instance.row2);
+#endif
+    world = vec4(position, 1.0) * rows + instance.offset;
+    copy_offset = instance.offset;
     gl_Position = world_to_clip * vec4(world, 1.0);
     gl_PointSize = 2.0;
 
@@ -77,9 +86,9 @@ void main() {
     world_normal = unit(cofactors * normal) * handedness;
     world_tangent = vec4(unit(axes * tangent.xyz), tangent.w * handedness);
 
-    surface_row = indices.x;
+    surface_row = instance.indices.x;
     shade = 1.0 - vertex_color;
-    Surface surface = surfaces(indices.x);
+    Surface surface = surfaces(surface_row);
     uvs = vec4(transformed(color_uv, surface, COLOR), transformed(normal_uv, surface, NORMAL));
     glow_uv = transformed(emission_uv, surface, EMISSION);
 }

@@ -104,11 +104,20 @@ impl Backend {
         &mut self,
         work: impl FnOnce(&mut Current<'_>, &mut Objects) -> Result<R>,
     ) -> Result<R> {
-        if let Err(earlier) = self.with_gl(|gl, _| gl.check()) {
-            self.driver.alive()?;
-            self.report(earlier);
+        let mut work = Some(work);
+        let done = self.with_gl(|gl, objects| {
+            gl.check()?;
+            work.take().expect("it runs once")(gl, objects)
+        });
+        // An earlier error is reported first, for which the token must be given back.
+        match (done, work) {
+            (Err(earlier), Some(work)) => {
+                self.driver.alive()?;
+                self.report(earlier);
+                self.with_gl(work)
+            }
+            (done, _) => done,
         }
-        self.with_gl(work)
     }
 
     /// For work that comes in every frame, and so asks for earlier errors only with validation on.

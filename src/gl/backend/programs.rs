@@ -113,7 +113,8 @@ impl Backend {
     /// Adds or replaces the material with this number. Opaque draws sort by that number.
     ///
     /// Its handles draw with the new material. They sort it as before, so it is an error to turn
-    /// blending or [`followed_by`](Material::followed_by) on or off in a material that has one.
+    /// blending on or off in a material that has one. A `World` also batches it as before: after a
+    /// change of its depth or stencil state, or of its passes, give its objects a new handle.
     pub fn set_material(&mut self, id: MaterialId, material: Material) -> Result {
         let mut passes = self.check_material(material)?;
         let replaced = self.objects.materials.passes_mut(id);
@@ -125,13 +126,6 @@ impl Backend {
                  add another material",
                 id.0,
                 if old.blends { "translucent" } else { "opaque" }
-            );
-            ensure!(
-                !old.has_handle || old.traits().order == new.traits().order,
-                InvalidUse,
-                "handles know whether another pass follows pass {number} of material {}, so that cannot \
-                 change; add another material",
-                id.0
             );
             new.has_handle = old.has_handle;
         }

@@ -77,6 +77,18 @@ impl Backend {
         }))
     }
 
+    /// As [`take_upload`](Self::take_upload), but first uploads all that is left, whatever the budget.
+    pub fn finish_upload<T>(&mut self, upload: PendingUpload<T>) -> Result<T> {
+        loop {
+            if let Some(result) = self.take_upload(upload)? {
+                return Ok(result);
+            }
+            self.with_checked_gl(|gl, objects| {
+                objects.advance_upload(gl, upload.handle, &mut { u64::MAX })
+            })?;
+        }
+    }
+
     /// Makes room for so many more vertices and indices in meshes `like` this one, so that adding
     /// those moves no other mesh. Meshes are alike if they have the same vertex layout, and indices
     /// or none; those with indices also differ by whether they have more than 65,535 vertices.

@@ -1,7 +1,7 @@
 //! The start and the end of a submit, and of each command in it.
 
 use super::Backend;
-use crate::backend::{BatchEnd, BatchSpan};
+use crate::backend::{BatchEnd, BatchSpan, Followers};
 use crate::batch::{Trace, list::Turns};
 use crate::gl::error::Result;
 use crate::{Command, MaterialPass, Passes, Site, SliceCommand, SlicePairCommand};
@@ -55,6 +55,24 @@ impl Backend {
             }
             self.execute_plan();
         }
+    }
+
+    /// Runs the commands that follow one of their own type, as the submit would, but with no dispatch for
+    /// each and with their packets fetched in time. Returns how many it ran.
+    #[inline]
+    pub(in crate::gl) fn run_followers<C: Command<Self>>(
+        &mut self,
+        followers: Followers<'_, C>,
+    ) -> usize {
+        // Any crate can call a `FOLLOW`, and no draw may wait while its code runs.
+        if !self.submits.may_defer {
+            return 0;
+        }
+        followers.take_while(usize::MAX, |position, command| {
+            self.enter(followers.site(position), true);
+            command.execute(self);
+            true
+        })
     }
 
     pub(super) fn end_submit(&mut self) {

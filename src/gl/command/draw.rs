@@ -131,6 +131,10 @@ impl<S: Command<Backend>, D> With<S, D> {
 
 impl<S: Command<Backend>, D: Command<Backend>> Command<Backend> for With<S, D> {
     const USES_ONLY_CONTEXT: bool = S::USES_ONLY_CONTEXT && D::USES_ONLY_CONTEXT;
+    const FOLLOW: Option<Follow<Self, Backend>> = match Self::USES_ONLY_CONTEXT {
+        true => Some(|followers, backend| backend.run_followers(followers)),
+        false => None,
+    };
 
     #[inline]
     fn execute(&self, backend: &mut Backend) {

@@ -192,7 +192,10 @@ impl Current<'_> {
     fn fill_level(&mut self, shape: &Shape, level: u32, bytes: Option<&[u8]>) -> Result {
         let (size, all) = (shape.image_size(0, level)?, shape.layers_of(level));
         let layers = shape.kind.image_target(0).map_or(all, |_| 1);
-        let len = shape.bytes(size, layers)?;
+        let (len, defines) = (
+            shape.bytes(size, layers)?,
+            bytes.is_none() || !self.is_fixed(shape),
+        );
         for layer in 0..all / layers {
             let bytes = bytes.map(|bytes| &bytes[layer as usize * len..][..len]);
             let place = Destination {
@@ -202,80 +205,57 @@ impl Current<'_> {
                 layers,
             };
             // SAFETY: `bytes` was cut to the size of the place.
-            self.allocate(|driver| unsafe {
-                match bytes.filter(|_| driver.is_fixed(shape)) {
-                    Some(bytes) => driver.replace_texels(shape, place, bytes),
-                    None => driver.define_texels(shape, place, bytes),
-                }
-            })?;
+            self.allocate(|driver| unsafe { driver.send_texels(shape, place, bytes, defines) })?;
         }
         Ok(())
     }
 
+    /// Replaces the texels of a place, or with `defines` gives a level its storage and any texels.
+    ///
     /// # Safety
     ///
-    /// The texture is being edited, and `bytes`, if there are any, fill `place`.
-    unsafe fn define_texels(&self, shape: &Shape, place: Destination, bytes: Option<&[u8]>) {
-        let mut copy = Vec::new();
+    /// The texture is being edited, and `bytes` fill `place`. Only a call that `defines` has none.
+    unsafe fn send_texels(
+        &self,
+        shape: &Shape,
+        place: Destination,
+        bytes: Option<&[u8]>,
+        defines: bool,
+    ) {
+        let (gl, info, mut copy) = (&self.gl, shape.format.info(), Vec::new());
         let bytes = bytes.map(|bytes| aligned(bytes, &mut copy));
-        let (gl, info, data) = (&self.gl, shape.format.info(), PixelUnpackData::Slice(bytes));
-        let bytes = bytes.unwrap_or_default();
-        let (internal, channels, scalar) = (info.internal as i32, info.channels, info.scalar);
-        let (level, len) = (place.level as i32, bytes.len() as i32);
+        let (data, bytes) = (PixelUnpackData::Slice(bytes), bytes.unwrap_or_default());
+        let (blocks, len) = (CompressedPixelUnpackData::Slice(bytes), bytes.len() as i32);
+        let (format, channels, scalar) = (info.internal, info.channels, info.scalar);
+        let (Rect { x, y, .. }, whole) = (place.rect, shape.kind.target());
+        let [level, z, internal] = [place.level, place.layer, format].map(|value| value as i32);
         let [w, h, d] = [place.rect.width, place.rect.height, place.layers].map(|side| side as i32);
-        let whole = shape.kind.target();
+        let image = shape.kind.image_target(place.layer);
         // SAFETY: the caller's promise; editing makes rows tightly packed.
         unsafe {
-            match (shape.kind.image_target(place.layer), info.compression) {
-                (Some(image), None) => {
+            match (image, info.compression.is_some(), defines) {
+                (Some(image), false, true) => {
                     gl.tex_image_2d(image, level, internal, w, h, 0, channels, scalar, data)
                 }
-                (None, None) => {
+                (None, false, true) => {
                     gl.tex_image_3d(whole, level, internal, w, h, d, 0, channels, scalar, data)
                 }
-                (Some(image), Some(_)) => {
+                (Some(image), true, true) => {
                     gl.compressed_tex_image_2d(image, level, internal, w, h, 0, len, bytes)
                 }
-                (None, Some(_)) => {
+                (None, true, true) => {
                     gl.compressed_tex_image_3d(whole, level, internal, w, h, d, 0, len, bytes)
                 }
-            }
-        }
-    }
-
-    /// # Safety
-    ///
-    /// As for [`define_texels`](Self::define_texels).
-    unsafe fn replace_texels(&self, shape: &Shape, place: Destination, bytes: &[u8]) {
-        let mut copy = Vec::new();
-        let bytes = aligned(bytes, &mut copy);
-        let (gl, info, data) = (
-            &self.gl,
-            shape.format.info(),
-            PixelUnpackData::Slice(Some(bytes)),
-        );
-        let (format, channels, scalar) = (info.internal, info.channels, info.scalar);
-        let (level, x, y, z) = (
-            place.level as i32,
-            place.rect.x,
-            place.rect.y,
-            place.layer as i32,
-        );
-        let [w, h, d] = [place.rect.width, place.rect.height, place.layers].map(|side| side as i32);
-        let (whole, blocks) = (shape.kind.target(), CompressedPixelUnpackData::Slice(bytes));
-        // SAFETY: the caller's promise; editing makes rows tightly packed.
-        unsafe {
-            match (shape.kind.image_target(place.layer), info.compression) {
-                (Some(image), None) => {
+                (Some(image), false, false) => {
                     gl.tex_sub_image_2d(image, level, x, y, w, h, channels, scalar, data)
                 }
-                (None, None) => {
+                (None, false, false) => {
                     gl.tex_sub_image_3d(whole, level, x, y, z, w, h, d, channels, scalar, data)
                 }
-                (Some(image), Some(_)) => {
+                (Some(image), true, false) => {
                     gl.compressed_tex_sub_image_2d(image, level, x, y, w, h, format, blocks)
                 }
-                (None, Some(_)) => {
+                (None, true, false) => {
                     gl.compressed_tex_sub_image_3d(whole, level, x, y, z, w, h, d, format, blocks)
                 }
             }
@@ -301,7 +281,7 @@ impl Current<'_> {
             layers: 1,
         };
         // SAFETY: the length was checked above.
-        unsafe { self.replace_texels(shape, place, bytes) };
+        unsafe { self.send_texels(shape, place, Some(bytes), false) };
         Ok(())
     }
 

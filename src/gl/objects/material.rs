@@ -26,16 +26,18 @@ pub(in crate::gl) struct PassRecord {
     pub bindings: Bindings,
     /// Whether it blends into any attachment.
     pub blends: bool,
-    /// Whether a `MaterialHandle` has copied its [`traits`](Self::traits), whose order therefore may not
-    /// change.
+    /// Whether a `MaterialHandle` has copied `blends`, which therefore may not change.
     pub has_handle: bool,
 }
 
 impl PassRecord {
     pub fn traits(&self) -> PassTraits {
-        let order = match (self.blends, self.continues) {
+        let order = match (
+            self.blends,
+            self.continues || self.render.depends_on_order(),
+        ) {
             (true, _) => DrawOrder::Translucent,
-            (false, true) => DrawOrder::OpaqueWithMorePasses,
+            (false, true) => DrawOrder::OpaqueInKeyOrder,
             (false, false) => DrawOrder::Opaque,
         };
         let program = self.program.0.index() as u8;

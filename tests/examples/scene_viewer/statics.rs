@@ -1,4 +1,4 @@
-//! `--static`, against the same scenes without it.
+//! `--static` and `--gpu-culling`, against the same scenes without them, and `--fly`.
 
 use serde_json::{Value, json};
 
@@ -25,23 +25,27 @@ fn rigged(file: File, joint: Value) -> File {
         .with_attribute("WEIGHTS_0", &[[1.0, 0.0, 0.0, 0.0]; 4])
 }
 
-/// Asserts that the flag changes no pixel on any driver, and passes on the runs without and with it.
+/// Asserts that neither flag changes a pixel on any driver, and passes on the runs without and with one.
 fn compare(example: impl Fn() -> Example, check: impl Fn(&Outcome, &Outcome)) {
-    let usual = if cfg!(target_os = "macos") {
-        "chunks"
+    let on_gpu = if cfg!(target_os = "macos") {
+        "world"
     } else {
         "compute"
     };
     let drivers = [
-        ("", &[][..], usual),
+        (
+            "",
+            &[][..],
+            &[("--static", "world"), ("--gpu-culling", on_gpu)][..],
+        ),
         #[cfg(target_os = "linux")]
-        ("--gles", &BARE_GLES_3_1, "compute"),
+        ("--gles", &BARE_GLES_3_1, &[("--gpu-culling", "compute")]),
         #[cfg(target_os = "linux")]
-        ("", &OLD_DRIVER, "chunks"),
+        ("", &OLD_DRIVER, &[("--gpu-culling", "world")]),
         #[cfg(target_os = "linux")]
-        ("--gles", &OLD_DRIVER, "chunks"),
+        ("--gles", &OLD_DRIVER, &[("--static", "world")]),
     ];
-    for (api, driver, culling) in drivers {
+    for (api, driver, ways) in drivers {
         let run = |flags| {
             example()
                 .flags(api)
@@ -49,10 +53,13 @@ fn compare(example: impl Fn() -> Example, check: impl Fn(&Outcome, &Outcome)) {
                 .envs(driver.iter().copied())
                 .render()
         };
-        let (plain, kept) = (run(""), run("--static"));
-        assert_eq!(kept.stats["culling"], culling);
-        assert_eq!(kept.picture, plain.picture, "{}", kept.stats);
-        check(&plain, &kept);
+        let plain = run("");
+        for &(flag, culling) in ways {
+            let kept = run(flag);
+            assert_eq!(kept.stats["culling"], culling);
+            assert_eq!(kept.picture, plain.picture, "{}", kept.stats);
+            check(&plain, &kept);
+        }
     }
 }
 
@@ -67,13 +74,8 @@ fn the_static_town_is_culled_and_looks_the_same_from_a_few_commands() {
             kept.stats
         );
         let wanted = plain.number("draws_recorded");
-        let most = if kept.stats["culling"] == "compute" {
-            wanted
-        } else {
-            1.8 * objects
-        };
         assert!(
-            (0.99 * wanted..=most).contains(&shown),
+            (0.99 * wanted..=wanted).contains(&shown),
             "{shown} for {wanted}"
         );
     });
@@ -84,7 +86,7 @@ fn the_static_town_is_culled_and_looks_the_same_from_a_few_commands() {
 }
 
 #[test]
-fn animated_skinned_and_blended_objects_stay_dynamic_among_the_static_ones() {
+fn animated_skinned_and_blended_objects_take_their_places_among_the_static_ones() {
     let beside = |x: f32, z: f32| json!({"translation": [x, 0, z]});
     let mut glass = colored([0.0, 0.0, 1.0, 0.5]);
     glass["alphaMode"] = "BLEND".into();
@@ -117,7 +119,13 @@ fn animated_skinned_and_blended_objects_stay_dynamic_among_the_static_ones() {
     compare(
         || example("--frames 3"),
         |_, kept| {
-            assert_eq!(kept.number("static_objects"), 2.0);
+            // A world keeps the blended square too.
+            let still = if kept.stats["culling"] == "world" {
+                3.0
+            } else {
+                2.0
+            };
+            assert_eq!(kept.number("static_objects"), still);
             assert!(share(&kept.picture, 'r') > 0.005 && share(&kept.picture, 'g') > 0.005);
         },
     );
@@ -131,9 +139,28 @@ fn more_copies_than_one_draw_holds_and_no_static_objects_at_all() {
         |_, kept| assert_eq!(kept.number("static_shown"), 300.0),
     );
     let file = rigged(File::textured(), json!({}));
+    assert_eq!(file.run("--gpu-culling").picture, file.picture());
     let kept = file.run("--static");
     assert_eq!(
         (kept.number("static_objects"), kept.picture),
         (0.0, file.picture())
     );
+}
+
+#[test]
+fn a_flight_streams_districts_in_and_out_and_is_the_same_every_time() {
+    let flight = |flags: &str| viewer().flags("--size 64x36").flags(flags).render();
+    let start = flight("--fly --frames 1");
+    let [first, second] = ["--threads 1", "--threads 3"]
+        .map(|threads| flight(&format!("--fly=6000 --frames 12 {threads}")));
+    assert_eq!(first.picture, second.picture);
+    assert_ne!(first.picture, start.picture);
+    assert_eq!(start.number("districts_streamed"), 25.0);
+    assert!(first.number("districts_streamed") > 55.0, "{}", first.stats);
+    assert!(
+        first.number("objects") < 1.6 * start.number("objects"),
+        "{}",
+        first.stats
+    );
+    assert!(first.number("draw_calls") < 100.0, "{}", first.stats);
 }

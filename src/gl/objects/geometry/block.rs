@@ -7,6 +7,7 @@ use crate::gl::error::Result;
 use crate::gl::handle::Handle;
 use crate::vertex::Layout;
 use alloc::{collections::BTreeMap, vec::Vec};
+use core::hash::{Hash, Hasher};
 use core::ops::Range;
 
 /// A buffer grows up to this size; only a larger mesh gets a larger one.
@@ -15,7 +16,7 @@ const FULL_BYTES: u32 = 256 << 20;
 /// A number of vertices, and one of indices.
 pub type Counts = [u64; 2];
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum VertexSource {
     None,
     Block(Layout),
@@ -24,10 +25,23 @@ pub enum VertexSource {
 }
 
 /// What the meshes of a block have in common.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct MeshClass {
     pub vertices: VertexSource,
     pub indices: Option<IndexWidth>,
+}
+
+/// Hashing all of a layout would take a fifth of the time of making a small mesh.
+impl Hash for MeshClass {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(match self.vertices {
+            VertexSource::None => 0,
+            VertexSource::Block(layout) => {
+                u64::from(layout.size) << 32 | u64::from(layout.locations.all)
+            }
+            VertexSource::Buffer(buffer) => buffer.to_bits(),
+        });
+    }
 }
 
 impl MeshClass {

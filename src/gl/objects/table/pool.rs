@@ -206,16 +206,13 @@ impl Tables {
         staging: Option<&mut Uploads>,
         upload: &UploadRows,
     ) -> Result {
-        let (table, mut scatter) = (Texture(upload.table), mem::take(&mut self.scatter));
-        let uploaded = self.get_mut(table).and_then(|record| {
-            let (shape, drawing) = (record.shape, staging.map(|staging| (&mut scatter, staging)));
-            let world = record.world.as_mut();
-            world.map_or(Ok(()), |it| {
-                it.upload(gl, textures, (table, shape), drawing, upload)
-            })
-        });
-        self.scatter = scatter;
-        uploaded
+        let table = Texture(upload.table);
+        let shape = self.get(table)?.shape;
+        let drawing = staging.map(|staging| (&mut self.scatter, staging));
+        let world = (self.records[table.0.index()].as_mut()).and_then(|it| it.world.as_mut());
+        world.map_or(Ok(()), |it| {
+            it.upload(gl, textures, (table, shape), drawing, upload)
+        })
     }
 
     /// Drops the rows that last one frame.

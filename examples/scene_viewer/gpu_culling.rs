@@ -1,20 +1,31 @@
-//! Culling by a compute shader, which fills the draws of a list with the objects in view.
+//! `--gpu-culling`: a compute shader fills the draws of a list with the still objects in view.
 
 use bytemuck::{Pod, Zeroable};
+use command_buffer::frame::Sphere;
 use command_buffer::gl::{
     Backend, Barrier, BindStorage, Buffer, ConstantType, Dispatch, Draw, DrawBuffer, DrawIndirect,
-    DrawList, LoadCounts, PendingRead, Program, ProgramDesc, SetConstants, Usage,
+    DrawList, LoadCounts, Mesh, PendingRead, Program, ProgramDesc, SetConstants, Usage,
 };
 use command_buffer::{ObjectKey, Priority};
 use glam::Mat4;
 
 use crate::common::Result;
-use crate::item::{Instance, Item, SUN};
+use crate::drawable::Drawable;
+use crate::item::{EYE, Instance, SUN};
+use crate::scene::Scene;
 
 /// The shader's work group, in draws.
 const GROUP: usize = 64;
 /// One invocation culls a whole draw, to keep its order. So a draw has at most this many objects.
 const LONGEST_DRAW: usize = 64;
+
+/// A still object in one view. Its key has no depth, which would change with the camera.
+struct Item {
+    key: ObjectKey,
+    mesh: Mesh,
+    instance: Instance,
+    sphere: Sphere,
+}
 
 /// The shader's `Object`.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -34,11 +45,13 @@ struct Run {
     view: u32,
 }
 
-pub struct Compute {
+pub struct GpuCulling {
     /// As of a frame or two ago.
     pub shown: Option<usize>,
+    /// How many drawables it has taken, from the end of their list.
+    pub objects: usize,
     program: Program,
-    objects: Buffer<Object>,
+    items: Buffer<Object>,
     runs: Buffer<Run>,
     instances: Buffer<Instance>,
     counts: Buffer<u32>,
@@ -48,17 +61,58 @@ pub struct Compute {
     read: Option<PendingRead<u32>>,
 }
 
-impl Compute {
-    pub fn fits(backend: &Backend, items: &[Item]) -> bool {
+impl GpuCulling {
+    /// Whether the driver can cull so many objects in both views.
+    pub fn fits(backend: &Backend, objects: usize) -> bool {
         let (limits, bytes) = (
             backend.capabilities().compute,
-            items.len() * size_of::<Object>(),
+            2 * objects * size_of::<Object>(),
         );
-        limits.is_some_and(|limits| (1..=limits.max_storage_block_size as usize).contains(&bytes))
+        limits.is_some_and(|limits| bytes <= limits.max_storage_block_size as usize)
     }
 
-    /// Both lists are sorted.
-    pub fn new(backend: &mut Backend, items: &[Item], moving: &[ObjectKey]) -> Result<Self> {
+    /// Takes the drawables that neither move nor need sorting by depth, and puts them last. None if
+    /// that leaves it nothing to draw.
+    pub fn of_still_objects(
+        backend: &mut Backend,
+        drawables: &mut [Drawable],
+        scene: &Scene,
+    ) -> Result<Option<Self>> {
+        let moving = scene.moving();
+        let is_still = |it: &Drawable| !moving[it.object] && !it.paint.material.is_translucent();
+        drawables.sort_by_key(|drawable| (is_still(drawable), drawable.object));
+        let (mut items, mut others) = (Vec::new(), Vec::new());
+        for drawable in &*drawables {
+            let placement = &scene.placements[drawable.object];
+            let keys = [SUN, EYE].into_iter().filter_map(|view| {
+                let material = drawable.material(placement, view)?;
+                Some(ObjectKey::new(view, material, drawable.mesh, 0.0))
+            });
+            match is_still(drawable) {
+                true => items.extend(keys.map(|key| Item {
+                    key,
+                    mesh: drawable.mesh,
+                    instance: drawable.instance(placement),
+                    sphere: drawable.sphere(placement),
+                })),
+                false => others.extend(keys),
+            }
+        }
+        items.sort_by_key(|item| item.key);
+        others.sort();
+        let taken = drawables.iter().filter(|it| is_still(it)).count();
+        (!items.is_empty())
+            .then(|| Self::new(backend, taken, &items, &others))
+            .transpose()
+    }
+
+    /// Both lists are sorted. `moving` has the keys of the other objects.
+    fn new(
+        backend: &mut Backend,
+        taken: usize,
+        items: &[Item],
+        moving: &[ObjectKey],
+    ) -> Result<Self> {
         let object = |item: &Item| Object {
             center: item.sphere.center,
             radius: item.sphere.radius,
@@ -96,7 +150,7 @@ impl Compute {
             "#define GROUP {GROUP}\n#define WORDS {}",
             size_of::<Instance>() / 4
         );
-        let desc = ProgramDesc::compute(include_str!("../shaders/cull.comp.glsl"))
+        let desc = ProgramDesc::compute(include_str!("shaders/cull.comp.glsl"))
             .label("cull")
             .prelude(&prelude)
             .storage(&["Objects", "Runs", "Instances", "Counts"])
@@ -107,7 +161,8 @@ impl Compute {
         Ok(Self {
             shown: None,
             program: backend.create_program(desc)?,
-            objects: backend.create_buffer(&objects, Usage::Static)?,
+            objects: taken,
+            items: backend.create_buffer(&objects, Usage::Static)?,
             runs: backend.create_buffer(&runs, Usage::Static)?,
             instances,
             counts: backend.create_buffer(&vec![0; draws.len()], Usage::Dynamic)?,
@@ -120,11 +175,11 @@ impl Compute {
         })
     }
 
-    /// Call it before the passes are recorded, so that culling comes before them.
+    /// The culling comes before the passes.
     pub fn record(&self, buffer: &mut DrawBuffer<ObjectKey>, world_to_clip: [Mat4; 2]) {
         let first = ObjectKey::custom(SUN, Priority(0));
         let cull = Dispatch::new(self.program, [self.runs.len().div_ceil(GROUP) as u32, 1, 1])
-            .with(BindStorage::new(0, self.objects))
+            .with(BindStorage::new(0, self.items))
             .with(BindStorage::new(1, self.runs))
             .with(BindStorage::new(2, self.instances))
             .with(BindStorage::new(3, self.counts))
@@ -153,7 +208,7 @@ impl Compute {
 
     pub fn delete(self, backend: &mut Backend) -> Result {
         backend.delete(self.program)?;
-        backend.delete(self.objects)?;
+        backend.delete(self.items)?;
         backend.delete(self.runs)?;
         backend.delete(self.instances)?;
         backend.delete(self.counts)?;
