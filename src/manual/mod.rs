@@ -39,6 +39,7 @@ pages! {
     #[cfg(not(doctest))] // Its own crate tests it.
     wgpu "wgpu.md"
     window "window.md"
+    world "world.md"
 }
 
 /// The programs that [`getting_started`] walks through.
