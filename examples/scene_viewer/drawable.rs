@@ -9,7 +9,7 @@ use glam::Vec3;
 
 use crate::common::Result;
 use crate::item::{Instance, SUN};
-use crate::materials::{Materials, Paint, SHADOW_PASS};
+use crate::materials::{Materials, Paint};
 use crate::meshes;
 use crate::scene::{Placement, Scene};
 use crate::shaders::Shaders;
@@ -66,7 +66,7 @@ impl Drawable {
     pub fn material(&self, placement: &Placement, view: ViewId) -> Option<MaterialHandle> {
         match view {
             _ if placement.hidden => None,
-            SUN => (self.paint.casts_shadow).then(|| self.paint.material.pass(SHADOW_PASS)),
+            SUN => self.paint.shadow,
             _ => Some(self.paint.lit(placement.mirrored)),
         }
     }

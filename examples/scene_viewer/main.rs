@@ -80,7 +80,7 @@ struct Args {
     #[arg(long, value_name = "SPEED", num_args = 0..=1, require_equals = true, default_missing_value = "40")]
     #[arg(value_parser = in_range(0.0..=10_000.0))]
     #[arg(conflicts_with_all = ["file", "copies", "distinct", "gpu_culling", "animation", "exposure", "shaders"])]
-    fly: Option<f32>,
+    fly: Option<f64>,
 
     /// The animation to play, counted from 0 [default: the first]
     #[arg(long, value_name = "N", value_parser = in_range(0..=usize::MAX))]
@@ -102,7 +102,7 @@ fn main() -> ExitCode {
     common::main(|args: Args| {
         if let Some(speed) = args.fly {
             return gl_app::run("scene viewer", &args.flags, |backend| {
-                Flight::new(backend, &args.flags, speed)
+                Flight::new(backend, &args.flags, speed as f32)
             });
         }
         let load = || -> Result<_> {

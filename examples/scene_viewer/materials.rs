@@ -30,8 +30,9 @@ pub const SHADOW_PASS: PassId = PassId(2);
 pub struct Paint {
     pub surface: Row<Surface>,
     pub material: MaterialHandle,
+    /// The shadow pass of the first material that has the same one, so that their draws share a call.
     /// Points and lines cast no shadow, and nothing does without a sun.
-    pub casts_shadow: bool,
+    pub shadow: Option<MaterialHandle>,
 }
 
 impl Paint {
@@ -45,7 +46,7 @@ impl Paint {
     }
 
     pub fn mask(&self) -> ViewMask {
-        if self.casts_shadow {
+        if self.shadow.is_some() {
             IS_SEEN | CASTS_SHADOW
         } else {
             IS_SEEN
@@ -66,6 +67,7 @@ pub struct Materials {
     lighting: Lighting,
     /// By their lit pass and their shadow pass.
     materials: HashMap<(Recipe, Option<Recipe>), MaterialHandle>,
+    shadows: HashMap<Recipe, MaterialHandle>,
     textures: Textures,
 }
 
@@ -75,6 +77,7 @@ impl Materials {
             lighting,
             surfaces: backend.create_table()?,
             materials: HashMap::new(),
+            shadows: HashMap::new(),
             textures: Textures::default(),
         })
     }
@@ -161,7 +164,12 @@ impl Materials {
         Ok(Paint {
             surface: backend.add_row(self.surfaces, surface)?,
             material,
-            casts_shadow,
+            shadow: (recipes.1).map(|shadow| {
+                *self
+                    .shadows
+                    .entry(shadow)
+                    .or_insert(material.pass(SHADOW_PASS))
+            }),
         })
     }
 }

@@ -88,10 +88,8 @@ impl Backend {
     ) -> Result<MaterialHandle> {
         let (material, materials) = (material.into(), &mut self.objects.materials);
         let name = MaterialPass { material, pass };
-        let (generation, passes) = (
-            materials.generation(material),
-            materials.passes_mut(material),
-        );
+        let generation = materials.generation(material);
+        let passes = materials.passes_mut(material);
         let handle = MaterialHandle::of_passes((name, generation), |pass| {
             let record = passes.get_mut(pass)?;
             record.has_handle = true;

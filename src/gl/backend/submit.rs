@@ -134,10 +134,8 @@ impl Backend {
     fn run_now(&mut self, execute: impl FnOnce(&mut Self)) -> Result {
         self.flush(BatchEnd::Command);
         self.make_current()?;
-        let (earlier, saved) = (
-            mem::take(&mut self.frame.errors),
-            self.planner.state().save(),
-        );
+        let earlier = mem::take(&mut self.frame.errors);
+        let saved = self.planner.state().save();
         self.submits.lone_commands += 1;
         let outcome = catch_unwind(AssertUnwindSafe(|| execute(self)));
         self.submits.lone_commands -= 1;

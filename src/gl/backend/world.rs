@@ -126,10 +126,8 @@ impl Backend {
         if !self.instances.takes(bytes.len()) {
             (self.open_chunk(0, bytes.len() as u32)).map_err(Failure::Commands)?;
         }
-        let (layout, data) = (
-            layout_of::<ObjectIndex>(),
-            InstanceData::Uploaded(self.instances.chunk()),
-        );
+        let layout = layout_of::<ObjectIndex>();
+        let data = InstanceData::Uploaded(self.instances.chunk());
         let first = self.instances.cursor() / INDEX_BYTES;
         self.instances.write(bytes);
         Ok((InstanceSource { layout, data }, first))

@@ -116,12 +116,10 @@ impl Blit {
         let srgb = [from, to].map(|side| side.format == Format::Srgb8Alpha8);
         let (sure, crosses) = (gl.caps.srgb_blits, srgb[0] != srgb[1]);
         // ANGLE loses the contents of the attachments that a blit leaves out, so there it sees none.
-        let (alone, mut to) = (
-            destination
-                .image
-                .filter(|_| WEBGL && to.colors > 1 && !self.depth),
-            to,
-        );
+        let alone = destination
+            .image
+            .filter(|_| WEBGL && to.colors > 1 && !self.depth);
+        let mut to = to;
         let framebuffer;
         if let Some(image) = alone {
             let texture = textures.get(image.texture)?;

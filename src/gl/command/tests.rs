@@ -75,10 +75,8 @@ impl Scene {
             let handle = (objects.geometry).insert_without_gl(*VERTEX, [1, 2].map(buffer), indices);
             Mesh(MeshPart::new(handle.unwrap(), 0..indices.len() as u32))
         });
-        let (framebuffer, desc) = (
-            object(glow::NativeFramebuffer, 4),
-            TargetDesc::new(8, 8).color(Format::Rgba8),
-        );
+        let framebuffer = object(glow::NativeFramebuffer, 4);
+        let desc = TargetDesc::new(8, 8).color(Format::Rgba8);
         let target = (objects.targets)
             .add(&caps, &objects.textures, framebuffer, &desc)
             .unwrap();

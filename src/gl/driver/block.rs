@@ -135,10 +135,8 @@ impl Current<'_> {
             });
         // std140 rounds a block up to this, though ANGLE's answer leaves the padding out.
         let padded = padded.next_multiple_of(16);
-        let (mut members, name) = (
-            alloc::vec![0; count as usize],
-            UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES,
-        );
+        let mut members = alloc::vec![0; count as usize];
+        let name = UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES;
         // SAFETY: there is room for every member.
         unsafe {
             gl.get_active_uniform_block_parameter_i32_slice(program, index, name, &mut members)

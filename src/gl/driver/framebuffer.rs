@@ -44,13 +44,13 @@ impl Surface {
     }
 
     pub(super) fn corners(&self) -> [i32; 4] {
-        let Rect {
+        let Rect { x, y, .. } = self.rect;
+        [
             x,
             y,
-            width,
-            height,
-        } = self.rect;
-        [x, y, x + width as i32, y + height as i32]
+            x + self.rect.width as i32,
+            y + self.rect.height as i32,
+        ]
     }
 }
 
@@ -292,15 +292,8 @@ impl Current<'_> {
     }
 
     fn read_pixels_to(&mut self, from: &Surface, room: usize, to: PixelPackData<'_>) -> Result {
-        let (
-            Rect {
-                x,
-                y,
-                width,
-                height,
-            },
-            needed,
-        ) = (from.rect, from.read_back_size()?);
+        let (Rect { x, y, .. }, needed) = (from.rect, from.read_back_size()?);
+        let (width, height) = (from.rect.width, from.rect.height);
         ensure!(
             room == needed as usize,
             SizeMismatch,

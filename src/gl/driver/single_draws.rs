@@ -49,10 +49,8 @@ impl Current<'_> {
                 let (scalar, binding) = (width.gl_type(), offsets.binding());
                 for draw in draws {
                     let [count, offset, instances, vertex] = arguments(draw, width);
-                    let (start, stride) = (
-                        offsets.start(draw.base_instance) as i32,
-                        offsets.stride.into(),
-                    );
+                    let start = offsets.start(draw.base_instance) as i32;
+                    let stride = offsets.stride.into();
                     // SAFETY: the caller's promise, and the driver has both calls.
                     unsafe {
                         gl.bind_vertex_buffer(binding, offsets.shared_buffer, start, stride);

@@ -261,11 +261,9 @@ impl Current<'_> {
     }
 
     pub(super) fn bind_image(&mut self, unit: usize, image: ImageBinding) {
-        let (name, level, access) = (
-            Some(image.texture.name),
-            image.level.into(),
-            glow::READ_WRITE,
-        );
+        let name = Some(image.texture.name);
+        let level = image.level.into();
+        let access = glow::READ_WRITE;
         let (layered, layer) = (image.layer.is_none(), image.layer.unwrap_or(0) as i32);
         self.state.used_images |= 1 << unit;
         set! { self.cache.textures.images[unit] = image

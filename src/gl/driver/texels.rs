@@ -192,10 +192,8 @@ impl Current<'_> {
     fn fill_level(&mut self, shape: &Shape, level: u32, bytes: Option<&[u8]>) -> Result {
         let (size, all) = (shape.image_size(0, level)?, shape.layers_of(level));
         let layers = shape.kind.image_target(0).map_or(all, |_| 1);
-        let (len, defines) = (
-            shape.bytes(size, layers)?,
-            bytes.is_none() || !self.is_fixed(shape),
-        );
+        let len = shape.bytes(size, layers)?;
+        let defines = bytes.is_none() || !self.is_fixed(shape);
         for layer in 0..all / layers {
             let bytes = bytes.map(|bytes| &bytes[layer as usize * len..][..len]);
             let place = Destination {

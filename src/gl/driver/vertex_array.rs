@@ -121,10 +121,8 @@ impl Current<'_> {
     pub(super) fn bind_vertex_input(&mut self, input: &VertexInput) -> Result {
         self.state.input = None;
         // The list is taken out, so that one of its arrays can be changed beside the other state.
-        let (mut arrays, index) = (
-            mem::take(&mut self.state.vertex_arrays),
-            input.array.0 as usize,
-        );
+        let mut arrays = mem::take(&mut self.state.vertex_arrays);
+        let index = input.array.0 as usize;
         arrays.resize_with(arrays.len().max(index + 1), || None);
         let array = match &mut arrays[index] {
             Some(array) => Ok(array),
@@ -242,21 +240,10 @@ impl Current<'_> {
     }
 
     /// Makes a location read through another's binding, until its pointer or its divisor is next set.
-    fn share_binding(
-        &mut self,
-        Column {
-            location,
-            format,
-            offset,
-        }: Column,
-        binding: u32,
-    ) {
-        let (location, rows, scalar, offset) = (
-            location.into(),
-            format.rows.into(),
-            gl_type(format),
-            offset.into(),
-        );
+    fn share_binding(&mut self, column: Column, binding: u32) {
+        let (location, offset, format) =
+            (column.location.into(), column.offset.into(), column.format);
+        let (rows, scalar) = (format.rows.into(), gl_type(format));
         match format.reading {
             Reading::Integer => call!(
                 self,
@@ -284,10 +271,8 @@ impl Current<'_> {
             return;
         }
         self.state.changed_inputs = self.state.changed_inputs & !bit | value.map_or(0, |_| bit);
-        let (cache, value) = (
-            &mut self.cache.buffers,
-            value.unwrap_or(InputValue::INITIAL),
-        );
+        let cache = &mut self.cache.buffers;
+        let value = value.unwrap_or(InputValue::INITIAL);
         if cache.inputs[location as usize].replace(value) == Some(value)
             && cache.known_inputs & bit != 0
         {

@@ -61,11 +61,9 @@ fn declare_struct(layout: &RowLayout) -> String {
 /// compiler drops the fetches of fields that the shader does not use.
 fn declare_reader(slot: usize, name: &str, layout: &RowLayout, shape: TableShape) -> String {
     let (sampler, row_type, chunks) = (sampler_name(slot), layout.name, layout.chunks);
-    let (per_line, zeros, first) = (
-        shape.rows_per_line,
-        TableShape::ZEROS,
-        TableShape::FIRST_ROW,
-    );
+    let per_line = shape.rows_per_line;
+    let zeros = TableShape::ZEROS;
+    let first = TableShape::FIRST_ROW;
     let position_bits = !FRAME_ROW;
     let mut code = format!(
         "uniform highp usampler2D {sampler};

@@ -48,15 +48,8 @@ impl<'a> AttributeData<'a> {
     }
 
     fn check(&self, count: usize, taken: Locations) -> Result<Locations> {
-        let (
-            Self {
-                location,
-                offset,
-                stride,
-                ..
-            },
-            (column, columns),
-        ) = (*self, self.format.columns());
+        let (location, offset, stride) = (self.location, self.offset, self.stride);
+        let (column, columns) = self.format.columns();
         ensure!(
             location <= LOCATIONS - columns,
             LimitExceeded,

@@ -226,10 +226,8 @@ impl ProgramRecord {
         shaders: Option<&[Shader; 2]>,
         desc: &ProgramDesc<'_>,
     ) -> Result<Self> {
-        let (label, words) = (
-            desc.label,
-            desc.constants.iter().map(|(_, kind)| kind.words()).sum(),
-        );
+        let label = desc.label;
+        let words = desc.constants.iter().map(|(_, kind)| kind.words()).sum();
         let clips = desc.clip_distances.unwrap_or(0);
         if clips > 0 {
             gl.caps.require(Feature::ClipDistances)?;

@@ -85,14 +85,10 @@ impl PartialTexture {
             && let Some(bytes) = levels.get(level as usize)
         {
             // A row of a compressed format is a row of blocks.
-            let ([width, height], row_height) = (
-                shape.image_size(layer, level)?,
-                shape.format.block_size()[1],
-            );
-            let (row_bytes, rows) = (
-                shape.format.image_bytes(width, 1),
-                height.div_ceil(row_height),
-            );
+            let [width, height] = shape.image_size(layer, level)?;
+            let row_height = shape.format.block_size()[1];
+            let row_bytes = shape.format.image_bytes(width, 1);
+            let rows = height.div_ceil(row_height);
             let count = budget.div_ceil(row_bytes).min((rows - row).into()) as u32;
             let start = (u64::from(layer * rows + row) * row_bytes) as usize;
             let part = &bytes[start..][..(u64::from(count) * row_bytes) as usize];

@@ -24,11 +24,9 @@ pub fn unused_state(
     wanted: &DrawState,
     target: &TargetRecord,
 ) -> impl Iterator<Item = Warning> + use<> {
-    let (state, tables, count) = (
-        &wanted.render,
-        &objects.attachment_states,
-        target.colors.len(),
-    );
+    let state = &wanted.render;
+    let tables = &objects.attachment_states;
+    let count = target.colors.len();
     let mut blended = (0..count)
         .filter(|&index| tables.blend_of(state, index) != BlendState::OFF)
         .map(|index| target.colors[index].format)

@@ -131,10 +131,8 @@ impl<K> Prepared<K> {
         limit: u64,
     ) -> u32 {
         // The cursor stops within a piece only if that passes the limit.
-        let (rest, packed) = (
-            &self.list.pieces[cursor.piece..],
-            &self.list.packed[cursor.piece..],
-        );
+        let rest = &self.list.pieces[cursor.piece..];
+        let packed = &self.list.packed[cursor.piece..];
         let Some(first) = rest.first().filter(|first| last.is_like(first)) else {
             return 0;
         };

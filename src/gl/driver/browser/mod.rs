@@ -187,10 +187,8 @@ impl Browser {
             list
         }
         let (all, len) = (draws.iter(), draws.len() as u32);
-        let (step, scalar) = (
-            width.map_or(1, IndexWidth::bytes),
-            width.map(IndexWidth::gl_type),
-        );
+        let step = width.map_or(1, IndexWidth::bytes);
+        let scalar = width.map(IndexWidth::gl_type);
         let column = |field: fn(&DrawArgs) -> u32| all.clone().map(move |draw| field(draw) as i32);
         let counts = fill(&mut lists.counts, column(|draw| draw.count));
         let instances = fill(&mut lists.instances, column(|draw| draw.instances));

@@ -153,14 +153,12 @@ impl Sizing {
             self.mode,
             StreamMode::SubRangePersistent | StreamMode::PooledPersistent
         );
-        let (access, capacity) = (
-            if persistent {
-                Access::Persistent
-            } else {
-                Access::Stream
-            },
-            self.capacity,
-        );
+        let access = if persistent {
+            Access::Persistent
+        } else {
+            Access::Stream
+        };
+        let capacity = self.capacity;
         if !self.is_shared() {
             return Ok(Allocation {
                 storage: Rc::new(gl.reserve_buffer(capacity, access)?),

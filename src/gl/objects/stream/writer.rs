@@ -182,10 +182,8 @@ impl StreamWriter {
     }
 
     fn take<T: Pod>(&self, len: usize, stride: usize) -> Result<StreamSlice<'_, T>> {
-        let (stride, size) = (
-            checked_size(1, stride as u64)?,
-            checked_size(len as u64, stride as u64)?,
-        );
+        let stride = checked_size(1, stride as u64)?;
+        let size = checked_size(len as u64, stride as u64)?;
         let (start, memory) = if size == 0 {
             (0, NonNull::dangling())
         } else {

@@ -138,10 +138,8 @@ fn make_attachment(
     attachment: Attachment,
     depth: bool,
 ) -> Result<Attached> {
-    let (format, role) = (
-        format_of(textures, attachment)?,
-        if depth { "depth" } else { "colour" },
-    );
+    let format = format_of(textures, attachment)?;
+    let role = if depth { "depth" } else { "colour" };
     ensure!(
         format.is_depth() == depth && format.info().compression.is_none(),
         IncompleteTarget,
