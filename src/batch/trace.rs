@@ -20,6 +20,8 @@ pub(crate) struct Trace {
     end: usize,
     /// How many submits have begun and not ended.
     depth: u32,
+    /// Whether the running command draws many objects by itself, as a world's does.
+    has_many_objects: bool,
 }
 
 impl Trace {
@@ -32,7 +34,13 @@ impl Trace {
         if self.depth <= 1 {
             self.command = Some(self.first + index);
             self.end = self.first + index + 1;
+            self.has_many_objects = false;
         }
+    }
+
+    /// All objects up to the next command belong to the running one.
+    pub(crate) fn expect_many_objects(&mut self) {
+        self.has_many_objects = true;
     }
 
     pub(crate) fn end_submit(&mut self) {
@@ -46,7 +54,8 @@ impl Trace {
     #[cold]
     pub(super) fn add(&mut self, count: u32) {
         if let Some(command) = self.command {
-            self.end = command + if self.depth > 1 { 1 } else { count as usize };
+            let is_one = self.depth > 1 || self.has_many_objects;
+            self.end = command + if is_one { 1 } else { count as usize };
             self.open.get_or_insert(command..command).end = self.end;
         }
     }

@@ -67,13 +67,21 @@ impl Locations {
 }
 
 /// Checked attributes: they lie within `size` bytes and [`LOCATIONS`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Eq)]
 pub(crate) struct Layout {
     pub size: u32,
     pub locations: Locations,
     /// The first `column_count` are in use. A `SmallVec` could not be built at compile time.
     columns: [Column; LOCATIONS as usize],
     column_count: u8,
+}
+
+/// The locations follow from the columns, and the columns that are not in use do not matter.
+impl PartialEq for Layout {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.size == other.size && self.columns() == other.columns()
+    }
 }
 
 /// What one location reads.

@@ -11,7 +11,8 @@ use super::paged::Paged;
 use super::records::ObjectIndex;
 use crate::table::{Chunk, DirtyRows, RowLayout, TableRow};
 
-/// With this many sets waiting, their frames are taken to have been dropped, and the sets are joined.
+/// The frames of all but this many of the waiting sets are taken to have been dropped, and their sets
+/// may be joined.
 const MAX_WAITING: usize = 16;
 /// Sets keep their memory unless it has been far too large for this many frames.
 const PATIENCE: u32 = 8;
@@ -51,6 +52,33 @@ impl ChangeSet {
             (chunks, rest) = rest.split_at(rows.len() * row_chunks);
             (rows.start as usize, chunks)
         })
+    }
+
+    /// One set that has the effect of `earlier`, and then of this.
+    fn after(self, earlier: &Self, row_chunks: usize) -> Self {
+        let [mut new, mut old] = [&self, earlier].map(|set| {
+            let indices = set.ranges.iter().flat_map(Range::clone);
+            indices.zip(set.chunks.chunks(row_chunks)).peekable()
+        });
+        let (mut ranges, mut chunks) = (Vec::<Range<u32>>::new(), Vec::new());
+        loop {
+            let next_new = new.peek().map_or(u32::MAX, |row| row.0);
+            old.next_if(|row| row.0 == next_new);
+            let Some((index, row)) = old.next_if(|row| row.0 < next_new).or_else(|| new.next())
+            else {
+                break;
+            };
+            match ranges.last_mut() {
+                Some(last) if last.end == index => last.end += 1,
+                _ => ranges.push(index..index + 1),
+            }
+            chunks.extend_from_slice(row);
+        }
+        Self {
+            ranges,
+            chunks,
+            ..self
+        }
     }
 }
 
@@ -162,10 +190,14 @@ impl<T: TableRow> Rows<T> {
 
     fn take_spare_set(&mut self) -> ChangeSet {
         let mut queue = self.queue.lock();
-        if queue.waiting.len() >= MAX_WAITING {
-            queue.oldest = self.version;
-            let rows = queue.waiting.drain(..).flat_map(|set| set.ranges).flatten();
-            rows.for_each(|row| self.dirty.mark(row as usize));
+        if queue.waiting.len() >= 2 * MAX_WAITING {
+            // The oldest holds the most, and so is joined last.
+            let dropped = queue.waiting.drain(..MAX_WAITING).rev();
+            let joined =
+                dropped.reduce(|later, earlier| later.after(&earlier, RowLayout::of::<T>().chunks));
+            let joined = joined.expect("there are several");
+            queue.oldest = joined.version;
+            queue.waiting.push_front(joined);
         }
         queue.spare.pop().unwrap_or_default()
     }

@@ -136,6 +136,9 @@ fn a_texture_that_is_uploaded_in_parts_equals_one_that_is_made_at_once() {
         }
         let sampler = rig.create_sampler(SamplerDesc::TRILINEAR).unwrap();
         rig.set_streaming_budget(1000);
+        let blank = TextureDesc::new(rgba, 40, 40).mipmaps().prepare().unwrap();
+        let blank = rig.queue_texture(blank).unwrap();
+        assert!(wait_for(rig, blank).1 > 6);
         for (desc, kind, coordinates) in cases {
             let upload = rig.queue_texture(desc.prepare().unwrap()).unwrap();
             let (divided, frames) = wait_for(rig, upload);

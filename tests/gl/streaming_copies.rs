@@ -105,6 +105,7 @@ fn meshes_that_go_into_reserved_room_move_no_other() {
     let mut rig = Rig::new(64, 1);
     let like = MeshDesc::new(&CORNERS).indices(&INDICES);
     rig.reserve_meshes(like, 64 * 30_004, 64 * 6).unwrap();
+    rig.reserve_meshes(like, 10, 10).unwrap();
     rig.end_frame().unwrap();
     let reserved = held();
     let mut meshes = Vec::new();
@@ -127,4 +128,19 @@ fn meshes_that_go_into_reserved_room_move_no_other() {
     let quad = rig.quad;
     paint(&mut rig, &[quad]);
     assert_eq!(rig.pixels(), [shade(0); 64]);
+}
+
+#[test]
+fn deleting_the_meshes_of_many_blocks_in_one_frame_copies_little() {
+    // Without a base vertex, these take a block for each 13.
+    let mut rig = Rig::new(1, 1);
+    let meshes: Vec<Mesh> = (0..1500).map(|_| column(&mut rig, 0, 1, 4800)).collect();
+    rig.end_frame().unwrap();
+    let [copied, written] = traffic(|| {
+        meshes
+            .into_iter()
+            .for_each(|mesh| rig.delete(mesh).unwrap());
+        rig.end_frame().unwrap();
+    });
+    assert!(copied + written <= 16 * MEGABYTE, "{copied} and {written}");
 }

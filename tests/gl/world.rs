@@ -134,6 +134,49 @@ fn frames_that_are_never_submitted_lose_no_change() {
     }
     assert_eq!(tiles.show(&mut rig).rows_uploaded, 100);
     assert_eq!(rig.pixels(), shades(100));
+
+    // However many were dropped, the last 16 can still be submitted.
+    let object = tiles.world.handle(0).unwrap();
+    for dropped in [0, 15, 16, 17, 40] {
+        let frames = (0..dropped + 16).map(|number| {
+            let tile = Quad::cell(0, 10, shade(number)).into();
+            tiles.world.set_data(object, tile).unwrap();
+            (number, tiles.record(&rig, &[everything()]))
+        });
+        for (number, mut frame) in Vec::from_iter(frames).into_iter().skip(dropped) {
+            try_submit(&mut rig, &mut frame).unwrap();
+            assert_eq!(rig.pixels()[..2], [shade(number), shade(1)]);
+        }
+    }
+}
+
+#[test]
+fn a_table_whose_frame_rows_have_expired_can_serve_a_world() {
+    let mut rig = Rig::new(1, 1);
+    let (mut tiles, table) = (Tiles::new(&mut rig), rig.create_table().unwrap());
+    let mut rows = FrameRows::new(table);
+    rows.push(&[Tile::from(Quad::full(RED))]);
+    rig.commit_rows(&mut rows).unwrap();
+    rig.one(rig.flat(Quad::full(RED)));
+    (tiles.world, tiles.table) = (rig.create_world(table).unwrap(), table);
+    tiles.insert(Quad::full(GREEN));
+    tiles.show(&mut rig);
+    assert_eq!(rig.pixels(), [GREEN]);
+}
+
+#[test]
+fn a_trace_counts_a_worlds_command_as_one() {
+    let mut rig = Rig::new(4, 4);
+    let (mut tiles, _) = grid(&mut rig, 4);
+    let mut scene = tiles.record(&rig, &[everything()]);
+    let own = Material::new(rig.flat_program);
+    let own = rig.add_material(own).unwrap();
+    (0..2).for_each(|_| scene.draw(ViewId(1), own, rig.quad, 0.0, Quad::full(RED)));
+    let (_, spans) = rig.trace_batches(|backend| scene.sorted().submit(backend));
+    assert_eq!(
+        Vec::from_iter(spans.iter().map(|span| span.commands.clone())),
+        [2..3, 3..5]
+    );
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::Backend;
 use crate::backend::{BatchEnd, Places};
+use crate::batch::Trace;
 use crate::gl::error::Result;
 use crate::gl::plan::{Failure, InstanceData, InstanceSource};
 use crate::gl::vertex::layout_of;
@@ -79,6 +80,7 @@ impl Backend {
     ) {
         let site = self.planner.site();
         self.planner.batches().end(BatchEnd::Mesh);
+        self.planner.batches().trace(Trace::expect_many_objects);
         let (source, mut first) = match self.upload_indices(indices) {
             Ok(uploaded) => uploaded,
             Err(failure) => return self.report_batch(failure, indices.len() as u32, |_| site),

@@ -1,7 +1,7 @@
 //! 2D, array, cube and 3D textures.
 
 use crate::gl::driver::{
-    Current, GlTexture, LevelRange, Levels, Object, Shape, Texels, TextureKind,
+    Current, GlTexture, LevelRange, Levels, Object, Shape, Texels, TextureKind, zeroed,
 };
 use crate::gl::error::{Result, ensure};
 use crate::gl::handle::{BackendId, Pool};
@@ -178,7 +178,13 @@ impl<'a> TextureDesc<'a> {
         let levels = match self.texels {
             Texels::Largest(_) => alloc::vec![self.packed_pixels()?.into_owned()],
             Texels::Chain(levels) => levels.iter().map(|level| level.to_vec()).collect(),
-            Texels::Zeros => Vec::new(),
+            Texels::Zeros => {
+                let shape = &self.shape;
+                let zeros = |level| {
+                    zeroed(shape.bytes(shape.image_size(0, level)?, shape.layers_of(level))?)
+                };
+                (0..shape.levels()).map(zeros).collect::<Result<_>>()?
+            }
         };
         let shape = self.shape;
         shape.check_texels(&levels, matches!(self.texels, Texels::Largest(_)))?;
@@ -220,7 +226,7 @@ impl<'a> TextureDesc<'a> {
 /// the thread of a backend, for [`queue_texture`](crate::gl::Backend::queue_texture).
 pub struct TextureData {
     pub(super) shape: Shape,
-    /// Largest first. None stand for zeros.
+    /// Largest first. If there is only one, the others are generated.
     pub(super) levels: Vec<Vec<u8>>,
 }
 

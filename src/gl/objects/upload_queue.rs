@@ -75,7 +75,6 @@ impl PartialTexture {
             *budget = budget.saturating_sub(self.data.size());
             let chain: Vec<&[u8]> = levels.iter().map(Vec::as_slice).collect();
             let texels = match chain[..] {
-                [] => Texels::Zeros,
                 [largest] => Texels::Largest(largest),
                 _ => Texels::Chain(&chain),
             };

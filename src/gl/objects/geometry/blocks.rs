@@ -15,6 +15,8 @@ pub const MAX_COPY_BYTES: u64 = 4 << 20;
 /// Once the calls of a frame have copied this much, they leave all but trifles to the frames' ends.
 const MAX_FRAME_COPY_BYTES: u64 = 10 << 20;
 const TRIFLING_BYTES: u64 = 256 << 10;
+/// After this much they leave those too.
+const MAX_FRAME_TRIFLES_BYTES: u64 = 14 << 20;
 /// The calls that move a mesh cost about as much as copying this.
 pub const MIN_MOVE_BYTES: u64 = 2 << 10;
 /// A smaller family is not worth packing.
@@ -92,8 +94,9 @@ impl Blocks {
 
     /// Whether a call may copy so much now, without waiting for the frame's end.
     pub fn may_copy(&self, bytes: u64) -> bool {
-        bytes <= TRIFLING_BYTES
-            || bytes <= MAX_COPY_BYTES && self.copied + bytes <= MAX_FRAME_COPY_BYTES
+        let total = self.copied + bytes;
+        bytes <= TRIFLING_BYTES && total <= MAX_FRAME_TRIFLES_BYTES
+            || bytes <= MAX_COPY_BYTES && total <= MAX_FRAME_COPY_BYTES
     }
 
     /// Takes room for a mesh, in the oldest family that has or can make it.
@@ -332,10 +335,15 @@ impl Blocks {
                 array::from_fn(|kind| (used[kind] + share[kind]).min(limits[kind].max(used[kind])));
             let block = match family.map(|id| (id, self.newest_and_older(id).0)) {
                 Some((_, newest)) if fits(capacity, self.get(newest).capacity()) => newest,
-                Some((id, _)) => self.add_block(gl, id, capacity)?,
+                Some((id, _)) => {
+                    let kept =
+                        array::from_fn(|kind| self.family(id).reserved[kind].max(capacity[kind]));
+                    self.add_block(gl, id, kept)?
+                }
                 None => self.create_family(gl, class, capacity, true)?,
             };
-            self.family_mut(self.get(block).family).reserved = capacity;
+            let reserved = &mut self.family_mut(self.get(block).family).reserved;
+            *reserved = array::from_fn(|kind| reserved[kind].max(capacity[kind]));
             wanted = array::from_fn(|kind| wanted[kind] - share[kind]);
             number += 1;
         }

@@ -64,6 +64,10 @@ impl TableRecord {
     /// Brings the texture up to date. If it cannot grow, it keeps its old rows and the header that
     /// fits them, and the next upload tries again.
     pub fn upload(&mut self, gl: &mut Current<'_>, textures: &mut Textures) -> Result {
+        // It may have been pending when a world took it.
+        if self.world.is_some() {
+            return Ok(());
+        }
         let (shape, counts) = (self.shape, [self.rows.len(), self.frame.len()]);
         let lines = textures.get(self.texture)?.shape.size[1];
         let grows = self.len() > shape.rows_in(lines as usize);
