@@ -104,7 +104,8 @@ fn meshes_that_outgrow_a_block_share_one_call_again_a_few_frames_later() {
 fn meshes_that_go_into_reserved_room_move_no_other() {
     let mut rig = Rig::new(64, 1);
     let like = MeshDesc::new(&CORNERS).indices(&INDICES);
-    rig.reserve_meshes(like, 64 * 30_004, 64 * 6).unwrap();
+    // Without a base vertex, two of these meshes leave a twelfth of each block unused.
+    rig.reserve_meshes(like, 70 * 30_004, 70 * 6).unwrap();
     rig.reserve_meshes(like, 10, 10).unwrap();
     rig.end_frame().unwrap();
     let reserved = held();

@@ -422,6 +422,8 @@ mod native {
             Some(_) => (100_000, 10_000),
             None => (20_000, 600),
         };
+        // After a failed mapping, the backend's own memory for uploads grows to some megabytes.
+        spy::with(|spy| spy.shortage_period = 0);
         let (mut rig, rng) = (Rig::new(1, 1), &mut Rng::with_seed(1));
         rig.set_validation(false);
         let (mut tiles, mut handles) = (Tiles::new(&mut rig), Vec::with_capacity(count));

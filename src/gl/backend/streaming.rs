@@ -93,6 +93,9 @@ impl Backend {
     /// those moves no other mesh. Meshes are alike if they have the same vertex layout, and indices
     /// or none; those with indices also differ by whether they have more than 65,535 vertices.
     ///
+    /// Without a [base vertex](crate::gl::Capabilities::base_vertex), such room lies in blocks of 65,535
+    /// vertices, and no mesh spans two. So reserve more there for meshes that fill much of a block.
+    ///
     /// The room is kept, even while it is empty, until [`shrink_to_fit`](Self::shrink_to_fit).
     pub fn reserve_meshes(&mut self, like: MeshDesc<'_>, vertices: u32, indices: u32) -> Result {
         let (like, counts) = (like.check()?, [vertices, indices].map(u64::from));

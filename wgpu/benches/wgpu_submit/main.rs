@@ -22,6 +22,7 @@ mod pool;
 #[allow(dead_code)]
 mod scene;
 #[path = "../../../benches/gl_submit/by_hand/sorter.rs"]
+#[allow(dead_code)]
 mod sorter;
 mod threads;
 
