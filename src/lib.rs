@@ -23,11 +23,11 @@ mod record;
 #[cfg(feature = "soft")]
 pub mod soft;
 pub mod sort;
-#[cfg(feature = "gl")]
+#[cfg(feature = "world")]
 mod table;
 #[cfg_attr(not(feature = "gl"), allow(dead_code, unused_imports))]
 mod vertex;
-#[cfg(feature = "gl")]
+#[cfg(feature = "world")]
 pub mod world;
 
 pub use buffer::{

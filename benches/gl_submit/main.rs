@@ -39,6 +39,7 @@ mod one_material;
 mod prepared;
 mod renderer;
 mod scene;
+mod traffic;
 mod warm_frame;
 mod workloads;
 mod world;

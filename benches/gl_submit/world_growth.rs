@@ -9,7 +9,8 @@ use crate::harness::{Bench, Contestant, OURS};
 use crate::heap;
 use crate::renderer::Renderer;
 use crate::scene::Object;
-use crate::world::{Ours, Placement, Setting, Tick, Traffic};
+use crate::traffic::{Setting, Tick, Traffic};
+use crate::world::{Ours, Placement};
 
 pub const CHURNED: usize = 100_000;
 pub const SIZED: usize = 1_000_000;

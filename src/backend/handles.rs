@@ -70,7 +70,7 @@ impl Handle {
         (self.0.get() & u64::from(Self::LAST_INDEX)) as usize
     }
 
-    #[cfg(feature = "gl")]
+    #[cfg(feature = "world")]
     pub(crate) fn to_bits(self) -> u64 {
         self.0.get()
     }

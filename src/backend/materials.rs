@@ -73,8 +73,8 @@ impl<Pass> MaterialTable<Pass> {
     }
 
     /// Adds a material under a number that is used again after it has been removed, as late as can be.
-    #[cfg_attr(not(feature = "gl"), allow(dead_code))]
-    pub(crate) fn add(&mut self, passes: Vec<Pass>) -> Result<MaterialId, TableError> {
+    #[doc(hidden)]
+    pub fn add(&mut self, passes: Vec<Pass>) -> Result<MaterialId, TableError> {
         let is_taken = |id: &MaterialId| !self.numbers[id.0 as usize].is_reusable;
         while self.waiting.front().is_some_and(is_taken) {
             self.waiting.pop_front();
@@ -89,8 +89,8 @@ impl<Pass> MaterialTable<Pass> {
     }
 
     /// Tells apart the materials that have had a number.
-    #[cfg(feature = "gl")]
-    pub(crate) fn generation(&self, id: MaterialId) -> u32 {
+    #[doc(hidden)]
+    pub fn generation(&self, id: MaterialId) -> u32 {
         (self.numbers.get(id.0 as usize)).map_or(0, |number| number.generation)
     }
 
@@ -103,8 +103,8 @@ impl<Pass> MaterialTable<Pass> {
     }
 
     /// The passes of a material; none if it does not exist.
-    #[cfg(feature = "gl")]
-    pub(crate) fn passes_mut(&mut self, id: MaterialId) -> &mut [Pass] {
+    #[doc(hidden)]
+    pub fn passes_mut(&mut self, id: MaterialId) -> &mut [Pass] {
         (self.passes.get_mut(id.0 as usize)).map_or(&mut [], |passes| passes)
     }
 

@@ -18,10 +18,12 @@ mod frame_error;
 mod handles;
 mod materials;
 mod places;
-#[cfg(feature = "gl")]
+#[cfg(feature = "world")]
 mod space;
 mod table_error;
 
+#[doc(hidden)] // For the crate `command-buffer-wgpu`. It is no part of the stable API.
+pub use crate::batch::geometry;
 pub use crate::batch::{BatchStats, Batches, DrawArgs, Instance, MeshPart};
 pub use crate::record::{Batcher, Drawable, Follow, Followers};
 pub use batch_ends::{BatchEnd, BatchEnds, BatchSpan};
@@ -29,6 +31,6 @@ pub use faults::{ErrorLog, Fault};
 pub use handles::{BackendId, Handle, HandleFormat, HandleTable};
 pub use materials::MaterialTable;
 pub use places::{MeshGroup, Place, PlaceTable, Places};
-#[cfg(feature = "gl")]
+#[cfg(feature = "world")]
 pub(crate) use space::Space;
 pub use table_error::{TableError, TableErrorKind};

@@ -19,6 +19,7 @@ impl Space {
         self.capacity
     }
 
+    #[cfg(feature = "gl")]
     pub fn used(&self) -> u32 {
         self.used
     }

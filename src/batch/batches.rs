@@ -167,6 +167,23 @@ impl Batches {
         self.stats.draws_issued += 1;
     }
 
+    /// As [`push`](Self::push), but lengthens the last draw if this has the instances that follow it.
+    #[inline(always)]
+    pub fn push_or_extend(&mut self, draw: DrawArgs) {
+        let continues = |last: &&mut DrawArgs| {
+            draw.with_instances(last.base_instance, last.instances) == **last
+                && last.base_instance.checked_add(last.instances) == Some(draw.base_instance)
+                && last.instances <= MAX_INSTANCES.saturating_sub(draw.instances)
+        };
+        match self.draws.last_mut().filter(continues) {
+            Some(last) => {
+                last.instances += draw.instances;
+                self.stats.draws_recorded += 1;
+            }
+            None => self.push(draw),
+        }
+    }
+
     /// Counts draw commands that have failed, or that would show nothing.
     #[inline]
     pub fn skip(&mut self, commands: u32) {
@@ -258,7 +275,7 @@ impl Batches {
     }
 }
 
-/// What only this crate's backends need so far.
+/// What only this project's backends need so far.
 impl Batches {
     /// Makes [`BatchStats::draws_issued`] count instances, for a backend that draws them one by one.
     pub(crate) fn count_each_instance(&mut self, on: bool) {
@@ -266,7 +283,8 @@ impl Batches {
     }
 
     /// Counts draws that the GPU reads from a buffer of its own.
-    pub(crate) fn count_indirect(&mut self, draws: u64) {
+    #[doc(hidden)]
+    pub fn count_indirect(&mut self, draws: u64) {
         self.stats.draws_issued += draws;
     }
 
@@ -299,7 +317,8 @@ impl Batches {
     /// `batch` gives each one's mesh and length by position, and only the first may have the mesh of
     /// the one before. The other arguments are as for [`take_followers`](Self::take_followers).
     #[inline(always)]
-    pub(crate) fn take_gathered(
+    #[doc(hidden)]
+    pub fn take_gathered(
         &mut self,
         (instances, most): (Range<u32>, usize),
         upload_address: *const u8,
@@ -368,14 +387,16 @@ impl Batches {
 impl Batches {
     /// Whether a command of this class can join the open batch.
     #[inline(always)]
-    pub(crate) fn takes_geometry(&self, class: GeometryClass) -> bool {
+    #[doc(hidden)]
+    pub fn takes_geometry(&self, class: GeometryClass) -> bool {
         matches!(&self.open, Some(open) if open.kind == BatchKind::Geometry)
             && self.joinable_geometry == Some(class)
     }
 
     /// Adds a command to the open batch if that takes its class, and says whether it does.
     #[inline(always)]
-    pub(crate) fn join_geometry(&mut self, class: GeometryClass, size: GeometrySize) -> bool {
+    #[doc(hidden)]
+    pub fn join_geometry(&mut self, class: GeometryClass, size: GeometrySize) -> bool {
         let joins = self.takes_geometry(class);
         if joins {
             self.add_geometry(size);
@@ -388,7 +409,8 @@ impl Batches {
     ///
     /// # Panics
     /// If another batch is open.
-    pub(crate) fn begin_geometry(
+    #[doc(hidden)]
+    pub fn begin_geometry(
         &mut self,
         joinable: Option<GeometryClass>,
         first: u32,

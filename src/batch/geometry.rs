@@ -9,15 +9,15 @@ use core::fmt;
 use crate::vertex::Layout;
 
 /// No index may reach this. GLES 3.0 and WebGL2 promise no more, and nor does Vulkan.
-pub(crate) const MAX_VERTICES: u32 = 1 << 24;
+pub const MAX_VERTICES: u32 = 1 << 24;
 /// The most that the vertices of one command may take, and the most that its list of indices may.
-pub(crate) const MAX_BYTES: u32 = 1 << 30;
+pub const MAX_BYTES: u32 = 1 << 30;
 /// The size of an index in a list.
-pub(crate) const INDEX_BYTES: u32 = size_of::<u32>() as u32;
+pub const INDEX_BYTES: u32 = size_of::<u32>() as u32;
 
 /// The primitives of a list. Each one's number is that of its indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ListKind {
+pub enum ListKind {
     Points = 1,
     Lines = 2,
     Triangles = 3,
@@ -25,7 +25,7 @@ pub(crate) enum ListKind {
 
 /// How a command's elements, which are its indices or else its vertices, make primitives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Assembly {
+pub enum Assembly {
     List(ListKind),
     LineStrip,
     LineLoop,
@@ -69,9 +69,18 @@ impl Assembly {
 
 /// What neighbours must have in common, beside their state, to be one draw.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct GeometryClass {
-    pub layout: &'static Layout,
-    pub kind: ListKind,
+pub struct GeometryClass {
+    pub(crate) layout: &'static Layout,
+    pub(crate) kind: ListKind,
+}
+
+impl GeometryClass {
+    /// For a backend whose pipeline has the layout, so that the state already tells layouts apart.
+    #[inline(always)]
+    pub fn without_layout(kind: ListKind) -> Self {
+        let layout = Layout::EMPTY;
+        Self { layout, kind }
+    }
 }
 
 impl PartialEq for GeometryClass {
@@ -83,7 +92,7 @@ impl PartialEq for GeometryClass {
 
 /// What one command adds to the buffers. It is within the limits.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct GeometrySize {
+pub struct GeometrySize {
     pub vertices: u32,
     pub vertex_bytes: u32,
     pub indices: u32,
@@ -98,7 +107,7 @@ impl GeometrySize {
 
 /// Why a command's geometry cannot be drawn.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum GeometryError {
+pub enum GeometryError {
     IndexOutOfRange { index: u32, vertices: usize },
     PartialPrimitive { elements: usize, kind: ListKind },
     TooManyVertices { vertices: usize, limit: u32 },
@@ -133,14 +142,14 @@ impl fmt::Display for GeometryError {
 }
 
 /// Where a list of indices is appended.
-pub(crate) trait IndexSink {
+pub trait IndexSink {
     /// Appends `indices(0)`, `indices(1)` and so on, `count` times.
     fn append<const N: usize>(&mut self, count: usize, indices: impl Fn(usize) -> [u32; N]);
 }
 
 /// All of a command's geometry but the values of its vertices.
-#[derive(Clone, Copy)]
-pub(crate) struct Geometry<'a, I> {
+#[derive(Clone, Copy, Debug)]
+pub struct Geometry<'a, I> {
     pub assembly: Assembly,
     pub vertices: usize,
     /// Without them, the vertices are taken in order.

@@ -10,7 +10,8 @@
 mod batches;
 mod draw_args;
 mod gather;
-pub(crate) mod geometry;
+#[doc(hidden)]
+pub mod geometry;
 mod instance;
 #[cfg(feature = "gl")]
 pub(crate) mod list;

@@ -80,7 +80,7 @@ impl Frustum {
     }
 
     /// Whether all of a sphere lies inside. One with a NaN does not.
-    #[cfg(feature = "gl")]
+    #[cfg(feature = "world")]
     #[inline]
     pub(crate) fn encloses(&self, sphere: Sphere) -> bool {
         let is_inside =

@@ -43,7 +43,7 @@ mod ring;
 mod view;
 mod visibility;
 
-#[cfg(feature = "gl")]
+#[cfg(feature = "world")]
 pub(crate) use cull::{BLOCK, Block, LaneTest};
 pub use frustum::{ClipDepth, Frustum, Sphere};
 pub use jobs::{Job, Jobs, Visit};

@@ -6,7 +6,7 @@ use super::{MaterialId, MaterialPass, PassId};
 const KNOWN_PASSES: usize = 4;
 
 /// One pass of a material, with its program and whether it blends, so that any thread can make a
-/// draw's key from it. A backend gives it out, as the GL backend's `add_material` does.
+/// draw's key from it. A backend gives it out, with its `add_material`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MaterialHandle {
     pub(super) name: MaterialPass,
@@ -18,15 +18,16 @@ pub struct MaterialHandle {
 
 /// What decides where the draws of a pass sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct PassTraits {
+#[doc(hidden)]
+pub struct PassTraits {
     /// The lowest bits of a number that passes with the same shaders share.
     pub program: u8,
     pub order: DrawOrder,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(not(feature = "gl"), allow(dead_code))]
-pub(crate) enum DrawOrder {
+#[doc(hidden)]
+pub enum DrawOrder {
     Opaque,
     /// The depth test alone does not decide what is seen, or more passes follow for each object.
     OpaqueInKeyOrder,
@@ -53,8 +54,8 @@ impl MaterialHandle {
     }
 
     /// None if there is no such pass. `traits` is asked for that pass, and for the first few.
-    #[cfg(feature = "gl")]
-    pub(crate) fn of_passes(
+    #[doc(hidden)]
+    pub fn of_passes(
         (name, generation): (MaterialPass, u32),
         mut traits: impl FnMut(usize) -> Option<PassTraits>,
     ) -> Option<Self> {
@@ -81,13 +82,13 @@ impl MaterialHandle {
         }
     }
 
-    #[cfg(feature = "gl")]
-    pub(crate) fn generation(self) -> u32 {
+    #[doc(hidden)]
+    pub fn generation(self) -> u32 {
         self.generation
     }
 
     /// Whether a batch of its draws could give another picture than the same draws one by one.
-    #[cfg(feature = "gl")]
+    #[cfg(feature = "world")]
     #[inline]
     pub(crate) fn needs_key_for_each_draw(self) -> bool {
         self.traits.order != DrawOrder::Opaque

@@ -21,8 +21,8 @@ pub use draw::{DrawKey, MeshKey, SceneKey};
 pub use field::{Field, FieldOverflow, FieldValue};
 pub use ids::{Layer, MaterialId, MaterialPass, MeshId, PassId, Priority, Translucency, ViewId};
 pub use material::MaterialHandle;
-#[cfg(feature = "gl")]
-pub(crate) use material::{DrawOrder, PassTraits};
+#[doc(hidden)]
+pub use material::{DrawOrder, PassTraits};
 pub use object::ObjectKey;
 pub use painter::PainterKey;
 

@@ -1,6 +1,7 @@
 //! The rows that last one frame, which threads append to one array. All `unsafe` of tables is here.
 
-use super::layout::{Chunk, MAX_TABLE_BYTES};
+use super::Chunk;
+use super::layout::MAX_TABLE_BYTES;
 use alloc::vec::Vec;
 use bytemuck::{Pod, Zeroable};
 use core::cell::UnsafeCell;

@@ -1,10 +1,8 @@
 //! How the fields of a row reach a shader.
 
+use super::Chunk;
 use crate::vertex::AttributeFormat;
 use bytemuck::Pod;
-
-/// What a shader reads with one fetch.
-pub(crate) type Chunk = [u32; 4];
 
 const MAX_ROW_BYTES: usize = 4096;
 /// A driver may allow fewer.

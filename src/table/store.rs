@@ -1,7 +1,7 @@
 //! The rows that stay until they are removed.
 
+use super::Chunk;
 use super::dirty::DirtyRows;
-use super::layout::Chunk;
 use alloc::{collections::TryReserveError, vec::Vec};
 use core::ops::Range;
 

@@ -4,12 +4,14 @@
 //! submitted loses nothing: the next one that is submitted takes its changes too.
 
 use alloc::{collections::VecDeque, sync::Arc, vec::Vec};
+use bytemuck::Pod;
 use core::ops::Range;
+use core::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::paged::Paged;
 use super::records::ObjectIndex;
-use crate::table::{Chunk, DirtyRows, RowLayout, TableRow};
+use crate::table::{Chunk, DirtyRows, row_chunks};
 
 /// The frames of all but this many of the waiting sets are taken to have been dropped, and their sets
 /// may be joined.
@@ -24,11 +26,12 @@ const LOOK_AHEAD: usize = 16;
 
 /// Counts the change sets of a world. A frame needs all up to its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Version(u64);
+pub struct Version(u64);
 
 /// The rows that changed before one frame.
-#[derive(Default)]
-pub(crate) struct ChangeSet {
+#[derive(Debug, Default)]
+#[doc(hidden)]
+pub struct ChangeSet {
     version: Version,
     /// They ascend, and do not touch.
     ranges: Vec<Range<u32>>,
@@ -82,7 +85,7 @@ impl ChangeSet {
     }
 }
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 struct Queue {
     waiting: VecDeque<ChangeSet>,
     spare: Vec<ChangeSet>,
@@ -90,15 +93,29 @@ struct Queue {
     oldest: Version,
 }
 
-#[derive(Clone, Default)]
-pub(crate) struct ChangeQueue(Arc<Mutex<Queue>>);
+#[derive(Debug, Default)]
+struct Shared {
+    queue: Mutex<Queue>,
+    /// The most rows that the table can hold.
+    limit: AtomicUsize,
+}
+
+/// What a world and its backend share.
+#[derive(Clone, Debug, Default)]
+pub struct ChangeQueue(Arc<Shared>);
 
 /// The table has been, or can only be, brought past the version that was asked for.
-pub(crate) struct Overtaken;
+#[derive(Debug)]
+pub struct Overtaken;
 
 impl ChangeQueue {
     fn lock(&self) -> MutexGuard<'_, Queue> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Lets the world hold up to this many objects.
+    pub fn raise_limit(&self, rows: usize) {
+        self.0.limit.fetch_max(rows, Ordering::Relaxed);
     }
 
     /// Whether the table is at this version already.
@@ -139,7 +156,7 @@ pub(super) struct Rows<T> {
     oversized_frames: u32,
 }
 
-impl<T: TableRow> Rows<T> {
+impl<T: Pod> Rows<T> {
     pub fn new(queue: ChangeQueue) -> Self {
         Self {
             values: Paged::new(),
@@ -149,6 +166,11 @@ impl<T: TableRow> Rows<T> {
             version: Version::default(),
             oversized_frames: 0,
         }
+    }
+
+    /// The most rows that there may be.
+    pub fn limit(&self) -> usize {
+        self.queue.0.limit.load(Ordering::Relaxed)
     }
 
     pub fn grow(&mut self, rows: usize) {
@@ -193,8 +215,7 @@ impl<T: TableRow> Rows<T> {
         if queue.waiting.len() >= 2 * MAX_WAITING {
             // The oldest holds the most, and so is joined last.
             let dropped = queue.waiting.drain(..MAX_WAITING).rev();
-            let joined =
-                dropped.reduce(|later, earlier| later.after(&earlier, RowLayout::of::<T>().chunks));
+            let joined = dropped.reduce(|later, earlier| later.after(&earlier, row_chunks::<T>()));
             let joined = joined.expect("there are several");
             queue.oldest = joined.version;
             queue.waiting.push_front(joined);
@@ -208,7 +229,7 @@ impl<T: TableRow> Rows<T> {
         (self.dirty).drain(0, |rows| {
             set.ranges.push(rows.start as u32..rows.end as u32)
         });
-        let row_chunks = RowLayout::of::<T>().chunks;
+        let row_chunks = row_chunks::<T>();
         let rows: usize = set.ranges.iter().map(Range::len).sum();
         set.chunks.reserve(rows * row_chunks);
         for (number, range) in set.ranges.iter().enumerate() {
@@ -247,7 +268,7 @@ impl<T: TableRow> Rows<T> {
 }
 
 #[inline(always)]
-fn append_padded<T: TableRow>(value: &T, chunks: &mut Vec<Chunk>) {
+fn append_padded<T: Pod>(value: &T, chunks: &mut Vec<Chunk>) {
     let pieces = bytemuck::bytes_of(value).chunks(size_of::<Chunk>());
     chunks.extend(pieces.map(|piece| {
         let mut chunk: Chunk = [0; 4];

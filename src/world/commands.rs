@@ -31,3 +31,27 @@ pub struct DrawObject {
     pub(crate) mesh: MeshPart,
     pub(crate) index: ObjectIndex,
 }
+
+/// What the crate `command-buffer-wgpu` reads of the commands. It is no part of the stable API.
+#[doc(hidden)]
+impl UploadRows {
+    pub fn __parts(self) -> (Handle, Version) {
+        (self.table, self.version)
+    }
+}
+
+#[doc(hidden)]
+impl ObjectBatch {
+    #[inline(always)]
+    pub fn __parts(self) -> (MeshPart, u32) {
+        (self.mesh, self.len)
+    }
+}
+
+#[doc(hidden)]
+impl DrawObject {
+    #[inline(always)]
+    pub fn __parts(&self) -> (MeshPart, &ObjectIndex) {
+        (self.mesh, &self.index)
+    }
+}

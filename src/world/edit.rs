@@ -15,7 +15,7 @@ use super::records::{ObjectHandle, ObjectIndex, Records};
 use crate::backend::Handle;
 use crate::frame::Sphere;
 use crate::key::MaterialHandle;
-use crate::table::TableRow;
+use bytemuck::Pod;
 
 /// Of many objects, each one's group is fetched this many ahead, and its record twice as many.
 const LOOK_AHEAD: usize = 8;
@@ -23,7 +23,7 @@ const LOOK_AHEAD: usize = 8;
 /// Objects that are kept between frames, each once for all views. `T` is an object's data, which
 /// shaders read from a table; only the rows that change are uploaded.
 ///
-/// A backend makes it, as `Backend::create_world` in [`gl`](crate::gl) does. From then on it needs
+/// A backend makes it, with its `create_world`. From then on it needs
 /// no backend, so it can live on any thread. Each frame, [`record`](Self::record) culls it and adds
 /// its draws to an ordinary buffer.
 ///
@@ -38,7 +38,6 @@ pub struct World<T> {
     /// One for each part of an update.
     pub(super) deferred: Vec<DeferredEdits>,
     pub(super) table: Handle,
-    limit: usize,
 }
 
 /// What one part of an update leaves for the end, since the parts share it.
@@ -49,9 +48,10 @@ pub(super) struct DeferredEdits {
     pub bounds: Vec<(ObjectIndex, Sphere)>,
 }
 
-impl<T: TableRow> World<T> {
-    /// A world for a table of at most `limit` rows, which the backend fills from `queue`.
-    pub(crate) fn new(table: Handle, limit: usize, queue: ChangeQueue) -> Self {
+impl<T: Pod + Send + Sync> World<T> {
+    /// A world for a table that the backend fills from `queue`.
+    #[doc(hidden)]
+    pub fn __new(table: Handle, queue: ChangeQueue) -> Self {
         Self {
             records: Records::new(),
             rows: Rows::new(queue),
@@ -60,7 +60,6 @@ impl<T: TableRow> World<T> {
             jobs: Jobs::default(),
             deferred: Vec::new(),
             table,
-            limit,
         }
     }
 
@@ -86,7 +85,8 @@ impl<T: TableRow> World<T> {
     }
 
     /// Gives the table on the GPU room for this many objects in all, with its next upload. Without
-    /// this it grows by half whenever it is full, and the GPU copies it.
+    /// this it grows by half whenever it is full, and the GPU copies it. On wgpu the table is a
+    /// buffer of yours, and this only checks its size.
     pub fn reserve(&mut self, objects: usize) -> Result<(), WorldError> {
         self.check_room(objects)?;
         self.rows.capacity = self.rows.capacity.max(objects);
@@ -94,7 +94,7 @@ impl<T: TableRow> World<T> {
     }
 
     fn check_room(&self, objects: usize) -> Result<(), WorldError> {
-        let limit = self.limit;
+        let limit = self.rows.limit();
         (objects <= limit)
             .then_some(())
             .ok_or(WorldError::Full { limit })

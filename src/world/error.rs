@@ -10,7 +10,7 @@ use super::records::ObjectHandle;
 pub enum WorldError {
     /// The object was removed, or belongs to another world.
     StaleObject(ObjectHandle),
-    /// The world's table cannot hold more objects on this driver.
+    /// The world's table cannot hold more objects: GL's is at the driver's limit, or wgpu's buffer is full.
     #[non_exhaustive]
     Full {
         /// The most objects that it holds.
@@ -30,7 +30,7 @@ impl fmt::Display for WorldError {
             ),
             Self::Full { limit } => write!(
                 f,
-                "this world holds at most {limit} objects on this driver; use a second world, or less data for each object"
+                "this world holds at most {limit} objects; use a second world, less data for each object, or on wgpu a larger buffer"
             ),
             Self::UnorderedLevels => f.write_str(
                 "each level of detail must start at a distance above zero, and above that of the level before",

@@ -3,7 +3,7 @@
 //!
 //! Edits and views come in. Commands go out, into an ordinary buffer, and the rows that have
 //! changed go to a table on the GPU. Nothing here knows a graphics API: a backend makes the
-//! [`World`], and runs its commands. `Backend::create_world` in [`gl`](crate::gl) has an example.
+//! [`World`], and runs its commands. Its `create_world` has an example.
 //!
 //! An object is listed in two orders, neither of which a frame has to sort.
 //!
@@ -37,7 +37,8 @@ mod records;
 mod update;
 mod view;
 
-pub(crate) use changes::{ChangeQueue, ChangeSet};
+#[doc(hidden)]
+pub use changes::{ChangeQueue, ChangeSet, Version};
 pub use commands::{DrawObject, DrawObjects, ObjectBatch, UploadRows};
 pub use edit::World;
 pub use error::WorldError;

@@ -7,10 +7,10 @@ use super::jobs::{ThisThread, Threads, WorldBinder};
 use super::view::WorldView;
 use crate::error::or_panic;
 use crate::key::WorldKey;
-use crate::table::TableRow;
 use crate::{RecordError, Recorder};
+use bytemuck::Pod;
 
-impl<T: TableRow> World<T> {
+impl<T: Pod + Send + Sync> World<T> {
     /// Culls the world for each view, records the draws of what they see, and returns how many objects
     /// those draw. The commands borrow nothing, so the world can be edited while the frame is in flight.
     ///

@@ -8,7 +8,7 @@ use super::group::Lane;
 use super::paged::Paged;
 
 /// The row of its world's table that holds an object's data. It is each draw's instance: a vertex
-/// shader reads it as `layout(location = 15) in uint`.
+/// shader reads it as `layout(location = 15) in uint` in GL, and as an instance of one `u32` on wgpu.
 ///
 /// Indices are small and never change while the object exists, so they suit arrays of your own and
 /// picking. A removed object's index is given to a later one.

@@ -7,7 +7,7 @@ use super::edit::{DeferredEdits, World};
 use super::paged::{PAGE_LEN, Page};
 use super::records::{ObjectHandle, ObjectIndex, Records};
 use crate::frame::Sphere;
-use crate::table::TableRow;
+use bytemuck::Pod;
 
 /// An update of more parts allocates.
 const INLINE_PARTS: usize = 64;
@@ -27,7 +27,7 @@ pub struct ObjectMut<'a, T> {
     deferred: &'a mut DeferredEdits,
 }
 
-impl<T: TableRow> World<T> {
+impl<T: Pod + Send + Sync> World<T> {
     /// Divides the objects into `parts`, and lets `work` hand those to threads of its choice.
     ///
     /// ```
@@ -84,9 +84,9 @@ impl<T: TableRow> World<T> {
 }
 
 /// Applies the deferred edits, even if the work panics, so that no change is half made.
-struct ApplyGuard<'a, T: TableRow>(&'a mut World<T>);
+struct ApplyGuard<'a, T: Pod + Send + Sync>(&'a mut World<T>);
 
-impl<T: TableRow> Drop for ApplyGuard<'_, T> {
+impl<T: Pod + Send + Sync> Drop for ApplyGuard<'_, T> {
     fn drop(&mut self) {
         let world = &mut *self.0;
         let mut parts = mem::take(&mut world.deferred);

@@ -6,7 +6,8 @@ use command_buffer::{
 
 use crate::context::Context;
 
-/// A buffer of wgpu commands whose keys hold the material: [`DrawKey`],
+/// A buffer of wgpu commands whose keys hold the material: [`ObjectKey`](command_buffer::ObjectKey)
+/// and [`PainterKey`](command_buffer::PainterKey), which a recorder makes for you, or [`DrawKey`],
 /// [`MeshKey`](command_buffer::MeshKey) or [`SceneKey`](command_buffer::SceneKey).
 pub type DrawBuffer<K = DrawKey> = CommandBuffer<K, DrawDecoder, MaterialBinder>;
 

@@ -6,53 +6,85 @@
 use command_buffer::backend::Batches;
 use command_buffer::{Decoder, SortKey};
 
-use crate::context::{Context, DebugGroups, DrawQueue, Instancer};
+use crate::context::{Arguments, Context, DebugGroups, DrawQueue, Instancer, Outputs};
 use crate::destination::{Destination, Sink};
-use crate::error::Report;
+use crate::error::{Report, Result};
+use crate::gpu::Gpu;
 use crate::multi_draw::MultiDraw;
 use crate::resource::Resources;
-use crate::uploads::{Contents, Uploads};
+use crate::upload::chunks::{Contents, Delivery, Uploads};
+use crate::upload::order::UploadOrder;
+use crate::upload::rows::TableUpdate;
 use crate::view::ViewCommands;
 
-/// All that a submit writes. It keeps its memory from frame to frame.
+/// All that the submits of one encoder write for one queue submit. It keeps its memory from frame to
+/// frame.
 // Aligned so that no two threads write to one cache line.
 #[derive(Debug)]
 #[repr(align(128))]
 pub(crate) struct Scratch {
     pub report: Report,
-    instances: Uploads,
-    arguments: Uploads,
+    pub table_updates: Vec<TableUpdate>,
+    vertices: Uploads,
+    indices: Uploads,
+    arguments: Arguments,
     batches: Batches,
 }
 
 impl Scratch {
-    pub fn new(device: &wgpu::Device) -> Self {
+    pub fn new(gpu: &Gpu) -> Self {
         Self {
             report: Report::default(),
-            instances: Uploads::new(device, Contents::Instances),
-            arguments: Uploads::new(device, Contents::Arguments),
+            table_updates: Vec::new(),
+            vertices: Uploads::new(gpu, Contents::Vertices, Delivery::PerFrame),
+            indices: Uploads::new(gpu, Contents::Indices, Delivery::PerFrame),
+            arguments: Arguments {
+                per_frame: Uploads::new(gpu, Contents::Arguments, Delivery::PerFrame),
+                lasting: Uploads::new(gpu, Contents::Arguments, Delivery::Lasting),
+            },
             batches: Batches::default(),
         }
     }
 
     pub fn has_uploads(&self) -> bool {
-        self.instances.chunk_count() + self.arguments.chunk_count() > 0
+        [&self.vertices, &self.indices, &self.arguments.per_frame]
+            .iter()
+            .any(|uploads| uploads.chunk_count() > 0)
     }
 
-    /// Ends the frame.
-    pub fn upload(&mut self, encoder: &mut wgpu::CommandEncoder) {
-        self.report.stats.uploads += self.instances.chunk_count() as u64;
-        self.instances.copy(encoder);
-        self.arguments.copy(encoder);
+    /// Encodes the copies of all that has been written, and starts afresh.
+    pub fn upload(&mut self, encoder: &mut wgpu::CommandEncoder) -> Result {
+        self.report.stats.uploads +=
+            (self.vertices.chunk_count() + self.indices.chunk_count()) as u64;
+        let all = [
+            &mut self.vertices,
+            &mut self.indices,
+            &mut self.arguments.per_frame,
+        ];
+        all.map(|uploads| uploads.upload(encoder))
+            .into_iter()
+            .collect()
+    }
+
+    pub fn end_frame(&mut self) {
+        self.arguments.lasting.release();
+        for uploads in [
+            &mut self.vertices,
+            &mut self.indices,
+            &mut self.arguments.per_frame,
+        ] {
+            uploads.forget_failure();
+        }
     }
 }
 
 /// Submits on one thread while others do, from [`Backend::encoders`](crate::Backend::encoders).
 #[derive(Debug)]
 pub struct Encoder<'a> {
-    pub(crate) device: &'a wgpu::Device,
+    pub(crate) gpu: &'a Gpu,
     pub(crate) resources: &'a Resources,
     pub(crate) multi_draw: Option<&'a MultiDraw>,
+    pub(crate) order: &'a UploadOrder,
     pub(crate) scratch: &'a mut Scratch,
 }
 
@@ -74,29 +106,50 @@ impl Encoder<'_> {
         range: &ViewCommands<'_, K, D>,
         earlier_commands: usize,
     ) -> DebugGroups {
+        // wgpu ignores the calls on a lost device's pass, but objects to those on its bundle encoder.
+        if sink.is_bundle() {
+            self.gpu.check_for_loss();
+        }
+        if self.gpu.is_lost() {
+            return DebugGroups::default();
+        }
         let Scratch {
             report,
-            instances,
+            table_updates,
+            vertices,
+            indices,
             arguments,
             batches,
         } = &mut *self.scratch;
-        // A bundle outlives the frame, so its instances get buffers of their own.
+        // A bundle outlives the frame, so it gets buffers of its own.
+        let own = |contents| Uploads::new(self.gpu, contents, Delivery::Lasting);
         let mut lasting =
-            (sink.is_bundle()).then(|| Uploads::new(self.device, Contents::BundleInstances));
-        let instances = lasting.as_mut().unwrap_or(instances);
+            (sink.is_bundle()).then(|| [own(Contents::Vertices), own(Contents::Indices)]);
+        let [vertices, indices] = lasting
+            .as_mut()
+            .map_or([vertices, indices], <[_; 2]>::each_mut);
         let mut context = Context::new(
             self.resources,
             &range.state,
             earlier_commands..earlier_commands + range.commands.len(),
-            Instancer::new(&self.resources.meshes, instances),
-            DrawQueue::new(sink, self.multi_draw, arguments, batches, &mut report.stats),
-            &mut report.errors,
+            Instancer::new(&self.resources.meshes, vertices),
+            DrawQueue::new(
+                sink,
+                (self.multi_draw, self.order),
+                arguments,
+                batches,
+                &mut report.stats,
+            ),
+            Outputs {
+                indices,
+                table_updates,
+                errors: &mut report.errors,
+            },
         );
         range.commands.submit(&mut context);
         let groups = context.finish();
-        if let Some(uploads) = lasting {
-            uploads.unmap();
-        }
+        lasting.iter_mut().flatten().for_each(Uploads::send);
+        arguments.lasting.send();
         groups
     }
 }

@@ -30,11 +30,13 @@ pub enum ErrorKind {
     MissingBinding,
     /// A draw has no material, or names a material or a pass that does not exist.
     MissingMaterial,
-    /// The call makes no sense for this object, or in a render bundle.
+    /// The call makes no sense for this object, on this device or in a render bundle, or a command
+    /// list reached the queue out of turn.
     InvalidUse,
     /// A debug group was pushed and not popped, or popped and not pushed.
     Unbalanced,
-    /// wgpu could not map memory for instances, as when the device is lost.
+    /// wgpu gave no memory for an upload: it has none left, or [the device is
+    /// lost](crate::Backend::is_device_lost).
     MapFailed,
 }
 

@@ -7,21 +7,22 @@
 //! those into multi-draw calls.
 //!
 //! ```
-//! use command_buffer::{Layer, MaterialId, SceneKey, ViewId};
-//! use command_buffer_wgpu::{Backend, DrawBuffer, DrawInstance, FrameError, MeshHandle};
+//! use command_buffer::{MaterialHandle, ObjectKey, ViewId};
+//! use command_buffer_wgpu::{Backend, DrawBuffer, FrameError, MeshHandle};
 //!
 //! fn draw_frame(
 //!     device: &wgpu::Device,
 //!     target: &wgpu::RenderPassDescriptor,
 //!     backend: &mut Backend,
-//!     buffer: &mut DrawBuffer<SceneKey>,
-//!     objects: &[(MaterialId, MeshHandle, [f32; 16])],
+//!     buffer: &mut DrawBuffer<ObjectKey>,
+//!     objects: &[(MaterialHandle, MeshHandle, [f32; 16])],
 //! ) -> Result<(), FrameError> {
 //!     buffer.clear();
+//!     let mut recorder = buffer.recorder();
 //!     for &(material, mesh, transform) in objects {
-//!         let key = SceneKey::opaque(ViewId(0), Layer(0), material, mesh.id(), 0.0);
-//!         buffer.add(key, DrawInstance::new(mesh, transform));
+//!         recorder.draw(ViewId(0), material, mesh, -transform[14], transform);
 //!     }
+//!     drop(recorder);
 //!     let mut encoder = device.create_command_encoder(&Default::default());
 //!     backend.submit(&mut encoder.begin_render_pass(target), buffer.sorted());
 //!     backend.end_frame([encoder.finish()])?; // In place of `queue.submit`.
@@ -32,6 +33,8 @@
 //! The manual's page on wgpu, which is this package's README, moves a whole draw loop over.
 
 #![forbid(unsafe_code)]
+// In a browser, wgpu's objects are not `Send`.
+#![cfg_attr(target_family = "wasm", allow(clippy::arc_with_non_send_sync))]
 
 mod backend;
 mod binder;
@@ -40,18 +43,21 @@ mod context;
 mod destination;
 mod encoder;
 mod error;
+mod gpu;
 mod multi_draw;
-#[cfg(all(feature = "rayon", not(target_family = "wasm")))]
+#[cfg(feature = "rayon")]
 mod parallel;
 mod rect;
 mod resource;
 mod stats;
-mod uploads;
+mod upload;
 mod view;
 
 pub use backend::Backend;
 pub use binder::{DrawBuffer, MaterialBinder, SequenceBuffer};
 pub use command::draw::{Draw, DrawInstance};
+pub use command::geometry::DrawGeometry;
+pub use command::indirect::DrawIndirect;
 pub use command::marker::{ExecuteBundle, PopDebugGroup, PushDebugGroup};
 pub use command::state::{DrawState, SetBindGroup, SetImmediates, SetScissor, UseMaterial};
 pub use command_buffer::backend::BatchEnds;
@@ -59,7 +65,7 @@ pub use context::Context;
 pub use destination::Destination;
 pub use encoder::Encoder;
 pub use error::{Error, ErrorKind, FrameError};
-#[cfg(all(feature = "rayon", not(target_family = "wasm")))]
+#[cfg(feature = "rayon")]
 pub use parallel::ParallelPass;
 pub use rect::Rect;
 pub use resource::bind_group::{Binding, DynamicBinding};
@@ -67,7 +73,7 @@ pub use resource::handle::{
     BindGroupHandle, BufferHandle, BundleHandle, MeshHandle, PipelineHandle,
 };
 pub use resource::material::Material;
-pub use resource::mesh::MeshDesc;
+pub use resource::mesh::{MeshDesc, MeshView};
 pub use resource::pipeline::PipelineDesc;
 pub use resource::remove::Resource;
 pub use stats::FrameStats;

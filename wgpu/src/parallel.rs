@@ -3,6 +3,7 @@
 use std::fmt;
 
 use command_buffer::{Decoder, DrawDecoder, SortKey};
+#[cfg(not(target_family = "wasm"))]
 use rayon::prelude::*;
 use wgpu::{CommandBuffer, LoadOp, Operations, RenderPassDescriptor, StoreOp, TextureUsages};
 
@@ -125,7 +126,7 @@ impl<K: SortKey, D: Decoder<K>> Cut<'_, K, D> {
 
         let label = descriptor.label;
         let mut list =
-            (encoder.device).create_command_encoder(&wgpu::CommandEncoderDescriptor { label });
+            (encoder.gpu.device).create_command_encoder(&wgpu::CommandEncoderDescriptor { label });
         let mut pass = list.begin_render_pass(&descriptor);
         let groups = encoder.submit_range(&mut pass, &self.range, self.earlier_commands);
         drop(pass);
@@ -139,7 +140,8 @@ impl Backend {
     /// [`end_frame`](Self::end_frame): in the order of `passes`, and within each in key order.
     /// Neither the picture nor the errors depend on the threads.
     ///
-    /// Needs the feature `rayon`, which is on by default.
+    /// Needs the feature `rayon`, which is on by default. In a browser, wgpu's objects cannot leave
+    /// their thread, so that one encodes all passes.
     #[must_use = "nothing is drawn until the lists go to `end_frame`"]
     pub fn par_encode<K: SortKey, D: Decoder<K> + Sync>(
         &mut self,
@@ -147,7 +149,10 @@ impl Backend {
     ) -> Vec<CommandBuffer> {
         let cuts: Vec<_> = passes.iter().flat_map(ParallelPass::cuts).collect();
         let mut encoders: Vec<_> = self.encoders(cuts.len()).collect();
+        #[cfg(not(target_family = "wasm"))]
         let work = cuts.par_iter().zip(&mut encoders).with_max_len(1);
+        #[cfg(target_family = "wasm")]
+        let work = cuts.iter().zip(&mut encoders);
         let encoded: Vec<_> = work.map(|(cut, encoder)| cut.encode(encoder)).collect();
 
         let (mut lists, mut unmatched) = (Vec::with_capacity(cuts.len()), Vec::new());

@@ -11,8 +11,8 @@ use command_buffer::backend::BatchEnds;
 pub struct FrameStats {
     /// Draw commands that ran, once for each pass.
     pub draws_recorded: u64,
-    /// Draws sent to wgpu: one for each [`Draw`](crate::Draw), and for each batch of
-    /// [`DrawInstance`](crate::DrawInstance) commands.
+    /// Draws sent to wgpu: one for each batch of commands that have merged, and as many as a
+    /// [`DrawIndirect`](crate::DrawIndirect) may read.
     pub draws_issued: u64,
     /// The wgpu calls that carried those draws. One multi-draw call carries many.
     pub draw_calls: u64,
@@ -20,11 +20,13 @@ pub struct FrameStats {
     pub state_calls: u64,
     /// Calls that the cache held back because the state was already set.
     pub state_calls_skipped: u64,
-    /// Bytes sent as automatic instances.
+    /// Bytes sent as automatic instances, and as geometry.
     pub bytes_streamed: u64,
     /// The copies that carried them to passes. Once frames stop growing, there is one for each
-    /// [`Encoder`](crate::Encoder) that had any.
+    /// [`Encoder`](crate::Encoder) that had any, and another if it had geometry.
     pub uploads: u64,
+    /// Rows sent to the tables of worlds.
+    pub rows_uploaded: u64,
     /// Commands that failed.
     pub errors: u64,
     /// Why each batch of [`DrawInstance`](crate::DrawInstance) commands ended.
@@ -40,6 +42,7 @@ impl AddAssign for FrameStats {
         self.state_calls_skipped += other.state_calls_skipped;
         self.bytes_streamed += other.bytes_streamed;
         self.uploads += other.uploads;
+        self.rows_uploaded += other.rows_uploaded;
         self.errors += other.errors;
         self.batch_ends += other.batch_ends;
     }

@@ -1,11 +1,12 @@
 //! Sorted commands, and the state that they share.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use command_buffer::{DrawDecoder, SortedFrame};
 
 use crate::binder::MaterialBinder;
-use crate::context::ViewState;
+use crate::context::{ViewState, Viewport, WgpuBinding};
 use crate::rect::Rect;
 use crate::resource::bind_group::Binding;
 
@@ -14,7 +15,7 @@ use crate::resource::bind_group::Binding;
 #[must_use]
 pub struct ViewCommands<'a, K, D = DrawDecoder> {
     pub(crate) commands: SortedFrame<'a, K, D, MaterialBinder>,
-    pub(crate) state: ViewState,
+    pub(crate) state: ViewState<'a>,
 }
 
 impl<'a, K, D> ViewCommands<'a, K, D> {
@@ -27,12 +28,34 @@ impl<'a, K, D> ViewCommands<'a, K, D> {
     /// Fills a bind group's slot, for draws and materials that do not.
     pub fn bind_group(mut self, slot: u32, binding: impl Into<Binding>) -> Self {
         self.state.bindings.set(slot, binding.into());
+        self.state.set_wgpu_binding(slot, None);
+        self
+    }
+
+    /// As [`bind_group`](Self::bind_group), with a group that is not registered, such as one that is
+    /// made in each frame. Its dynamic `offsets` are left to wgpu to check.
+    pub fn wgpu_bind_group(
+        mut self,
+        slot: u32,
+        group: &'a wgpu::BindGroup,
+        offsets: &'a [u32],
+    ) -> Self {
+        self.state
+            .set_wgpu_binding(slot, Some(WgpuBinding { group, offsets }));
         self
     }
 
     /// Sets the viewport, with depths from 0 to 1. It stays set after the submit.
-    pub fn viewport(mut self, rect: Rect) -> Self {
-        self.state.viewport = Some(rect);
+    pub fn viewport(self, rect: Rect) -> Self {
+        let rect = [rect.x, rect.y, rect.width, rect.height].map(|pixels| pixels as f32);
+        self.viewport_with_depth(rect, 0.0..=1.0)
+    }
+
+    /// Sets a viewport whose left, top, width and height may be fractions of a pixel, as for temporal
+    /// antialiasing, and the range that depths are mapped to. It stays set after the submit.
+    pub fn viewport_with_depth(mut self, rect: [f32; 4], depth: RangeInclusive<f32>) -> Self {
+        let depth = depth.into_inner().into();
+        self.state.viewport = Some(Viewport { rect, depth });
         self
     }
 

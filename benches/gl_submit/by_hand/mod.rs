@@ -9,10 +9,11 @@ use command_buffer::gl::glow::{self, HasContext};
 use command_buffer::gl::{Capabilities, HeadlessContext};
 
 use crate::scene::{self, Object, Scene, Transform};
+use crate::traffic::Planes;
 pub use setup::{Stream, blend_over, link, texture};
 pub use sorter::Part;
 use sorter::{Command, Sorter};
-pub use world::{Ordering, Planes, WorldByHand};
+pub use world::{Ordering, WorldByHand};
 
 const TRANSFORM_BYTES: usize = size_of::<Transform>();
 
@@ -217,5 +218,33 @@ impl ByHand {
             }
         }
         drawn
+    }
+}
+
+impl ByHand {
+    /// Culls, orders and draws a world, and returns how many objects it drew.
+    ///
+    /// # Safety
+    ///
+    /// The context that made it is current, and there are at most two views.
+    pub unsafe fn draw_world(
+        &mut self,
+        gl: &glow::Context,
+        world: &mut WorldByHand,
+        views: &[Planes],
+        ordering: Ordering,
+    ) -> u64 {
+        world.cull(views);
+        let draw_view = |view| {
+            let len = world.order(&mut self.sorter, view, ordering);
+            let multi_draw = self.calls.multi_draw.is_some();
+            // SAFETY: the caller's promise. The room that is given holds a transform for each object.
+            unsafe {
+                self.draw_gathered(gl, len, multi_draw, |sorter, to, first| {
+                    world.gather(sorter, (view, ordering), to, first)
+                })
+            }
+        };
+        (0..views.len()).map(draw_view).sum()
     }
 }

@@ -2,14 +2,10 @@
 //! instructions, and then orders by sorting or by counting.
 
 use command_buffer::frame::Sphere;
-use command_buffer::gl::glow;
 
-use super::ByHand;
-use super::sorter::{Part, prefetch};
+use super::sorter::{Part, Sorter, prefetch};
 use crate::scene::{Object, Scene, Transform};
-
-/// Unit normals that point inwards, and offsets.
-pub type Planes = [[f32; 4]; 6];
+use crate::traffic::Planes;
 
 const LANES: usize = 8;
 
@@ -88,47 +84,53 @@ impl WorldByHand {
         }
     }
 
-    /// Returns how many objects it drew.
+    /// Finds the objects of each view.
+    pub fn cull(&mut self, views: &[Planes]) {
+        self.visible.resize_with(views.len(), Vec::new);
+        cull(&self.spheres, views, &mut self.visible);
+    }
+
+    /// Sorts the objects of a view, if the ordering needs that, and returns how many they are.
+    pub fn order(&self, sorter: &mut Sorter, view: usize, ordering: Ordering) -> usize {
+        let visible = &self.visible[view];
+        if ordering == Ordering::Sorted {
+            let depth = |index: usize| self.spheres[index / LANES][2][index % LANES];
+            sorter.sort_bins(
+                visible
+                    .iter()
+                    .map(|&it| (it, self.bins[it as usize], depth(it as usize))),
+            );
+        }
+        visible.len()
+    }
+
+    /// Writes the transforms of the view that was ordered last, and makes its commands. Returns how
+    /// many objects those draw.
     ///
     /// # Safety
     ///
-    /// The context that made `renderer` is current, and there are at most two views.
-    pub unsafe fn draw(
-        &mut self,
-        (renderer, gl): (&mut ByHand, &glow::Context),
-        views: &[Planes],
-        ordering: Ordering,
+    /// `to` has room for a transform of each of the view's objects.
+    pub unsafe fn gather(
+        &self,
+        sorter: &mut Sorter,
+        (view, ordering): (usize, Ordering),
+        to: *mut Transform,
+        first: u32,
     ) -> u64 {
-        self.visible.resize_with(views.len(), Vec::new);
-        cull(&self.spheres, views, &mut self.visible);
-        let draw_view = |visible: &Vec<u32>| {
-            if ordering == Ordering::Sorted {
-                let depth = |index: usize| self.spheres[index / LANES][2][index % LANES];
-                let keys = visible
-                    .iter()
-                    .map(|&it| (it, self.bins[it as usize], depth(it as usize)));
-                renderer.sorter.sort_bins(keys);
+        let (objects, examples) = (&self.objects[..], &self.examples);
+        // SAFETY: the caller's promise.
+        unsafe {
+            match ordering {
+                Ordering::Sorted => sorter.gather_bins(objects, examples, to, first),
+                Ordering::Binned => sorter.scatter(
+                    (objects, &self.bins),
+                    &self.visible[view],
+                    examples,
+                    to,
+                    first,
+                ),
             }
-            let multi_draw = renderer.calls.multi_draw.is_some();
-            // SAFETY: the caller's promise. The room that is given holds a transform for each object.
-            unsafe {
-                renderer.draw_gathered(gl, visible.len(), multi_draw, |sorter, to, first| {
-                    match ordering {
-                        Ordering::Sorted => {
-                            sorter.gather_bins(&self.objects, &self.examples, to, first)
-                        }
-                        Ordering::Binned => sorter.scatter(
-                            (&self.objects, &self.bins),
-                            visible,
-                            &self.examples,
-                            to,
-                            first,
-                        ),
-                    }
-                })
-            }
-        };
-        self.visible.iter().map(draw_view).sum()
+        }
     }
 }
 

@@ -34,7 +34,7 @@ impl Block {
         self.radius[lane] = sphere.radius;
     }
 
-    #[cfg(feature = "gl")]
+    #[cfg(feature = "world")]
     #[inline(always)]
     pub(crate) fn get(&self, lane: usize) -> Sphere {
         Sphere::new(
@@ -43,7 +43,7 @@ impl Block {
         )
     }
 
-    #[cfg(feature = "gl")]
+    #[cfg(feature = "world")]
     #[inline(always)]
     pub(crate) fn prefetch(&self, lane: usize) {
         for values in [&self.x, &self.y, &self.z, &self.radius] {

@@ -48,11 +48,11 @@ pub(super) fn cull<T>(
 }
 
 /// The test for one view, with a bit for each sphere as its result.
-#[cfg(feature = "gl")]
+#[cfg(feature = "world")]
 #[derive(Clone, Copy)]
 pub(crate) struct LaneTest(fn(&Block, &View) -> u64);
 
-#[cfg(feature = "gl")]
+#[cfg(feature = "world")]
 impl LaneTest {
     pub(crate) fn fastest() -> Self {
         #[inline(always)]

@@ -58,7 +58,8 @@ impl Backend {
     pub fn create_world<T: TableRow>(&mut self, table: Table<T>) -> Result<World<T>> {
         self.driver.alive()?;
         let (queue, limit) = self.objects.tables.link_world(table.texture)?;
-        Ok(World::new(table.texture.0, limit, queue))
+        queue.raise_limit(limit);
+        Ok(World::__new(table.texture.0, queue))
     }
 
     pub(in crate::gl) fn upload_world_rows(&mut self, upload: &UploadRows) -> Result {

@@ -54,6 +54,7 @@ pub struct Assets {
     pub vertices: Buffer,
     pub indices: Buffer,
     pub parts: Vec<Part>,
+    pub paint_layout: BindGroupLayout,
     pub paints: Vec<BindGroup>,
     /// Room for all objects, and for those of each view.
     pub blocks: Blocks,
@@ -102,6 +103,7 @@ impl Assets {
             blocks: blocks(scene.objects),
             view_blocks: [(); VIEWS].map(|()| blocks(scene.objects / VIEWS)),
             block_stride,
+            paint_layout: paint,
         }
     }
 

@@ -7,9 +7,11 @@ use wgpu::*;
 
 use crate::assets::{Assets, Blocks, TRANSFORM_BYTES, VIEWS};
 use crate::harness::Clock;
-use crate::scene::{self, Object};
+use crate::scene::{self, Object, Transform};
 use crate::sorter::{Command, Part, Sorter};
 use crate::threads::on_threads;
+use crate::traffic::Planes;
+use crate::world_by_hand::{Ordering, WorldByHand};
 
 /// How batches are drawn.
 #[derive(Clone, Copy, PartialEq)]
@@ -89,48 +91,72 @@ impl<'a> ByHand<'a> {
     pub fn batched(&mut self, call: Call, objects: &[Object], clock: &mut Clock) -> u64 {
         let assets = self.assets;
         let objects = &scene::with_handles(objects, &assets.parts);
-        let (instances, indirect) = (self.instances.clone(), self.indirect.clone());
         clock.time(|| {
-            let mut encoder = assets.encoder();
             self.sorter.sort(objects);
-            let mut view = self.upload(&mut encoder, &instances, objects.len() * TRANSFORM_BYTES);
-            let memory = view.slice(..).as_raw_element_ptr().as_ptr();
-            // SAFETY: the view has room for each transform, and mappings are aligned to 8 bytes.
-            let drawn = unsafe { self.sorter.gather(objects, memory.cast(), 0) };
-            drop(view);
-            if call != Call::Direct {
-                let mut view =
-                    self.upload(&mut encoder, &indirect, size_of_val(&*self.sorter.commands));
-                view.copy_from_slice(bytemuck::cast_slice(&self.sorter.commands));
-            }
-            let mut pass = assets.pass(&mut encoder, 0);
-            begin(assets, &mut pass, &assets.instanced);
-            pass.set_vertex_buffer(1, instances.slice(..));
-            for (material, range) in self.sorter.materials() {
-                pass.set_bind_group(0, &assets.paints[material.0 as usize], &[]);
-                if call != Call::Direct {
-                    let offset = (range.start * size_of::<Command>()) as u64;
-                    let len = range.len() as u32;
-                    match self.count.as_ref().filter(|_| call == Call::IndirectCount) {
-                        Some(count) => {
-                            pass.multi_draw_indexed_indirect_count(&indirect, offset, count, 0, len)
-                        }
-                        None => pass.multi_draw_indexed_indirect(&indirect, offset, len),
-                    }
-                    continue;
-                }
-                for command in &self.sorter.commands[range] {
-                    pass.draw_indexed(
-                        command.first_index..command.first_index + command.count,
-                        command.base_vertex as i32,
-                        command.base_instance..command.base_instance + command.instances,
-                    );
-                }
-            }
-            drop(pass);
-            self.submit(encoder);
-            drawn
+            // SAFETY: there is room for each transform.
+            self.draw_gathered(call, objects.len(), |sorter, to| unsafe {
+                sorter.gather(objects, to, 0)
+            })
         })
+    }
+
+    /// Culls a world for one view, orders it, and draws it in the quickest way.
+    pub fn world(&mut self, world: &mut WorldByHand, view: Planes, ordering: Ordering) -> u64 {
+        world.cull(&[view]);
+        let len = world.order(&mut self.sorter, 0, ordering);
+        // SAFETY: there is room for each transform.
+        self.draw_gathered(Call::IndirectCount, len, |sorter, to| unsafe {
+            world.gather(sorter, (0, ordering), to, 0)
+        })
+    }
+
+    /// Gives `gather` mapped memory for `len` transforms, and draws the commands that it has made.
+    fn draw_gathered(
+        &mut self,
+        call: Call,
+        len: usize,
+        gather: impl FnOnce(&mut Sorter, *mut Transform) -> u64,
+    ) -> u64 {
+        let (assets, instances, indirect) =
+            (self.assets, self.instances.clone(), self.indirect.clone());
+        let mut encoder = assets.encoder();
+        let mut view = self.upload(&mut encoder, &instances, len * TRANSFORM_BYTES);
+        // Mappings are aligned to 8 bytes.
+        let memory = view.slice(..).as_raw_element_ptr().as_ptr();
+        let drawn = gather(&mut self.sorter, memory.cast());
+        drop(view);
+        if call != Call::Direct {
+            let mut view =
+                self.upload(&mut encoder, &indirect, size_of_val(&*self.sorter.commands));
+            view.copy_from_slice(bytemuck::cast_slice(&self.sorter.commands));
+        }
+        let mut pass = assets.pass(&mut encoder, 0);
+        begin(assets, &mut pass, &assets.instanced);
+        pass.set_vertex_buffer(1, instances.slice(..));
+        for (material, range) in self.sorter.materials() {
+            pass.set_bind_group(0, &assets.paints[material.0 as usize], &[]);
+            if call != Call::Direct {
+                let offset = (range.start * size_of::<Command>()) as u64;
+                let len = range.len() as u32;
+                match self.count.as_ref().filter(|_| call == Call::IndirectCount) {
+                    Some(count) => {
+                        pass.multi_draw_indexed_indirect_count(&indirect, offset, count, 0, len)
+                    }
+                    None => pass.multi_draw_indexed_indirect(&indirect, offset, len),
+                }
+                continue;
+            }
+            for command in &self.sorter.commands[range] {
+                pass.draw_indexed(
+                    command.first_index..command.first_index + command.count,
+                    command.base_vertex as i32,
+                    command.base_instance..command.base_instance + command.instances,
+                );
+            }
+        }
+        drop(pass);
+        self.submit(encoder);
+        drawn
     }
 }
 

@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | `crowd`, `town`, `unique` | ours, `loop`, `by-hand` and `instanced`, on ever more meshes |
 //! | `parallel` | four views of draws that cannot merge: ours on two threads and on one, and the loop |
+//! | `world-moving`, `world-still` | `town` in a `World`, with all or 1% moving: ours, `by-hand` and `binned` |
 //!
 //! Each is timed from recording to the return of `queue.submit`, on wgpu's no-op backend, so that
 //! rasterising does not count. Before that, all draw one frame on a real adapter, and the pictures
@@ -22,9 +23,14 @@ mod pool;
 #[allow(dead_code)]
 mod scene;
 #[path = "../../../benches/gl_submit/by_hand/sorter.rs"]
-#[allow(dead_code)]
 mod sorter;
 mod threads;
+#[path = "../../../benches/gl_submit/traffic.rs"]
+#[allow(dead_code)]
+mod traffic;
+mod world;
+#[path = "../../../benches/gl_submit/by_hand/world.rs"]
+mod world_by_hand;
 
 use std::error::Error;
 
@@ -38,6 +44,7 @@ use gpu::Gpu;
 use harness::{Bench, Clock, Contestant, OURS};
 use ours::Ours;
 use scene::{Object, Scene};
+use traffic::Setting;
 
 const PARALLEL: &str = "parallel";
 const WORKLOADS: [(&str, Scene); 4] = [
@@ -145,6 +152,15 @@ fn main() -> Result<(), Box<dyn Error>> {
             |rng| scene.objects(rng),
             contestants.collect(),
         );
+    }
+    for (workload, setting) in [
+        ("world-moving", Setting::MOVING),
+        ("world-still", Setting::STILL),
+    ] {
+        if bench.wants(workload, setting.scene.objects) {
+            world::compare_pictures(&real, workload, setting)?;
+            world::race(&noop, &mut bench, workload, setting);
+        }
     }
     bench.finish();
     Ok(())

@@ -1,5 +1,6 @@
 @group(0) @binding(0) var<uniform> paint: vec4f;
 @group(1) @binding(0) var<uniform> model: mat4x4f;
+@group(1) @binding(0) var<storage> models: array<mat4x4f>;
 
 struct Varyings {
     @builtin(position) position: vec4f,
@@ -24,6 +25,11 @@ fn instanced(
 @vertex
 fn offset(@location(0) position: vec3f) -> Varyings {
     return place(model, position);
+}
+
+@vertex
+fn in_world(@location(0) position: vec3f, @location(1) object: u32) -> Varyings {
+    return place(models[object], position);
 }
 
 @fragment

@@ -23,15 +23,7 @@ pub struct Ours<'a> {
 impl<'a> Ours<'a> {
     pub fn new(assets: &'a Assets) -> Self {
         let mut backend = Backend::new(&assets.gpu.device, &assets.gpu.queue);
-        let meshes = assets.parts.iter().map(|part| {
-            let indices = part.first_index..part.first_index + part.count;
-            let desc =
-                MeshDesc::indexed(assets.indices.slice(..), wgpu::IndexFormat::Uint16, indices)
-                    .vertex_buffer(assets.vertices.slice(..))
-                    .base_vertex(part.base_vertex as i32);
-            backend.register_mesh(desc).unwrap()
-        });
-        let meshes = meshes.collect();
+        let meshes = register_meshes(assets, &mut backend);
         let pipelines = [
             PipelineDesc::new(&assets.instanced, &BUFFERS).bind_groups([0]),
             PipelineDesc::new(&assets.offset, &BUFFERS[..1]).bind_groups([0, 1]),
@@ -128,4 +120,15 @@ impl<'a> Ours<'a> {
         let lists = self.backend.par_encode(&passes);
         self.backend.end_frame(lists).unwrap().draws_recorded
     }
+}
+
+pub fn register_meshes(assets: &Assets, backend: &mut Backend) -> Vec<MeshHandle> {
+    let meshes = assets.parts.iter().map(|part| {
+        let indices = part.first_index..part.first_index + part.count;
+        let desc = MeshDesc::indexed(assets.indices.slice(..), wgpu::IndexFormat::Uint16, indices)
+            .vertex_buffer(assets.vertices.slice(..))
+            .base_vertex(part.base_vertex as i32);
+        backend.register_mesh(desc).unwrap()
+    });
+    meshes.collect()
 }

@@ -1,7 +1,5 @@
 //! The command line.
 
-use command_buffer_wgpu::Backend;
-
 use crate::common::{Flags, Result, in_range};
 use crate::gpu::Gpu;
 use crate::renderer::Renderer;
@@ -21,12 +19,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn renderer(
-        &self,
-        instance: &wgpu::Instance,
-        surface: Option<&wgpu::Surface>,
-    ) -> Result<Renderer> {
-        let gpu = Gpu::open(instance, surface, Backend::FEATURES)?;
+    pub fn renderer(&self, gpu: Gpu) -> Result<Renderer> {
         Renderer::new(gpu, self.flags.size, self.grid, self.flags.seed)
     }
 }

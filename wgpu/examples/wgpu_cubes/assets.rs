@@ -1,13 +1,16 @@
 //! Makes the wgpu objects as any wgpu program would, and registers them.
 
-use command_buffer::{Layer, MaterialId, MeshKey, PassId, ViewId};
-use command_buffer_wgpu::{Backend, BindGroupHandle, BundleHandle, DrawBuffer, DrawInstance};
-use command_buffer_wgpu::{Material, MeshDesc, MeshHandle, PipelineDesc, ViewCommands};
+use command_buffer::frame::Sphere;
+use command_buffer::world::{Object, World};
+use command_buffer::{MaterialHandle, PassId};
+use command_buffer_wgpu::{
+    Backend, BindGroupHandle, BufferHandle, Material, MeshDesc, MeshHandle, PipelineDesc,
+};
 use glam::{Mat4, Quat, Vec3, Vec4};
 use wgpu::*;
 
 use crate::common::Result;
-use crate::gpu::{COLOR_FORMAT, DEPTH_FORMAT, Gpu, Recipe};
+use crate::gpu::{Gpu, Recipe, object_indices};
 use crate::scene::{self, Instance, PAINTS, SHAPES, Vertex};
 
 /// The pass of each material that draws into the shadow map.
@@ -15,13 +18,18 @@ pub const SHADOW_PASS: PassId = PassId(1);
 const SHADOW_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 const SHADOW_SIZE: u32 = 1024;
 const FLOOR_PAINT: [f32; 4] = [0.42, 0.42, 0.40, 1.0];
+/// How many tiles the floor has along each side.
+const TILES: i32 = 24;
 
+const VERTICES: Option<VertexBufferLayout> = Some(VertexBufferLayout {
+    array_stride: size_of::<Vertex>() as u64,
+    step_mode: VertexStepMode::Vertex,
+    attributes: &vertex_attr_array![0 => Float32x3, 1 => Float32x3],
+});
+const TILE_BUFFERS: [Option<VertexBufferLayout>; 2] =
+    [VERTICES, object_indices(&vertex_attr_array![2 => Uint32])];
 const BUFFERS: [Option<VertexBufferLayout>; 2] = [
-    Some(VertexBufferLayout {
-        array_stride: size_of::<Vertex>() as u64,
-        step_mode: VertexStepMode::Vertex,
-        attributes: &vertex_attr_array![0 => Float32x3, 1 => Float32x3],
-    }),
+    VERTICES,
     Some(VertexBufferLayout {
         array_stride: size_of::<Instance>() as u64,
         step_mode: VertexStepMode::Instance,
@@ -44,13 +52,15 @@ pub struct Assets {
     pub shadow: BindGroupHandle,
     /// One for each shape.
     pub meshes: Vec<MeshHandle>,
-    /// One for each paint, and one for the floor.
-    pub materials: Vec<MaterialId>,
+    /// One for each paint.
+    pub materials: Vec<MaterialHandle>,
+    floor_material: MaterialHandle,
+    floor_table: BufferHandle,
 }
 
 impl Assets {
     pub fn new(gpu: &Gpu, backend: &mut Backend) -> Result<Self> {
-        let uniform = gpu.uniform_layout(false);
+        let (uniform, storage) = (gpu.uniform_layout(false), gpu.storage_layout());
         let shadow_map = gpu.texture([SHADOW_SIZE; 2], SHADOW_FORMAT, 1);
         let (shadow_layout, shadow) = shadow_group(gpu, &shadow_map);
         let module = gpu.device.create_shader_module(include_wgsl!("cubes.wgsl"));
@@ -61,26 +71,45 @@ impl Assets {
         recipe.blend = Some(BlendState::ALPHA_BLENDING);
         let glass = recipe.build(gpu);
         let caster = shadow_pipeline(gpu, &module, &uniform);
-        let mut register = |pipeline, groups| {
-            backend.register_pipeline(PipelineDesc::new(pipeline, &BUFFERS).bind_groups(0..groups))
-        };
-        let [solid, glass, caster] = [
-            register(&solid, 3)?,
-            register(&glass, 3)?,
-            register(&caster, 1)?,
-        ];
+        let groups = [&uniform, &uniform, &shadow_layout, &storage].map(Some);
+        let tile = Recipe {
+            cull_mode: Some(Face::Back),
+            ..Recipe::new(&module, "lit_tile", gpu.layout(&groups, 0), &TILE_BUFFERS)
+        }
+        .build(gpu);
+        let solid =
+            backend.register_pipeline(PipelineDesc::new(&solid, &BUFFERS).bind_groups(0..3))?;
+        let glass = backend.register_pipeline(
+            PipelineDesc::new(&glass, &BUFFERS)
+                .bind_groups(0..3)
+                .translucent(),
+        )?;
+        let caster =
+            backend.register_pipeline(PipelineDesc::new(&caster, &BUFFERS).bind_groups([0]))?;
+        let tile =
+            backend.register_pipeline(PipelineDesc::new(&tile, &TILE_BUFFERS).bind_groups(0..4))?;
 
-        let mut materials = Vec::new();
-        for paint in PAINTS.into_iter().chain([FLOOR_PAINT]) {
+        let paint_group = |paint: [f32; 4]| {
             let buffer = gpu.buffer(BufferUsages::UNIFORM, &paint);
-            let group = backend.register_bind_group(
-                &gpu.group(&uniform, buffer.as_entire_buffer_binding()),
-                &[],
-            )?;
+            gpu.group(&uniform, buffer.as_entire_buffer_binding())
+        };
+        let mut materials = Vec::new();
+        for paint in PAINTS {
+            let group = backend.register_bind_group(&paint_group(paint), &[])?;
             let lit =
                 Material::new(if paint[3] < 1.0 { glass } else { solid }).bind_group(1, group);
-            materials.push(backend.create_material(lit.with_pass(Material::new(caster)))?);
+            materials.push(backend.add_material(lit.with_pass(Material::new(caster)))?);
         }
+
+        // The world fills this buffer, and the floor's material names it.
+        let table = gpu.table::<Instance>((TILES * TILES) as usize);
+        let tiles = gpu.group(&storage, table.as_entire_buffer_binding());
+        let floor = Material::new(tile)
+            .bind_group(
+                1,
+                backend.register_bind_group(&paint_group(FLOOR_PAINT), &[])?,
+            )
+            .bind_group(3, backend.register_bind_group(&tiles, &[])?);
 
         // All shapes lie in one pair of buffers, so that one call can draw them all.
         let vertices = gpu.buffer(
@@ -101,6 +130,8 @@ impl Assets {
         Ok(Self {
             camera: backend.register_bind_group(&camera, &[])?,
             shadow: backend.register_bind_group(&shadow, &[])?,
+            floor_material: backend.add_material(floor)?,
+            floor_table: backend.register_buffer(table.slice(..))?,
             camera_buffer,
             shadow_map,
             meshes,
@@ -108,18 +139,10 @@ impl Assets {
         })
     }
 
-    /// The floor never changes, so it is recorded, sorted and encoded once, into a bundle.
-    pub fn floor(&self, gpu: &Gpu, backend: &mut Backend, reach: f32) -> Result<BundleHandle> {
-        const TILES: i32 = 24;
-        let (mesh, size) = (self.meshes[0], 3.0 * reach.max(6.0) / TILES as f32);
-        let key = MeshKey::opaque(
-            ViewId(0),
-            Layer(0),
-            self.materials[PAINTS.len()],
-            mesh.id(),
-            0.0,
-        );
-        let mut buffer = DrawBuffer::<MeshKey>::new();
+    /// The floor never changes, so its tiles are kept in a world, which uploads them once.
+    pub fn floor(&self, backend: &mut Backend, reach: f32) -> Result<World<Instance>> {
+        let mut world = backend.create_world(self.floor_table)?;
+        let size = 3.0 * reach.max(6.0) / TILES as f32;
         for tile in 0..TILES * TILES {
             let [x, z] = [tile % TILES, tile / TILES].map(|n| (n - TILES / 2) as f32 + 0.5);
             let instance = Instance {
@@ -127,27 +150,15 @@ impl Assets {
                 size: 0.96 * size,
                 turn: Quat::IDENTITY.to_array(),
             };
-            buffer.add(key, DrawInstance::new(mesh, instance));
+            let bounds = Sphere::new(instance.centre, size);
+            world.insert(Object::new(
+                self.meshes[0],
+                self.floor_material,
+                bounds,
+                instance,
+            ))?;
         }
-        let mut encoder = gpu
-            .device
-            .create_render_bundle_encoder(&RenderBundleEncoderDescriptor {
-                label: Some("floor"),
-                color_formats: &[Some(COLOR_FORMAT)],
-                depth_stencil: Some(RenderBundleDepthStencil {
-                    format: DEPTH_FORMAT,
-                    depth_read_only: false,
-                    stencil_read_only: false,
-                }),
-                sample_count: 1,
-                multiview: None,
-            });
-        let tiles = ViewCommands::new(buffer.sorted())
-            .bind_group(0, self.camera)
-            .bind_group(2, self.shadow);
-        backend.submit(&mut encoder, tiles);
-        backend.end_frame([])?;
-        Ok(backend.register_bundle(&encoder.finish(&Default::default()))?)
+        Ok(world)
     }
 }
 

@@ -9,6 +9,14 @@ struct Camera {
 @group(2) @binding(0) var shadow_map: texture_depth_2d;
 @group(2) @binding(1) var shadow_sampler: sampler_comparison;
 
+struct Tile {
+    place: vec4f,
+    turn: vec4f,
+}
+
+// The table of the floor's world.
+@group(3) @binding(0) var<storage> tiles: array<Tile>;
+
 struct Input {
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
@@ -38,6 +46,16 @@ fn shadow(in: Input) -> @builtin(position) vec4f {
 
 @vertex
 fn lit(in: Input) -> Varyings {
+    return light(in);
+}
+
+@vertex
+fn lit_tile(@location(0) position: vec3f, @location(1) normal: vec3f, @location(2) object: u32) -> Varyings {
+    let tile = tiles[object];
+    return light(Input(position, normal, tile.place, tile.turn));
+}
+
+fn light(in: Input) -> Varyings {
     let world = in_world(in);
     let normal = rotate(in.turn, in.normal);
     // A step off the surface keeps it from shadowing itself.
@@ -53,6 +71,6 @@ fn fragment(in: Varyings) -> @location(0) vec4f {
     let is_off_map = any(abs(at - 0.5) > vec3f(0.5));
     let normal = normalize(in.normal);
     let sun = max(dot(normal, camera.to_sun.xyz), 0.0) * select(mapped, 1.0, is_off_map);
-    let light = vec3f(0.2, 0.25, 0.35) * (1.0 + 0.4 * normal.y) + vec3f(1.0, 0.9, 0.75) * sun;
-    return vec4f(paint.rgb * light, paint.a);
+    let brightness = vec3f(0.2, 0.25, 0.35) * (1.0 + 0.4 * normal.y) + vec3f(1.0, 0.9, 0.75) * sun;
+    return vec4f(paint.rgb * brightness, paint.a);
 }

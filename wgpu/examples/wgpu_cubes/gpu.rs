@@ -21,24 +21,37 @@ pub struct Gpu {
 
 impl Gpu {
     /// A device with all its adapter's limits, and as many of the `wanted` features as that has.
+    #[cfg(not(target_family = "wasm"))]
     pub fn open(instance: &Instance, surface: Option<&Surface>, wanted: Features) -> Result<Self> {
+        pollster::block_on(Self::request(instance, surface, wanted, |limits| limits))
+    }
+
+    /// The same for a browser, which cannot wait. `limit` may lower the limits.
+    pub async fn request(
+        instance: &Instance,
+        surface: Option<&Surface<'_>>,
+        wanted: Features,
+        limit: impl FnOnce(Limits) -> Limits,
+    ) -> Result<Self> {
         let options = RequestAdapterOptions {
             compatible_surface: surface,
             ..Default::default()
         };
-        let adapter = pollster::block_on(instance.request_adapter(&options)).map_err(|cause| {
+        let adapter = instance.request_adapter(&options).await.map_err(|cause| {
             format!("wgpu found no adapter; on Debian, install mesa-vulkan-drivers ({cause})")
         })?;
         let required_features = adapter.features() & wanted;
-        let mut required_limits = adapter.limits();
+        let mut required_limits = limit(adapter.limits());
         if !required_features.contains(Features::IMMEDIATES) {
             required_limits.max_immediate_size = 0;
         }
-        let (device, queue) = pollster::block_on(adapter.request_device(&DeviceDescriptor {
-            required_features,
-            required_limits,
-            ..Default::default()
-        }))?;
+        let (device, queue) = adapter
+            .request_device(&DeviceDescriptor {
+                required_features,
+                required_limits,
+                ..Default::default()
+            })
+            .await?;
         Ok(Self {
             adapter,
             device,
@@ -57,6 +70,25 @@ impl Gpu {
 
     /// The layout of a group with one uniform buffer.
     pub fn uniform_layout(&self, has_dynamic_offset: bool) -> BindGroupLayout {
+        self.buffer_layout(BufferBindingType::Uniform, has_dynamic_offset)
+    }
+
+    /// The layout of a group with one storage buffer that shaders only read.
+    pub fn storage_layout(&self) -> BindGroupLayout {
+        self.buffer_layout(BufferBindingType::Storage { read_only: true }, false)
+    }
+
+    /// A buffer that can be the table of a world of so many objects.
+    pub fn table<T>(&self, objects: usize) -> Buffer {
+        self.device.create_buffer(&BufferDescriptor {
+            label: None,
+            size: (objects * size_of::<T>()) as u64,
+            usage: BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        })
+    }
+
+    fn buffer_layout(&self, ty: BufferBindingType, has_dynamic_offset: bool) -> BindGroupLayout {
         self.device
             .create_bind_group_layout(&BindGroupLayoutDescriptor {
                 label: None,
@@ -64,7 +96,7 @@ impl Gpu {
                     binding: 0,
                     visibility: ShaderStages::VERTEX_FRAGMENT,
                     ty: BindingType::Buffer {
-                        ty: BufferBindingType::Uniform,
+                        ty,
                         has_dynamic_offset,
                         min_binding_size: None,
                     },
@@ -161,6 +193,17 @@ impl Gpu {
     }
 }
 
+/// The layout of a world's instances, which are the indices of its objects.
+pub const fn object_indices(
+    attribute: &'static [VertexAttribute; 1],
+) -> Option<VertexBufferLayout<'static>> {
+    Some(VertexBufferLayout {
+        array_stride: size_of::<u32>() as u64,
+        step_mode: VertexStepMode::Instance,
+        attributes: attribute,
+    })
+}
+
 /// Colour and depth to draw into.
 pub struct Target {
     pub color: TextureView,
@@ -246,42 +289,46 @@ impl<'a> Recipe<'a> {
     }
 
     pub fn build(&self, gpu: &Gpu) -> RenderPipeline {
-        gpu.device
-            .create_render_pipeline(&RenderPipelineDescriptor {
-                label: Some(self.vertex),
-                layout: Some(&self.layout),
-                vertex: VertexState {
-                    module: self.module,
-                    entry_point: Some(self.vertex),
-                    compilation_options: Default::default(),
-                    buffers: self.buffers,
-                },
-                primitive: PrimitiveState {
-                    cull_mode: self.cull_mode,
-                    ..Default::default()
-                },
-                depth_stencil: Some(DepthStencilState {
-                    format: DEPTH_FORMAT,
-                    depth_write_enabled: Some(self.blend.is_none()),
-                    depth_compare: Some(CompareFunction::Less),
-                    stencil: self.stencil.clone(),
-                    bias: Default::default(),
-                }),
-                multisample: MultisampleState {
-                    count: self.samples,
-                    ..Default::default()
-                },
-                fragment: Some(FragmentState {
-                    module: self.module,
-                    entry_point: None,
-                    compilation_options: Default::default(),
-                    targets: &[Some(ColorTargetState {
-                        blend: self.blend,
-                        ..COLOR_FORMAT.into()
-                    })],
-                }),
-                multiview_mask: None,
-                cache: None,
-            })
+        self.describe(|descriptor| gpu.device.create_render_pipeline(descriptor))
+    }
+
+    /// Lends its descriptor to `call`.
+    pub fn describe<R>(&self, call: impl FnOnce(&RenderPipelineDescriptor<'_>) -> R) -> R {
+        call(&RenderPipelineDescriptor {
+            label: Some(self.vertex),
+            layout: Some(&self.layout),
+            vertex: VertexState {
+                module: self.module,
+                entry_point: Some(self.vertex),
+                compilation_options: Default::default(),
+                buffers: self.buffers,
+            },
+            primitive: PrimitiveState {
+                cull_mode: self.cull_mode,
+                ..Default::default()
+            },
+            depth_stencil: Some(DepthStencilState {
+                format: DEPTH_FORMAT,
+                depth_write_enabled: Some(self.blend.is_none()),
+                depth_compare: Some(CompareFunction::Less),
+                stencil: self.stencil.clone(),
+                bias: Default::default(),
+            }),
+            multisample: MultisampleState {
+                count: self.samples,
+                ..Default::default()
+            },
+            fragment: Some(FragmentState {
+                module: self.module,
+                entry_point: None,
+                compilation_options: Default::default(),
+                targets: &[Some(ColorTargetState {
+                    blend: self.blend,
+                    ..COLOR_FORMAT.into()
+                })],
+            }),
+            multiview_mask: None,
+            cache: None,
+        })
     }
 }

@@ -1,7 +1,9 @@
 //! A frame: record on all threads, sort, and encode two views side by side.
 
-use command_buffer::{Layer, MeshKey, Priority, Translucency, ViewId};
-use command_buffer_wgpu::{Backend, BundleHandle, DrawBuffer, DrawInstance, ExecuteBundle};
+use command_buffer::frame::{ClipDepth, Frustum, View};
+use command_buffer::world::{World, WorldView};
+use command_buffer::{Layer, ObjectKey, Priority, ViewId};
+use command_buffer_wgpu::{Backend, DrawBuffer};
 use command_buffer_wgpu::{ParallelPass, PopDebugGroup, PushDebugGroup, ViewCommands};
 use glam::Vec3;
 use glam::camera::rh::{proj::directx, view};
@@ -11,7 +13,7 @@ use wgpu::{Color, LoadOp, Operations, StoreOp};
 use crate::assets::{Assets, Camera, SHADOW_PASS};
 use crate::common::{OrbitCamera, Report, Result, Size, timed};
 use crate::gpu::{Gpu, Target};
-use crate::scene::{self, Cube};
+use crate::scene::{self, Cube, Instance};
 
 const SHADOW_VIEW: ViewId = ViewId(0);
 const MAIN_VIEW: ViewId = ViewId(1);
@@ -31,8 +33,8 @@ pub struct Renderer {
     pub is_paused: bool,
     backend: Backend,
     assets: Assets,
-    floor: BundleHandle,
-    buffer: DrawBuffer<MeshKey>,
+    floor: World<Instance>,
+    buffer: DrawBuffer<ObjectKey>,
     cubes: Vec<Cube>,
     reach: f32,
     time: f32,
@@ -47,7 +49,7 @@ impl Renderer {
             camera: OrbitCamera::new(Vec3::Y * 2.0, 2.3 * reach + 14.0, 0.6, 0.45),
             report: Report::default(),
             is_paused: false,
-            floor: assets.floor(&gpu, &mut backend, reach)?,
+            floor: assets.floor(&mut backend, reach)?,
             buffer: DrawBuffer::new(),
             cubes: scene::cubes(grid, seed),
             time: 0.0,
@@ -63,6 +65,7 @@ impl Renderer {
         Size { width, height }
     }
 
+    #[cfg(not(target_family = "wasm"))]
     pub fn resize(&mut self, size: Size) -> Result {
         self.target = new_target(&self.gpu, size)?;
         Ok(())
@@ -74,14 +77,16 @@ impl Renderer {
             self.time += step;
             self.camera.orbit(0.1 * step, 0.0);
         }
-        self.write_camera();
-        let ((), record) = timed(|| self.record());
+        let frustum = self.write_camera();
+        let ((), record) = timed(|| self.record(frustum));
         let ((), sort) = timed(|| self.buffer.par_sort());
         let (lists, encode) = timed(|| self.encode());
         let (stats, submit) = timed(|| self.backend.end_frame(lists));
         let stats = stats?;
 
         self.report.set("commands", self.buffer.sorted().len());
+        self.report.set("draws_recorded", stats.draws_recorded);
+        self.report.set("rows_uploaded", stats.rows_uploaded);
         self.report.set("draws_issued", stats.draws_issued);
         self.report.set("draw_calls", stats.draw_calls);
         // The name is that of the other examples.
@@ -92,7 +97,8 @@ impl Renderer {
         Ok(())
     }
 
-    fn write_camera(&self) {
+    /// Returns what the camera sees.
+    fn write_camera(&self) -> Frustum {
         let (camera, radius) = (&self.camera, 1.5 * self.reach + 10.0);
         let far = camera.distance + 2.0 * radius;
         let lens = directx::perspective(camera.field_of_view, self.size().aspect(), 0.5, far);
@@ -103,9 +109,13 @@ impl Renderer {
             to_sun: TO_SUN.extend(0.0),
         };
         (self.gpu.queue).write_buffer(&self.assets.camera_buffer, 0, bytemuck::bytes_of(&uniforms));
+        Frustum::from_matrix(
+            uniforms.clip_from_world.to_cols_array_2d(),
+            ClipDepth::ZeroToOne,
+        )
     }
 
-    fn record(&mut self) {
+    fn record(&mut self, frustum: Frustum) {
         let Self {
             buffer,
             assets,
@@ -113,36 +123,29 @@ impl Renderer {
             ..
         } = self;
         buffer.clear();
-        let custom = |layer| MeshKey::custom(MAIN_VIEW, Layer(layer), Priority(0));
+        let custom = |layer| ObjectKey::custom((MAIN_VIEW, Layer(layer)), Priority(0));
         buffer.add(custom(0), PushDebugGroup("cubes"));
-        buffer.add(custom(0), ExecuteBundle(self.floor));
         buffer.add(custom(1), PopDebugGroup);
 
         let (threads, eye) = (rayon::current_num_threads(), self.camera.eye());
+        let view = WorldView::new(View::new(MAIN_VIEW, frustum), eye);
+        self.floor.record(&[view], &mut buffer.recorder());
         let shares = cubes.par_chunks(cubes.len().div_ceil(threads));
         let recorders = buffer.recorders(threads).into_par_iter();
         recorders.zip(shares).for_each(|(mut recorder, cubes)| {
             for cube in cubes {
                 let (material, mesh) = (assets.materials[cube.paint], assets.meshes[cube.shape]);
                 let instance = cube.at(self.time);
-                let (draw, depth) = (
-                    DrawInstance::new(mesh, instance),
-                    instance.centre.distance(eye),
-                );
-                if cube.is_glass() {
-                    let key = MeshKey::translucent(
-                        MAIN_VIEW,
-                        Layer(0),
-                        Translucency::Normal,
-                        material,
-                        mesh.id(),
+                let depth = instance.centre.distance(eye);
+                recorder.draw(MAIN_VIEW, material, mesh, depth, instance);
+                if !cube.is_glass() {
+                    recorder.draw(
+                        SHADOW_VIEW,
+                        material.pass(SHADOW_PASS),
+                        mesh,
                         depth,
+                        instance,
                     );
-                    recorder.add(key, draw);
-                } else {
-                    let key = |view| MeshKey::opaque(view, Layer(0), material, mesh.id(), depth);
-                    recorder.add(key(MAIN_VIEW), draw);
-                    recorder.add(key(SHADOW_VIEW).with_pass(SHADOW_PASS), draw);
                 }
             }
         });
@@ -151,7 +154,7 @@ impl Renderer {
     fn encode(&mut self) -> Vec<wgpu::CommandBuffer> {
         let (frame, assets) = (self.buffer.sorted(), &self.assets);
         let view = |id| {
-            ViewCommands::new(frame.range(MeshKey::view_range(id))).bind_group(0, assets.camera)
+            ViewCommands::new(frame.range(ObjectKey::view_range(id))).bind_group(0, assets.camera)
         };
         let shadow_pass = wgpu::RenderPassDescriptor {
             label: Some("shadow"),

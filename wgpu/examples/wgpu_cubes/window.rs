@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use wgpu::util::TextureBlitter;
-use wgpu::{CurrentSurfaceTexture, Surface, SurfaceConfiguration};
+use command_buffer_wgpu::Backend;
 use winit::application::ApplicationHandler;
 use winit::dpi::PhysicalSize;
 use winit::event::WindowEvent;
@@ -13,7 +12,9 @@ use winit::window::{Window, WindowId};
 
 use crate::args::Args;
 use crate::common::{Result, Run, Size};
+use crate::gpu::Gpu;
 use crate::renderer::Renderer;
+use crate::screen::Screen;
 
 /// Draws frames until the window is closed or the run is over.
 pub fn show(event_loop: EventLoop<()>, args: &Args, run: &mut Run) -> Result<Renderer> {
@@ -30,19 +31,17 @@ pub fn show(event_loop: EventLoop<()>, args: &Args, run: &mut Run) -> Result<Ren
 struct App<'a> {
     args: &'a Args,
     run: &'a mut Run,
-    screen: Option<Screen>,
+    screen: Option<OpenWindow>,
     /// The renderer, from when the window opens until something fails.
     outcome: Result<Renderer>,
 }
 
-struct Screen {
+struct OpenWindow {
     window: Arc<Window>,
-    surface: Surface<'static>,
-    config: SurfaceConfiguration,
-    blitter: TextureBlitter,
+    screen: Screen,
 }
 
-impl Screen {
+impl OpenWindow {
     fn open(event_loop: &ActiveEventLoop, args: &Args) -> Result<(Self, Renderer)> {
         let Size { width, height } = args.flags.size;
         let attributes = Window::default_attributes()
@@ -54,28 +53,10 @@ impl Screen {
             wgpu::InstanceDescriptor::new_with_display_handle_from_env(display),
         );
         let surface = instance.create_surface(window.clone())?;
-        let renderer = args.renderer(&instance, Some(&surface))?;
-
-        let (adapter, device) = (&renderer.gpu.adapter, &renderer.gpu.device);
-        let config = surface.get_default_config(adapter, width, height);
-        let mut config = config.ok_or("the adapter cannot draw to this window")?;
-        let mut formats = surface.get_capabilities(adapter).formats.into_iter();
-        config.format = formats
-            .find(wgpu::TextureFormat::has_srgb_suffix)
-            .unwrap_or(config.format);
-        config.present_mode = wgpu::PresentMode::AutoVsync;
-        surface.configure(device, &config);
+        let renderer = args.renderer(Gpu::open(&instance, Some(&surface), Backend::FEATURES)?)?;
+        let screen = Screen::new(surface, &renderer)?;
         window.request_redraw();
-        let blitter = TextureBlitter::new(device, config.format);
-        Ok((
-            Self {
-                window,
-                surface,
-                config,
-                blitter,
-            },
-            renderer,
-        ))
+        Ok((Self { window, screen }, renderer))
     }
 
     fn redraw(&mut self, renderer: &mut Renderer, run: &mut Run) -> Result {
@@ -86,38 +67,16 @@ impl Screen {
         }
         if size != renderer.size() {
             renderer.resize(size)?;
-            (self.config.width, self.config.height) = (width, height);
-            self.surface.configure(&renderer.gpu.device, &self.config);
         }
         renderer.draw(run.begin_frame())?;
         self.window.request_redraw();
-
-        let (device, queue) = (&renderer.gpu.device, &renderer.gpu.queue);
-        match self.surface.get_current_texture() {
-            CurrentSurfaceTexture::Success(frame) | CurrentSurfaceTexture::Suboptimal(frame) => {
-                let mut encoder = device.create_command_encoder(&Default::default());
-                let view = frame.texture.create_view(&Default::default());
-                self.blitter
-                    .copy(device, &mut encoder, &renderer.target.color, &view);
-                queue.submit([encoder.finish()]);
-                queue.present(frame);
-            }
-            CurrentSurfaceTexture::Outdated => self.surface.configure(device, &self.config),
-            // Nothing else holds the frames back then.
-            CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Occluded => {
-                renderer.gpu.finish()?
-            }
-            CurrentSurfaceTexture::Lost | CurrentSurfaceTexture::Validation => {
-                return Err("the window's surface is lost".into());
-            }
-        }
-        Ok(())
+        self.screen.show(renderer)
     }
 }
 
 impl ApplicationHandler for App<'_> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        self.outcome = Screen::open(event_loop, self.args).map(|(screen, renderer)| {
+        self.outcome = OpenWindow::open(event_loop, self.args).map(|(screen, renderer)| {
             self.screen = Some(screen);
             renderer
         });

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 use command_buffer::Command;
-use command_buffer::backend::{Follow, Instance};
+use command_buffer::backend::{Drawable, Follow, Instance};
 
 use super::state::{DrawState, with_overrides};
 use crate::context::Context;
@@ -14,7 +14,7 @@ use crate::resource::handle::{BufferHandle, MeshHandle};
 /// state become one instanced draw, and those whose meshes [share buffers](crate::MeshDesc) share a
 /// multi-draw call.
 ///
-/// [`MeshKey`](command_buffer::MeshKey) or [`SceneKey`](command_buffer::SceneKey) makes the right
+/// [`Recorder::draw`](command_buffer::Recorder::draw) records one, under a key that makes the right
 /// draws neighbours. The shader must not depend on `instance_index`, which changes with the batch.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
@@ -33,6 +33,15 @@ impl<I: Pod + Send + Sync> DrawInstance<I> {
             instance,
             state: (),
         }
+    }
+}
+
+impl<I: Pod + Send + Sync> Drawable<I> for MeshHandle {
+    type Command = DrawInstance<I>;
+
+    #[inline(always)]
+    fn with_instance(self, instance: I) -> DrawInstance<I> {
+        DrawInstance::new(self, instance)
     }
 }
 
@@ -69,7 +78,9 @@ impl<'a, I: Pod + Send + Sync, S: DrawState> Command<Context<'a>> for DrawInstan
     }
 }
 
-/// One draw of a mesh, with the very instance numbers that it is given.
+/// One draw of a mesh, with the very instance numbers that it is given, for a shader that indexes by
+/// `instance_index`. Neighbours with the same mesh and state become one draw where their instances are
+/// consecutive.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Draw<S = ()> {

@@ -35,6 +35,8 @@ pub struct ExecuteBundle(pub BundleHandle);
 
 impl Command<Context<'_>> for ExecuteBundle {
     fn execute(&self, context: &mut Context<'_>) {
-        context.execute_bundle(self.0);
+        if let Some(bundle) = context.bundle(self.0) {
+            context.with_pass(|pass| pass.execute_bundles([bundle]));
+        }
     }
 }

@@ -77,14 +77,14 @@ impl Override for SetBindGroup {
     }
 }
 
-/// The whole of the shader's `var<immediate>`.
+/// The whole of the shader's `var<immediate>`. Passes of the material that read none ignore it.
 #[derive(Clone, Copy, Debug)]
 pub struct SetImmediates<T>(pub T);
 
 impl<T: Pod + Send + Sync> Override for SetImmediates<T> {
     #[inline]
     fn add_to<'s>(&'s self, own: &mut DrawOverrides<'s>) {
-        own.immediates = bytemuck::bytes_of(&self.0);
+        own.immediates = Some(bytemuck::bytes_of(&self.0));
     }
 }
 

@@ -13,12 +13,12 @@ use crate::error::{Result, ensure};
 use crate::resource::handle::MeshHandle;
 use crate::resource::mesh::{Meshes, draw_of, locate};
 use crate::resource::pipeline::{Input, PipelineRecord};
-use crate::uploads::Uploads;
+use crate::upload::chunks::Uploads;
 
 /// Writes instance data so that each batch's lies together, in one chunk of memory.
 pub(crate) struct Instancer<'a> {
     meshes: &'a Meshes,
-    uploads: &'a mut Uploads,
+    pub(super) uploads: &'a mut Uploads,
 }
 
 impl<'a> Instancer<'a> {
@@ -43,7 +43,7 @@ impl<'a> Instancer<'a> {
             LayoutMismatch,
             "the instance has {size} bytes, but the pipeline's instances have {stride}"
         );
-        let has_room = size == 0 || self.uploads.has_room(size);
+        let has_room = size == 0 || self.uploads.room() >= size;
         let has_joined = has_room && queue.batches().join(mesh.whole(), 1);
         if has_joined && size > 0 {
             self.uploads.write(bytes);
@@ -64,7 +64,7 @@ impl<'a> Instancer<'a> {
     ) -> Result {
         // The table of places is likely to be in the CPU's cache and the mesh's record is not, so the
         // record is read only if other buffers must be set.
-        let (meshes, geometry) = (self.meshes, state.geometry());
+        let (meshes, geometry) = (self.meshes, state.buffers.meshes());
         let (place, record) = match geometry.and_then(|set| locate(meshes.places(), mesh.0, set)) {
             Some(place) => (place, None),
             None => meshes.get(mesh).map(|mesh| (mesh.place, Some(mesh)))?,
@@ -78,12 +78,12 @@ impl<'a> Instancer<'a> {
         }
         queue.batches().end(BatchEnd::Mesh);
         if let Some(record) = record {
-            state.set_mesh(queue, pipeline, record)?;
+            state.buffers.set_mesh(queue, pipeline, record)?;
         }
         let mut first = 0;
         if let Some(input) = pipeline.instances {
             self.make_room(input, remaining)?;
-            state.set_instance_chunk(queue, input.slot, self.uploads);
+            state.buffers.set_chunk(queue, input, self.uploads);
             first = self.uploads.align(input.stride);
             self.uploads.write(bytes);
         }
@@ -95,13 +95,8 @@ impl<'a> Instancer<'a> {
     /// Makes room for the first instance of a batch.
     #[inline]
     fn make_room(&mut self, input: Input, remaining: usize) -> Result {
-        // Aligning the instance skips fewer bytes than a second one would take.
-        let bytes = 2 * input.stride;
-        if self.uploads.has_room(bytes) {
-            return Ok(());
-        }
         let expected = (remaining + 1).saturating_mul(input.stride);
-        self.uploads.make_room(bytes, expected)
+        self.uploads.make_room(input.stride, input.stride, expected)
     }
 
     /// The loop that draws most objects of a frame. It batches followers, each with `size` bytes of
@@ -116,7 +111,7 @@ impl<'a> Instancer<'a> {
     ) -> usize {
         let (Some(pipeline), Some(geometry), Some(_)) = (
             state.key_pipeline(),
-            state.geometry(),
+            state.buffers.meshes(),
             queue.batches().open_mesh(),
         ) else {
             return 0;
@@ -140,6 +135,7 @@ impl<'a> Instancer<'a> {
             );
             taken * size
         });
-        filled / size
+        // If the device is lost, the commands run one by one.
+        filled.unwrap_or(0) / size
     }
 }

@@ -7,14 +7,23 @@
 //! | part | its job |
 //! | --- | --- |
 //! | [`Context`] | repeats a draw for the passes of its material, and reports its errors |
+//! | [`geometry`], [`indirect`], [`world`] | queue the draws of those commands |
+//! | [`access`] | lends the pass and the registered objects to a command of the user's own |
 //! | [`instancing`] | copies an object's instance data, and joins or begins a batch |
 //! | [`state`] | checks the state that a draw needs, and sets what has changed |
+//! | [`buffers`] | does the same for vertex and index buffers |
 //! | [`queue`] | holds the draws that share all state, and issues them before any other call |
 
+mod access;
+mod buffers;
+mod geometry;
 mod groups;
+mod indirect;
 mod instancing;
 mod queue;
 mod state;
+mod view;
+mod world;
 
 use std::ops::Range;
 use std::{fmt, mem};
@@ -22,19 +31,29 @@ use std::{fmt, mem};
 use command_buffer::backend::{BatchEnd, ErrorLog, Followers};
 use command_buffer::{Command, MaterialPass, Site};
 use smallvec::SmallVec;
-use wgpu::RenderPass;
 
 use crate::error::{Error, Result, ensure, error};
 use crate::resource::Resources;
-use crate::resource::handle::{BufferHandle, BundleHandle, MeshHandle};
+use crate::resource::handle::{BufferHandle, MeshHandle};
 use crate::resource::mesh::draw_of;
 use crate::resource::pipeline::PipelineRecord;
+use crate::upload::chunks::Uploads;
+use crate::upload::rows::TableUpdate;
 use state::StateCache;
 
 pub(crate) use groups::DebugGroups;
+pub(crate) use indirect::IndirectDraws;
 pub(crate) use instancing::Instancer;
-pub(crate) use queue::DrawQueue;
-pub(crate) use state::{DrawOverrides, ViewState};
+pub(crate) use queue::{Arguments, DrawQueue};
+pub(crate) use state::DrawOverrides;
+pub(crate) use view::{ViewState, Viewport, WgpuBinding};
+
+/// What a submit writes beside its draws and their instances.
+pub(crate) struct Outputs<'a> {
+    pub indices: &'a mut Uploads,
+    pub table_updates: &'a mut Vec<TableUpdate>,
+    pub errors: &'a mut ErrorLog<Error>,
+}
 
 /// How far one submit has come.
 #[derive(Clone, Copy, Default)]
@@ -47,7 +66,7 @@ struct Progress {
 /// The context that buffers are submitted into, inside [`Backend::submit`](crate::Backend::submit).
 ///
 /// A command of your own implements `Command<Context<'_>>`. It may execute the built-in ones, submit
-/// another buffer into the context, or take the pass:
+/// another buffer into the context, or take the pass, [with its material](Self::with_material) or without:
 ///
 /// ```
 /// use command_buffer::Command;
@@ -68,7 +87,7 @@ pub struct Context<'a> {
     state: StateCache<'a>,
     queue: DrawQueue<'a>,
     groups: DebugGroups,
-    errors: &'a mut ErrorLog<Error>,
+    outputs: Outputs<'a>,
     /// The positions of the backend's commands in their whole view.
     commands: Range<usize>,
     progress: Progress,
@@ -81,11 +100,11 @@ impl<'a> Context<'a> {
     /// Sets the state of the view, for the `commands` at these positions in it.
     pub(crate) fn new(
         resources: &'a Resources,
-        view: &'a ViewState,
+        view: &'a ViewState<'a>,
         commands: Range<usize>,
         instancer: Instancer<'a>,
         queue: DrawQueue<'a>,
-        errors: &'a mut ErrorLog<Error>,
+        outputs: Outputs<'a>,
     ) -> Self {
         resources.meshes.places().expect(commands.len());
         let mut context = Self {
@@ -94,7 +113,7 @@ impl<'a> Context<'a> {
             state: StateCache::new(resources, view),
             queue,
             groups: DebugGroups::default(),
-            errors,
+            outputs,
             commands,
             progress: Progress::default(),
             suspended: SmallVec::new(),
@@ -138,31 +157,6 @@ impl<'a> Context<'a> {
         self.progress.site = Some(site);
     }
 
-    /// Lends the render pass, with every earlier draw issued. Afterwards the backend sets its
-    /// pipeline, bind groups, buffers and immediates anew. Put back anything else that you change.
-    ///
-    /// In a render bundle this is an error of the frame, and gives `None`.
-    pub fn with_pass<R>(&mut self, call: impl FnOnce(&mut RenderPass<'_>) -> R) -> Option<R> {
-        self.queue.flush(BatchEnd::Command);
-        self.state.restore_view(&mut self.queue);
-        self.state.invalidate();
-        let result = self.queue.sink().in_pass(call);
-        if result.is_none() {
-            self.fail(error!(
-                InvalidUse,
-                "the command needs a render pass, and this is a render bundle"
-            ));
-        }
-        result
-    }
-
-    pub(crate) fn execute_bundle(&mut self, bundle: BundleHandle) {
-        match self.resources.bundles.get(bundle.0) {
-            Ok(bundle) => drop(self.with_pass(|pass| pass.execute_bundles([bundle]))),
-            Err(error) => self.fail(error),
-        }
-    }
-
     pub(crate) fn push_debug_group(&mut self, label: &str) {
         let site = self.site();
         self.groups.push(&mut self.queue, label, site);
@@ -173,7 +167,7 @@ impl<'a> Context<'a> {
         self.groups.pop(&mut self.queue, site);
     }
 
-    /// Queues a draw of a range of instances, which no other can join.
+    /// Queues a draw of a range of instances, which lengthens the last if it continues that.
     pub(crate) fn draw(
         &mut self,
         mesh: MeshHandle,
@@ -183,32 +177,51 @@ impl<'a> Context<'a> {
     ) {
         self.queue.batches().end(BatchEnd::Command);
         self.for_each_pass(own, |context, pipeline| {
-            let (resources, queue) = (context.resources, &mut context.queue);
-            let mesh = resources.meshes.get(mesh)?;
+            let mesh = context.resources.meshes.get(mesh)?;
             ensure!(
                 start <= end,
                 OutOfRange,
                 "instances {start}..{end} are backwards"
             );
-            if let Some(input) = pipeline.instances {
-                let help = "the pipeline reads instances; use `Draw::instances` or `DrawInstance`";
-                let buffer = buffer.ok_or_else(|| error!(LayoutMismatch, "{help}"))?;
-                let slice = resources.buffers.get(buffer.0)?;
-                let len = input.items_in(slice.size);
-                ensure!(
-                    u64::from(end) <= len,
-                    OutOfRange,
-                    "instances {start}..{end} do not fit a buffer of {len}"
-                );
-                context.state.set_vertex_slice(queue, input.slot, slice);
-            } else if buffer.is_some() {
-                return Err(error!(LayoutMismatch, "the pipeline reads no instances"));
-            }
-            context.state.set_mesh(queue, pipeline, mesh)?;
-            let draw = draw_of(mesh.place).with_instances(start, end - start);
-            queue.batches().push(draw);
+            let len = context.set_instance_buffer(pipeline, buffer)?;
+            ensure!(
+                u64::from(end) <= len,
+                OutOfRange,
+                "instances {start}..{end} do not fit a buffer of {len}"
+            );
+            context
+                .state
+                .buffers
+                .set_mesh(&mut context.queue, pipeline, mesh)?;
+            context
+                .queue
+                .push(draw_of(mesh.place).with_instances(start, end - start));
             Ok(())
         });
+    }
+
+    /// Sets the user's buffer of instances, if the pipeline reads one, and says how many it has.
+    #[inline]
+    fn set_instance_buffer(
+        &mut self,
+        pipeline: &PipelineRecord,
+        buffer: Option<BufferHandle>,
+    ) -> Result<u64> {
+        match (pipeline.instances, buffer) {
+            (None, None) => Ok(u64::MAX),
+            (None, Some(_)) => Err(error!(LayoutMismatch, "the pipeline reads no instances")),
+            (Some(_), None) => Err(error!(
+                LayoutMismatch,
+                "the pipeline reads instances; use `Draw::instances` or `DrawInstance`"
+            )),
+            (Some(input), Some(buffer)) => {
+                let slice = &self.resources.buffers.get(buffer.0)?.slice;
+                self.state
+                    .buffers
+                    .set_instances(&mut self.queue, input.slot, slice)?;
+                Ok(input.items_in(slice.size))
+            }
+        }
     }
 
     /// Queues one object, with `bytes` as its instance data.
@@ -290,7 +303,7 @@ impl<'a> Context<'a> {
 
     #[cold]
     fn fail(&mut self, error: Error) {
-        self.errors.push(error.at(self.site()));
+        self.outputs.errors.push(error.at(self.site()));
     }
 }
 

@@ -4,23 +4,37 @@
 //! holds the destination, so every other call to wgpu goes through it too. It writes the arguments of
 //! multi-draw calls and the statistics, and knows no handle.
 
-use command_buffer::backend::{BatchEnd, Batches};
+use std::mem;
+
+use command_buffer::backend::{BatchEnd, Batches, DrawArgs};
 
 use crate::destination::{Sink, send};
-use crate::multi_draw::{MAX_DRAWS, MultiDraw};
+use crate::multi_draw::MultiDraw;
 use crate::stats::FrameStats;
-use crate::uploads::Uploads;
+use crate::upload::chunks::{Delivery, Uploads};
+use crate::upload::order::UploadOrder;
 
-/// Fewer draws than this cost less one by one.
-const MIN_MULTI_DRAW: usize = 4;
+/// Memory for the arguments of multi-draw calls.
+#[derive(Debug)]
+pub(crate) struct Arguments {
+    pub per_frame: Uploads,
+    /// For draws that have nothing else to upload. A list of those may then reach the queue at any
+    /// time, however many it has.
+    pub lasting: Uploads,
+}
 
 /// Defers draws until the state changes. Dropping it adds their figures to the statistics.
 pub(crate) struct DrawQueue<'a> {
     sink: &'a mut dyn Sink,
     is_bundle: bool,
     multi_draw: Option<&'a MultiDraw>,
-    arguments: &'a mut Uploads,
+    order: &'a UploadOrder,
+    arguments: &'a mut Arguments,
+    /// Whether the pass has needed the frame's upload so far.
+    delivery: Delivery,
     batches: &'a mut Batches,
+    /// Where the queued instances end that the user has numbered, if there are such.
+    numbered_end: Option<u32>,
     /// Whether the queued draws have indices.
     is_indexed: bool,
     stats: &'a mut FrameStats,
@@ -30,8 +44,8 @@ impl<'a> DrawQueue<'a> {
     /// `batches` is empty, and is left so.
     pub fn new(
         sink: &'a mut dyn Sink,
-        multi_draw: Option<&'a MultiDraw>,
-        arguments: &'a mut Uploads,
+        (multi_draw, order): (Option<&'a MultiDraw>, &'a UploadOrder),
+        arguments: &'a mut Arguments,
         batches: &'a mut Batches,
         stats: &'a mut FrameStats,
     ) -> Self {
@@ -40,7 +54,10 @@ impl<'a> DrawQueue<'a> {
             sink,
             is_bundle,
             multi_draw: multi_draw.filter(|_| !is_bundle),
+            order,
             arguments,
+            delivery: Delivery::Lasting,
+            numbered_end: None,
             batches,
             is_indexed: false,
             stats,
@@ -68,7 +85,29 @@ impl<'a> DrawQueue<'a> {
     /// Where the queued draws will likely be copied to. It is only a hint for the cache.
     #[inline]
     pub fn upload_address(&mut self) -> *const u8 {
-        self.arguments.next_address()
+        self.arguments.per_frame.next_address()
+    }
+
+    /// Notes that the pass is wrong unless the frame's upload runs before it.
+    #[inline]
+    pub fn require_upload(&mut self) {
+        if mem::replace(&mut self.delivery, Delivery::PerFrame) == Delivery::Lasting {
+            self.sink.in_pass(|pass| self.order.watch(pass));
+        }
+    }
+
+    /// Queues a draw whose instances the user has numbered. No batch may be open.
+    #[inline]
+    pub fn push(&mut self, draw: DrawArgs) {
+        self.numbered_end = (self.numbered_end).max(Some(draw.base_instance + draw.instances));
+        self.batches.push_or_extend(draw);
+    }
+
+    /// Counts one command that has made so many calls, which read so many draws from a buffer.
+    pub fn count_indirect(&mut self, calls: u32, draws: u32) {
+        self.batches.skip(1);
+        self.batches.count_indirect(draws.into());
+        self.stats.draw_calls += u64::from(calls);
     }
 
     /// Says whether the next draws have indices. One call cannot carry both kinds.
@@ -115,13 +154,25 @@ impl<'a> DrawQueue<'a> {
 
     fn issue(&mut self) {
         let is_indexed = self.is_indexed;
-        for draws in self.batches.draws().chunks(MAX_DRAWS as usize) {
+        let (delivery, instances_end) = match self.numbered_end.take() {
+            Some(end) => (Delivery::Lasting, end),
+            None => (self.delivery, 0),
+        };
+        let arguments = match delivery {
+            Delivery::PerFrame => &mut self.arguments.per_frame,
+            Delivery::Lasting => &mut self.arguments.lasting,
+        };
+        let most = self.multi_draw.map_or(usize::MAX, |call| call.max_draws);
+        for draws in self.batches.draws().chunks(most) {
             let bytes = size_of_val(draws);
-            if let Some(call) = self.multi_draw
-                && draws.len() >= MIN_MULTI_DRAW
-                && self.arguments.make_room(bytes, bytes).is_ok()
+            if let (Some(call), [.., last]) = (self.multi_draw, draws)
+                && draws.len() >= call.min_draws
+                && arguments.make_room(1, bytes, bytes).is_ok()
             {
-                (self.sink).in_pass(|pass| call.issue(pass, self.arguments, draws, is_indexed));
+                let end = instances_end.max(last.base_instance + last.instances);
+                (self.sink).in_pass(|pass| {
+                    call.issue(pass, (arguments, delivery), draws, is_indexed, end)
+                });
                 self.stats.draw_calls += 1;
                 continue;
             }

@@ -7,27 +7,19 @@
 use std::{mem, ptr};
 
 use command_buffer::MaterialPass;
-use command_buffer::backend::{BatchEnd, MeshGroup};
-use wgpu::{Color, IndexFormat};
+use command_buffer::backend::BatchEnd;
+use wgpu::Color;
 
+use super::buffers::BufferCache;
 use super::queue::DrawQueue;
+use super::view::{ViewState, WgpuBinding};
 use crate::destination::send;
 use crate::error::{Result, ensure, error};
 use crate::rect::Rect;
 use crate::resource::Resources;
 use crate::resource::bind_group::{Binding, Bindings};
 use crate::resource::material::PassRecord;
-use crate::resource::mesh::{MeshRecord, Slice, end_of};
-use crate::resource::pipeline::{MAX_VERTEX_BUFFERS, PipelineRecord};
-use crate::uploads::Uploads;
-
-/// What holds for all draws of a view.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct ViewState {
-    pub bindings: Bindings,
-    pub viewport: Option<Rect>,
-    pub scissor: Option<Rect>,
-}
+use crate::resource::pipeline::PipelineRecord;
 
 /// The state that one draw sets over its material's and its view's.
 // It has no `Default`, with which other crates could make one and call `Override::add_to`.
@@ -35,7 +27,8 @@ pub(crate) struct ViewState {
 pub struct DrawOverrides<'s> {
     pub(crate) material: Option<MaterialPass>,
     pub(crate) bindings: Bindings,
-    pub(crate) immediates: &'s [u8],
+    /// `None` leaves them to a command of the user's own.
+    pub(crate) immediates: Option<&'s [u8]>,
     pub(crate) scissor: Option<Rect>,
 }
 
@@ -45,24 +38,16 @@ impl DrawOverrides<'_> {
         Self {
             material: None,
             bindings: Bindings::default(),
-            immediates: &[],
+            immediates: Some(&[]),
             scissor: None,
         }
     }
 }
 
-/// What a vertex buffer's slot holds.
-#[derive(Clone, Copy, PartialEq)]
-enum Source<'a> {
-    Slice(&'a Slice),
-    /// The chunk of the uploads that has this number.
-    Chunk(usize),
-}
-
 /// What has been set. `None` is unknown, except for the scissor, where it is the view's.
 pub(super) struct StateCache<'a> {
     resources: &'a Resources,
-    view: &'a ViewState,
+    view: &'a ViewState<'a>,
     /// The pipeline, if all is set for a draw of the key's material that overrides nothing.
     key_pipeline: Option<&'a PipelineRecord>,
     material: Option<MaterialPass>,
@@ -72,14 +57,13 @@ pub(super) struct StateCache<'a> {
     scissor: Option<Rect>,
     stencil_reference: u32,
     blend_constant: Option<Color>,
-    /// The buffers that are set for `pipeline`, and where a mesh in them must end.
-    geometry: Option<(MeshGroup, u64)>,
-    indices: Option<&'a (Slice, IndexFormat)>,
-    vertices: [Option<Source<'a>>; MAX_VERTEX_BUFFERS],
+    /// A bit for each slot that holds the view's unregistered group.
+    wgpu_bindings: u32,
+    pub buffers: BufferCache<'a>,
 }
 
 impl<'a> StateCache<'a> {
-    pub fn new(resources: &'a Resources, view: &'a ViewState) -> Self {
+    pub fn new(resources: &'a Resources, view: &'a ViewState<'a>) -> Self {
         Self {
             resources,
             view,
@@ -91,9 +75,8 @@ impl<'a> StateCache<'a> {
             scissor: None,
             stencil_reference: 0,
             blend_constant: None,
-            geometry: None,
-            indices: None,
-            vertices: [None; MAX_VERTEX_BUFFERS],
+            wgpu_bindings: 0,
+            buffers: BufferCache::new(resources.takes_empty_draws),
         }
     }
 
@@ -115,12 +98,6 @@ impl<'a> StateCache<'a> {
         self.key_pipeline
     }
 
-    /// The group of meshes whose buffers are set, and where a mesh in them must end.
-    #[inline]
-    pub fn geometry(&self) -> Option<(MeshGroup, u64)> {
-        self.geometry
-    }
-
     /// Sets the view's scissor and viewport.
     pub fn apply_view(&mut self, queue: &mut DrawQueue<'_>) -> Result {
         if let Some(rect) = self.view.scissor {
@@ -128,19 +105,12 @@ impl<'a> StateCache<'a> {
             queue.begin_state_call(BatchEnd::State);
             send_scissor(queue, rect);
         }
-        if let Some(rect) = self.view.viewport {
+        if let Some(viewport) = self.view.viewport {
             require_pass(queue, "a viewport")?;
-            let most = self.resources.limits.max_texture_dimension_2d;
-            ensure!(
-                rect.width.max(rect.height) <= most && rect.x.max(rect.y) < most,
-                LimitExceeded,
-                "the viewport {rect:?} is past the device's {most} pixels"
-            );
+            viewport.check(&self.resources.limits)?;
             queue.begin_state_call(BatchEnd::State);
-            let [x, y, width, height] = [rect.x, rect.y, rect.width, rect.height].map(|n| n as f32);
-            queue
-                .sink()
-                .in_pass(|pass| pass.set_viewport(x, y, width, height, 0.0, 1.0));
+            let ([x, y, width, height], [near, far]) = (viewport.rect, viewport.depth);
+            (queue.sink()).in_pass(|pass| pass.set_viewport(x, y, width, height, near, far));
         }
         Ok(())
     }
@@ -219,13 +189,18 @@ impl<'a> StateCache<'a> {
 
         let is_set = self.pipeline.is_some_and(|set| ptr::eq(set, pipeline));
         if queue.begin_state_call_if(!is_set, BatchEnd::Material) {
-            (self.pipeline, self.geometry) = (Some(pipeline), None);
+            self.pipeline = Some(pipeline);
+            self.buffers.note_pipeline(pass.pipeline);
             send!(queue.sink(), set_pipeline(&pipeline.raw));
         }
         let view = self.view;
         for &slot in &pipeline.bind_groups {
-            let layers = [&own.bindings, &pass.bindings, &view.bindings];
-            let Some(binding) = layers.into_iter().find_map(|layer| layer.get(slot)) else {
+            let binding = own.bindings.get(slot).or_else(|| pass.bindings.get(slot));
+            if let (None, Some(binding)) = (binding, view.wgpu_binding(slot)) {
+                self.set_wgpu_bind_group(queue, slot, binding, reason_for(BatchEnd::Texture));
+                continue;
+            }
+            let Some(binding) = binding.or_else(|| view.bindings.get(slot)) else {
                 return Err(error!(
                     MissingBinding,
                     "the pipeline reads bind group {slot}, but no draw, material or view fills it"
@@ -233,7 +208,14 @@ impl<'a> StateCache<'a> {
             };
             self.set_bind_group(queue, slot, binding, reason_for)?;
         }
-        self.set_immediates(queue, pipeline, own.immediates, reason_for(BatchEnd::State))?;
+        let is_for_another_pass = |bytes: &&[u8]| {
+            pipeline.immediate_size == 0
+                && !bytes.is_empty()
+                && resources.reads_immediates(name.material)
+        };
+        if let Some(bytes) = own.immediates.filter(|bytes| !is_for_another_pass(bytes)) {
+            self.set_immediates(queue, pipeline, bytes, reason_for(BatchEnd::State))?;
+        }
         self.set_pass_state(queue, pass, own.scissor, reason_for(BatchEnd::State))?;
         Ok(pipeline)
     }
@@ -258,9 +240,27 @@ impl<'a> StateCache<'a> {
         let group = self.resources.bind_group(binding)?;
         queue.begin_state_call(reason_for(reason));
         self.bindings.set(slot, *binding);
+        self.wgpu_bindings &= !(1 << slot);
         let offsets = binding.offsets();
         send!(queue.sink(), set_bind_group(slot, group, offsets));
         Ok(())
+    }
+
+    fn set_wgpu_bind_group(
+        &mut self,
+        queue: &mut DrawQueue<'_>,
+        slot: u32,
+        binding: WgpuBinding<'_>,
+        reason: BatchEnd,
+    ) {
+        if queue.begin_state_call_if(self.wgpu_bindings & 1 << slot == 0, reason) {
+            self.wgpu_bindings |= 1 << slot;
+            self.bindings.clear(slot);
+            send!(
+                queue.sink(),
+                set_bind_group(slot, binding.group, binding.offsets)
+            );
+        }
     }
 
     #[inline]
@@ -318,83 +318,6 @@ impl<'a> StateCache<'a> {
             queue.sink().in_pass(|pass| pass.set_blend_constant(color));
         }
         Ok(())
-    }
-
-    /// Sets the buffers of a mesh, and checks it against them.
-    #[inline]
-    pub fn set_mesh(
-        &mut self,
-        queue: &mut DrawQueue<'_>,
-        pipeline: &PipelineRecord,
-        mesh: &'a MeshRecord,
-    ) -> Result {
-        let limit = match self.geometry {
-            Some((set, limit)) if set == mesh.group => limit,
-            _ => self.set_geometry(queue, pipeline, mesh)?,
-        };
-        ensure!(
-            end_of(mesh.place) <= limit,
-            OutOfRange,
-            "the mesh ends at vertex {}, but the pipeline finds {limit} in its buffers",
-            end_of(mesh.place)
-        );
-        Ok(())
-    }
-
-    fn set_geometry(
-        &mut self,
-        queue: &mut DrawQueue<'_>,
-        pipeline: &PipelineRecord,
-        mesh: &'a MeshRecord,
-    ) -> Result<u64> {
-        let geometry = &*mesh.geometry;
-        let (given, wanted) = (geometry.vertices.len(), pipeline.vertices.len());
-        ensure!(
-            given >= wanted,
-            LayoutMismatch,
-            "the pipeline reads {wanted} vertex buffers, but the mesh has {given}"
-        );
-        queue.set_indexed(geometry.indices.is_some());
-        let mut limit = u64::MAX;
-        for (input, slice) in pipeline.vertices.iter().zip(&geometry.vertices) {
-            self.set_vertex_slice(queue, input.slot, slice);
-            limit = limit.min(input.items_in(slice.size));
-        }
-        if let Some(indices @ (slice, format)) = &geometry.indices {
-            // Its range was checked when it was registered, and wgpu guards what indices reach.
-            limit = u64::MAX;
-            if queue.begin_state_call_if(self.indices != Some(indices), BatchEnd::Mesh) {
-                self.indices = Some(indices);
-                send!(queue.sink(), set_index_buffer(slice.raw(), *format));
-            }
-        }
-        self.geometry = Some((mesh.group, limit));
-        Ok(limit)
-    }
-
-    /// Puts a registered buffer in a vertex buffer's slot.
-    pub fn set_vertex_slice(&mut self, queue: &mut DrawQueue<'_>, slot: u32, slice: &'a Slice) {
-        let (set, source) = (
-            &mut self.vertices[slot as usize],
-            Some(Source::Slice(slice)),
-        );
-        if queue.begin_state_call_if(*set != source, BatchEnd::Mesh) {
-            *set = source;
-            send!(queue.sink(), set_vertex_buffer(slot, slice.raw()));
-        }
-    }
-
-    /// Puts the open chunk of automatic instances in a vertex buffer's slot.
-    #[inline]
-    pub fn set_instance_chunk(&mut self, queue: &mut DrawQueue<'_>, slot: u32, uploads: &Uploads) {
-        let source = Some(Source::Chunk(uploads.chunk_count()));
-        if mem::replace(&mut self.vertices[slot as usize], source) != source {
-            queue.begin_state_call(BatchEnd::Mesh);
-            send!(
-                queue.sink(),
-                set_vertex_buffer(slot, uploads.buffer().slice(..))
-            );
-        }
     }
 }
 

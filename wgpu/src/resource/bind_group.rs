@@ -60,6 +60,10 @@ impl Bindings {
         }
     }
 
+    pub fn clear(&mut self, slot: u32) {
+        self.0[slot as usize] = None;
+    }
+
     #[inline]
     pub fn get(&self, slot: u32) -> Option<&Binding> {
         self.0[slot as usize].as_ref()
@@ -94,7 +98,7 @@ impl DynamicBinding {
 
 #[derive(Debug)]
 pub(crate) struct BindGroupRecord {
-    raw: BindGroup,
+    pub raw: BindGroup,
     dynamic: Vec<DynamicBinding>,
 }
 

@@ -14,7 +14,8 @@ pub(crate) type Pool<T> = HandleTable<T, Error>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BindGroupHandle(pub(crate) Handle);
 
-/// A registered buffer of instances, for [`Draw::instances`](crate::Draw::instances).
+/// A registered buffer, for [`Draw::instances`](crate::Draw::instances), a
+/// [`DrawIndirect`](crate::DrawIndirect) or a [world](crate::Backend::create_world).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BufferHandle(pub(crate) Handle);
 
@@ -41,5 +42,12 @@ impl MeshHandle {
     #[inline(always)]
     pub(crate) fn whole(self) -> MeshPart {
         MeshPart::new(self.0, 0..0)
+    }
+}
+
+impl From<MeshHandle> for MeshPart {
+    #[inline(always)]
+    fn from(mesh: MeshHandle) -> Self {
+        mesh.whole()
     }
 }

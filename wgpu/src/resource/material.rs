@@ -17,6 +17,8 @@ pub(crate) struct PassRecord {
     pub stencil_reference: u32,
     /// Whether each draw runs again with the next pass.
     pub continues: bool,
+    /// Whether keys sort it as translucent, once a handle has told them.
+    pub sorts_as_translucent: Option<bool>,
     pub blend_constant: Option<Color>,
     pub bindings: Bindings,
     /// What fills `bindings`, once it is checked.
@@ -38,6 +40,7 @@ impl Material {
             stencil_reference: 0,
             blend_constant: None,
             continues: false,
+            sorts_as_translucent: None,
             listed: Vec::new(),
         }])
     }

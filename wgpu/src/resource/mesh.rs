@@ -4,13 +4,15 @@
 //! can tell from a small table whether it needs a state call. No buffer is read or written.
 
 use std::collections::HashMap;
+use std::mem;
 use std::ops::Range;
 use std::sync::Arc;
 
 use command_buffer::backend::{BackendId, DrawArgs, Handle, MeshGroup, Place, PlaceTable, Places};
-use wgpu::{BufferSlice, BufferUsages, IndexFormat};
+use wgpu::{Buffer, BufferSlice, BufferUsages, IndexFormat};
 
 use super::handle::{MeshHandle, Pool};
+use super::slice::Slice;
 use crate::error::{Result, ensure};
 
 /// The buffers of a mesh, and its place in them.
@@ -59,48 +61,39 @@ impl<'a> MeshDesc<'a> {
     }
 }
 
-/// A [`BufferSlice`] that keeps its buffer alive.
-#[derive(Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Slice {
-    buffer: wgpu::Buffer,
-    offset: u64,
-    pub size: u64,
-}
-
-impl Slice {
-    fn new(slice: BufferSlice<'_>, usage: BufferUsages, alignment: u64) -> Result<Self> {
-        let (buffer, offset) = (slice.buffer(), slice.offset());
-        ensure!(
-            buffer.usage().contains(usage),
-            InvalidUse,
-            "the buffer was made without {usage:?}"
-        );
-        ensure!(
-            offset.is_multiple_of(alignment),
-            Misaligned,
-            "a slice for {usage:?} starts at a multiple of {alignment}, not at {offset}"
-        );
-        Ok(Self {
-            buffer: buffer.clone(),
-            offset,
-            size: slice.size(),
-        })
-    }
-
-    pub fn of_vertices(slice: BufferSlice<'_>) -> Result<Self> {
-        Self::new(slice, BufferUsages::VERTEX, wgpu::VERTEX_ALIGNMENT)
-    }
-
-    pub fn raw(&self) -> BufferSlice<'_> {
-        self.buffer.slice(self.offset..self.offset + self.size)
-    }
-}
-
 /// The buffers of any number of meshes. No two are equal, so their addresses tell them apart.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Geometry {
     pub vertices: Vec<Slice>,
     pub indices: Option<(Slice, IndexFormat)>,
+    /// On a device that cannot add a base vertex, the vertex buffers are bound so many items further.
+    pub base_vertex: i32,
+}
+
+/// The parts of a registered mesh, from [`Context::mesh`](crate::Context::mesh).
+#[derive(Clone, Copy, Debug)]
+pub struct MeshView<'a>(pub(crate) &'a MeshRecord);
+
+impl<'a> MeshView<'a> {
+    /// Its vertex buffers, in order.
+    pub fn vertex_buffers(self) -> impl ExactSizeIterator<Item = BufferSlice<'a>> {
+        self.0.geometry.vertices.iter().map(Slice::raw)
+    }
+
+    /// Its index buffer, if it has one.
+    pub fn index_buffer(self) -> Option<(BufferSlice<'a>, IndexFormat)> {
+        (self.0.geometry.indices.as_ref()).map(|(slice, format)| (slice.raw(), *format))
+    }
+
+    /// Its range of indices, or else of vertices.
+    pub fn elements(self) -> Range<u32> {
+        self.0.place.first..self.0.place.first + self.0.place.elements
+    }
+
+    /// What is added to each index.
+    pub fn base_vertex(self) -> i32 {
+        self.0.place.base_vertex + self.0.geometry.base_vertex
+    }
 }
 
 #[derive(Debug)]
@@ -140,15 +133,17 @@ pub(crate) struct Meshes {
     geometries: HashMap<Arc<Geometry>, MeshGroup>,
     /// The groups of geometries that have gone.
     vacant: Vec<MeshGroup>,
+    has_base_vertex: bool,
 }
 
 impl Meshes {
-    pub fn new(backend: BackendId) -> Self {
+    pub fn new(backend: BackendId, has_base_vertex: bool) -> Self {
         Self {
             table: Pool::new("mesh", backend),
             places: PlaceTable::new(backend),
             geometries: HashMap::new(),
             vacant: Vec::new(),
+            has_base_vertex,
         }
     }
 
@@ -163,6 +158,54 @@ impl Meshes {
     }
 
     pub fn insert(&mut self, desc: MeshDesc<'_>) -> Result<MeshHandle> {
+        let (geometry, place) = self.check(desc)?;
+        self.table.check_room()?;
+        let record = self.new_record(geometry, place);
+        let group = record.group;
+        let handle = self.table.insert_in_group(record, group.0)?;
+        self.places.insert(handle, group, place);
+        Ok(MeshHandle(handle))
+    }
+
+    pub fn replace(&mut self, mesh: MeshHandle, desc: MeshDesc<'_>) -> Result {
+        self.get(mesh)?;
+        let (geometry, place) = self.check(desc)?;
+        self.set(mesh.0, geometry, place)
+    }
+
+    /// Moves all meshes that have a slice of `old`, or none.
+    pub fn replace_pool(&mut self, old: &Buffer, new: &Buffer) -> Result {
+        let mut moved = Vec::new();
+        for (handle, record) in self.table.iter_mut() {
+            let (mut geometry, mut has_moved) = (Geometry::clone(&record.geometry), false);
+            let vertices = geometry
+                .vertices
+                .iter_mut()
+                .map(|slice| (slice, BufferUsages::VERTEX));
+            let indices = geometry
+                .indices
+                .iter_mut()
+                .map(|(slice, _)| (slice, BufferUsages::INDEX));
+            for (slice, usage) in vertices.chain(indices) {
+                if let Some(place) = slice.moved(old, new) {
+                    (*slice, has_moved) = (Slice::new(place, usage, 1)?, true);
+                }
+            }
+            moved.extend(has_moved.then_some((handle, geometry, record.place)));
+        }
+        (moved.into_iter())
+            .try_for_each(|(handle, geometry, place)| self.set(handle, geometry, place))
+    }
+
+    fn set(&mut self, handle: Handle, geometry: Geometry, place: Place) -> Result {
+        let new = self.new_record(geometry, place);
+        self.places.insert(handle, new.group, place);
+        let old = mem::replace(self.table.get_mut(handle)?, new);
+        self.release(old);
+        Ok(())
+    }
+
+    fn check(&self, desc: MeshDesc<'_>) -> Result<(Geometry, Place)> {
         let Range { start, end } = desc.range;
         ensure!(
             start <= end,
@@ -188,8 +231,17 @@ impl Meshes {
         let geometry = Geometry {
             vertices: vertices.collect::<Result<_>>()?,
             indices: indices.transpose()?,
+            base_vertex: if self.has_base_vertex {
+                0
+            } else {
+                desc.base_vertex
+            },
         };
-        self.table.check_room()?;
+        let place = Place::new(start, end - start, desc.base_vertex - geometry.base_vertex);
+        Ok((geometry, place))
+    }
+
+    fn new_record(&mut self, geometry: Geometry, place: Place) -> MeshRecord {
         let (geometry, group) = match self.geometries.get_key_value(&geometry) {
             Some((known, &group)) => (Arc::clone(known), group),
             None => {
@@ -198,23 +250,24 @@ impl Meshes {
             }
         };
         self.geometries.insert(Arc::clone(&geometry), group);
-        let place = Place::new(start, end - start, desc.base_vertex);
-        let handle = self.table.insert(MeshRecord {
+        MeshRecord {
             geometry,
             group,
             place,
-        })?;
-        self.places.insert(handle, group, place);
-        Ok(MeshHandle(handle))
+        }
     }
 
     pub fn remove(&mut self, handle: Handle) -> Result {
-        let geometry = self.table.remove(handle)?.geometry;
+        let record = self.table.remove(handle)?;
         self.places.remove(handle);
-        // The map has one reference, and this is the other.
-        if Arc::strong_count(&geometry) == 2 {
-            self.vacant.extend(self.geometries.remove(&geometry));
-        }
+        self.release(record);
         Ok(())
+    }
+
+    fn release(&mut self, record: MeshRecord) {
+        // The map has one reference, and this is the other.
+        if Arc::strong_count(&record.geometry) == 2 {
+            self.vacant.extend(self.geometries.remove(&record.geometry));
+        }
     }
 }

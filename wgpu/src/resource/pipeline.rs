@@ -2,7 +2,12 @@
 //!
 //! A description comes in, and the record that draws are checked against goes out.
 
-use wgpu::{RenderPipeline, VertexBufferLayout, VertexStepMode};
+use command_buffer::key::DrawOrder;
+use wgpu::{
+    CompareFunction, DepthStencilState, PrimitiveTopology, RenderPipeline,
+    RenderPipelineDescriptor, StencilFaceState, StencilOperation, VertexBufferLayout,
+    VertexStepMode,
+};
 
 use crate::error::{Result, ensure, error};
 
@@ -19,6 +24,8 @@ pub struct PipelineDesc<'a> {
     buffers: &'a [Option<VertexBufferLayout<'a>>],
     bind_groups: Vec<u32>,
     immediate_size: u32,
+    order: DrawOrder,
+    topology: Option<PrimitiveTopology>,
 }
 
 impl<'a> PipelineDesc<'a> {
@@ -34,7 +41,42 @@ impl<'a> PipelineDesc<'a> {
             buffers,
             bind_groups: Vec::new(),
             immediate_size: 0,
+            order: DrawOrder::Opaque,
+            topology: None,
         }
+    }
+
+    /// Takes the buffers from the descriptor that the pipeline was made with. That also tells whether
+    /// it is [translucent](Self::translucent), whether a world may reorder its objects, and which
+    /// primitives it draws.
+    pub fn from_descriptor(
+        pipeline: &'a RenderPipeline,
+        descriptor: &RenderPipelineDescriptor<'a>,
+    ) -> Self {
+        let targets = descriptor
+            .fragment
+            .iter()
+            .flat_map(|fragment| fragment.targets)
+            .flatten();
+        let blends = (targets.filter_map(|target| target.blend))
+            .any(|blend| blend != wgpu::BlendState::REPLACE);
+        let order = match descriptor.depth_stencil.as_ref().is_some_and(hides_order) {
+            _ if blends => DrawOrder::Translucent,
+            true => DrawOrder::Opaque,
+            false => DrawOrder::OpaqueInKeyOrder,
+        };
+        Self {
+            order,
+            topology: Some(descriptor.primitive.topology),
+            ..Self::new(pipeline, descriptor.vertex.buffers)
+        }
+    }
+
+    /// Says that it blends. Keys that are made from the [handles](crate::Backend::add_material) of
+    /// its materials then sort after the opaque ones, and back to front.
+    pub fn translucent(mut self) -> Self {
+        self.order = DrawOrder::Translucent;
+        self
     }
 
     /// The bind groups that the backend is to set. Each comes from the draw, or else its material,
@@ -52,13 +94,29 @@ impl<'a> PipelineDesc<'a> {
     }
 }
 
+/// Whether draws with this state give the same picture in any order, apart from ties in depth.
+fn hides_order(state: &DepthStencilState) -> bool {
+    use CompareFunction::{Always, Equal, Greater, GreaterEqual, Less, LessEqual};
+    use StencilOperation::{Keep, Replace};
+    let depth_decides = match state.depth_compare {
+        Some(Less | LessEqual | Greater | GreaterEqual) => state.depth_write_enabled == Some(true),
+        compare => compare == Some(Equal),
+    };
+    let is_harmless = |face: StencilFaceState| {
+        let operations = [face.fail_op, face.depth_fail_op, face.pass_op];
+        operations == [Keep; 3]
+            || face.compare == Always && matches!(operations, [_, Keep, Replace])
+    };
+    depth_decides && is_harmless(state.stencil.front) && is_harmless(state.stencil.back)
+}
+
 /// How a pipeline steps through one vertex buffer.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Input {
     pub slot: u32,
     pub stride: usize,
     /// Where the last attribute of an item ends.
-    reach: u64,
+    pub reach: u64,
 }
 
 impl Input {
@@ -77,9 +135,16 @@ pub(crate) struct PipelineRecord {
     pub instances: Option<Input>,
     pub bind_groups: Vec<u32>,
     pub immediate_size: usize,
+    pub order: DrawOrder,
+    /// It is known only from a descriptor.
+    pub topology: Option<PrimitiveTopology>,
 }
 
 impl PipelineRecord {
+    pub fn is_translucent(&self) -> bool {
+        self.order == DrawOrder::Translucent
+    }
+
     pub fn new(desc: PipelineDesc<'_>, limits: &wgpu::Limits) -> Result<Self> {
         let most = limits.max_vertex_buffers.min(MAX_VERTEX_BUFFERS as u32);
         let count = desc.buffers.len();
@@ -140,6 +205,8 @@ impl PipelineRecord {
             instances,
             bind_groups: desc.bind_groups,
             immediate_size: bytes as usize,
+            order: desc.order,
+            topology: desc.topology,
         })
     }
 }

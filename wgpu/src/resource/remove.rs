@@ -1,10 +1,10 @@
 //! Unregistering: a handle of any kind comes in, and its object leaves the table of that kind.
 
-use command_buffer::MaterialId;
+use command_buffer::{MaterialHandle, MaterialId};
 
 use super::Resources;
 use super::handle::{BindGroupHandle, BufferHandle, BundleHandle, MeshHandle, PipelineHandle};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 
 /// What [`Backend::unregister`](crate::Backend::unregister) takes: any handle, or a [`MaterialId`].
 pub trait Resource: Remove {}
@@ -40,6 +40,18 @@ pub trait Remove: Copy {
 impl Remove for MaterialId {
     fn remove(self, resources: &mut Resources) -> Result {
         Ok(resources.materials.remove(self)?)
+    }
+}
+
+impl Remove for MaterialHandle {
+    fn remove(self, resources: &mut Resources) -> Result {
+        ensure!(
+            resources.materials.generation(self.id()) == self.generation(),
+            StaleHandle,
+            "material {} no longer exists",
+            self.id().0
+        );
+        self.id().remove(resources)
     }
 }
 

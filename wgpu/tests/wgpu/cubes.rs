@@ -15,12 +15,21 @@ fn it_draws_the_same_on_any_number_of_threads() {
     assert_eq!(one.picture, three.picture);
     let sky = one.picture.pixel(0, 0);
     assert!(one.picture.share(|pixel| pixel != sky) > 0.3);
+    // On wgpu's GL backend, multi-draw is off.
+    let most_calls = if std::env::var("WGPU_BACKEND").is_ok_and(|it| it == "gl") {
+        100.0
+    } else {
+        20.0
+    };
     assert!(
-        one.number("commands") > 400.0 && one.number("draw_calls") < 20.0,
+        one.number("commands") > 400.0 && one.number("draw_calls") < most_calls,
         "{}",
         one.stats
     );
     assert_eq!(one.number("gl_errors"), 0.0);
+    // The floor's tiles are drawn with a command or two, and were uploaded in the first frame.
+    assert!(one.number("draws_recorded") > one.number("commands") + 100.0);
+    assert_eq!(one.number("rows_uploaded"), 0.0);
     for time in ["record_ms", "sort_ms", "submit_ms"] {
         assert!(one.number(time) > 0.0);
     }

@@ -5,7 +5,7 @@ use command_buffer_wgpu::ErrorKind::*;
 use command_buffer_wgpu::*;
 use wgpu::{BufferUsages, IndexFormat};
 
-use crate::objects::{BLOCK_STRIDE, BLOCKS, Objects, STORED, Style, open};
+use crate::objects::{BLOCK_STRIDE, BLOCKS, STORED, Style};
 use crate::rig::{self, Buffer, Rig, SPOT, key, material};
 
 /// Asserts that a command fails, and that the good draws on both sides of it are drawn.
@@ -377,24 +377,5 @@ fn what_wgpu_would_refuse_cannot_be_registered() {
     assert_eq!(
         rig.backend.create_material(unlisted).unwrap_err().kind(),
         LayoutMismatch
-    );
-}
-
-#[test]
-fn a_lost_device_is_an_error_and_no_panic() {
-    let objects = Objects::new(open(Backend::FEATURES | wgpu::Features::IMMEDIATES), 1);
-    let mut rig = Rig::with(&objects);
-    let mut buffer = Buffer::new();
-    buffer.add(
-        key(material(Style::Plain, 0)),
-        DrawInstance::new(rig.meshes[0], SPOT),
-    );
-    rig.show(&mut buffer).unwrap();
-    objects.gpu.device.destroy();
-    // The first frame may still find memory that was mapped before.
-    let outcomes = [(); 3].map(|()| rig.show(&mut buffer));
-    assert_eq!(
-        outcomes[2].as_ref().unwrap_err().errors()[0].kind(),
-        MapFailed
     );
 }

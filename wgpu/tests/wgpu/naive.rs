@@ -101,12 +101,17 @@ pub fn random_items(rng: &mut Rng, objects: &Objects, for_bundle: bool) -> Vec<I
 pub fn replay(objects: &Objects, pass: &mut RenderPass<'_>, camera: usize, items: &[Item]) {
     let mut items: Vec<_> = items.iter().filter(|item| item.fault.is_none()).collect();
     items.sort_by_key(|item| item.key);
-    let instances = items.iter().map(|item| [item.spot, [item.shade; 4]]);
-    let instances = objects
-        .gpu
-        .buffer(BufferUsages::VERTEX, &instances.collect::<Vec<_>>());
-    for (index, item) in (0..).zip(items) {
-        let own = instances.slice(index * 32..);
+    // These buffers fit the lowest limit that a test sets.
+    let instances: Vec<_> = items
+        .iter()
+        .map(|item| [item.spot, [item.shade; 4]])
+        .collect();
+    let buffers: Vec<_> = (instances
+        .chunks(32)
+        .map(|part| objects.gpu.buffer(BufferUsages::VERTEX, part)))
+    .collect();
+    for (index, item) in items.into_iter().enumerate() {
+        let own = buffers[index / 32].slice(index as u64 % 32 * 32..);
         match item.has_two_passes {
             true => {
                 draw(objects, pass, camera, item, (Style::Plain, 0), own);
@@ -142,7 +147,10 @@ fn draw(
     let shape = &objects.shapes[item.shape];
     for (slot, layout) in (0..).zip(style.buffers()) {
         let slice = layout.as_ref().map(|layout| match layout.step_mode {
-            VertexStepMode::Vertex => shape.vertices.slice(shape.vertex_offset..),
+            // Not every device has a base vertex.
+            VertexStepMode::Vertex => shape
+                .vertices
+                .slice(shape.vertex_offset + 8 * shape.base_vertex as u64..),
             VertexStepMode::Instance if item.instances.is_some() => objects.stored.slice(..),
             VertexStepMode::Instance => own,
         });
@@ -152,7 +160,7 @@ fn draw(
     match &shape.indices {
         Some((buffer, format)) => {
             pass.set_index_buffer(buffer.slice(..), *format);
-            pass.draw_indexed(shape.range.clone(), shape.base_vertex, instances);
+            pass.draw_indexed(shape.range.clone(), 0, instances);
         }
         None => pass.draw(shape.range.clone(), instances),
     }

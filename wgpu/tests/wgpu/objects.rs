@@ -18,8 +18,8 @@ pub const STORED: u32 = 8;
 /// x, y, depth and size.
 pub type Spot = [f32; 4];
 
-type Layout = Option<VertexBufferLayout<'static>>;
-const fn layout(
+pub type Layout = Option<VertexBufferLayout<'static>>;
+pub const fn layout(
     stride: u64,
     step_mode: VertexStepMode,
     attributes: &'static [wgpu::VertexAttribute],
@@ -30,7 +30,7 @@ const fn layout(
         attributes,
     })
 }
-const CORNERS: Layout = layout(
+pub const CORNERS: Layout = layout(
     8,
     VertexStepMode::Vertex,
     &vertex_attr_array![0 => Float32x2],
@@ -72,6 +72,13 @@ impl Style {
         Self::Constant,
         Self::Stencilled,
     ];
+
+    /// Without the feature, [`Style::Constant`] can be registered and not used.
+    pub fn immediate_size(self, gpu: &Gpu) -> u32 {
+        16 * u32::from(
+            self == Self::Constant && gpu.device.features().contains(Features::IMMEDIATES),
+        )
+    }
 
     pub fn buffers(self) -> &'static [Layout] {
         match self {
@@ -188,11 +195,26 @@ fn shapes(gpu: &Gpu) -> Vec<Shape> {
     indexed.chain(plain).chain(others).collect()
 }
 
+/// All that the backend can make use of.
+pub const ALL_FEATURES: Features = Backend::FEATURES.union(Features::IMMEDIATES);
+
 pub fn open(features: Features) -> Gpu {
+    open_with_limits(features, |limits| limits)
+}
+
+pub fn open_with_limits(
+    features: Features,
+    limit: impl FnOnce(wgpu::Limits) -> wgpu::Limits,
+) -> Gpu {
     let mut desc = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     desc.flags |= wgpu::InstanceFlags::debugging();
-    let gpu = Gpu::open(&wgpu::Instance::new(desc), None, features)
-        .unwrap_or_else(|error| panic!("{error}"));
+    let gpu = pollster::block_on(Gpu::request(
+        &wgpu::Instance::new(desc),
+        None,
+        features,
+        limit,
+    ))
+    .unwrap_or_else(|error| panic!("{error}"));
     let needed = features & (Features::IMMEDIATES | Features::INDIRECT_FIRST_INSTANCE);
     let missing = needed - gpu.device.features();
     assert!(
@@ -206,6 +228,7 @@ pub fn open(features: Features) -> Gpu {
 pub struct Objects {
     pub gpu: Gpu,
     pub samples: u32,
+    pub module: wgpu::ShaderModule,
     pub pipelines: Vec<wgpu::RenderPipeline>,
     pub cameras: [wgpu::BindGroup; 2],
     pub paints: [wgpu::BindGroup; 3],
@@ -217,9 +240,17 @@ pub struct Objects {
 
 impl Objects {
     pub fn new(gpu: Gpu, samples: u32) -> Self {
+        let mut source = include_str!("quad.wgsl").to_owned();
+        if Style::Constant.immediate_size(&gpu) == 0 {
+            source = source.replace("var<immediate>", "var<private>");
+        }
+        let source = wgpu::ShaderSource::Wgsl(source.into());
         let module = gpu
             .device
-            .create_shader_module(wgpu::include_wgsl!("quad.wgsl"));
+            .create_shader_module(wgpu::ShaderModuleDescriptor {
+                label: None,
+                source,
+            });
         let [fixed, dynamic] = [false, true].map(|dynamic| gpu.uniform_layout(dynamic));
         let pipelines = Style::ALL.map(|style| {
             let groups = [
@@ -227,7 +258,7 @@ impl Objects {
                 Some(&fixed),
                 (style == Style::Offset).then_some(&dynamic),
             ];
-            let layout = gpu.layout(&groups, if style == Style::Constant { 16 } else { 0 });
+            let layout = gpu.layout(&groups, style.immediate_size(&gpu));
             Recipe {
                 samples,
                 ..style.recipe(&module, layout)
@@ -260,13 +291,13 @@ impl Objects {
             blocks: gpu.group(&dynamic, block),
             stored: gpu.buffer(BufferUsages::VERTEX, &stored.collect::<Vec<Spot>>()),
             shapes: shapes(&gpu),
+            module,
             gpu,
         }
     }
 
     pub fn shared() -> &'static Self {
-        static SHARED: LazyLock<Objects> =
-            LazyLock::new(|| Objects::new(open(Backend::FEATURES | Features::IMMEDIATES), 1));
+        static SHARED: LazyLock<Objects> = LazyLock::new(|| Objects::new(open(ALL_FEATURES), 1));
         &SHARED
     }
 }

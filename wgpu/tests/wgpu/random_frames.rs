@@ -64,7 +64,10 @@ impl<'a> Case<'a> {
         // Its slot has a mesh again.
         rig.backend.register_mesh(objects.shapes[1].desc()).unwrap();
 
-        let items = naive::random_items(&mut Rng::with_seed(seed), objects, for_bundle);
+        let mut items = naive::random_items(&mut Rng::with_seed(seed), objects, for_bundle);
+        items.retain(|item| {
+            item.style != Style::Constant || item.style.immediate_size(&objects.gpu) > 0
+        });
         let mut case = Self {
             rig,
             buffer: Buffer::new(),
@@ -133,7 +136,7 @@ impl<'a> Case<'a> {
         .unwrap();
     }
 
-    fn expected(&mut self) -> Picture {
+    pub fn expected(&mut self) -> Picture {
         self.replay();
         let picture = self.rig.picture();
         assert!(picture.colors() >= 3, "{picture:?}");
@@ -143,7 +146,7 @@ impl<'a> Case<'a> {
     }
 
     /// Checks that each faulty draw was reported, and gives what was.
-    fn check(&self, outcome: Result<FrameStats, FrameError>) -> Vec<(ErrorKind, usize, u64)> {
+    pub fn check(&self, outcome: Result<FrameStats, FrameError>) -> Vec<(ErrorKind, usize, u64)> {
         let runs = |item: &Item| {
             1 + u64::from(item.has_two_passes && item.fault != Some(Fault::MissingMaterial))
         };

@@ -1,11 +1,11 @@
 //! A backend that has the tests' objects registered, and a target.
 
-use command_buffer::{Layer, MaterialId, MeshKey, Priority, ViewId};
+use command_buffer::{Decoder, DrawDecoder, Layer, MaterialId, MeshKey, Priority, SortKey, ViewId};
 use command_buffer_wgpu::*;
 use wgpu::Color;
 
-use crate::gpu::{COLOR_FORMAT, DEPTH_FORMAT, Target};
-use crate::objects::{Objects, Spot, Style};
+use crate::gpu::{COLOR_FORMAT, DEPTH_FORMAT, Recipe, Target};
+use crate::objects::{Layout, Objects, Spot, Style};
 
 pub const SIZE: u32 = 64;
 pub const WHOLE: Rect = Rect::new(0, 0, SIZE, SIZE);
@@ -63,10 +63,12 @@ impl Rig<'static> {
 impl<'a> Rig<'a> {
     pub fn with(objects: &'a Objects) -> Self {
         let mut backend = Backend::new(&objects.gpu.device, &objects.gpu.queue);
+        // On wgpu's GL backend it starts off.
+        backend.set_multi_draw(true);
         let pipelines = Style::ALL.map(|style| {
             let desc = PipelineDesc::new(&objects.pipelines[style as usize], style.buffers())
                 .bind_groups(0..if style == Style::Offset { 3 } else { 2 })
-                .immediate_size(if style == Style::Constant { 16 } else { 0 });
+                .immediate_size(style.immediate_size(&objects.gpu));
             backend.register_pipeline(desc).unwrap()
         });
         let mut register = |group| backend.register_bind_group(group, &[]).unwrap();
@@ -105,8 +107,50 @@ impl<'a> Rig<'a> {
         }
     }
 
+    /// Registers another pipeline of the shader from its descriptor, once `edit` has changed that.
+    /// The entry points whose names start with `by_` read a table in bind group 2.
+    pub fn add_pipeline(
+        &mut self,
+        vertex: &str,
+        buffers: &[Layout],
+        blends: bool,
+        edit: impl FnOnce(&mut wgpu::RenderPipelineDescriptor<'_>),
+    ) -> PipelineHandle {
+        let gpu = &self.objects.gpu;
+        let (uniform, table) = (
+            gpu.uniform_layout(false),
+            vertex.starts_with("by_").then(|| gpu.storage_layout()),
+        );
+        let layout = gpu.layout(&[Some(&uniform), Some(&uniform), table.as_ref()], 0);
+        let mut recipe = Recipe::new(&self.objects.module, vertex, layout, buffers);
+        recipe.blend = blends.then_some(wgpu::BlendState::ALPHA_BLENDING);
+        recipe.describe(|descriptor| {
+            let mut descriptor = descriptor.clone();
+            edit(&mut descriptor);
+            let pipeline = gpu.device.create_render_pipeline(&descriptor);
+            let desc = PipelineDesc::from_descriptor(&pipeline, &descriptor);
+            self.backend
+                .register_pipeline(desc.bind_groups(0..2 + u32::from(table.is_some())))
+                .unwrap()
+        })
+    }
+
+    pub fn add_material(
+        &mut self,
+        pipeline: PipelineHandle,
+        paint: usize,
+    ) -> command_buffer::MaterialHandle {
+        (self
+            .backend
+            .add_material(Material::new(pipeline).bind_group(1, self.paints[paint])))
+        .unwrap()
+    }
+
     /// All of a buffer, with the first camera.
-    pub fn view<'b>(&self, buffer: &'b mut Buffer) -> ViewCommands<'b, MeshKey> {
+    pub fn view<'b, K: SortKey>(&self, buffer: &'b mut DrawBuffer<K>) -> ViewCommands<'b, K>
+    where
+        DrawDecoder: Decoder<K>,
+    {
         ViewCommands::new(buffer.sorted()).bind_group(0, self.cameras[0])
     }
 
@@ -138,12 +182,18 @@ impl<'a> Rig<'a> {
     }
 
     /// A frame of one buffer.
-    pub fn show(&mut self, buffer: &mut Buffer) -> Result<FrameStats, FrameError> {
+    pub fn show<K: SortKey>(&mut self, buffer: &mut DrawBuffer<K>) -> Result<FrameStats, FrameError>
+    where
+        DrawDecoder: Decoder<K>,
+    {
         let view = self.view(buffer).scissor(WHOLE);
         self.frame(|backend, pass| backend.submit(pass, view))
     }
 
-    pub fn bundle(&mut self, view: ViewCommands<'_, MeshKey>) -> wgpu::RenderBundle {
+    pub fn bundle<K: SortKey>(&mut self, view: ViewCommands<'_, K>) -> wgpu::RenderBundle
+    where
+        DrawDecoder: Decoder<K>,
+    {
         let device = &self.objects.gpu.device;
         let mut encoder =
             device.create_render_bundle_encoder(&wgpu::RenderBundleEncoderDescriptor {
@@ -165,10 +215,19 @@ impl<'a> Rig<'a> {
     }
 
     /// The picture of a buffer that has no fault.
-    pub fn picture_of(&mut self, buffer: &mut Buffer) -> Picture {
+    pub fn picture_of<K: SortKey>(&mut self, buffer: &mut DrawBuffer<K>) -> Picture
+    where
+        DrawDecoder: Decoder<K>,
+    {
         self.show(buffer).unwrap();
         self.picture()
     }
+}
+
+/// The kinds of a frame's errors.
+pub fn kinds(outcome: Result<FrameStats, FrameError>) -> Vec<ErrorKind> {
+    let errors = outcome.as_ref().err().map_or(&[][..], FrameError::errors);
+    errors.iter().map(Error::kind).collect()
 }
 
 /// RGBA pixels. Its `Debug` is short, so `assert_eq!` can compare two.

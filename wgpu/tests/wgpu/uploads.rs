@@ -5,11 +5,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use command_buffer::Command;
 use command_buffer_wgpu::*;
 
-use crate::objects::{SHARED, Style};
-use crate::rig::{self, Buffer, Rig, SPOT, key, material};
+use crate::objects::{SHARED, STORED, Style};
+use crate::rig::{self, Buffer, Rig, SPOT, key, kinds, material};
 
 /// A row of tiny shapes, each with another of the first `meshes` than the one before.
-fn row(rig: &Rig, count: usize, meshes: usize, y: f32) -> Buffer {
+pub fn row(rig: &Rig, count: usize, meshes: usize, y: f32) -> Buffer {
     let mut buffer = Buffer::new();
     for number in 0..count {
         let spot = [1.8 * number as f32 / count as f32 - 0.9, y, 0.5, 0.03];
@@ -94,11 +94,11 @@ fn other_code_may_submit_the_lists_and_memory_may_shrink_meanwhile() {
     assert_eq!(rig.picture(), expected);
 }
 
-// Only Vulkan takes the count from a buffer. Elsewhere wgpu checks each draw itself.
-#[cfg(target_os = "linux")]
 #[test]
-fn a_list_that_comes_out_of_turn_reads_no_other_frames_draws() {
+fn a_list_that_comes_out_of_turn_is_an_error_and_reads_no_other_frames_draws() {
     let mut rig = Rig::new();
+    // Only with a count in a buffer are the draws turned off. Otherwise wgpu checks each itself.
+    let has_count = rig.objects.gpu.adapter.get_info().backend == wgpu::Backend::Vulkan;
     let empty = rig.picture_of(&mut Buffer::new());
     let mut buffer = row(&rig, 40, SHARED, 0.0);
     let full = rig.picture_of(&mut buffer);
@@ -110,18 +110,74 @@ fn a_list_that_comes_out_of_turn_reads_no_other_frames_draws() {
         let [early, timely, late] =
             [(); 3].map(|()| rig.list(|backend, pass| backend.submit(pass, view)));
         rig.objects.gpu.queue.submit([early]);
-        assert_eq!(rig.picture(), empty, "before frame {frame}");
-        rig.backend.end_frame([timely]).unwrap();
+        assert!(!has_count || rig.picture() == empty, "before frame {frame}");
+        let error = rig.backend.end_frame([timely]).unwrap_err();
+        let messages = Vec::from_iter(error.errors().iter().map(Error::to_string));
+        assert_eq!(messages.len(), if frame < 2 { 1 } else { 2 });
+        assert!(
+            messages[0].contains("before its instances")
+                && messages[1..].iter().all(|it| it.contains("later frame"))
+        );
         assert_eq!(rig.picture(), full, "in frame {frame}");
         if let Some(list) = overdue.replace(late) {
             rig.objects.gpu.queue.submit([list]);
-            assert_eq!(rig.picture(), empty, "after frame {frame}");
+            assert!(!has_count || rig.picture() == empty, "after frame {frame}");
         }
     }
-    // A frame with no multi-draw call still replaces the instances.
-    assert_ne!(rig.picture_of(&mut row(&rig, 1, SHARED, 0.5)), empty);
-    rig.objects.gpu.queue.submit(overdue);
-    assert_eq!(rig.picture(), empty);
+}
+
+#[test]
+fn the_count_of_draws_never_decides_whether_an_early_list_works() {
+    let mut rig = Rig::new();
+    for count in [1, 3, 4, STORED] {
+        let mut buffer = Buffer::new();
+        for number in 0..count {
+            let draw = Draw::new(rig.meshes[number as usize % SHARED])
+                .instances(rig.stored, number..number + 1);
+            buffer.add(key(material(Style::Plain, 0)), draw);
+        }
+        let expected = rig.picture_of(&mut buffer);
+        let view = rig.view(&mut buffer);
+        let [early, late] = [(); 2].map(|()| rig.list(|backend, pass| backend.submit(pass, view)));
+        rig.objects.gpu.queue.submit([early]);
+        let calls = rig.backend.end_frame([]).unwrap().draw_calls;
+        assert_eq!(calls, 2 * if count < 4 { count.into() } else { 1 });
+        assert_eq!((rig.picture(), expected.colors()), (expected.clone(), 2));
+
+        // With nothing to upload, a list is as right some frames later.
+        (0..3).for_each(|_| _ = rig.show(&mut row(&rig, 40, SHARED, 0.5)).unwrap());
+        rig.backend.end_frame([late]).unwrap();
+        assert_eq!(rig.picture(), expected);
+
+        let mut instances = row(&rig, count as usize, SHARED, 0.0);
+        let view = rig.view(&mut instances);
+        let early = rig.list(|backend, pass| backend.submit(pass, view));
+        rig.objects.gpu.queue.submit([early]);
+        assert_eq!(kinds(rig.backend.end_frame([])), [ErrorKind::InvalidUse]);
+    }
+}
+
+#[test]
+fn a_frame_may_have_several_queue_submits_in_any_order() {
+    let mut rig = Rig::new();
+    let mut rows = [-0.5, 0.0, 0.5].map(|y| row(&rig, 40, SHARED, y));
+    let expected = rows.each_mut().map(|row| rig.picture_of(row));
+    let [first, second, third] = rows.each_mut().map(|row| rig.view(row));
+    for _ in 0..3 {
+        let [first, second] =
+            [first, second].map(|view| rig.list(|backend, pass| backend.submit(pass, view)));
+        rig.backend.flush([first]);
+        assert_eq!(rig.picture(), expected[0]);
+        let third = rig.list(|backend, pass| backend.submit(pass, third));
+        rig.backend.flush([third]);
+        assert_eq!(rig.picture(), expected[2]);
+        let stats = rig.backend.end_frame([second]).unwrap();
+        assert_eq!(rig.picture(), expected[1]);
+        assert_eq!(
+            (stats.draws_recorded, stats.draw_calls, stats.uploads),
+            (120, 3, 2)
+        );
+    }
 }
 
 #[test]
