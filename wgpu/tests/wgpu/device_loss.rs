@@ -17,7 +17,7 @@ struct Destroy;
 
 impl Command<Context<'_>> for Destroy {
     fn execute(&self, _: &mut Context<'_>) {
-        DOOMED.lock().unwrap().take().inspect(|device| lose(device));
+        DOOMED.lock().unwrap().take().inspect(lose);
     }
 }
 
