@@ -100,8 +100,9 @@ pub fn cubes(grid: u32, seed: u64) -> Vec<Cube> {
             [number % grid, number / grid % grid].map(|n| (n as f32 + 0.5) * SPACING - reach(grid));
         let axis = Vec3::new(rng.f32() - 0.5, 1.0, rng.f32() - 0.5);
         Cube {
-            shape: rng.usize(..SHAPES.len()),
-            paint: rng.usize(..PAINTS.len()),
+            // A random `usize` would differ in a browser, where it has 32 bits.
+            shape: rng.u64(..SHAPES.len() as u64) as usize,
+            paint: rng.u64(..PAINTS.len() as u64) as usize,
             home: Vec3::new(x, 3.0 + (number / (grid * grid)) as f32 * SPACING, z),
             axis: axis.normalize(),
         }
