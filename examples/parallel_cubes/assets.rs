@@ -53,6 +53,7 @@ impl Assets {
         let shadow_target = backend.create_target(
             TargetDesc::new(SHADOW_MAP_SIDE, SHADOW_MAP_SIDE).depth(Format::Depth24),
         )?;
+        backend.set_label(shadow_target, "shadow map")?;
         let shadow_map = backend.depth_texture(shadow_target)?;
         let comparing = backend.create_sampler(SamplerDesc::LINEAR.compare(Compare::LessEqual))?;
         let (numbers, smooth) = (

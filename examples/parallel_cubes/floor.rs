@@ -5,7 +5,6 @@ use command_buffer::{Layer, MeshId, MeshKey, RetainedBuffer, SubmitStats};
 use glam::Quat;
 
 use crate::assets::{Assets, Object};
-use crate::gl_app::Inspector;
 use crate::record::Recording;
 use crate::scene::{EXTENT, INSET, MAIN};
 
@@ -33,22 +32,13 @@ impl Floor {
     }
 
     /// Submits the floor and a frame, merged by key.
-    pub fn submit_with(
-        &mut self,
-        frame: &mut Recording,
-        backend: &mut Backend,
-        inspector: &mut Inspector,
-    ) -> SubmitStats {
+    pub fn submit_with(&mut self, frame: &mut Recording, backend: &mut Backend) -> SubmitStats {
         if frame.parts.is_empty() {
-            return inspector.submit_sorted(
-                "merged",
-                frame.buffer.merged(&[&self.retained]),
-                backend,
-            );
+            return frame.buffer.merged(&[&self.retained]).submit(backend);
         }
         let mut lists = vec![&mut self.prepared];
         lists.extend(&mut frame.parts);
-        inspector.submit_prepared("prepared", &mut lists, backend)
+        backend.submit_prepared(&mut lists)
     }
 }
 

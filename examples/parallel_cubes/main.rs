@@ -33,7 +33,7 @@ use assets::Assets;
 use common::{OrbitCamera, Report, Result, timed};
 use figures::Figures;
 use floor::Floor;
-use gl_app::{App, Frame, GlFlags, Inspector, Work};
+use gl_app::{App, Frame, GlFlags, Work};
 use overlay::Cull;
 use pipeline::Pipeline;
 use record::Request;
@@ -87,12 +87,7 @@ impl Cubes {
 }
 
 impl App for Cubes {
-    fn frame(
-        &mut self,
-        backend: &mut Backend,
-        frame: Frame,
-        inspector: &mut Inspector,
-    ) -> Result<Work> {
+    fn frame(&mut self, backend: &mut Backend, frame: Frame) -> Result<Work> {
         let Self {
             settings, assets, ..
         } = *self;
@@ -115,8 +110,7 @@ impl App for Cubes {
         let work = self
             .pipeline
             .next_frame(backend, request, |backend, recording| {
-                let (stats, submit) =
-                    timed(|| self.floor.submit_with(recording, backend, inspector));
+                let (stats, submit) = timed(|| self.floor.submit_with(recording, backend));
                 self.cull = Cull {
                     visible: recording.visible,
                     time: recording.cull,

@@ -44,7 +44,7 @@ use winit::event::WindowEvent;
 use common::{OrbitCamera, Report, Result, in_range};
 use figures::Figures;
 use flight::Flight;
-use gl_app::{App, Frame, GlFlags, Inspector, Work};
+use gl_app::{App, Frame, GlFlags, Work};
 use gpu_culling::GpuCulling;
 use model::MAX_OBJECTS;
 use renderer::{Method, Renderer};
@@ -189,12 +189,7 @@ impl Viewer {
 }
 
 impl App for Viewer {
-    fn frame(
-        &mut self,
-        backend: &mut Backend,
-        frame: Frame,
-        inspector: &mut Inspector,
-    ) -> Result<Work> {
+    fn frame(&mut self, backend: &mut Backend, frame: Frame) -> Result<Work> {
         for key in std::mem::take(&mut self.keys) {
             match (key, self.scene.playing()) {
                 (' ', _) => self.paused = !self.paused,
@@ -208,9 +203,9 @@ impl App for Viewer {
                 _ => {}
             }
         }
-        self.figures.work =
-            self.renderer
-                .draw(backend, &self.scene, &self.camera, frame, inspector)?;
+        self.figures.work = self
+            .renderer
+            .draw(backend, &self.scene, &self.camera, frame)?;
         if !self.paused {
             self.scene.advance(frame.seconds);
         }

@@ -48,6 +48,8 @@ impl Passes {
                 .depth(Format::Depth24)
                 .samples(samples),
         )?;
+        backend.set_label(shadows, "shadow map")?;
+        backend.set_label(multisampled, "scene")?;
         let comparing = backend.create_sampler(SamplerDesc::LINEAR.compare(Compare::LessEqual))?;
         let eye = BeginPass::new(multisampled)
             .table(LIGHT_TABLE, lights)

@@ -8,7 +8,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::cameras::Camera;
 use crate::common::{OrbitCamera, Result, timed};
 use crate::drawable::{self, Drawable};
-use crate::gl_app::{Frame, Inspector, Work};
+use crate::gl_app::{Frame, Work};
 use crate::gpu_culling::GpuCulling;
 use crate::kept::Kept;
 use crate::passes::{self, Passes};
@@ -124,7 +124,6 @@ impl Renderer {
         scene: &Scene,
         orbit: &OrbitCamera,
         frame: Frame,
-        inspector: &mut Inspector,
     ) -> Result<Work> {
         // The joints and lights are added once, and serve all copies in both views.
         let joints = (self.passes.joints).push_with(scene.joints.len(), |joint| Joint {
@@ -140,7 +139,7 @@ impl Renderer {
         });
         recorded?;
         let ((), sort) = timed(|| self.pool.install(|| self.buffer.par_sort()));
-        let (stats, submit) = timed(|| inspector.submit("scene", &mut self.buffer, .., backend));
+        let (stats, submit) = timed(|| self.buffer.submit(backend));
         if let Objects::CulledOnGpu(gpu) = &mut self.objects {
             gpu.count_shown(backend)?;
         }

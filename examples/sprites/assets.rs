@@ -77,7 +77,9 @@ impl Assets {
             let desc = desc.prelude(&prelude).blocks(&["Camera"]);
             let program = backend.create_program(desc.textures(&["images"]))?;
             let material = Material::new(program).depth(DepthState::OFF);
-            backend.add_material(material.blend(BlendState::PREMULTIPLIED).atlas(0, atlas))
+            let material =
+                backend.add_material(material.blend(BlendState::PREMULTIPLIED).atlas(0, atlas))?;
+            backend.set_label(material, label).map(|()| material)
         };
         let quad = MeshDesc::without_vertices(4).primitive(Primitive::TriangleStrip);
         Ok(Self {

@@ -29,7 +29,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use assets::Assets;
 use camera::Camera;
 use common::{Report, Result, in_range, timed};
-use gl_app::{App, Frame, GlFlags, Inspector, Work};
+use gl_app::{App, Frame, GlFlags, Work};
 use interface::Interface;
 use island::Island;
 use record::{Job, Scene, Shown};
@@ -86,12 +86,7 @@ impl Game {
 }
 
 impl App for Game {
-    fn frame(
-        &mut self,
-        backend: &mut Backend,
-        frame: Frame,
-        inspector: &mut Inspector,
-    ) -> Result<Work> {
+    fn frame(&mut self, backend: &mut Backend, frame: Frame) -> Result<Work> {
         self.time += frame.seconds;
         self.camera.advance(frame.seconds, frame.size);
         let (camera, shown) = (&mut self.camera, &mut self.shown);
@@ -122,7 +117,7 @@ impl App for Game {
         });
         recorded?;
         let ((), sort) = timed(|| buffer.sort());
-        let (stats, submit) = timed(|| inspector.submit("frame", buffer, .., backend));
+        let (stats, submit) = timed(|| buffer.submit(backend));
         self.interface.work = Work {
             commands: stats.commands,
             record,

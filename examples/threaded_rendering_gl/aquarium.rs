@@ -7,7 +7,7 @@ use crate::assets::{reef, seabed::Floor};
 use crate::common::{Report, Result, Size};
 use crate::diver::Diver;
 use crate::figures::Figures;
-use crate::gl_app::{App, Frame, Inspector, Work};
+use crate::gl_app::{App, Frame, Work};
 use crate::menu::{Controls, Menu};
 use crate::render::{Moment, Renderer};
 use crate::settings::{Args, Settings, name_of};
@@ -80,12 +80,7 @@ impl Aquarium {
 }
 
 impl App for Aquarium {
-    fn frame(
-        &mut self,
-        backend: &mut Backend,
-        frame: Frame,
-        inspector: &mut Inspector,
-    ) -> Result<Work> {
+    fn frame(&mut self, backend: &mut Backend, frame: Frame) -> Result<Work> {
         self.obey_controls(frame.seconds)?;
         let Controls {
             settings, paused, ..
@@ -110,8 +105,7 @@ impl App for Aquarium {
                 .record(backend, &self.workers, &mut self.simulation, &moment)?;
             self.recorded = Some((settings, frame.size));
         }
-        self.renderer
-            .submit(backend, &moment, &mut cost, inspector)?;
+        self.renderer.submit(backend, &moment, &mut cost)?;
         if std::mem::take(&mut self.controls.log_frame) {
             self.renderer.log();
         }

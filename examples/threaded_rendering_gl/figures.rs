@@ -84,7 +84,7 @@ impl Figures {
                 row(ui, RichText::new(name).color(colour), time);
             }
         });
-        let (stats, ends) = (&self.stats, &self.stats.batch_ends);
+        let stats = &self.stats;
         table(
             ui,
             "Counts",
@@ -101,18 +101,15 @@ impl Figures {
                 ("fence waits", stats.fence_waits),
             ],
         );
-        table(
-            ui,
-            "Why batches ended",
-            &[
-                ("material", ends.material),
-                ("mesh", ends.mesh),
-                ("texture", ends.texture),
-                ("state", ends.state),
-                ("another command", ends.command),
-                ("end of a submit", ends.submit),
-            ],
-        );
+        let causes = stats.call_causes.costliest().take(3);
+        let causes: Vec<_> = causes
+            .map(|(cause, calls)| (format!("{cause:?}"), calls))
+            .collect();
+        let rows: Vec<_> = causes
+            .iter()
+            .map(|(cause, calls)| (&**cause, *calls))
+            .collect();
+        table(ui, "What made the most calls", &rows);
     }
 
     /// The mean of a line's last few frames, which is steady enough to read.

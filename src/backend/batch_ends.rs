@@ -2,7 +2,8 @@
 
 use core::ops::{AddAssign, Range};
 
-/// How many batches ended for each reason. The largest figure is the one to work on.
+/// How many batches ended for each reason. Many of those cost no draw call, so to speed a frame up,
+/// go by its [`CallCauses`](crate::backend::CallCauses).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BatchEnds {

@@ -3,6 +3,7 @@
 use alloc::{boxed::Box, string::String, vec::Vec};
 use core::fmt;
 
+use super::labels::append_labels;
 use super::{TableError, TableErrorKind};
 use crate::Site;
 
@@ -53,6 +54,24 @@ impl<Kind: Copy> Fault<Kind> {
     pub fn site(&self) -> Option<Site> {
         self.0.site
     }
+
+    /// Its text, without the site.
+    #[doc(hidden)]
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The same fault, which also names those of these objects that have labels.
+    #[cold]
+    #[doc(hidden)]
+    #[must_use]
+    pub fn naming<'a>(
+        mut self,
+        objects: impl IntoIterator<Item = (&'a str, Option<&'a str>)>,
+    ) -> Self {
+        append_labels(&mut self.0.message, objects);
+        self
+    }
 }
 
 impl<Kind: Copy + From<TableErrorKind>> From<TableError> for Fault<Kind> {
@@ -102,10 +121,32 @@ impl<E: fmt::Display> ErrorLog<E> {
     #[cold]
     pub fn push(&mut self, error: E) {
         self.count += 1;
-        if self.kept.len() < Self::KEPT {
+        if !self.is_full() {
             log::error!("{error}");
             self.kept.push(error);
         }
+    }
+
+    /// As [`push`](Self::push), for a backend that does its own logging.
+    #[doc(hidden)]
+    pub fn push_unlogged(&mut self, error: E) {
+        self.count += 1;
+        if !self.is_full() {
+            self.kept.push(error);
+        }
+    }
+
+    /// Whether later errors are only counted.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.kept.len() >= Self::KEPT
+    }
+
+    /// Counts errors that there is no need to make, since the log [is full](Self::is_full).
+    #[doc(hidden)]
+    pub fn count_more(&mut self, errors: u64) {
+        self.count += errors;
     }
 
     /// Adds the errors of a later part of the frame.

@@ -1,12 +1,13 @@
 //! Handles, and the tables that they index.
 
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 use core::fmt;
 use core::marker::PhantomData;
 use core::num::NonZeroU64;
 use core::ops::{Index, IndexMut};
 use core::sync::atomic::{AtomicUsize, Ordering};
 
+use super::labels::{Labels, Quoted};
 use super::{TableError, TableErrorKind};
 
 /// Tells the backends of a process apart.
@@ -129,6 +130,7 @@ pub struct HandleTable<T, E = TableError, H = Handle> {
     slots: Vec<(H, Option<T>)>,
     /// The handles that vacant slots will have next.
     vacant: Vec<H>,
+    labels: Labels,
     error: PhantomData<fn() -> E>,
 }
 
@@ -140,6 +142,7 @@ impl<T, E: From<TableError>, H: HandleFormat> HandleTable<T, E, H> {
             backend,
             slots: Vec::new(),
             vacant: Vec::new(),
+            labels: Labels::default(),
             error: PhantomData,
         }
     }
@@ -174,7 +177,7 @@ impl<T, E: From<TableError>, H: HandleFormat> HandleTable<T, E, H> {
     pub fn get(&self, handle: H) -> Result<&T, E> {
         match self.slots.get(handle.index()) {
             Some((current, Some(value))) if *current == handle => Ok(value),
-            _ => Err(refuse(self.noun, self.backend, handle)),
+            _ => Err(refuse(self.noun, self.backend, &self.labels, handle)),
         }
     }
 
@@ -183,7 +186,7 @@ impl<T, E: From<TableError>, H: HandleFormat> HandleTable<T, E, H> {
     pub fn get_mut(&mut self, handle: H) -> Result<&mut T, E> {
         match self.slots.get_mut(handle.index()) {
             Some((current, Some(value))) if *current == handle => Ok(value),
-            _ => Err(refuse(self.noun, self.backend, handle)),
+            _ => Err(refuse(self.noun, self.backend, &self.labels, handle)),
         }
     }
 
@@ -197,13 +200,34 @@ impl<T, E: From<TableError>, H: HandleFormat> HandleTable<T, E, H> {
     pub fn remove(&mut self, handle: H) -> Result<T, E> {
         let slot = self.slots.get_mut(handle.index());
         let value = slot.and_then(|(current, value)| value.take_if(|_| *current == handle));
-        let value = value.ok_or_else(|| refuse::<E, H>(self.noun, self.backend, handle))?;
+        let value =
+            value.ok_or_else(|| refuse::<E, H>(self.noun, self.backend, &self.labels, handle))?;
         // A slot that has used up its generations is retired, so no handle ever comes back.
         if handle.generation() < H::LAST_GENERATION {
             let (generation, index) = (handle.generation() + 1, handle.index() as u32);
             self.vacant.push(H::new(self.backend, generation, index));
         }
         Ok(value)
+    }
+
+    /// Gives an object a label, which the errors of its handle then name.
+    #[doc(hidden)]
+    pub fn set_label(&mut self, handle: H, label: &str) -> Result<(), E> {
+        self.get(handle)?;
+        Ok((self.labels).set(self.noun, (handle.index(), handle.generation()), label)?)
+    }
+
+    /// What the table calls its objects, and the label of this one.
+    #[doc(hidden)]
+    pub fn named(&self, handle: H) -> (&'static str, Option<&str>) {
+        (self.noun, label_of(self.backend, &self.labels, handle))
+    }
+
+    /// An object's label, or else its kind and its slot.
+    #[doc(hidden)]
+    pub fn name(&self, handle: H) -> String {
+        let (noun, label) = self.named(handle);
+        label.map_or_else(|| alloc::format!("{noun} {}", handle.index()), String::from)
     }
 
     /// Every object, by ascending index.
@@ -267,10 +291,16 @@ impl<T, E, H> fmt::Debug for HandleTable<T, E, H> {
     }
 }
 
+fn label_of<H: HandleFormat>(backend: BackendId, labels: &Labels, handle: H) -> Option<&str> {
+    let (generation, slot) = (handle.generation(), handle.index());
+    (labels.get(slot, generation)).filter(|_| handle == H::new(backend, generation, slot as u32))
+}
+
 #[cold]
 fn refuse<E: From<TableError>, H: HandleFormat>(
     noun: &'static str,
     backend: BackendId,
+    labels: &Labels,
     handle: H,
 ) -> E {
     let ours = H::new(backend, handle.generation(), handle.index() as u32);
@@ -279,7 +309,13 @@ fn refuse<E: From<TableError>, H: HandleFormat>(
     } else {
         (TableErrorKind::ForeignHandle, "belongs to another backend")
     };
-    TableError::new(kind, noun, format_args!("{noun} {handle:?} {reason}")).into()
+    let label = Quoted(label_of(backend, labels, handle));
+    TableError::new(
+        kind,
+        noun,
+        format_args!("{noun} {handle:?}{label} {reason}"),
+    )
+    .into()
 }
 
 #[cfg(test)]

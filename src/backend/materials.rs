@@ -1,8 +1,9 @@
 //! Materials by the numbers that keys hold.
 
-use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
+use alloc::{boxed::Box, collections::VecDeque, string::String, vec::Vec};
 use core::{fmt, mem};
 
+use super::labels::{Labels, Quoted};
 use super::{TableError, TableErrorKind};
 use crate::prefetch::Cache;
 use crate::{MaterialId, MaterialPass};
@@ -27,6 +28,7 @@ pub struct MaterialTable<Pass> {
     numbers: Vec<Number>,
     /// The numbers of deleted materials that may be reused, oldest first.
     waiting: VecDeque<MaterialId>,
+    labels: Labels,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -94,6 +96,33 @@ impl<Pass> MaterialTable<Pass> {
         (self.numbers.get(id.0 as usize)).map_or(0, |number| number.generation)
     }
 
+    /// Gives a material a label, which its errors then name.
+    #[doc(hidden)]
+    pub fn set_label(&mut self, id: MaterialId, label: &str) -> Result<(), TableError> {
+        self.get(id.into()).ok_or_else(|| self.missing(id.into()))?;
+        let slot = (id.0 as usize, self.generation(id));
+        self.labels.set("material", slot, label)
+    }
+
+    /// The noun for a material, and the label of this one. A vacant number has that of its last.
+    #[doc(hidden)]
+    pub fn named(&self, id: MaterialId) -> (&'static str, Option<&str>) {
+        let is_vacant = self.get(id.into()).is_none();
+        let generation = self.generation(id).wrapping_sub(is_vacant.into());
+        ("material", self.labels.get(id.0 as usize, generation))
+    }
+
+    /// A material's label, or else its number, and the pass unless that is the first.
+    #[doc(hidden)]
+    pub fn name(&self, MaterialPass { material, pass }: MaterialPass) -> String {
+        let label = self.named(material).1;
+        let name = label.map_or_else(|| alloc::format!("material {}", material.0), String::from);
+        match pass.0 {
+            0 => name,
+            pass => alloc::format!("{name}, pass {pass}"),
+        }
+    }
+
     /// One pass of a material, if there is such.
     #[inline]
     pub fn get(&self, name: MaterialPass) -> Option<&Pass> {
@@ -125,6 +154,7 @@ impl<Pass> MaterialTable<Pass> {
     #[cold]
     pub fn missing(&self, name: MaterialPass) -> TableError {
         let (id, pass) = (name.material.0, name.pass.0);
+        let label = Quoted(self.named(name.material).1);
         let missing = |message: fmt::Arguments| {
             TableError::new(TableErrorKind::MissingMaterial, "material", message)
         };
@@ -133,9 +163,9 @@ impl<Pass> MaterialTable<Pass> {
             .get(id as usize)
             .map_or(0, |passes| passes.len())
         {
-            0 => missing(format_args!("material {id} does not exist")),
+            0 => missing(format_args!("material {id}{label} does not exist")),
             count => missing(format_args!(
-                "material {id} has no pass {pass}; its last is {}",
+                "material {id}{label} has no pass {pass}; its last is {}",
                 count - 1
             )),
         }
@@ -166,6 +196,7 @@ impl<Pass> Default for MaterialTable<Pass> {
             passes: Vec::new(),
             numbers: Vec::new(),
             waiting: VecDeque::new(),
+            labels: Labels::default(),
         }
     }
 }

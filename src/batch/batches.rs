@@ -5,6 +5,7 @@ use core::marker::PhantomData;
 use core::mem;
 use core::ops::Range;
 
+use super::capture::Capture;
 use super::geometry::{GeometryClass, GeometrySize};
 use super::trace::Trace;
 use super::{BatchStats, DrawArgs, MeshPart};
@@ -24,6 +25,12 @@ struct OpenBatch {
     /// The bytes that each instance adds to [`BatchStats::bytes_streamed`].
     stride: u32,
     kind: BatchKind,
+}
+
+impl OpenBatch {
+    fn is_drawn(&self) -> bool {
+        self.kind == BatchKind::Instances || self.kind == BatchKind::Geometry && self.draw.count > 0
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,7 +122,14 @@ impl Batches {
     fn open_as(&mut self, batch: OpenBatch) {
         assert!(self.open.is_none(), "a batch ends before the next begins");
         self.open = Some(batch);
-        self.trace(|trace| trace.add(batch.draw.instances));
+        self.trace(|trace| {
+            let mesh = Some(batch.mesh.handle).filter(|&mesh| mesh != Handle::NONE);
+            trace
+                .capture
+                .iter_mut()
+                .for_each(|capture| capture.set_mesh(mesh));
+            trace.add(batch.draw.instances);
+        });
     }
 
     /// Moves the open batch, if there is one, to the list.
@@ -124,7 +138,10 @@ impl Batches {
         if let Some(batch) = self.open.take() {
             self.stats.batch_ends.count(reason);
             self.close(batch, 1);
-            self.trace(|trace| trace.end_batch(batch.draw.instances, Some(reason)));
+            self.trace(|trace| {
+                trace.end_batch(batch.draw.instances, Some(reason));
+                trace.close(batch.is_drawn(), batch.draw.instances, Some(reason));
+            });
         }
     }
 
@@ -133,6 +150,7 @@ impl Batches {
     pub fn split(&mut self) {
         if let Some(batch) = self.open.take() {
             self.close(batch, 0);
+            self.trace(|trace| trace.close(batch.is_drawn(), batch.draw.instances, None));
         }
     }
 
@@ -165,6 +183,7 @@ impl Batches {
         self.draws.push(draw);
         self.stats.draws_recorded += 1;
         self.stats.draws_issued += 1;
+        self.trace(|trace| trace.push(draw.instances));
     }
 
     /// As [`push`](Self::push), but lengthens the last draw if this has the instances that follow it.
@@ -179,6 +198,9 @@ impl Batches {
             Some(last) => {
                 last.instances += draw.instances;
                 self.stats.draws_recorded += 1;
+                if let Some(capture) = self.capture() {
+                    capture.extend_last(draw.instances);
+                }
             }
             None => self.push(draw),
         }
@@ -264,6 +286,7 @@ impl Batches {
     /// Drops the list and the open batch, and returns how many instances they had.
     pub fn discard(&mut self) -> u64 {
         self.trace(|trace| trace.end_batch(0, None));
+        self.capture().into_iter().for_each(Capture::discard);
         let open = self.open.take().map(|open| open.draw);
         let draws = self.draws.drain(..).chain(open);
         draws.map(|draw| u64::from(draw.instances)).sum()
@@ -378,8 +401,32 @@ impl Batches {
         }
     }
 
+    /// A capture that is under way goes on.
     pub(crate) fn replace_trace(&mut self, trace: Option<Box<Trace>>) -> Option<Box<Trace>> {
-        mem::replace(&mut self.trace, trace)
+        let capture = self.replace_capture(None);
+        let replaced = mem::replace(&mut self.trace, trace);
+        self.replace_capture(capture);
+        replaced
+    }
+
+    /// The capture that is under way, if there is one.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn capture(&mut self) -> Option<&mut Capture> {
+        self.trace.as_mut()?.capture.as_mut()
+    }
+
+    /// Begins or ends a capture. The list must be empty.
+    #[doc(hidden)]
+    pub fn replace_capture(&mut self, capture: Option<Capture>) -> Option<Capture> {
+        let replaced = self.trace.as_mut().and_then(|trace| trace.capture.take());
+        self.trace.take_if(|trace| trace.is_for_capture);
+        if capture.is_some() {
+            let is_new = self.trace.is_none();
+            let trace = self.trace.get_or_insert_default();
+            (trace.capture, trace.is_for_capture) = (capture, is_new);
+        }
+        replaced
     }
 }
 
@@ -435,6 +482,7 @@ impl Batches {
             let draw = open.draw;
             (open.draw.count, self.joinable_geometry) = (0, None);
             self.list_geometry(draw);
+            self.trace(|trace| trace.close(draw.count > 0, draw.instances, None));
         }
     }
 

@@ -8,6 +8,7 @@
 #![cfg_attr(not(feature = "gl"), allow(dead_code, unused_imports))]
 
 mod batches;
+pub(crate) mod capture;
 mod draw_args;
 mod gather;
 #[doc(hidden)]

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::capture::Capture;
 use crate::backend::{BatchEnd, BatchSpan};
 
 /// Commands are numbered through all submits. One that is submitted from inside another command
@@ -22,6 +23,9 @@ pub(crate) struct Trace {
     depth: u32,
     /// Whether the running command draws many objects by itself, as a world's does.
     has_many_objects: bool,
+    pub(super) capture: Option<Capture>,
+    /// Whether the trace is there only to hold the capture.
+    pub(super) is_for_capture: bool,
 }
 
 impl Trace {
@@ -53,6 +57,7 @@ impl Trace {
     /// The running command and the next ones, `count` in all, begin or join the open batch.
     #[cold]
     pub(super) fn add(&mut self, count: u32) {
+        self.capture.iter_mut().for_each(Capture::join);
         if let Some(command) = self.command {
             let is_one = self.depth > 1 || self.has_many_objects;
             self.end = command + if is_one { 1 } else { count as usize };
@@ -65,6 +70,23 @@ impl Trace {
         let ended = self.open.take().zip(reason);
         let span = |(commands, reason)| BatchSpan::new(commands, instances as usize, reason);
         self.spans.extend(ended.map(span));
+    }
+
+    /// The open batch has `instances`, and enters the list of draws if it `is_drawn`.
+    #[cold]
+    pub(super) fn close(&mut self, is_drawn: bool, instances: u32, reason: Option<BatchEnd>) {
+        match &mut self.capture {
+            Some(capture) if is_drawn => capture.list(instances.into(), reason),
+            Some(capture) => capture.drop_open(),
+            None => {}
+        }
+    }
+
+    /// The running command's draw enters the list by itself.
+    #[cold]
+    pub(super) fn push(&mut self, instances: u32) {
+        self.capture.iter_mut().for_each(Capture::join);
+        self.close(true, instances, None);
     }
 
     pub(crate) fn into_spans(self) -> Vec<BatchSpan> {

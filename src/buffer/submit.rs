@@ -4,7 +4,7 @@ use core::ops::AddAssign;
 use core::{fmt, mem};
 
 use super::{Binder, Decoder, Passes, like};
-use crate::key::{MaterialId, MaterialPass, SortKey};
+use crate::key::{KeyFormat, MaterialId, MaterialPass, SortKey};
 use crate::record::{Horizon, Run, Site};
 
 /// How many passes one command may run for.
@@ -70,7 +70,7 @@ pub(super) fn submit<K: SortKey, D: Decoder<K>, B: Binder>(
     context: &mut B::Context<'_>,
 ) -> Result<SubmitStats, SubmitError> {
     crate::profile::scope!("submit");
-    Replay::submit(binder, context, |replay, context| {
+    Replay::submit(binder, K::__FORMAT, context, |replay, context| {
         replay.run_all(run, 0, decoder, context)?;
         Ok(run.len())
     })
@@ -91,6 +91,7 @@ impl<B: Binder> Drop for PanicGuard<'_, '_, B> {
 /// One submit: it binds materials as the commands need them.
 pub(crate) struct Replay<'a, B> {
     binder: &'a B,
+    format: &'static KeyFormat,
     /// Always the last pass of its material, so a key that equals it needs nothing more.
     bound: Option<MaterialPass>,
     binds: usize,
@@ -101,11 +102,13 @@ impl<'a, B: Binder> Replay<'a, B> {
     #[inline(always)]
     pub(crate) fn submit<'c>(
         binder: &'a B,
+        format: &'static KeyFormat,
         context: &mut B::Context<'c>,
         commands: impl FnOnce(&mut Self, &mut B::Context<'c>) -> Result<usize, SubmitError>,
     ) -> Result<SubmitStats, SubmitError> {
         let mut replay = Self {
             binder,
+            format,
             bound: None,
             binds: 0,
         };
@@ -160,6 +163,8 @@ impl<'a, B: Binder> Replay<'a, B> {
         site: impl Fn() -> Site,
         mut execute: impl FnMut(&mut B::Context<'c>),
     ) -> Result<(), SubmitError> {
+        let format = self.format;
+        let site = || site().with_format(format);
         match wanted {
             _ if wanted == self.bound => {}
             None => {

@@ -78,6 +78,20 @@ impl Error {
         Self(self.0.at(site))
     }
 
+    /// The same error, which also names those of these objects that have labels.
+    #[cold]
+    pub(super) fn naming<'a>(
+        self,
+        objects: impl IntoIterator<Item = (&'a str, Option<&'a str>)>,
+    ) -> Self {
+        Self(self.0.naming(objects))
+    }
+
+    /// Its text, without the site.
+    pub(super) fn message(&self) -> &str {
+        self.0.message()
+    }
+
     /// The name of the fault.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind()

@@ -291,6 +291,17 @@ impl Format {
         &FORMATS[self as usize]
     }
 
+    /// What a shader's `layout` calls an image of this format, such as `rgba16ui`.
+    pub(super) fn image_qualifier(self) -> alloc::string::String {
+        match self {
+            Self::Rgb10A2 => "rgb10_a2".into(),
+            Self::Rg11B10F => "r11f_g11f_b10f".into(),
+            _ => alloc::format!("{self:?}")
+                .to_lowercase()
+                .replace("int", "i"),
+        }
+    }
+
     #[inline]
     pub(super) fn class(self) -> Class {
         self.info().class

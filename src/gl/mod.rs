@@ -63,7 +63,7 @@ mod webgl;
 #[cfg(all(feature = "window", not(target_family = "wasm")))]
 pub mod window;
 
-pub use crate::backend::BatchEnds;
+pub use crate::backend::{BatchEnds, CallCause, CallCauses};
 pub use crate::table::{RowField, RowRange, TableRow};
 pub use crate::vertex::{Attribute, AttributeFormat, Component, Reading};
 pub use backend::{Backend, DrawBuffer, MaterialBinder, SequenceBuffer};

@@ -275,6 +275,24 @@ pub struct BlendState {
 }
 
 impl BlendState {
+    /// Whether draws with it give the same colour in any order: they add, multiply, or keep an extreme.
+    pub(super) fn commutes(self) -> bool {
+        use BlendFactor::*;
+        let reads_destination = |factor| {
+            matches!(
+                factor,
+                DstColor | OneMinusDstColor | DstAlpha | OneMinusDstAlpha
+            )
+        };
+        match (self.ops[0], self.factors[0], self.factors[1]) {
+            (BlendOp::Min | BlendOp::Max, ..) | (BlendOp::Add, DstColor, Zero) => true,
+            (BlendOp::Add, One, OneMinusSrcColor) | (BlendOp::Add, OneMinusDstColor, One) => true,
+            (BlendOp::Add, Zero, factor) => !reads_destination(factor),
+            (BlendOp::Add | BlendOp::ReverseSubtract, factor, One) => !reads_destination(factor),
+            _ => false,
+        }
+    }
+
     /// The fragment replaces the stored colour. Materials start with this.
     pub const OFF: Self = Self::new(BlendFactor::One, BlendFactor::Zero);
     /// The fragment lies over the stored colour, weighted by its alpha.

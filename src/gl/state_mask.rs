@@ -25,13 +25,15 @@ impl StateMask {
     pub const SCISSOR: Self = Self::named(5);
     pub const VERTICES: Self = Self::named(6);
     pub const CONSTANTS: Self = Self::named(7);
+    /// Not a part: the last draw's state could not be planned. It also means all that `STALE` does.
+    pub const FAILED: Self = Self::named(8);
     /// Not a part: GL may no longer have what the last draw set, or a handle may have gone stale.
-    pub const STALE: Self = Self::named(8);
+    pub const STALE: Self = Self::named(9);
     /// Not a part: a command has set state since the last draw.
-    pub const UNUSED: Self = Self::named(9);
+    pub const UNUSED: Self = Self::named(10);
     /// The parts that often change with every draw.
     pub const PER_DRAW: Self = Self(Self::CONSTANTS.0 | Self::UNIFORMS.0);
-    /// Every part, and [`STALE`](Self::STALE).
+    /// Every part, [`FAILED`](Self::FAILED) and [`STALE`](Self::STALE).
     pub const ALL: Self = Self(Self::UNUSED.0 - 1);
 
     const fn named(number: usize) -> Self {

@@ -1,6 +1,6 @@
 //! What a frame cost.
 
-use crate::backend::BatchEnds;
+use crate::backend::{BatchEnds, CallCauses};
 
 /// The figures of one frame, from [`Backend::end_frame`](super::Backend::end_frame).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,6 +13,8 @@ pub struct FrameStats {
     pub draws_issued: u64,
     /// The GL calls that carried those draws. One multi-draw call carries many.
     pub draw_calls: u64,
+    /// Why those calls were needed. Print it for advice on the causes that cost the most.
+    pub call_causes: CallCauses,
     /// [`Dispatch`](super::Dispatch) commands sent to the driver.
     pub dispatches: u64,
     /// Calls sent to the driver to set state.

@@ -4,6 +4,7 @@
 use core::fmt;
 use core::ops::RangeInclusive;
 
+use super::format::{KeyFormat, OpaqueKey};
 use super::{
     Depth, FieldOverflow, Layer, MaterialId, MaterialPass, MeshId, PassId, Priority, SortKey,
     Translucency, ViewId,
@@ -286,6 +287,15 @@ macro_rules! draw_key {
         };
 
         impl SortKey for $name {
+            const __FORMAT: &'static KeyFormat = &KeyFormat::with_fields::<Self>().with_opaque(|bits| {
+                let fields = $layouts::opaque::$name::FIELDS;
+                let has_mesh = fields.pass.shift() > $depth;
+                (Self(bits).translucency() == Some(Translucency::Opaque)).then(|| OpaqueKey {
+                    layer: bits >> fields.layer.shift(),
+                    before_mesh: has_mesh.then(|| bits >> fields.pass.shift()),
+                })
+            });
+
             #[inline]
             fn to_bits(self) -> u64 {
                 self.0

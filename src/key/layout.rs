@@ -102,6 +102,9 @@ macro_rules! key_layout {
             }
 
             impl $crate::SortKey for $name {
+                const __FORMAT: &'static $crate::key::KeyFormat =
+                    &$crate::key::KeyFormat::with_fields::<Self>();
+
                 #[inline]
                 fn to_bits(self) -> u64 {
                     self.0

@@ -9,6 +9,7 @@ mod automatic;
 mod depth;
 mod draw;
 mod field;
+mod format;
 mod ids;
 mod layout;
 mod material;
@@ -19,6 +20,8 @@ pub use automatic::{AutomaticKey, WorldKey};
 pub use depth::Depth;
 pub use draw::{DrawKey, MeshKey, SceneKey};
 pub use field::{Field, FieldOverflow, FieldValue};
+#[doc(hidden)]
+pub use format::KeyFormat;
 pub use ids::{Layer, MaterialId, MaterialPass, MeshId, PassId, Priority, Translucency, ViewId};
 pub use material::MaterialHandle;
 #[doc(hidden)]
@@ -34,11 +37,26 @@ pub trait SortKey: Copy {
     #[doc(hidden)]
     const __UNSORTED_MASK: u64 = 0;
 
+    /// What messages and validation know of these keys.
+    #[doc(hidden)]
+    const __FORMAT: &'static KeyFormat = &KeyFormat::NUMBER;
+
     /// The number that is sorted.
     fn to_bits(self) -> u64;
 
     /// The key that `bits` came from.
     fn from_bits(bits: u64) -> Self;
+}
+
+impl KeyFormat {
+    /// For keys whose `Debug` text lists their fields.
+    pub const fn with_fields<K: SortKey + core::fmt::Debug>() -> Self {
+        Self {
+            describe: Some(|bits, f| write!(f, "{:?}", K::from_bits(bits))),
+            unsorted_mask: K::__UNSORTED_MASK,
+            ..Self::NUMBER
+        }
+    }
 }
 
 macro_rules! integer_keys {

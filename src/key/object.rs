@@ -4,6 +4,7 @@ use core::fmt;
 use core::ops::RangeInclusive;
 
 use super::automatic::{head_methods, layout};
+use super::format::{KeyFormat, OpaqueKey};
 use super::{
     AutomaticKey, Depth, FieldOverflow, FieldValue, Layer, MaterialHandle, MaterialId,
     MaterialPass, PassId, Priority, SortKey, ViewId, WorldKey,
@@ -198,6 +199,14 @@ impl WorldKey for ObjectKey {
 }
 
 impl SortKey for ObjectKey {
+    const __FORMAT: &'static KeyFormat = &KeyFormat::with_fields::<Self>().with_opaque(|bits| {
+        let key = Opaque::from_bits(bits);
+        (key.is_draw() && !key.is_translucent()).then(|| OpaqueKey {
+            layer: bits >> Opaque::FIELDS.layer.shift(),
+            before_mesh: None,
+        })
+    });
+
     #[inline]
     fn to_bits(self) -> u64 {
         self.0

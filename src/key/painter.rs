@@ -5,7 +5,7 @@ use core::ops::RangeInclusive;
 
 use super::automatic::{head_methods, layout};
 use super::{
-    AutomaticKey, Depth, FieldOverflow, FieldValue, Layer, MaterialHandle, MaterialId,
+    AutomaticKey, Depth, FieldOverflow, FieldValue, KeyFormat, Layer, MaterialHandle, MaterialId,
     MaterialPass, PassId, Priority, SortKey, ViewId,
 };
 use crate::batch::MeshPart;
@@ -129,6 +129,7 @@ impl AutomaticKey for PainterKey {
 
 impl SortKey for PainterKey {
     const __UNSORTED_MASK: u64 = Draw::FIELDS.material.mask() | Draw::FIELDS.pass.mask();
+    const __FORMAT: &'static KeyFormat = &KeyFormat::with_fields::<Self>();
 
     #[inline]
     fn to_bits(self) -> u64 {

@@ -5,6 +5,7 @@ use core::panic::Location;
 
 use super::origin::Origin;
 use super::packet::{Header, PacketType, Trailer};
+use crate::key::KeyFormat;
 
 /// Identifies a command in a frame. It holds no borrow, so a backend can keep it for an error.
 #[derive(Clone, Copy)]
@@ -13,6 +14,7 @@ pub struct Site {
     key: u64,
     dispatch: &'static PacketType,
     origin: Origin,
+    format: &'static KeyFormat,
 }
 
 impl Site {
@@ -23,7 +25,25 @@ impl Site {
             key,
             dispatch: header.dispatch,
             origin: header.origin,
+            format: &KeyFormat::NUMBER,
         }
+    }
+
+    /// The same site, whose key is known to be of this format.
+    #[inline(always)]
+    pub(crate) fn with_format(self, format: &'static KeyFormat) -> Self {
+        Self { format, ..self }
+    }
+
+    #[inline(always)]
+    #[cfg(feature = "world")]
+    pub(crate) fn format(&self) -> &'static KeyFormat {
+        self.format
+    }
+
+    /// Its key as the key's own type prints it, or in hexadecimal if that has no fields.
+    pub(crate) fn key_text(&self) -> impl fmt::Display {
+        KeyText(self.key, self.format)
     }
 
     /// The position of the command, or of its chain, in what was submitted or inspected.
@@ -84,9 +104,20 @@ impl Site {
     }
 }
 
+struct KeyText(u64, &'static KeyFormat);
+
+impl fmt::Display for KeyText {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.1.describe {
+            Some(describe) => describe(self.0, f),
+            None => write!(f, "{:#x}", self.0),
+        }
+    }
+}
+
 impl fmt::Display for Site {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "command {} (key {:#x}, ", self.index, self.key)?;
+        write!(f, "command {} (key {}, ", self.index, self.key_text())?;
         self.describe(f)?;
         f.write_str(")")
     }

@@ -13,6 +13,7 @@ use super::slots::{Handle, ResourceTable};
 use super::{Context, FrameStats, InstructionSet, Material, Mesh, Shader, State, Target};
 use crate::PassId;
 use crate::backend::BackendId;
+use crate::backend::diagnostics::LoggedErrors;
 
 const ROOM: &str = "a backend holds at most 2^32 of a resource";
 
@@ -20,6 +21,7 @@ const ROOM: &str = "a backend holds at most 2^32 of a resource";
 pub struct Backend {
     resources: Resources,
     rasteriser: Rasteriser,
+    logged: LoggedErrors,
 }
 
 impl Backend {
@@ -32,6 +34,7 @@ impl Backend {
                 materials: ResourceTable::new("material", id),
             },
             rasteriser: Rasteriser::new(Cpu::best()),
+            logged: LoggedErrors::default(),
         }
     }
 
@@ -158,7 +161,7 @@ impl Backend {
     ///
     /// # Errors
     /// A faulty draw is left out and all others are drawn. The first fault is then returned, and
-    /// later ones go to `log`.
+    /// later ones go to `log`, each only once.
     ///
     /// # Panics
     /// If a shader or command does. The target is then partly drawn, and it and the backend can be
@@ -168,7 +171,12 @@ impl Backend {
         target: &mut Target,
         submit: impl FnOnce(&mut Context<'_>),
     ) -> Result<FrameStats, Error> {
-        let mut context = Context::new(&mut self.resources, &mut self.rasteriser, target);
+        let mut context = Context::new(
+            &mut self.resources,
+            &mut self.rasteriser,
+            target,
+            &mut self.logged,
+        );
         submit(&mut context);
         context.finish()
     }

@@ -12,7 +12,9 @@ use smallvec::SmallVec;
 use super::error::{Error, ErrorKind};
 use super::raster::{ClusterDraw, QueuedPart, Rasteriser, Resources, Type};
 use super::{Clear, FrameStats, Mesh, Target};
+use crate::backend::diagnostics::LoggedErrors;
 use crate::{MaterialPass, Site};
+use alloc::string::ToString;
 
 /// How far one submit has come. Outside a submit it is empty.
 #[derive(Clone, Copy, Default)]
@@ -61,6 +63,7 @@ pub struct Context<'a> {
     suspended: SmallVec<[Progress; 2]>,
     stats: FrameStats,
     first_error: Option<Error>,
+    logged: &'a mut LoggedErrors,
 }
 
 impl<'a> Context<'a> {
@@ -68,6 +71,7 @@ impl<'a> Context<'a> {
         resources: &'a mut Resources,
         rasteriser: &'a mut Rasteriser,
         target: &'a mut Target,
+        logged: &'a mut LoggedErrors,
     ) -> Self {
         Self {
             resources,
@@ -77,6 +81,7 @@ impl<'a> Context<'a> {
             suspended: SmallVec::new(),
             stats: FrameStats::default(),
             first_error: None,
+            logged,
         }
     }
 
@@ -126,7 +131,10 @@ impl<'a> Context<'a> {
             let error = error.at(self.progress.site);
             match self.first_error {
                 None => self.first_error = Some(error),
-                Some(_) => log::error!("{error}"),
+                Some(_) if self.logged.is_new(&error.kind().to_string()) => {
+                    log::error!("{error}")
+                }
+                Some(_) => {}
             }
         }
     }

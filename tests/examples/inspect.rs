@@ -7,60 +7,50 @@ use serde_json::Value;
 use crate::fish;
 use crate::support::{Example, Outcome, scratch_path};
 
-/// Reads the page's submits, and deletes it.
-fn take_submits(path: &Path) -> Vec<Value> {
+/// Reads the page's capture, and deletes it.
+fn take_capture(path: &Path) -> Value {
     let html = std::fs::read_to_string(path).unwrap();
     std::fs::remove_file(path).unwrap();
     let (_, rest) = html.split_once(r#"id="frame">"#).unwrap();
     let data: Value = serde_json::from_str(rest.split_once("</script>").unwrap().0).unwrap();
-    data["submits"].as_array().unwrap().clone()
+    data["capture"].clone()
 }
 
-/// Checks that the page agrees with the statistics, and each batch with its commands.
+/// Checks that the page agrees with the statistics, and that each call has its batches.
 #[track_caller]
-fn assert_agrees(submits: &[Value], outcome: &Outcome) {
-    let (mut commands, mut batches) = (0, 0);
-    for submit in submits {
-        let number = |value: &Value| value.as_u64().unwrap();
-        let rows = submit["commands"].as_array().unwrap();
-        let keyed: Vec<_> = rows.iter().filter(|row| row[1] == -1).collect();
-        commands += keyed.len();
-        for batch in submit["batches"].as_array().unwrap() {
-            let place = |index| keyed.partition_point(|row| number(&row[0]) < number(index));
-            let its = &keyed[place(&batch[0])..place(&batch[1])];
-            assert_eq!(its.len() as u64, number(&batch[2]), "{batch}");
-            for row in its {
-                let name = submit["kinds"][number(&row[2]) as usize][0]
-                    .as_str()
-                    .unwrap();
-                assert!(name.contains("DrawInstance"), "{name} is in {batch}");
-            }
-            batches += 1;
-        }
+fn assert_agrees(capture: &Value, outcome: &Outcome) {
+    let rows = |list: &str| capture[list].as_array().unwrap();
+    assert_eq!(rows("commands").len() as f64, outcome.number("commands"));
+    assert_eq!(rows("batches").len() as f64, outcome.number("draws_issued"));
+    assert_eq!(rows("calls").len() as f64, outcome.number("draw_calls"));
+    let mut next = 0;
+    for call in rows("calls") {
+        assert_eq!(call[1], next);
+        next = call[2].as_u64().unwrap();
     }
-    assert_eq!(commands as f64, outcome.number("commands"));
-    assert!(batches > 0 && f64::from(batches) <= outcome.number("draws_issued"));
+    assert_eq!(next as usize, rows("batches").len());
 }
 
 #[test]
 fn the_page_shows_the_last_frame_and_leaves_the_picture_alone() {
     let cubes = || Example::new("parallel_cubes").flags("--size 96x64 --grid 4 --threads 2");
     let viewer = || Example::new("scene_viewer").flags("--size 96x64");
-    let examples: [(&dyn Fn() -> Example, &[&str]); 4] = [
-        (
-            &|| fish::small(""),
-            &["uploads", "G-buffer", "lights", "water", "post"],
-        ),
-        (&cubes, &["prepared"]),
-        (&|| cubes().arg("--no-prepare"), &["merged"]),
-        (&viewer, &["scene"]),
+    let examples: [(&dyn Fn() -> Example, &str); 4] = [
+        (&|| fish::small(""), "G-buffer"),
+        (&cubes, "shadow map"),
+        (&|| cubes().arg("--no-prepare"), "shadow map"),
+        (&viewer, "scene"),
     ];
-    for (example, names) in examples {
+    for (example, target) in examples {
         let path = scratch_path("html");
         let outcome = example().flags("--frames 2 --inspect").arg(&path).render();
-        let submits = take_submits(&path);
-        assert!(submits.iter().map(|submit| &submit["name"]).eq(names));
-        assert_agrees(&submits, &outcome);
+        let capture = take_capture(&path);
+        let passes = capture["passes"].as_array().unwrap();
+        assert!(
+            passes.iter().any(|pass| pass[0] == target && pass[4] != ""),
+            "{target}"
+        );
+        assert_agrees(&capture, &outcome);
         assert_eq!(
             outcome.picture,
             example().flags("--frames 2").render().picture
@@ -73,7 +63,7 @@ fn the_page_shows_the_last_frame_and_leaves_the_picture_alone() {
 fn a_window_that_is_closed_writes_its_page() {
     let path = scratch_path("html");
     let outcome = crate::support::Window::open(fish::small("--inspect").arg(&path)).close();
-    assert_agrees(&take_submits(&path), &outcome);
+    assert_agrees(&take_capture(&path), &outcome);
 }
 
 #[test]

@@ -89,7 +89,7 @@ fn no_draw_keeps_the_block_of_the_one_before() {
         }
         frame.add(key, draw(6));
     });
-    assert_eq!(errors, []);
+    assert_eq!(errors, [0; 0]);
     assert_eq!(
         rig.pixels(),
         [RED, GREEN, WHITE, WHITE, WHITE, GREEN, WHITE]

@@ -84,6 +84,7 @@ pub struct Spy {
     /// The bits of the last `glMemoryBarrier`.
     pub barrier: u32,
     transcript: Option<Vec<String>>,
+    labels: Option<Vec<String>>,
 }
 
 thread_local! {
@@ -106,6 +107,24 @@ pub fn transcript(work: impl FnOnce()) -> Vec<String> {
     with(|spy| spy.transcript = Some(Vec::new()));
     work();
     with(|spy| spy.transcript.take()).unwrap()
+}
+
+/// The labels of objects and the names of debug groups that `work` gave the driver, in order.
+pub fn labels(work: impl FnOnce()) -> Vec<String> {
+    with(|spy| spy.labels = Some(Vec::new()));
+    work();
+    with(|spy| spy.labels.take()).unwrap()
+}
+
+fn note_label(length: i32, text: Pointer, call: impl FnOnce()) {
+    with(|spy| {
+        if let (Some(labels), false) = (&mut spy.labels, text.is_null()) {
+            // SAFETY: the caller passes `length` bytes.
+            let bytes = unsafe { std::slice::from_raw_parts(text.cast(), length as usize) };
+            labels.push(String::from_utf8_lossy(bytes).into());
+        }
+    });
+    call()
 }
 
 #[derive(Debug)]
@@ -267,7 +286,12 @@ watch! {
     glVertexAttribDivisor(location: u32, divisor: u32);
     glVertexAttribPointer(location: u32, rows: i32, scalar: u32, normalized: u8, stride: i32, offset: Pointer);
     glViewport(x: i32, y: i32, width: i32, height: i32);
-    glPushDebugGroup(source: u32, id: u32, length: i32, name: Pointer);
+    glPushDebugGroup(source: u32, id: u32, length: i32, name: Pointer) => |real| {
+        note_label(length, name, || real(source, id, length, name))
+    };
+    glObjectLabel(kind: u32, object: u32, length: i32, label: Pointer) => |real| {
+        note_label(length, label, || real(kind, object, length, label))
+    };
     glPopDebugGroup();
     glTexImage2D(target: u32, level: i32, internal: i32, width: i32, height: i32, border: i32, channels: u32, scalar: u32, data: Pointer) => |real| {
         allocate_texture(|| real(target, level, internal, width, height, border, channels, scalar, data))
@@ -309,7 +333,12 @@ watch! {
     glEnablei(switch: u32, index: u32);
     glColorMaski(index: u32, red: u8, green: u8, blue: u8, alpha: u8);
     glBlendFuncSeparateiARB(index: u32, a: u32, b: u32, c: u32, d: u32);
-    glPushDebugGroupKHR(source: u32, id: u32, length: i32, name: Pointer);
+    glPushDebugGroupKHR(source: u32, id: u32, length: i32, name: Pointer) => |real| {
+        note_label(length, name, || real(source, id, length, name))
+    };
+    glObjectLabelKHR(kind: u32, object: u32, length: i32, label: Pointer) => |real| {
+        note_label(length, label, || real(kind, object, length, label))
+    };
     glPopDebugGroupKHR();
     glGetQueryObjectuiv(query: u32, name: u32, value: &mut u32) => |real| {
         real(query, name, value);

@@ -54,7 +54,7 @@ fn a_buffer_must_reach_the_last_member_of_its_block() {
         let words = rig.create_buffer(&[0u32; 32], Usage::Dynamic).unwrap();
         for (members, needed) in [
             ("uint first;", 1),
-            ("uint first; uint open[];", 2),
+            ("uint first; uint open[];", 1),
             ("uint first; uint fixed_size[5];", 6),
             ("uint first; vec3 last;", 7),
             ("uint first; Pair pairs[2];", 5),

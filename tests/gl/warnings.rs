@@ -94,7 +94,8 @@ fn state_that_the_target_cannot_follow_warns() {
     // WebGL refuses the shader's floats for this attachment, unless they are masked.
     let draw = draw.with(SetColorMask(ColorMask([!WEB; 4])));
     rig.run(draw.with(SetBlend(BlendState::ALPHA))).unwrap();
-    assert_eq!(rig.end_frame().unwrap().warnings, 1);
+    // Where they are not, those floats are a mistake of their own.
+    assert_eq!(rig.end_frame().unwrap().warnings, 1 + u64::from(!WEB));
 }
 
 #[test]
@@ -116,7 +117,7 @@ fn state_that_reaches_no_draw_warns() {
     );
     frame.add_chain(key(1.0), |chain| {
         chain.add(SetCull(Cull::Back));
-        chain.add(draw.with(SetBlend(BlendState::ALPHA)));
+        chain.add(draw.with(SetWinding(Winding::Clockwise)));
     });
     let count = |rig: &mut Rig, frame: &mut DrawBuffer| {
         frame.sorted().submit(rig);

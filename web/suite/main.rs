@@ -26,8 +26,10 @@ mod shared {
     pub mod automatic_keys;
     pub mod blocks;
     pub mod bounds;
+    pub mod call_causes;
     pub mod compressed;
     pub mod draws;
+    pub mod empty_passes;
     pub mod errors;
     pub mod foreign;
     pub mod geometry;
@@ -35,6 +37,7 @@ mod shared {
     pub mod lifetimes;
     pub mod markers;
     pub mod meshes;
+    pub mod mistakes;
     pub mod multi_draw;
     pub mod nested;
     pub mod per_draw;
@@ -48,6 +51,8 @@ mod shared {
     pub mod raster_state;
     pub mod sampling;
     pub mod shader_text;
+    pub mod srgb_averages;
+    pub mod stages;
     pub mod state;
     pub mod streaming;
     pub mod streams;

@@ -4,12 +4,14 @@
 //! [`Scratch`], and reads the resources that all encoders share.
 
 use command_buffer::backend::Batches;
+use command_buffer::backend::diagnostics::{Capture, NoteKind};
 use command_buffer::{Decoder, SortKey};
 
 use crate::context::{Arguments, Context, DebugGroups, DrawQueue, Instancer, Outputs};
 use crate::destination::{Destination, Sink};
 use crate::error::{Report, Result};
 use crate::gpu::Gpu;
+use crate::inspection::Findings;
 use crate::multi_draw::MultiDraw;
 use crate::resource::Resources;
 use crate::upload::chunks::{Contents, Delivery, Uploads};
@@ -24,6 +26,7 @@ use crate::view::ViewCommands;
 #[repr(align(128))]
 pub(crate) struct Scratch {
     pub report: Report,
+    pub findings: Findings,
     pub table_updates: Vec<TableUpdate>,
     vertices: Uploads,
     indices: Uploads,
@@ -35,6 +38,7 @@ impl Scratch {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             report: Report::default(),
+            findings: Findings::default(),
             table_updates: Vec::new(),
             vertices: Uploads::new(gpu, Contents::Vertices, Delivery::PerFrame),
             indices: Uploads::new(gpu, Contents::Indices, Delivery::PerFrame),
@@ -44,6 +48,10 @@ impl Scratch {
             },
             batches: Batches::default(),
         }
+    }
+
+    pub fn take_capture(&mut self) -> Option<Capture> {
+        self.batches.replace_capture(None)
     }
 
     pub fn has_uploads(&self) -> bool {
@@ -86,6 +94,9 @@ pub struct Encoder<'a> {
     pub(crate) multi_draw: Option<&'a MultiDraw>,
     pub(crate) order: &'a UploadOrder,
     pub(crate) scratch: &'a mut Scratch,
+    /// Whether it looks for mistakes, and whether it captures the frame.
+    pub(crate) inspects: bool,
+    pub(crate) captures: bool,
 }
 
 impl Encoder<'_> {
@@ -115,12 +126,24 @@ impl Encoder<'_> {
         }
         let Scratch {
             report,
+            findings,
             table_updates,
             vertices,
             indices,
             arguments,
             batches,
         } = &mut *self.scratch;
+        if self.captures {
+            let mut capture = batches.replace_capture(None).unwrap_or_default();
+            let name = if sink.is_bundle() {
+                "render bundle"
+            } else {
+                "render pass"
+            };
+            capture.begin_pass(name.into(), format!("{} commands", range.commands.len()));
+            batches.replace_capture(Some(capture));
+        }
+        let streamed_before = report.stats.bytes_streamed;
         // A bundle outlives the frame, so it gets buffers of its own.
         let own = |contents| Uploads::new(self.gpu, contents, Delivery::Lasting);
         let mut lasting =
@@ -144,10 +167,20 @@ impl Encoder<'_> {
                 indices,
                 table_updates,
                 errors: &mut report.errors,
+                findings: self.inspects.then_some(findings),
             },
         );
         range.commands.submit(&mut context);
         let groups = context.finish();
+        if let (Some(capture), bytes @ 1..) = (
+            batches.capture(),
+            report.stats.bytes_streamed - streamed_before,
+        ) {
+            capture.note(
+                NoteKind::Upload,
+                format!("{bytes} bytes of instances and geometry"),
+            );
+        }
         lasting.iter_mut().flatten().for_each(Uploads::send);
         arguments.lasting.send();
         groups

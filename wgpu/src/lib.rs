@@ -44,6 +44,7 @@ mod destination;
 mod encoder;
 mod error;
 mod gpu;
+mod inspection;
 mod multi_draw;
 #[cfg(feature = "rayon")]
 mod parallel;
@@ -60,7 +61,7 @@ pub use command::geometry::DrawGeometry;
 pub use command::indirect::DrawIndirect;
 pub use command::marker::{ExecuteBundle, PopDebugGroup, PushDebugGroup};
 pub use command::state::{DrawState, SetBindGroup, SetImmediates, SetScissor, UseMaterial};
-pub use command_buffer::backend::BatchEnds;
+pub use command_buffer::backend::{BatchEnds, CallCause, CallCauses};
 pub use context::Context;
 pub use destination::Destination;
 pub use encoder::Encoder;

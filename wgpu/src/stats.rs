@@ -2,7 +2,7 @@
 
 use std::ops::AddAssign;
 
-use command_buffer::backend::BatchEnds;
+use command_buffer::backend::{BatchEnds, CallCauses};
 
 /// The figures of one frame, from [`Backend::end_frame`](crate::Backend::end_frame). A field that
 /// the GL backend has too means the same there.
@@ -16,6 +16,8 @@ pub struct FrameStats {
     pub draws_issued: u64,
     /// The wgpu calls that carried those draws. One multi-draw call carries many.
     pub draw_calls: u64,
+    /// Why those calls were needed. Print it for advice on the causes that cost the most.
+    pub call_causes: CallCauses,
     /// Calls sent to wgpu to set state.
     pub state_calls: u64,
     /// Calls that the cache held back because the state was already set.
@@ -29,6 +31,8 @@ pub struct FrameStats {
     pub rows_uploaded: u64,
     /// Commands that failed.
     pub errors: u64,
+    /// The different mistakes that [validation](crate::Backend::set_validation) found, and that still drew.
+    pub warnings: u64,
     /// Why each batch of [`DrawInstance`](crate::DrawInstance) commands ended.
     pub batch_ends: BatchEnds,
 }
@@ -43,6 +47,8 @@ impl AddAssign for FrameStats {
         self.bytes_streamed += other.bytes_streamed;
         self.uploads += other.uploads;
         self.rows_uploaded += other.rows_uploaded;
+        self.call_causes += other.call_causes;
+        self.warnings += other.warnings;
         self.errors += other.errors;
         self.batch_ends += other.batch_ends;
     }

@@ -21,19 +21,14 @@ use winit::event::WindowEvent;
 
 use crate::common::{Report, Result, Size};
 pub use flags::GlFlags;
-pub use inspector::Inspector;
+use inspector::Inspector;
 #[cfg(target_family = "wasm")]
 pub use page::run;
 
 /// A GL example.
 pub trait App {
-    /// Records and sorts one frame, and submits it through the inspector. The runner ends it.
-    fn frame(
-        &mut self,
-        backend: &mut Backend,
-        frame: Frame,
-        inspector: &mut Inspector,
-    ) -> Result<Work>;
+    /// Records, sorts and submits one frame. The runner ends it.
+    fn frame(&mut self, backend: &mut Backend, frame: Frame) -> Result<Work>;
 
     /// Takes the backend's figures for the frame, and may add its own to `--stats`.
     fn frame_ended(&mut self, _stats: &FrameStats, _report: &mut Report) {}

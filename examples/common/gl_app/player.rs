@@ -20,6 +20,7 @@ pub struct Player<A> {
     report: Report,
     last_end: Instant,
     errors: u64,
+    warnings: u64,
     first_error: Option<String>,
 }
 
@@ -43,6 +44,7 @@ impl<A: App> Player<A> {
             report,
             last_end: Instant::now(),
             errors: 0,
+            warnings: 0,
             first_error: None,
         })
     }
@@ -57,7 +59,7 @@ impl<A: App> Player<A> {
     pub fn draw(&mut self, backend: &mut Backend) -> Result {
         let seconds = self.run.begin_frame();
         if self.run.is_over() {
-            self.inspector.begin();
+            self.inspector.capture(backend);
         }
         let work = self.advance(backend, seconds)?;
         self.report.set("commands", work.commands);
@@ -75,7 +77,7 @@ impl<A: App> Player<A> {
             size,
             seconds,
         };
-        self.app.frame(backend, frame, &mut self.inspector)
+        self.app.frame(backend, frame)
     }
 
     /// A faulty command spoils one frame, so the run goes on and fails at its end.
@@ -90,6 +92,7 @@ impl<A: App> Player<A> {
             error.stats()
         });
         self.errors += stats.errors;
+        self.warnings += stats.warnings;
         let now = Instant::now();
         self.report
             .time("frame_ms", now - std::mem::replace(&mut self.last_end, now));
@@ -110,12 +113,13 @@ impl<A: App> Player<A> {
         }
         if self.inspector.needs_a_frame() {
             // Nobody knew which frame was the last, so one more is drawn.
-            self.inspector.begin();
+            self.inspector.capture(backend);
             self.advance(backend, 0.0)?;
             self.end_frame(backend);
         }
         self.inspector.save()?;
         self.report.set("gl_errors", self.errors);
+        self.report.set("warnings", self.warnings);
         self.run.save_stats(&mut self.report)?;
         match self.first_error {
             Some(first) => {
@@ -128,5 +132,7 @@ impl<A: App> Player<A> {
 
 fn create_target(backend: &mut Backend, size: Size) -> Result<Target> {
     let desc = TargetDesc::new(size.width, size.height).color(Format::Rgba8);
-    Ok(backend.create_target(desc.depth(Format::Depth24Stencil8))?)
+    let target = backend.create_target(desc.depth(Format::Depth24Stencil8))?;
+    backend.set_label(target, "screen")?;
+    Ok(target)
 }

@@ -12,7 +12,7 @@ use winit::event::WindowEvent;
 use crate::cameras::{Camera, Stage};
 use crate::common::{OrbitCamera, Report, Result, timed};
 use crate::figures::Figures;
-use crate::gl_app::{App, Frame, GlFlags, Inspector, Work};
+use crate::gl_app::{App, Frame, GlFlags, Work};
 use crate::passes::{self, Passes};
 use crate::scene::TO_SUN;
 use crate::shaders::Shaders;
@@ -71,12 +71,7 @@ impl Flight {
 }
 
 impl App for Flight {
-    fn frame(
-        &mut self,
-        backend: &mut Backend,
-        frame: Frame,
-        inspector: &mut Inspector,
-    ) -> Result<Work> {
+    fn frame(&mut self, backend: &mut Backend, frame: Frame) -> Result<Work> {
         self.districts.advance(backend, &mut self.shaders)?;
         self.passes.begin_frame(backend, frame)?;
         let stage = Stage {
@@ -95,7 +90,7 @@ impl App for Flight {
         });
         recorded?;
         let ((), sort) = timed(|| self.buffer.sort());
-        let (stats, submit) = timed(|| inspector.submit("town", &mut self.buffer, .., backend));
+        let (stats, submit) = timed(|| self.buffer.submit(backend));
         self.figures.work = Work {
             commands: stats.commands,
             record,

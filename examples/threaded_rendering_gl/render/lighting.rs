@@ -54,18 +54,19 @@ impl Lighting {
         let develop = material!(backend, "screen", "develop")?.depth(DepthState::OFF);
         let smooth = material!(backend, "screen", "smooth")?.depth(DepthState::OFF);
         let channel = material!(backend, "screen", "channel")?.depth(DepthState::OFF);
-        let source = backend.create_material(source)?;
-        let mut create = |material| backend.create_material(material).map(UseMaterial::new);
+        let source = materials::create(backend, source, "light source")?;
+        let mut create =
+            |material, label| materials::create(backend, material, label).map(UseMaterial::new);
         Ok(Self {
             source,
-            caustics: create(caustics)?,
-            sun: create(sun)?,
-            point: create(point)?,
-            haze: create(haze)?,
-            beam: create(beam)?,
-            develop: create(develop)?,
-            smooth: create(smooth)?,
-            channel: create(channel)?,
+            caustics: create(caustics, "caustics")?,
+            sun: create(sun, "sun")?,
+            point: create(point, "point")?,
+            haze: create(haze, "haze")?,
+            beam: create(beam, "beam")?,
+            develop: create(develop, "develop")?,
+            smooth: create(smooth, "smooth")?,
+            channel: create(channel, "channel")?,
         })
     }
 

@@ -69,3 +69,14 @@ pub fn texture(backend: &mut Backend, image: &Image) -> Result<Texture> {
     let desc = TextureDesc::new(Format::Rgba8, image.width, image.height);
     Ok(backend.create_texture(desc.mipmaps().pixels(&image.texels))?)
 }
+
+/// Adds a material under a label, which `--inspect` and graphics debuggers show.
+pub fn create(
+    backend: &mut Backend,
+    material: Material,
+    label: &str,
+) -> Result<command_buffer::MaterialId> {
+    let id = backend.create_material(material)?;
+    backend.set_label(id, label)?;
+    Ok(id)
+}

@@ -25,7 +25,7 @@ use command_buffer::{DrawKey, SubmitStats};
 
 use crate::assets::reef::Prop;
 use crate::common::{Result, timed};
-use crate::gl_app::{Inspector, Work};
+use crate::gl_app::Work;
 use crate::settings::Streaming;
 use crate::sim::Simulation;
 use crate::workers::Workers;
@@ -163,13 +163,7 @@ impl Renderer {
     }
 
     /// Submits what was last recorded, as the camera now sees it, and adds to `cost`.
-    pub fn submit(
-        &mut self,
-        backend: &mut Backend,
-        moment: &Moment,
-        cost: &mut Cost,
-        inspector: &mut Inspector,
-    ) -> Result {
+    pub fn submit(&mut self, backend: &mut Backend, moment: &Moment, cost: &mut Cost) -> Result {
         let (submitted, time) = timed(|| -> Result<[SubmitStats; 5]> {
             backend.set_instancing(moment.settings.merging);
             backend.update_buffer(
@@ -183,14 +177,14 @@ impl Renderer {
             let submits = [
                 // A replay finds its uploads already made.
                 if cost.recorded {
-                    inspector.submit("uploads", geometry, view(keys::UPLOADS), backend)
+                    geometry.submit_range(view(keys::UPLOADS), backend)
                 } else {
                     SubmitStats::default()
                 },
-                inspector.submit("G-buffer", geometry, view(keys::G_BUFFER), backend),
-                inspector.submit("lights", &mut self.lights, .., backend),
-                inspector.submit("water", geometry, view(keys::WATER), backend),
-                inspector.submit("post", &mut self.post, .., backend),
+                geometry.submit_range(view(keys::G_BUFFER), backend),
+                self.lights.submit(backend),
+                geometry.submit_range(view(keys::WATER), backend),
+                self.post.submit(backend),
             ];
             self.timer
                 .map(|timer| backend.run(EndTimer(timer)))

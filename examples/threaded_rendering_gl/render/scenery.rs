@@ -47,7 +47,7 @@ impl Scenery {
             .blend(BlendState::PREMULTIPLIED);
         let kind = |kind: &Kind| {
             Ok((
-                backend.create_material(reef.clone())?,
+                materials::create(backend, reef.clone(), "reef")?,
                 materials::mesh(backend, &kind.mesh())?,
             ))
         };
@@ -55,11 +55,11 @@ impl Scenery {
             props: props.to_vec(),
             kinds: Kind::ALL.iter().map(kind).collect::<Result<_>>()?,
             sand: (
-                backend.create_material(sand)?,
+                materials::create(backend, sand, "sand")?,
                 materials::mesh(backend, &seabed::mesh(props))?,
             ),
-            sky: backend.create_material(sky)?,
-            bubble: backend.create_material(bubble)?,
+            sky: materials::create(backend, sky, "sky")?,
+            bubble: materials::create(backend, bubble, "bubble")?,
         })
     }
 

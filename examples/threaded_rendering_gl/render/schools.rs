@@ -62,8 +62,9 @@ impl Schools {
             }
             let skin = self.species[index % species::COUNT].0;
             let material = self.base.clone().texture(IMAGE, skin, self.sampler);
+            let material = material.uniforms(SCHOOL, self.blocks.at(index));
             self.materials
-                .push(backend.create_material(material.uniforms(SCHOOL, self.blocks.at(index)))?);
+                .push(materials::create(backend, material, "school")?);
         }
         Ok(())
     }

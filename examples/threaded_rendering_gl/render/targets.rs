@@ -66,6 +66,15 @@ impl Targets {
         let haze = backend.create_target(with(hdr))?;
         let developed = backend.create_target(with(Format::Rgba8))?;
         let ripples = backend.create_target(TargetDesc::new(TILE, TILE).color(Format::Rgba8))?;
+        for (target, label) in [
+            (g_buffer, "G-buffer"),
+            (lit, "lit"),
+            (haze, "haze"),
+            (developed, "developed"),
+            (ripples, "caustics"),
+        ] {
+            backend.set_label(target, label)?;
+        }
         let tiling = SamplerDesc::LINEAR.wrap(Wrap::Repeat);
         let textures = Textures {
             paints: backend.color_texture(g_buffer, 0)?,

@@ -12,6 +12,7 @@ const REASONS = new Map([
   ["state", ["#a55eea", "The next draw had other state. Move it into a material, so that it sorts."]],
   ["command", ["#e0a800", "A command of another kind came next. Give uploads keys that come before the draws."]],
   ["submit", ["#8a94a0", "The submit ended."]],
+  ["alone", ["#00a6a6", "It is a draw that no other can join, or it goes on in another buffer."]],
 ]);
 
 const byId = (id) => document.getElementById(id);
@@ -24,17 +25,29 @@ function element(tag, className, text = "") {
 }
 
 /** The commands and batches of all submits, each knowing the other, and the names of the keys' fields. */
-function read(submits) {
+function read({ submits, capture }) {
   const [commands, batches, fields] = [[], [], new Set()];
-  for (const submit of submits) {
-    const kinds = submit.kinds.map(([type, label, location, ...names]) => {
+  const addCommands = (source, submitOf) => {
+    const kinds = source.kinds.map(([type, label, location, ...names]) => {
       names.forEach((name) => fields.add(name));
       return { type, short: type.replace(/\b\w+::/g, ""), label, location, names };
     });
-    let at = commands.length;
-    for (const [index, link, kind, bits, values] of submit.commands) {
-      commands.push({ submit, index, link, kind: kinds[kind], bits, values, position: commands.length, batch: null });
+    source.commands.forEach(([index, link, kind, bits, values], at) => {
+      commands.push({ submit: submitOf(at), index, link, kind: kinds[kind], bits, values, position: commands.length, batch: null });
+    });
+  };
+  if (capture) {
+    const numbered = [];
+    addCommands(capture, (at) => (numbered[capture.submits[at]] ??= { name: `submit ${capture.submits[at]}` }));
+    for (const [from, to, instances, reason, mesh] of capture.batches) {
+      const batch = { submit: { traced: true }, instances, reason, mesh, number: batches.length, from, to };
+      for (let at = from; at < to; at++) commands[at].batch ??= batch;
+      batches.push(batch);
     }
+  }
+  for (const submit of submits) {
+    let at = commands.length;
+    addCommands(submit, () => submit);
     for (const [first, end, instances, reason] of submit.batches) {
       while (commands[at]?.index < first) at += 1;
       const batch = { submit, first, end, instances, reason, number: batches.length, from: at, to: at };
@@ -46,20 +59,26 @@ function read(submits) {
 }
 
 const frame = JSON.parse(byId("frame").textContent);
-const { commands, batches, fields } = read(frame.submits);
+const { commands, batches, fields } = read(frame);
+const calls = frame.capture ? readCalls(frame.capture) : [];
+const submitCount = new Set(commands.map((command) => command.submit)).size;
 const largest = batches.reduce((most, batch) => Math.max(most, batch.instances), 1);
 const heightOf = (batch) => Math.log1p(batch.instances) / Math.log1p(largest);
 
 /** Each is a name and what it shows of a command. A column that is empty throughout is left out. */
 const columns = [
-  ["submit", (command) => (frame.submits.length > 1 ? command.submit.name : "")],
+  ["submit", (command) => (submitCount > 1 ? command.submit.name : "")],
   ["index", (command) => (command.link < 0 ? `${command.index}` : `${command.index}.${command.link}`)],
+  ["pass", (command) => `${command.batch?.call?.pass ?? ""}`],
+  ["call", (command) => `${command.batch?.call?.number ?? ""}`],
   ["batch", (command) => `${command.batch?.number ?? ""}`],
   ["ended", (command) => command.batch?.reason ?? ""],
   ["command", (command) => (command.link < 0 ? "" : "+ ") + command.kind.short],
   ["label", (command) => command.kind.label],
   ...[...fields].map((name) => [name, (command) => command.values[command.kind.names.indexOf(name)] ?? ""]),
   ["location", (command) => command.kind.location],
+  ["cause", (command) => command.batch?.call?.cause.name ?? ""],
+  ["names", (command) => [command.batch?.call?.material, command.batch?.mesh].filter(Boolean).join(", ")],
 ]
   .map(([name, text]) => ({ name, text, width: commands.reduce((most, command) => Math.max(most, text(command).length), 0) }))
   .filter((column) => column.width > 0);
@@ -128,7 +147,7 @@ function batchRow(batch) {
   const row = element("div", "row");
   row.style.setProperty("--reason", colorOf(batch));
   row.style.setProperty("--share", `${100 * heightOf(batch)}%`);
-  row.append(element("span", "", batch.number), element("span", "bar", format(batch.instances)), element("span", "", batch.reason));
+  row.append(element("span", "", batch.number), element("span", "bar", format(batch.instances)), element("span", "", frame.capture ? batch.mesh : batch.reason));
   return row;
 }
 
@@ -143,9 +162,11 @@ function choose(command, batch = command?.batch) {
     const source = batch.submit.traced ? "" : ", by estimate";
     lines.push(`Batch ${batch.number} has ${count(batch.instances, "instance", "instances")}${source}. ${REASONS.get(batch.reason)[1]}`);
   }
+  if (batch?.call) lines.push(describeCall(batch.call));
   byId("details").textContent = lines.join("\n");
   commandList.mark(command);
   batchList.mark(batch);
+  callList?.mark(batch?.call);
 }
 
 const shownOf = (batch) => commands.slice(batch.from, batch.to).find((command) => command.shown);
@@ -156,7 +177,14 @@ const commandList = new List(
   commandRow,
   (command) => choose(command),
 );
-const batchList = new List("batches", ["batch", "instances", "ended by"], ["9ch", "minmax(12ch, 1fr)", "11ch"], batchRow, (batch) => choose(shownOf(batch), batch));
+const batchList = new List("batches", ["batch", "instances", frame.capture ? "mesh" : "ended by"], frame.capture ? ["8ch", "12ch", "minmax(12ch, 1fr)"] : ["9ch", "minmax(12ch, 1fr)", "11ch"], batchRow, (batch) => choose(shownOf(batch), batch));
+const callList = frame.capture && new List("calls", ["call", "pass", "batches", "material", "why it is a new call"], ["8ch", "6ch", "9ch", "17ch", "minmax(24ch, 1fr)"], callRow, chooseCall);
+
+/** Filters by a word, or stops doing so. */
+function toggleFilter(word) {
+  byId("filter").value = byId("filter").value === word ? "" : word;
+  filter();
+}
 
 /** A word is `column=value`, or any text of a row. With `-` before it, it leaves those rows out. */
 function testOf(word) {
@@ -177,6 +205,7 @@ function filter() {
   // A chain can hold many batches, of which its rows name the first.
   commandList.show(commands.filter((command) => (command.shown = tests.every((test) => test(command)))));
   batchList.show(tests.length > 0 ? batches.filter(shownOf) : batches);
+  callList?.show(tests.length > 0 ? [...new Set(batchList.items.map((batch) => batch.call))].filter(Boolean) : calls);
   const shown = commandList.items.filter((command) => command.link < 0).length;
   const links = commandList.items.length - shown;
   const parts = [count(shown, "command", "commands"), links > 0 && `${format(links)} in chains`, count(batchList.items.length, "batch", "batches")];
@@ -212,7 +241,8 @@ function start() {
   document.title = byId("title").textContent = frame.title;
   const keyed = commands.filter((command) => command.link < 0).length;
   const totals = [count(keyed, "command", "commands"), count(batches.length, "batch", "batches")];
-  if (frame.submits.length > 1) totals.push(`${frame.submits.length} submits`);
+  if (submitCount > 1) totals.push(`${submitCount} submits`);
+  if (frame.capture) totals.unshift(...showCapture(frame.capture));
   const estimated = frame.submits.some((submit) => !submit.traced && submit.batches.length > 0);
   byId("totals").textContent = totals.join(", ") + (estimated ? ". Batches are estimated from keys and types; a backend may end them sooner." : "");
 
@@ -221,10 +251,7 @@ function start() {
     if (ended === 0) continue;
     const button = Object.assign(element("button", "", `${reason} ${format(ended)}`), { title: meaning });
     button.style.setProperty("--reason", color);
-    button.onclick = () => {
-      byId("filter").value = byId("filter").value === `ended=${reason}` ? "" : `ended=${reason}`;
-      filter();
-    };
+    button.onclick = () => toggleFilter(`ended=${reason}`);
     byId("reasons").append(button);
   }
   byId("overview").onclick = ({ offsetX, target }) => {
@@ -235,9 +262,8 @@ function start() {
   onresize = () => {
     commandList.draw();
     batchList.draw();
+    callList?.draw();
     drawOverview();
   };
   filter();
 }
-
-start();

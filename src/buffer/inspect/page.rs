@@ -1,24 +1,27 @@
 //! A frame as one HTML page. All that users wrote goes into one JSON element, which the page's
 //! script shows only as text.
 
-use alloc::collections::BTreeMap;
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
 use core::fmt;
 
 use super::estimate::{Estimate, Likeness};
-use super::fields;
 use super::json::{Array, Text};
 use super::listing::{CommandInfo, Listing};
-use crate::backend::{BatchEnd, BatchSpan};
+use super::rows::{CommandRows, reason};
+use super::{captured, fields};
+use crate::backend::{BatchSpan, CallCauses, Handle};
+use crate::batch::capture::Capture;
 use crate::buffer::decoder::Decoder;
 use crate::key::SortKey;
 
-/// A frame's commands and batches, which displays as one self-contained HTML page.
+/// A frame, which displays as one self-contained HTML page.
 ///
-/// It shows the commands in order with their keys split into fields, each batch as a bar with why
-/// it ended, and has a filter. [`Listing::to_html`] is the short way. Use this type for a frame of
-/// several submits, or to show the batches that a backend really made.
+/// The page to prefer comes from a backend's `capture_frame`. It shows what really ran: advice,
+/// errors, passes, draw calls, batches and commands.
+///
+/// A page can also be made from buffers alone, with no backend. It then lists their commands with the
+/// keys split into fields, and estimates the batches. [`Listing::to_html`] does that for one buffer.
 ///
 /// ```
 /// # use command_buffer::{Command, FramePage, PlainBuffer};
@@ -37,6 +40,8 @@ pub struct FramePage {
     title: String,
     /// The JSON of each.
     submits: Vec<String>,
+    /// The JSON of the frame that a backend has captured.
+    capture: Option<String>,
 }
 
 impl FramePage {
@@ -45,6 +50,21 @@ impl FramePage {
         Self {
             title: title.into(),
             submits: Vec::new(),
+            capture: None,
+        }
+    }
+
+    /// The page of a frame that has had these calls and so many errors.
+    #[doc(hidden)]
+    pub fn __captured(
+        title: String,
+        capture: &Capture,
+        figures: (CallCauses, u64),
+        mesh_name: impl Fn(Handle) -> String,
+    ) -> Self {
+        Self {
+            capture: Some(captured::to_json(capture, figures, mesh_name)),
+            ..Self::new(title)
         }
     }
 
@@ -88,8 +108,13 @@ impl fmt::Display for FramePage {
         f.write_str(include_str!("page.html"))?;
         writeln!(f, "<style>\n{}</style>", include_str!("page.css"))?;
         f.write_str(r#"<script type="application/json" id="frame">"#)?;
-        writeln!(f, r#"{{"title":{title},"submits":{submits}}}</script>"#)?;
-        writeln!(f, "<script>\n{}</script>", include_str!("page.js"))
+        let capture = self.capture.as_deref().unwrap_or("null");
+        writeln!(
+            f,
+            r#"{{"title":{title},"submits":{submits},"capture":{capture}}}</script>"#
+        )?;
+        let [lists, capture] = [include_str!("page.js"), include_str!("capture.js")];
+        writeln!(f, "<script>\n{lists}\n{capture}\nstart();\n</script>")
     }
 }
 
@@ -102,46 +127,26 @@ impl fmt::Debug for FramePage {
     }
 }
 
-/// One submit as a JSON object, whose arrays hold:
-///
-/// | array | each item |
-/// | --- | --- |
-/// | `kinds` | `[type, label, location, field name..]` |
-/// | `commands` | `[index, place in its chain or -1, kind, key in hex, [field value..]]` |
-/// | `batches` | `[first index, end index, instances, reason]` |
+/// One submit as a JSON object. It has the members of [`CommandRows`], and each of its `batches` is
+/// `[first index, end index, instances, reason]`.
 fn submit<K: fmt::Debug>(
     name: &str,
     commands: impl IntoIterator<Item = CommandInfo<K>>,
     traced: Option<&[BatchSpan]>,
 ) -> String {
-    let (mut kinds, mut rows, mut estimate) = (Kinds::default(), Vec::new(), Estimate::default());
+    let (mut rows, mut estimate) = (CommandRows::default(), Estimate::default());
     for command in commands {
         let (site, key) = (command.site, format!("{:?}", command.key));
-        let material = command.material.map(|wanted| wanted.material.0.to_string());
-        let mut fields = fields::split(&key);
-        let field = |wanted| fields.iter().find(|(name, _)| *name == wanted);
         if traced.is_none() && command.chain_position.is_none() {
+            let mesh = (fields::split(&key).into_iter()).find(|&(name, _)| name == "mesh");
             let likeness = Likeness {
                 material: command.material,
                 type_name: site.type_name(),
-                mesh: field("mesh").map(|&(_, mesh)| mesh.into()),
+                mesh: mesh.map(|(_, mesh)| mesh.into()),
             };
             estimate.push(site.index(), likeness);
         }
-        // A decoder may read it from a key that has no such field.
-        if let (None, Some(material)) = (field("material"), &material) {
-            fields.push(("material", material));
-        }
-
-        let location = (site.location()).map(|at| format!("{}:{}", at.file(), at.line()));
-        let head = [Some(site.type_name()), site.label(), location.as_deref()];
-        let names = fields.iter().map(|&(name, _)| name);
-        let kind = head.map(Option::unwrap_or_default).into_iter().chain(names);
-        let kind = kinds.number(Array(kind.map(Text)).to_string());
-        let link = command.chain_position.map_or(-1, |place| place as i64);
-        let values = Array(fields.iter().map(|(_, value)| Text(value)));
-        let (index, bits) = (site.index(), site.key());
-        rows.push(format!(r#"[{index},{link},{kind},"{bits:x}",{values}]"#));
+        rows.push(site, &key, command.material, command.chain_position);
     }
     let batches = traced.unwrap_or(estimate.batches()).iter().map(|batch| {
         let (commands, instances, end) = (&batch.commands, batch.instances, reason(batch.end));
@@ -151,39 +156,9 @@ fn submit<K: fmt::Debug>(
         )
     });
     format!(
-        r#"{{"name":{},"traced":{},"kinds":{},"commands":{},"batches":{}}}"#,
+        r#"{{"name":{},"traced":{},{rows},"batches":{}}}"#,
         Text(name),
         traced.is_some(),
-        Array(kinds.in_order.iter()),
-        Array(rows.iter()),
         Array(batches),
     )
-}
-
-/// What many commands have in common, written once.
-#[derive(Default)]
-struct Kinds {
-    numbers: BTreeMap<String, usize>,
-    in_order: Vec<String>,
-}
-
-impl Kinds {
-    fn number(&mut self, json: String) -> usize {
-        *self.numbers.entry(json).or_insert_with_key(|json| {
-            self.in_order.push(json.clone());
-            self.in_order.len() - 1
-        })
-    }
-}
-
-/// The name of its field in `BatchEnds`.
-fn reason(end: BatchEnd) -> &'static str {
-    match end {
-        BatchEnd::Material => "material",
-        BatchEnd::Mesh => "mesh",
-        BatchEnd::Texture => "texture",
-        BatchEnd::State => "state",
-        BatchEnd::Command => "command",
-        BatchEnd::Submit => "submit",
-    }
 }

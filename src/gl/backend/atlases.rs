@@ -24,6 +24,11 @@ impl Backend {
         self.with_checked_gl(|gl, objects| {
             (objects.atlases).add(gl, &mut objects.textures, &objects.targets, atlas, image)
         })
+        .inspect(|_| {
+            self.note_upload(image.given_bytes(), |it| {
+                it.objects.textures.name(atlas.texture)
+            })
+        })
     }
 
     /// Replaces an image with one of the same size and levels. Its regions stay valid.
@@ -35,6 +40,11 @@ impl Backend {
     ) -> Result {
         self.with_checked_gl(|gl, objects| {
             (objects.atlases).update(gl, &objects.textures, atlas, region, image)
+        })
+        .inspect(|()| {
+            self.note_upload(image.given_bytes(), |it| {
+                it.objects.textures.name(atlas.texture)
+            })
         })
     }
 

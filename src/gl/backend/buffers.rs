@@ -43,6 +43,7 @@ impl Backend {
             let buffer = gl.create_buffer(spread(items, stride, &mut Vec::new())?, access)?;
             objects.buffers.add(buffer, items.len(), stride)
         })
+        .inspect(|_| self.note_upload(size_of_val(items), |_| "a new buffer".into()))
     }
 
     /// Gives a handle to a buffer that other code made and will delete.
@@ -79,6 +80,11 @@ impl Backend {
                 spread(items, buffer.view.stride, &mut objects.scratch)?,
             )
         })
+        .map_err(|error| error.naming([self.objects.buffers.named(buffer.view.handle)]))?;
+        self.note_upload(size_of_val(items), |it| {
+            it.objects.buffers.name(buffer.view.handle)
+        });
+        Ok(())
     }
 
     /// Reads a view back, waiting for the GPU if need be. [`start_read`](Self::start_read) does

@@ -5,7 +5,7 @@ use crate::backend::BatchEnd;
 use crate::gl::driver::Feature;
 use crate::gl::error::Result;
 use crate::gl::objects::{BufferView, Clamp};
-use crate::gl::plan::ListCheck;
+use crate::gl::plan::{Effect, Failure, ListCheck};
 use crate::gl::{Draw, DrawList, Program};
 
 /// How many work groups a dispatch has.
@@ -36,6 +36,9 @@ impl Backend {
 
     pub(in crate::gl) fn dispatch(&mut self, program: Program, groups: WorkGroups) -> Result {
         self.planner.state().take_unused();
+        if self.is_done(Effect::Dispatch) {
+            return Ok(());
+        }
         self.upload_tables();
         self.with_gl(|gl, objects| {
             gl.caps.require(Feature::Compute)?;
@@ -45,18 +48,19 @@ impl Backend {
             let span = objects.buffers.source(view, objects.timeline.open())?;
             Clamp::get(&mut objects.clamp, gl)?.load_groups(gl, view, span)
         })?;
-        let bound = self
-            .planner
-            .bind_compute_program(&mut self.objects, program);
+        let has_work = !matches!(groups, WorkGroups::Given(groups) if groups.contains(&0));
+        let bound = (self.planner).bind_compute_program(&mut self.objects, program, has_work);
         self.with_gl(|gl, objects| {
             bound?;
             match groups {
-                WorkGroups::Given(groups) => gl.dispatch(groups)?,
+                WorkGroups::Given(groups) if has_work => gl.dispatch(groups)?,
+                WorkGroups::Given(_) => {}
                 WorkGroups::Stored(_) => Clamp::get(&mut objects.clamp, gl)?.dispatch(gl),
             }
             gl.stats.dispatches += 1;
             Ok(())
         })
+        .inspect(|()| self.warn_for_planner())
     }
 
     pub(in crate::gl) fn draw_list(&mut self, list: DrawList) -> Result {
@@ -66,7 +70,7 @@ impl Backend {
             .check_list(list)
             .and_then(|()| self.draw_list_runs(list));
         self.execute_plan();
-        drawn
+        drawn.map_err(|error| self.naming_draw(error, None))
     }
 
     /// Brings the list's checked runs and its commands up to date.
@@ -95,7 +99,7 @@ impl Backend {
             let drawn = self.plan(|it| it.planner.draw_list_run(&it.objects, list, run));
             if let Err(failure) = drawn {
                 self.driver.alive()?;
-                self.report(failure.into_error());
+                self.report_batch(Failure::Batch(failure.into_error()), (None, 1), |_| None);
             }
         }
         Ok(())

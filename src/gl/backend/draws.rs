@@ -1,7 +1,7 @@
 //! The way of every draw into the planner: its state, room for its instance, and then the draw.
 
 use super::Backend;
-use crate::backend::{BatchEnd, Followers, Places};
+use crate::backend::{BatchEnd, CallCause, Followers, Places};
 use crate::batch::MeshPart;
 use crate::gl::driver::Uploads;
 use crate::gl::error::Result;
@@ -58,6 +58,9 @@ impl Backend {
 
     fn change_state(&mut self) -> Result {
         self.driver.alive()?;
+        if self.planner.repetition().is_active() {
+            self.draw_in_repeated_chain();
+        }
         self.upload_tables();
         let changed = self.planner.update_state(&mut self.objects);
         self.warn_for_planner();
@@ -88,6 +91,7 @@ impl Backend {
                 }
             }
         };
+        self.warn_for_planner();
         if !self.submits.may_defer {
             self.execute_plan();
         }
@@ -104,14 +108,26 @@ impl Backend {
     pub(super) fn report_batch(
         &mut self,
         failure: Failure,
-        len: u32,
+        (mesh, len): (Option<Mesh>, u32),
         site_of: impl Fn(u32) -> Option<Site>,
     ) {
         match failure {
-            Failure::Batch(error) => self.report(error),
+            Failure::Batch(error) => {
+                let error = self.naming_draw(error, mesh);
+                self.report(error);
+            }
             Failure::Commands(error) => {
+                let (error, format) = (self.naming_draw(error, mesh), self.key_format());
                 self.planner.batches().skip(len);
-                (0..len).for_each(|position| self.report_at(error.clone(), site_of(position)));
+                for position in 0..len {
+                    self.report_at(
+                        error.clone(),
+                        site_of(position).map(|it| it.with_format(format)),
+                    );
+                    if self.frame.errors.is_full() {
+                        return self.frame.errors.count_more((len - position - 1).into());
+                    }
+                }
             }
         }
     }
@@ -119,10 +135,14 @@ impl Backend {
     #[inline(always)]
     pub(in crate::gl) fn draw(&mut self, draw: &Draw) -> Result {
         self.planner.batches().end(BatchEnd::Command);
+        if self.repeats_failure() {
+            self.count_failed_draws(1);
+            return Ok(());
+        }
         let planned = self.plan(|backend| backend.planner.draw(&backend.objects, draw));
         planned.map_err(|failure| {
             self.planner.batches().skip(1);
-            failure.into_error()
+            self.naming_draw(failure.into_error(), Some(draw.mesh))
         })
     }
 
@@ -143,6 +163,9 @@ impl Backend {
 
     #[inline(never)]
     fn begin_batch(&mut self, mesh: Mesh, layout: &'static Layout, bytes: &[u8]) {
+        if self.repeats_failure() {
+            return self.count_failed_draws(1);
+        }
         let planned = self.plan(|backend| {
             let (data, slot) = backend.make_room(mesh, layout)?;
             let (source, objects) = (InstanceSource { layout, data }, &backend.objects);
@@ -154,7 +177,7 @@ impl Backend {
         });
         if let Err(failure) = planned {
             let site = self.planner.site();
-            self.report_batch(failure, 1, |_| site);
+            self.report_batch(failure, (Some(mesh), 1), |_| site);
         }
     }
 
@@ -184,6 +207,7 @@ impl Backend {
         let is_full = !self.instances.has_room(size);
         if is_full {
             self.execute_plan();
+            self.planner.blame(CallCause::UploadBuffer);
             self.update_state()?;
         }
         self.driver.with_token(|gl| {
@@ -206,6 +230,11 @@ impl Backend {
         // Any crate can call a `FOLLOW`, and no draw may wait while its code runs.
         if size_of::<I>() == 0 || !self.submits.may_defer {
             return 0;
+        }
+        if self.repeats_failure() && self.capture().is_none() {
+            let failed = followers.take_while(u32::MAX as usize, |_, _| true);
+            self.count_failed_draws(failed as u32);
+            return failed;
         }
         let tables = (
             self.objects.geometry.places(),
@@ -235,8 +264,13 @@ impl Backend {
         let planned = self.plan(|backend| {
             (backend.planner).add_instances(&backend.objects, mesh, source.clone()?, slots.clone())
         });
+        let format = self.key_format();
+        if let Some(capture) = self.capture() {
+            (1..slots.len() as u32)
+                .for_each(|position| capture.join_as(site_of(position).with_format(format)));
+        }
         if let Err(failure) = planned {
-            self.report_batch(failure, slots.len() as u32, |position| {
+            self.report_batch(failure, (Some(mesh), slots.len() as u32), |position| {
                 Some(site_of(position))
             });
         }

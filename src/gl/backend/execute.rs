@@ -4,7 +4,7 @@ use super::Backend;
 use crate::Site;
 use crate::backend::BatchEnd;
 use crate::batch::DrawArgs;
-use crate::gl::driver::{Current, Driver};
+use crate::gl::driver::Current;
 use crate::gl::error::{Error, Result};
 use crate::gl::objects::Objects;
 use alloc::vec::Vec;
@@ -12,11 +12,11 @@ use core::mem;
 
 /// Gives the context up if a logger panics over the driver's errors. The others would go unreported,
 /// and the frame would seem to have been drawn.
-struct PanicGuard<'a>(&'a Driver);
+struct PanicGuard<'a>(&'a mut Backend);
 
 impl Drop for PanicGuard<'_> {
     fn drop(&mut self) {
-        self.0.mark_lost();
+        self.0.driver.mark_lost();
     }
 }
 
@@ -66,11 +66,9 @@ impl Backend {
     #[cold]
     fn report_driver_errors(&mut self, failures: Vec<(Error, Option<Site>)>) {
         self.planner.state().mark_stale();
-        let guard = PanicGuard(&self.driver);
+        let guard = PanicGuard(self);
         for (error, site) in failures {
-            guard
-                .0
-                .call_logger(|| self.frame.errors.push(error.at(site)));
+            guard.0.report_at(error, site);
         }
         mem::forget(guard);
     }

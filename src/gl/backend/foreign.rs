@@ -62,6 +62,7 @@ impl Backend {
     /// that are pending. Here it is too late for them, and they fail.
     pub fn invalidate(&mut self, disturbed: Disturbs) {
         self.driver.forget(disturbed);
+        self.objects.targets.assume_depth_written();
         self.planner.state().mark_stale();
         (self.objects.programs.values_mut())
             .filter(|program| program.object.is_adopted())

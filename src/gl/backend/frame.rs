@@ -1,6 +1,7 @@
 //! Passes, and the end of a frame.
 
 use super::Backend;
+use crate::backend::CallCause;
 use crate::gl::error::Result;
 use crate::gl::objects::Bindings;
 use crate::gl::plan::Pass;
@@ -14,9 +15,14 @@ impl Backend {
         pass: Pass,
         viewport: Option<Rect>,
         bindings: &Bindings,
+        is_repeated: bool,
     ) -> Result {
         self.interrupt();
+        // A chain that begins its pass again, for its material's next, still needs the attachments.
+        (self.frame.discard).take_if(|_| is_repeated);
         self.end_pass()?;
+        self.planner.blame(CallCause::Pass);
+        self.begin_captured_pass(pass.target);
         self.planner
             .state()
             .set_pass(Some(pass), viewport, bindings);
@@ -33,14 +39,15 @@ impl Backend {
 
     /// Makes the discard that the pass asked for, unless its target is gone.
     fn end_pass(&mut self) -> Result {
+        self.end_captured_pass();
         let Some(discard) = self.frame.discard.take() else {
             return Ok(());
         };
         let target = self.pass_target()?;
-        self.with_gl(|gl, objects| match objects.targets.get(target) {
-            Ok(target) => discard.apply(gl, target),
+        match self.objects.targets.get(target) {
+            Ok(_) => self.discard(discard),
             Err(_) => Ok(()),
-        })
+        }
     }
 
     /// Ends the frame and its pass, and returns its statistics or its errors. Call it once a
@@ -74,7 +81,11 @@ impl Backend {
         self.planner.state().set_pass(None, None, &Bindings::NONE);
         let mut stats = mem::take(self.driver.stats());
         self.planner.take_stats(&mut stats);
-        FrameError::check(mem::take(&mut self.frame.errors), stats)
+        self.frame.mistakes.clear();
+        let errors = mem::take(&mut self.frame.errors);
+        stats.errors = errors.count();
+        self.end_captures(stats);
+        FrameError::check(errors, stats)
     }
 
     fn poll_errors(&mut self) -> Result {

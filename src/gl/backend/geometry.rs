@@ -2,7 +2,7 @@
 //! and indices, and then its batch.
 
 use super::Backend;
-use crate::backend::BatchEnd;
+use crate::backend::{BatchEnd, CallCause};
 use crate::batch::geometry::{Assembly, Geometry, GeometryClass, GeometryError, GeometrySize};
 use crate::gl::error::{Error, Result};
 use crate::gl::vertex::layout_of;
@@ -37,6 +37,9 @@ impl Backend {
         let base = if self.geometry.takes(size, stride) && self.planner.join_geometry(class, size) {
             self.geometry.next_vertex(stride)
         } else {
+            if self.repeats_failure() {
+                return self.count_failed_draws(1);
+            }
             match self.plan_geometry(class, size) {
                 Ok(Some(base)) => base,
                 planned => return self.skip_geometry(planned.err()),
@@ -51,6 +54,7 @@ impl Backend {
         // The batch already counts this geometry, so nothing may fail before it is written.
         (self.geometry.vertices).write(bytemuck::cast_slice(vertices));
         geometry.write_list(base, &mut self.geometry.indices);
+        self.warn_for_planner();
         if !self.submits.may_defer {
             self.execute_plan();
         }
@@ -62,6 +66,7 @@ impl Backend {
         self.planner.batches().skip(1);
         self.planner.state().take_unused();
         if let Some(error) = error {
+            let error = self.naming_draw(error, None);
             self.report(error);
         }
         if !self.submits.may_defer {
@@ -101,6 +106,7 @@ impl Backend {
         if !self.geometry.has_room(size, stride) {
             self.planner.batches().pause_geometry();
             self.execute_plan();
+            self.planner.blame(CallCause::UploadBuffer);
             self.planner.forget_vertex_input();
             self.update_state()?;
         }

@@ -12,13 +12,15 @@ impl Backend {
     /// Meshes of one layout share buffers, so that their draws can share a call. To load one
     /// with no stall, [queue](Self::queue_mesh) it instead.
     pub fn create_mesh(&mut self, desc: MeshDesc<'_>) -> Result<Mesh> {
-        self.with_checked_gl(|gl, objects| {
+        let (mesh, bytes) = self.with_checked_gl(|gl, objects| {
             let (mut mesh, mut budget) = (desc.check()?, u64::MAX);
             objects.check_mesh(&mesh, gl.caps)?;
             let handle = (objects.geometry).insert(gl, &mut mesh, &mut None, &mut budget)?;
             let handle = handle.expect("with no budget, a mesh is sent whole");
-            Ok(Mesh(MeshPart::new(handle, 0..mesh.elements)))
-        })
+            Ok((Mesh(MeshPart::new(handle, 0..mesh.elements)), mesh.bytes()))
+        })?;
+        self.note_upload(bytes as usize, |_| "a new mesh".into());
+        Ok(mesh)
     }
 
     /// Deletes an object. An adopted one is only forgotten.

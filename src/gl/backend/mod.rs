@@ -7,6 +7,7 @@
 mod atlases;
 mod binder;
 mod buffers;
+mod capture;
 mod compute;
 mod draws;
 mod execute;
@@ -17,6 +18,7 @@ mod meshes;
 mod parts;
 mod programs;
 mod queries;
+mod repeats;
 mod report;
 mod streaming;
 mod streams;

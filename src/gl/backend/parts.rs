@@ -1,18 +1,20 @@
 //! What a backend is made of, how one is made, and its settings.
 
-use crate::Site;
 use crate::backend::ErrorLog;
+use crate::backend::diagnostics::{Capture, LoggedErrors};
 use crate::batch::list::Turns;
 use crate::gl::driver::{Driver, GeometryUploads, Uploads};
 use crate::gl::error::{Error, Result};
 use crate::gl::handle::{BackendId, Handle};
 use crate::gl::objects::{Objects, ResourceId};
-use crate::gl::plan::{Planner, SavedState};
-use crate::gl::warning::Logged;
-use crate::gl::{Capabilities, Discard};
-use alloc::{collections::VecDeque, sync::Arc, vec::Vec};
+use crate::gl::plan::{Planner, Repetition, SavedState};
+use crate::gl::warning::{Logged, Mistake};
+use crate::gl::{Capabilities, Clear, Discard, FrameStats, Target, Timer};
+use crate::{FramePage, Site};
+use alloc::{boxed::Box, collections::VecDeque, string::String, sync::Arc, vec::Vec};
 use core::ffi::{CStr, c_void};
 use core::fmt;
+use std::collections::HashSet;
 
 /// Owns the GL objects, and is the context that buffers are submitted to.
 ///
@@ -44,6 +46,7 @@ pub struct Backend {
     pub(super) submits: Submits,
     pub(super) frame: Frame,
     pub(super) streaming: Streaming,
+    pub(super) captures: Captures,
     pub(super) objects: Objects,
     /// Last, since it may hold the context of all the objects above.
     pub(super) driver: Driver,
@@ -58,7 +61,7 @@ pub(super) struct Submits {
     /// How many calls of [`Backend::run`] are under way.
     pub lone_commands: u32,
     /// For each submit that is under way, the command that it has interrupted, if there is one.
-    pub interrupted: Vec<Option<(Option<Site>, SavedState)>>,
+    pub interrupted: Vec<Option<(Option<Site>, SavedState, Repetition)>>,
     /// Memory for merging prepared lists.
     pub turns: Turns,
 }
@@ -67,10 +70,42 @@ pub(super) struct Submits {
 #[derive(Default)]
 pub(super) struct Frame {
     pub errors: ErrorLog<Error>,
+    pub logged_errors: LoggedErrors,
     pub logged_warnings: Logged,
+    /// Those that this frame has had.
+    pub mistakes: HashSet<Mistake>,
+    /// Those of a chain that run only if another draw follows them in this pass of its material.
+    pub deferred_clears: Vec<Clear>,
     /// What the pass has asked for at its end.
     pub discard: Option<Discard>,
     pub skips_error_poll: bool,
+}
+
+/// A title, and who gets the page.
+pub(super) type Request = (String, Box<dyn FnOnce(FramePage)>);
+
+#[derive(Default)]
+pub(super) struct Captures {
+    /// Those for the next frame.
+    pub requested: Vec<Request>,
+    /// Those for the present frame.
+    pub running: Vec<Request>,
+    /// The timer of each pass so far.
+    pub timers: Vec<Option<Timer>>,
+    /// The target of the pass that is being captured.
+    pub target: Option<Target>,
+    /// The frame's streamed bytes and uploaded rows, as far as they have been noted.
+    pub noted: [u64; 2],
+    pub ended: Vec<EndedCapture>,
+}
+
+/// A frame that lacks only the times of its passes.
+pub(super) struct EndedCapture {
+    pub requests: Vec<Request>,
+    pub capture: Capture,
+    pub stats: FrameStats,
+    pub timers: Vec<Option<Timer>>,
+    pub waited: u32,
 }
 
 /// The work that is spread over frames.
@@ -147,6 +182,7 @@ impl Backend {
             submits: Submits::default(),
             frame: Frame::default(),
             streaming: Streaming::default(),
+            captures: Captures::default(),
             objects: Objects::new(BackendId::next()),
             driver,
         };
@@ -160,7 +196,7 @@ impl Backend {
         not(target_family = "wasm")
     ))]
     pub(in crate::gl) fn set_host(&mut self, host: impl crate::gl::driver::Host + 'static) {
-        *self.driver.host() = Some(alloc::boxed::Box::new(host));
+        *self.driver.host() = Some(Box::new(host));
     }
 
     /// The driver's features and limits.
@@ -170,7 +206,8 @@ impl Backend {
 
     /// Switches the slower checks, which are on in debug builds: vertex layouts against programs,
     /// feedback loops, and asking for GL errors after each command, so that they name it. The
-    /// driver's messages then go to `log`, and so do [warnings](crate::gl::FrameStats::warnings).
+    /// driver's messages then go to `log`, and so do [warnings](crate::gl::FrameStats::warnings). If the
+    /// program has no logger, warnings go to the standard error stream.
     ///
     /// Handles, ranges, sizes and bindings are always checked.
     pub fn set_validation(&mut self, on: bool) {

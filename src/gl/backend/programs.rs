@@ -40,6 +40,9 @@ impl Backend {
     /// Gives a handle to a program that other code linked and will delete. Its blocks and samplers
     /// are assigned as `desc` lists them; the sources in `desc` are not used.
     ///
+    /// The backend cannot correct such a program's built-ins: `gl_DrawID` is always 0, and
+    /// `gl_BaseInstance` shows where streamed or automatic instances lie.
+    ///
     /// # Safety
     ///
     /// `name` is a program of this context. While the handle is in use, it is not deleted or
@@ -51,7 +54,7 @@ impl Backend {
     ) -> Result<Program> {
         self.with_checked_gl(|gl, objects| {
             // SAFETY: the caller's promise.
-            let record = ProgramRecord::new(gl, unsafe { Object::adopt(name) }, None, &desc)?;
+            let record = ProgramRecord::new(gl, unsafe { Object::adopt(name) }, &[], &desc)?;
             objects.programs.insert(record).map(Program)
         })
     }

@@ -143,6 +143,10 @@ impl Backend {
                 self.streaming.queue.pop_front();
             }
         }
+        if budget < self.streaming.budget {
+            let spent = (self.streaming.budget - budget) as usize;
+            self.note_upload(spent, |_| "queued meshes and textures".into());
+        }
         if let (true, budget @ 1..) = (self.objects.geometry.is_unsettled(), self.streaming.budget)
         {
             self.with_checked_gl(|gl, objects| {

@@ -31,6 +31,8 @@ impl Backend {
     pub fn commit_stream(&mut self, writer: StreamWriter) -> Result {
         self.with_validated_gl(|gl, objects| {
             (objects.streams).commit(gl, writer, &mut objects.buffers, &objects.timeline)
-        })
+        })?;
+        self.note_counted_uploads("a stream");
+        Ok(())
     }
 }

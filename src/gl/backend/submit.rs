@@ -1,9 +1,12 @@
 //! The start and the end of a submit, and of each command in it.
 
 use super::Backend;
-use crate::backend::{BatchEnd, BatchSpan, Followers};
+use crate::backend::diagnostics::Capture;
+use crate::backend::{BatchEnd, BatchSpan, CallCause, Followers};
 use crate::batch::{Trace, list::Turns};
 use crate::gl::error::Result;
+use crate::gl::plan::Repetition;
+use crate::key::KeyFormat;
 use crate::{Command, MaterialPass, Passes, Site, SliceCommand, SlicePairCommand};
 use alloc::{boxed::Box, vec::Vec};
 use core::mem;
@@ -18,11 +21,18 @@ impl Backend {
         let site = self.planner.site();
         let interrupted = (site.is_some() || self.submits.lone_commands > 0).then(|| {
             self.planner.state().take_unused();
-            (site, self.planner.state().save())
+            (
+                site,
+                self.planner.state().save(),
+                *self.planner.repetition(),
+            )
         });
         self.drop_command_state();
         self.submits.interrupted.push(interrupted);
         self.planner.batches().trace(Trace::begin_submit);
+        self.capture().into_iter().for_each(Capture::begin_submit);
+        self.planner.reset_key_checks();
+        *self.planner.repetition() = Repetition::default();
     }
 
     #[inline]
@@ -30,7 +40,10 @@ impl Backend {
         self.warn_of_unused_state();
         let pass = name.and_then(|name| self.objects.materials.get_in_order(name));
         self.planner.state().set_material(name, pass);
-        match pass.is_some_and(|pass| pass.continues) {
+        let continues = pass.is_some_and(|pass| pass.continues);
+        self.planner.note_pass(continues);
+        self.frame.deferred_clears.clear();
+        match continues {
             true => Passes::More,
             false => Passes::Done,
         }
@@ -48,6 +61,10 @@ impl Backend {
             .batches()
             .trace(|trace| trace.enter(site.index()));
         self.submits.may_defer = may_defer;
+        if self.planner.inspects() {
+            self.planner.inspect_command(site);
+            self.warn_for_planner();
+        }
         if !may_defer {
             // Only a batch of instances or geometry stays open, since the command may add to it.
             if self.planner.has_stored_batch() {
@@ -68,11 +85,18 @@ impl Backend {
         if !self.submits.may_defer {
             return 0;
         }
+        let format = self.key_format();
         followers.take_while(usize::MAX, |position, command| {
-            self.enter(followers.site(position), true);
+            self.enter(followers.site(position).with_format(format), true);
             command.execute(self);
             true
         })
+    }
+
+    /// The format of the running submit's keys.
+    #[inline(always)]
+    pub(super) fn key_format(&self) -> &'static KeyFormat {
+        (self.planner.site()).map_or(&KeyFormat::NUMBER, |site| site.format())
     }
 
     pub(super) fn end_submit(&mut self) {
@@ -83,10 +107,16 @@ impl Backend {
 
     /// Ends a submit with no GL call and no code of the user's, since a panic may be unwinding.
     pub(super) fn leave_submit(&mut self) {
-        let (site, saved) = self.submits.interrupted.pop().flatten().unzip();
+        let (site, saved, repetition) = match self.submits.interrupted.pop().flatten() {
+            Some((site, saved, repetition)) => (site, Some(saved), repetition),
+            None => Default::default(),
+        };
+        *self.planner.repetition() = repetition;
         self.submits.may_defer = false;
         self.planner.batches().trace(Trace::end_submit);
-        self.planner.set_site(site.flatten());
+        self.capture().into_iter().for_each(Capture::end_submit);
+        self.planner.reset_key_checks();
+        self.planner.set_site(site);
         let state = self.planner.state();
         state.take_unused();
         state.set_material(None, None);
@@ -99,6 +129,7 @@ impl Backend {
     pub(super) fn drop_command_state(&mut self) {
         self.submits.may_defer = false;
         self.flush(BatchEnd::Submit);
+        self.planner.blame(CallCause::Submit);
         self.bind_material(None);
         self.planner.set_site(None);
     }
@@ -154,6 +185,7 @@ impl Backend {
     /// Calls `submit`, and also returns the batches that its
     /// [`DrawInstance`](crate::gl::DrawInstance) and [`DrawGeometry`](crate::gl::DrawGeometry)
     /// commands made, for a [`FramePage`](crate::FramePage). The pixels are the same, but the submit is slower.
+    /// [`capture_frame`](Self::capture_frame) shows more, with less code.
     ///
     /// If it submits several times, as in chunks, the commands are counted through. A prepared batch
     /// also ends with `Mesh` where a hidden object or the end of its list cuts it.

@@ -73,6 +73,7 @@ impl Backend {
             let uploaded = self.with_validated_gl(|gl, objects| {
                 objects.tables.upload_next(gl, &mut objects.textures)
             });
+            self.note_counted_uploads("a table");
             // The draw itself reports a lost context.
             if let (Err(error), false) = (uploaded, self.is_lost()) {
                 self.report(error);

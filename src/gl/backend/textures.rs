@@ -10,6 +10,7 @@ impl Backend {
     /// Makes a texture.
     pub fn create_texture(&mut self, desc: TextureDesc<'_>) -> Result<Texture> {
         self.with_checked_gl(|gl, objects| objects.textures.create(gl, desc))
+            .inspect(|_| self.note_upload(desc.given_bytes(), |_| "a new texture".into()))
     }
 
     /// Gives a handle to a texture that other code made and will delete. Pixels in `desc` are

@@ -70,7 +70,9 @@ impl Backend {
             // A query would count the points that write the rows.
             let staging = (!objects.occlusions.is_running()).then_some(&mut objects.staging);
             (objects.tables).upload_world_rows(gl, &mut objects.textures, staging, upload)
-        })
+        })?;
+        self.note_counted_uploads("a world's table");
+        Ok(())
     }
 
     /// Draws batches whose instances are `indices`, one batch's after another's.
@@ -84,7 +86,9 @@ impl Backend {
         self.planner.batches().trace(Trace::expect_many_objects);
         let (source, mut first) = match self.upload_indices(indices) {
             Ok(uploaded) => uploaded,
-            Err(failure) => return self.report_batch(failure, indices.len() as u32, |_| site),
+            Err(failure) => {
+                return self.report_batch(failure, (None, indices.len() as u32), |_| site);
+            }
         };
         let end = first + indices.len() as u32;
         // The first batch binds the buffers. Those that need nothing more then go in a tight loop.
@@ -104,7 +108,7 @@ impl Backend {
             first += len;
             if let Err(failure) = planned {
                 self.planner.batches().end(BatchEnd::Mesh);
-                self.report_batch(failure, len, |_| site);
+                self.report_batch(failure, (Some(Mesh(mesh)), len), |_| site);
                 continue;
             }
             let batch = |places: Places<'_>, position: usize| {

@@ -3,12 +3,6 @@
 use super::macros::command;
 use crate::gl::{Clear, Discard};
 
-command!(Clear, |clear, backend| {
-    let target = backend.pass_target()?;
-    backend.with_gl(|gl, objects| clear.apply(gl, objects.targets.get(target)?, &objects.textures))
-});
+command!(Clear, |clear, backend| backend.clear(clear));
 
-command!(Discard, |discard, backend| {
-    let target = backend.pass_target()?;
-    backend.with_gl(|gl, objects| discard.apply(gl, objects.targets.get(target)?))
-});
+command!(Discard, |&discard, backend| backend.discard(discard));

@@ -190,6 +190,8 @@ command!(LoadCounts, |&LoadCounts { list, counts }, backend| {
 /// Makes the draws of a [list](Backend::create_draw_list) in order, with the counts that it was
 /// last given, and with the state of its pass, its material and its own commands.
 ///
+/// `gl_DrawID` counts from 0 through the draws of the list or of its part, however many calls they take.
+///
 /// A faulty draw, such as one whose mesh was deleted, is reported and skipped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DrawIndirect(pub DrawList);

@@ -10,7 +10,14 @@ use crate::gl::{Fence, OcclusionQuery, Timer};
 pub struct PushDebugGroup(pub &'static str);
 
 command!(PushDebugGroup, |PushDebugGroup(name), backend| {
-    backend.with_gl(|gl, _| gl.push_debug_group(name))
+    let is_first = backend.pass_turn().is_first;
+    backend.with_gl(|gl, _| {
+        if is_first {
+            gl.push_debug_group(name)
+        } else {
+            Ok(())
+        }
+    })
 });
 
 /// Closes the innermost debug group.
@@ -18,7 +25,14 @@ command!(PushDebugGroup, |PushDebugGroup(name), backend| {
 pub struct PopDebugGroup;
 
 command!(PopDebugGroup, |_, backend| {
-    backend.with_gl(|gl, _| gl.pop_debug_group())
+    let is_last = backend.pass_turn().is_last;
+    backend.with_gl(|gl, _| {
+        if is_last {
+            gl.pop_debug_group()
+        } else {
+            Ok(())
+        }
+    })
 });
 
 /// Starts a GPU timer. Timers may nest and overlap, and must end within the frame.
@@ -26,7 +40,8 @@ command!(PopDebugGroup, |_, backend| {
 pub struct BeginTimer(pub Timer);
 
 command!(BeginTimer, |BeginTimer(timer), backend| {
-    backend.with_gl(|gl, objects| objects.timers.begin(gl, *timer))
+    let turn = backend.pass_turn();
+    backend.with_gl(|gl, objects| objects.timers.begin(gl, *timer, turn))
 });
 
 /// Stops a GPU timer. [`Backend::timer_result`](crate::gl::Backend::timer_result) has its time a
@@ -35,7 +50,8 @@ command!(BeginTimer, |BeginTimer(timer), backend| {
 pub struct EndTimer(pub Timer);
 
 command!(EndTimer, |EndTimer(timer), backend| {
-    backend.with_gl(|gl, objects| objects.timers.end(gl, *timer))
+    let turn = backend.pass_turn();
+    backend.with_gl(|gl, objects| objects.timers.end(gl, *timer, turn))
 });
 
 /// Starts to count the samples that draws get past the depth and stencil tests. One such query
@@ -44,7 +60,8 @@ command!(EndTimer, |EndTimer(timer), backend| {
 pub struct BeginOcclusion(pub OcclusionQuery);
 
 command!(BeginOcclusion, |BeginOcclusion(query), backend| {
-    backend.with_gl(|gl, objects| objects.occlusions.begin(gl, *query))
+    let turn = backend.pass_turn();
+    backend.with_gl(|gl, objects| objects.occlusions.begin(gl, *query, turn))
 });
 
 /// Stops an occlusion query.
@@ -54,7 +71,8 @@ command!(BeginOcclusion, |BeginOcclusion(query), backend| {
 pub struct EndOcclusion(pub OcclusionQuery);
 
 command!(EndOcclusion, |EndOcclusion(query), backend| {
-    backend.with_gl(|gl, objects| objects.occlusions.end(gl, *query))
+    let turn = backend.pass_turn();
+    backend.with_gl(|gl, objects| objects.occlusions.end(gl, *query, turn))
 });
 
 /// Places a fence, which signals when the GPU has finished everything before it.

@@ -4,7 +4,7 @@ use super::macros::command;
 use crate::frame::ClipDepth;
 use crate::gl::error::Result;
 use crate::gl::objects::Bindings;
-use crate::gl::plan::Pass;
+use crate::gl::plan::{Effect, Pass};
 use crate::gl::{Backend, Buffer, Clear, Discard, Rect, Sampler, Table, Target, Texture};
 
 /// Directs the draws that follow to a target, and binds what they all share.
@@ -104,6 +104,7 @@ impl BeginPass {
 
     fn begin(&self, backend: &mut Backend) -> Result {
         let (target, zero_to_one) = (self.target, self.zero_to_one);
+        let is_repeated = backend.is_done(Effect::Clear);
         // Even a faulty pass ends the last one, so that its draws cannot land on another target.
         backend.begin_pass(
             Pass {
@@ -112,10 +113,13 @@ impl BeginPass {
             },
             self.viewport,
             &self.bindings,
+            is_repeated,
         )?;
+        if let Some(clear) = self.clear.as_ref().filter(|_| !is_repeated) {
+            backend.clear_now(clear)?;
+        }
         backend.with_gl(|gl, objects| {
             let target = objects.targets.get(target)?;
-            (self.clear).map_or(Ok(()), |clear| clear.apply(gl, target, &objects.textures))?;
             (self.discard).map_or(Ok(()), |discard| discard.check(gl.caps, target))
         })?;
         if let Some(discard) = self.discard {

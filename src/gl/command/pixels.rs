@@ -4,7 +4,7 @@ use super::macros::command;
 use crate::gl::driver::{Current, Point, Surface, TextureKind, WEBGL};
 use crate::gl::error::{Result, ensure};
 use crate::gl::format::Class;
-use crate::gl::objects::{BufferView, Objects};
+use crate::gl::objects::{BufferView, DepthContents, Objects};
 use crate::gl::warning::Warning;
 use crate::gl::{Buffer, Format, TargetImage};
 
@@ -115,6 +115,8 @@ impl Blit {
         }
         let srgb = [from, to].map(|side| side.format == Format::Srgb8Alpha8);
         let (sure, crosses) = (gl.caps.srgb_blits, srgb[0] != srgb[1]);
+        let averages = srgb == [true; 2] && (samples > 1 || self.linear && sizes[0] != sizes[1]);
+        let decodes = sure || averages && gl.blits_decode_srgb()?;
         // ANGLE loses the contents of the attachments that a blit leaves out, so there it sees none.
         let alone = destination
             .image
@@ -129,7 +131,13 @@ impl Blit {
             (to.framebuffer, to.index, to.colors) = (Some(framebuffer.reference()), 0, 1);
         }
         // Older drivers may encode without decoding, so between sRGB images they copy the bytes.
-        gl.blit(&from, &to, self.linear, crosses || srgb[0] && sure);
+        gl.blit(&from, &to, self.linear, crosses || srgb[0] && decodes);
+        if self.depth {
+            targets.set_depth_contents(textures, self.to.target, DepthContents::Written);
+        }
+        if averages && !decodes {
+            return Ok(Some(Warning::SrgbAverage));
+        }
         // GL has one switch for both sides, and it reaches a window that was meant to be linear.
         let hidden = targets.has_srgb_window()
             && [from, to]
@@ -141,7 +149,11 @@ impl Blit {
 }
 
 command!(Blit, |blit, backend| {
-    let warning = backend.with_gl(|gl, objects| blit.copy(gl, objects))?;
+    let warning = backend.with_gl(|gl, objects| {
+        let targets = [blit.from, blit.to].map(|image| objects.targets.named(image.target));
+        blit.copy(gl, objects)
+            .map_err(|error| error.naming(targets))
+    })?;
     backend.warn(warning);
     Ok(())
 });
@@ -166,7 +178,12 @@ impl ReadPixels {
 
 command!(ReadPixels, |read, backend| backend.with_gl(
     |gl, objects| {
-        let from = read.from.readable(&objects.targets, &objects.textures)?;
-        gl.read_pixels_to_buffer(&from, objects.buffers.destination(read.to)?)
+        let named = [
+            objects.targets.named(read.from.target),
+            objects.buffers.named(read.to.handle),
+        ];
+        (read.from.readable(&objects.targets, &objects.textures))
+            .and_then(|from| gl.read_pixels_to_buffer(&from, objects.buffers.destination(read.to)?))
+            .map_err(|error| error.naming(named))
     }
 ));

@@ -68,7 +68,7 @@ pub struct SetDepth(pub DepthState);
 
 state_command!(SetDepth, |&SetDepth(depth), planner, objects| {
     planner.state().edit(StateMask::RENDER).render.depth = depth;
-    if planner.validates() {
+    if planner.inspects() {
         planner.check_chosen_depth(objects, depth);
     }
     Ok(())

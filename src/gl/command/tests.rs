@@ -47,7 +47,14 @@ impl Scene {
         let mut objects = Objects::new(BackendId::next());
         let mut constants = Constants::new(1);
         constants.add(glow::NativeUniformLocation(7), ConstantType::Uint, 0);
-        let mut inputs = Inputs::new("", Locations::NONE, &[], None, &[]).unwrap();
+        let mut inputs = Inputs::new(
+            "",
+            (Locations::NONE, Vec::new()),
+            (&[], &mut Vec::new()),
+            &[],
+            &[],
+        )
+        .unwrap();
         inputs.reads_draw_builtins = false;
         let program = objects.programs.insert(ProgramRecord {
             object: object(glow::NativeProgram, 5),
@@ -61,6 +68,8 @@ impl Scene {
             is_compute: false,
             storage: None,
             tables: Default::default(),
+            block_arrays: Vec::new(),
+            outputs: Default::default(),
         });
         let material = Material::new(Program(program.unwrap()));
         for (id, material) in (0..).zip([material.clone(), material.cull(Cull::Back)]) {

@@ -3,7 +3,7 @@
 use super::macros::command;
 use crate::SliceCommand;
 use crate::gl::error::ensure;
-use crate::gl::objects::{BufferView, Private};
+use crate::gl::objects::{BufferView, DepthContents, Private};
 use crate::gl::{Backend, Buffer, Index, Mesh, Rect, Texture, TextureImage};
 use bytemuck::Pod;
 
@@ -39,9 +39,15 @@ impl<I: Index> SliceCommand<Backend, I> for UpdateIndices {
     fn execute(&self, indices: &[I], backend: &mut Backend) {
         let (mesh, data) = (self.mesh.handle(), I::data(indices, Private::KEY));
         backend.attempt(|backend| {
-            backend.with_checked_gl(|gl, objects| {
-                objects.geometry.write_indices(gl, mesh, self.first, data)
-            })
+            backend
+                .with_checked_gl(|gl, objects| {
+                    objects.geometry.write_indices(gl, mesh, self.first, data)
+                })
+                .map_err(|error| error.naming([backend.objects().geometry.meshes().named(mesh)]))?;
+            backend.note_upload(size_of_val(indices), |it| {
+                it.objects().geometry.meshes().name(mesh)
+            });
+            Ok(())
         });
     }
 }
@@ -89,16 +95,31 @@ impl<T: Pod + Send + Sync> SliceCommand<Backend, T> for UpdateTexture {
     fn execute(&self, texels: &[T], backend: &mut Backend) {
         let (image, bytes) = (self.image, bytemuck::cast_slice(texels));
         backend.attempt(|backend| {
-            backend.with_gl(|gl, objects| {
-                let texture = objects.textures.get(image.texture)?;
-                if let Some(pitch) = self.row_pitch {
-                    let (shape, packed) = (&texture.shape, &mut objects.scratch);
-                    let rect = shape.region(image.layer, image.level, self.region)?;
-                    shape.pack_rows([rect.width, rect.height], 1, (bytes, pitch), packed)?;
-                    return gl.write_texture(texture, image.layer, image.level, Some(rect), packed);
-                }
-                gl.write_texture(texture, image.layer, image.level, self.region, bytes)
-            })
+            backend
+                .with_gl(|gl, objects| {
+                    let texture = objects.textures.get(image.texture)?;
+                    (objects.targets).set_image_contents(
+                        &objects.textures,
+                        image,
+                        DepthContents::Written,
+                    );
+                    if let Some(pitch) = self.row_pitch {
+                        let (shape, packed) = (&texture.shape, &mut objects.scratch);
+                        let rect = shape.region(image.layer, image.level, self.region)?;
+                        shape.pack_rows([rect.width, rect.height], 1, (bytes, pitch), packed)?;
+                        return gl.write_texture(
+                            texture,
+                            image.layer,
+                            image.level,
+                            Some(rect),
+                            packed,
+                        );
+                    }
+                    gl.write_texture(texture, image.layer, image.level, self.region, bytes)
+                })
+                .map_err(|error| error.naming([backend.objects().textures.named(image.texture)]))?;
+            backend.note_upload(bytes.len(), |it| it.objects().textures.name(image.texture));
+            Ok(())
         });
     }
 }
@@ -164,7 +185,9 @@ command!(CopyTexture, |copy, backend| {
             let texture = objects.textures.get(image.texture);
             texture.map(|texture| (texture, image.layer, image.level))
         });
-        gl.copy_texture(from?, copy.region, to?, copy.corner)
+        (objects.targets).set_image_contents(&objects.textures, copy.to, DepthContents::Written);
+        let named = [copy.from, copy.to].map(|image| objects.textures.named(image.texture));
+        (gl.copy_texture(from?, copy.region, to?, copy.corner)).map_err(|error| error.naming(named))
     })
 });
 
@@ -173,7 +196,10 @@ command!(CopyTexture, |copy, backend| {
 pub struct GenerateMipmaps(pub Texture);
 
 command!(GenerateMipmaps, |GenerateMipmaps(texture), backend| {
-    backend.with_gl(|gl, objects| gl.generate_mipmaps(objects.textures.get(*texture)?))
+    backend.with_gl(|gl, objects| {
+        (gl.generate_mipmaps(objects.textures.get(*texture)?))
+            .map_err(|error| error.naming([objects.textures.named(*texture)]))
+    })
 });
 
 /// Copies the bytes of one view to another on the GPU.
@@ -194,14 +220,18 @@ impl CopyBuffer {
 }
 
 command!(CopyBuffer, |&CopyBuffer { from, to }, backend| {
-    backend.with_gl(|gl, objects| {
-        ensure!(
-            from.stride == to.stride || from.bytes <= from.stride.min(to.stride),
-            SizeMismatch,
-            "items {} bytes apart cannot be copied to items {} bytes apart",
-            from.stride,
-            to.stride
-        );
-        gl.copy_buffer(objects.source(from)?, objects.buffers.destination(to)?)
-    })
+    backend
+        .with_gl(|gl, objects| {
+            ensure!(
+                from.stride == to.stride || from.bytes <= from.stride.min(to.stride),
+                SizeMismatch,
+                "items {} bytes apart cannot be copied to items {} bytes apart",
+                from.stride,
+                to.stride
+            );
+            gl.copy_buffer(objects.source(from)?, objects.buffers.destination(to)?)
+        })
+        .map_err(|error| {
+            error.naming([from, to].map(|view| backend.objects().buffers.named(view.handle)))
+        })
 });

@@ -1,6 +1,6 @@
 //! Uniform blocks: how large they are, and binding them.
 
-use super::{Access, BufferRange, Current, Object, Span, cache::set, zeroed};
+use super::{Access, ArrayLayout, BufferRange, Current, Object, Span, cache::set, zeroed};
 use crate::gl::error::{Result, ensure};
 use crate::gl::limits::UNIFORM_SLOTS;
 use alloc::{string::String, vec::Vec};
@@ -18,7 +18,7 @@ const STAGES: [u32; 2] = [
 #[derive(Clone, Copy, Default)]
 pub struct BlockSize {
     /// To the end of its last member.
-    filled: u32,
+    pub filled: u32,
     /// What GL wants bound: less than 16 more.
     padded: u32,
 }
@@ -53,6 +53,7 @@ impl BlockSize {
 pub struct UniformBlock {
     pub name: String,
     pub size: BlockSize,
+    pub array: Option<ArrayLayout>,
     /// GL counts a `std140` block as active even if nothing reads it.
     pub read: bool,
 }
@@ -78,6 +79,48 @@ pub(super) fn dimensions(gl_type: u32) -> Option<[u32; 2]> {
     })
 }
 
+/// A member of a uniform block. Each member of each struct in an array is one.
+struct Member {
+    name: String,
+    offset: u32,
+    /// The bytes of one value.
+    size: u32,
+    len: u32,
+    stride: u32,
+}
+
+/// The array that the block ends with, if it does.
+fn last_array(members: &[Member]) -> Option<ArrayLayout> {
+    let last = members.iter().max_by_key(|member| member.offset)?;
+    let (array, after) = last.name.split_once('[')?;
+    let (offset, stride, element) = match after.contains('.') {
+        false => (last.offset, last.stride, last.size),
+        true => {
+            let element = |index: u32| {
+                let prefix = alloc::format!("{array}[{index}]");
+                members
+                    .iter()
+                    .filter(move |member| member.name.starts_with(&prefix))
+            };
+            let start = |index| element(index).map(|member| member.offset).min();
+            let (first, end) = (start(0)?, element(0).map(Member::end).max()?);
+            (first, start(1)?.checked_sub(first)?, end - first)
+        }
+    };
+    (stride > 0).then_some(ArrayLayout {
+        offset,
+        stride,
+        element,
+        is_open: false,
+    })
+}
+
+impl Member {
+    fn end(&self) -> u32 {
+        self.offset + self.len.saturating_sub(1) * self.stride + self.size
+    }
+}
+
 impl Current<'_> {
     /// The blocks that the driver counts as active, in the order of their indices.
     pub fn blocks(&mut self, program: &Object<glow::Program>) -> Vec<UniformBlock> {
@@ -85,12 +128,16 @@ impl Current<'_> {
         let (gl, name) = (&self.gl, program.name);
         // SAFETY: the query has one value, and glow makes room for the names.
         unsafe {
-            let block = |index| UniformBlock {
-                name: gl.get_active_uniform_block_name(name, index),
-                size: self.block_size(name, index),
-                // An adopted program may have other stages.
-                read: program.is_adopted()
-                    || STAGES.iter().any(|&stage| self.is_read(name, index, stage)),
+            let block = |index| {
+                let (size, array) = self.block_layout(name, index);
+                UniformBlock {
+                    name: gl.get_active_uniform_block_name(name, index),
+                    size,
+                    array,
+                    // An adopted program may have other stages.
+                    read: program.is_adopted()
+                        || STAGES.iter().any(|&stage| self.is_read(name, index, stage)),
+                }
             };
             (0..gl.get_program_parameter_i32(name, glow::ACTIVE_UNIFORM_BLOCKS) as u32)
                 .map(block)
@@ -123,7 +170,7 @@ impl Current<'_> {
         self.functions.browser.ask_uniform(index, name)
     }
 
-    fn block_size(&self, program: glow::Program, index: u32) -> BlockSize {
+    fn block_layout(&self, program: glow::Program, index: u32) -> (BlockSize, Option<ArrayLayout>) {
         use glow::*;
         let gl = &self.gl;
         let [padded, count] =
@@ -141,32 +188,37 @@ impl Current<'_> {
         unsafe {
             gl.get_active_uniform_block_parameter_i32_slice(program, index, name, &mut members)
         };
-        let end_of = |member: i32| {
-            let ask = |name| self.ask_uniform(program, member as u32, name);
-            let Some([columns, rows]) = dimensions(ask(UNIFORM_TYPE)?) else {
-                return Some(padded);
+        let describe = |member: &i32| {
+            let ask = |name| self.ask_uniform(program, *member as u32, name);
+            let offset = ask(UNIFORM_OFFSET)?;
+            let size = match (dimensions(ask(UNIFORM_TYPE)?), ask(UNIFORM_IS_ROW_MAJOR)?) {
+                (Some([scalars @ 2..=4, vectors]), 1) | (Some([vectors, scalars]), _) => {
+                    (vectors - 1) * ask(UNIFORM_MATRIX_STRIDE)? + 4 * scalars
+                }
+                // A type of another width is taken to reach the block's end.
+                (None, _) => padded.saturating_sub(offset),
             };
-            let [vectors, scalars] = match ask(UNIFORM_IS_ROW_MAJOR)? {
-                1 if columns > 1 => [rows, columns],
-                _ => [columns, rows],
-            };
-            Some(
-                ask(UNIFORM_OFFSET)?
-                    + ask(UNIFORM_SIZE)?.saturating_sub(1) * ask(UNIFORM_ARRAY_STRIDE)?
-                    + (vectors - 1) * ask(UNIFORM_MATRIX_STRIDE)?
-                    + 4 * scalars,
-            )
+            // SAFETY: glow makes room for the name.
+            let name = unsafe { gl.get_active_uniform(program, *member as u32) }?.name;
+            let (len, stride) = (ask(UNIFORM_SIZE)?, ask(UNIFORM_ARRAY_STRIDE)?);
+            Some(Member {
+                name,
+                offset,
+                size,
+                len,
+                stride,
+            })
         };
+        let members: Option<Vec<Member>> = members.iter().map(describe).collect();
         // Where a member's place is unknown, the block may end with any of its last four scalars.
-        let end = members
-            .into_iter()
-            .map(|member| end_of(member).unwrap_or(padded.saturating_sub(12)))
-            .max()
-            .unwrap_or(padded);
-        BlockSize {
-            filled: end.clamp(padded.saturating_sub(15), padded),
-            padded,
-        }
+        let end = (members.as_ref()).map_or(padded.saturating_sub(12), |members| {
+            members.iter().map(Member::end).max().unwrap_or(padded)
+        });
+        let filled = end.clamp(padded.saturating_sub(15), padded);
+        (
+            BlockSize { filled, padded },
+            members.as_deref().and_then(last_array),
+        )
     }
 
     pub fn assign_block(&mut self, program: &Object<glow::Program>, index: usize, slot: usize) {
@@ -184,16 +236,16 @@ impl Current<'_> {
         index: usize,
         size: BlockSize,
     ) -> Result {
-        if self
-            .state
-            .filler
-            .as_ref()
-            .is_none_or(|filler| filler.size() < size.padded)
-        {
-            self.state.filler =
-                Some(self.create_buffer(&zeroed(size.padded as usize)?, Access::Static)?);
-        }
+        self.reserve_filler(size.padded)?;
         self.assign_block(program, index, FILLER_SLOT);
+        Ok(())
+    }
+
+    /// Makes the driver's own buffer, which stands in where a block has no data, at least this long.
+    pub fn reserve_filler(&mut self, bytes: u32) -> Result {
+        if (self.state.filler.as_ref()).is_none_or(|filler| filler.size() < bytes) {
+            self.state.filler = Some(self.create_buffer(&zeroed(bytes as usize)?, Access::Static)?);
+        }
         Ok(())
     }
 

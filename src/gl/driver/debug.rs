@@ -4,6 +4,7 @@
 //! address for either. So the functions that the backend has loaded itself come first.
 
 use super::Current;
+use super::labels::fitting;
 use crate::gl::error::{Result, ensure};
 use alloc::{format, string::String};
 use core::ptr::{null, null_mut};
@@ -14,7 +15,7 @@ const MAX_GROUP_DEPTH: u32 = 63;
 const MAX_GROUP_NAME: usize = 255;
 
 impl Current<'_> {
-    fn can_debug(&self) -> bool {
+    pub(super) fn can_debug(&self) -> bool {
         self.caps.debug && !self.is_lost()
     }
 
@@ -91,10 +92,7 @@ impl Current<'_> {
             "debug groups nest at most {MAX_GROUP_DEPTH} deep"
         );
         if self.can_debug() {
-            let fitting = (0..=MAX_GROUP_NAME)
-                .rev()
-                .find_map(|end| whole_name.get(..end));
-            let name = fitting.unwrap_or_default();
+            let name = fitting(whole_name);
             let source = glow::DEBUG_SOURCE_APPLICATION;
             // SAFETY: the function exists, and gets the name's length.
             unsafe {

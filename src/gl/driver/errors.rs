@@ -86,7 +86,7 @@ impl Current<'_> {
         }
     }
 
-    pub(super) fn finish(&self) {
+    pub fn finish(&self) {
         // SAFETY: takes no arguments.
         unsafe { self.gl.finish() }
     }

@@ -30,7 +30,7 @@ impl Current<'_> {
         const LISTED: &str = "an operation is listed with its arguments";
         let (mut states, mut inputs) = (ops.render_states.iter(), ops.vertex_inputs.iter());
         let (mut words, mut sites) = (&ops.uniform_words[..], ops.sites.iter());
-        let mut commands = commands;
+        let (mut commands, mut names) = (commands, ops.group_names.iter());
         for op in &ops.ops {
             match *op {
                 Op::BindTarget {
@@ -86,6 +86,12 @@ impl Current<'_> {
                 Op::MultiDrawIndirect(commands) => unsafe { self.multi_draw_indirect(commands) },
                 // SAFETY: the caller's promise.
                 Op::DrawIndirect(command, first) => unsafe { self.draw_indirect(command, first) },
+                Op::BindStorageFiller(binding, len) => {
+                    self.bind_storage_filler(binding.into(), len)
+                }
+                // A group that is nested too deeply is left out, and a long name is shortened.
+                Op::PushGroup => drop(self.push_debug_group(names.next().expect(LISTED))),
+                Op::PopGroup => drop(self.pop_debug_group()),
                 Op::CheckErrors => {
                     let site = *sites.next().expect(LISTED);
                     failures.extend(self.check().err().map(|error| (error, site)));

@@ -6,6 +6,7 @@ use crate::gl::error::{Result, ensure, error};
 use crate::gl::format::Class;
 use crate::gl::limits::COLOR_ATTACHMENTS;
 use crate::gl::{ColorMask, Format, Rect};
+use alloc::vec::Vec;
 use glow::{DRAW_FRAMEBUFFER, HasContext, PixelPackData, READ_FRAMEBUFFER};
 use smallvec::SmallVec;
 
@@ -274,6 +275,28 @@ impl Current<'_> {
         }
         self.prepare_pixel_transfer(1, None);
         self.read_pixels_to(from, to.len(), PixelPackData::Slice(Some(to)))
+    }
+
+    /// Reads a depth attachment, bottom row first. GLES cannot.
+    pub fn read_depths(&mut self, from: &Surface) -> Result<Vec<f32>> {
+        let mut depths = zeroed::<f32>(checked_size(from.rect.area(), 4)? as usize / 4)?;
+        self.prepare_pixel_transfer(1, None);
+        self.read_from(from);
+        let (
+            Rect {
+                x,
+                y,
+                width,
+                height,
+            },
+            channels,
+        ) = (from.rect, glow::DEPTH_COMPONENT);
+        let to = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut depths)));
+        // SAFETY: rows are tightly packed, there is a float for each pixel, and no pack buffer is bound.
+        unsafe {
+            (self.gl).read_pixels(x, y, width as i32, height as i32, channels, glow::FLOAT, to)
+        };
+        Ok(depths)
     }
 
     pub fn read_pixels_to_buffer(&mut self, from: &Surface, to: Span<'_>) -> Result {

@@ -159,6 +159,10 @@ functions! {
         c"glPushDebugGroup" if Gl(4, 3), Gles(3, 2), OnGl("GL_KHR_debug");
         c"glPushDebugGroupKHR" if OnGles("GL_KHR_debug");
     }
+    object_label(u32, u32, i32, *const u8) {
+        c"glObjectLabel" if Gl(4, 3), Gles(3, 2), OnGl("GL_KHR_debug");
+        c"glObjectLabelKHR" if OnGles("GL_KHR_debug");
+    }
     pop_debug_group() {
         c"glPopDebugGroup" if Gl(4, 3), Gles(3, 2), OnGl("GL_KHR_debug");
         c"glPopDebugGroupKHR" if OnGles("GL_KHR_debug");

@@ -11,6 +11,7 @@
 //!   with an error. Calls that do touch memory check their sizes here, next to the call. Draws are
 //!   the exception: the planner has checked those.
 
+mod array_layout;
 mod block;
 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
 mod browser;
@@ -30,6 +31,7 @@ mod features;
 mod framebuffer;
 mod functions;
 mod geometry_uploads;
+mod labels;
 mod object;
 mod op;
 mod program;
@@ -40,6 +42,7 @@ mod reset;
 mod shape;
 mod single_draws;
 mod size;
+mod srgb_probe;
 mod state;
 mod storage;
 mod texels;
@@ -68,6 +71,7 @@ pub(super) use context::Host;
 pub(super) use object::Name;
 pub use uniform::ConstantType;
 pub(super) use {
+    array_layout::ArrayLayout,
     block::BlockSize,
     buffer_object::{Access, BufferRange, GlBuffer, Span},
     features::Feature,
@@ -75,10 +79,10 @@ pub(super) use {
     geometry_uploads::{GeometryPlace, GeometryUploads},
     object::{Object, ObjectRef},
     op::{DrawMethod, ImageBinding, Op, OpList, Plan},
-    program::{SamplerType, Uniform},
+    program::{InputName, SamplerType, Uniform},
     query::Measure,
     shape::{Levels, Shape, TextureKind},
-    size::{MAX_BYTES, checked_size, zeroed},
+    size::{MAX_BYTES, checked_size, copied, reserve, zeroed},
     storage::{ImageType, StorageBlock, StorageSize},
     texels::Texels,
     texture::{GlTexture, LevelRange},

@@ -60,6 +60,28 @@ names! {
     VertexArray: NativeVertexArray, WebVertexArrayKey, delete_vertex_array;
 }
 
+impl AnyName {
+    /// Its kind and its number as `KHR_debug` takes them, if the backend labels such objects.
+    #[cfg(not(all(target_arch = "wasm32", target_os = "unknown")))]
+    pub(super) fn labelled_as(self) -> Option<(u32, u32)> {
+        match self {
+            Self::Buffer(name) => Some((glow::BUFFER, name.0.get())),
+            Self::Framebuffer(name) => Some((glow::FRAMEBUFFER, name.0.get())),
+            Self::Program(name) => Some((glow::PROGRAM, name.0.get())),
+            Self::Renderbuffer(name) => Some((glow::RENDERBUFFER, name.0.get())),
+            Self::Sampler(name) => Some((glow::SAMPLER, name.0.get())),
+            Self::Texture(name) => Some((glow::TEXTURE, name.0.get())),
+            _ => None,
+        }
+    }
+
+    /// WebGL has no labels.
+    #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+    pub(super) fn labelled_as(self) -> Option<(u32, u32)> {
+        None
+    }
+}
+
 /// Never given twice, unlike a GL name. The cache holds these, so it cannot take a new object for
 /// the deleted one whose name it got.
 #[derive(Clone, Copy, PartialEq, Eq)]

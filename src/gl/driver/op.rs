@@ -10,7 +10,7 @@ use crate::Site;
 use crate::batch::DrawArgs;
 use crate::gl::Rect;
 use crate::gl::render_state::RenderState;
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 use core::fmt;
 
 /// One step of a plan. The executor's cache turns it into as few GL calls as it can, or none.
@@ -50,6 +50,11 @@ pub enum Op {
     MultiDrawIndirect(BufferRange),
     /// Makes the draw whose indirect command fills the range. The number is its first instance.
     DrawIndirect(BufferRange, u32),
+    /// Binds the first bytes of the driver's own buffer, for a storage block that has no data.
+    BindStorageFiller(u8, u32),
+    /// Opens a debug group, whose name is the next of [`OpList::group_names`].
+    PushGroup,
+    PopGroup,
     /// Asks for GL errors, and blames them on the next of [`OpList::sites`].
     CheckErrors,
 }
@@ -76,6 +81,18 @@ pub enum DrawMethod {
     EachInstance,
 }
 
+impl DrawMethod {
+    /// How many calls it takes for these draws.
+    #[inline(always)]
+    pub fn calls(self, draws: &[DrawArgs]) -> u64 {
+        match self {
+            Self::Indirect | Self::Lists => 1,
+            Self::EachDraw => draws.len() as u64,
+            Self::EachInstance => draws.iter().map(|draw| u64::from(draw.instances)).sum(),
+        }
+    }
+}
+
 /// Operations in order. Their larger arguments lie in lists beside them, so that each stays small.
 #[derive(Default)]
 pub struct OpList {
@@ -84,6 +101,7 @@ pub struct OpList {
     pub(super) uniform_words: Vec<u32>,
     pub(super) vertex_inputs: Vec<VertexInput>,
     pub(super) sites: Vec<Option<Site>>,
+    pub(super) group_names: Vec<String>,
     has_indirect_draws: bool,
 }
 
@@ -134,7 +152,13 @@ impl OpList {
         self.push(Op::CheckErrors);
     }
 
+    pub fn push_group(&mut self, name: String) {
+        self.group_names.push(name);
+        self.push(Op::PushGroup);
+    }
+
     pub fn clear(&mut self) {
+        self.group_names.clear();
         self.ops.clear();
         self.render_states.clear();
         self.uniform_words.clear();

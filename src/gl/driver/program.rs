@@ -6,6 +6,7 @@ use crate::gl::format::Texel;
 use crate::vertex::InputKind;
 use crate::vertex::{LOCATIONS, Locations};
 use alloc::{string::String, vec::Vec};
+use core::ops::Range;
 use glow::HasContext;
 
 type Program = Object<glow::Program>;
@@ -54,9 +55,13 @@ pub struct Uniform {
     pub location: glow::UniformLocation,
 }
 
+/// The locations that an input of the vertex shader takes, and its name.
+pub type InputName = (Range<u32>, String);
+
 /// What a linked program reads.
 pub struct Reflection {
     pub inputs: Locations,
+    pub input_names: Vec<InputName>,
     /// The built-in inputs that the driver admits to.
     pub built_ins: Vec<String>,
     pub uniforms: Vec<Uniform>,
@@ -68,16 +73,16 @@ impl Current<'_> {
         // SAFETY: the query has one value.
         let linked = unsafe { self.gl.get_program_link_status(name) };
         ensure!(linked, Link, "the program is not linked");
-        let (inputs, built_ins) = self.inputs(name)?;
-        Ok(Reflection {
-            inputs,
-            built_ins,
+        let mut found = Reflection {
+            inputs: Locations::NONE,
+            input_names: Vec::new(),
+            built_ins: Vec::new(),
             uniforms: self.uniforms(name),
-        })
+        };
+        self.find_inputs(name, &mut found).map(|()| found)
     }
 
-    fn inputs(&self, program: glow::Program) -> Result<(Locations, Vec<String>)> {
-        let (mut inputs, mut built_ins) = (Locations::NONE, Vec::new());
+    fn find_inputs(&self, program: glow::Program, found: &mut Reflection) -> Result {
         // SAFETY: the calls take names, and glow makes room for the strings.
         let active = unsafe {
             (0..self.gl.get_active_attributes(program))
@@ -85,7 +90,7 @@ impl Current<'_> {
         };
         for input in active {
             if input.name.starts_with("gl_") {
-                built_ins.push(input.name);
+                found.built_ins.push(input.name);
                 continue;
             }
             // SAFETY: glow ends the name.
@@ -111,9 +116,12 @@ impl Current<'_> {
                 input.name,
                 LOCATIONS - 1
             );
-            inputs = inputs.union(Locations::of(location, count, kind));
+            found.inputs = found.inputs.union(Locations::of(location, count, kind));
+            found
+                .input_names
+                .push((location..location + count, input.name));
         }
-        Ok((inputs, built_ins))
+        Ok(())
     }
 
     fn uniforms(&self, program: glow::Program) -> Vec<Uniform> {

@@ -32,6 +32,8 @@ pub(super) struct DriverState {
     pub debug_depth: u32,
     /// A GL error that no call could be blamed for.
     pub stray_error: Option<Error>,
+    /// None until it has been tried.
+    pub blits_decode_srgb: Option<bool>,
     pub validation: bool,
     pub fence_timeout: Duration,
 }
@@ -51,6 +53,7 @@ impl Default for DriverState {
             window_is_object: false,
             debug_depth: 0,
             stray_error: None,
+            blits_decode_srgb: None,
             validation: false,
             fence_timeout: Duration::from_secs(30),
         }

@@ -3,7 +3,8 @@
 use super::block::dimensions;
 use super::cache::call;
 use super::{
-    BufferRange, Capabilities, Current, Feature, ImageBinding, Object, TextureKind, cache::set,
+    ArrayLayout, BufferRange, Capabilities, Current, Feature, ImageBinding, Object, TextureKind,
+    cache::set,
 };
 use crate::gl::Format;
 use crate::gl::error::{Result, ensure};
@@ -21,6 +22,10 @@ pub struct StorageBlock {
     pub name: String,
     pub index: u32,
     pub size: StorageSize,
+    /// Whether the driver says that a stage uses it. Mesa denies that of a block of which only an open
+    /// array is indexed.
+    pub is_referenced: bool,
+    pub member_names: Vec<String>,
 }
 
 /// The bytes of a storage block, with one element in an open array.
@@ -31,6 +36,56 @@ pub struct StorageSize {
     /// What a shorter range is extended to, since GL leaves a range below the driver's size of the
     /// block undefined. It is `filled` where that would change the `length()` of an open array.
     pub padded: u32,
+    /// The least that a draw must bind: all but an open array.
+    pub fixed: u32,
+    pub array: Option<ArrayLayout>,
+}
+
+/// A member of a storage block. Of an array of structs, only the first element's are listed.
+struct Member {
+    offset: u32,
+    /// The bytes of one value.
+    size: u32,
+    /// The length and the stride of the member itself, and of the array of structs that it is in. A
+    /// stride of 0 means no array, and otherwise a length of 0 means an open one.
+    arrays: [(u32, u32); 2],
+}
+
+impl Member {
+    /// Its end, with the first `depth` of its arrays.
+    fn end(&self, depth: usize) -> u32 {
+        let steps = self.arrays[..depth]
+            .iter()
+            .map(|&(len, stride)| len.saturating_sub(1).saturating_mul(stride));
+        steps.fold(self.offset.saturating_add(self.size), u32::saturating_add)
+    }
+}
+
+/// The array that the block ends with, if it does.
+fn last_array(members: &[Member]) -> Option<ArrayLayout> {
+    let last = members.iter().max_by_key(|member| member.offset)?;
+    let (offset, end, (len, stride)) = match last.arrays {
+        // Some drivers give an array of plain values as both arrays.
+        [inner, outer] if outer.1 == 0 || outer.1 == inner.1 && inner.0 != 1 => {
+            (last.offset, last.end(0), inner)
+        }
+        [_, outer] => {
+            let element = members
+                .iter()
+                .filter(|it| it.arrays[1] == outer && it.offset + outer.1 > last.offset);
+            (
+                element.map(|member| member.offset).min()?,
+                last.end(1),
+                outer,
+            )
+        }
+    };
+    (stride > 0).then_some(ArrayLayout {
+        offset,
+        stride,
+        element: end - offset,
+        is_open: len == 0,
+    })
 }
 
 /// What a GLSL image needs of its texture.
@@ -138,7 +193,6 @@ impl Current<'_> {
         self.property(program, block, glow::REFERENCED_BY_COMPUTE_SHADER) != 0
     }
 
-    /// All count as used: Mesa says that no stage uses a block of which it indexes an open array.
     pub fn storage_blocks(&self, program: &Program) -> Vec<StorageBlock> {
         use glow::*;
         let ask = self.functions.get_program_interface.expect(LOADED);
@@ -152,16 +206,31 @@ impl Current<'_> {
                 &mut count,
             )
         };
-        let block = |index| StorageBlock {
-            name: self.storage_name(program, index),
-            index,
-            size: self.storage_size(program, index),
+        let block = |index| {
+            let block = (SHADER_STORAGE_BLOCK, index);
+            let count = self.property(program, block, NUM_ACTIVE_VARIABLES);
+            let members = self.properties(program, block, ACTIVE_VARIABLES, count);
+            let stages = [
+                REFERENCED_BY_VERTEX_SHADER,
+                REFERENCED_BY_FRAGMENT_SHADER,
+                REFERENCED_BY_COMPUTE_SHADER,
+            ];
+            let member_name =
+                |&member: &u32| self.resource_name(program, (BUFFER_VARIABLE, member));
+            StorageBlock {
+                name: self.resource_name(program, block),
+                index,
+                size: self.storage_size(program, index, &members),
+                is_referenced: (stages.iter())
+                    .any(|&stage| self.property(program, block, stage) != 0),
+                member_names: members.iter().map(member_name).collect(),
+            }
         };
         (0..count as u32).map(block).collect()
     }
 
-    fn storage_name(&self, program: &Program, index: u32) -> String {
-        let (interface, mut len) = (glow::SHADER_STORAGE_BLOCK, 0);
+    fn resource_name(&self, program: &Program, (interface, index): (u32, u32)) -> String {
+        let mut len = 0;
         let room = self.property(program, (interface, index), glow::NAME_LENGTH);
         let mut name = alloc::vec![0; room as usize];
         let ask = self.functions.get_program_resource_name.expect(LOADED);
@@ -181,39 +250,51 @@ impl Current<'_> {
     }
 
     /// Drivers round a block's own size up to 16 bytes, which would refuse a buffer of one `uint`.
-    fn storage_size(&self, program: &Program, index: u32) -> StorageSize {
+    fn storage_size(&self, program: &Program, index: u32, members: &[u32]) -> StorageSize {
         use glow::*;
-        let block = (SHADER_STORAGE_BLOCK, index);
-        let [padded, count] = [BUFFER_DATA_SIZE, NUM_ACTIVE_VARIABLES]
-            .map(|name| self.property(program, block, name));
-        let end_of = |member| {
+        let padded = self.property(program, (SHADER_STORAGE_BLOCK, index), BUFFER_DATA_SIZE);
+        let describe = |&member: &u32| {
             let ask = |name| self.property(program, (BUFFER_VARIABLE, member), name);
-            let Some([columns, rows]) = dimensions(ask(TYPE)) else {
-                return padded;
+            let offset = ask(OFFSET);
+            let size = match (dimensions(ask(TYPE)), ask(IS_ROW_MAJOR)) {
+                (Some([scalars @ 2..=4, vectors]), 1) | (Some([vectors, scalars]), _) => {
+                    (vectors - 1) * ask(MATRIX_STRIDE) + 4 * scalars
+                }
+                // A type of another width is taken to reach the block's end.
+                (None, _) => padded.saturating_sub(offset),
             };
-            let [vectors, scalars] = match ask(IS_ROW_MAJOR) {
-                1 if columns > 1 => [rows, columns],
-                _ => [columns, rows],
-            };
-            let steps = |count, stride| ask(count).saturating_sub(1).saturating_mul(ask(stride));
-            (ask(OFFSET) + (vectors - 1) * ask(MATRIX_STRIDE) + 4 * scalars)
-                .saturating_add(steps(ARRAY_SIZE, ARRAY_STRIDE))
-                .saturating_add(steps(TOP_LEVEL_ARRAY_SIZE, TOP_LEVEL_ARRAY_STRIDE))
-        };
-        let members = self.properties(program, block, ACTIVE_VARIABLES, count);
-        let has_small_open_array = members.iter().any(|&member| {
-            let ask = |name| self.property(program, (BUFFER_VARIABLE, member), name);
-            [
+            let arrays = [
                 (ARRAY_SIZE, ARRAY_STRIDE),
                 (TOP_LEVEL_ARRAY_SIZE, TOP_LEVEL_ARRAY_STRIDE),
-            ]
-            .into_iter()
-            .any(|(count, stride)| ask(count) == 0 && (1..16).contains(&ask(stride)))
+            ];
+            let arrays = arrays.map(|(len, stride)| (ask(len), ask(stride)));
+            Member {
+                offset,
+                size,
+                arrays,
+            }
+        };
+        let members: Vec<Member> = members.iter().map(describe).collect();
+        let end = members.iter().map(|member| member.end(2)).max();
+        let filled = end
+            .unwrap_or(padded)
+            .clamp(padded.saturating_sub(15), padded);
+        let array = last_array(&members);
+        let open = array.filter(|array| array.is_open);
+        let fixed = open.map_or(filled, |open| {
+            let before = members.iter().filter(|member| member.offset < open.offset);
+            before
+                .map(|member| member.end(2).min(open.offset))
+                .max()
+                .unwrap_or(0)
         });
-        let end = members.into_iter().map(end_of).max().unwrap_or(padded);
-        let filled = end.clamp(padded.saturating_sub(15), padded);
-        let padded = if has_small_open_array { filled } else { padded };
-        StorageSize { filled, padded }
+        let is_small = open.is_some_and(|open| open.stride < 16);
+        StorageSize {
+            filled,
+            padded: if is_small { filled } else { padded },
+            fixed,
+            array,
+        }
     }
 
     /// Gives a block the binding `slot`, and says which it has: on GLES only the shader can choose.
@@ -258,6 +339,24 @@ impl Current<'_> {
         self.state.used_storage |= 1 << binding;
         set! { self.cache.buffers.storage[binding] = range
         => bind_buffer_range(glow::SHADER_STORAGE_BUFFER, binding as u32, Some(name), offset, len) }
+    }
+
+    /// The filler has been [reserved](Self::reserve_filler) for `len` bytes, which is not 0.
+    pub(super) fn bind_storage_filler(&mut self, binding: usize, len: u32) {
+        if let Some(range) = self
+            .state
+            .filler
+            .as_ref()
+            .map(|filler| filler.whole().range())
+        {
+            self.bind_storage(
+                binding,
+                BufferRange {
+                    len: len.min(range.len),
+                    ..range
+                },
+            );
+        }
     }
 
     pub(super) fn bind_image(&mut self, unit: usize, image: ImageBinding) {

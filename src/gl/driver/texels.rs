@@ -119,6 +119,7 @@ impl Current<'_> {
             Texels::Largest(bytes) => core::slice::from_ref(bytes),
             Texels::Chain(levels) => levels,
         };
+        texture.is_blank.set(matches!(texels, Texels::Zeros));
         let generated = matches!(texels, Texels::Largest(_)) && shape.has_mipmaps();
         shape.check_texels(chain, generated)?;
         let filled = if generated { 1 } else { shape.levels() };

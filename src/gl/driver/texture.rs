@@ -20,6 +20,8 @@ impl LevelRange {
 pub struct GlTexture {
     pub object: Object<glow::Texture>,
     pub shape: Shape,
+    /// Whether it is known to hold only the zeros that it was made with. It matters for depth alone.
+    pub is_blank: Cell<bool>,
     /// GL keeps this in the texture, though it belongs to a binding.
     shown: Cell<LevelRange>,
     ever_limited: Cell<bool>,
@@ -30,6 +32,7 @@ impl GlTexture {
         Self {
             object,
             shape,
+            is_blank: Cell::new(false),
             shown: Cell::new(LevelRange::ALL),
             ever_limited: Cell::new(false),
         }

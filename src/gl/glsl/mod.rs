@@ -5,8 +5,14 @@
 //! them, their macros are undefined again, and then the texts follow without their `#extension`s.
 //! The driver's own preprocessor thus decides every condition.
 
+pub(super) mod builtins;
+pub(super) mod declarations;
+mod stage;
 pub(super) mod table;
 mod text;
+
+pub(super) use stage::Stage;
+pub(super) use text::words;
 
 use super::Api;
 use super::error::{Result, error};
@@ -46,23 +52,6 @@ const IMAGES: [&str; 12] = [
     "uimage2DArray",
     "uimageCube",
 ];
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stage {
-    Vertex,
-    Fragment,
-    Compute,
-}
-
-impl Stage {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Vertex => "vertex",
-            Self::Fragment => "fragment",
-            Self::Compute => "compute",
-        }
-    }
-}
 
 /// A `#version` directive.
 #[derive(Clone)]
@@ -199,10 +188,16 @@ impl Shader {
         let mut prelude = read(prelude, "prelude")?;
         let mut source = read(source, &format!("{} shader", stage.name()))?;
         let own = Version::take(&mut source).or(Version::take(&mut prelude));
+        let versioned = own.is_some();
+        let version = own.unwrap_or_else(|| Version::of(api, compute));
+        stage.adapt_prelude(
+            &mut prelude,
+            version.number < if version.es { 300 } else { 420 },
+        );
         Ok(Self {
             stage,
-            versioned: own.is_some(),
-            version: own.unwrap_or_else(|| Version::of(api, compute)),
+            versioned,
+            version,
             generated: String::new(),
             prelude: Part::new(prelude),
             source: Part::new(source),
@@ -222,13 +217,24 @@ impl Shader {
         let Version { text, number, es } = &self.version;
         let first = u32::from(*es || *number >= 330 || variant.modern_lines);
         let moved = if variant.moved_prelude { 10_000 } else { 0 };
+        let is_vertex = self.stage == Stage::Vertex;
+        let write_part = |out: &mut String, part: &Part, directives: bool| {
+            for line in part.lines(directives) {
+                *out += &if is_vertex {
+                    builtins::corrected(line)
+                } else {
+                    line.into()
+                };
+                out.push('\n');
+            }
+        };
         let write_both = |out: &mut String, directives: bool, between: &str| {
             *out += &format!("#line {} 1\n", first + moved);
-            out.extend(self.prelude.lines(directives).flat_map(|line| [line, "\n"]));
+            write_part(out, &self.prelude, directives);
             *out += &format!("{between}#line {first} 0\n");
-            out.extend(self.source.lines(directives).flat_map(|line| [line, "\n"]));
+            write_part(out, &self.source, directives);
         };
-        let mut out = format!("{text}\n");
+        let mut out = format!("{text}\n#define {} 1\n", self.stage.macro_name());
         if !self.prelude.early.is_empty() || !self.source.early.is_empty() {
             write_both(&mut out, true, "");
             let macros: BTreeSet<&str> =
@@ -240,6 +246,9 @@ impl Shader {
             high.iter()
                 .flat_map(|name| ["precision highp ", name, ";\n"]),
         );
+        if is_vertex {
+            out += &builtins::declarations(self.lines());
+        }
         out += &self.generated;
         write_both(&mut out, false, restored);
         out
@@ -271,7 +280,7 @@ impl Shader {
     }
 
     /// The user's lines, with no comments.
-    pub fn lines(&self) -> impl Iterator<Item = &str> {
+    pub fn lines(&self) -> impl Iterator<Item = &str> + Clone {
         self.prelude.text.lines().chain(self.source.text.lines())
     }
 

@@ -116,7 +116,7 @@ impl Text {
         Ok(Self(lines.done))
     }
 
-    pub fn lines(&self) -> impl Iterator<Item = &str> {
+    pub fn lines(&self) -> impl Iterator<Item = &str> + Clone {
         self.0.iter().map(String::as_str)
     }
 
@@ -137,7 +137,10 @@ pub fn directive(line: &str) -> Option<(&str, impl Iterator<Item = &str>)> {
 }
 
 /// The names and numbers of a line.
-fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split(|next: char| !next.is_ascii_alphanumeric() && next != '_')
-        .filter(|word| !word.is_empty())
+pub fn words(line: &str) -> impl Iterator<Item = &str> {
+    (line.split(|next| !is_name_character(next))).filter(|word| !word.is_empty())
+}
+
+pub fn is_name_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
 }

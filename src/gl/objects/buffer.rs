@@ -1,6 +1,6 @@
 //! Buffers, and typed views of them.
 
-use crate::gl::driver::{Epoch, GlBuffer, Span, checked_size};
+use crate::gl::driver::{Epoch, GlBuffer, Span, checked_size, reserve};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::{Handle, Pool};
 use alloc::{rc::Rc, vec::Vec};
@@ -279,6 +279,7 @@ pub(in crate::gl) fn spread<'a, T: Pod>(
     }
     checked_size(items.len() as u64, stride.into())?;
     scratch.clear();
+    reserve(scratch, extent::<T>(items.len(), stride) as usize)?;
     scratch.resize(extent::<T>(items.len(), stride) as usize, 0);
     for (slot, item) in scratch.chunks_mut(stride as usize).zip(items) {
         slot[..size_of::<T>()].copy_from_slice(bytemuck::bytes_of(item));

@@ -25,7 +25,8 @@ impl Draw {
         }
     }
 
-    /// Draws it once for each item of a buffer.
+    /// Draws it once for each item of a buffer. `gl_BaseInstance` is the position of the first in the
+    /// whole buffer, or 0 if they lie in a stream.
     #[inline]
     pub fn instances<I: Vertex>(self, instances: Buffer<I>) -> Self {
         Self {

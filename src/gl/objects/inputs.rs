@@ -1,14 +1,15 @@
 //! What a program's vertex shader reads, and what it gets where a mesh has nothing.
 
-use crate::gl::driver::InputValue;
+use crate::gl::driver::{InputName, InputValue, Uniform};
 use crate::gl::error::{Result, ensure};
 use crate::gl::glsl::Shader;
+use crate::gl::glsl::builtins::{FIRST_DRAW, HAS_BASE_INSTANCE};
 use crate::vertex::InputKind;
 use crate::vertex::{LOCATIONS, Locations};
 use alloc::{string::String, vec::Vec};
 
-/// The built-in inputs that would show where a mesh lies in its block, or a draw in its call.
-const DRAW_BUILTINS: [&str; 3] = ["gl_VertexID", "gl_BaseVertex", "gl_DrawID"];
+/// The built-in inputs that would show where a mesh lies in its block.
+const DRAW_BUILTINS: [&str; 2] = ["gl_VertexID", "gl_BaseVertex"];
 
 /// What one input of a vertex shader reads when a draw has no attribute for it, for
 /// [`ProgramDesc::defaults`](crate::gl::ProgramDesc::defaults).
@@ -54,21 +55,27 @@ impl InputDefault {
 
 pub(in crate::gl) struct Inputs {
     locations: Locations,
+    names: Vec<InputName>,
     /// A bit for each location that has a default.
     optional: u32,
     defaults: Vec<InputDefault>,
     /// Whether the shader may read one of [`DRAW_BUILTINS`].
     pub reads_draw_builtins: bool,
+    /// Whether the fragment shader may read `gl_PrimitiveID`, which counts through merged geometry.
+    pub reads_primitive_id: bool,
+    /// The uniforms that correct `gl_DrawID` and `gl_BaseInstance`, if the shader reads those.
+    pub first_draw: Option<glow::UniformLocation>,
+    pub has_base_instance: Option<glow::UniformLocation>,
 }
 
 impl Inputs {
     /// Not every driver lists every built-in input, so the source is searched too. A program with
-    /// no source is taken to read them.
+    /// no source is taken to read them. The backend's own uniforms are taken out of `uniforms`.
     pub fn new(
         label: &str,
-        locations: Locations,
-        built_ins: &[String],
-        source: Option<&Shader>,
+        (locations, names): (Locations, Vec<InputName>),
+        (built_ins, uniforms): (&[String], &mut Vec<Uniform>),
+        shaders: &[Shader],
         defaults: &[InputDefault],
     ) -> Result<Self> {
         let mut stated = Locations::NONE;
@@ -93,32 +100,68 @@ impl Inputs {
             stated = stated.union(own);
         }
         let names_builtin = |text: &str| DRAW_BUILTINS.iter().any(|name| text.contains(name));
+        let [first_draw, has_base_instance] = [FIRST_DRAW, HAS_BASE_INSTANCE].map(|name| {
+            Some(
+                uniforms
+                    .extract_if(.., |it| it.name == name)
+                    .next()?
+                    .location,
+            )
+        });
+        // A macro can put the name together, and then it was not corrected.
+        let has_plain_draw_id =
+            first_draw.is_none() && built_ins.iter().any(|it| it.contains("gl_DrawID"));
         Ok(Self {
             locations,
+            names,
+            first_draw,
+            has_base_instance,
+            reads_primitive_id: (shaders.iter().flat_map(Shader::lines))
+                .any(|line| line.contains("gl_PrimitiveID")),
             optional: stated.all,
             defaults: defaults.to_vec(),
-            reads_draw_builtins: source.is_none_or(|shader| shader.lines().any(names_builtin))
+            reads_draw_builtins: shaders
+                .first()
+                .is_none_or(|shader| shader.lines().any(names_builtin))
+                || has_plain_draw_id
                 || built_ins.iter().any(|name| names_builtin(name)),
         })
     }
 
-    /// Checks that a draw's attributes fit.
-    pub fn check(&self, given: Locations) -> Result {
+    /// Checks that a draw's attributes fit the program of this label.
+    pub fn check(&self, label: &str, given: Locations) -> Result {
         let missing = self.locations.all & !given.all & !self.optional;
         let mistyped = self.locations.mistyped(given);
+        let name = |locations: u32| {
+            let found = self
+                .names
+                .iter()
+                .find(|(range, _)| range.contains(&locations.trailing_zeros()));
+            found.map_or("", |(_, name)| name)
+        };
         ensure!(
             missing == 0,
             LayoutMismatch,
-            "the program reads location {}, which neither the vertices nor the instances have; add it to a `vertex_layout!`, or to `ProgramDesc::defaults`",
-            missing.trailing_zeros()
+            "program `{label}` reads `{}` from location {}, and the vertices and instances have only locations {:?}; correct the `vertex_layout!`, or add it to `ProgramDesc::defaults`",
+            name(missing),
+            missing.trailing_zeros(),
+            (0..LOCATIONS)
+                .filter(|location| given.all >> location & 1 == 1)
+                .collect::<Vec<_>>()
         );
         ensure!(
             mistyped == 0,
             LayoutMismatch,
-            "the program and the layout disagree on whether location {} holds floats, `int` or `uint`",
+            "program `{label}` and the layout disagree on whether `{}` at location {} holds floats, `int` or `uint`",
+            name(mistyped),
             mistyped.trailing_zeros()
         );
         Ok(())
+    }
+
+    /// Whether draws that differ only in their meshes would see that they share a call.
+    pub fn notices_sharing(&self) -> bool {
+        self.reads_draw_builtins || self.first_draw.is_some()
     }
 
     /// Each location that it reads and `given` lacks, with its default if it has one.

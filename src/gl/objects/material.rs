@@ -170,6 +170,10 @@ impl Material {
 
     /// Appends passes that follow at once: each draw runs again with them, as for an outline.
     /// Since the passes alternate, such draws do not merge.
+    ///
+    /// A chain runs whole for each pass, but a query, a timer or a debug group in it covers all passes.
+    /// A clear or a dispatch runs only once, unless it lies between two of the chain's draws. A dispatch
+    /// then runs with the first pass, and a clear that follows the draws with the last.
     pub fn followed_by(self, next: Self) -> Self {
         self.edit(|pass| pass.continues = true).with_pass(next)
     }

@@ -2,7 +2,7 @@
 
 use super::attributes::{AttributeData, interleave};
 use super::resource::Private;
-use crate::gl::driver::Topology;
+use crate::gl::driver::{IndexWidth, Topology, checked_size};
 use crate::gl::error::{Result, ensure};
 use crate::gl::objects::geometry::{IndexData, Indices, Items, NewMesh, NewVertices};
 use crate::gl::vertex::layout_of;
@@ -187,13 +187,21 @@ impl<'a> MeshDesc<'a> {
     /// Does all of the work of making the mesh that needs no GL, so that a loader's thread can do it:
     /// checking the indices, interleaving the attributes, and copying both as the GPU stores them.
     pub fn prepare(self) -> Result<MeshData> {
-        self.check().map(|mesh| MeshData(mesh.into_owned()))
+        self.check()?.into_owned().map(MeshData)
     }
 
     pub(in crate::gl) fn check(self) -> Result<NewMesh<'a>> {
         let (count, restarts) = (self.vertex_count, self.topology.restarts);
         if restarts {
             self.check_restart()?;
+        }
+        // Sizes are checked before the indices are read or copied, so that a huge mesh is refused at once.
+        if let Vertices::Data(..) | Vertices::Attributes(_) = self.vertices {
+            let width = IndexWidth::reaching(count.try_into().unwrap_or(u32::MAX));
+            checked_size(
+                self.indices.map_or(0, IndexData::len) as u64,
+                width.bytes().into(),
+            )?;
         }
         let indices = self
             .indices

@@ -14,9 +14,11 @@ mod draw_list;
 mod fence;
 mod geometry;
 mod inputs;
+mod labels;
 mod material;
 mod mesh;
 mod occlusion;
+mod pass_turn;
 mod pools;
 mod program;
 mod read;
@@ -61,13 +63,14 @@ pub(super) use {
     draw_list::{CheckedList, ListConditions, ListRun, empty_command},
     geometry::{IndexData, Indices, Items, NO_GROUP, VertexSource},
     material::{Materials, PassRecord},
+    pass_turn::PassTurn,
     pools::Objects,
     program::ProgramRecord,
     read::{ReadRecord, unpack},
     resource::{Private, ResourceId},
     sampler::SamplerRecord,
     table::Tables,
-    target::{Attached, TargetRecord, texture_of},
+    target::{Attached, DepthContents, TargetRecord, texture_of},
     texture::Textures,
     upload_queue::{PartialTexture, Upload, Uploaded},
 };

@@ -1,5 +1,6 @@
 //! Occlusion queries: whether draws were seen.
 
+use super::pass_turn::PassTurn;
 use crate::gl::Capabilities;
 use crate::gl::driver::{Current, Feature, Measure, Object};
 use crate::gl::error::{Result, ensure, error};
@@ -28,8 +29,11 @@ const MAX_UNREAD: usize = 8;
 
 struct OcclusionRecord {
     measure: Measure,
-    /// Oldest first. The last may still be running.
-    pending: VecDeque<Object<glow::Query>>,
+    /// Oldest first, each with whether it ends a result. A chain has one for each pass of its
+    /// material, and their samples add up. The last may still be running.
+    pending: VecDeque<(Object<glow::Query>, bool)>,
+    /// The samples of the passes so far.
+    sum: u64,
     /// GL ties a query to its first measure, so these are not shared.
     spare: Vec<Object<glow::Query>>,
     result: Option<u64>,
@@ -37,9 +41,18 @@ struct OcclusionRecord {
 
 impl OcclusionRecord {
     fn collect(&mut self, gl: &Current<'_>, running: bool) {
-        while self.pending.len() > usize::from(running) && gl.has_result(&self.pending[0]) {
-            self.result = Some(gl.samples(&self.pending[0]).into());
-            self.spare.extend(self.pending.pop_front());
+        while self.pending.len() > usize::from(running) && gl.has_result(&self.pending[0].0) {
+            let (query, ends_result) = self.pending.pop_front().expect("one is pending");
+            self.sum += u64::from(gl.samples(&query));
+            if ends_result {
+                let most = if self.measure == Measure::AnySample {
+                    1
+                } else {
+                    u64::MAX
+                };
+                self.result = Some(core::mem::take(&mut self.sum).min(most));
+            }
+            self.spare.push(query);
         }
     }
 }
@@ -47,6 +60,8 @@ impl OcclusionRecord {
 pub(in crate::gl) struct Occlusions {
     pool: Pool<OcclusionRecord>,
     running: Option<OcclusionQuery>,
+    /// Whether the chain that began it will do so again, for another pass.
+    begins_again: bool,
 }
 
 impl Occlusions {
@@ -54,6 +69,7 @@ impl Occlusions {
         Self {
             pool: Pool::new("occlusion query", backend),
             running: None,
+            begins_again: false,
         }
     }
 
@@ -72,6 +88,7 @@ impl Occlusions {
         let record = OcclusionRecord {
             measure,
             pending: VecDeque::new(),
+            sum: 0,
             spare: Vec::new(),
             result: None,
         };
@@ -80,7 +97,7 @@ impl Occlusions {
 
     pub(super) fn delete(&mut self, gl: &mut Current<'_>, query: OcclusionQuery) -> Result {
         if self.running == Some(query) {
-            self.end(gl, query)?;
+            self.end(gl, query, PassTurn::ONLY)?;
         }
         self.pool.remove(query.0).map(drop)
     }
@@ -91,8 +108,12 @@ impl Occlusions {
         Ok(record.result)
     }
 
-    pub fn begin(&mut self, gl: &mut Current<'_>, query: OcclusionQuery) -> Result {
+    pub fn begin(&mut self, gl: &mut Current<'_>, query: OcclusionQuery, turn: PassTurn) -> Result {
         let record = self.pool.get_mut(query.0)?;
+        self.begins_again = !turn.is_last;
+        if !turn.is_first && self.running == Some(query) {
+            return Ok(());
+        }
         if let Some(other) = self.running {
             return Err(error!(
                 Unbalanced,
@@ -104,26 +125,30 @@ impl Occlusions {
         }
         let object = record.spare.pop().map_or_else(|| gl.create_query(), Ok)?;
         gl.begin_query(record.measure, &object);
-        record.pending.push_back(object);
+        record.pending.push_back((object, true));
         self.running = Some(query);
         Ok(())
     }
 
-    pub fn end(&mut self, gl: &mut Current<'_>, query: OcclusionQuery) -> Result {
-        let record = self.pool.get(query.0)?;
+    pub fn end(&mut self, gl: &mut Current<'_>, query: OcclusionQuery, turn: PassTurn) -> Result {
+        let record = self.pool.get_mut(query.0)?;
         ensure!(
             self.running == Some(query),
             Unbalanced,
             "{query:?} is not running"
         );
+        if !turn.is_last && !self.begins_again {
+            return Ok(());
+        }
         gl.end_query(record.measure);
+        (record.pending.back_mut().into_iter()).for_each(|(_, ends)| *ends = turn.is_last);
         self.running = None;
         Ok(())
     }
 
     pub fn end_frame(&mut self, gl: &mut Current<'_>) -> Result {
         self.running.map_or(Ok(()), |query| {
-            self.end(gl, query)?;
+            self.end(gl, query, PassTurn::ONLY)?;
             Err(error!(
                 Unbalanced,
                 "{query:?} was still running at the end of the frame"

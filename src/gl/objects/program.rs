@@ -5,8 +5,9 @@ use super::inputs::{InputDefault, Inputs};
 use super::storage::{Storage, StorageNames};
 use super::table_slots::TableSlots;
 use crate::gl::ConstantType;
-use crate::gl::driver::{BlockSize, Current, Feature, Object, SamplerType};
+use crate::gl::driver::{ArrayLayout, BlockSize, Current, Feature, Object, SamplerType};
 use crate::gl::error::{Error, ErrorKind, Result, ensure, error};
+use crate::gl::glsl::declarations::{Code, OutputTypes};
 use crate::gl::glsl::{Shader, Stage};
 use crate::gl::limits::{CONSTANT_WORDS, TEXTURE_UNITS, UNIFORM_SLOTS, table_unit};
 use crate::gl::state_mask::StateMask;
@@ -81,13 +82,18 @@ impl<'a> ProgramDesc<'a> {
         }
     }
 
-    /// The name that errors call it by.
+    /// The name that errors and graphics debuggers call it by.
     pub fn label(self, label: &'a str) -> Self {
         Self { label, ..self }
     }
 
     /// Shared code or `#define`s, put before both sources. It may have `#extension`s, as they
     /// may, and a `#version` for those that have none. Errors name each text's own lines.
+    ///
+    /// It can tell its stage by `#ifdef CB_VERTEX_SHADER`, `CB_FRAGMENT_SHADER` or `CB_COMPUTE_SHADER`.
+    /// A line that is only `#pragma STDGL invariant(all)`, `invariant gl_Position;` or
+    /// `layout(early_fragment_tests) in;` goes to its own stage without that. On desktop GL before GLSL
+    /// 4.20, where both stages would have to agree on the other outputs, the pragma covers only `gl_Position`.
     pub fn prelude(self, prelude: &'a str) -> Self {
         Self { prelude, ..self }
     }
@@ -120,7 +126,8 @@ impl<'a> ProgramDesc<'a> {
     /// The storage block for each storage slot, at most 8. With these or with
     /// [`images`](Self::images), the sources' default version is that of a compute shader.
     ///
-    /// On GLES, where only the shader can place them, each needs its own `layout(binding = N)`.
+    /// A block that no stage uses need not be listed or bound, and an open array may be empty. On GLES,
+    /// where only the shader can place them, each needs its own `layout(binding = N)`.
     pub fn storage(mut self, blocks: &'a [&'a str]) -> Self {
         self.stored.blocks = blocks;
         self
@@ -176,6 +183,9 @@ pub(in crate::gl) struct ProgramRecord {
     pub storage: Option<Box<Storage>>,
     /// The slot and the type of rows of each table that it reads.
     pub tables: Vec<(usize, &'static RowLayout)>,
+    /// The slot of each uniform block that ends with an array, and that array.
+    pub block_arrays: Vec<(usize, ArrayLayout)>,
+    pub outputs: Box<OutputTypes>,
 }
 
 impl ProgramRecord {
@@ -206,24 +216,25 @@ impl ProgramRecord {
         if let Some(source) = desc.compute {
             let shaders = [shader(gl, Stage::Compute, source)?];
             let object = gl.link_program(desc.label, &shaders)?.0;
-            return Self::new(gl, object, None, desc);
+            return Self::new(gl, object, &shaders, desc);
         }
         let shaders = [
             shader(gl, Stage::Vertex, desc.vertex)?,
             shader(gl, Stage::Fragment, desc.fragment)?,
         ];
         let (object, written) = gl.create_program(desc.label, &shaders)?;
-        let mut record = Self::new(gl, object, Some(&shaders), desc)?;
+        let mut record = Self::new(gl, object, &shaders, desc)?;
         if desc.clip_distances.is_none() {
             record.clip_distances = written;
         }
         Ok(record)
     }
 
+    /// An adopted program has no `shaders`.
     pub fn new(
         gl: &mut Current<'_>,
         object: Object<glow::Program>,
-        shaders: Option<&[Shader; 2]>,
+        shaders: &[Shader],
         desc: &ProgramDesc<'_>,
     ) -> Result<Self> {
         let label = desc.label;
@@ -249,15 +260,23 @@ impl ProgramRecord {
             );
         }
         let mut reflection = gl.reflect(&object)?;
-        let storage = desc
-            .needs_compute()
-            .then(|| Storage::new(gl, &object, label, desc.stored, &mut reflection.uniforms));
-        let source = shaders.map(|[vertex, _]| vertex);
+        let storage = desc.needs_compute().then(|| {
+            Storage::new(
+                gl,
+                &object,
+                (label, shaders),
+                desc.stored,
+                &mut reflection.uniforms,
+            )
+        });
+        if !object.is_adopted() {
+            gl.label(&object, label);
+        }
         let inputs = Inputs::new(
             label,
-            reflection.inputs,
-            &reflection.built_ins,
-            source,
+            (reflection.inputs, reflection.input_names),
+            (&reflection.built_ins, &mut reflection.uniforms),
+            shaders,
             desc.defaults,
         )?;
         let mut record = Self {
@@ -272,12 +291,17 @@ impl ProgramRecord {
             is_compute: desc.compute.is_some(),
             storage: storage.transpose()?.map(Box::new),
             tables: Vec::new(),
+            block_arrays: Vec::new(),
+            outputs: Box::new(Code::new(shaders).outputs()),
         };
         for (index, block) in gl.blocks(&record.object).into_iter().enumerate() {
             if block.read || record.is_compute && gl.computes_with_block(&record.object, index) {
                 let slot = record.place(&block.name, desc.blocks.iter().copied(), "blocks")?;
                 gl.assign_block(&record.object, index, slot);
                 record.block_sizes[slot] = block.size;
+                record
+                    .block_arrays
+                    .extend(block.array.map(|array| (slot, array)));
                 record.needs |= StateMask::uniforms(slot);
             } else {
                 gl.fill_block(&record.object, index, block.size)?;

@@ -1,12 +1,12 @@
 //! 2D, array, cube and 3D textures.
 
 use crate::gl::driver::{
-    Current, GlTexture, LevelRange, Levels, Object, Shape, Texels, TextureKind, zeroed,
+    Current, GlTexture, LevelRange, Levels, Object, Shape, Texels, TextureKind, copied, zeroed,
 };
 use crate::gl::error::{Result, ensure};
 use crate::gl::handle::{BackendId, Pool};
 use crate::gl::{Capabilities, Format};
-use alloc::{borrow::Cow, vec::Vec};
+use alloc::{borrow::Cow, string::String, vec::Vec};
 use bytemuck::Pod;
 use core::cell::Cell;
 use core::fmt;
@@ -175,9 +175,12 @@ impl<'a> TextureDesc<'a> {
     /// Copies the texels with no gaps between their rows, which needs no GL, so a loader's thread can do it.
     pub fn prepare(self) -> Result<TextureData> {
         self.check_levels()?;
+        self.shape.bytes(self.shape.size, self.shape.layers)?;
         let levels = match self.texels {
-            Texels::Largest(_) => alloc::vec![self.packed_pixels()?.into_owned()],
-            Texels::Chain(levels) => levels.iter().map(|level| level.to_vec()).collect(),
+            Texels::Largest(_) => alloc::vec![copied(self.packed_pixels()?)?],
+            Texels::Chain(levels) => {
+                (levels.iter().map(|&level| copied(level.into()))).collect::<Result<_>>()?
+            }
             Texels::Zeros => {
                 let shape = &self.shape;
                 let zeros = |level| {
@@ -189,6 +192,15 @@ impl<'a> TextureDesc<'a> {
         let shape = self.shape;
         shape.check_texels(&levels, matches!(self.texels, Texels::Largest(_)))?;
         Ok(TextureData { shape, levels })
+    }
+
+    /// The bytes of the pixels that it was given.
+    pub(in crate::gl) fn given_bytes(&self) -> usize {
+        match self.texels {
+            Texels::Zeros => 0,
+            Texels::Largest(bytes) => bytes.len(),
+            Texels::Chain(levels) => levels.iter().map(|level| level.len()).sum(),
+        }
     }
 
     pub(super) fn check_levels(&self) -> Result {
@@ -290,7 +302,30 @@ impl Textures {
         desc: TextureDesc<'_>,
     ) -> Result {
         *self.get_mut(texture)? = gl.create_texture(desc.shape, desc.texels)?;
+        self.restore_label(gl, texture)
+    }
+
+    pub fn set_label(&mut self, gl: &mut Current<'_>, texture: Texture, label: &str) -> Result {
+        self.pool.set_label(texture.0, label)?;
+        gl.label(&self.get(texture)?.object, label);
         Ok(())
+    }
+
+    /// Labels the GL object that has replaced a texture's last one.
+    pub(super) fn restore_label(&self, gl: &mut Current<'_>, texture: Texture) -> Result {
+        if let (_, Some(label)) = self.named(texture) {
+            gl.label(&self.get(texture)?.object, label);
+        }
+        Ok(())
+    }
+
+    /// Its noun, and its label if it has one.
+    pub fn named(&self, texture: Texture) -> (&'static str, Option<&str>) {
+        self.pool.named(texture.0)
+    }
+
+    pub fn name(&self, texture: Texture) -> String {
+        self.pool.name(texture.0)
     }
 
     pub(super) fn insert(&mut self, texture: GlTexture) -> Result<Texture> {

@@ -4,6 +4,7 @@
 //! is cut into one query between each start or stop and the next, and their results drive a clock
 //! that all timers read. That lets timers nest and overlap.
 
+use super::pass_turn::PassTurn;
 use crate::gl::driver::{Current, Measure, Object};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::{BackendId, Pool};
@@ -24,6 +25,10 @@ const MAX_UNREAD_FRAMES: u32 = 8;
 struct TimerRecord {
     /// None if the time since then is spoiled.
     started: Option<Duration>,
+    /// The time of the earlier passes, in a chain that runs for several.
+    earlier: Duration,
+    /// Whether the chain that started it will do so again, for another pass.
+    starts_again: bool,
     result: Option<Duration>,
 }
 
@@ -32,7 +37,8 @@ enum Event {
     Elapse(Object<glow::Query>),
     /// A query's result, which does not count until it is known to be sound.
     Elapsed(Option<Duration>),
-    End(Timer),
+    /// It says whether this ends a result, or only one pass of it.
+    End(Timer, bool),
 }
 
 impl Event {
@@ -88,8 +94,11 @@ impl Timers {
         Ok(self.pool.get(timer.0)?.result)
     }
 
-    pub fn begin(&mut self, gl: &mut Current<'_>, timer: Timer) -> Result {
-        self.pool.get(timer.0)?;
+    pub fn begin(&mut self, gl: &mut Current<'_>, timer: Timer, turn: PassTurn) -> Result {
+        self.pool.get_mut(timer.0)?.starts_again = !turn.is_last;
+        if !turn.is_first && self.running.contains(&timer) {
+            return Ok(());
+        }
         ensure!(
             !self.running.contains(&timer),
             Unbalanced,
@@ -99,15 +108,18 @@ impl Timers {
         self.cut(gl, Some(Event::Begin(timer)))
     }
 
-    pub fn end(&mut self, gl: &mut Current<'_>, timer: Timer) -> Result {
-        self.pool.get(timer.0)?;
+    pub fn end(&mut self, gl: &mut Current<'_>, timer: Timer, turn: PassTurn) -> Result {
+        let starts_again = self.pool.get(timer.0)?.starts_again;
         ensure!(
             self.running.contains(&timer),
             Unbalanced,
             "{timer:?} is not running"
         );
+        if !turn.is_last && !starts_again {
+            return Ok(());
+        }
         self.running.retain(|running| *running != timer);
-        self.cut(gl, Some(Event::End(timer)))
+        self.cut(gl, Some(Event::End(timer, turn.is_last)))
     }
 
     pub fn end_frame(&mut self, gl: &mut Current<'_>) -> Result {
@@ -183,10 +195,17 @@ impl Timers {
                         timer.started = Some(self.clock);
                     }
                 }
-                Some(Event::End(timer)) => {
+                Some(Event::End(timer, ends_result)) => {
                     if let Ok(timer) = self.pool.get_mut(timer.0) {
-                        let time = timer.started.take().map(|started| self.clock - started);
-                        timer.result = time.or(timer.result);
+                        let earlier = core::mem::take(&mut timer.earlier);
+                        match timer
+                            .started
+                            .take()
+                            .map(|started| earlier + self.clock - started)
+                        {
+                            Some(time) if ends_result => timer.result = Some(time),
+                            time => timer.earlier = time.unwrap_or_default(),
+                        }
                     }
                 }
                 _ => self.spoil(),

@@ -6,7 +6,7 @@ use super::storage::bind_storage;
 use super::tables::check_tables;
 use crate::gl::driver::{Feature, Op, OpList};
 use crate::gl::error::{Error, Result, error};
-use crate::gl::objects::{Objects, ProgramRecord, TargetRecord};
+use crate::gl::objects::{BufferView, Objects, ProgramRecord, TargetRecord};
 use crate::gl::render_state::{AttachmentTables, RenderState};
 use crate::gl::state_mask::StateMask;
 use crate::gl::{BlendState, Capabilities, Program, Rect};
@@ -91,6 +91,18 @@ impl StateChange<'_> {
         Ok(unchanged)
     }
 
+    /// Checks only that there is a program, for work that has no pixels or no work groups. What it
+    /// would read is sized for nothing, and so may lack levels or items that a real draw needs.
+    #[cold]
+    pub fn check_program(&self, dispatched: Option<Program>) -> Result {
+        let program = dispatched.or(self.wanted.program);
+        let program = program.ok_or_else(|| missing_program(self.wanted, self.objects))?;
+        match self.objects.programs.get(program.0)? {
+            record if record.is_compute != dispatched.is_some() => Err(wrong_kind(record)),
+            _ => Ok(()),
+        }
+    }
+
     #[inline(always)]
     fn bind_resources(&mut self, program: Program, mut bindings: StateMask) -> Result {
         let (wanted, objects) = (self.wanted, &*self.objects);
@@ -107,7 +119,10 @@ impl StateChange<'_> {
             let view = wanted.slots.uniforms[slot];
             let view = view.ok_or_else(|| program.missing_binding("uniform slot", slot))?;
             let (size, alignment) = (program.block_sizes[slot], self.caps.uniform_alignment);
-            let range = size.range(slot, objects.source(view)?, alignment)?;
+            let range = (objects
+                .source(view)
+                .and_then(|span| size.range(slot, span, alignment)))
+            .map_err(|error| naming_block(error, objects, program, view))?;
             self.ops.push(Op::BindUniforms(slot as u8, range));
         }
         (bindings.units())
@@ -132,6 +147,19 @@ fn missing_program(wanted: &DrawState, objects: &Objects) -> Error {
             "the draw has no material; put one in its key, or add `UseMaterial`"
         ),
     }
+}
+
+#[cold]
+fn naming_block(
+    error: Error,
+    objects: &Objects,
+    program: &ProgramRecord,
+    view: BufferView,
+) -> Error {
+    error.naming([
+        ("program", Some(&*program.label)),
+        objects.buffers.named(view.handle),
+    ])
 }
 
 #[cold]

@@ -7,11 +7,11 @@ use super::planner::Planner;
 use super::run::Sharing;
 use super::sources::Refusal;
 use crate::batch::DrawArgs;
-use crate::gl::driver::Op;
+use crate::gl::driver::{Op, OpList};
 use crate::gl::error::{ErrorKind, Result};
 use crate::gl::handle::Handle;
 use crate::gl::objects::{CheckedList, ListConditions, ListRun, Objects, empty_command};
-use crate::gl::{Draw, DrawList};
+use crate::gl::{ConstantType, Draw, DrawList};
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -109,21 +109,49 @@ impl Planner {
             [draws.start, draws.len()].map(|it| (it * size_of::<DrawArgs>()) as u64);
         let mut commands = record.commands.clamped.span(offset, len)?.range();
         self.batches().count_indirect(draws.len() as u64);
-        let (has_multi_draw, site) = (self.caps().multi_draw, self.site());
-        let validates = self.validates();
-        let (ops, sharing) = self.begin_own_draws();
-        if has_multi_draw && sharing == Sharing::All {
-            ops.push(Op::MultiDrawIndirect(commands));
+        let program = self
+            .state
+            .wanted()
+            .program
+            .expect("the state is up to date");
+        let inputs = &objects.programs.get(program.0)?.inputs;
+        let shares = self.caps.multi_draw && self.instancing && !inputs.reads_draw_builtins;
+        let args = &record.checked.args[draws.clone()];
+        let calls = if shares {
+            1
         } else {
-            for draw in &record.checked.args[draws] {
+            args.iter().filter(|draw| draw.count > 0).count() as u64
+        };
+        self.end_run();
+        self.note_draw(objects, None, false);
+        if calls > 0 {
+            let cause = self.calls.count(calls, self.unshared_cause);
+            if let Some(capture) = self.batches.capture() {
+                capture.issue_indirect(args.len() as u64, calls, cause);
+            }
+        }
+        // `gl_DrawID` counts from the command's first draw, through all the calls that it takes.
+        let number_from = |ops: &mut OpList, draw: usize| {
+            if let Some(location) = &inputs.first_draw {
+                ops.set_uniform(location, ConstantType::Int, &[draw as u32 - part.start]);
+            }
+        };
+        self.in_debug_group(|Self { ops, .. }| {
+            if shares {
+                number_from(ops, draws.start);
+                ops.push(Op::MultiDrawIndirect(commands));
+            }
+            for (number, draw) in draws.zip(args).filter(|_| !shares) {
                 let command = commands.split_off(size_of::<DrawArgs>());
                 if draw.count > 0 {
+                    number_from(ops, number);
                     ops.push(Op::DrawIndirect(command, draw.base_instance));
                 }
             }
-        }
-        if validates {
-            ops.check_errors(site);
+            number_from(ops, part.start as usize);
+        });
+        if self.validation {
+            self.ops.check_errors(self.site);
         }
         Ok(())
     }

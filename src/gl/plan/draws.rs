@@ -5,12 +5,12 @@ use super::planner::{BatchOrigin, Planner};
 use super::run::{JoinableRun, RunInput, Sharing};
 use super::sources::{CheckedDraw, DrawChecker, Failure, InstanceData, InstanceSource, Refusal};
 use crate::Command;
-use crate::backend::{BatchEnd, Followers, Places};
+use crate::backend::{BatchEnd, CallCause, Followers, Places};
 use crate::batch::{DrawArgs, MeshPart};
-use crate::gl::driver::{BufferRange, MAX_BYTES, Op};
+use crate::gl::driver::{BufferRange, MAX_BYTES, Op, VertexArrayId};
 use crate::gl::error::Result;
 use crate::gl::objects::Objects;
-use crate::gl::{Draw, Mesh};
+use crate::gl::{ConstantType, Draw, Mesh};
 use crate::vertex::Layout;
 use core::ops::Range;
 
@@ -31,7 +31,7 @@ impl Planner {
         };
         match args {
             Some(args) => {
-                self.note_run_site();
+                self.note_draw(objects, Some(draw.mesh), false);
                 self.batches.push(args);
             }
             None => self.batches.skip(1),
@@ -110,7 +110,7 @@ impl Planner {
         if let Ok(Some(draw)) = located {
             // The upload of stored instances has been counted already.
             let streams = matches!(source.data, InstanceData::Uploaded(_));
-            self.note_run_site();
+            self.note_draw(objects, Some(mesh), true);
             (self.batches).begin(mesh.0, draw, source.layout.size * u32::from(streams));
             return Ok(());
         }
@@ -185,8 +185,8 @@ impl Planner {
         tables: (Places<'_>, *const u8),
         write: impl FnMut(usize, &[u8]),
     ) -> usize {
-        // Validation checks each object by itself.
-        if self.validation || !self.is_uploading(layout) {
+        // Validation and captures look at each object by itself.
+        if self.inspects || !self.is_uploading(layout) {
             return 0;
         }
         let group = self.joinable.group;
@@ -212,7 +212,7 @@ impl Planner {
         batch: impl Fn(usize) -> Option<(MeshPart, u32)>,
     ) -> (usize, u32) {
         let is_open = source.data != InstanceData::Empty && self.origin.source == source;
-        if self.validation || !is_open || !self.state.is_clean() {
+        if self.inspects || !is_open || !self.state.is_clean() {
             return (0, 0);
         }
         let JoinableRun {
@@ -269,6 +269,7 @@ impl Planner {
             return Ok(None);
         };
         let Some(checked) = checker.check(draw, source)? else {
+            self.inspect_empty_draw(objects, draw.mesh);
             return Ok(None);
         };
         let run_input = self.run_input_of(&checker, &checked, unmerged);
@@ -289,6 +290,32 @@ impl Planner {
                 .expect("the state is up to date");
             let inputs = &objects.programs.get(program.0)?.inputs;
             self.end_run();
+            self.unshared_cause = match self.instancing {
+                false => CallCause::InstancingOff,
+                true if inputs.notices_sharing() => CallCause::ShaderBuiltins,
+                true if inputs.reads_primitive_id
+                    && run_input.input.array == VertexArrayId::GEOMETRY =>
+                {
+                    CallCause::ShaderBuiltins
+                }
+                true => CallCause::Mesh,
+            };
+            // Such a program has each mesh bound by itself, even where meshes share their buffers.
+            let is_own = inputs.reads_draw_builtins
+                && (self.run_input).is_some_and(|last| last.input.array == run_input.input.array);
+            let cause = if is_own {
+                CallCause::ShaderBuiltins
+            } else {
+                CallCause::Buffers
+            };
+            self.calls.blame_if(self.run_input.is_some(), cause);
+            if let Some(location) = &inputs.has_base_instance {
+                (self.ops).set_uniform(
+                    location,
+                    ConstantType::Int,
+                    &[run_input.shows_base_instance.into()],
+                );
+            }
             self.ops.bind_vertex_input(run_input.input);
             for (location, value) in inputs.lacking(per_vertex | per_instance) {
                 self.ops.push(Op::SetInputDefault(location as u8, value));
@@ -306,10 +333,13 @@ impl Planner {
     ) -> RunInput {
         let sharing = match self.instancing {
             false => unmerged,
-            true if checker.program.inputs.reads_draw_builtins => Sharing::Instances,
+            true if checker.program.inputs.notices_sharing() => Sharing::Instances,
             true => Sharing::All,
         };
-        let input = checked.input;
-        RunInput { sharing, input }
+        RunInput {
+            sharing,
+            input: checked.input,
+            shows_base_instance: checked.shows_base_instance,
+        }
     }
 }

@@ -30,7 +30,8 @@ impl Planner {
                 .wanted()
                 .program
                 .expect("the state is up to date");
-            (objects.programs.get(program.0)?.inputs).check(layout.locations)?;
+            let program = objects.programs.get(program.0)?;
+            program.inputs.check(&program.label, layout.locations)?;
         }
         check_stride(layout.size, &self.caps)?;
         Ok(self.is_visible)
@@ -55,17 +56,21 @@ impl Planner {
             true => (place.first_vertex, 0),
             false => (0, place.first_vertex),
         };
-        let is_joinable = self.instancing && !inputs.reads_draw_builtins;
-        let input = vertex_input(class, place, skipped);
-        let sharing = Sharing::Instances;
-        self.bind_run_input(objects, RunInput { sharing, input })?;
+        let is_joinable =
+            self.instancing && !inputs.reads_draw_builtins && !inputs.reads_primitive_id;
+        let run_input = RunInput {
+            sharing: Sharing::Instances,
+            input: vertex_input(class, place, skipped),
+            shows_base_instance: false,
+        };
+        self.bind_run_input(objects, run_input)?;
         self.joinable = JoinableRun::NONE;
         let (layout, data) = (Layout::EMPTY, InstanceData::Empty);
         self.origin = BatchOrigin {
             source: InstanceSource { layout, data },
             site: self.site,
         };
-        self.note_run_site();
+        self.note_draw(objects, None, false);
         (self.batches).begin_geometry(is_joinable.then_some(class), place.first_index, size);
         Ok(base)
     }

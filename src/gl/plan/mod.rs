@@ -17,9 +17,11 @@ mod bind;
 mod draw_list;
 mod draws;
 mod geometry;
+mod inspect;
 mod mistakes;
 mod output;
 mod planner;
+mod repetition;
 mod run;
 mod sampling;
 mod sources;
@@ -29,5 +31,6 @@ mod tables;
 
 pub(super) use draw_list::ListCheck;
 pub(super) use planner::Planner;
+pub(super) use repetition::{Effect, Repetition};
 pub(super) use sources::{Failure, InstanceData, InstanceSource, Refusal};
 pub(super) use state_stack::{Pass, SavedState};

@@ -1,7 +1,6 @@
 //! The last step: a run becomes an operation, and the plan is handed over.
 
 use super::planner::Planner;
-use super::run::Sharing;
 use crate::Site;
 use crate::gl::FrameStats;
 use crate::gl::driver::{DrawMethod, OpList, Plan};
@@ -16,13 +15,6 @@ const LONG_INDIRECT_DRAWS: usize = 512;
 const LONG_DRAWS: usize = 8192;
 
 impl Planner {
-    #[inline(always)]
-    pub(super) fn note_run_site(&mut self) {
-        if self.validation && self.batches.draws().len() == self.assigned_draws {
-            self.run_site = self.site;
-        }
-    }
-
     /// Makes an operation of the draws that have none yet. The open batch is not among them.
     #[inline(always)]
     pub(super) fn end_run(&mut self) {
@@ -35,19 +27,13 @@ impl Planner {
         if method == DrawMethod::Indirect && run.input.indices.is_none() {
             (draws.iter_mut()).for_each(|draw| *draw = run.indirect_command(*draw, &self.caps));
         }
-        self.assigned_draws += draws.len();
-        self.ops.draw(method, draws.len() as u32);
-        if self.validation {
-            self.ops.check_errors(self.run_site);
-            self.run_site = self.origin.site;
+        let (count, calls) = (draws.len(), method.calls(draws));
+        self.assigned_draws += count;
+        let cause = self.calls.count(calls, self.unshared_cause);
+        match self.annotates {
+            true => self.write_annotated_run(method, count, calls, cause),
+            false => self.ops.draw(method, count as u32),
         }
-    }
-
-    /// Ends the run, and lends the operations for draws of the input that was bound last.
-    pub(super) fn begin_own_draws(&mut self) -> (&mut OpList, Sharing) {
-        self.end_run();
-        let run = self.run_input.as_ref().expect("a draw binds its input");
-        (&mut self.ops, run.sharing)
     }
 
     /// Whether there is anything to execute, apart from the open batch.
@@ -106,6 +92,7 @@ impl Planner {
         stats.draws_recorded += batches.draws_recorded;
         stats.draws_issued += batches.draws_issued;
         stats.bytes_streamed += batches.bytes_streamed;
+        stats.call_causes += self.calls.take();
         stats.batch_ends += batches.batch_ends;
         stats.state_calls_skipped += mem::take(&mut self.unchanged_uniforms);
     }

@@ -1,23 +1,24 @@
 //! What the planner holds, and the first step of every draw: bringing its state up to date.
 
 use super::bind::StateChange;
-use super::mistakes::{unused_depth, unused_state};
+use super::mistakes::{declaration_mismatches, unused_depth};
+use super::repetition::Repetition;
 use super::run::{JoinableRun, RunInput};
 use super::sampling::check_feedback;
 use super::sources::{InstanceData, InstanceSource};
 use super::state_stack::StateStack;
 use crate::Site;
-use crate::backend::BatchEnd;
+use crate::backend::diagnostics::{CallCounter, KeyChecks};
+use crate::backend::{BatchEnd, CallCause};
 use crate::batch::Batches;
 use crate::gl::driver::OpList;
 use crate::gl::error::Result;
-use crate::gl::objects::Objects;
+use crate::gl::objects::{DepthContents, Objects};
 use crate::gl::state_mask::StateMask;
 use crate::gl::warning::Warning;
 use crate::gl::{Capabilities, DepthState, Program};
 use crate::vertex::Layout;
-use alloc::vec::Vec;
-use core::mem;
+use alloc::{string::String, vec::Vec};
 
 /// What the planner keeps beside the open batch.
 #[derive(Clone, Copy)]
@@ -25,6 +26,18 @@ pub(super) struct BatchOrigin {
     pub(super) source: InstanceSource,
     /// A command that began a batch, and is blamed if the driver refuses it.
     pub(super) site: Option<Site>,
+}
+
+/// What the planner keeps for warnings and for the names of draws.
+#[derive(Default)]
+pub(super) struct Inspection {
+    pub warnings: Vec<Warning>,
+    pub keys: KeyChecks,
+    /// Whether a material or a mesh has a label, and the driver has debug groups.
+    pub has_labels: bool,
+    /// The label of the open run's material, and those of its meshes.
+    pub material: Option<String>,
+    pub meshes: Vec<String>,
 }
 
 pub struct Planner {
@@ -42,10 +55,20 @@ pub struct Planner {
     pub(super) run_site: Option<Site>,
     /// Whether the target has any pixels.
     pub(super) is_visible: bool,
+    /// Whether nothing had cleared or written the target's depth when it was bound.
+    pub(super) has_blank_depth: bool,
     pub(super) validation: bool,
+    /// Whether validation or a capture is on.
+    pub(super) inspects: bool,
+    /// Whether it inspects, or names draws for graphics debuggers.
+    pub(super) annotates: bool,
     pub(super) instancing: bool,
     pub(super) unchanged_uniforms: u64,
-    pub(super) warnings: Vec<Warning>,
+    pub(super) calls: CallCounter,
+    /// Why the draws of the open run need a call each, if they do.
+    pub(super) unshared_cause: CallCause,
+    pub(super) repetition: Repetition,
+    pub(super) inspection: Inspection,
     pub(super) run_input: Option<RunInput>,
     pub(super) caps: Capabilities,
 }
@@ -66,10 +89,16 @@ impl Planner {
             assigned_draws: 0,
             run_site: None,
             is_visible: false,
+            has_blank_depth: false,
             validation: false,
+            inspects: false,
+            annotates: false,
             instancing: true,
             unchanged_uniforms: 0,
-            warnings: Vec::new(),
+            calls: CallCounter::default(),
+            unshared_cause: CallCause::Mesh,
+            repetition: Repetition::default(),
+            inspection: Inspection::default(),
             run_input: None,
             caps,
         }
@@ -86,6 +115,7 @@ impl Planner {
 
     pub fn set_validation(&mut self, on: bool) {
         self.validation = on;
+        self.update_inspection();
     }
 
     /// Nothing may be pending.
@@ -114,9 +144,39 @@ impl Planner {
         self.site = site;
     }
 
-    /// The warnings that validation has found since the last call.
-    pub fn take_warnings(&mut self) -> Vec<Warning> {
-        mem::take(&mut self.warnings)
+    #[inline(always)]
+    pub fn repetition(&mut self) -> &mut Repetition {
+        &mut self.repetition
+    }
+
+    /// The binder has bound a pass of a material, or none.
+    #[inline(always)]
+    pub fn note_pass(&mut self, continues: bool) {
+        self.repetition.bind(continues, || self.site);
+    }
+
+    /// Notes what keeps the next call from joining the last. Nothing but the open batch may be pending.
+    #[inline]
+    pub fn blame(&mut self, cause: CallCause) {
+        self.calls.blame(cause);
+    }
+
+    #[inline(always)]
+    fn blame_state(&mut self, differing: StateMask) {
+        let alternates = differing.has(StateMask::MATERIAL) && self.repetition.is_active();
+        self.calls.blame_if(alternates, CallCause::MaterialPasses);
+        for (parts, cause) in [
+            (StateMask::PROGRAM, CallCause::Program),
+            (StateMask::MATERIAL, CallCause::Material),
+            (StateMask::TEXTURES | StateMask::IMAGES, CallCause::Texture),
+            (StateMask::CONSTANTS, CallCause::Constants),
+            (StateMask::BUFFERS, CallCause::Uniforms),
+            (StateMask::VIEWPORT | StateMask::SCISSOR, CallCause::Scissor),
+            (StateMask::RENDER, CallCause::RenderState),
+            (StateMask::VERTICES, CallCause::Buffers),
+        ] {
+            self.calls.blame_if(differing.has(parts), cause);
+        }
     }
 
     /// Warns if a depth state that the user has chosen has no effect on the pass's target.
@@ -124,7 +184,7 @@ impl Planner {
     pub fn check_chosen_depth(&mut self, objects: &Objects, depth: DepthState) {
         let target = (self.state.pass()).and_then(|pass| objects.targets.get(pass.target));
         let warning = target.ok().and_then(|target| unused_depth(depth, target));
-        self.warnings.extend(warning);
+        self.inspection.warnings.extend(warning);
     }
 
     /// Plans the state of the next draw, and says whether any has changed. If so, the batch and the
@@ -146,7 +206,7 @@ impl Planner {
     #[inline(always)]
     fn update_parts(&mut self, objects: &mut Objects, parts: StateMask) -> Result<bool> {
         let sets_constants = self.state.is_dirty(StateMask::CONSTANTS);
-        let changed = self.state.take_changes(parts);
+        let (changed, differing) = self.state.take_changes(parts);
         if sets_constants && !changed.has(StateMask::PROGRAM | StateMask::CONSTANTS) {
             self.count_repeated_constants(objects);
         }
@@ -163,11 +223,12 @@ impl Planner {
             BatchEnd::State
         });
         self.end_run();
+        self.blame_state(differing);
         if changed.has(StateMask::PROGRAM | StateMask::VERTICES) {
             (self.run_input, self.joinable) = (None, JoinableRun::NONE);
         }
         let planned = self.plan_state(objects, changed);
-        planned.inspect_err(|_| self.state.mark_stale())?;
+        planned.inspect_err(|_| self.state.mark_failed())?;
         Ok(true)
     }
 
@@ -189,23 +250,41 @@ impl Planner {
         };
         if changed.has(StateMask::VIEWPORT | StateMask::SCISSOR) {
             self.is_visible = change.bind_target(pass)?;
+            let contents = change
+                .objects
+                .targets
+                .get(pass.target)?
+                .depth_contents
+                .get();
+            self.has_blank_depth = contents != DepthContents::Written;
+        }
+        if !self.is_visible {
+            return change.check_program(None);
         }
         if changed.has(StateMask::RENDER) {
             change.set_render_state(pass)?;
         }
         self.unchanged_uniforms += change.bind_program(None)?;
-        if !self.validation {
+        if changed.has(StateMask::RENDER) && self.has_blank_depth {
+            self.check_blank_depth(objects, pass)?;
+        }
+        if !self.annotates {
             return Ok(());
         }
-        if changed.has(StateMask::MATERIAL | StateMask::PROGRAM | StateMask::RENDER) {
-            let target = objects.targets.get(pass.target)?;
-            self.warnings.extend(unused_state(objects, wanted, target));
+        self.inspect_state(objects, pass, changed)?;
+        match self.validation {
+            true => check_feedback(objects, self.state.wanted(), pass),
+            false => Ok(()),
         }
-        check_feedback(objects, wanted, pass)
     }
 
-    /// Plans a compute program and all that it reads. Nothing may be pending.
-    pub fn bind_compute_program(&mut self, objects: &mut Objects, program: Program) -> Result {
+    /// Plans a compute program, and all that it reads if it `has_work`. Nothing may be pending.
+    pub fn bind_compute_program(
+        &mut self,
+        objects: &mut Objects,
+        program: Program,
+        has_work: bool,
+    ) -> Result {
         self.state.mark_stale();
         let mut change = StateChange {
             wanted: self.state.wanted(),
@@ -214,7 +293,17 @@ impl Planner {
             objects,
             ops: &mut self.ops,
         };
+        if !has_work {
+            return change.check_program(Some(program));
+        }
         self.unchanged_uniforms += change.bind_program(Some(program))?;
+        if self.inspects {
+            let (record, warnings) = (
+                objects.programs.get(program.0)?,
+                &mut self.inspection.warnings,
+            );
+            declaration_mismatches(objects, self.state.wanted(), (program, record), warnings);
+        }
         Ok(())
     }
 }

@@ -52,6 +52,8 @@ impl JoinableRun {
 pub struct RunInput {
     pub sharing: Sharing,
     pub input: VertexInput,
+    /// See [`CheckedDraw::shows_base_instance`].
+    pub shows_base_instance: bool,
 }
 
 impl RunInput {

@@ -3,7 +3,7 @@
 use super::state_stack::{DrawState, Pass};
 use crate::gl::Capabilities;
 use crate::gl::driver::{GlTexture, LevelRange, Op, OpList, SamplerType};
-use crate::gl::error::{Result, ensure, error};
+use crate::gl::error::{Error, Result, ensure, error};
 use crate::gl::format::Texel;
 use crate::gl::objects::{Attached, Objects, ProgramRecord, SamplerRecord};
 
@@ -18,17 +18,23 @@ pub fn bind_texture(
 ) -> Result {
     let bound = wanted.slots.textures[unit];
     let (texture, sampler) = bound.ok_or_else(|| program.missing_binding("texture unit", unit))?;
+    let naming = move |error: Error| {
+        error.naming([
+            objects.textures.named(texture),
+            objects.samplers.named(sampler.0),
+        ])
+    };
     let texture = objects.textures.get(texture)?;
     let sampler = objects.samplers.get(sampler.0)?;
     let declared = program.samplers[unit];
     if let Some(fault) = declared.and_then(|declared| mismatch(declared, texture, sampler, caps)) {
-        return Err(error!(
+        return Err(naming(error!(
             LayoutMismatch,
             "texture unit {unit} does not fit program `{}`: {fault}", program.label
-        ));
+        )));
     }
     if texture.shown_levels() != sampler.levels {
-        check_levels(objects, program, wanted, (unit, texture, sampler.levels))?;
+        check_levels(objects, program, wanted, (unit, texture, sampler.levels)).map_err(naming)?;
         show_levels(ops, objects, unit, texture, sampler.levels);
     }
     let (unit, kind) = (unit as u8, texture.shape.kind);
@@ -122,12 +128,14 @@ pub fn check_feedback(objects: &Objects, wanted: &DrawState, pass: Pass) -> Resu
         for (unit, (texture, sampler)) in
             units.filter_map(|unit| Some((unit, wanted.slots.textures[unit]?)))
         {
-            ensure!(
-                texture != image.texture || !objects.samplers.get(sampler.0)?.reaches(image.level),
-                FeedbackLoop,
-                "texture unit {unit} samples level {} of a texture, which the pass draws to; begin another pass first, or choose other levels with `SamplerDesc::levels`",
-                image.level
-            );
+            if texture == image.texture && objects.samplers.get(sampler.0)?.reaches(image.level) {
+                let error = error!(
+                    FeedbackLoop,
+                    "texture unit {unit} samples level {} of a texture, which the pass draws to; begin another pass first, or choose other levels with `SamplerDesc::levels`",
+                    image.level
+                );
+                return Err(error.naming([objects.textures.named(texture)]));
+            }
         }
     }
     Ok(())

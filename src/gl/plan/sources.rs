@@ -83,6 +83,9 @@ pub struct CheckedDraw {
     pub capacity: u32,
     /// The group whose other meshes can be drawn from the same input, if there is one.
     pub group: Option<MeshGroup>,
+    /// Whether the shader reads `gl_BaseInstance`, and is to see where in the user's own buffer the
+    /// instances start.
+    pub shows_base_instance: bool,
 }
 
 /// The vertices or instances that a draw may read.
@@ -96,8 +99,10 @@ struct Readable<'l> {
 
 impl<'l> Readable<'l> {
     fn of(objects: &Objects, Items { view, layout }: Items) -> Result<Readable<'static>> {
+        let span =
+            (objects.source(view)).map_err(|it| it.naming([objects.buffers.named(view.handle)]))?;
         Ok(Readable {
-            range: Some(objects.source(view)?.range()),
+            range: Some(span.range()),
             layout,
             stride: view.stride,
         })
@@ -234,7 +239,7 @@ impl DrawChecker<'_> {
         };
         let layouts = vertices.into_iter().chain(instances);
         let given = layouts.fold(Locations::NONE, |sum, layout| sum.union(layout.locations));
-        self.program.inputs.check(given)
+        self.program.inputs.check(&self.program.label, given)
     }
 
     /// Checks a draw that reads `source` in place of its own instances. None if it shows nothing.
@@ -263,7 +268,10 @@ impl DrawChecker<'_> {
                 Some(Readable::of(objects, Items { view, layout })?)
             }
         };
-        check_ranges(draw, mesh.indices.as_ref(), vertices, instances)?;
+        check_ranges(draw, mesh.indices.as_ref(), vertices, instances).map_err(|error| {
+            let buffers = users_vertices.iter().chain(&draw.instances);
+            error.naming(buffers.map(|items| objects.buffers.named(items.view.handle)))
+        })?;
         let elements = draw.mesh.elements();
         // Indices that only restart need no vertices, and then there may be no buffer to bind.
         let lacks_buffer = vertices.is_some_and(|vertices| vertices.range.is_none());
@@ -316,6 +324,8 @@ impl DrawChecker<'_> {
             input,
             capacity,
             group: is_usual.then(|| mesh.group()),
+            shows_base_instance: self.program.inputs.has_base_instance.is_some()
+                && (draw.instances).is_some_and(|it| objects.buffers.destination(it.view).is_ok()),
         }))
     }
 }

@@ -260,6 +260,31 @@ impl StateStack {
         self.dirty |= StateMask::STALE;
     }
 
+    /// As [`mark_stale`](Self::mark_stale), because the state could not be planned.
+    pub fn mark_failed(&mut self) {
+        self.dirty |= StateMask::FAILED;
+    }
+
+    #[inline(always)]
+    pub fn has_failed(&self) -> bool {
+        self.dirty.has(StateMask::FAILED)
+    }
+
+    /// Whether nothing that could mend the state has changed since it [failed](Self::has_failed).
+    #[cold]
+    pub fn repeats_failure(&self) -> bool {
+        let relevant = match self.wanted.program {
+            None => StateMask::MATERIAL | StateMask::PROGRAM,
+            Some(_) => StateMask::ALL - StateMask::CONSTANTS,
+        };
+        !self.dirty.has(StateMask::STALE)
+            && self.wanted.constants().len() == self.planned.constants().len()
+            && self
+                .wanted
+                .differences(&self.planned, self.dirty & relevant)
+                == StateMask::NONE
+    }
+
     /// Whether the next draw surely has the state of the last.
     #[inline(always)]
     pub fn is_clean(&self) -> bool {
@@ -272,15 +297,17 @@ impl StateStack {
         self.dirty.has(parts)
     }
 
-    /// The parts that the next draw must set, which from now on count as planned. All that are
-    /// dirty must be among `parts`.
+    /// The parts that the next draw must set, which from now on count as planned, and those of them
+    /// that differ from the last draw's. All that are dirty must be among `parts`.
     #[inline(always)]
-    pub(super) fn take_changes(&mut self, parts: StateMask) -> StateMask {
-        let changes = match mem::take(&mut self.dirty) & parts {
-            dirty if dirty.has(StateMask::STALE) => StateMask::ALL,
-            dirty => self.wanted.differences(&self.planned, dirty),
+    pub(super) fn take_changes(&mut self, parts: StateMask) -> (StateMask, StateMask) {
+        let dirty = mem::take(&mut self.dirty) & parts;
+        let differing = self.wanted.differences(&self.planned, dirty);
+        let changes = match dirty.has(StateMask::STALE | StateMask::FAILED) {
+            true => StateMask::ALL,
+            false => differing,
         };
         self.planned.copy(&self.wanted, changes);
-        changes
+        (changes, differing)
     }
 }

@@ -5,7 +5,7 @@ use super::state_stack::DrawState;
 use crate::gl::driver::{
     GlTexture, ImageBinding, ImageType, LevelRange, Op, OpList, Span, TextureKind,
 };
-use crate::gl::error::{Result, ensure, error};
+use crate::gl::error::{Error, Result, ensure, error};
 use crate::gl::objects::{Objects, ProgramRecord};
 use crate::gl::{Capabilities, TextureImage};
 
@@ -30,21 +30,36 @@ pub fn bind_storage(
     for block in &storage.blocks {
         let view = wanted.slots.storage(block.slot);
         let view = view.ok_or_else(|| missing("storage slot", block.slot, "BindStorage"))?;
-        let span = objects.source(view)?;
-        check_block(caps, block.slot, span, block.needs.filled)?;
-        let range = span.padded_to(block.needs.padded);
-        ops.push(Op::BindStorage(block.binding as u8, range));
+        let naming = |error: Error| error.naming([objects.buffers.named(view.handle)]);
+        let (span, binding) = (objects.source(view).map_err(naming)?, block.binding as u8);
+        check_block(caps, block.slot, span, block.needs.fixed).map_err(naming)?;
+        // GL wants room for one element of an open array, but a shader that asks must get a length of 0.
+        let least = match span.len() < block.needs.filled && storage.asks_length {
+            true => 1,
+            false => block.needs.padded,
+        };
+        ops.push(match span.len() {
+            0 => Op::BindStorageFiller(binding, least),
+            _ => Op::BindStorage(binding, span.padded_to(least)),
+        });
+    }
+    for &(binding, size) in &storage.unused_blocks {
+        ops.push(Op::BindStorageFiller(binding as u8, size));
     }
     for used in &storage.images {
         let unit = used.slot;
         let image = wanted.images[unit].ok_or_else(|| missing("image unit", unit, "BindImage"))?;
         let (texture, level) = (objects.textures.get(image.texture)?, image.level);
-        texture.shape.image_size(image.layer, level)?;
-        if let Some(fault) = mismatch(used.needs, texture, image) {
-            return Err(error!(
+        let naming = |error: Error| error.naming([objects.textures.named(image.texture)]);
+        texture
+            .shape
+            .image_size(image.layer, level)
+            .map_err(naming)?;
+        if let Some(fault) = mismatch(used.needs.0, texture, image) {
+            return Err(naming(error!(
                 LayoutMismatch,
                 "image unit {unit} does not fit program `{label}`: {fault}"
-            ));
+            )));
         }
         // A level that a sampler hides is hidden from images too.
         let shows = |LevelRange(first, last)| (first.into()..=last.into()).contains(&level);
@@ -66,7 +81,7 @@ pub fn bind_storage(
             texture: texture.object.reference(),
             format: texture.shape.format.info().internal,
             level: level as u8,
-            layer: (used.needs.kind == TextureKind::Flat).then_some(image.layer),
+            layer: (used.needs.0.kind == TextureKind::Flat).then_some(image.layer),
         };
         ops.push(Op::BindImage(used.binding as u8, binding));
     }
@@ -88,7 +103,7 @@ fn check_block(caps: &Capabilities, slot: usize, span: Span<'_>, size: u32) -> R
         "the {len} bytes in storage slot {slot} are past the driver's limit of {most}; slice the buffer"
     );
     ensure!(
-        offset.is_multiple_of(alignment),
+        len == 0 || offset.is_multiple_of(alignment),
         Misaligned,
         "storage slot {slot} is bound at byte {offset}, which is no multiple of {alignment}"
     );

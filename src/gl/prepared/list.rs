@@ -7,6 +7,7 @@ use crate::buffer::bit_range;
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::vertex::layout_of;
 use crate::gl::{MaterialBinder, StreamSlice, Vertex};
+use crate::key::KeyFormat;
 use crate::{CommandInfo, Decoder, SortKey, SortedFrame};
 use alloc::vec::Vec;
 use core::any::{TypeId, type_name};
@@ -65,6 +66,7 @@ pub struct Prepared<K> {
     generation: Generation,
     /// How far the present submit has come.
     pub(super) cursor: Cursor,
+    pub(super) key_format: &'static KeyFormat,
     key: PhantomData<fn(K) -> K>,
 }
 
@@ -97,6 +99,7 @@ impl<K> Prepared<K> {
             list: BatchList::default(),
             generation: Generation::next(),
             cursor: Cursor::default(),
+            key_format: &KeyFormat::NUMBER,
             key: PhantomData,
         }
     }
@@ -174,6 +177,7 @@ impl<K: SortKey> Prepared<K> {
     /// If memory runs out, or the list would pass 4,294,967,295 commands.
     #[track_caller]
     pub fn add<D: Decoder<K>>(&mut self, frame: SortedFrame<'_, K, D, MaterialBinder>) {
+        self.key_format = K::__FORMAT;
         self.list.add(frame, None, |_| {});
     }
 
@@ -192,6 +196,7 @@ impl<K: SortKey> Prepared<K> {
         let gpu = GpuCopy::in_stream(room.buffer().view);
         let store = InstanceStore::new(instance_type, Some(room.len() as u32), gpu);
         let mut written = 0;
+        self.key_format = K::__FORMAT;
         self.list.add(frame, Some(store), |staged| {
             for bytes in staged.chunks_exact(size_of::<I>()) {
                 room.set(written, bytemuck::pod_read_unaligned(bytes));

@@ -8,6 +8,7 @@ use crate::buffer::Replay;
 use crate::error::or_panic;
 use crate::gl::plan::InstanceSource;
 use crate::gl::{Backend, MaterialBinder, Mesh};
+use crate::key::KeyFormat;
 use crate::prefetch::Cache;
 use crate::{MaterialPass, SubmitError, SubmitStats};
 use core::borrow::BorrowMut;
@@ -42,33 +43,44 @@ impl Backend {
     #[track_caller]
     pub fn submit_prepared<K>(&mut self, lists: &mut [impl BorrowMut<Prepared<K>>]) -> SubmitStats {
         crate::profile::scope!("submit");
-        or_panic(Replay::submit(&MaterialBinder, self, |replay, backend| {
-            let (mut commands, mut unsorted_mask) = (0, 0);
-            for list in lists.iter_mut().map(BorrowMut::borrow_mut) {
-                (list.list.gatherer.stores.iter_mut()).for_each(|store| store.send(backend));
-                list.list.merge_runs();
-                list.cursor = Cursor::default();
-                unsorted_mask |= list.list.unsorted_mask;
-                commands += list.len() - list.list.hidden.count();
-            }
-            let batches = lists
-                .iter()
-                .map(|list| list.borrow().list.packed.len())
-                .sum();
-            backend.objects().geometry.places().expect(batches);
-            let (mut turns, mut index) = (mem::take(backend.turns()), 0);
-            turns.begin(
-                unsorted_mask,
-                lists.iter().map(|list| list.borrow().next_key()),
-            );
-            while let Some((turn, limit)) = turns.pop() {
-                let list = lists[turn].borrow_mut();
-                list.replay(backend, replay, limit, &mut index)?;
-                turns.push(turn, list.next_key());
-            }
-            *backend.turns() = turns;
-            Ok(commands)
-        }))
+        let filled = lists
+            .iter()
+            .map(|list| list.borrow())
+            .find(|list| !list.is_empty());
+        let format = filled.map_or(&KeyFormat::NUMBER, |list| list.key_format);
+        or_panic(Replay::submit(
+            &MaterialBinder,
+            format,
+            self,
+            |replay, backend| {
+                let (mut commands, mut unsorted_mask) = (0, 0);
+                for list in lists.iter_mut().map(BorrowMut::borrow_mut) {
+                    (list.list.gatherer.stores.iter_mut()).for_each(|store| store.send(backend));
+                    list.list.merge_runs();
+                    list.cursor = Cursor::default();
+                    unsorted_mask |= list.list.unsorted_mask;
+                    commands += list.len() - list.list.hidden.count();
+                }
+                backend.note_counted_uploads("prepared lists");
+                let batches = lists
+                    .iter()
+                    .map(|list| list.borrow().list.packed.len())
+                    .sum();
+                backend.objects().geometry.places().expect(batches);
+                let (mut turns, mut index) = (mem::take(backend.turns()), 0);
+                turns.begin(
+                    unsorted_mask,
+                    lists.iter().map(|list| list.borrow().next_key()),
+                );
+                while let Some((turn, limit)) = turns.pop() {
+                    let list = lists[turn].borrow_mut();
+                    list.replay(backend, replay, limit, &mut index)?;
+                    turns.push(turn, list.next_key());
+                }
+                *backend.turns() = turns;
+                Ok(commands)
+            },
+        ))
     }
 }
 

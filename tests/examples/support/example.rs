@@ -143,7 +143,13 @@ impl Files {
 
     pub(super) fn read(&self, log: String) -> Outcome {
         let json = std::fs::read(&self.json).expect("the example wrote its statistics");
-        let stats = serde_json::from_slice(&json).expect("the statistics are JSON");
+        let stats: Value = serde_json::from_slice(&json).expect("the statistics are JSON");
+        // The examples are built with validation on, and only a frame that is wrong on purpose warns.
+        let warnings = stats["warnings"].as_u64().unwrap_or(0);
+        assert!(
+            warnings == 0 || log.contains("is not sorted"),
+            "validation has warned:\n{log}"
+        );
         Outcome {
             picture: Picture::open(&self.png),
             stats,

@@ -135,7 +135,12 @@ impl Window {
     /// As [`Window::close`], for an example that writes no files. Gives all that it printed.
     pub fn close_for_log(mut self) -> String {
         self.ask_to_close();
-        self.wait_for_success()
+        let log = self.wait_for_success();
+        assert!(
+            !log.contains("(in command "),
+            "validation has warned:\n{log}"
+        );
+        log
     }
 
     fn ask_to_close(&self) {

@@ -1,5 +1,6 @@
 //! The owner of handles, and of a frame's uploads, figures and errors.
 
+mod inspect;
 mod register;
 mod replace;
 
@@ -13,6 +14,7 @@ use crate::destination::Destination;
 use crate::encoder::{Encoder, Scratch};
 use crate::error::{FrameError, Report};
 use crate::gpu::Gpu;
+use crate::inspection::Inspection;
 use crate::multi_draw::MultiDraw;
 use crate::resource::Resources;
 use crate::stats::FrameStats;
@@ -36,6 +38,7 @@ pub struct Backend {
     order: UploadOrder,
     /// What the encoders have reported so far.
     report: Report,
+    inspection: Inspection,
 }
 
 impl Backend {
@@ -48,7 +51,10 @@ impl Backend {
     /// [`Features::INDIRECT_FIRST_INSTANCE`].
     pub fn new(device: &Device, queue: &Queue) -> Self {
         let gpu = Gpu::new(device, queue);
+        let mut inspection = Inspection::default();
+        inspection.validates = cfg!(debug_assertions);
         Self {
+            inspection,
             resources: Resources::new(&gpu),
             multi_draw: MultiDraw::new(&gpu),
             scratches: Vec::new(),
@@ -107,7 +113,12 @@ impl Backend {
             .multi_draw
             .as_ref()
             .filter(|multi_draw| multi_draw.is_on);
+        self.inspection.has_begun = true;
+        let captures = self.inspection.is_capturing();
+        let inspects = captures || self.inspection.validates;
         self.scratches[lent].iter_mut().map(move |scratch| Encoder {
+            inspects,
+            captures,
             gpu,
             resources,
             multi_draw,
@@ -133,7 +144,7 @@ impl Backend {
         self.collect_from_encoders();
         self.order
             .take_errors()
-            .for_each(|error| self.report.errors.push(error));
+            .for_each(|error| self.report.errors.push_unlogged(error));
     }
 
     /// Ends the frame, in place of [`Queue::submit`]: it sends the frame's instances, and then
@@ -152,8 +163,9 @@ impl Backend {
         let mut report = mem::take(&mut self.report);
         if self.gpu.is_lost() {
             report.errors = ErrorLog::default();
-            report.errors.push(Gpu::lost_error());
+            report.errors.push_unlogged(Gpu::lost_error());
         }
+        self.inspection.end_frame(&mut report, &self.resources);
         FrameError::check(report.errors, report.stats)
     }
 
@@ -179,7 +191,7 @@ impl Backend {
         for scratch in &mut self.scratches {
             scratch
                 .upload(&mut encoder)
-                .unwrap_or_else(|error| errors.push(error));
+                .unwrap_or_else(|error| errors.push_unlogged(error));
         }
         stats.rows_uploaded += self.rows.upload(&self.gpu, &mut encoder, errors);
         let is_first_of_frame = !mem::replace(&mut self.has_uploaded, true);
@@ -194,6 +206,8 @@ impl Backend {
     fn collect_from_encoders(&mut self) {
         for scratch in &mut self.scratches {
             self.report.append(mem::take(&mut scratch.report));
+            let capture = scratch.take_capture();
+            (self.inspection).collect(&mut scratch.findings, capture, &self.resources);
             self.rows.pending.append(&mut scratch.table_updates);
         }
     }

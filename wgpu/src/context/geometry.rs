@@ -22,7 +22,7 @@ impl Context<'_> {
         (bytes, stride): (&[u8], usize),
         own: Option<&DrawOverrides<'_>>,
     ) {
-        self.for_each_pass(own, |context, pipeline| {
+        self.for_each_pass((None, false), own, |context, pipeline| {
             let kind = geometry.assembly.list_kind();
             let input = vertex_input(pipeline, stride, kind)?;
             let size = geometry.check(stride as u32).map_err(geometry_error)?;

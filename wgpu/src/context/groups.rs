@@ -26,14 +26,14 @@ impl DebugGroups {
             for site in range.pops {
                 if open.pop().is_none() {
                     let error = error!(Unbalanced, "no debug group is open");
-                    report.errors.push(error.at(site));
+                    report.errors.push_unlogged(error.at(site));
                 }
             }
             open.extend(range.pushes);
         }
         for site in open {
             let error = error!(Unbalanced, "the debug group is never popped");
-            report.errors.push(error.at(site));
+            report.errors.push_unlogged(error.at(site));
         }
     }
 

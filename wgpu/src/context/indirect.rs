@@ -27,7 +27,7 @@ impl<'a> Context<'a> {
         own: Option<&DrawOverrides<'_>>,
     ) {
         self.queue.flush(BatchEnd::Command);
-        self.for_each_pass(own, |context, pipeline| {
+        self.for_each_pass((None, false), own, |context, pipeline| {
             context.issue_indirect(pipeline, command)
         });
     }

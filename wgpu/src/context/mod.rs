@@ -9,6 +9,7 @@
 //! | [`Context`] | repeats a draw for the passes of its material, and reports its errors |
 //! | [`geometry`], [`indirect`], [`world`] | queue the draws of those commands |
 //! | [`access`] | lends the pass and the registered objects to a command of the user's own |
+//! | [`inspect`] | reports errors, and looks for mistakes |
 //! | [`instancing`] | copies an object's instance data, and joins or begins a batch |
 //! | [`state`] | checks the state that a draw needs, and sets what has changed |
 //! | [`buffers`] | does the same for vertex and index buffers |
@@ -19,6 +20,7 @@ mod buffers;
 mod geometry;
 mod groups;
 mod indirect;
+mod inspect;
 mod instancing;
 mod queue;
 mod state;
@@ -33,6 +35,7 @@ use command_buffer::{Command, MaterialPass, Site};
 use smallvec::SmallVec;
 
 use crate::error::{Error, Result, ensure, error};
+use crate::inspection::Findings;
 use crate::resource::Resources;
 use crate::resource::handle::{BufferHandle, MeshHandle};
 use crate::resource::mesh::draw_of;
@@ -53,6 +56,8 @@ pub(crate) struct Outputs<'a> {
     pub indices: &'a mut Uploads,
     pub table_updates: &'a mut Vec<TableUpdate>,
     pub errors: &'a mut ErrorLog<Error>,
+    /// None unless validation or a capture is on.
+    pub findings: Option<&'a mut Findings>,
 }
 
 /// How far one submit has come.
@@ -61,6 +66,9 @@ struct Progress {
     /// The material that the running command's key names.
     material: Option<MaterialPass>,
     site: Option<Site>,
+    /// Whether another pass of that material follows, and the command that has run for an earlier one.
+    has_next_pass: bool,
+    repeated: Option<usize>,
 }
 
 /// The context that buffers are submitted into, inside [`Backend::submit`](crate::Backend::submit).
@@ -94,6 +102,8 @@ pub struct Context<'a> {
     /// For each submit that is running, what to go back to when it ends. The first is the backend's
     /// own submit, and any others were begun by commands.
     suspended: SmallVec<[Progress; 2]>,
+    /// The last material of a key whose state could not be set. Nothing can mend it within a submit.
+    failed_material: Option<MaterialPass>,
 }
 
 impl<'a> Context<'a> {
@@ -117,6 +127,7 @@ impl<'a> Context<'a> {
             commands,
             progress: Progress::default(),
             suspended: SmallVec::new(),
+            failed_material: None,
         };
         if let Err(error) = context.state.apply_view(&mut context.queue) {
             context.fail(error);
@@ -135,12 +146,14 @@ impl<'a> Context<'a> {
     /// Starts a submit with no material, and suspends the one whose command began it, if any.
     pub(crate) fn begin_submit(&mut self) {
         self.suspended.push(mem::take(&mut self.progress));
+        self.inspect_submit(true);
         self.state.forget_key_material();
     }
 
     /// Goes back to the suspended submit. Its next draw sets its material's state again.
     pub(crate) fn end_submit(&mut self) {
         self.progress = self.suspended.pop().unwrap_or_default();
+        self.inspect_submit(false);
         self.state.forget_key_material();
     }
 
@@ -149,22 +162,37 @@ impl<'a> Context<'a> {
     pub(crate) fn select(&mut self, material: Option<MaterialPass>) -> bool {
         self.progress.material = material;
         self.state.forget_key_material();
-        material.is_some_and(|name| self.has_next_pass(name))
+        let continues = material.is_some_and(|name| self.has_next_pass(name));
+        let is_repeat = mem::replace(&mut self.progress.has_next_pass, continues);
+        self.progress.repeated = self
+            .progress
+            .site
+            .filter(|_| is_repeat)
+            .map(|site| site.index());
+        continues
     }
 
     #[inline]
     pub(crate) fn enter(&mut self, site: Site) {
         self.progress.site = Some(site);
+        if self.outputs.findings.is_some() {
+            self.inspect_command(site);
+        }
     }
 
+    /// In a chain that runs for several passes of its material, a group covers them all.
     pub(crate) fn push_debug_group(&mut self, label: &str) {
-        let site = self.site();
-        self.groups.push(&mut self.queue, label, site);
+        let (site, index) = (self.site(), self.progress.site.map(|site| site.index()));
+        if index.is_none() || index != self.progress.repeated {
+            self.groups.push(&mut self.queue, label, site);
+        }
     }
 
     pub(crate) fn pop_debug_group(&mut self) {
         let site = self.site();
-        self.groups.pop(&mut self.queue, site);
+        if !self.progress.has_next_pass {
+            self.groups.pop(&mut self.queue, site);
+        }
     }
 
     /// Queues a draw of a range of instances, which lengthens the last if it continues that.
@@ -176,8 +204,8 @@ impl<'a> Context<'a> {
         own: Option<&DrawOverrides<'_>>,
     ) {
         self.queue.batches().end(BatchEnd::Command);
-        self.for_each_pass(own, |context, pipeline| {
-            let mesh = context.resources.meshes.get(mesh)?;
+        self.for_each_pass((Some(mesh), false), own, |context, pipeline| {
+            let (handle, mesh) = (mesh, context.resources.meshes.get(mesh)?);
             ensure!(
                 start <= end,
                 OutOfRange,
@@ -193,9 +221,10 @@ impl<'a> Context<'a> {
                 .state
                 .buffers
                 .set_mesh(&mut context.queue, pipeline, mesh)?;
-            context
-                .queue
-                .push(draw_of(mesh.place).with_instances(start, end - start));
+            context.queue.push(
+                handle,
+                draw_of(mesh.place).with_instances(start, end - start),
+            );
             Ok(())
         });
     }
@@ -231,7 +260,7 @@ impl<'a> Context<'a> {
         bytes: &[u8],
         own: Option<&DrawOverrides<'_>>,
     ) {
-        self.for_each_pass(own, |context, pipeline| {
+        self.for_each_pass((Some(mesh), true), own, |context, pipeline| {
             if !(context.instancer).try_join(&mut context.queue, pipeline, mesh, bytes)? {
                 let remaining = context.remaining_commands();
                 let (state, queue) = (&mut context.state, &mut context.queue);
@@ -249,27 +278,42 @@ impl<'a> Context<'a> {
         followers: &Followers<'_, C>,
         size: usize,
     ) -> usize {
+        // Validation and captures look at each command by itself.
+        if self.outputs.findings.is_some() {
+            return 0;
+        }
         (self.instancer).take_followers(&self.state, &mut self.queue, followers, size)
     }
 
     /// Sets the state for a draw and calls `draw`, once for each pass of the draw's own material.
-    /// For the passes of its key's material, the submit repeats the whole command.
+    /// For the passes of its key's material, the submit repeats the whole command. The draw `merges` if
+    /// its neighbours of the same mesh could join it.
     #[inline]
     fn for_each_pass(
         &mut self,
+        (mesh, merges): (Option<MeshHandle>, bool),
         own: Option<&DrawOverrides<'_>>,
         draw: impl Fn(&mut Self, &'a PipelineRecord) -> Result,
     ) {
         let own_material = own.and_then(|own| own.material);
         let mut material = own_material.or(self.progress.material);
+        if self.outputs.errors.is_full() && self.count_known_failure(material, own.is_some()) {
+            return;
+        }
         loop {
             let pipeline = match own {
                 Some(own) => self.state.apply(&mut self.queue, material, own),
                 None => self.state.apply_key_material(&mut self.queue, material),
             };
+            match &pipeline {
+                Ok(pipeline) if self.outputs.findings.is_some() => {
+                    self.inspect_draw((material, pipeline.blending), mesh, merges)
+                }
+                Err(_) if own.is_none() => self.failed_material = material,
+                _ => {}
+            }
             if let Err(error) = pipeline.and_then(|pipeline| draw(self, pipeline)) {
-                self.queue.batches().skip(1);
-                self.fail(error);
+                self.fail_draw(error, material, mesh);
             }
             match &mut material {
                 Some(name) if own_material.is_some() && self.has_next_pass(*name) => {
@@ -299,11 +343,6 @@ impl<'a> Context<'a> {
         let is_nested = self.suspended.len() > 1;
         let earlier = if is_nested { 0 } else { self.commands.start };
         Some(self.progress.site?.after(earlier))
-    }
-
-    #[cold]
-    fn fail(&mut self, error: Error) {
-        self.outputs.errors.push(error.at(self.site()));
     }
 }
 

@@ -6,10 +6,14 @@
 
 use std::mem;
 
-use command_buffer::backend::{BatchEnd, Batches, DrawArgs};
+use command_buffer::MaterialPass;
+use command_buffer::backend::diagnostics::CallCounter;
+use command_buffer::backend::{BatchEnd, Batches, CallCause, DrawArgs};
 
 use crate::destination::{Sink, send};
 use crate::multi_draw::MultiDraw;
+use crate::resource::Resources;
+use crate::resource::handle::MeshHandle;
 use crate::stats::FrameStats;
 use crate::upload::chunks::{Delivery, Uploads};
 use crate::upload::order::UploadOrder;
@@ -37,6 +41,7 @@ pub(crate) struct DrawQueue<'a> {
     numbered_end: Option<u32>,
     /// Whether the queued draws have indices.
     is_indexed: bool,
+    calls: CallCounter,
     stats: &'a mut FrameStats,
 }
 
@@ -50,7 +55,10 @@ impl<'a> DrawQueue<'a> {
         stats: &'a mut FrameStats,
     ) -> Self {
         let is_bundle = sink.is_bundle();
+        let mut calls = CallCounter::default();
+        calls.blame(CallCause::Pass);
         Self {
+            calls,
             sink,
             is_bundle,
             multi_draw: multi_draw.filter(|_| !is_bundle),
@@ -98,7 +106,10 @@ impl<'a> DrawQueue<'a> {
 
     /// Queues a draw whose instances the user has numbered. No batch may be open.
     #[inline]
-    pub fn push(&mut self, draw: DrawArgs) {
+    pub fn push(&mut self, mesh: MeshHandle, draw: DrawArgs) {
+        if let Some(capture) = self.batches.capture() {
+            capture.set_mesh(Some(mesh.0));
+        }
         self.numbered_end = (self.numbered_end).max(Some(draw.base_instance + draw.instances));
         self.batches.push_or_extend(draw);
     }
@@ -108,6 +119,34 @@ impl<'a> DrawQueue<'a> {
         self.batches.skip(1);
         self.batches.count_indirect(draws.into());
         self.stats.draw_calls += u64::from(calls);
+        if calls > 0 {
+            let cause = self.calls.count(calls.into(), CallCause::Mesh);
+            if let Some(capture) = self.batches.capture() {
+                capture.issue_indirect(draws.into(), calls.into(), cause);
+            }
+        }
+    }
+
+    /// Notes what keeps the next call from joining the last. The queue must have been flushed.
+    #[inline]
+    pub fn blame(&mut self, cause: CallCause) {
+        self.calls.blame(cause);
+    }
+
+    /// The state of another material has been set. Names it for a capture and for graphics debuggers,
+    /// unless it needed no change, so that its draws join the queued ones.
+    #[inline]
+    pub fn name_material(&mut self, resources: &Resources, name: MaterialPass, alternates: bool) {
+        if !self.batches.draws().is_empty() || self.batches.open_mesh().is_some() {
+            return;
+        }
+        self.calls.blame_if(alternates, CallCause::MaterialPasses);
+        if let Some(capture) = self.batches.capture() {
+            capture.set_material(resources.materials.name(name));
+        }
+        if let (_, Some(label)) = resources.materials.named(name.material) {
+            send!(self.sink, insert_debug_marker(label));
+        }
     }
 
     /// Says whether the next draws have indices. One call cannot carry both kinds.
@@ -150,6 +189,13 @@ impl<'a> DrawQueue<'a> {
         if !self.batches.draws().is_empty() {
             self.issue();
         }
+        match reason {
+            BatchEnd::Material => self.blame(CallCause::Material),
+            BatchEnd::Texture => self.blame(CallCause::Texture),
+            BatchEnd::State => self.blame(CallCause::RenderState),
+            BatchEnd::Mesh => self.blame(CallCause::Buffers),
+            _ => {}
+        }
     }
 
     fn issue(&mut self) {
@@ -163,8 +209,10 @@ impl<'a> DrawQueue<'a> {
             Delivery::Lasting => &mut self.arguments.lasting,
         };
         let most = self.multi_draw.map_or(usize::MAX, |call| call.max_draws);
-        for draws in self.batches.draws().chunks(most) {
-            let bytes = size_of_val(draws);
+        let queued = self.batches.draws().len();
+        for start in (0..queued).step_by(most) {
+            let draws = &self.batches.draws()[start..queued.min(start.saturating_add(most))];
+            let (len, bytes) = (draws.len(), size_of_val(draws));
             if let (Some(call), [.., last]) = (self.multi_draw, draws)
                 && draws.len() >= call.min_draws
                 && arguments.make_room(1, bytes, bytes).is_ok()
@@ -173,7 +221,7 @@ impl<'a> DrawQueue<'a> {
                 (self.sink).in_pass(|pass| {
                     call.issue(pass, (arguments, delivery), draws, is_indexed, end)
                 });
-                self.stats.draw_calls += 1;
+                count_calls((&mut self.calls, self.stats), self.batches, len, 1);
                 continue;
             }
             for draw in draws {
@@ -184,9 +232,24 @@ impl<'a> DrawQueue<'a> {
                     false => send!(self.sink, draw(range(), items())),
                 }
             }
-            self.stats.draw_calls += draws.len() as u64;
+            count_calls((&mut self.calls, self.stats), self.batches, len, len as u64);
         }
         self.batches.clear_draws();
+    }
+}
+
+/// Counts the `calls` that have carried the next `draws` of the list.
+#[inline]
+fn count_calls(
+    (counter, stats): (&mut CallCounter, &mut FrameStats),
+    batches: &mut Batches,
+    draws: usize,
+    calls: u64,
+) {
+    stats.draw_calls += calls;
+    let cause = counter.count(calls, CallCause::Mesh);
+    if let Some(capture) = batches.capture() {
+        capture.issue(draws, calls, cause, CallCause::Mesh);
     }
 }
 
@@ -202,6 +265,7 @@ impl Drop for DrawQueue<'_> {
         self.stats.draws_recorded += batched.draws_recorded;
         self.stats.draws_issued += batched.draws_issued;
         self.stats.bytes_streamed += batched.bytes_streamed;
+        self.stats.call_causes += self.calls.take();
         self.stats.batch_ends += batched.batch_ends;
     }
 }

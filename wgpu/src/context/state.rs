@@ -7,7 +7,7 @@
 use std::{mem, ptr};
 
 use command_buffer::MaterialPass;
-use command_buffer::backend::BatchEnd;
+use command_buffer::backend::{BatchEnd, CallCause};
 use wgpu::Color;
 
 use super::buffers::BufferCache;
@@ -128,6 +128,7 @@ impl<'a> StateCache<'a> {
             && let Some(rect) = own.or(self.view.scissor)
         {
             queue.begin_state_call(reason);
+            queue.blame(CallCause::Scissor);
             self.scissor = own;
             send_scissor(queue, rect);
         }
@@ -183,12 +184,14 @@ impl<'a> StateCache<'a> {
         let pass =
             (resources.materials.get(name)).ok_or_else(|| resources.materials.missing(name))?;
         let pipeline = resources.pipelines.get(pass.pipeline.0)?;
-        let is_new = mem::replace(&mut self.material, material) != material;
+        let last = mem::replace(&mut self.material, material);
+        let is_new = last != material;
         // A batch that ends while a new material is applied counts against the material.
         let reason_for = |reason| if is_new { BatchEnd::Material } else { reason };
 
         let is_set = self.pipeline.is_some_and(|set| ptr::eq(set, pipeline));
         if queue.begin_state_call_if(!is_set, BatchEnd::Material) {
+            queue.blame(CallCause::Program);
             self.pipeline = Some(pipeline);
             self.buffers.note_pipeline(pass.pipeline);
             send!(queue.sink(), set_pipeline(&pipeline.raw));
@@ -217,6 +220,11 @@ impl<'a> StateCache<'a> {
             self.set_immediates(queue, pipeline, bytes, reason_for(BatchEnd::State))?;
         }
         self.set_pass_state(queue, pass, own.scissor, reason_for(BatchEnd::State))?;
+        if is_new {
+            let is_later_pass =
+                name.pass.0 > 0 && last.is_some_and(|last| last.material == name.material);
+            queue.name_material(resources, name, pass.continues || is_later_pass);
+        }
         Ok(pipeline)
     }
 
@@ -239,6 +247,8 @@ impl<'a> StateCache<'a> {
         };
         let group = self.resources.bind_group(binding)?;
         queue.begin_state_call(reason_for(reason));
+        // Another group has been blamed as a texture, which counts first.
+        queue.blame(CallCause::Uniforms);
         self.bindings.set(slot, *binding);
         self.wgpu_bindings &= !(1 << slot);
         let offsets = binding.offsets();
@@ -283,6 +293,7 @@ impl<'a> StateCache<'a> {
             "the draw has {given} bytes of immediates, but its pipeline was registered with {wanted}"
         );
         if given > 0 && queue.begin_state_call_if(self.immediates != bytes, reason) {
+            queue.blame(CallCause::Constants);
             bytes.clone_into(&mut self.immediates);
             send!(queue.sink(), set_immediates(0, bytes));
         }

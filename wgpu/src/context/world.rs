@@ -77,13 +77,16 @@ impl Context<'_> {
         indices: &[ObjectIndex],
     ) {
         self.queue.batches().end(BatchEnd::Mesh);
+        let handle = mesh;
         let result = self.resources.meshes.get(mesh).and_then(|mesh| {
             self.state
                 .buffers
                 .set_mesh(&mut self.queue, pipeline, mesh)?;
             for index in indices {
-                self.queue
-                    .push(draw_of(mesh.place).with_instances(index.get() as u32, 1));
+                self.queue.push(
+                    handle,
+                    draw_of(mesh.place).with_instances(index.get() as u32, 1),
+                );
             }
             Ok(())
         });

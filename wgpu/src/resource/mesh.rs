@@ -152,6 +152,15 @@ impl Meshes {
         self.table.get(mesh.0)
     }
 
+    /// The table of meshes, for their labels.
+    pub fn table(&self) -> &Pool<MeshRecord> {
+        &self.table
+    }
+
+    pub fn set_label(&mut self, mesh: Handle, label: &str) -> Result {
+        self.table.set_label(mesh, label)
+    }
+
     #[inline]
     pub fn places(&self) -> Places<'_> {
         self.places.view()

@@ -58,7 +58,8 @@ impl Resources {
     #[inline]
     pub(crate) fn bind_group(&self, binding: &Binding) -> Result<&wgpu::BindGroup> {
         let record = self.bind_groups.get(binding.group.0)?;
-        record.checked(binding, &self.limits)
+        (record.checked(binding, &self.limits))
+            .map_err(|error| error.naming([self.bind_groups.named(binding.group.0)]))
     }
 
     pub(crate) fn check_material(&self, material: Material) -> Result<Vec<PassRecord>> {

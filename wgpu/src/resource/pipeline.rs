@@ -2,6 +2,7 @@
 //!
 //! A description comes in, and the record that draws are checked against goes out.
 
+use command_buffer::backend::diagnostics::Blending;
 use command_buffer::key::DrawOrder;
 use wgpu::{
     CompareFunction, DepthStencilState, PrimitiveTopology, RenderPipeline,
@@ -25,6 +26,7 @@ pub struct PipelineDesc<'a> {
     bind_groups: Vec<u32>,
     immediate_size: u32,
     order: DrawOrder,
+    blending: Blending,
     topology: Option<PrimitiveTopology>,
 }
 
@@ -42,6 +44,7 @@ impl<'a> PipelineDesc<'a> {
             bind_groups: Vec::new(),
             immediate_size: 0,
             order: DrawOrder::Opaque,
+            blending: Blending::Off,
             topology: None,
         }
     }
@@ -58,6 +61,10 @@ impl<'a> PipelineDesc<'a> {
             .iter()
             .flat_map(|fragment| fragment.targets)
             .flatten();
+        let blending = targets
+            .clone()
+            .next()
+            .map_or(Blending::NoColor, blending_of);
         let blends = (targets.filter_map(|target| target.blend))
             .any(|blend| blend != wgpu::BlendState::REPLACE);
         let order = match descriptor.depth_stencil.as_ref().is_some_and(hides_order) {
@@ -67,6 +74,7 @@ impl<'a> PipelineDesc<'a> {
         };
         Self {
             order,
+            blending,
             topology: Some(descriptor.primitive.topology),
             ..Self::new(pipeline, descriptor.vertex.buffers)
         }
@@ -76,6 +84,9 @@ impl<'a> PipelineDesc<'a> {
     /// its materials then sort after the opaque ones, and back to front.
     pub fn translucent(mut self) -> Self {
         self.order = DrawOrder::Translucent;
+        if self.blending == Blending::Off {
+            self.blending = Blending::Ordered;
+        }
         self
     }
 
@@ -91,6 +102,33 @@ impl<'a> PipelineDesc<'a> {
     pub fn immediate_size(mut self, bytes: u32) -> Self {
         self.immediate_size = bytes;
         self
+    }
+}
+
+fn blending_of(target: &wgpu::ColorTargetState) -> Blending {
+    use wgpu::BlendFactor::{
+        Dst, DstAlpha, One, OneMinusDst, OneMinusDstAlpha, OneMinusSrc, SrcAlphaSaturated, Zero,
+    };
+    use wgpu::BlendOperation::{Add, Max, Min, ReverseSubtract};
+    let reads_destination = |factor| {
+        matches!(
+            factor,
+            Dst | OneMinusDst | DstAlpha | OneMinusDstAlpha | SrcAlphaSaturated
+        )
+    };
+    let color = target.blend.unwrap_or(wgpu::BlendState::REPLACE).color;
+    match (color.operation, color.src_factor, color.dst_factor) {
+        _ if target.write_mask.is_empty() => Blending::NoColor,
+        (Add, One, Zero) => Blending::Off,
+        (Min | Max, ..) | (Add, Dst, Zero) | (Add, One, OneMinusSrc) | (Add, OneMinusDst, One) => {
+            Blending::Commutative
+        }
+        (Add, Zero, factor) | (Add | ReverseSubtract, factor, One)
+            if !reads_destination(factor) =>
+        {
+            Blending::Commutative
+        }
+        _ => Blending::Ordered,
     }
 }
 
@@ -136,6 +174,7 @@ pub(crate) struct PipelineRecord {
     pub bind_groups: Vec<u32>,
     pub immediate_size: usize,
     pub order: DrawOrder,
+    pub blending: Blending,
     /// It is known only from a descriptor.
     pub topology: Option<PrimitiveTopology>,
 }
@@ -206,6 +245,7 @@ impl PipelineRecord {
             bind_groups: desc.bind_groups,
             immediate_size: bytes as usize,
             order: desc.order,
+            blending: desc.blending,
             topology: desc.topology,
         })
     }

@@ -1,4 +1,4 @@
-//! Unregistering: a handle of any kind comes in, and its object leaves the table of that kind.
+//! What can be done with a handle of any kind: unregistering its object, and labelling it.
 
 use command_buffer::{MaterialHandle, MaterialId};
 
@@ -6,7 +6,8 @@ use super::Resources;
 use super::handle::{BindGroupHandle, BufferHandle, BundleHandle, MeshHandle, PipelineHandle};
 use crate::error::{Result, ensure};
 
-/// What [`Backend::unregister`](crate::Backend::unregister) takes: any handle, or a [`MaterialId`].
+/// What [`Backend::unregister`](crate::Backend::unregister) and
+/// [`set_label`](crate::Backend::set_label) take: any handle, or a [`MaterialId`].
 pub trait Resource: Remove {}
 
 impl<T: Remove> Resource for T {}
@@ -35,23 +36,38 @@ impl<T: Remove> Resource for T {}
 /// ```
 pub trait Remove: Copy {
     fn remove(self, resources: &mut Resources) -> Result;
+
+    fn set_label(self, resources: &mut Resources, label: &str) -> Result;
 }
 
 impl Remove for MaterialId {
     fn remove(self, resources: &mut Resources) -> Result {
         Ok(resources.materials.remove(self)?)
     }
+
+    fn set_label(self, resources: &mut Resources, label: &str) -> Result {
+        Ok(resources.materials.set_label(self, label)?)
+    }
+}
+
+/// The number of a material, unless its handle is stale.
+fn live_id(material: MaterialHandle, resources: &Resources) -> Result<MaterialId> {
+    ensure!(
+        resources.materials.generation(material.id()) == material.generation(),
+        StaleHandle,
+        "material {} no longer exists",
+        material.id().0
+    );
+    Ok(material.id())
 }
 
 impl Remove for MaterialHandle {
     fn remove(self, resources: &mut Resources) -> Result {
-        ensure!(
-            resources.materials.generation(self.id()) == self.generation(),
-            StaleHandle,
-            "material {} no longer exists",
-            self.id().0
-        );
-        self.id().remove(resources)
+        live_id(self, resources)?.remove(resources)
+    }
+
+    fn set_label(self, resources: &mut Resources, label: &str) -> Result {
+        live_id(self, resources)?.set_label(resources, label)
     }
 }
 
@@ -60,6 +76,10 @@ macro_rules! remove_from {
         impl Remove for $handle {
             fn remove(self, resources: &mut Resources) -> Result {
                 resources.$table.remove(self.0).map(drop)
+            }
+
+            fn set_label(self, resources: &mut Resources, label: &str) -> Result {
+                resources.$table.set_label(self.0, label)
             }
         }
     )*};

@@ -86,13 +86,13 @@ impl RowUploader {
                 continue;
             }
             if earlier.is_some() {
-                errors.push(error!(
+                errors.push_unlogged(error!(
                     InvalidUse,
                     "a world was recorded twice with different data for one queue submit, so all \
                      its draws show the later; call `flush` between the two submits"
                 ).at(site));
             } else if table.queue.is_at(version).is_err() {
-                errors.push(error!(
+                errors.push_unlogged(error!(
                     InvalidUse,
                     "the world's table is already past this frame; submit frames in the order in \
                      which they were recorded"
@@ -102,7 +102,7 @@ impl RowUploader {
                 self.upload_set(gpu, encoder, table, set)
                     .map(|count| rows += count as u64)
             });
-            drained.unwrap_or_else(|error| errors.push(error.at(site)));
+            drained.unwrap_or_else(|error| errors.push_unlogged(error.at(site)));
         }
         pending.clear();
         self.pending = pending;

@@ -10,6 +10,7 @@ mod geometry;
 mod gpu;
 mod handles;
 mod indirect;
+mod inspection;
 mod limits;
 mod naive;
 mod nested;

@@ -55,6 +55,7 @@ pub struct Case<'a> {
 impl<'a> Case<'a> {
     pub fn new(objects: &'a Objects, seed: u64, for_bundle: bool) -> Self {
         let mut rig = Rig::with(objects);
+        rig.backend.set_validation(seed % 3 == 2);
         let twice = rig
             .material(Style::Plain, 0)
             .followed_by(rig.material(Style::Blended, 1));

@@ -65,6 +65,8 @@ impl<'a> Rig<'a> {
         let mut backend = Backend::new(&objects.gpu.device, &objects.gpu.queue);
         // On wgpu's GL backend it starts off.
         backend.set_multi_draw(true);
+        // It would keep the tests from the loop that draws most objects.
+        backend.set_validation(false);
         let pipelines = Style::ALL.map(|style| {
             let desc = PipelineDesc::new(&objects.pipelines[style as usize], style.buffers())
                 .bind_groups(0..if style == Style::Offset { 3 } else { 2 })

@@ -38,7 +38,7 @@ use crate::gl::objects::{Material, Sampler, Texture};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Atlas {
     pub(in crate::gl) handle: Handle,
-    pub(super) texture: Texture,
+    pub(in crate::gl) texture: Texture,
     pub(super) sampler: Sampler,
 }
 

@@ -209,6 +209,7 @@ impl AtlasRecord {
             gl.check()?;
             // The handle stays, so materials and recorded frames find the new texture.
             *textures.get_mut(texture)? = grown;
+            textures.restore_label(gl, texture)?;
             targets.reattach(gl, texture, textures.get(texture)?);
             self.packer.grow(new);
         }

@@ -176,7 +176,7 @@ impl Block {
             self.bias(mesh.vertex_room.start),
             width,
             scratch,
-        );
+        )?;
         self.indices
             .write(gl, &(first + part.start..first + part.end), scratch)
     }
@@ -193,7 +193,7 @@ impl Block {
         match mesh.indices.as_ref().zip(self.class.indices) {
             Some((own, width)) if self.rebased => {
                 scratch.clear();
-                own.encode(0..own.len(), vertices.start, width, scratch);
+                own.encode(0..own.len(), vertices.start, width, scratch)?;
                 self.indices.write(gl, indices, scratch)
             }
             _ => (old.indices).copy_to(gl, &mesh.index_room, &self.indices, indices.start),

@@ -1,6 +1,6 @@
 //! A mesh's indices in memory, by which its draws are checked and its index buffers are filled.
 
-use crate::gl::driver::{IndexWidth, checked_size};
+use crate::gl::driver::{IndexWidth, checked_size, reserve, zeroed};
 use crate::gl::error::{Result, ensure};
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -81,12 +81,13 @@ fn peak(reaches: &[u32]) -> u32 {
 
 impl Indices {
     pub fn new(data: IndexData<'_>, restarts: bool) -> Result<Self> {
-        checked_size(data.len() as u64, (data.bits() / 8).into())?;
+        // GL gets no index in fewer than two bytes.
+        checked_size(data.len() as u64, (data.bits() / 8).max(2).into())?;
         data.check(restarts)?;
         let mut indices = Self {
             bits: data.bits(),
-            reaches: alloc::vec![0; data.len()],
-            peaks: alloc::vec![0; data.len().div_ceil(STRETCH)],
+            reaches: zeroed(data.len())?,
+            peaks: zeroed(data.len().div_ceil(STRETCH))?,
             bound: 0,
         };
         indices.write(0, data);
@@ -138,7 +139,14 @@ impl Indices {
 
     /// Appends `part` as GL reads it, with `bias` added. An index that does not fit `width` then is
     /// garbled, so no draw may read it from there.
-    pub fn encode(&self, part: Range<u32>, bias: u32, width: IndexWidth, out: &mut Vec<u8>) {
+    pub fn encode(
+        &self,
+        part: Range<u32>,
+        bias: u32,
+        width: IndexWidth,
+        out: &mut Vec<u8>,
+    ) -> Result {
+        reserve(out, part.len() * width.bytes() as usize)?;
         let reaches = self.reaches[part.start as usize..part.end as usize].iter();
         let indices = reaches.map(|reach| {
             reach
@@ -149,5 +157,6 @@ impl Indices {
             IndexWidth::Short => out.extend(indices.flat_map(|index| (index as u16).to_ne_bytes())),
             IndexWidth::Long => out.extend(indices.flat_map(u32::to_ne_bytes)),
         }
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use super::block::{Counts, MeshClass, VertexSource};
 use super::indices::Indices;
 use super::items::Items;
-use crate::gl::driver::{IndexWidth, Topology, checked_size};
+use crate::gl::driver::{IndexWidth, Topology, checked_size, copied};
 use crate::gl::error::Result;
 use crate::vertex::Layout;
 use alloc::{borrow::Cow, vec::Vec};
@@ -65,21 +65,21 @@ impl<'a> NewMesh<'a> {
     }
 
     /// Copies what it borrows, and does the rest of the work that needs no GL.
-    pub fn into_owned(self) -> NewMesh<'static> {
+    pub fn into_owned(self) -> Result<NewMesh<'static>> {
         let mut encoded_indices = Vec::new();
         if let Some((indices, width)) = self.indices.as_ref().zip(self.class.indices) {
-            indices.encode(0..indices.len(), 0, width, &mut encoded_indices);
+            indices.encode(0..indices.len(), 0, width, &mut encoded_indices)?;
         }
-        NewMesh {
+        Ok(NewMesh {
             class: self.class,
             counts: self.counts,
-            vertices: self.vertices.into_owned().into(),
+            vertices: copied(self.vertices)?.into(),
             buffer: self.buffer,
             indices: self.indices,
             encoded_indices,
             topology: self.topology,
             elements: self.elements,
-        }
+        })
     }
 
     /// What it takes in a block.

@@ -48,6 +48,15 @@ impl Geometry {
         self.places.view()
     }
 
+    /// The table of meshes, for their labels.
+    pub fn meshes(&self) -> &Pool<MeshRecord> {
+        &self.meshes
+    }
+
+    pub fn set_label(&mut self, mesh: Handle, label: &str) -> Result {
+        self.meshes.set_label(mesh, label)
+    }
+
     /// How often a mesh has gone or got other indices, either of which may move others.
     pub fn changes(&self) -> u64 {
         self.changes
@@ -90,6 +99,7 @@ impl Geometry {
         let record = MeshRecord {
             block,
             topology: new.topology,
+            counts_nothing: new.elements == 0 && new.class.vertices == VertexSource::None,
             buffer: new.buffer,
             indices: new.indices.take(),
             vertex_room,
@@ -334,7 +344,7 @@ fn upload_plain_indices(
     };
     let offset = u64::from(part.start) * u64::from(mesh.plain_width().bytes());
     scratch.clear();
-    indices.encode(part, 0, mesh.plain_width(), scratch);
+    indices.encode(part, 0, mesh.plain_width(), scratch)?;
     gl.write_buffer(buffer.span(offset, scratch.len() as u64)?, scratch)
 }
 
@@ -363,6 +373,7 @@ impl Geometry {
                 mode: glow::TRIANGLES as u8,
                 restarts: false,
             },
+            counts_nothing: false,
             buffer: None,
             vertex_room: block
                 .vertices

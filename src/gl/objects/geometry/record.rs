@@ -19,6 +19,8 @@ pub const NO_GROUP: MeshGroup = MeshGroup(u32::MAX);
 pub struct MeshRecord {
     pub block: BlockId,
     pub topology: Topology,
+    /// Whether it has no data of its own, and a count of 0 vertices.
+    pub counts_nothing: bool,
     /// Where its vertices are, if not in the block.
     pub(in crate::gl) buffer: Option<Items>,
     pub indices: Option<Indices>,

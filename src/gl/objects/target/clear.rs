@@ -150,6 +150,10 @@ impl Clear {
 }
 
 impl Clear {
+    pub(in crate::gl) fn has_depth(&self) -> bool {
+        self.depth.is_some()
+    }
+
     pub(in crate::gl) fn apply(
         &self,
         gl: &mut Current<'_>,
@@ -237,6 +241,10 @@ impl Discard {
     pub(in crate::gl) fn check(self, caps: &Capabilities, target: &TargetRecord) -> Result {
         caps.require(Feature::Discard)?;
         target.check_color(self.last_named)
+    }
+
+    pub(in crate::gl) fn has_depth(self) -> bool {
+        self.depth
     }
 
     pub(in crate::gl) fn apply(self, gl: &mut Current<'_>, target: &TargetRecord) -> Result {

@@ -1,7 +1,7 @@
 //! Targets that the backend did not make: the window, and adopted framebuffers.
 
 use super::pool::{Targets, WindowRecord, check_desc, format_of};
-use super::record::{Attached, TargetRecord};
+use super::record::{Attached, DepthContents, TargetRecord};
 use super::{Attachment, Encoding, Target, TargetDesc};
 use crate::gl::driver::{Current, Object, WindowFormat};
 use crate::gl::error::Result;
@@ -41,7 +41,14 @@ impl Targets {
             Format::Rgb8 | Format::Rgba8 if srgb => Format::Srgb8Alpha8,
             other => other,
         };
+        let before = self.window.and_then(|window| self.get(window.target).ok());
+        let depth_contents = match (before, surface.depth) {
+            (_, None) => DepthContents::Written,
+            (Some(before), _) => before.depth_contents.get(),
+            (None, _) => DepthContents::Undefined,
+        };
         let record = TargetRecord {
+            depth_contents: depth_contents.into(),
             object: None,
             size,
             samples: surface.samples,
@@ -79,6 +86,7 @@ impl Targets {
         let record = TargetRecord {
             stencil: depth.as_ref().is_some_and(Attached::has_stencil),
             object: Some(object),
+            depth_contents: DepthContents::Written.into(),
             size: desc.size,
             samples: desc.samples,
             colors,

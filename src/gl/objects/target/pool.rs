@@ -2,13 +2,13 @@
 
 use super::clear::Clear;
 use super::desc::{Attachment, Encoding, Target, TargetDesc};
-use super::record::{Attached, Backing, TargetRecord};
+use super::record::{Attached, Backing, DepthContents, TargetRecord};
 use crate::gl::driver::{Current, Point};
 use crate::gl::error::{Result, ensure, error};
 use crate::gl::handle::{BackendId, Pool};
 use crate::gl::objects::Textures;
-use crate::gl::{Capabilities, Format, TextureDesc};
-use alloc::vec::Vec;
+use crate::gl::{Capabilities, Format, TextureDesc, TextureImage};
+use alloc::{format, string::String, vec::Vec};
 
 #[derive(Clone, Copy)]
 pub(super) struct WindowRecord {
@@ -56,12 +56,58 @@ impl Targets {
             colors: Vec::new(),
             depth: None,
             stencil: false,
+            depth_contents: DepthContents::Written.into(),
         })?);
         let record = self.pool.get_mut(target.0)?;
         let built =
             add_attachments(gl, textures, record, desc).and_then(|()| attach(gl, textures, record));
         built.inspect_err(|_| drop(self.delete(gl, textures, target)))?;
         Ok(target)
+    }
+
+    /// Its noun, and its label if it has one.
+    pub fn named(&self, target: Target) -> (&'static str, Option<&str>) {
+        self.pool.named(target.0)
+    }
+
+    pub fn name(&self, target: Target) -> String {
+        match (self.named(target), self.window) {
+            ((_, None), Some(window)) if window.target == target => "window".into(),
+            _ => self.pool.name(target.0),
+        }
+    }
+
+    /// The textures that it has made get its label too, unless they have their own.
+    pub fn set_label(
+        &mut self,
+        gl: &mut Current<'_>,
+        textures: &mut Textures,
+        target: Target,
+        label: &str,
+    ) -> Result {
+        self.pool.set_label(target.0, label)?;
+        let record = self.get(target)?;
+        record
+            .object
+            .iter()
+            .for_each(|object| gl.label(object, label));
+        for (index, attached) in record.attachments().enumerate() {
+            let name = match attached.format.is_depth() {
+                true => format!("{label}, depth"),
+                false => format!("{label}, colour {index}"),
+            };
+            match &attached.backing {
+                Backing::Texture { image, owned: true }
+                    if textures.named(image.texture).1.is_none() =>
+                {
+                    // It may have been deleted, or the longer name may not fit.
+                    drop(textures.set_label(gl, image.texture, &name));
+                }
+                Backing::Samples(Some(samples)) => gl.label(samples, &name),
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     pub fn delete(
@@ -177,6 +223,17 @@ pub(super) fn attach(
     record: &mut TargetRecord,
 ) -> Result {
     record.check(textures)?;
+    record.reset_depth_contents(textures);
+    let lacks = |image: TextureImage| {
+        (textures.get(image.texture)).is_ok_and(|it| image.level >= it.shape.levels())
+    };
+    // Only an empty target passes the check with a level that is missing. A resize attaches it later.
+    if record.attachments().filter_map(Attached::image).any(lacks) {
+        return Ok(());
+    }
+    for image in record.attachments().filter_map(Attached::image) {
+        (textures.get(image.texture)?.shape).image_size(image.layer, image.level)?;
+    }
     gl.draw_to(record.framebuffer(), record.is_srgb());
     let size = record.size.map(|side| side.max(1));
     let attachments = record.colors.iter_mut().chain(&mut record.depth);

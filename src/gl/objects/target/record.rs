@@ -6,6 +6,7 @@ use crate::gl::error::{Result, ensure, error};
 use crate::gl::objects::Textures;
 use crate::gl::{Format, Texture, TextureImage};
 use alloc::vec::Vec;
+use core::{cell::Cell, fmt};
 
 pub(super) enum Backing {
     Texture {
@@ -43,6 +44,16 @@ impl Attached {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::gl) enum DepthContents {
+    /// It has been cleared or written, or may have been, or the target has no depth.
+    Written,
+    /// It is as the backend made it.
+    Zeros,
+    /// It is the window's, or it has been discarded.
+    Undefined,
+}
+
 pub(in crate::gl) struct TargetRecord {
     /// None for the window.
     pub(super) object: Option<Object<glow::Framebuffer>>,
@@ -51,12 +62,28 @@ pub(in crate::gl) struct TargetRecord {
     pub colors: Vec<Attached>,
     pub depth: Option<Attached>,
     pub stencil: bool,
+    pub depth_contents: Cell<DepthContents>,
 }
 
 impl TargetRecord {
     /// None for the window.
     pub fn framebuffer(&self) -> Option<ObjectRef<glow::Framebuffer>> {
         self.object.as_ref().map(Object::reference)
+    }
+
+    /// Its attachments have just been made or resized.
+    pub(super) fn reset_depth_contents(&self, textures: &Textures) {
+        let is_blank = match self.depth.as_ref().map(|depth| &depth.backing) {
+            Some(Backing::Texture { image, .. }) => {
+                (textures.get(image.texture)).is_ok_and(|texture| texture.is_blank.get())
+            }
+            Some(Backing::Samples(_)) => true,
+            Some(Backing::Foreign) | None => false,
+        };
+        self.depth_contents.set(match is_blank {
+            true => DepthContents::Zeros,
+            false => DepthContents::Written,
+        });
     }
 
     pub fn desc(&self) -> TargetDesc {
@@ -94,21 +121,35 @@ impl TargetRecord {
         }
     }
 
-    /// Checks that the attached textures still exist, and have the target's size.
+    /// Checks that the attached textures still exist, and have the target's size. An empty target
+    /// touches none, so its level may well be gone from a texture that has shrunk.
     pub fn check(&self, textures: &Textures) -> Result {
         for image in self.attachments().filter_map(Attached::image) {
-            let size = textures
-                .get(image.texture)?
-                .shape
-                .image_size(image.layer, image.level)?;
+            let shape = &textures.get(image.texture)?.shape;
+            if self.is_empty() {
+                continue;
+            }
+            let size = shape.image_size(image.layer, image.level)?;
             ensure!(
-                self.is_empty() || size == self.size,
+                size == self.size,
                 IncompleteTarget,
                 "a target of {:?} has an attachment of {size:?}",
                 self.size
             );
         }
         Ok(())
+    }
+}
+
+/// Its size, its formats and its samples, for a capture.
+impl fmt::Display for TargetRecord {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.size[0], self.size[1])?;
+        (self.attachments()).try_for_each(|attached| write!(f, ", {:?}", attached.format))?;
+        match self.samples {
+            1 => Ok(()),
+            samples => write!(f, ", {samples} samples"),
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use crate::gl::Texture;
 use crate::gl::driver::{Current, GlTexture, Object, Point, Shape};
 use crate::gl::error::{Result, ensure};
 use crate::gl::objects::Textures;
-use alloc::vec::Vec;
+use alloc::{string::String, vec::Vec};
 
 impl Targets {
     pub fn resize(
@@ -47,7 +47,10 @@ impl Targets {
         let record = self.pool.get_mut(target.0)?;
         let old = core::mem::replace(&mut record.size, size);
         // The old size lets the next call try again.
-        attach(gl, textures, record).inspect_err(|_| record.size = old)
+        attach(gl, textures, record).inspect_err(|_| record.size = old)?;
+        // Multisampled images have been made anew.
+        let label = self.named(target).1.map(String::from);
+        label.map_or(Ok(()), |label| self.set_label(gl, textures, target, &label))
     }
 
     fn reshape_texture(
@@ -62,7 +65,7 @@ impl Targets {
         if gl.is_fixed(&shape) {
             self.reattach(gl, handle, texture);
         }
-        Ok(())
+        textures.restore_label(gl, handle)
     }
 
     /// Attaches a texture anew to the targets that draw to it, after it got another GL object.
