@@ -83,6 +83,27 @@ const tests = {
     assert.equal(await page.evaluate(() => globalThis.ran), undefined);
   },
 
+  async captured(page) {
+    const image = "<img src=x onerror='globalThis.ran = true'>";
+    assert.equal(await page.textContent("#totals"), "1 error, 3 draw calls, 1 pass, 3 commands, 3 batches");
+    const advice = ["2 calls: a texture that is bound for each draw", "1 call: a new pass"];
+    assert.deepEqual(await page.locator("#advice h2").allTextContents(), advice);
+    assert.deepEqual(await page.locator("#problems li").allTextContents(), [`Error: ${image}`, `Warning: ${image}`]);
+    assert.equal(await page.textContent("figcaption"), "0: </script><script>globalThis.ran = true</script>");
+    const pixels = await page.$eval("figure canvas", (canvas) => [...canvas.getContext("2d").getImageData(0, 0, 2, 1).data]);
+    assert.deepEqual(pixels, [255, 0, 0, 255, 0, 128, 255, 255]);
+    await page.click("#uploads summary");
+    assert.equal(await page.textContent("#uploads li"), `Pass 0: ${image}`);
+
+    await page.click("#advice li");
+    assert.deepEqual((await rowsOf(page, "calls")).map((row) => [row.call, row.material]), [["1", image], ["2", image]]);
+    assert.equal((await rowsOf(page, "batches"))[0].mesh, "<!--<script>");
+    await page.click("#calls .row:last-child");
+    assert.match(await page.textContent("#details"), /^Command 2 .*Call 2 draws 1 batch.*because of a texture/s);
+    assert.equal(await page.locator("script, img").count(), 2);
+    assert.equal(await page.evaluate(() => globalThis.ran), undefined);
+  },
+
   async empty(page) {
     assert.equal(await page.textContent("#totals"), "0 commands, 0 batches");
     await page.click("#overview");

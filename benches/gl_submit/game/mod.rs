@@ -11,7 +11,8 @@ mod ui;
 use std::error::Error;
 
 use crate::harness::Bench;
-use crate::world::{self, Setting};
+use crate::traffic::Setting;
+use crate::world;
 use crate::world_growth;
 
 /// Races a workload under a title, with or without rasterising.

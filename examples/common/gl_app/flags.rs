@@ -11,7 +11,7 @@ pub struct GlFlags {
     #[command(flatten)]
     common: Flags,
 
-    /// Write the last frame's commands and batches to this HTML file
+    /// Capture the last frame, and write its page to this HTML file
     #[arg(long, value_name = "FILE")]
     pub inspect: Option<PathBuf>,
 }
