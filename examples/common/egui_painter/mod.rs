@@ -81,8 +81,10 @@ impl EguiPainter {
         let material = Material::new(backend.create_program(shaders)?)
             .depth(DepthState::OFF)
             .blend(BlendState::PREMULTIPLIED);
+        let material = backend.create_material(material)?;
+        backend.set_label(material, "egui")?;
         Ok(Self {
-            material: backend.create_material(material)?,
+            material,
             textures: Textures::default(),
         })
     }

@@ -35,7 +35,7 @@ function mostFrequent(texts) {
   const counts = new Map();
   for (const text of texts) counts.set(text, (counts.get(text) ?? 0) + 1);
   const leading = [...counts].sort((a, b) => b[1] - a[1]).slice(0, 3);
-  return leading.map(([text, times]) => `${text} (${format(times)})`).join(", ") + (counts.size > 3 ? ` and ${format(counts.size - 3)} more` : "");
+  return leading.map(([text, times]) => `${format(times)} with ${text}`).join("; ") + (counts.size > 3 ? `; and ${format(counts.size - 3)} more` : "");
 }
 
 function showAdvice(capture) {
@@ -44,7 +44,7 @@ function showAdvice(capture) {
     const item = element("li", "");
     item.style.setProperty("--reason", own[0]?.cause.color ?? "gray");
     item.append(element("h2", "", `${count(made, "call", "calls")}: ${description}`), element("p", "", remedy.replaceAll("`", "")));
-    if (own.length > 0) item.append(element("p", "faint", `Materials: ${mostFrequent(own.map((call) => call.material))}`));
+    if (own.length > 0) item.append(element("p", "faint", `Of these, ${mostFrequent(own.map((call) => call.material))}.`));
     item.onclick = () => toggleFilter(`cause=${name}`);
     byId("advice").append(item);
   }
