@@ -17,13 +17,13 @@ const EYE: ViewId = ViewId(1);
 struct Corner([f32; 3]);
 vertex_layout!(Corner { 0 => 0: Float3 });
 
-/// Its place in the world, and its colour.
+/// A cube's instance data: its model matrix and its colour.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Cube(Mat4, [f32; 4]);
 vertex_layout!(Cube { 1 => 0: Mat4, 5 => 1: Float4 });
 
-/// A cube as one strip. The bits of a corner's number are its x, y and z.
+/// A cube as one triangle strip. The bits of a corner's index are its x, y and z.
 const STRIP: [u16; 14] = [6, 7, 4, 5, 1, 7, 3, 6, 2, 4, 0, 1, 2, 3];
 
 const VERTEX: &str = "
@@ -33,10 +33,10 @@ const VERTEX: &str = "
     layout(location = 5) in vec4 color;
     out vec3 tint, from_sun;
     void main() {
-        vec4 place = model * vec4(corner, 1);
+        vec4 position = model * vec4(corner, 1);
         tint = color.rgb;
-        from_sun = (to_sun * place).xyz * 0.5 + 0.5;
-        gl_Position = to_clip * place;
+        from_sun = (to_sun * position).xyz * 0.5 + 0.5;
+        gl_Position = to_clip * position;
     }";
 
 const FRAGMENT: &str = "
@@ -44,7 +44,7 @@ const FRAGMENT: &str = "
     in vec3 tint, from_sun;
     out vec4 pixel;
     void main() {
-        // How squarely the face meets the light, from its slopes as the sun sees them.
+        // The cosine of the light's angle, from the face's normal in the sun's clip space.
         float facing = abs(normalize(cross(dFdx(from_sun), dFdy(from_sun))).z);
         pixel = vec4(tint * (0.15 + facing * texture(shadows, from_sun)), 1);
     }";
@@ -53,9 +53,9 @@ const FRAGMENT: &str = "
 fn scene(time: f32) -> impl Iterator<Item = Cube> {
     let ring = (0..8).map(move |index| {
         let angle = index as f32 * std::f32::consts::TAU / 8.0;
-        let place = Mat4::from_rotation_y(angle) * Mat4::from_translation(vec3(3.0, 1.4, 0.0));
+        let offset = Mat4::from_rotation_y(angle) * Mat4::from_translation(vec3(3.0, 1.4, 0.0));
         let turn = Mat4::from_rotation_x(angle + time);
-        Cube(place * turn, [0.9, 0.1 + 0.05 * index as f32, 0.05, 1.0])
+        Cube(offset * turn, [0.9, 0.1 + 0.05 * index as f32, 0.05, 1.0])
     });
     ring.chain([Cube(Mat4::from_scale(vec3(10.0, 0.2, 10.0)), [0.6; 4])])
 }
@@ -71,7 +71,7 @@ fn main() -> Result<(), AnyError> {
         let comparing = backend.create_sampler(SamplerDesc::LINEAR.compare(Compare::LessEqual))?;
         let cameras = backend.create_uniform_buffer(&[[Mat4::IDENTITY; 2]; 2])?;
 
-        // The sun's view writes only depth. The bias keeps a face from shading itself.
+        // The sun's view writes only depth. The bias keeps a face from shadowing itself.
         let shaders = |fragment| ProgramDesc::new(VERTEX, fragment).blocks(&["Camera"]);
         let caster = backend.create_program(shaders("void main() {}").label("caster"))?;
         let caster = Material::new(caster).depth(DepthState::TEST_WRITE.bias(2.0, 4.0));
@@ -82,7 +82,7 @@ fn main() -> Result<(), AnyError> {
         let mut buffer = DrawBuffer::<ObjectKey>::new();
 
         Ok(move |backend: &mut Backend, frame: WindowFrame| {
-            let from = |place| look_at_mat4(place, Vec3::ZERO, Vec3::Y);
+            let from = |position| look_at_mat4(position, Vec3::ZERO, Vec3::Y);
             let sun = opengl::orthographic(-8.0, 8.0, -8.0, 8.0, 2.0, 18.0);
             let sun = sun * from(vec3(-5.0, 8.0, 3.0));
             let eye = opengl::perspective(0.7, frame.aspect(), 1.0, 50.0);
@@ -92,11 +92,11 @@ fn main() -> Result<(), AnyError> {
             buffer.clear();
             let clear = Clear::new().color([0.05, 0.12, 0.3, 1.0]).depth(1.0);
             for (view, target) in [(SUN, map), (EYE, frame.target())] {
-                // What a pass binds holds for all its draws.
+                // A pass's bindings apply to all its draws.
                 let pass = BeginPass::new(target).uniforms(0, cameras.at(view.0 as usize));
                 buffer.add(ObjectKey::custom(view, Priority(0)), pass.clear(clear));
             }
-            // One walk through the scene serves both passes.
+            // One loop over the scene records both passes.
             for cube in scene(start.elapsed().as_secs_f32()) {
                 buffer.draw(SUN, caster, mesh, 0.0, cube);
                 buffer.draw(EYE, lit, mesh, 0.0, cube);

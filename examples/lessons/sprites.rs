@@ -1,4 +1,4 @@
-//! 2D. Every image lies in one atlas, so sprites can sort by their feet and still share a call.
+//! 2D drawing. All images are in one atlas, so sprites can be y-sorted and still share a draw call.
 
 use std::time::Instant;
 
@@ -10,7 +10,7 @@ use command_buffer::{Layer, PainterKey, Priority, ViewId, vertex_layout};
 const WORLD: (ViewId, Layer) = (ViewId(0), Layer(0));
 const OVERLAY: (ViewId, Layer) = (ViewId(0), Layer(1));
 
-/// An instance names its image, so that no sprite has to bind a texture.
+/// Each instance holds its image's region, so that no sprite has to bind a texture.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Sprite {
@@ -46,8 +46,8 @@ const SPRITE_FRAGMENT: &str = "
     void main() { pixel = atlas_sample(images, region, uv); }";
 
 const SHAPE_VERTEX: &str = "
-    layout(location = 0) in vec2 place;
-    void main() { gl_Position = vec4(place, 0, 1); }";
+    layout(location = 0) in vec2 position;
+    void main() { gl_Position = vec4(position, 0, 1); }";
 
 const SHAPE_FRAGMENT: &str = "out vec4 pixel; void main() { pixel = vec4(1); }";
 
@@ -80,13 +80,13 @@ fn main() -> Result<(), AnyError> {
 
         // The order alone decides what is on top, so nothing tests depth.
         let flat = |program| Material::new(program).depth(DepthState::OFF);
-        // The prelude brings `atlas_sample`.
+        // The prelude defines `atlas_sample`.
         let shaders = ProgramDesc::new(SPRITE_VERTEX, SPRITE_FRAGMENT).prelude(Atlas::GLSL);
         let sprites = flat(backend.create_program(shaders.textures(&["images"]))?).atlas(0, atlas);
         let sprites = backend.add_material(sprites.blend(BlendState::PREMULTIPLIED))?;
         let shapes = backend.create_program(ProgramDesc::new(SHAPE_VERTEX, SHAPE_FRAGMENT))?;
         let shapes = backend.add_material(flat(shapes))?;
-        // This key goes back to front, and at equal depth keeps the order of recording.
+        // This key sorts from back to front, and keeps the recorded order at equal depth.
         let mut buffer = DrawBuffer::<PainterKey>::new();
 
         Ok(move |backend: &mut Backend, frame: WindowFrame| {
@@ -102,12 +102,13 @@ fn main() -> Result<(), AnyError> {
                 let feet = [0.9 * radius * angle.cos(), 0.65 * radius * angle.sin()];
                 let [width, height] = image.size().map(|texels| texels as f32 / 400.0);
                 let size = [width / frame.aspect(), height];
-                // What stands higher on the screen is farther away.
+                // A sprite that stands higher on the screen is farther away.
                 buffer.draw(WORLD, sprites, quad, feet[1], Sprite { feet, size, image });
             }
 
-            // A shape needs no mesh: its vertices go in the command. The scissor clips it, in pixels
-            // from the bottom left, and neighbours with the same scissor still share a call.
+            // A shape needs no mesh: its vertices go in the command. The scissor clips it, in
+            // pixels from the bottom left, and adjacent shapes with the same scissor still share a
+            // call.
             let [width, height] = frame.size();
             let middle = Rect::new(width as i32 / 4, 0, width / 2, height);
             let polygon = DrawGeometry::new(Primitive::TriangleFan).with(SetScissor(middle));

@@ -1,4 +1,4 @@
-//! Tables. 500 skinned plants, with a colour, an image and a pose each, share one call.
+//! 500 skinned plants share one draw call, because their colours, images and bones are in tables.
 
 use std::time::Instant;
 
@@ -11,7 +11,7 @@ use glam::{Mat4, Vec3, vec3};
 const BONES: usize = 12;
 const COLORS: [[f32; 3]; 3] = [[1.0, 0.1, 0.05], [0.1, 0.9, 0.1], [0.05, 0.25, 1.0]];
 
-/// What would otherwise make a material for each plant. Shaders get a struct with the same names.
+/// One plant's material parameters. Shaders get a struct with the same field names.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Surface {
@@ -30,7 +30,7 @@ struct Bone {
 }
 row_layout!(Bone { matrix: Mat4 });
 
-/// An instance holds only where its rows are.
+/// An instance holds only the indices of its rows.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Plant {
@@ -62,7 +62,7 @@ const FRAGMENT: &str = "
         pixel = vec4(surface.color * atlas_sample(images, surface.image, uv).rgb, 1);
     }";
 
-/// Each bone hangs on the one before, and bends a little further.
+/// Each bone is attached to the previous one, and bends a little further.
 fn pose(plant: usize, time: f32) -> impl FnMut(usize) -> Bone {
     let (column, row) = ((plant % 50) as f32, (plant / 50) as f32);
     let root = Mat4::from_translation(vec3(column / 26.0 - 0.94, row / 5.2 - 0.96, 0.0));
@@ -79,7 +79,7 @@ fn main() -> Result<(), AnyError> {
     let start = Instant::now();
     window::run(WindowDesc::new("Tables"), |backend| {
         let atlas = backend.create_atlas(AtlasDesc::new(Format::Rgba8))?;
-        // These rows stay, and are uploaded again only if they change.
+        // These rows persist, and are uploaded again only if they change.
         let surfaces = backend.create_table::<Surface>()?;
         let mut rows = Vec::new();
         for plant in 0..500 {
@@ -95,7 +95,7 @@ fn main() -> Result<(), AnyError> {
         let bones = backend.create_table::<Bone>()?;
         let mut poses = FrameRows::new(bones);
 
-        // Each table has a slot, and a name by which the shaders call it as a function.
+        // Each table has a slot, and a name for the shader function that reads a row.
         let shaders = ProgramDesc::new(VERTEX, FRAGMENT).prelude(Atlas::GLSL);
         let shaders = shaders.table::<Surface>(0, "surfaces");
         let shaders = shaders.table::<Bone>(1, "bones").textures(&["images"]);
@@ -117,7 +117,7 @@ fn main() -> Result<(), AnyError> {
                 let (surface, pose) = (row.index(), poses.push_with(BONES, pose(index, time)));
                 buffer.draw(view, material, strip, 0.0, Plant { surface, pose });
             }
-            // Leave this out, and every bone reads as zeros, so that no plant shows.
+            // Leave this out, and every bone reads as zeros, so no plant is visible.
             backend.commit_rows(&mut poses)?;
             buffer.sort();
             buffer.submit(backend);

@@ -1,4 +1,6 @@
-//! 10,000 textured objects in one call. Each is a command of its own; the backend merges them.
+//! 10,000 textured objects in one draw call. Each is a separate command, and the backend merges
+//! them with instancing. Try `backend.set_instancing(false)`: the same picture then takes 10,000
+//! calls.
 
 use std::time::Instant;
 
@@ -7,24 +9,24 @@ use command_buffer::gl::window::{self, AnyError, WindowDesc, WindowFrame};
 use command_buffer::gl::*;
 use command_buffer::{ObjectKey, Priority, ViewId, vertex_layout};
 
-/// What differs between objects goes in their instance, so that they can share a material.
+/// Whatever differs between objects goes in their instance data, so that they can share a material.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Sprite {
-    place: [f32; 2],
+    position: [f32; 2],
     size: [f32; 2],
     image: u32,
 }
-vertex_layout!(Sprite { 0 => place: Float2, 1 => size: Float2, 2 => image: Uint });
+vertex_layout!(Sprite { 0 => position: Float2, 1 => size: Float2, 2 => image: Uint });
 
 const VERTEX: &str = "
-    layout(location = 0) in vec2 place;
+    layout(location = 0) in vec2 position;
     layout(location = 1) in vec2 size;
     layout(location = 2) in uint image;
     out vec3 uv;
     void main() {
         uv = vec3(gl_VertexID & 1, gl_VertexID >> 1, image);
-        gl_Position = vec4(place + size * (uv.xy - 0.5), 0, 1);
+        gl_Position = vec4(position + size * (uv.xy - 0.5), 0, 1);
     }";
 
 const FRAGMENT: &str = "
@@ -55,13 +57,13 @@ fn main() -> Result<(), AnyError> {
         let images = TextureDesc::array(Format::Srgb8Alpha8, 16, 16, 3).pixels(&texels);
         let images = backend.create_texture(images)?;
         let sampler = backend.create_sampler(SamplerDesc::LINEAR)?;
-        // A name's place in this list is its texture unit.
+        // A name's position in this list is its texture unit.
         let program = ProgramDesc::new(VERTEX, FRAGMENT).textures(&["images"]);
         let material = Material::new(backend.create_program(program)?);
         let material = backend.add_material(material.texture(0, images, sampler))?;
         let quad = MeshDesc::without_vertices(4).primitive(Primitive::TriangleStrip);
         let quad = backend.create_mesh(quad)?;
-        // This key sorts by material and then by mesh, which makes like objects neighbours.
+        // This key sorts by material and then by mesh, so draws that can merge are adjacent.
         let mut buffer = DrawBuffer::<ObjectKey>::new();
 
         Ok(move |backend: &mut Backend, frame: WindowFrame| {
@@ -76,7 +78,7 @@ fn main() -> Result<(), AnyError> {
                 let (column, row) = (index % 125, index / 125);
                 let (x, y) = (column as f32 / 64.0 - 0.97, row as f32 / 44.0 - 0.9);
                 let sprite = Sprite {
-                    place: [x, y + 0.06 * (5.0 * x + 2.0 * y + time).sin()],
+                    position: [x, y + 0.06 * (5.0 * x + 2.0 * y + time).sin()],
                     size: [0.015, 0.015 * frame.aspect()],
                     image: (column / 5 + row / 5) % 3,
                 };
@@ -85,7 +87,7 @@ fn main() -> Result<(), AnyError> {
             buffer.sort();
             buffer.submit(backend);
 
-            // The window would end the frame for us, but we want its figures.
+            // The window would end the frame for us, but we want its statistics.
             let stats = backend.end_frame()?;
             if frame.index() == 0 {
                 let (objects, calls) = (stats.draws_recorded, stats.draw_calls);

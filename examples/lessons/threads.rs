@@ -20,19 +20,19 @@ const STARS_PER_THREAD: u32 = 5_000;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Star {
-    place: [f32; 2],
+    position: [f32; 2],
     color: [f32; 3],
 }
-vertex_layout!(Star { 0 => place: Float2, 1 => color: Float3 });
+vertex_layout!(Star { 0 => position: Float2, 1 => color: Float3 });
 
 const VERTEX: &str = "
-    layout(location = 0) in vec2 place;
+    layout(location = 0) in vec2 position;
     layout(location = 1) in vec3 color;
     out vec3 tint;
     void main() {
         tint = color;
         gl_PointSize = 2.0;
-        gl_Position = vec4(place, 0, 1);
+        gl_Position = vec4(position, 0, 1);
     }";
 
 const FRAGMENT: &str = "
@@ -45,7 +45,7 @@ fn star(arm: usize, index: u32, time: f32, aspect: f32) -> Star {
     let scatter = ((index as f32 * 0.618_034).fract() - 0.5).powi(3) * 5.0;
     let angle = TAU * arm as f32 / COLORS.len() as f32 + 5.0 * radius + scatter - 0.3 * time;
     Star {
-        place: [angle.cos() / aspect, angle.sin()].map(|axis| 0.95 * radius * axis),
+        position: [angle.cos() / aspect, angle.sin()].map(|axis| 0.95 * radius * axis),
         color: COLORS[arm],
     }
 }

@@ -8,21 +8,21 @@ use command_buffer::{ObjectKey, Priority, ViewId, vertex_layout};
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Disc {
-    place: [f32; 3],
+    position: [f32; 3],
     radii: [f32; 2],
     color: [f32; 4],
 }
-vertex_layout!(Disc { 0 => place: Float3, 1 => radii: Float2, 2 => color: Float4 });
+vertex_layout!(Disc { 0 => position: Float3, 1 => radii: Float2, 2 => color: Float4 });
 
 const VERTEX: &str = "
-    layout(location = 0) in vec3 place;
+    layout(location = 0) in vec3 position;
     layout(location = 1) in vec2 radii;
     layout(location = 2) in vec4 color;
     out vec4 tint;
     void main() {
         float angle = radians(5.0 * float(gl_VertexID));
         tint = color;
-        gl_Position = vec4(place.xy + radii * vec2(cos(angle), sin(angle)), place.z, 1);
+        gl_Position = vec4(position.xy + radii * vec2(cos(angle), sin(angle)), position.z, 1);
     }";
 
 const FRAGMENT: &str = "
@@ -30,7 +30,7 @@ const FRAGMENT: &str = "
     out vec4 pixel;
     void main() { pixel = tint; }";
 
-/// The place, radius and colour of each disc, nearest first: the worst order for blending.
+/// The position, radius and colour of each disc, nearest first: the worst order for blending.
 const DISCS: [([f32; 3], f32, [f32; 4]); 4] = [
     ([-0.3, -0.2, 0.2], 0.6, [1.0, 0.0, 0.0, 0.5]),
     ([0.3, -0.2, 0.4], 0.6, [0.0, 1.0, 0.0, 0.5]),
@@ -59,7 +59,7 @@ fn main() -> Result<(), AnyError> {
             for ([x, y, depth], radius, color) in DISCS {
                 let material = if color[3] < 1.0 { glass } else { solid };
                 let disc = Disc {
-                    place: [x / frame.aspect(), y, depth],
+                    position: [x / frame.aspect(), y, depth],
                     radii: [radius / frame.aspect(), radius],
                     color,
                 };

@@ -8,20 +8,20 @@ use command_buffer::{ObjectKey, Priority, ViewId, vertex_layout};
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Corner {
-    place: [f32; 2],
+    position: [f32; 2],
     color: [f32; 3],
 }
-// The numbers are the shader's locations.
-vertex_layout!(Corner { 0 => place: Float2, 1 => color: Float3 });
+// The numbers are the shader's attribute locations.
+vertex_layout!(Corner { 0 => position: Float2, 1 => color: Float3 });
 
 // The backend adds the `#version` line that the driver needs.
 const VERTEX: &str = "
-    layout(location = 0) in vec2 place;
+    layout(location = 0) in vec2 position;
     layout(location = 1) in vec3 color;
     out vec3 tint;
     void main() {
         tint = color;
-        gl_Position = vec4(place, 0, 1);
+        gl_Position = vec4(position, 0, 1);
     }";
 
 const FRAGMENT: &str = "
@@ -31,8 +31,8 @@ const FRAGMENT: &str = "
 
 fn main() -> Result<(), AnyError> {
     window::run(WindowDesc::new("A triangle"), |backend| {
-        // The backend owns the GL objects, and gives out handles that commands can copy.
-        let corner = |place, color| Corner { place, color };
+        // The backend owns the GL objects, and returns handles that commands can copy.
+        let corner = |position, color| Corner { position, color };
         let triangle = backend.create_mesh(MeshDesc::new(&[
             corner([-0.6, -0.7], [1.0, 0.0, 0.0]),
             corner([0.6, -0.7], [0.0, 1.0, 0.0]),
@@ -49,7 +49,7 @@ fn main() -> Result<(), AnyError> {
             let pass = BeginPass::new(frame.target()).clear(clear);
 
             buffer.clear();
-            // A draw makes its own key. The last two arguments are its depth and its instance data.
+            // `draw` builds the sort key. Its last arguments are a depth and the instance data.
             buffer.draw(view, material, triangle, 0.0, ());
             // The pass is recorded last, but a custom key sorts before the draws of its view.
             buffer.add(ObjectKey::custom(view, Priority(0)), pass);
