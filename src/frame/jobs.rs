@@ -11,13 +11,13 @@ impl Visibility {
     /// Drops the objects that no view sees, and splits the rest into `count` jobs, taking an
     /// object's cost to be the number of views that see it.
     ///
-    /// A job is a run of consecutive objects with a recorder of its own, so equal keys run in
-    /// the order of their objects, whatever `count` and the threads are. A few jobs for each
-    /// thread even out what the costs miss.
+    /// A job is a run of consecutive objects with a recorder of its own, so equal keys run in the
+    /// order of their objects, whatever `count` and the threads are. Use a few jobs for each
+    /// thread, to make up for inexact costs.
     ///
     /// The jobs take the recorders after the last one that holds commands, and never recorder 0.
-    /// Afterwards, record only through recorder 0 or further jobs: where another recorder's
-    /// commands fall among equal keys would depend on `count`.
+    /// Afterwards, record only through recorder 0 or further jobs: with any other recorder, the
+    /// order of equal keys would depend on `count`.
     ///
     /// # Panics
     /// If `count` is 0, or `objects` has another length than in the last cull.
@@ -68,7 +68,7 @@ impl Visibility {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Visit<'a, T> {
-    /// The object's place in the scene's slice.
+    /// The object's index in the scene's slice.
     pub index: usize,
     /// The object.
     pub object: &'a mut T,
@@ -193,7 +193,8 @@ impl<T, K, B> fmt::Debug for Jobs<'_, T, K, B> {
     }
 }
 
-/// One share of a frame. It shares nothing mutable with the others, and can run on any thread.
+/// One part of a frame's work. It shares nothing mutable with the others, and can run on any
+/// thread.
 #[must_use = "nothing is recorded until the job is run"]
 pub struct Job<'a, T, K, B> {
     visibility: &'a Visibility,

@@ -1,5 +1,5 @@
-//! A well-threaded frame: cull once for all views, record in balanced jobs, and overlap recording
-//! with submitting.
+//! Tools for a multithreaded frame: cull once for all views, record in jobs of equal cost, and
+//! record the next frame while the current one is submitted.
 //!
 //! ```
 //! use command_buffer::frame::{Frustum, Sphere, View, Visibility};

@@ -1,4 +1,4 @@
-//! Frames in flight: slots that go round between a recording and a submitting thread.
+//! Frames in flight: slots that circulate between a recording and a submitting thread.
 
 use alloc::collections::VecDeque;
 use core::fmt;
@@ -12,11 +12,11 @@ const LENT_TO_RECORD: usize = 2;
 /// Makes a ring of `slots`, so that one thread records the next frame while another submits this
 /// one.
 ///
-/// A slot is whatever one frame needs: its buffers, its fence, its streamed memory. With one
-/// slot the two sides take turns. Two overlap recording with submitting, and each further one
-/// lets the GPU lag by a frame more. Neither side can get further ahead than that.
+/// A slot holds whatever one frame needs, such as its buffers, its fence and its stream writer.
+/// With one slot, the two sides alternate. Two overlap recording with submitting, and each further
+/// one lets the GPU lag by a frame more. Neither side can get further ahead than that.
 ///
-/// Each side needs a thread of its own: slots are lent to the recording side only during
+/// Each side needs a thread of its own: slots are passed to the recording side only during
 /// [`SubmitSide::next`], which then waits for a frame.
 ///
 /// When a side is dropped, or a panic passes through its frame, the other side stops waiting. As
@@ -114,10 +114,11 @@ impl<T> SubmitSide<T> {
     /// its finished frames have been taken.
     ///
     /// Each slot passes through `reclaim`, on this thread, before it is recorded into, the first
-    /// time too. Wait for the slot's fence there; then ready it, say by mapping its stream.
+    /// time too. Wait for the slot's fence there, and then prepare the slot, for example by mapping
+    /// its stream.
     ///
     /// # Errors
-    /// What `reclaim` returns. That slot is not reused, and the next call tries it again.
+    /// Any error from `reclaim`. That slot is not reused, and the next call tries it again.
     pub fn next<E>(
         &mut self,
         mut reclaim: impl FnMut(&mut T) -> Result<(), E>,

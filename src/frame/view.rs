@@ -11,7 +11,7 @@ use crate::key::ViewId;
 pub(super) type Mask = u32;
 pub(super) const VIEWS_PER_MASK: usize = Mask::BITS as usize;
 
-/// Something that looks at the scene: the main camera, a shadow map, a reflection.
+/// A point of view on the scene, such as the main camera, a shadow map or a reflection.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct View {
     id: ViewId,
@@ -50,7 +50,7 @@ impl View {
         distance(self.origin, point.into())
     }
 
-    /// The view's place in the key.
+    /// The view's number, which goes in its keys.
     #[inline]
     pub fn id(&self) -> ViewId {
         self.id

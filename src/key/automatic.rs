@@ -29,8 +29,8 @@ pub trait WorldKey: AutomaticKey {
     fn before_draws(view: ViewId, layer: Layer) -> Result<Self, FieldOverflow>;
 }
 
-/// Gives a key the constructors and getters of its head, which is a view, a layer and `is_draw`.
-/// `Custom` is the layout of its custom commands.
+/// Gives a key the constructors and getters of its highest fields, which are a view, a layer and
+/// `is_draw`. `Custom` is the layout of its custom commands.
 macro_rules! head_methods {
     () => {
         /// A command with no material, such as a pass or an upload. It runs before the draws of its

@@ -1,5 +1,5 @@
-//! The ready-made keys. Each is three layouts behind a common head: one for custom commands,
-//! one for opaque draws and one for translucent draws.
+//! The ready-made keys. Each is three layouts that share their highest fields: one for custom
+//! commands, one for opaque draws and one for translucent draws.
 
 use core::fmt;
 use core::ops::RangeInclusive;
@@ -246,7 +246,7 @@ macro_rules! draw_key {
                     )
                 }
 
-                /// Bits that settle its [`material`](Self::material).
+                /// The bits that determine its [`material`](Self::material).
                 #[inline(always)]
                 pub(crate) fn material_bits(self) -> u64 {
                     let (opaque, translucent) = (Opaque::FIELDS, Translucent::FIELDS);
@@ -323,7 +323,8 @@ macro_rules! draw_key {
 }
 
 draw_key! {
-    /// The general key for draws: 8 views of 8 layers, and 8 million materials.
+    /// A key built from plain numbers, with 8 views of 8 layers, and 8 million materials. It does
+    /// not sort by mesh, so for automatic instancing prefer [`ObjectKey`](super::ObjectKey).
     ///
     /// ```text
     ///             |  3   |   3   | 1 |      2       |                  55                   |
@@ -332,8 +333,8 @@ draw_key! {
     /// translucent | view | layer | 1 | translucency | far-first depth 24 | material | pass  |
     /// ```
     ///
-    /// The head and the depth of a translucent draw decide the picture. The other fields are for
-    /// speed: they spare material changes and overdraw.
+    /// The view, the layer, the translucency and the depth of a translucent draw affect the
+    /// picture. The other fields only save material changes and overdraw.
     ///
     /// ```
     /// use command_buffer::{DrawKey, Layer, MaterialId, Priority, Translucency, ViewId};
@@ -355,8 +356,8 @@ draw_key! {
 }
 
 draw_key! {
-    /// The key for automatic instancing: it makes neighbours of the draws that share a material
-    /// and a mesh. It has 256 views of 8 layers, and 16,384 materials and meshes.
+    /// A key built from plain numbers that makes draws of the same material and mesh adjacent, so
+    /// that they can be instanced. It has 256 views of 8 layers, and 16,384 materials and meshes.
     ///
     /// ```text
     ///             |  8   |   3   | 1 |      2       |                     50                      |
@@ -365,8 +366,9 @@ draw_key! {
     /// translucent | view | layer | 1 | translucency | far-first depth 20 | material | pass | mesh |
     /// ```
     ///
-    /// The head and the depth of a translucent draw decide the picture; the other fields are for
-    /// speed. Depths that differ by less than one part in 2,048 may tie.
+    /// The view, the layer, the translucency and the depth of a translucent draw affect the
+    /// picture. The other fields only affect speed. Depths that differ by less than one part in
+    /// 2,048 may tie.
     MeshKey in mesh_layouts {
         view: 8,
         material: 14,
@@ -389,9 +391,8 @@ draw_key! {
     /// translucent | view | layer | 1 | translucency | far-first depth 32 | material | pass | mesh 2 |
     /// ```
     ///
-    /// The head and the depth of a translucent draw decide the picture, so that depth is exact, and
-    /// only the lowest bits of the mesh follow it. The other fields are for speed. Opaque depths
-    /// that differ by less than one part in 128 may tie.
+    /// The depth of a translucent draw affects the picture, so it is stored exactly, which leaves
+    /// only two bits for the mesh. Opaque depths that differ by less than one part in 128 may tie.
     SceneKey in scene_layouts {
         view: 6,
         material: 16,

@@ -35,9 +35,9 @@ numbers! {
     MaterialId;
     /// One pass of a material, counted from 0.
     PassId;
-    /// A mesh. In a key, it only brings draws of the same mesh together.
+    /// A mesh. In a key it only makes draws of the same mesh adjacent, and no backend reads it.
     MeshId;
-    /// The place of a custom command among those of its layer. Lower numbers run first.
+    /// The order of a custom command within its layer. Lower numbers run first.
     Priority;
 }
 

@@ -5,8 +5,8 @@ use super::{MaterialId, MaterialPass, PassId};
 /// As many passes as [`ObjectKey`](super::ObjectKey) can name.
 const KNOWN_PASSES: usize = 4;
 
-/// One pass of a material, with its program and whether it blends, so that any thread can make a
-/// draw's key from it. A backend gives it out, with its `add_material`.
+/// A handle to one pass of a material, from a backend's `add_material`. It records the pass's
+/// program and whether it blends, so any thread can build a draw's key from it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MaterialHandle {
     pub(super) name: MaterialPass,
@@ -69,8 +69,9 @@ impl MaterialHandle {
 
     /// The handle of another of the material's passes, such as the one for a shadow map.
     ///
-    /// A handle knows the first four passes that its material had when it was made. Any other sorts
-    /// as this one does, and if the material lacks it, its draws are errors of their frame.
+    /// A handle records how to sort the first four passes that its material had when the handle was
+    /// created. Any other pass sorts like this one. Drawing with a pass that the material lacks is
+    /// an error, which `end_frame` reports.
     #[inline]
     #[must_use]
     pub fn pass(self, pass: PassId) -> Self {

@@ -1,9 +1,9 @@
 //! Keys: the numbers that put commands in order.
 //!
 //! Commands run in ascending order of their keys. [`Recorder::draw`](crate::Recorder::draw) makes
-//! an [`ObjectKey`] or a [`PainterKey`] for you. Other keys are a plain unsigned integer, one of
-//! [`DrawKey`], [`MeshKey`] and [`SceneKey`], which you fill in, a layout declared with
-//! [`key_layout!`](crate::key_layout), or any other type that implements [`SortKey`].
+//! an [`ObjectKey`] or a [`PainterKey`] for you. For more control, you can build a [`DrawKey`],
+//! [`MeshKey`] or [`SceneKey`] from plain numbers. A key can also be an unsigned integer, a layout
+//! declared with [`key_layout!`](crate::key_layout), or any other type that implements [`SortKey`].
 
 mod automatic;
 mod depth;
@@ -29,8 +29,31 @@ pub use painter::PainterKey;
 /// A key that fits 64 bits. Commands run in ascending order of [`to_bits`](Self::to_bits).
 ///
 /// A buffer converts a key once, when it is recorded, and keeps only the bits.
+///
+/// To sort in descending order, invert the bits:
+///
+/// ```
+/// use command_buffer::SortKey;
+///
+/// /// A key whose largest value runs first.
+/// #[derive(Clone, Copy)]
+/// struct Descending(u64);
+///
+/// impl SortKey for Descending {
+///     fn to_bits(self) -> u64 {
+///         !self.0
+///     }
+///
+///     fn from_bits(bits: u64) -> Self {
+///         Self(!bits)
+///     }
+/// }
+///
+/// assert!(Descending(9).to_bits() < Descending(1).to_bits());
+/// ```
 pub trait SortKey: Copy {
-    /// The lowest bits, if they only ride along: keys that differ in no others count as equal.
+    /// The lowest bits, if the sort ignores them. Keys that differ only in those bits count as
+    /// equal.
     #[doc(hidden)]
     const __UNSORTED_MASK: u64 = 0;
 

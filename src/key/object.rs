@@ -51,13 +51,14 @@ const _: () = assert!(Opaque::FIELDS.block.max() + 1 == Handle::GROUPS as u64);
 /// translucent | view | layer | 1 | 1 | far-first depth 32 | material 16 | pass 2 | mesh 3             |
 /// ```
 ///
-/// The head and the depth of a translucent draw decide the picture, so that depth is exact. The
-/// other fields are for speed. A block is the buffers that several meshes share, whose draws can
-/// share a call. Programs, blocks and meshes keep only the lowest bits of their numbers: two that
-/// agree in those are still drawn correctly, but may take turns. Opaque depths from 1/256 to 16
-/// million go front to back, in steps of at most an eighth.
+/// The view, the layer and the depth of a translucent draw affect the picture, so that depth is
+/// stored exactly. The other fields only affect speed. A block is a pair of buffers that several
+/// meshes share, so that their draws can share a call. The key keeps only the lowest bits of
+/// program, block and mesh numbers. If two have the same bits, their draws may interleave, which is
+/// slower but still correct. Opaque depths from 1/256 to 16 million sort from front to back, with a
+/// precision of one part in eight.
 ///
-/// Wherever a view is asked for, a [`ViewId`] means its layer 0, and `(view, layer)` any other.
+/// A `view` argument is either a [`ViewId`], which means layer 0, or a `(view, layer)` pair.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ObjectKey(u64);
 
@@ -129,7 +130,7 @@ impl ObjectKey {
         opaque.is_draw().then_some(MaterialPass { material, pass })
     }
 
-    /// Bits that settle its [`material`](Self::material).
+    /// The bits that determine its [`material`](Self::material).
     #[inline(always)]
     pub(crate) fn material_bits(self) -> u64 {
         let (opaque, translucent) = (Opaque::FIELDS, Translucent::FIELDS);

@@ -34,12 +34,12 @@ layout!(
 /// draw   | view | layer | 1 | far-first depth    | material 20 | pass 2 |
 /// ```
 ///
-/// The key names the material, but the sort ignores it. Neighbours that have the same one still
-/// merge. Across recorders, "later" means the recorder with the higher number.
+/// The key stores the material, but the sort ignores it. Adjacent draws with the same material
+/// still merge. Across recorders, "later" means the recorder with the higher number.
 ///
 /// [`Recorder::draw`](crate::Recorder::draw) makes this key for a mesh and an instance, and
-/// [`new`](Self::new) makes it for any other command. Wherever a view is asked for, a [`ViewId`]
-/// means its layer 0, and `(view, layer)` any other.
+/// [`new`](Self::new) makes it for any other command. A `view` argument is either a [`ViewId`],
+/// which means layer 0, or a `(view, layer)` pair.
 ///
 /// ```
 /// use command_buffer::{Command, MaterialId, PainterKey, PlainBuffer, ViewId};
@@ -64,8 +64,8 @@ layout!(
 pub struct PainterKey(u64);
 
 impl PainterKey {
-    /// The key of a draw. `material` is a [`MaterialHandle`] or a [`MaterialId`]. `depth` grows away
-    /// from the viewer, so where y grows down the screen, `-y` sorts sprites by their feet.
+    /// The key of a draw. `material` is a [`MaterialHandle`] or a [`MaterialId`]. `depth` grows
+    /// away from the viewer, so where y grows down the screen, `-y` puts lower sprites on top.
     ///
     /// # Panics
     /// If a value does not fit its field.
@@ -107,7 +107,7 @@ impl PainterKey {
         (key.is_draw()).then(|| key.depth().reversed().to_f32(Depth::BITS))
     }
 
-    /// Bits that settle its [`material`](Self::material).
+    /// The bits that determine its [`material`](Self::material).
     #[inline(always)]
     pub(crate) fn material_bits(self) -> u64 {
         Draw::FIELDS.is_draw.mask() | Self::__UNSORTED_MASK

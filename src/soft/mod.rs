@@ -48,8 +48,32 @@
 //! # Ok::<(), soft::Error>(())
 //! ```
 //!
-//! It draws triangles into one whole target. It has no lines, points, viewports, scissor or
-//! stencil, does no sRGB conversion, and shaders cannot write depth.
+//! # Conventions and limits
+//!
+//! - Clip space is OpenGL's. Depth runs from 0 to 1, and front faces are anticlockwise.
+//! - Targets and textures have their first row at the top, which is `v = 0`. Their sides are at
+//!   most 16,384 pixels, and colour is 8-bit RGBA with no sRGB conversion.
+//! - A sample on an edge belongs to the triangle for which that is a top or left edge.
+//! - A triangle with an infinite or NaN vertex is skipped.
+//! - There are no lines, points, viewports, scissor or stencil, and shaders cannot write depth.
+//! - To sample a picture that you have drawn, create a texture from [`Target::to_rgba`].
+//! - A backend panics beyond 2³² live meshes or materials.
+//!
+//! # How a frame is drawn
+//!
+//! Creating a mesh checks its indices, and splits it into clusters of up to 1,024 vertices.
+//! Submitting checks each draw, and queues its clusters. The queue is then drawn on rayon, in two
+//! stages:
+//!
+//! - The front end shades vertices, and snaps them to 1/256 of a pixel. It culls triangles and
+//!   assigns them to tiles, 16 at a time. Triangles that cross the near plane, the far plane or a
+//!   wide guard band are clipped in homogeneous space.
+//! - The back end works on one tile at a time. It accepts or rejects whole blocks of pixels, tests
+//!   coverage and depth, and then shades and blends what remains.
+//!
+//! Each front-end job writes to its own memory, and each tile reads the jobs in order, so blending
+//! keeps the submitted order without locks. A full queue is drawn immediately, which bounds the
+//! memory in use. After the first few frames, nothing is allocated.
 
 mod backend;
 mod clear;

@@ -20,7 +20,7 @@ use bytemuck::Pod;
 /// Of many objects, each one's group is fetched this many ahead, and its record twice as many.
 const LOOK_AHEAD: usize = 8;
 
-/// Objects that are kept between frames, each once for all views. `T` is an object's data, which
+/// Objects that are kept between frames, and shared by all views. `T` is an object's data, which
 /// shaders read from a table; only the rows that change are uploaded.
 ///
 /// A backend makes it, with its `create_world`. From then on it needs
@@ -73,18 +73,19 @@ impl<T: Pod + Send + Sync> World<T> {
         self.len() == 0
     }
 
-    /// Whether a handle names one of its objects.
+    /// Whether a handle refers to one of its objects.
     pub fn contains(&self, object: ObjectHandle) -> bool {
         self.records.find(object).is_some()
     }
 
-    /// The object that has an index now, such as one that a shader has written for picking.
+    /// The object that currently has this index. Use it for picking, with an index that a shader
+    /// has written.
     pub fn handle(&self, index: usize) -> Option<ObjectHandle> {
         let index = (index < self.records.indices()).then_some(ObjectIndex(index as u32))?;
         self.records.handle(index)
     }
 
-    /// Gives the table on the GPU room for this many objects in all, with its next upload. Without
+    /// Grows the table on the GPU to hold this many objects in total, at its next upload. Without
     /// this it grows by half whenever it is full, and the GPU copies it. On wgpu the table is a
     /// buffer of yours, and this only checks its size.
     pub fn reserve(&mut self, objects: usize) -> Result<(), WorldError> {
@@ -170,9 +171,9 @@ impl<T: Pod + Send + Sync> World<T> {
             .map(|lane| self.move_lane(object.index(), lane, bounds))
     }
 
-    /// Moves many objects. `step` gets each one's place in `objects` and its data to change, and returns
-    /// its new bounds. In a large world this is several times as fast as a call for each object, since it
-    /// fetches their memory ahead.
+    /// Moves many objects. `step` gets each one's position in `objects` and its data to change, and
+    /// returns its new bounds. In a large world this is several times as fast as a call for each
+    /// object, since it prefetches their memory.
     ///
     /// A stale handle is skipped, and the first is returned as an error once the others have moved.
     #[inline]
@@ -244,7 +245,7 @@ impl<T: Pod + Send + Sync> World<T> {
         self.change_appearance(object, |appearance| appearance.material = material)
     }
 
-    /// Changes which views want an object.
+    /// Changes which views draw an object.
     pub fn set_mask(&mut self, object: ObjectHandle, mask: ViewMask) -> Result<(), WorldError> {
         self.change_appearance(object, |appearance| appearance.mask = mask)
     }

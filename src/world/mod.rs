@@ -1,9 +1,11 @@
 //! A world of objects that is kept between frames, so that a frame does not record, sort or copy
 //! what has not changed.
 //!
-//! Edits and views come in. Commands go out, into an ordinary buffer, and the rows that have
-//! changed go to a table on the GPU. Nothing here knows a graphics API: a backend makes the
-//! [`World`], and runs its commands. Its `create_world` has an example.
+//! You insert and edit objects, and each frame the [`World`] records their draws into an ordinary
+//! buffer. Only changed data is uploaded. A backend's `create_world` creates one, and [the
+//! manual](crate::manual::world) has an example.
+//!
+//! # How it works
 //!
 //! An object is listed in two orders, neither of which a frame has to sort.
 //!

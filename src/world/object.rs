@@ -6,8 +6,8 @@ use super::levels::DetailLevels;
 use crate::frame::Sphere;
 use crate::key::MaterialHandle;
 
-/// Up to 32 classes of objects, whose meaning is yours: say, those that cast shadows. A view draws
-/// the objects whose mask shares a bit with its own.
+/// A bit for each of up to 32 classes of objects that you define, such as shadow casters. A view
+/// draws the objects whose mask shares a bit with its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ViewMask(pub u32);
 
@@ -75,7 +75,7 @@ impl<T> Object<T> {
         }
     }
 
-    /// Only views that want one of these classes draw it.
+    /// Only views whose mask shares a bit with this one draw the object.
     pub fn mask(mut self, mask: ViewMask) -> Self {
         self.appearance.mask = mask;
         self

@@ -15,12 +15,14 @@ impl<T: Pod + Send + Sync> World<T> {
     /// those draw. The commands borrow nothing, so the world can be edited while the frame is in flight.
     ///
     /// Opaque objects become about one command for each material. They are not ordered by depth.
-    /// Translucent ones get a key each, and so sort back to front with the frame's other draws. So does
-    /// an object whose picture could depend on that order: one that neither writes depth nor tests it
-    /// for equality, that counts in the stencil, or whose passes follow each other.
+    /// Translucent ones get a key each, and so sort back to front with the frame's other draws. So
+    /// does an object whose result could depend on the draw order. That is the case if its material
+    /// neither writes depth nor tests it for equality, increments or decrements the stencil, or is
+    /// `followed_by` another pass.
     ///
     /// The changes since the last call are uploaded ahead of the first view's draws, at priority 0.
-    /// Frames may be dropped, but must not be submitted out of order.
+    /// Frames may be dropped, but must not be submitted out of order. At most 16 frames with
+    /// changes can await submission.
     ///
     /// # Panics
     /// As [`Recorder::draw`] does.

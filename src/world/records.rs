@@ -30,8 +30,8 @@ impl ObjectIndex {
     }
 }
 
-/// Names an object of a [`World`](super::World). Once the object is removed, the handle names
-/// nothing, in any world, for ever.
+/// A handle to an object in a [`World`](super::World). Once the object is removed, the handle is
+/// stale, and never refers to another object in any world.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ObjectHandle {
     serial: Serial,

@@ -19,8 +19,8 @@ pub struct WorldView {
 impl WorldView {
     /// Draws all that `view` sees, in layer 0, each object with the material pass of its own handle.
     ///
-    /// Levels of detail go by the distance from `eye`. Give a shadow view the camera's eye, so that
-    /// each object casts the shadow of the mesh that is seen.
+    /// Levels of detail are chosen by the distance from `eye`. Give a shadow view the camera's eye,
+    /// so that each object's shadow uses the same mesh as the object.
     pub fn new(view: View, eye: impl Into<[f32; 3]>) -> Self {
         Self {
             view,
@@ -42,8 +42,8 @@ impl WorldView {
         Self { mask, ..self }
     }
 
-    /// Draws with this pass of each object's material. An object whose material lacks the pass is
-    /// an error of the frame; leave it out with a [`mask`](Self::mask).
+    /// Draws with this pass of each object's material. An object whose material lacks the pass
+    /// causes an error in `end_frame`, so exclude it with a [`mask`](Self::mask).
     pub fn pass(self, pass: PassId) -> Self {
         let pass = Some(pass);
         Self { pass, ..self }

@@ -1,10 +1,10 @@
 //! Replays [`command_buffer`]'s sorted draws on [wgpu].
 //!
-//! You keep your device, pipelines, bind groups and buffers, and register them with a [`Backend`]
-//! for `Copy` handles. Any thread records [`DrawInstance`] and [`Draw`] commands into a
-//! [`DrawBuffer`]. A submit goes into a render pass or a render bundle that you began. It binds
-//! each key's [`Material`], repeats no state call, and merges neighbours into instanced draws and
-//! those into multi-draw calls.
+//! You keep your own device, pipelines, bind groups and buffers, and register them with a
+//! [`Backend`] in return for `Copy` handles. Any thread can record draws into a [`DrawBuffer`],
+//! which you then submit into a render pass or a render bundle. The backend binds each key's
+//! [`Material`], skips redundant state, and merges adjacent draws into instanced and multi-draw
+//! calls.
 //!
 //! ```
 //! use command_buffer::{MaterialHandle, ObjectKey, ViewId};
@@ -30,7 +30,58 @@
 //! }
 //! ```
 //!
-//! The manual's page on wgpu, which is this package's README, moves a whole draw loop over.
+//! This package's README is a guide, with a complete program.
+//!
+//! # Errors
+//!
+//! An invalid command is skipped, the rest of the frame is drawn, and [`Backend::end_frame`]
+//! returns a [`FrameError`]. Each error has a kind, a message and the command's site. If a command
+//! submits another buffer, the sites of that buffer count from its own start. The backend detects:
+//!
+//! - a stale handle, or one from another backend;
+//! - a missing material, pass, bind group or immediate;
+//! - indices, vertices, instances or a dynamic offset that are out of range or misaligned;
+//! - instance data or immediates of a different size than the pipeline reads;
+//! - unbalanced debug groups, and commands that a bundle cannot hold;
+//! - a wgpu command buffer that reaches the queue before its uploads, or after the next frame's.
+//!
+//! wgpu cannot report how its objects were created, so these mistakes are left to its own
+//! validation, which panics unless you have set an error handler or scope:
+//!
+//! - a [`PipelineDesc`] or [`DynamicBinding`] that does not match its object. Outside a browser, a
+//!   stride that you describe as too short is detected, but one that is too long never is;
+//! - a bind group, an index format or attachments that do not match the pipeline;
+//! - a pipeline that blends with a constant, in a material that has none;
+//! - a view's scissor that extends outside the target;
+//! - a buffer or texture that you destroyed while it was registered.
+//!
+//! A browser reports a lost device one or two frames late. `Device::destroy` panics while any
+//! buffer has a mapped view, and the backend holds one while it copies, so do not call it while
+//! another thread submits.
+//!
+//! # Multi-draw
+//!
+//! Multi-draw needs `INDIRECT_FIRST_INSTANCE`, indirect draws and a render pass. Without it, each
+//! batch takes one call.
+//!
+//! | API | multi-draw |
+//! | --- | --- |
+//! | Vulkan | It is used for 4 or more draws. On AMD, Intel and NVIDIA GPUs, it also skips wgpu's validation of each draw. |
+//! | Metal | It is used for 512 or more draws, because wgpu would only loop over fewer. |
+//! | Direct3D 12 and GL | It is off until you call [`Backend::set_multi_draw`]. |
+//! | WebGPU | It is never used. |
+//!
+//! # Other details
+//!
+//! - A draw's bind group overrides its material's, which overrides its view's.
+//! - Uploads are split to fit `max_buffer_size`, but one command's geometry must fit in one buffer.
+//! - Without a base vertex, as on WebGL2, a mesh's vertex buffers are bound at that vertex instead,
+//!   and `vertex_index` counts from there.
+//! - Retained commands and worlds follow an object that is replaced under its handle. Render
+//!   bundles do not.
+//! - A command of your own can submit another buffer into its [`Context`]. The inner submit starts
+//!   with the outer one's view and no material, and the outer one then continues with its own
+//!   material.
 
 #![forbid(unsafe_code)]
 // In a browser, wgpu's objects are not `Send`.

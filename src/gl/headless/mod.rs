@@ -14,8 +14,20 @@ use core::fmt;
 
 /// A GL context with no window, current on this thread until it is dropped.
 ///
-/// [`Backend::headless`] is the short way. Use this to load GL functions yourself, for example to
-/// put your own in front of the driver's. It cannot leave its thread:
+/// [`Backend::headless`] creates one for you. Use this to load GL functions yourself, for example
+/// to put your own in front of the driver's.
+///
+/// | system | interface | GLES | robust buffer access |
+/// | --- | --- | --- | --- |
+/// | Linux and other Unix | EGL on a device, with no display | if the driver has it | if the driver has it |
+/// | Windows | WGL, with a hidden window | with `WGL_EXT_create_context_es2_profile` | if the driver has it |
+/// | macOS | CGL, with GL 4.1 at most | never | never |
+///
+/// It requests notification of GPU resets wherever that exists. Software drivers are recognised by
+/// their `GL_RENDERER`: those of Mesa, SwiftShader, Apple and Windows, including under Zink or
+/// ANGLE. Any other name counts as a GPU. `LIBGL_ALWAYS_SOFTWARE=1` selects Mesa's software driver.
+///
+/// A context cannot leave its thread:
 ///
 /// ```compile_fail,E0277
 /// # use command_buffer::gl::*;
@@ -29,7 +41,7 @@ impl HeadlessContext {
     ///
     /// It takes a GPU before a software driver, and robust buffer access wherever that exists. It
     /// logs its choice at the `info` level. If nothing works, the error lists each attempt. It is
-    /// also an error if the thread has a context already, since that one would be pushed aside.
+    /// also an error if the thread has a context already, since that one would stop being current.
     ///
     /// A software driver runs shaders in the program's own memory, so it must have robust access.
     /// Whoever runs the program with `COMMAND_BUFFER_TRUST_SHADERS=1` waives that, and promises

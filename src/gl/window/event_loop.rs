@@ -19,10 +19,16 @@ pub type AnyError = Box<dyn core::error::Error>;
 /// `set_up` makes the GL objects, and returns the function that draws each frame with them. After a
 /// lost context it is called again, with the new backend.
 ///
-/// An error of your own, or a mistake such as a stale handle, ends the loop at once and is returned.
-/// A failure of the driver may pass, as when a window on macOS lacks a drawable for one frame. It is
-/// logged, or printed if there is no logger, and the next frame is tried. It ends the loop once
-/// every frame has failed for three seconds.
+/// An error of your own, or a mistake such as a stale handle, ends the loop at once and is
+/// returned. A driver failure can be temporary, as when a window on macOS has no drawable for one
+/// frame. These failures are `Driver`, `OutOfMemory`, `MapFailed`, `FenceTimeout`, `FenceFailed`,
+/// and a lost context that cannot be replaced yet. They are treated the same whether your function
+/// returns them or leaves them for the end of the frame.
+///
+/// Such a failure is logged, or printed if there is no logger, unless it repeats the previous one.
+/// The next frame is then tried. The loop ends with the first failure once every frame has failed
+/// for three seconds while the window is visible. Closing a window in which every frame failed also
+/// returns it.
 ///
 /// ```no_run
 /// use command_buffer::gl::window::{self, AnyError, WindowFrame, WindowDesc};

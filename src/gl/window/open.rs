@@ -175,8 +175,8 @@ impl GlWindow {
 
     /// Shows what was drawn.
     ///
-    /// Unless you have called [`Backend::end_frame`] for its figures, this does, and returns the
-    /// frame's first error. A lost context is no error here: the next frame replaces it.
+    /// Unless you have called [`Backend::end_frame`] for its statistics, this calls it, and returns
+    /// the frame's first error. A lost context is no error here: the next frame replaces it.
     pub fn present(&mut self) -> Result {
         self.present_with_errors()
             .into_iter()
@@ -207,7 +207,7 @@ impl GlWindow {
         errors
     }
 
-    /// Lets go of the window's pixels, as a program must when its loop is `suspended`. The backend
+    /// Releases the window's surface, as a program must when its loop is `suspended`. The backend
     /// keeps its objects.
     pub fn suspend(&mut self) {
         drop(self.backend.with_gl(|_, _| Ok(())));
@@ -215,7 +215,7 @@ impl GlWindow {
         self.suspended = true;
     }
 
-    /// Takes the window's pixels again when the loop is `resumed`, and asks for a redraw.
+    /// Recreates the window's surface when the loop is `resumed`, and asks for a redraw.
     pub fn resume(&mut self) -> Result {
         if self.suspended && self.context.attach().is_err() {
             // A context may not survive the device's sleep.

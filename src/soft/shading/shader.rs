@@ -11,6 +11,46 @@ use crate::soft::simd::{I32, Simd};
 ///
 /// Both functions run on rayon's threads, in any order. A vertex may be shaded more than once, and
 /// a draw of part of a mesh may shade vertices that it does not use.
+///
+/// The fragment shader is compiled for AVX-512 and AVX2, or for NEON, as well as for the build's
+/// own target, and one version is chosen at run time. It is compiled in the crate that defines it,
+/// so give that crate an `opt-level` of at least 1 in debug builds.
+///
+/// ```
+/// use command_buffer::soft::{Backend, BlendState, DepthState, Fragments, SamplerDesc, Shader};
+/// use command_buffer::soft::{Simd, State, Texture, Vector};
+///
+/// struct Decal {
+///     picture: Texture,
+/// }
+///
+/// // Two varyings: u and v.
+/// impl Shader<2> for Decal {
+///     type Vertex = [f32; 2];
+///     type Constants = glam::Mat4;
+///
+///     fn vertex(&self, transform: &glam::Mat4, &[u, v]: &[f32; 2]) -> ([f32; 4], [f32; 2]) {
+///         ((*transform * glam::vec4(u, v, 0.0, 1.0)).to_array(), [u, v])
+///     }
+///
+///     #[inline(always)]
+///     fn fragment<S: Simd>(&self, _: &glam::Mat4, at: &Fragments<S, 2>) -> Vector<S, 4> {
+///         let uv = at.varyings::<2>(0);
+///         let texel = self.picture.sample(uv);
+///         let in_circle = (uv - 0.5).length().lt(0.5);
+///         texel.rgb().extend(in_circle.select(texel.alpha(), 0.0))
+///     }
+/// }
+///
+/// fn main() -> Result<(), command_buffer::soft::Error> {
+///     let picture = Texture::new(1, 1, &[255, 128, 0, 255], SamplerDesc::LINEAR)?;
+///     let state = State::new().depth(DepthState::TEST).blend(BlendState::ALPHA);
+///     let mut backend = Backend::new();
+///     let decal = backend.create_material(Decal { picture }, state);
+///     assert_eq!(backend.shader_mut(decal)?.picture.width(), 1);
+///     Ok(())
+/// }
+/// ```
 pub trait Shader<const N: usize>: Send + Sync + 'static {
     /// The vertex type of the meshes that this shader draws.
     type Vertex: Copy + Send + Sync + 'static;
@@ -23,10 +63,12 @@ pub trait Shader<const N: usize>: Send + Sync + 'static {
     /// to `w`.
     fn vertex(&self, constants: &Self::Constants, vertex: &Self::Vertex) -> ([f32; 4], [f32; N]);
 
-    /// Returns red, green, blue and alpha for a block of pixels. Each is then held to `0.0..=1.0`.
+    /// Returns red, green, blue and alpha for a block of pixels. Each is then clamped to
+    /// `0.0..=1.0`.
     ///
-    /// **Mark it `#[inline(always)]`,** and likewise every function or closure that it hands lanes
-    /// to. Without that the picture is the same, but each vector instruction may become a call.
+    /// **Mark it `#[inline(always)]`,** and likewise every function or closure that it passes
+    /// vectors to. Without that the picture is the same, but each vector instruction may become a
+    /// call.
     fn fragment<S: Simd>(
         &self,
         constants: &Self::Constants,
