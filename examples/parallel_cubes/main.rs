@@ -4,6 +4,10 @@
 //! while this thread submits the last one, merged with a floor that was uploaded once.
 //!
 //! `cargo run --release --example parallel_cubes -- --help`
+//!
+//! In the window, keys change the same settings as the flags: `P` is `--serial`, `+` and `-` are
+//! `--grid`, `[` and `]` are `--threads`, `D` is `--draw`, `F` is `--frames-in-flight`, `W` is
+//! `--no-prepare`, and `V` is `--validate`.
 
 #[path = "../common/mod.rs"]
 mod common;

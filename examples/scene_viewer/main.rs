@@ -3,6 +3,38 @@
 //! `import` and `town` make a `Model`, `scene` poses it, and `renderer` draws it. Start there.
 //!
 //! `cargo run --release --example scene_viewer -- [FILE] [--help]`
+//!
+//! # Lighting
+//!
+//! The file's directional, point and spot lights follow their nodes, and use the units and falloff
+//! curves of `KHR_lights_punctual`. They replace the viewer's sun and half of its sky light. With
+//! `--copies`, each copy is lit by its own lights. Every pixel evaluates every light, so hundreds
+//! of lights are slow.
+//!
+//! The exposure is measured on the model's surfaces over the whole animation, so a file looks the
+//! same whether a lamp has 5 candela or 50,000. A white surface gains its illuminance times the
+//! exposure, up to one half, and higher values are compressed towards 1. Emission ignores the
+//! exposure.
+//!
+//! # Stationary objects
+//!
+//! `--gpu-culling` needs GL 4.3 or GLES 3.1, and a storage block that is large enough for all
+//! stationary opaque objects. Otherwise it acts as `--static`. `R` does not reload the culling
+//! shader. With either flag, opaque objects of one mesh are not sorted by depth, so coplanar ones
+//! may show differently.
+//!
+//! `--stats` also writes `objects` (before culling), `meshes`, `lights` and `exposure`. Those two
+//! flags add `culling`, `static_objects` and `static_shown` (after culling, in both views
+//! together), and `--fly` adds `districts_streamed`. Each streaming step happens at a fixed frame,
+//! so every flight gives the same pictures.
+//!
+//! # Limits
+//!
+//! The viewer shows the default scene, or the first scene, or otherwise every node. Meshes without
+//! normals are flat-shaded. It refuses a file that requires an unsupported extension, or that
+//! exceeds 2,000,000 objects, 1,024 lights, 65,536 materials with their own textures, 2 GB of
+//! decoded data or of meshes, 16,384 pixels along an image, or 16,777,216 elements in an accessor
+//! without a buffer view.
 
 #[path = "../common/mod.rs"]
 mod common;

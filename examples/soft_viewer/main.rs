@@ -3,6 +3,20 @@
 //! ```text
 //! cargo run --release --example soft_viewer -- [FILE.obj] [FLAGS]
 //! ```
+//!
+//! | topic | what it reads |
+//! | --- | --- |
+//! | text | UTF-8, Latin-1, or UTF-16 with a byte order mark, with any line endings |
+//! | OBJ | faces of any size, including concave ones; negative indices; vertex colours up to 1 or 255 |
+//! | MTL | `Kd`, `Ks`, `Ke`, `Ns`, `d` and `Tr`; `map_Kd` and `map_d`, with `-s`, `-o` and `-clamp` |
+//! | textures | PNG and JPEG; paths may have backslashes, the wrong letter case, or folders that do not exist |
+//!
+//! A broken OBJ, MTL, PNG or JPEG file is an error. Missing libraries, materials and textures,
+//! other image formats, and lines, points and curves are warnings. Without normals, edges under 40
+//! degrees are smoothed.
+//!
+//! Each part of the model is one command. Translucent parts are sorted as a whole, and each draws
+//! its back faces first. Within a part, layers that face the same way blend in the file's order.
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -6,6 +6,10 @@
 //!
 //! `scripts/web` builds it for a browser. `docs/fish.md` walks through one frame. To see the
 //! crate at work, start with `render/`.
+//!
+//! In the JSON from `--stats`, `record_ms` covers animating and recording, and `animate_ms` is the
+//! animating alone. `submit_ms` includes mapping and committing the stream, and on a software
+//! driver much of the drawing.
 
 #[path = "../common/mod.rs"]
 mod common;

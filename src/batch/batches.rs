@@ -49,6 +49,24 @@ enum BatchKind {
 /// it [ends](Self::end), which the backend must ask for before any state changes. Only neighbours
 /// are merged, so the order of drawing never changes.
 ///
+/// It knows no graphics API. The backend locates each mesh, copies the instance data, and issues
+/// the list.
+///
+/// | when | call |
+/// | --- | --- |
+/// | an object arrives | [`join`](Self::join); if that returns false, [`end`](Self::end) and then [`begin`](Self::begin) |
+/// | a draw arrives that cannot merge | `end`, and then [`push`](Self::push) |
+/// | a draw fails its checks | [`skip`](Self::skip), so that it is still counted |
+/// | the instance memory is full | [`split`](Self::split), and then `begin` in new memory |
+/// | state is about to change, or the submit ends | `end`, issue [`draws`](Self::draws), and then [`clear_draws`](Self::clear_draws) |
+/// | the frame ends | [`take_stats`](Self::take_stats) |
+///
+/// To process most of a frame in one loop, set
+/// [`Binder::ALLOWS_FOLLOWERS`](crate::Binder::ALLOWS_FOLLOWERS), give the command an
+/// [`INSTANCE`](crate::Command::INSTANCE), and call [`take_followers`](Self::take_followers) from
+/// its [`FOLLOW`](crate::Command::FOLLOW). In the repository, `wgpu/src/context/instancing.rs` does
+/// this.
+///
 /// ```
 /// use command_buffer::backend::*;
 ///

@@ -11,6 +11,10 @@ use crate::record::Frozen;
 /// [`CommandBuffer::retain`](crate::CommandBuffer::retain) makes one, and
 /// [`CommandBuffer::merged`](crate::CommandBuffer::merged) submits it among a frame's commands.
 ///
+/// Its keys never change, so leave the camera depth out of them, and record translucent draws every
+/// frame. Its commands are not culled, so retain one buffer for each region, and merge the visible
+/// ones. Among equal keys, retained commands run first.
+///
 /// ```
 /// # use command_buffer::{Command, PlainBuffer};
 /// # #[derive(Clone, Copy)]

@@ -33,6 +33,8 @@ pub struct FrameStats {
     pub errors: u64,
     /// Mistakes that validation found and that still drew, such as a stencil test with no stencil.
     /// They count in every frame, though each goes to `log` only once.
+    ///
+    /// A backend logs at most 1,024 different mistakes, each for up to 4 keys.
     pub warnings: u64,
     /// Why each batch of [`DrawInstance`](super::DrawInstance) or
     /// [`DrawGeometry`](super::DrawGeometry) commands ended.

@@ -21,7 +21,6 @@ mod blocks;
 mod bounds;
 mod builtins;
 mod call_causes;
-#[cfg(not(feature = "no-egui"))] // It needs `serde_json`.
 mod capture;
 mod compressed;
 mod compute;

@@ -5,6 +5,10 @@
 //! | geometry | `DrawKey` | uploads; all that fills the G-buffer; the sky, bubbles and glowing sources |
 //! | lights | `u32` | the sun and the point lights |
 //! | post | `u16` | volumetric light, tone mapping and edge smoothing |
+//!
+//! The G-buffer is two RGBA8 textures, one for colour and finish, and one for normal and distance.
+//! The lit picture and the half-size haze are RGBA16F, or RGB10A2 on a driver that cannot draw to
+//! floats. A light's haze is integrated exactly along the view ray, up to the first surface.
 
 mod keys;
 mod layouts;

@@ -23,6 +23,11 @@ use crate::key::SortKey;
 /// A page can also be made from buffers alone, with no backend. It then lists their commands with the
 /// keys split into fields, and estimates the batches. [`Listing::to_html`] does that for one buffer.
 ///
+/// The filter keeps the rows that match every word. A word is any text, or a column's exact value
+/// such as `material=3` or `ended=mesh`, and a leading `-` negates it. A key's fields are read from
+/// its `Debug` output. On GL, only `DrawInstance` and `DrawGeometry` commands form batches, so a
+/// plain `Draw` belongs to none.
+///
 /// ```
 /// # use command_buffer::{Command, FramePage, PlainBuffer};
 /// # #[derive(Clone, Copy)]

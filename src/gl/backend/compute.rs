@@ -21,6 +21,16 @@ impl Backend {
     ///
     /// Neighbours share a call if their meshes do, and their instances lie in one buffer. Needs
     /// [`Capabilities::compute`](crate::gl::Capabilities::compute).
+    ///
+    /// The instances cannot be in a stream. Without multi-draw, as on plain GLES 3.1, each draw
+    /// takes a call.
+    ///
+    /// The CPU checks all of a list's draws when it is first drawn, and again after any mesh is
+    /// deleted or has its indices changed. Meshes that have moved are followed, and the counts are
+    /// kept. In other frames, the CPU's cost depends only on the number of calls. The draws are
+    /// also checked again when the list gets different [`BindVertices`](crate::gl::BindVertices),
+    /// or switches between programs that do and do not read `gl_VertexID`, so use separate lists
+    /// for those cases.
     pub fn create_draw_list(&mut self, draws: &[Draw]) -> Result<DrawList> {
         self.with_checked_gl(|gl, objects| {
             objects.lists.create(gl, draws, |draw| {

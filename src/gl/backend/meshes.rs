@@ -11,6 +11,11 @@ impl Backend {
     ///
     /// Meshes of one layout share buffers, so that their draws can share a call. To load one
     /// with no stall, [queue](Self::queue_mesh) it instead.
+    ///
+    /// Those buffers double as they fill, up to 256 MiB each. A deleted mesh's space is reused, and
+    /// buffers that are less than a quarter full are compacted. No call copies more than 4 MiB of
+    /// other meshes. Larger moves are spread over several frames, during which a material can take
+    /// one or two extra draw calls.
     pub fn create_mesh(&mut self, desc: MeshDesc<'_>) -> Result<Mesh> {
         let (mesh, bytes) = self.with_checked_gl(|gl, objects| {
             let (mut mesh, mut budget) = (desc.check()?, u64::MAX);

@@ -37,6 +37,12 @@ use std::collections::HashSet;
 ///
 /// After a panic in a submit has been caught, call [`end_frame`](Self::end_frame) or submit again:
 /// either drops the state that the broken command had set.
+///
+/// A command of your own can submit another buffer. The inner submit starts with only the pass's
+/// state, and the command gets its own material and state back afterwards. All earlier draws are
+/// issued before a command of your own runs, in case it calls GL. If it only runs other commands,
+/// set [`USES_ONLY_CONTEXT`](crate::Command::USES_ONLY_CONTEXT), so that its draws can merge with
+/// adjacent ones.
 pub struct Backend {
     pub(super) planner: Planner,
     /// The ring that the instances of `DrawInstance` commands are copied to.
@@ -133,6 +139,11 @@ impl Backend {
     /// It can call only what glow has, which leaves out multi-draw, clip control and some
     /// extensions. Prefer [`with_loader`](Self::with_loader), or in a browser `Backend::webgl`.
     ///
+    /// On GLES, glow cannot be told to prefer an extension's function to the core function of the
+    /// same purpose. So with this constructor, buffer storage is used only on Mesa, where the two
+    /// are the same function. Before GLES 3.2, that also applies to debug groups and driver
+    /// messages.
+    ///
     /// # Safety
     ///
     /// - `gl` is loaded for a context that is current on this thread whenever the backend is used
@@ -228,6 +239,13 @@ impl Backend {
     /// the frame. Without it, the backend's own checks still fail a frame. But an error that only
     /// the driver sees, such as a reset of the GPU, is not noticed until a resource is next made
     /// or read.
+    ///
+    /// Fences are still checked in `end_frame` if the frame has a mapped stream or has filled a
+    /// chunk of instance data, and that too waits for a driver's thread. WebGL needs no such
+    /// fences. In the middle of a pass, where a fence makes a tile-based GPU store and reload its
+    /// target, the backend places one only if it must wait for instance memory: when 16 chunks are
+    /// in flight, or 4 chunks of over 4 MiB. It reads timers and queries by itself only after eight
+    /// have gone unread.
     pub fn set_error_polling(&mut self, on: bool) {
         self.frame.skips_error_poll = !on;
     }

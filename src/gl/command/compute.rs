@@ -66,6 +66,11 @@ command!(Dispatch, |this, backend| {
 });
 
 /// Binds a storage block, over what the pass and the material bind to that slot.
+///
+/// Drivers round a block's size up by as much as 15 bytes, and GL leaves a shorter range undefined.
+/// The backend adds that padding, with two exceptions: past the end of an adopted buffer, and where
+/// it would change the `length()` of an unsized array whose elements are smaller than 16 bytes. In
+/// those cases, bind at least the rounded size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BindStorage {
     slot: u32,

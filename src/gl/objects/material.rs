@@ -123,6 +123,9 @@ impl Material {
 
     /// Blends one colour attachment in its own way. Needs
     /// [`Capabilities::attachment_blending`](crate::gl::Capabilities::attachment_blending).
+    ///
+    /// This overrides the blending that the attachments share, and
+    /// [`SetBlend`](crate::gl::SetBlend) replaces both.
     pub fn attachment_blend(mut self, attachment: u32, blend: BlendState) -> Self {
         self.last()
             .1
@@ -132,6 +135,9 @@ impl Material {
 
     /// Gives one colour attachment its own mask. Needs
     /// [`Capabilities::attachment_masks`](crate::gl::Capabilities::attachment_masks).
+    ///
+    /// This overrides the mask that the attachments share, and
+    /// [`SetColorMask`](crate::gl::SetColorMask) replaces both.
     pub fn attachment_color_mask(mut self, attachment: u32, mask: ColorMask) -> Self {
         self.last().1.push(AttachmentState::Mask(attachment, mask));
         self

@@ -99,6 +99,9 @@ impl<'a> ProgramDesc<'a> {
     }
 
     /// The uniform block for each slot, at most 12.
+    ///
+    /// A block that no stage reads need not be listed or bound. In an adopted program, every block
+    /// counts as read.
     pub fn blocks(self, blocks: &'a [&'a str]) -> Self {
         Self { blocks, ..self }
     }
@@ -127,7 +130,10 @@ impl<'a> ProgramDesc<'a> {
     /// [`images`](Self::images), the sources' default version is that of a compute shader.
     ///
     /// A block that no stage uses need not be listed or bound, and an open array may be empty. On GLES,
-    /// where only the shader can place them, each needs its own `layout(binding = N)`.
+    /// where only the shader can place them, each needs its own `layout(binding = N)`. `N` must be
+    /// below 8, and need not equal the slot.
+    ///
+    /// A draw program that lists neither storage blocks nor images leaves them to your own GL code.
     pub fn storage(mut self, blocks: &'a [&'a str]) -> Self {
         self.stored.blocks = blocks;
         self

@@ -118,6 +118,9 @@ impl SamplerDesc {
     /// then draw to the others, as in a bloom chain. The range may end past the texture's last.
     ///
     /// A draw that binds one texture to several units must give them all the same levels.
+    ///
+    /// Without this, sampling a texture with a mipmap filter while drawing to one of its levels is
+    /// a [`FeedbackLoop`](crate::gl::ErrorKind::FeedbackLoop).
     pub const fn levels(self, levels: RangeInclusive<u32>) -> Self {
         Self {
             levels: [*levels.start(), *levels.end()],

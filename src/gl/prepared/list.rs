@@ -26,6 +26,13 @@ use core::sync::atomic::{AtomicU32, Ordering};
 /// other commands, also a `DrawInstance` in a chain or a [`With`](crate::gl::With), are copied and keep
 /// their place in the order. It borrows nothing from the frames that were added.
 ///
+/// Meshes and materials are looked up at each submit, and one that has been deleted is an error. A
+/// hidden object keeps its memory. Each switch between two lists costs a draw call, so use few
+/// lists, or give each its own layer.
+///
+/// A list's GPU memory is freed by the first `end_frame` after it is dropped. After a lost context,
+/// record the list again with the new backend's handles.
+///
 /// ```
 /// # use command_buffer::{gl::*, *};
 /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;

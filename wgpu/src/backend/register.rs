@@ -104,7 +104,40 @@ impl Backend {
     /// share an instanced draw only where their indices are consecutive.
     ///
     /// The world holds as many objects as fit the buffer. For more, [replace](Self::replace_buffer) it.
-    /// The manual's page on wgpu has an example.
+    /// Changed rows are uploaded ahead of the command buffers, so one queue submit shows one state
+    /// of a world.
+    ///
+    /// ```
+    /// use command_buffer::frame::Sphere;
+    /// use command_buffer::world::{Object, World};
+    /// use command_buffer_wgpu::*;
+    /// use wgpu::BufferUsages;
+    ///
+    /// /// Its size must be the stride of the shader's array.
+    /// type Placement = [f32; 16];
+    ///
+    /// fn fill(
+    ///     device: &wgpu::Device,
+    ///     backend: &mut Backend,
+    ///     (pipeline, layout): (PipelineHandle, &wgpu::BindGroupLayout),
+    ///     trees: &[(MeshHandle, Sphere, Placement)],
+    /// ) -> Result<World<Placement>, Box<dyn std::error::Error>> {
+    ///     let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
+    ///     let size = 100_000 * size_of::<Placement>() as u64;
+    ///     let buffer = device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
+    ///     let entries = &[wgpu::BindGroupEntry { binding: 0, resource: buffer.as_entire_binding() }];
+    ///     let group = device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries });
+    ///
+    ///     let group = backend.register_bind_group(&group, &[])?;
+    ///     let bark = backend.add_material(Material::new(pipeline).bind_group(1, group))?;
+    ///     let table = backend.register_buffer(buffer.slice(..))?;
+    ///     let mut world = backend.create_world(table)?;
+    ///     for &(mesh, bounds, placement) in trees {
+    ///         world.insert(Object::new(mesh, bark, bounds, placement))?;
+    ///     }
+    ///     Ok(world) // In each frame: `world.record(&views, &mut buffer.recorder())`.
+    /// }
+    /// ```
     pub fn create_world<T: Pod + Send + Sync>(&mut self, table: BufferHandle) -> Result<World<T>> {
         let record = self.resources.buffers.get_mut(table.0)?;
         let queue = record.make_table(size_of::<T>(), &self.resources.limits)?;

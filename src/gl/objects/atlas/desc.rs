@@ -9,6 +9,14 @@ use crate::gl::objects::{Material, Sampler, Texture};
 /// It starts small and grows as images are added. Its handle, its [texture](Self::texture), its
 /// [regions](crate::gl::AtlasRegion) and the materials that name it stay valid when it does.
 ///
+/// It begins as one layer of 256 by 256 texels, doubles until it is 2,048 a side, and then adds
+/// layers. A larger image enlarges every layer. Growing copies the texture on the GPU, and the
+/// atlas never shrinks.
+///
+/// An image's first row is at `uv.y = 0`. Each image has its own mipmaps, or none. The atlas
+/// generates them for formats with 8-bit channels; other formats need
+/// [`mip_chain`](crate::gl::TextureDesc::mip_chain).
+///
 /// ```
 /// # use command_buffer::gl::*;
 /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;

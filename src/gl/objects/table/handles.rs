@@ -13,6 +13,10 @@ use core::marker::PhantomData;
 /// They then share one material, and one draw call. A table grows as rows are added, and an index
 /// that names no row reads as zeros.
 ///
+/// It is an integer texture on every driver, and each 16 bytes of a row that a shader uses cost one
+/// texel fetch. Binding a table whose row type is not the program's is a
+/// [`LayoutMismatch`](crate::gl::ErrorKind::LayoutMismatch).
+///
 /// ```
 /// # use command_buffer::gl::*;
 /// # let mut backend = Backend::headless(Api::Gl(3, 3))?;
