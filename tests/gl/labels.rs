@@ -94,9 +94,7 @@ fn the_driver_gets_the_labels_of_objects_and_of_draws() {
     if !rig.capabilities().api.is_gles() {
         let name = rig.texture_name(texture).unwrap().0.get();
         // SAFETY: glow makes room for the label.
-        assert_eq!(
-            unsafe { rig.gl.get_object_label(glow::TEXTURE, name) },
-            "魚"
-        );
+        let label = unsafe { rig.gl.get_object_label(glow::TEXTURE, name) };
+        assert_eq!(label, "魚");
     }
 }

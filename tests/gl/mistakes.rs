@@ -44,7 +44,8 @@ fn sorted_warnings(rig: &mut Rig, frame: &mut DrawBuffer<SceneKey>) -> Vec<Strin
 
 #[test]
 fn a_mesh_id_that_does_not_follow_its_mesh_warns() {
-    let ids: [(fn(u32) -> u32, bool); 3] = [(|at| at % 5, false), (|_| 0, true), (|at| at, true)];
+    let following: fn(u32) -> u32 = |at| at % 5;
+    let ids = [(following, false), (|_| 0, true), (|at| at, true)];
     for ((id_of, warns), is_prepared) in ids.into_iter().flat_map(|it| [(it, false), (it, true)]) {
         let mut rig = Rig::new(1, 1);
         let meshes = [(); 5].map(|()| {
