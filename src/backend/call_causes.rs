@@ -40,7 +40,14 @@ causes! {
          each pass under a key of its own.";
     Program: "another shader program",
         "Let materials share programs, and record with `draw`, whose keys group by program. \
-         Translucent and 2D draws go by depth, so there only a shared material helps.";
+         Translucent and 2D draws go by depth, so share one material there, or give each program \
+         its own layer.";
+    MaterialState: "a material with other blending or render state",
+        "Give materials that alternate by depth the same state, or separate layers. Premultiplied \
+         blending can draw opaque, translucent and additive objects alike.";
+    MaterialTextures: "a material with other textures",
+        "Put all their images in one atlas or array texture, and name the image in the instance or \
+         a table. If there must be several atlases, give each its own layer.";
     Material: "another material",
         "Use one material for all that differ only in values or images. Put the values in the \
          instance or a table, and the images in an atlas or an array texture.";
@@ -56,6 +63,9 @@ causes! {
         "Move blending, depth, stencil and culling state into materials, so that the sort groups it.";
     UploadBuffer: "a full upload buffer",
         "The backend's buffers grow, so this stops after a few frames. Smaller instances also help.";
+    Primitive: "another kind of primitive",
+        "Triangles, strips, lines and points cannot share a call. Give fills and outlines different depths \
+         or layers, so that each kind stays together.";
     Buffers: "other vertex, index or instance buffers",
         "Give meshes one vertex layout and shared buffers, and draws one instance type. Use \
          `DrawInstance` or `DrawGeometry` in place of a buffer for each draw.";

@@ -167,6 +167,26 @@ impl<E: fmt::Display> ErrorLog<E> {
     }
 }
 
+impl<E: fmt::Debug> ErrorLog<E> {
+    /// Writes the first few faults whose messages differ, a line for each, and counts the rest.
+    #[doc(hidden)]
+    pub fn summarize(&self, f: &mut fmt::Formatter<'_>, message: fn(&E) -> &str) -> fmt::Result {
+        const MAX_LINES: usize = 4;
+        let mut shown: Vec<&str> = Vec::new();
+        for fault in &self.kept {
+            if shown.len() < MAX_LINES && !shown.contains(&message(fault)) {
+                let separator = if shown.is_empty() { "" } else { "\n" };
+                write!(f, "{separator}{fault:?}")?;
+                shown.push(message(fault));
+            }
+        }
+        match self.count - shown.len() as u64 {
+            0 => Ok(()),
+            more => write!(f, "\nand {more} more"),
+        }
+    }
+}
+
 impl<E> Default for ErrorLog<E> {
     fn default() -> Self {
         Self {

@@ -35,7 +35,7 @@ macro_rules! __backend_errors {
         /// The errors of a frame, from the backend's `end_frame`.
         ///
         /// Each faulty command was skipped, and the rest of the frame was drawn.
-        #[derive(Clone, Debug)]
+        #[derive(Clone)]
         pub struct FrameError {
             log: $crate::backend::ErrorLog<Error>,
             stats: Box<FrameStats>,
@@ -69,6 +69,13 @@ macro_rules! __backend_errors {
         impl ::core::fmt::Display for FrameError {
             fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                 ::core::fmt::Display::fmt(&self.log, f)
+            }
+        }
+
+        /// A `main` that fails prints this, so it is short: the first few different errors.
+        impl ::core::fmt::Debug for FrameError {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                self.log.summarize(f, Error::message)
             }
         }
 

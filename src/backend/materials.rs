@@ -119,7 +119,7 @@ impl<Pass> MaterialTable<Pass> {
         let name = label.map_or_else(|| alloc::format!("material {}", material.0), String::from);
         match pass.0 {
             0 => name,
-            pass => alloc::format!("{name}, pass {pass}"),
+            pass => alloc::format!("{name}, material pass {pass}"),
         }
     }
 

@@ -65,6 +65,7 @@ mod objects;
 mod plan;
 mod prepared;
 mod render_state;
+mod srgb;
 mod state;
 mod state_mask;
 mod stats;

@@ -24,7 +24,10 @@ fn painting(rig: &mut Rig, value: &str) -> Option<UseMaterial> {
     let has_them =
         glow::HasContext::supported_extensions(&*rig.gl).contains("GL_ARB_shader_draw_parameters");
     let program = match rig.create_program(ProgramDesc::new(&vertex, fragment)) {
-        Err(error) if !has_them && error.kind() == ErrorKind::Compile => return None,
+        // Where Mesa has cached the shader from a driver that has them, it fails only to link.
+        Err(error) if !has_them && matches!(error.kind(), ErrorKind::Compile | ErrorKind::Link) => {
+            return None;
+        }
         program => program.unwrap(),
     };
     let material = Material::new(program).depth(DepthState::OFF);

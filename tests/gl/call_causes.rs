@@ -73,7 +73,28 @@ fn each_kind_of_change_is_named() {
 
     assert_eq!(causes(rig, |_| draw), []);
     assert_eq!(causes(rig, |at| [draw, other][at]), [(Program, 5)]);
-    assert_eq!(causes(rig, |at| [draw, twin][at]), [(Material, 5)]);
+    // Equal materials share a multi-draw call.
+    let without_multi_draw = ..usize::from(!rig.capabilities().multi_draw);
+    assert_eq!(
+        causes(rig, |at| [draw, twin][at]),
+        [(Material, 5)][without_multi_draw]
+    );
+    let program = rig.program(TEXTURED);
+    let plain = command_buffer::gl::Material::new(program).depth(DepthState::OFF);
+    let [red, blue, blended] = [
+        plain.clone().texture(0, textures[0], nearest),
+        plain.clone().texture(0, textures[1], nearest),
+        (plain.texture(0, textures[1], nearest)).blend(BlendState::ALPHA),
+    ]
+    .map(|material| {
+        let material = rig.create_material(material).unwrap();
+        rig.draw(material, Quad::full(RED))
+    });
+    assert_eq!(causes(rig, |at| [red, blue][at]), [(MaterialTextures, 5)]);
+    assert_eq!(causes(rig, |at| [red, blended][at]), [(MaterialState, 5)]);
+    let outline = MeshDesc::new(&CORNERS).primitive(command_buffer::gl::Primitive::LineLoop);
+    let outline = rig.create_mesh(outline).unwrap();
+    assert_eq!(causes(rig, mesh([unindexed, outline])), [(Primitive, 5)]);
     assert_eq!(
         causes(rig, |at| textured.with(BindTexture::new(
             0,
@@ -106,14 +127,11 @@ fn each_kind_of_change_is_named() {
     assert_eq!(causes(rig, |_| Both(draw, Flush)), [(Command, 5)]);
     // Only the call that is left after removing the command is worth the user's work.
     assert_eq!(
-        causes(rig, |at| Both([draw, twin][at], Flush)),
-        [(Material, 5)]
+        causes(rig, |at| Both([draw, other][at], Flush)),
+        [(Program, 5)]
     );
     let parts = causes(rig, mesh([quad, quad.part(0..3)]));
-    assert_eq!(
-        parts,
-        [(Mesh, 5)][..usize::from(!rig.capabilities().multi_draw)]
-    );
+    assert_eq!(parts, [(Mesh, 5)][without_multi_draw]);
     rig.set_instancing(false);
     assert_eq!(causes(rig, |_| draw), [(InstancingOff, 5)]);
 }
@@ -129,4 +147,18 @@ fn the_advice_leads_with_the_cause_that_costs_most_calls() {
         CallCause::Scissor.remedy()
     );
     assert!(advice.starts_with(&expected), "{advice}");
+}
+
+#[test]
+fn equal_materials_share_a_call_and_keep_their_order() {
+    Rig::each(3, 1, |rig| {
+        let materials = [(); 3].map(|()| rig.material("", |it| it));
+        let mut frame = rig.frame();
+        frame.add(1, rig.draw(materials[0], Quad::full(RED)));
+        frame.add(2, rig.draw(materials[1], Quad::column(1, 3, GREEN)));
+        frame.add(3, rig.draw(materials[2], Quad::column(2, 3, BLUE)));
+        let expected = if rig.capabilities().multi_draw { 1 } else { 3 };
+        assert_eq!(rig.show(&mut frame).draw_calls, expected);
+        assert_eq!(rig.pixels(), [RED, GREEN, BLUE]);
+    });
 }

@@ -44,7 +44,7 @@ fn the_page_has_the_passes_calls_batches_and_commands_that_ran() {
         let desc = TargetDesc::new(2, 2).color(Format::Rgba8).samples(4);
         let (smooth, target, quad) = (rig.create_target(desc).unwrap(), rig.target, rig.quad);
         let (paint, buffer) = (
-            rig.material("", |it| it),
+            rig.material("", |it| it.color_mask(ColorMask([true, true, true, false]))),
             rig.create_buffer(&[0u32; 2], Usage::Dynamic).unwrap(),
         );
         rig.set_label(target, "</script>").unwrap();
@@ -104,7 +104,7 @@ fn the_page_has_the_passes_calls_batches_and_commands_that_ran() {
             capture["calls"],
             json!([
                 [0, 0, 1, 1, "Pass", "material 0"],
-                [0, 1, 2, 1, "Material", "paint"],
+                [0, 1, 2, 1, "MaterialState", "paint"],
                 [0, 2, 3, 1, "Command", "paint"],
                 [1, 3, 4, 1, "Pass", "material 0"]
             ])

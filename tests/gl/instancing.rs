@@ -35,7 +35,8 @@ fn merging_keeps_translucent_order() {
 #[test]
 fn a_mesh_key_makes_one_draw_of_each_material_and_mesh() {
     let mut rig = Rig::new(30, 30);
-    let materials = [(); 3].map(|()| rig.material("", |material| material));
+    let materials =
+        [1, 2, 3].map(|mark| rig.material("", |it| it.stencil(StencilState::write(mark))));
     let meshes = [(); 5].map(|()| {
         rig.create_mesh(MeshDesc::new(&CORNERS).indices(&INDICES))
             .unwrap()

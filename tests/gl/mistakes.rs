@@ -9,7 +9,7 @@ use crate::rig::*;
 const VIEW: ViewId = ViewId(0);
 const LAYER: Layer = Layer(0);
 
-/// What three frames of `work` log, apart from the driver's own messages.
+/// What three frames of `work` log, apart from the driver's own messages and failures.
 pub fn warnings_during(rig: &mut Rig, mut work: impl FnMut(&mut Rig)) -> Vec<String> {
     let mut lines = logs::during(|| {
         for _ in 0..3 {
@@ -17,7 +17,9 @@ pub fn warnings_during(rig: &mut Rig, mut work: impl FnMut(&mut Rig)) -> Vec<Str
             rig.end_frame().unwrap();
         }
     });
-    lines.retain(|line| !line.starts_with("GL driver"));
+    lines.retain(|line| {
+        !line.starts_with("GL driver") && !line.starts_with("the driver could not map")
+    });
     lines
 }
 
@@ -330,4 +332,20 @@ fn two_thousand_million_small_indices_are_refused_before_they_are_copied() {
             .prepare(),
         ErrorKind::LimitExceeded,
     );
+}
+
+#[test]
+fn a_failed_main_prints_each_different_error_once() {
+    let mut rig = Rig::new(1, 1);
+    let mut frame = rig.frame();
+    (0..100).for_each(|_| frame.add(1, Draw::new(rig.quad)));
+    let gone = rig.create_mesh(MeshDesc::without_vertices(3)).unwrap();
+    rig.delete(gone).unwrap();
+    frame.add(0, Draw::new(gone).with(UseMaterial::new(rig.flat)));
+    let printed = format!("{:?}", rig.try_show(&mut frame).unwrap_err());
+    let kinds: Vec<_> = printed
+        .lines()
+        .map(|it| it.split(':').next().unwrap())
+        .collect();
+    assert_eq!(kinds, ["StaleHandle", "MissingMaterial", "and 99 more"]);
 }

@@ -199,9 +199,14 @@ fn state_that_is_set_is_never_sent_again() {
 
     let mut stats = FrameStats::default();
     let calls = spy::calls(|| stats = rig.show(&mut frame));
+    let draws = if rig.capabilities().multi_draw {
+        1
+    } else {
+        100
+    };
     assert_eq!(
         (calls.draws(), calls.of("gl") - calls.of("glGet")),
-        (100, 100),
+        (draws, draws),
         "{calls:?}"
     );
     assert!(

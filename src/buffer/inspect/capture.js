@@ -14,7 +14,7 @@ function readCalls(capture) {
 
 function describeCall({ number, count: several, first, end, material, cause }) {
   const which = several > 1 ? `Calls ${number} to ${number + several - 1} draw` : `Call ${number} draws`;
-  return `${which} ${count(end - first, "batch", "batches")} with ${material}. The call before could not take that on because of ${cause.description}.`;
+  return `${which} ${count(end - first, "batch", "batches")} with ${material}. It was not merged with the previous call because of ${cause.description}.`;
 }
 
 function callRow(call) {
@@ -39,7 +39,9 @@ function mostFrequent(texts) {
 }
 
 function showAdvice(capture) {
-  for (const [name, made, description, remedy] of capture.causes.slice(0, 4)) {
+  // A cause that makes under a hundredth of the first one's calls is not worth a card.
+  const worthwhile = capture.causes.filter(([, made]) => 100 * made >= capture.causes[0][1]);
+  for (const [name, made, description, remedy] of worthwhile.slice(0, 4)) {
     const own = calls.filter((call) => call.cause.name === name);
     const item = element("li", "");
     item.style.setProperty("--reason", own[0]?.cause.color ?? "gray");
@@ -109,7 +111,7 @@ function showUploads(capture) {
 function showCapture(capture) {
   document.body.className = "captured";
   byId("calls").hidden = false;
-  byId("details").textContent = "Click a call, a batch or a command to see all of it. Click a cause or a pass to filter by it.";
+  byId("details").textContent = "Click a call, a batch or a command to see all of it. Click a cause or a pass to filter by it. To see names in place of numbers, call set_label.";
   [showAdvice, showProblems, showPasses, showUploads].forEach((show) => show(capture));
   const made = capture.causes.reduce((sum, [, calls]) => sum + calls, 0);
   const totals = [count(made, "draw call", "draw calls"), count(capture.passes.length, "pass", "passes")];

@@ -45,7 +45,8 @@ impl Backend {
     ///
     /// With [`Capabilities::debug`](crate::gl::Capabilities::debug), tools such as RenderDoc and apitrace
     /// show it too. GL has no object for a material, so each of its draw calls is put in a debug group,
-    /// which costs two more GL calls. With validation on, that group also names the meshes.
+    /// which costs two more GL calls. With validation on, that group also names the meshes. Materials
+    /// that are equal in all but their labels can share a call, which has the last one's label.
     ///
     /// ```
     /// # use command_buffer::gl::*;

@@ -303,7 +303,10 @@ impl Planner {
             // Such a program has each mesh bound by itself, even where meshes share their buffers.
             let is_own = inputs.reads_draw_builtins
                 && (self.run_input).is_some_and(|last| last.input.array == run_input.input.array);
-            let cause = if is_own {
+            let mode = run_input.input.topology.mode;
+            let cause = if (self.run_input).is_some_and(|last| last.input.topology.mode != mode) {
+                CallCause::Primitive
+            } else if is_own {
                 CallCause::ShaderBuiltins
             } else {
                 CallCause::Buffers

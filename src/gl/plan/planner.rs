@@ -3,7 +3,7 @@
 use super::bind::StateChange;
 use super::mistakes::{declaration_mismatches, unused_depth};
 use super::repetition::Repetition;
-use super::run::{JoinableRun, RunInput};
+use super::run::{JoinableRun, RunInput, Sharing};
 use super::sampling::check_feedback;
 use super::sources::{InstanceData, InstanceSource};
 use super::state_stack::StateStack;
@@ -165,6 +165,15 @@ impl Planner {
     fn blame_state(&mut self, differing: StateMask) {
         let alternates = differing.has(StateMask::MATERIAL) && self.repetition.is_active();
         self.calls.blame_if(alternates, CallCause::MaterialPasses);
+        let of_material = match differing.has(StateMask::MATERIAL) {
+            true => differing,
+            false => StateMask::NONE,
+        };
+        (self.calls).blame_if(of_material.has(StateMask::RENDER), CallCause::MaterialState);
+        (self.calls).blame_if(
+            of_material.has(StateMask::TEXTURES),
+            CallCause::MaterialTextures,
+        );
         for (parts, cause) in [
             (StateMask::PROGRAM, CallCause::Program),
             (StateMask::MATERIAL, CallCause::Material),
@@ -187,8 +196,8 @@ impl Planner {
         self.inspection.warnings.extend(warning);
     }
 
-    /// Plans the state of the next draw, and says whether any has changed. If so, the batch and the
-    /// run end first.
+    /// Plans the state of the next draw, and says whether any has changed. If so, the batch ends
+    /// first, and so does the run unless GL's state stays the same.
     #[inline(always)]
     pub fn update_state(&mut self, objects: &mut Objects) -> Result<bool> {
         // With a constant mask, the compiler leaves out all that concerns the other parts.
@@ -222,14 +231,23 @@ impl Planner {
         } else {
             BatchEnd::State
         });
-        self.end_run();
-        self.blame_state(differing);
+        // Materials often differ in nothing but their names, as in the passes that cast shadows.
+        if changed != StateMask::MATERIAL || !self.has_multi_draw_run() {
+            self.end_run();
+            self.blame_state(differing);
+        }
         if changed.has(StateMask::PROGRAM | StateMask::VERTICES) {
             (self.run_input, self.joinable) = (None, JoinableRun::NONE);
         }
         let planned = self.plan_state(objects, changed);
         planned.inspect_err(|_| self.state.mark_failed())?;
         Ok(true)
+    }
+
+    /// Whether the open run can take more batches with no further call.
+    #[inline(always)]
+    fn has_multi_draw_run(&self) -> bool {
+        self.caps.multi_draw && (self.run_input).is_some_and(|run| run.sharing == Sharing::All)
     }
 
     fn count_repeated_constants(&mut self, objects: &Objects) {

@@ -2,22 +2,8 @@
 
 use crate::gl::Format;
 use crate::gl::error::{Result, ensure};
+use crate::gl::srgb::{LINEAR, encode};
 use alloc::vec::Vec;
-use std::sync::LazyLock;
-
-/// The linear value of each sRGB byte, from 0 to 255.
-static LINEAR: LazyLock<[f32; 256]> = LazyLock::new(|| {
-    core::array::from_fn(|byte| match byte as f32 / 255.0 {
-        value @ ..=0.04045 => 255.0 * value / 12.92,
-        value => 255.0 * ((value + 0.055) / 1.055).powf(2.4),
-    })
-});
-
-/// The sRGB byte whose linear value is nearest.
-fn encode(table: &[f32; 256], linear: f32) -> u8 {
-    let above = table.partition_point(|&value| value < linear).clamp(1, 255);
-    (above - usize::from(linear - table[above - 1] < table[above] - linear)) as u8
-}
 
 /// The texels of a row or column of `len` that one texel of the next level covers, and the share of
 /// each. At an odd length it covers parts of three.
