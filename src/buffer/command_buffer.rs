@@ -261,9 +261,6 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     /// Puts the commands in key order. Sorting again after adding more gives the order that one
     /// sort of them all would have; with nothing added, it costs nothing.
     ///
-    /// If frame after frame records the same objects in the same order, with keys that change
-    /// little, the sort starts from the last frame's order. That changes only its speed.
-    ///
     /// # Panics
     /// If memory runs out.
     #[track_caller]

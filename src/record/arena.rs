@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::alloc::Layout;
 use core::iter;
 use core::ops::Range;
-use core::ptr::{self, NonNull};
+use core::ptr::NonNull;
 
 use bumpalo::Bump;
 
@@ -82,15 +82,6 @@ impl Arena {
             // the blocks' addresses are used.
             .flat_map(|bump| unsafe { bump.iter_allocated_chunks_raw() })
             .map(|(start, len)| start.addr()..start.addr() + len)
-    }
-
-    /// The packets' memory, if it is in one piece.
-    pub(super) fn only_block(&mut self) -> Option<*const [u8]> {
-        // SAFETY: as above. Only packets that entries name are read through the pointer.
-        let mut blocks = unsafe { self.bump.iter_allocated_chunks_raw() };
-        let (start, len) = blocks.next().unwrap_or((ptr::null_mut(), 0));
-        let is_all = blocks.next().is_none() && self.retired.is_empty();
-        is_all.then_some(ptr::slice_from_raw_parts(start, len))
     }
 
     pub(super) fn is_empty(&mut self) -> bool {

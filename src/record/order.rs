@@ -10,7 +10,6 @@ use core::ops::Range;
 use super::Entry;
 use super::lane::ENTRY_BYTES;
 use super::lock::LaneLock;
-use super::previous_order::PreviousOrder;
 use super::unsorted_bits::UnsortedBits;
 use crate::sort;
 
@@ -34,7 +33,6 @@ pub(super) struct Order {
     pub(super) pairs: Vec<(u64, u32)>,
     /// The lane whose list the sort exchanged with `sorted`.
     pub(super) traded_with: Option<usize>,
-    pub(super) previous: PreviousOrder,
     pub(super) unsorted_bits: UnsortedBits,
 }
 
@@ -69,10 +67,7 @@ impl Order {
     /// Forgets the sorted entries, and undoes a trade of lists: one lane's list would be too
     /// short for the next frame that is recorded on many.
     pub(super) fn clear<F>(&mut self, locks: &mut [LaneLock<F>]) {
-        let lists = locks.iter_mut().map(|lock| &mut lock.lane().entries);
-        // SAFETY: whatever else uses those lists or `sorted` calls `PreviousOrder::forget`.
-        // Recording only adds entries.
-        unsafe { self.previous.put_aside(lists, &mut self.sorted) };
+        self.sorted.clear();
         self.lists.clear();
         if let Some(number) = self.traded_with.take() {
             let entries = &mut locks[number].lane().entries;

@@ -137,29 +137,6 @@ impl RawPacket {
     /// An address that no packet has.
     pub(super) const NONE: Self = Self(NonNull::dangling());
 
-    /// A number in place of an address, for the time of a sort. Only 64-bit targets keep all of it.
-    ///
-    /// # Safety
-    /// It is not zero.
-    #[inline(always)]
-    pub(super) unsafe fn from_number(number: u64) -> Self {
-        // SAFETY: the caller's promise.
-        unsafe { Self::from_ptr(core::ptr::without_provenance(number as usize)) }
-    }
-
-    #[inline(always)]
-    pub(super) fn to_number(self) -> u64 {
-        self.0.addr().get() as u64
-    }
-
-    /// # Safety
-    /// It is not null.
-    #[inline(always)]
-    pub(super) unsafe fn from_ptr(packet: *const u8) -> Self {
-        // SAFETY: the caller's promise.
-        Self(unsafe { NonNull::new_unchecked(packet.cast_mut().cast()) })
-    }
-
     /// # Safety
     /// `place` is unused memory with the layout of `Plain<C>`, and the header's table is one for that.
     #[inline(always)]

@@ -10,7 +10,6 @@ use core::{mem, slice};
 
 use super::lock::LaneLock;
 use super::order::Order;
-use super::packed_entry::ArenaBases;
 use super::packet::RawPacket;
 use super::unsorted_bits::UnsortedBits;
 use super::{Entry, Frozen, Run, SortError, Store};
@@ -20,16 +19,15 @@ type SortLists = fn(&mut [Vec<Entry>], &mut Vec<Entry>);
 
 impl<F> Store<F> {
     pub(crate) fn sort(&mut self) -> Result<(), SortError> {
-        self.sort_lists(None)
+        self.sort_lists(sort::sort_lists)
     }
 
     #[cfg(feature = "rayon")]
     pub(crate) fn par_sort(&mut self) -> Result<(), SortError> {
-        let threads_pay = sort::threads_pay(self.len());
-        self.sort_lists(threads_pay.then_some(sort::par_sort_lists))
+        self.sort_lists(sort::par_sort_lists)
     }
 
-    fn sort_lists(&mut self, on_threads: Option<SortLists>) -> Result<(), SortError> {
+    fn sort_lists(&mut self, sort: SortLists) -> Result<(), SortError> {
         if self.unsorted_len() == 0 {
             return Ok(());
         }
@@ -39,7 +37,6 @@ impl<F> Store<F> {
             sorted,
             lists,
             traded_with,
-            previous,
             unsorted_bits,
             ..
         } = &mut self.order;
@@ -56,19 +53,7 @@ impl<F> Store<F> {
             lists.push(mem::take(&mut lane.entries));
         }
         let (memory, is_lone) = (sorted.as_ptr(), lists.iter().any(|list| list.len() == len));
-        let blocks = locks.iter_mut().map(|lock| lock.lane().arena.only_block());
-        match (on_threads, ArenaBases::new(blocks, len)) {
-            // SAFETY: an entry points into its own lane's arena. `prepare` has left `sorted` empty
-            // and with room, and whatever else uses that calls `PreviousOrder::forget`.
-            (None, Some(bases)) => unsafe { previous.sort(&bases, lists, sorted) },
-            (on_threads, _) => {
-                previous.forget();
-                match on_threads {
-                    Some(sort) => sort(lists, sorted),
-                    None => _ = sort::sort_lists(lists, sorted),
-                }
-            }
-        }
+        sort(lists, sorted);
         unsorted_bits.restore(sorted);
         // Only a lone list is traded, and that is the last. A second trade undoes the first, and
         // a list that has held many lanes' entries is one to keep.
@@ -76,9 +61,6 @@ impl<F> Store<F> {
             *traded_with = traded_with.is_none().then(|| lists.len() - 1);
         } else if !is_lone {
             *traded_with = None;
-        } else if traded_with.is_some() {
-            // Undoing the earlier trade would lose the stored indices.
-            previous.forget();
         }
         for (lock, list) in locks.iter_mut().zip(lists.drain(..)) {
             lock.lane().entries = list;
@@ -95,7 +77,6 @@ impl<F> Store<F> {
         crate::profile::scope!("sort");
         let commands = self.len();
         let count = u32::try_from(commands).map_err(|_| SortError::TooManyCommands { commands })?;
-        self.order.previous.forget();
         self.prepare().map_err(|_| SortError::OutOfMemory)?;
         self.lend(&(..)).map_err(|_| SortError::OutOfMemory)?;
         let sorted_bits = !self.order.unsorted_bits.mask;
@@ -123,7 +104,6 @@ impl<F> Store<F> {
     /// they are.
     fn prepare(&mut self) -> Result<usize, TryReserveError> {
         let total = self.len();
-        self.order.previous.forget_lists();
         self.order.make_room(total, self.locks.len())?;
         if !self.order.sorted.is_empty() {
             self.unsort()?;
@@ -271,43 +251,4 @@ fn permute(
         out.push((entry.0, mem::replace(&mut entry.1, RawPacket::NONE)));
     }
     Ok(())
-}
-
-#[cfg(all(test, target_pointer_width = "64"))]
-mod tests {
-    use super::*;
-    use crate::{Command, NoBinder};
-
-    #[derive(Clone, Copy)]
-    struct Idle;
-
-    impl Command<()> for Idle {
-        fn execute(&self, (): &mut ()) {}
-    }
-
-    /// Whether each frame's sort kept its order. Frames with one seed have the same keys.
-    fn kept_after(seeds: &[u64]) -> Vec<bool> {
-        let mut store = Store::<NoBinder<()>>::new(0);
-        let frame = |&seed: &u64| {
-            let mut rng = fastrand::Rng::with_seed(seed);
-            store.clear();
-            (0..3000).for_each(|_| store.first_recorder().add(rng.u64(..), Idle));
-            store.sort().unwrap();
-            store.order.previous.is_stored()
-        };
-        seeds.iter().map(frame).collect()
-    }
-
-    #[test]
-    fn the_order_is_kept_while_frames_are_alike() {
-        assert_eq!(
-            kept_after(&[1, 1, 1, 1, 1, 2])[2..],
-            [true, true, true, false]
-        );
-    }
-
-    #[test]
-    fn it_is_never_learned_from_frames_that_differ() {
-        assert_eq!(kept_after(&[1, 2, 3, 4, 5]), [false; 5]);
-    }
 }

@@ -113,7 +113,6 @@ impl<F> Store<F> {
     pub(crate) fn reserve(&mut self, commands: usize, bytes: usize) -> Result<(), RecordError> {
         // A header, a slice's length, and as much again for padding.
         const OVERHEAD: usize = size_of::<Header>() + 2 * size_of::<usize>();
-        self.order.previous.forget_lists();
         let bytes = commands.saturating_mul(OVERHEAD).saturating_add(bytes);
         for lane in self.lanes() {
             lane.entries

@@ -5,6 +5,7 @@ use core::iter;
 use core::mem::{self, MaybeUninit};
 
 use super::kernel::{Cpu, MAX_LEAF};
+use super::leaf;
 use super::lsd::{LsdPlan, passes_that_pay};
 use super::merge::Runs;
 use super::msd::{self, Finisher, MAX_UNSPLIT};
@@ -12,29 +13,26 @@ use super::presorted::Trend;
 use super::room::{PairRoom, lend_as, split_at_spare};
 use super::slice::{self, Landing};
 use super::top_bits::TopBits;
-use super::{Effort, leaf};
 
 /// Moves every entry of `lists` into `out`, in the order a stable sort of their concatenation gives.
 ///
 /// `out` must be empty, with capacity for all entries; then nothing is allocated. The lists are
 /// left empty. If only one has entries, it may trade its memory with `out`. `V` should be small:
 /// a leaf of entries is kept on the stack.
-pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u64, V)>) -> Effort {
+pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u64, V)>) {
     let cpu = Cpu::best();
     let len = prepare(lists, out);
     if let Some(list) = lists.iter_mut().find(|list| list.len() == len) {
         let (entries, spare) = split_at_spare(list);
-        let (landing, effort) =
-            slice::sort_anywhere(cpu, entries, out.spare_capacity_mut(), lend_as(spare));
+        let landing = slice::sort_anywhere(cpu, entries, out.spare_capacity_mut(), lend_as(spare));
         match landing {
             Landing::InPlace => mem::swap(list, out),
             // SAFETY: the sort has filled as many slots.
             Landing::InScratch => unsafe { out.set_len(len) },
         }
         list.clear();
-        return effort;
+        return;
     }
-    let mut effort = Effort::Slight;
     if len <= MAX_LEAF {
         sort_few(cpu, lists, out);
     } else if !try_presorted(lists, len, out) {
@@ -45,19 +43,15 @@ pub(crate) fn sort_lists<V: Copy>(lists: &mut [Vec<(u64, V)>], out: &mut Vec<(u6
             leaf::break_ties(entries, top.left_out(), |run| {
                 sort_buckets(cpu, lists, run, 0, &[run.len()]);
             });
-            effort = Effort::Full;
         } else if let Some(plan) = LsdPlan::of(lists, len, passes_that_pay::<(u64, V)>(cpu, len)) {
             plan.sort_into(cpu, lists, PairRoom::fresh(&mut scratch[..len]));
-            effort = plan.effort();
         } else {
             split_and_sort(cpu, lists, len, scratch);
-            effort = Effort::Full;
         }
         // SAFETY: each way has filled as many slots.
         unsafe { out.set_len(len) };
     }
     lists.iter_mut().for_each(Vec::clear);
-    effort
 }
 
 /// Fills `out`, which is empty and has the capacity, with the entries of the `sorted` lists in key

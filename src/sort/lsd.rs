@@ -2,6 +2,7 @@
 
 use core::{array, mem};
 
+use super::RadixKey;
 use super::fields::{Fields, varying_bits};
 use super::kernel::{Cpu, Kernel};
 use super::lsd_digit::{Adjacent, Byte, LsdDigit};
@@ -9,7 +10,6 @@ use super::passes::{COUNTERS, MAX_DIGIT_BITS, MAX_PASSES, make_masked_passes, ma
 use super::room::PairRoom;
 use super::sampler::Sampler;
 use super::squeeze::Squeeze;
-use super::{Effort, RadixKey};
 
 const MIN_DIGIT_BITS: u32 = 8;
 /// Three passes over even keys in pairs of over eight bytes pay only with digits up to this wide.
@@ -152,14 +152,6 @@ impl LsdPlan {
             }
         }
         None
-    }
-
-    pub(super) fn effort(&self) -> Effort {
-        if self.passes > 2 {
-            Effort::Full
-        } else {
-            Effort::Slight
-        }
     }
 
     /// Whether the passes over one list end in the target, and not in that list.

@@ -30,17 +30,8 @@ pub use kernel::Kernel;
 pub(crate) use lists::{sort_lists, try_merge};
 pub(crate) use msd::room_for;
 #[cfg(feature = "rayon")]
-pub(crate) use parallel::{par_sort_lists, pays as threads_pay};
+pub(crate) use parallel::par_sort_lists;
 pub use sorter::Sorter;
-
-/// What a sort took.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Effort {
-    /// The input was small, or had a short cut.
-    #[default]
-    Slight,
-    Full,
-}
 
 mod sealed {
     pub trait Sealed {}

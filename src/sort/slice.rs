@@ -8,7 +8,7 @@ use super::merge::Runs;
 use super::presorted::{Trend, insertion_sort};
 use super::room::{Noted, Notes, PairRoom, assume_init};
 use super::top_bits::TopBits;
-use super::{Effort, RadixKey, leaf, msd};
+use super::{RadixKey, leaf, msd};
 
 /// Where the sorted pairs are.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,7 +39,7 @@ pub(super) fn sort<K: RadixKey, V: Copy>(
     scratch: &mut [MaybeUninit<(K, V)>],
     notes: &mut Notes,
 ) {
-    let (landing, _) = sort_anywhere(cpu, pairs, scratch, notes);
+    let landing = sort_anywhere(cpu, pairs, scratch, notes);
     // SAFETY: that was the sort.
     unsafe { landing.copy_back(pairs, scratch) };
 }
@@ -50,12 +50,12 @@ pub(super) fn sort_anywhere<K: RadixKey, V: Copy>(
     pairs: &mut [(K, V)],
     scratch: &mut [MaybeUninit<(K, V)>],
     notes: &mut Notes,
-) -> (Landing, Effort) {
+) -> Landing {
     let len = pairs.len();
     if len <= leaf::MAX_INSERTION {
         insertion_sort(pairs);
     } else if let Some(landing) = presorted_anywhere(pairs, scratch) {
-        return (landing, Effort::Slight);
+        return landing;
     } else {
         let mut room = PairRoom::fresh(&mut scratch[..len]);
         if len <= msd::MAX_UNSPLIT {
@@ -68,7 +68,7 @@ pub(super) fn sort_anywhere<K: RadixKey, V: Copy>(
                 lists: &mut [],
             };
             leaf::break_ties(pairs, top.left_out(), |run| finisher.sort(run));
-            return (Landing::InPlace, Effort::Full);
+            return Landing::InPlace;
         } else if let Some(plan) = LsdPlan::of(&[&*pairs], len, passes_that_pay::<(K, V)>(cpu, len))
         {
             plan.run(cpu, &mut [pairs], room);
@@ -77,13 +77,13 @@ pub(super) fn sort_anywhere<K: RadixKey, V: Copy>(
             } else {
                 Landing::InPlace
             };
-            return (landing, plan.effort());
+            return landing;
         } else {
             split_and_sort(cpu, pairs, scratch, notes);
-            return (Landing::InPlace, Effort::Full);
+            return Landing::InPlace;
         }
     }
-    (Landing::InPlace, Effort::Slight)
+    Landing::InPlace
 }
 
 /// Sorts `pairs` if they are nearly in order, reversed or a few runs, and says whether it did.

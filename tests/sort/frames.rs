@@ -1,4 +1,4 @@
-//! Frames that are much like the one before, whose sort starts from that one's order.
+//! One buffer that sorts frame after frame, and so reuses and exchanges the memory of its lists.
 
 use fastrand::Rng;
 
@@ -82,13 +82,13 @@ impl Game {
 
 type Event = (&'static str, fn(&mut Game));
 
-/// Lets each event happen between two frames, once the buffer knows their order.
+/// Lets each event happen between two frames, once the buffer has grown to their size.
 fn check_events(events: &'static [Event]) {
     on_small_stack(move || {
         for ((name, event), seeds) in events.iter().zip((0..).step_by(4)) {
             for seed in seeds..seeds + 4 {
                 let (mut game, case) = (Game::new(seed), format!("{name}, seed {seed}"));
-                game.play(4, &case);
+                game.play(2, &case);
                 event(&mut game);
                 game.play(2, &case);
             }
