@@ -60,7 +60,7 @@ impl Order {
         lanes: usize,
     ) -> Result<(), TryReserveError> {
         self.lists.try_reserve(lanes)?;
-        let room = sort::room_for::<Entry>(entries);
+        let room = sort::scratch_len::<Entry>(entries);
         self.sorted.try_reserve(room - self.sorted.len())
     }
 

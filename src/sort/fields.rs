@@ -1,4 +1,4 @@
-//! Finds the bits in which keys differ, and squeezes out the gaps between them.
+//! Finds the bits in which keys differ, and closes the gaps between them.
 
 use super::RadixKey;
 
@@ -15,20 +15,20 @@ pub(super) fn varying_bits<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>]) -> u6
 
 /// Packs the highest varying bits of a key into a small number that sorts as the key does.
 ///
-/// It takes up to `N` runs of adjacent bits. This is `pext` in shifts and masks, which vectorise
+/// It takes up to `N` fields, each of adjacent bits. This is `pext` in shifts and masks, which vectorise
 /// and are fast on every CPU.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fields<const N: usize> {
-    /// Each run is `key >> shift & mask`. Unused runs come last and have no mask.
+    /// Each field is `key >> shift & mask`. Unused fields come last and have no mask.
     shifts: [u32; N],
-    masks: [u32; N],
+    masks: [u64; N],
     width: u32,
     varying: u64,
     below: u64,
 }
 
 impl<const N: usize> Fields<N> {
-    /// Takes at most `budget` bits, 1 to 31, from the top of `varying`.
+    /// Takes at most `budget` bits, 1 to 63, from the top of `varying`.
     #[inline(always)]
     pub(super) fn new(varying: u64, budget: u32) -> Self {
         let mut fields = Self {
@@ -39,67 +39,66 @@ impl<const N: usize> Fields<N> {
             below: u64::MAX,
         };
         let mut widths = [0; N];
-        for (run, width) in widths.iter_mut().enumerate() {
-            let rest = fields.left_out();
+        for (field, width) in widths.iter_mut().enumerate() {
+            let rest = fields.remaining_bits();
             if rest == 0 || fields.width == budget {
                 break;
             }
             let top = u64::BITS - rest.leading_zeros();
-            // The last run takes its gaps along, so that the whole budget is always of use.
-            let length = if run + 1 == N {
+            // The last field includes the gaps below it, so that the whole budget is always used.
+            let length = if field + 1 == N {
                 top - rest.trailing_zeros()
             } else {
                 (rest << rest.leading_zeros()).leading_ones()
             };
             *width = length.min(budget - fields.width);
-            fields.shifts[run] = top - *width;
+            fields.shifts[field] = top - *width;
             fields.width += *width;
-            fields.below = (1 << fields.shifts[run]) - 1;
+            fields.below = (1 << fields.shifts[field]) - 1;
         }
-        // A run has at least as many bits below it in the key as the later runs take.
+        // A field has at least as many bits below it in the key as the later fields take.
         let mut later = fields.width;
-        for (run, width) in widths.into_iter().enumerate() {
+        for (field, width) in widths.into_iter().enumerate() {
             later -= width;
-            fields.shifts[run] -= later;
-            fields.masks[run] = ((1 << width) - 1) << later;
+            fields.shifts[field] -= later;
+            fields.masks[field] = ((1 << width) - 1) << later;
         }
         fields
     }
 
     /// The packed bits: a number below `1 << self.width()`.
     #[inline(always)]
-    pub(super) fn extract(&self, key: u64) -> u32 {
+    pub(super) fn extract(&self, key: u64) -> u64 {
         let mut packed = 0;
-        for run in 0..N {
-            packed |= (key >> self.shifts[run]) & u64::from(self.masks[run]);
+        for field in 0..N {
+            packed |= (key >> self.shifts[field]) & self.masks[field];
         }
-        packed as u32
+        packed
     }
 
     /// `key` with the bits that [`extract`](Self::extract) takes changed so that it gives `packed`.
-    pub(super) fn replace(&self, key: u64, packed: u32) -> u64 {
-        let runs = self.shifts.iter().zip(self.masks);
-        runs.fold(key, |key, (shift, mask)| {
-            key & !(u64::from(mask) << shift) | u64::from(packed & mask) << shift
+    pub(super) fn replace(&self, key: u64, packed: u64) -> u64 {
+        let fields = self.shifts.iter().zip(self.masks);
+        fields.fold(key, |key, (shift, mask)| {
+            key & !(mask << shift) | (packed & mask) << shift
         })
     }
 
-    /// The bits that it takes.
-    pub(super) fn mask(&self) -> u64 {
-        self.replace(0, u32::MAX)
-    }
-
-    /// The shift that brings the fields to the bottom, if they are eight adjacent bits.
+    /// The shift that brings the bits to the bottom, if they are eight adjacent ones.
     #[inline(always)]
     pub(super) fn as_byte(&self) -> Option<u32> {
         (self.masks[0] == 0xFF).then_some(self.shifts[0])
     }
 
-    /// The shift and the mask of each run.
-    #[allow(dead_code)] // Only some targets' kernels ask.
+    /// The bits that it takes.
+    pub(super) fn mask(&self) -> u64 {
+        self.replace(0, u64::MAX)
+    }
+
+    /// The shift and the mask of each field, if the width is at most 32.
     #[inline(always)]
-    pub(super) fn runs(&self) -> [(u32, u32); N] {
-        core::array::from_fn(|run| (self.shifts[run], self.masks[run]))
+    pub(super) fn shifts_and_masks(&self) -> [(u32, u32); N] {
+        core::array::from_fn(|field| (self.shifts[field], self.masks[field] as u32))
     }
 
     /// A mask of all the bits below the lowest one taken.
@@ -107,12 +106,12 @@ impl<const N: usize> Fields<N> {
         self.below
     }
 
-    /// The same fields at less cost for each key, if they have no more than `M` runs.
+    /// The same bits at less cost for each key, if they are no more than `M` fields.
     #[inline(always)]
     pub(super) fn narrowed<const M: usize>(&self) -> Option<Fields<M>> {
         (self.masks[M] == 0).then(|| Fields {
-            shifts: core::array::from_fn(|run| self.shifts[run]),
-            masks: core::array::from_fn(|run| self.masks[run]),
+            shifts: core::array::from_fn(|field| self.shifts[field]),
+            masks: core::array::from_fn(|field| self.masks[field]),
             width: self.width,
             varying: self.varying,
             below: self.below,
@@ -124,7 +123,7 @@ impl<const N: usize> Fields<N> {
     }
 
     /// The varying bits that did not fit. They all lie below those that did.
-    pub(super) fn left_out(&self) -> u64 {
+    pub(super) fn remaining_bits(&self) -> u64 {
         self.varying & self.below
     }
 }

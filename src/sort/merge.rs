@@ -4,16 +4,17 @@ use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
 use super::RadixKey;
-use super::presorted::leading_run;
-use super::room::{PairRoom, assume_init, lend_as, move_pair};
+use super::list::total_len;
+use super::slots::{Slots, assume_init, cast_spare, move_pair};
+use crate::prefetch::Cache;
 
-/// Beyond this many, the radix sort reaches the same order as soon.
-const MAX_RUNS: usize = 8;
+/// Beyond this many, the radix sort is as fast.
+pub(super) const MAX_RUNS: usize = 8;
 /// The runs are merged a block of this size at a time, so that all but the last merge of each pair
-/// stay in the first cache.
+/// stay in the first-level cache.
 const BLOCK_BYTES: usize = 16 << 10;
 /// Larger pairs leave too few of each run in a block.
-const MAX_PAIR_BYTES: usize = 64;
+pub(super) const MAX_PAIR_BYTES: usize = 64;
 
 /// Sorted runs, none of them empty.
 pub(super) struct Runs<'a, T> {
@@ -22,55 +23,54 @@ pub(super) struct Runs<'a, T> {
 }
 
 impl<'a, K: RadixKey, V: Copy> Runs<'a, (K, V)> {
-    /// The runs that `lists` consist of, unless they are too many. Keys in no order show that at once.
-    pub(super) fn find(lists: &'a [impl AsRef<[(K, V)]>]) -> Option<Self> {
-        Self::new(lists.iter().flat_map(|list| {
-            let mut rest = list.as_ref();
-            core::iter::from_fn(move || {
-                rest.first()?;
-                rest.split_off(..leading_run(rest, |a, b| a <= b))
-            })
-        }))
-    }
-
-    /// Unless the `sorted` lists are too many.
+    /// Returns `None` if the `sorted` lists are too many.
     pub(super) fn new(sorted: impl Iterator<Item = &'a [(K, V)]>) -> Option<Self> {
         let (mut runs, mut count) = ([&[][..]; MAX_RUNS], 0);
         for run in sorted.filter(|run| !run.is_empty()) {
             *runs.get_mut(count)? = run;
             count += 1;
         }
-        (size_of::<(K, V)>() <= MAX_PAIR_BYTES).then_some(Self { runs, count })
+        Some(Self { runs, count })
     }
 
-    /// Fills the start of `target` in key order, and returns that. Among equal keys, an earlier run
-    /// comes first.
+    /// Fills `target`, which is as long as all the runs, in key order. Among equal keys, an earlier
+    /// run comes first.
     #[inline(never)]
-    pub(super) fn merge(mut self, target: &mut [MaybeUninit<(K, V)>]) -> &[(K, V)] {
+    pub(super) fn merge(mut self, target: Slots<'_, (K, V)>) {
+        assert_eq!(target.len(), total_len(&self.runs));
+        // SAFETY: only pairs of the runs are written to it.
+        let mut target = unsafe { target.into_uninit() };
         let mut block = [MaybeUninit::<u8>::uninit(); BLOCK_BYTES];
-        let (block, mut done) = (lend_as(&mut block), 0);
-        let reach = block.len() / self.count.max(1);
-        while let Some(Self { runs, count }) = self.take_least(reach) {
-            let (heads, len) = (&runs[..count], total(&runs[..count]));
-            let out = &mut target[done..][..len];
-            match heads {
-                [only] => _ = PairRoom::fresh(out).hold(only),
-                _ => _ = merged(heads, out, &mut block[..len]),
+        let block = cast_spare(&mut block);
+        let max_head = block.len() / self.count.max(1);
+        while let Some(Self { runs, count }) = self.take_least(max_head) {
+            let (heads, len) = (&runs[..count], total_len(&runs));
+            let out = target
+                .split_off_mut(..len)
+                .expect("it is as long as the runs");
+            if let [only] = heads {
+                Slots::uninit(out).copy_from(only);
+                continue;
             }
-            done += len;
+            // The CPU's own prefetcher does not follow a merge that also walks backwards.
+            for head in heads {
+                Cache::L2.prefetch_lines(
+                    head.as_ptr().wrapping_add(max_head).cast(),
+                    size_of_val(*head),
+                );
+            }
+            merged(heads, out, &mut block[..len]);
         }
-        // SAFETY: each turn filled the next `len` slots.
-        unsafe { assume_init(&target[..done]) }
     }
 
-    /// Splits off the pairs that come first, up to `reach` from each run, if any are left.
-    fn take_least(&mut self, reach: usize) -> Option<Self> {
+    /// Splits off the pairs that come first, up to `max_head` from each run, if any are left.
+    fn take_least(&mut self, max_head: usize) -> Option<Self> {
         let runs = &mut self.runs[..self.count];
         let beyond = runs.iter().enumerate();
-        let limit = beyond.filter_map(|(number, run)| Some((run.get(reach)?.0, number)));
+        let limit = beyond.filter_map(|(number, run)| Some((run.get(max_head)?.0, number)));
         let limit = limit.min();
         let heads = runs.iter_mut().enumerate().filter_map(|(number, run)| {
-            let head = &run[..reach.min(run.len())];
+            let head = &run[..max_head.min(run.len())];
             run.split_off(
                 ..match limit {
                     Some(limit) if limit.1 != number => {
@@ -84,11 +84,8 @@ impl<'a, K: RadixKey, V: Copy> Runs<'a, (K, V)> {
     }
 }
 
-fn total<T>(runs: &[&[T]]) -> usize {
-    runs.iter().map(|run| run.len()).sum()
-}
-
-/// The `runs` as one, which fills `out` if they are several. `out` and `spare` are as long as they.
+/// Merges `runs` into `out`, and returns that. A single run is returned as it is. `out` and `spare`
+/// are as long as all the runs.
 fn merged<'a, K: RadixKey, V: Copy>(
     runs: &[&'a [(K, V)]],
     out: &'a mut [MaybeUninit<(K, V)>],
@@ -98,8 +95,8 @@ fn merged<'a, K: RadixKey, V: Copy>(
         return only;
     }
     let (earlier, later) = runs.split_at(runs.len() / 2);
-    let (out_earlier, out_later) = out.split_at_mut(total(earlier));
-    let (spare_earlier, spare_later) = spare.split_at_mut(total(earlier));
+    let (out_earlier, out_later) = out.split_at_mut(total_len(earlier));
+    let (spare_earlier, spare_later) = spare.split_at_mut(total_len(earlier));
     let earlier = merged(earlier, spare_earlier, out_earlier);
     let later = merged(later, spare_later, out_later);
     merge_two(earlier, later, out);
@@ -146,5 +143,5 @@ fn merge_two<K: RadixKey, V: Copy>(
         (a, b) = (&a[in_a], &b[in_b]);
         out = &mut out[steps..][..a.len() + b.len()];
     }
-    PairRoom::fresh(out).hold(if a.is_empty() { b } else { a });
+    Slots::uninit(out).copy_from(if a.is_empty() { b } else { a });
 }

@@ -1,145 +1,104 @@
 //! The sort on rayon's threads: they share the first pass, then take buckets of their own.
 
-use alloc::vec::Vec;
 use core::cell::Cell;
-use core::mem::{self, MaybeUninit};
+use core::mem::MaybeUninit;
 
-use super::curve::{Curve, MAX_BUCKETS};
+use super::RadixKey;
+use super::driver::{self, SortedIn, sort_buckets_in_place, sort_buckets_into};
 use super::kernel::Cpu;
-use super::lsd::LsdPlan;
-use super::msd::{self, Finisher};
-use super::par_scatter::{MAX_PARTS, par_distribute};
-use super::room::{Notes, PairRoom, lend_as, split_at_spare};
-use super::{RadixKey, lists, slice};
+use super::list::{List, SliceList, total_len};
+use super::msd::{self, MAX_BUCKETS, MAX_PARTS};
+use super::slots::Slots;
+use super::strategy::Job;
 
 /// Below this many pairs, waking other threads costs more than they save.
 const MIN_PARALLEL: usize = 1 << 18;
 /// Buckets are handed out in tasks of about this many pairs.
-const TASK: usize = 1 << 13;
-/// The work that the threads share, in passes of a [`LsdPlan`], which runs on one.
-const COST_IN_PASSES: usize = 5;
-
-type CursorTable = [MaybeUninit<usize>; MAX_PARTS * MAX_BUCKETS];
-
-/// Whether threads speed up sorting `len` pairs.
-pub(crate) fn pays(len: usize) -> bool {
-    len >= MIN_PARALLEL && rayon::current_num_threads() > 1
-}
+const TASK_PAIRS: usize = 1 << 13;
 
 std::thread_local! {
-    /// Whether this thread has a [`CursorTable`] on its stack.
-    static LEADING: Cell<bool> = const { Cell::new(false) };
+    /// Whether a parallel sort is under way further up this thread's stack.
+    static IS_SORTING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs `work` on a thread of the pool, so that its several steps cost one hand-over and not one each.
-///
-/// A thread that waits for its helpers steals other jobs, which may be whole sorts. Those get no
-/// table and must not wait in their turn, or the stack would grow with each. They lose little: that
-/// there was a sort to steal shows that the pool has work to spare.
-#[inline(never)]
-fn in_pool(work: impl FnOnce(Option<&mut CursorTable>) + Send) {
-    rayon::scope(|_| {
-        if LEADING.get() {
-            work(None);
-        } else {
-            lead(work);
-        }
-    });
-}
+/// Clears [`IS_SORTING`], even after a panic.
+struct SortingGuard;
 
-#[inline(never)]
-fn lead(work: impl FnOnce(Option<&mut CursorTable>)) {
-    struct Leading;
-
-    impl Drop for Leading {
-        fn drop(&mut self) {
-            LEADING.set(false);
-        }
+impl Drop for SortingGuard {
+    fn drop(&mut self) {
+        IS_SORTING.set(false);
     }
-
-    LEADING.set(true);
-    let _leading = Leading;
-    work(Some(&mut [MaybeUninit::uninit(); _]));
 }
 
-/// Sorts `pairs`. `scratch` is at least as long.
-pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync>(
+/// [`driver::sort`] with the help of the current pool.
+pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync, L: List<(K, V)> + Send + Sync>(
     cpu: Cpu,
-    pairs: &mut [(K, V)],
+    lists: &mut [L],
     scratch: &mut [MaybeUninit<(K, V)>],
-    notes: &mut Notes,
-) {
-    let len = pairs.len();
-    if slice::try_presorted(pairs, scratch) {
-        return;
+) -> SortedIn {
+    let len = total_len(lists);
+    if len < MIN_PARALLEL || rayon::current_num_threads() == 1 {
+        return driver::sort(cpu, lists, scratch);
     }
-    if let Some(plan) = LsdPlan::of(
-        &[&*pairs],
-        len,
-        COST_IN_PASSES / rayon::current_num_threads(),
-    ) {
-        return plan.sort(cpu, pairs, PairRoom::fresh(&mut scratch[..len]));
-    }
-    in_pool(|table| {
-        let Some(table) = table else {
-            slice::sort(cpu, pairs, scratch, notes);
-            return;
-        };
-        let (lists, room) = ([&*pairs], PairRoom::fresh(&mut scratch[..len]));
-        let curve = Curve::fit(&lists, len, MAX_BUCKETS);
-        let (entries, ends) = par_distribute(cpu, &lists, notes, &curve, room, table);
+    let job = Job {
+        threads: rayon::current_num_threads(),
+        ..Job::new(cpu)
+    };
+    driver::sort_with_msd(
+        job,
+        lists,
+        Slots::uninit(&mut scratch[..len]),
+        |lists, target| {
+            // Moving to a thread of the pool costs one hand-over, where each step would cost its own.
+            rayon::scope(|_| {
+                // A thread that waits for its helpers steals other jobs, which may be whole sorts. Those
+                // must not wait in their turn, or the stack would grow with each. They lose little: that
+                // there was a sort to steal shows that the pool has work to spare.
+                if IS_SORTING.replace(true) {
+                    return driver::sort_by_msd::<K, V, { msd::STACK_BUCKETS }>(
+                        job,
+                        lists,
+                        target,
+                        &mut [],
+                    );
+                }
+                let _guard = SortingGuard;
+                sort_by_msd(job, lists, target)
+            })
+        },
+    )
+}
+
+// Never inlined, to keep its table off the stack of a stolen sort.
+#[inline(never)]
+fn sort_by_msd<K: RadixKey, V: Copy + Send + Sync>(
+    job: Job,
+    lists: &mut [impl List<(K, V)> + Send + Sync],
+    target: Slots<'_, (K, V)>,
+) -> SortedIn {
+    let mut table = [MaybeUninit::uninit(); MAX_PARTS * MAX_BUCKETS];
+    let (pairs, ends) = msd::par_split(job.cpu, lists, target, &mut table);
+    let (buckets, job) = (
         Buckets {
-            entries,
+            pairs,
             start: 0,
             ends,
-        }
-        .share_out(pairs, &|buckets, sorted| {
-            msd::sort_buckets_into(cpu, buckets.entries, sorted, buckets.start, buckets.ends);
+        },
+        job.part(),
+    );
+    if let [list] = lists {
+        buckets.for_each_task(list.as_mut(), &|buckets, sorted| {
+            sort_buckets_into(job, buckets.pairs, buckets.start, buckets.ends, sorted);
         });
-    });
-}
-
-/// [`sort_lists`](lists::sort_lists) on rayon's threads, with the identical result.
-pub(crate) fn par_sort_lists<V: Copy + Send + Sync>(
-    lists: &mut [Vec<(u64, V)>],
-    out: &mut Vec<(u64, V)>,
-) {
-    let len = lists::prepare(lists, out);
-    if !pays(len) {
-        lists::sort_lists(lists, out);
-        return;
+        return SortedIn::List;
     }
-    let cpu = Cpu::best();
-    if let Some(list) = lists.iter_mut().find(|list| list.len() == len) {
-        let (entries, spare) = split_at_spare(list);
-        sort(cpu, entries, out.spare_capacity_mut(), lend_as(spare));
-        return mem::swap(list, out);
-    }
-    if !lists::try_presorted(lists, len, out) {
-        in_pool(|table| {
-            let Some(table) = table else {
-                lists::sort_lists(lists, out);
-                return;
-            };
-            let room = PairRoom::fresh(&mut out.spare_capacity_mut()[..len]);
-            let curve = Curve::fit(lists, len, MAX_BUCKETS);
-            let (entries, ends) = par_distribute(cpu, lists, &mut [], &curve, room, table);
-            Buckets {
-                entries,
-                start: 0,
-                ends,
-            }
-            .sort_beside(cpu, lists, 0);
-            // SAFETY: `entries` was the first `len` entries of `out`, initialised.
-            unsafe { out.set_len(len) };
-        });
-    }
-    lists.iter_mut().for_each(Vec::clear);
+    buckets.sort_in_place(job, lists, 0);
+    SortedIn::Target
 }
 
 /// Neighbouring buckets. `start` and `ends` are positions in the whole input.
 struct Buckets<'a, T> {
-    entries: &'a mut [T],
+    pairs: &'a mut [T],
     start: usize,
     ends: &'a [usize],
 }
@@ -149,69 +108,62 @@ impl<T: Send> Buckets<'_, T> {
     fn split(self, count: usize) -> (Self, Self) {
         let (first_ends, ends) = self.ends.split_at(count);
         let start = first_ends.last().copied().unwrap_or(self.start);
-        let (first, entries) = self.entries.split_at_mut(start - self.start);
+        let (first, pairs) = self.pairs.split_at_mut(start - self.start);
         (
             Self {
-                entries: first,
+                pairs: first,
                 start: self.start,
                 ends: first_ends,
             },
-            Self {
-                entries,
-                start,
-                ends,
-            },
+            Self { pairs, start, ends },
         )
     }
 
     /// How many buckets end at or before `position`.
-    fn before(&self, position: usize) -> usize {
+    fn count_before(&self, position: usize) -> usize {
         self.ends.partition_point(|&end| end <= position)
     }
 
-    /// Calls `task` in parallel on runs of buckets, each with its own stretch of `beside`.
-    fn share_out(self, beside: &mut [T], task: &(impl Fn(Self, &mut [T]) + Sync)) {
-        if self.entries.len() <= TASK || self.ends.len() == 1 {
-            return task(self, beside);
+    /// Calls `task` in parallel on groups of buckets, each with the same range of `other`.
+    fn for_each_task(self, other: &mut [T], task: &(impl Fn(Self, &mut [T]) + Sync)) {
+        if self.pairs.len() <= TASK_PAIRS || self.ends.len() == 1 {
+            return task(self, other);
         }
-        let half = self.before(self.start + self.entries.len() / 2).max(1);
+        let half = self.count_before(self.start + self.pairs.len() / 2).max(1);
         let (left, right) = self.split(half);
-        let (left_beside, right_beside) = beside.split_at_mut(left.entries.len());
+        let (left_other, right_other) = other.split_at_mut(left.pairs.len());
         rayon::join(
-            || left.share_out(left_beside, task),
-            || right.share_out(right_beside, task),
+            || left.for_each_task(left_other, task),
+            || right.for_each_task(right_other, task),
         );
     }
 }
 
-impl<V: Copy + Send> Buckets<'_, (u64, V)> {
-    /// Sorts the buckets in place. The drained `lists` held the positions from `first` on, which
-    /// include the buckets', so each bucket finds scratch where its positions were.
-    fn sort_beside(self, cpu: Cpu, lists: &mut [Vec<(u64, V)>], first: usize) {
-        if self.entries.is_empty() {
+impl<K: RadixKey, V: Copy + Send> Buckets<'_, (K, V)> {
+    /// Sorts the buckets in place. The `lists` held the positions from `first` on, which include the
+    /// buckets', so each bucket finds scratch memory of its own where its positions were.
+    fn sort_in_place(self, job: Job, lists: &mut [impl List<(K, V)> + Send], first: usize) {
+        if self.pairs.is_empty() {
             return;
         }
         if let [list] = lists {
-            let scratch = &mut list[self.start - first..][..self.entries.len()];
-            return self.share_out(scratch, &|buckets, scratch| {
-                let mut finisher = Finisher {
-                    cpu,
-                    room: PairRoom::over(scratch),
-                    lists: &mut [],
-                };
-                finisher.sort_buckets(buckets.entries, buckets.start, buckets.ends);
+            let scratch = &mut list.as_mut()[self.start - first..][..self.pairs.len()];
+            return self.for_each_task(scratch, &|buckets, scratch| {
+                let scratch = &mut [SliceList::new(scratch, &mut [])];
+                sort_buckets_in_place(job, buckets.pairs, buckets.start, buckets.ends, scratch);
             });
         }
         let (left_lists, right_lists) = lists.split_at_mut(lists.len() / 2);
-        let border = first + left_lists.iter().map(Vec::len).sum::<usize>();
-        let count = self.before(border);
+        let border = first + total_len(left_lists);
+        let count = self.count_before(border);
         let (left, rest) = self.split(count);
         let straddles = rest.start < border && !rest.ends.is_empty();
         let (middle, right) = rest.split(usize::from(straddles));
         rayon::join(
-            || left.sort_beside(cpu, left_lists, first),
-            || right.sort_beside(cpu, right_lists, border),
+            || left.sort_in_place(job, left_lists, first),
+            || right.sort_in_place(job, right_lists, border),
         );
-        lists::sort_buckets(cpu, lists, middle.entries, middle.start, middle.ends);
+        // A bucket that lies across the border needs scratch memory from both sides.
+        sort_buckets_in_place(job, middle.pairs, middle.start, middle.ends, lists);
     }
 }

@@ -1,16 +1,14 @@
-//! Short cuts for input that is in order already, nearly so, or reversed.
+//! Sorts input that is in order already, nearly in order, or reversed.
 
 use super::RadixKey;
-use super::sampler::Sampler;
+use super::sampler::Probes;
 
-/// Random keys pass this many probes once in 20,000 tries.
-const PROBES: usize = 8;
 /// What an insertion costs beyond its moves, counted in moves: a mispredicted branch.
 const INSERTION_COST: usize = 12;
 /// The moves for each pair that take about half as long as the radix sort.
 const MOVES_PER_PAIR: usize = 6;
 
-/// The direction in which a few evenly spread keys all run.
+/// The direction in which all the probes go.
 #[derive(Clone, Copy)]
 pub(super) enum Trend {
     Rising,
@@ -18,17 +16,12 @@ pub(super) enum Trend {
 }
 
 impl Trend {
-    /// Probes the `len` pairs of `lists`, of which there are at least [`PROBES`].
     #[inline]
-    pub(super) fn of<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>], len: usize) -> Option<Self> {
-        let mut sampler = Sampler::new(lists, len / PROBES);
-        let mut last = sampler.key(0);
+    pub(super) fn of(probes: &Probes) -> Option<Self> {
         let (mut rises, mut falls) = (false, false);
-        for probe in 1..PROBES {
-            let key = sampler.key(probe);
-            rises |= key > last;
-            falls |= key < last;
-            last = key;
+        for two in probes.windows(2) {
+            rises |= two[1] > two[0];
+            falls |= two[1] < two[0];
         }
         match (rises, falls) {
             (true, true) => None,
@@ -37,7 +30,7 @@ impl Trend {
         }
     }
 
-    /// Sorts `pairs` if they keep to the trend. If not, it gives up after linear time and returns
+    /// Sorts `pairs` if they follow the trend. If not, it gives up after linear time and returns
     /// false; equal keys are then still in their order.
     pub(super) fn try_sort<K: RadixKey, V: Copy>(self, pairs: &mut [(K, V)]) -> bool {
         match self {
@@ -47,39 +40,53 @@ impl Trend {
     }
 }
 
+/// An insertion sort with a budget of moves, to which each pair that is passed adds.
 fn try_insertion<K: RadixKey, V: Copy>(pairs: &mut [(K, V)]) -> bool {
-    // An advance on the budget, so that a rough start does not end the attempt.
-    let advance = pairs.len() / 16;
-    let (mut next, mut cost) = (1, 0);
+    // The budget does not start at zero, so that disorder at the very start does not end the attempt.
+    let (mut next, mut budget) = (1, pairs.len() / 16 * MOVES_PER_PAIR);
     loop {
-        next += leading_run(&pairs[next - 1..], |a, b| a <= b) - 1;
-        if next == pairs.len() {
+        let passed = run_length(&pairs[next - 1..], |a, b| a <= b);
+        next += passed;
+        if next > pairs.len() {
             return true;
         }
-        cost += INSERTION_COST + insert_last(&mut pairs[..=next]);
-        if cost / MOVES_PER_PAIR > next + advance {
+        // It is capped, so that little time is lost if a long sorted start is followed by disorder.
+        budget = budget
+            .saturating_add(passed.saturating_mul(MOVES_PER_PAIR))
+            .min(pairs.len());
+        let cost = INSERTION_COST + insert_last(&mut pairs[..next]);
+        let Some(rest) = budget.checked_sub(cost) else {
             return false;
-        }
-        next += 1;
+        };
+        budget = rest;
     }
 }
 
 fn try_reversal<K: RadixKey, V: Copy>(pairs: &mut [(K, V)]) -> bool {
-    let strict = leading_run(pairs, |a, b| a > b);
-    let rest = &mut pairs[strict - 1..];
-    if leading_run(rest, |a, b| a >= b) < rest.len() {
+    let without_ties = run_length(pairs, |a, b| a > b);
+    let rest = &mut pairs[without_ties - 1..];
+    if run_length(rest, |a, b| a >= b) < rest.len() {
         return false;
     }
-    // Equal keys are reversed twice, and so keep their order.
-    rest.chunk_by_mut(|a, b| a.0 == b.0)
-        .for_each(<[_]>::reverse);
+    reverse_ties(rest);
     pairs.reverse();
     true
 }
 
+/// Sorts `pairs`, whose keys never rise.
+pub(super) fn reverse_stably<K: RadixKey, V>(pairs: &mut [(K, V)]) {
+    reverse_ties(pairs);
+    pairs.reverse();
+}
+
+/// Reverses each group of equal keys, so that reversing the whole restores their order.
+fn reverse_ties<K: RadixKey, V>(pairs: &mut [(K, V)]) {
+    (pairs.chunk_by_mut(|a, b| a.0 == b.0)).for_each(<[_]>::reverse);
+}
+
 /// How many pairs at the start of `pairs`, which is not empty, are `ordered` with their neighbour.
 #[inline(always)]
-pub(super) fn leading_run<K: RadixKey, V>(
+pub(super) fn run_length<K: RadixKey, V>(
     pairs: &[(K, V)],
     ordered: impl Fn(K, K) -> bool,
 ) -> usize {

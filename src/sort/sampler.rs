@@ -2,10 +2,25 @@
 
 use super::RadixKey;
 
-/// Reads one key from each stretch of `stride` pairs, across the lists.
+/// A few evenly spread keys, on which every guess about the input starts. Random keys all rise or all
+/// fall once in 20,000 tries.
+pub(super) type Probes = [u64; 8];
+
+/// Probes the `len` pairs of `lists`, of which there are at least eight.
+#[inline]
+pub(super) fn probe<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>], len: usize) -> Probes {
+    let mut probes = Probes::default();
+    let mut sampler = Sampler::new(lists, len / probes.len());
+    for (index, probe) in probes.iter_mut().enumerate() {
+        *probe = sampler.key(index);
+    }
+    probes
+}
+
+/// Reads one key from each interval of `stride` pairs, across the lists.
 pub(super) struct Sampler<'a, L> {
     lists: &'a [L],
-    /// The pairs in the lists already passed.
+    /// How many pairs the lists that were already passed have.
     passed: usize,
     stride: usize,
 }
@@ -19,7 +34,7 @@ impl<'a, L> Sampler<'a, L> {
         }
     }
 
-    /// A key of stretch number `index`, which must not be less than on the last call.
+    /// A key of interval number `index`, which must not be less than on the last call.
     #[inline]
     pub(super) fn key<K: RadixKey, V>(&mut self, index: usize) -> u64
     where
@@ -28,7 +43,7 @@ impl<'a, L> Sampler<'a, L> {
         self.pairs(index)[0].0.into()
     }
 
-    /// The bits in which the keys of the first `count` stretches differ.
+    /// The bits in which the keys of the first `count` intervals differ.
     #[inline]
     pub(super) fn varying_bits<K: RadixKey, V>(mut self, count: usize) -> u64
     where
@@ -44,7 +59,8 @@ impl<'a, L> Sampler<'a, L> {
     where
         L: AsRef<[(K, V)]>,
     {
-        // Steps of the golden ratio, so that keys recorded in a cycle are not all met in one phase.
+        // The position within the interval moves in steps of the golden ratio. Otherwise, if keys are
+        // recorded in a cycle, such as one for each view, all samples could be of one kind.
         let fraction = u64::from((index as u32).wrapping_mul(0x9E37_79B9) >> 16);
         let position = index * self.stride + ((fraction * self.stride as u64) >> 16) as usize;
         loop {

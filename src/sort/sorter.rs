@@ -3,9 +3,13 @@
 use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 use core::fmt;
+use core::mem::MaybeUninit;
 
+use super::driver::{self, SortedIn};
 use super::kernel::{Cpu, Kernel};
-use super::{RadixKey, room_for, slice};
+use super::list::SliceList;
+use super::slots::assume_init;
+use super::{RadixKey, scratch_len};
 
 /// Sorts pairs of a key and a value, and keeps its scratch memory for the next call.
 ///
@@ -24,7 +28,7 @@ use super::{RadixKey, room_for, slice};
 pub struct Sorter<K: RadixKey, V: Copy> {
     // Both are always empty: only their capacity is used.
     scratch: Vec<(K, V)>,
-    notes: Vec<u16>,
+    cache: Vec<u16>,
     cpu: Cpu,
 }
 
@@ -33,7 +37,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     pub fn new() -> Self {
         Self {
             scratch: Vec::new(),
-            notes: Vec::new(),
+            cache: Vec::new(),
             cpu: Cpu::best(),
         }
     }
@@ -42,7 +46,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     pub fn with_kernel(kernel: Kernel) -> Option<Self> {
         Some(Self {
             scratch: Vec::new(),
-            notes: Vec::new(),
+            cache: Vec::new(),
             cpu: Cpu::new(kernel)?,
         })
     }
@@ -54,16 +58,10 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
 
     /// Sorts `pairs` by ascending key. Equal keys keep their order.
     pub fn sort(&mut self, pairs: &mut [(K, V)]) {
-        self.reserve(pairs.len());
-        slice::sort(
-            self.cpu,
-            pairs,
-            self.scratch.spare_capacity_mut(),
-            self.notes.spare_capacity_mut(),
-        );
+        self.sort_with(pairs, driver::sort);
     }
 
-    /// Like [`sort`](Self::sort), for callers that outlive a lack of memory.
+    /// Like [`sort`](Self::sort), but returns an error if memory runs out.
     ///
     /// # Errors
     ///
@@ -83,26 +81,32 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     where
         V: Send + Sync,
     {
-        if !super::parallel::pays(pairs.len()) {
-            return self.sort(pairs);
+        self.sort_with(pairs, super::parallel::sort);
+    }
+
+    fn sort_with<'a>(
+        &'a mut self,
+        pairs: &'a mut [(K, V)],
+        sort: impl FnOnce(Cpu, &mut [SliceList<'a, (K, V)>], &mut [MaybeUninit<(K, V)>]) -> SortedIn,
+    ) {
+        let len = pairs.len();
+        self.reserve(len);
+        let scratch = self.scratch.spare_capacity_mut();
+        let mut lists = [SliceList::new(pairs, self.cache.spare_capacity_mut())];
+        if sort(self.cpu, &mut lists, scratch) == SortedIn::Target {
+            // SAFETY: the sort has filled those slots.
+            (lists[0].as_mut()).copy_from_slice(unsafe { assume_init(&scratch[..len]) });
         }
-        self.reserve(pairs.len());
-        super::parallel::sort(
-            self.cpu,
-            pairs,
-            self.scratch.spare_capacity_mut(),
-            self.notes.spare_capacity_mut(),
-        );
     }
 
     /// The most pairs that can be sorted without allocating.
     pub fn capacity(&self) -> usize {
-        let most = self.scratch.capacity().min(self.notes.capacity());
-        // Beyond the room that large inputs need besides.
+        let most = self.scratch.capacity().min(self.cache.capacity());
+        // A large input takes some of the scratch for its table of buckets.
         most.min(
             self.scratch
                 .capacity()
-                .saturating_sub(room_for::<(K, V)>(most) - most),
+                .saturating_sub(scratch_len::<(K, V)>(most) - most),
         )
     }
 
@@ -112,24 +116,24 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
     ///
     /// If that is more than `isize::MAX` bytes.
     pub fn reserve(&mut self, len: usize) {
-        self.scratch.reserve(room_for::<(K, V)>(len));
-        self.notes.reserve(len);
+        self.scratch.reserve(scratch_len::<(K, V)>(len));
+        self.cache.reserve(len);
     }
 
-    /// Like [`reserve`](Self::reserve), for callers that outlive a lack of memory.
+    /// Like [`reserve`](Self::reserve), but returns an error if memory runs out.
     ///
     /// # Errors
     ///
     /// If the size overflows or the allocator refuses it.
     pub fn try_reserve(&mut self, len: usize) -> Result<(), TryReserveError> {
-        self.scratch.try_reserve(room_for::<(K, V)>(len))?;
-        self.notes.try_reserve(len)
+        self.scratch.try_reserve(scratch_len::<(K, V)>(len))?;
+        self.cache.try_reserve(len)
     }
 
     /// Gives the scratch memory back.
     pub fn shrink_to_fit(&mut self) {
         self.scratch.shrink_to_fit();
-        self.notes.shrink_to_fit();
+        self.cache.shrink_to_fit();
     }
 }
 

@@ -5,7 +5,7 @@ use fastrand::Rng;
 /// A named way to make `len` keys.
 pub type Shape = (&'static str, fn(&mut Rng, usize) -> Vec<u64>);
 
-pub const SHAPES: [Shape; 27] = [
+pub const SHAPES: [Shape; 33] = [
     ("uniform", |rng, len| keys(len, |_| rng.u64(..))),
     ("scene", scene),
     ("equal", |rng, len| vec![rng.u64(..); len]),
@@ -70,9 +70,38 @@ pub const SHAPES: [Shape; 27] = [
     }),
     ("in order but for the end", spoiled_trend),
     ("sorted runs", sorted_runs),
+    ("runs in both directions, with gaps", runs_and_gaps),
+    ("one common key", |rng, len| {
+        let (common, one_in) = ([0, u64::MAX, rng.u64(..)][rng.usize(..3)], rng.u32(2..30));
+        keys(len, |_| {
+            if rng.u32(..one_in) == 0 {
+                rng.u64(..)
+            } else {
+                common
+            }
+        })
+    }),
+    ("ever rarer keys", |rng, len| {
+        keys(len, |_| {
+            u64::from(rng.u64(..).leading_zeros()).wrapping_mul(0x0123_4567_89AB_CDEF)
+        })
+    }),
+    ("one high bit", |rng, len| {
+        keys(len, |_| 1 << rng.u32(4..64) | rng.u64(..16))
+    }),
+    ("clusters at both ends", |rng, len| {
+        keys(len, |_| {
+            (rng.u64(..4) << 36 | rng.u64(..1 << 28) >> rng.u32(..20))
+                ^ [0, u64::MAX][rng.usize(..2)]
+        })
+    }),
+    ("many draws of each object", |rng, len| {
+        let (objects, draws) = (scene(rng, len), rng.usize(5..100));
+        keys(len, |index| objects[index / draws])
+    }),
 ];
 
-/// Each side of every length at which the sort changes its way.
+/// Each side of every length at which the sort changes its strategy.
 pub const LENGTHS: [usize; 26] = [
     0, 1, 2, 3, 12, 13, 16, 17, 32, 33, 64, 65, 128, 129, 192, 193, 256, 257, 512, 513, 1024, 1025,
     2500, 4095, 4096, 9000,
@@ -169,6 +198,21 @@ fn sorted_runs(rng: &mut Rng, len: usize) -> Vec<u64> {
     let mut keys = keys(len, |_| rng.u64(..len as u64) << 20);
     for run in keys.chunks_mut(len / rng.usize(2..9) + 1) {
         run.sort_unstable();
+    }
+    keys
+}
+
+fn runs_and_gaps(rng: &mut Rng, len: usize) -> Vec<u64> {
+    let mut keys = keys(len, |_| rng.u64(..=len as u64 / 2) << 20);
+    for part in keys.chunks_mut(len / rng.usize(1..4) + 1) {
+        let gap = rng.usize(..=part.len() / 8);
+        let run = if rng.bool() {
+            gap..part.len()
+        } else {
+            0..part.len() - gap
+        };
+        let flip = if rng.bool() { u64::MAX } else { 0 };
+        part[run].sort_unstable_by_key(|key| key ^ flip);
     }
     keys
 }

@@ -5,7 +5,7 @@
     target_feature = "neon",
     target_endian = "little"
 ))]
-pub(super) mod neon;
+mod neon;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod network;
 mod portable;
@@ -20,16 +20,18 @@ mod portable;
 mod quads;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod simd128;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod wide;
 mod words;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod x86;
+pub(super) mod x86;
 
 use core::mem::MaybeUninit;
 
 use super::RadixKey;
-use super::room::{assume_init, init_with};
+use super::slots::{assume_init, init_with};
 
-pub(super) use words::{KEY_BLOCK, MAX_LEAF, Ranking, Words};
+pub(super) use words::{KEY_BLOCK, MAX_LEAF, MAX_NARROW_LEAF, Ranking, Words};
 
 /// An instruction set for the sort's inner loops. All give the same order.
 ///
@@ -101,30 +103,24 @@ impl Cpu {
         self.0
     }
 
-    /// Whether a curve is quicker in its [`Coarse`](super::curve::Coarse) form.
-    #[inline(always)]
-    pub(super) fn prefers_coarse(self) -> bool {
-        cfg!(not(target_pointer_width = "64")) || self.0 == Kernel::Neon
-    }
-
     /// Runs `work` compiled for this kernel, as far as it is inlined. Its loops gain wider vectors,
     /// and shifts and multiplications that take any register.
     #[inline(always)]
-    pub(super) fn run(self, work: impl FnOnce()) {
+    pub(super) fn with_features<R>(self, work: impl FnOnce() -> R) -> R {
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         if self.0 != Kernel::Portable {
             // SAFETY: the CPU runs the kernel, and either of the others needs AVX2.
-            return unsafe { x86::run_avx2(work) };
+            return unsafe { x86::with_avx2(work) };
         }
-        work();
+        work()
     }
 
-    /// Ranks the keys of `pairs`. `room` takes them and a block more.
+    /// Ranks the keys of `pairs`. `memory` has room for them and for a block more.
     #[inline(always)]
     pub(super) fn rank_pairs<'w, K: RadixKey, V>(
         self,
         pairs: &[(K, V)],
-        room: &mut [MaybeUninit<u64>],
+        memory: &mut [MaybeUninit<u64>],
         words: &'w mut Words,
     ) -> Ranking<'w> {
         #[cfg(all(
@@ -133,9 +129,13 @@ impl Cpu {
             target_endian = "little"
         ))]
         if self.0 == Kernel::Neon {
-            return neon::rank_pairs(pairs, room, words);
+            return neon::rank_pairs(pairs, memory, words);
         }
-        self.rank(copy_keys(pairs, room), pairs.len(), words)
+        let keys = self.with_features(
+            #[inline(always)]
+            move || copy_keys(pairs, memory),
+        );
+        self.rank(keys, pairs.len(), words)
     }
 
     /// Ranks the first `len` of `keys`, which are padded to whole blocks with one of those.
@@ -144,7 +144,7 @@ impl Cpu {
         match self.0 {
             // Up to 64 keys would leave half of the smallest AVX-512 network empty.
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            // SAFETY: a cpu holds only a kernel that the CPU runs.
+            // SAFETY: a `Cpu` holds only a kernel that the CPU runs.
             Kernel::Avx512 if len > 64 => unsafe { x86::rank_avx512(keys, len, words) },
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             // SAFETY: as above, and either kernel needs AVX2.
@@ -160,10 +160,13 @@ impl Cpu {
 
 /// The keys of `pairs`, padded to whole blocks with the first.
 #[inline(always)]
-fn copy_keys<'k, K: RadixKey, V>(pairs: &[(K, V)], room: &'k mut [MaybeUninit<u64>]) -> &'k [u64] {
-    let (keys, padding) = room.split_at_mut(pairs.len());
+fn copy_keys<'k, K: RadixKey, V>(
+    pairs: &[(K, V)],
+    memory: &'k mut [MaybeUninit<u64>],
+) -> &'k [u64] {
+    let (keys, padding) = memory.split_at_mut(pairs.len());
     init_with(keys, |index| pairs[index].0.into());
     init_with(&mut padding[..KEY_BLOCK], |_| pairs[0].0.into());
     // SAFETY: the keys and a whole block after them were just written.
-    unsafe { assume_init(&room[..pairs.len().next_multiple_of(KEY_BLOCK)]) }
+    unsafe { assume_init(&memory[..pairs.len().next_multiple_of(KEY_BLOCK)]) }
 }

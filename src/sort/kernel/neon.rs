@@ -1,4 +1,4 @@
-//! Rows in NEON registers, and the steps of a ranking for which the compiler finds much worse.
+//! Rows in NEON registers, and the steps of a ranking that the compiler vectorises poorly.
 
 use core::arch::aarch64::*;
 use core::arch::asm;
@@ -8,7 +8,7 @@ use super::quads::{self, Quad, QuadBlock};
 use super::words::{self, KEY_BLOCK, Ranking, WordSort, Words};
 use crate::sort::RadixKey;
 use crate::sort::fields::Fields;
-use crate::sort::room::{assume_init, init_with};
+use crate::sort::slots::{assume_init, init_with};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -16,7 +16,7 @@ pub(super) struct Neon(uint32x4_t);
 
 /// The keys of `pairs`, two to a register.
 #[inline(always)]
-pub(in crate::sort) fn load_keys<K: RadixKey, V>(pairs: &[(K, V); 8]) -> [uint64x2_t; 4] {
+fn load_keys<K: RadixKey, V>(pairs: &[(K, V); 8]) -> [uint64x2_t; 4] {
     if cfg!(miri) || size_of::<K>() != 8 || size_of::<(K, V)>() != 16 {
         let keys: [u64; 8] = core::array::from_fn(|index| pairs[index].0.into());
         // SAFETY: all bits are valid in either.
@@ -47,11 +47,11 @@ pub(in crate::sort) fn load_keys<K: RadixKey, V>(pairs: &[(K, V); 8]) -> [uint64
 #[inline(never)]
 pub(super) fn rank_pairs<'w, K: RadixKey, V>(
     pairs: &[(K, V)],
-    room: &mut [MaybeUninit<u64>],
+    memory: &mut [MaybeUninit<u64>],
     words: &'w mut Words,
 ) -> Ranking<'w> {
     let (len, first) = (pairs.len(), pairs[0].0.into());
-    let (keys, padding) = room.split_at_mut(len);
+    let (keys, padding) = memory.split_at_mut(len);
     init_with(&mut padding[..KEY_BLOCK], |_| first);
     // SAFETY: the target has NEON, and all bits are valid in vectors and arrays. The keys and a
     // whole block after them are written before they are read.
@@ -72,11 +72,11 @@ pub(super) fn rank_pairs<'w, K: RadixKey, V>(
         if rest.len() >= 8 {
             copy(&rest[..8], &mut keys[len - rest.len()..][..8]);
         }
-        // These may overlap the keys before them, which spares a scalar tail.
+        // These may overlap the keys before them, which avoids a scalar loop for the rest.
         copy(&pairs[len - 8..][..8], &mut keys[len - 8..][..8]);
         let varying = vgetq_lane_u64::<0>(varying) | vgetq_lane_u64::<1>(varying);
         rank(
-            assume_init(&room[..len.next_multiple_of(KEY_BLOCK)]),
+            assume_init(&memory[..len.next_multiple_of(KEY_BLOCK)]),
             len,
             varying,
             words,
@@ -90,8 +90,8 @@ fn rank<'w>(keys: &[u64], len: usize, varying: u64, words: &'w mut Words) -> Ran
     unsafe { words::rank_by::<Neon>(keys, len, varying, words) }
 }
 
-/// `word`, with the bits of `mask` from `other`. In a loop the compiler makes three instructions of
-/// the intrinsic.
+/// `word`, with the bits of `mask` from `other`. In a loop the compiler turns the intrinsic into
+/// three instructions.
 #[inline(always)]
 fn insert(word: uint32x4_t, mut other: uint32x4_t, mask: uint32x4_t) -> uint32x4_t {
     // SAFETY: the target has NEON, and this touches only its operands.
@@ -114,7 +114,7 @@ fn in_registers(keys: &[u64; KEY_BLOCK]) -> [[uint64x2_t; 2]; 4] {
     unsafe { transmute(*keys) }
 }
 
-// SAFETY: the shape and the sort are those of `quads`. The other steps do as the usual ones.
+// SAFETY: the shape and the sort are those of `quads`. The other steps give the same results as the defaults.
 unsafe impl WordSort for Neon {
     const LANES: usize = quads::LANES;
     const MIN_WORD: i32 = 0;
@@ -139,8 +139,8 @@ unsafe impl WordSort for Neon {
     ) {
         // SAFETY: the target has NEON, and all bits are valid in vectors and arrays.
         unsafe {
-            // A negative count shifts to the right, so one shift takes a run to its place.
-            let runs = fields.runs().map(|(shift, mask)| {
+            // A negative count shifts to the right, so one shift takes a field to its place.
+            let fields = fields.shifts_and_masks().map(|(shift, mask)| {
                 let count = i64::from(position_bits) - i64::from(shift);
                 (vdupq_n_s64(count), vdupq_n_u32(mask << position_bits))
             });
@@ -150,10 +150,10 @@ unsafe impl WordSort for Neon {
                 for (word, [a, b]) in packed.iter_mut().zip(in_registers(keys)) {
                     *word = positions;
                     positions = vaddq_u32(positions, vdupq_n_u32(4));
-                    for (count, mask) in runs {
+                    for (count, mask) in fields {
                         let [a, b] = [vshlq_u64(a, count), vshlq_u64(b, count)];
-                        let run = vuzp1q_u32(vreinterpretq_u32_u64(a), vreinterpretq_u32_u64(b));
-                        *word = insert(*word, run, mask);
+                        let field = vuzp1q_u32(vreinterpretq_u32_u64(a), vreinterpretq_u32_u64(b));
+                        *word = insert(*word, field, mask);
                     }
                 }
                 *words = transmute::<[uint32x4_t; 4], [MaybeUninit<i32>; KEY_BLOCK]>(packed);
@@ -161,15 +161,15 @@ unsafe impl WordSort for Neon {
         }
     }
 
-    /// In one pass, and whether or not the answer is wanted.
+    /// It looks for ties even if that is not asked for, since it does so in the same pass.
     #[inline(always)]
-    unsafe fn strip(words: &mut [i32], position_bits: u32, find_ties: bool) -> bool {
+    unsafe fn keep_positions(words: &mut [i32], position_bits: u32, find_ties: bool) -> bool {
         let position_mask = (1 << position_bits) - 1;
         // SAFETY: the target has NEON, and the caller vouches that they start a `Words`.
         unsafe {
             let blocks: &mut [QuadBlock<Self>] = quads::as_blocks(words);
             let (mask, ones) = (vdupq_n_u32(position_mask), vdupq_n_u32(u32::MAX));
-            // Above the first row is the end of the column before, or the word itself.
+            // A word of the first row follows the end of the column before. The very first follows itself.
             let ends = blocks[blocks.len() - 1][quads::BLOCK_ROWS - 1].0;
             let mut above = vextq_u32::<3>(vdupq_laneq_u32::<0>(blocks[0][0].0), ends);
             let mut least_gap = ones;

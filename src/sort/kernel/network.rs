@@ -6,11 +6,11 @@
 
 use super::words::{MIN_ROWS, WordSort};
 
-/// A vector of `i32`. Holding one is proof that the CPU runs its instructions.
+/// A vector of words. Holding one is proof that the CPU runs its instructions.
 ///
 /// # Safety
 ///
-/// It is `LANES` of `i32` and nothing else, aligned to at most 64 bytes.
+/// It is `LANES` integers and nothing else, aligned to at most 64 bytes.
 pub(super) unsafe trait Row: Copy {
     /// 8 or 16.
     const LANES: usize;
@@ -23,8 +23,13 @@ pub(super) unsafe trait Row: Copy {
     fn blend(self, other: Self, bit: usize) -> Self;
 }
 
+/// # Safety
+///
+/// Its words are `i32`.
+pub(super) unsafe trait NarrowRow: Row {}
+
 // SAFETY: the shape is a power of two of whole rows, no fewer than `MIN_ROWS`.
-unsafe impl<R: Row> WordSort for R {
+unsafe impl<R: NarrowRow> WordSort for R {
     const LANES: usize = R::LANES;
     const MIN_WORD: i32 = i32::MIN;
 
@@ -40,8 +45,8 @@ unsafe impl<R: Row> WordSort for R {
         // SAFETY: a row is plain `i32`, and the caller vouches for alignment and instructions.
         let rows =
             unsafe { core::slice::from_raw_parts_mut(words.as_mut_ptr().cast::<R>(), height) };
-        // Constant heights let the compiler unroll the network and drop its bounds checks. A debug
-        // build would only get the bulk.
+        // Constant heights let the compiler unroll the network and drop its bounds checks. In a debug
+        // build they would only make the code larger.
         #[cfg(not(debug_assertions))]
         match height {
             8 => return sort(&mut rows[..8]),
@@ -55,7 +60,7 @@ unsafe impl<R: Row> WordSort for R {
 
 /// Sorts a power of two of rows, at least [`MIN_ROWS`].
 #[inline(always)]
-fn sort<R: Row>(rows: &mut [R]) {
+pub(super) fn sort<R: Row>(rows: &mut [R]) {
     for block in rows.as_chunks_mut().0 {
         *block = sort_eight(*block);
     }
@@ -97,9 +102,9 @@ fn merge_rows<R: Row>(rows: &mut [R]) {
     for first in 0..step {
         let upper = [first, first + step, first + 2 * step, first + 3 * step];
         let at = with_mirror_images(upper, last);
-        let mut held = load(rows, at);
-        exchange!(held: 0 7, 1 6, 2 5, 3 4);
-        store(rows, at, clean_fours(held));
+        let mut registers = load(rows, at);
+        exchange!(registers: 0 7, 1 6, 2 5, 3 4);
+        store(rows, at, clean_fours(registers));
     }
 }
 
@@ -110,12 +115,12 @@ fn merge_columns<R: Row, const WIDTH: usize>(rows: &mut [R]) {
     for first in 0..step / 2 {
         let spread = [first, first + step, first + 2 * step, first + 3 * step];
         let at = with_mirror_images(spread, last);
-        let mut held = load(rows, at);
-        (held[0], held[7]) = merge_lanes::<R, WIDTH>(held[0], held[7]);
-        (held[1], held[6]) = merge_lanes::<R, WIDTH>(held[1], held[6]);
-        (held[2], held[5]) = merge_lanes::<R, WIDTH>(held[2], held[5]);
-        (held[3], held[4]) = merge_lanes::<R, WIDTH>(held[3], held[4]);
-        store(rows, at, clean_fours(held));
+        let mut registers = load(rows, at);
+        (registers[0], registers[7]) = merge_lanes::<R, WIDTH>(registers[0], registers[7]);
+        (registers[1], registers[6]) = merge_lanes::<R, WIDTH>(registers[1], registers[6]);
+        (registers[2], registers[5]) = merge_lanes::<R, WIDTH>(registers[2], registers[5]);
+        (registers[3], registers[4]) = merge_lanes::<R, WIDTH>(registers[3], registers[4]);
+        store(rows, at, clean_fours(registers));
     }
     clean_columns(rows, step);
 }
@@ -143,9 +148,10 @@ fn clean_lanes<R: Row, const WIDTH: usize>(mut row: R) -> R {
     row
 }
 
-/// Sorts each column within blocks of `height` rows, where it is bitonic.
+/// Sorts each column within blocks of `height` rows, where it is bitonic. The literature calls these
+/// stages *half-cleaners*.
 ///
-/// Eight rows at a time go through up to three stages, to spare loads and stores.
+/// Eight rows at a time go through up to three stages, to save loads and stores.
 #[inline(always)]
 fn clean_columns<R: Row>(rows: &mut [R], mut height: usize) {
     while height > 8 {
@@ -198,8 +204,8 @@ fn load<R: Row>(rows: &[R], [a, b, c, d, e, f, g, h]: [usize; 8]) -> [R; 8] {
 }
 
 #[inline(always)]
-fn store<R: Row>(rows: &mut [R], [a, b, c, d, e, f, g, h]: [usize; 8], held: [R; 8]) {
+fn store<R: Row>(rows: &mut [R], [a, b, c, d, e, f, g, h]: [usize; 8], registers: [R; 8]) {
     [
         rows[a], rows[b], rows[c], rows[d], rows[e], rows[f], rows[g], rows[h],
-    ] = held;
+    ] = registers;
 }

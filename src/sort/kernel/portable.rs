@@ -4,8 +4,7 @@ use core::mem::MaybeUninit;
 use core::ptr;
 
 use super::words::{MAX_LEAF, WordSort};
-use crate::sort::room::assume_init;
-use crate::sort::stream::unrolled;
+use crate::sort::slots::assume_init;
 
 /// For each value of a byte, a 16-bit counter for each of a word's four bytes.
 #[derive(Clone, Copy)]
@@ -27,9 +26,9 @@ unsafe impl WordSort for Portable {
     #[inline(always)]
     unsafe fn sort(words: &mut [i32]) {
         let mut table = [Counters([0; 4]); 256];
-        unrolled(words, words, |word, _| {
+        for_each_unrolled(words, |word| {
             for byte in 1..4 {
-                table[digit(*word, byte)].0[byte] += 1;
+                table[digit(word, byte)].0[byte] += 1;
             }
         });
         // No sum exceeds `MAX_LEAF`, so one addition serves all the counters of an entry.
@@ -58,13 +57,22 @@ unsafe impl WordSort for Portable {
 }
 
 #[inline(always)]
+fn for_each_unrolled(words: &[i32], mut visit: impl FnMut(i32)) {
+    let (eights, rest) = words.as_chunks::<8>();
+    for eight in eights {
+        eight.iter().for_each(|&word| visit(word));
+    }
+    rest.iter().for_each(|&word| visit(word));
+}
+
+#[inline(always)]
 fn digit(word: i32, byte: usize) -> usize {
     word.to_le_bytes()[byte].into()
 }
 
 /// # Safety
 ///
-/// The cursors for `byte` start stretches that tile `target`, each as long as the number of `words`
+/// The cursors for `byte` start ranges that tile `target`, each as long as the number of `words`
 /// with that digit.
 #[inline(always)]
 unsafe fn scatter<'a>(
@@ -73,13 +81,13 @@ unsafe fn scatter<'a>(
     table: &mut [Counters; 256],
     byte: usize,
 ) -> &'a [i32] {
-    unrolled(words, words, |&word, _| {
+    for_each_unrolled(words, |word| {
         let cursor = &mut table[digit(word, byte)].0[byte];
         let slot = usize::from(*cursor);
         *cursor += 1;
-        // SAFETY: the cursor is still within its stretch.
+        // SAFETY: the cursor is still within its range.
         unsafe { target.get_unchecked_mut(slot) }.write(word);
     });
-    // SAFETY: every stretch is now full.
+    // SAFETY: every range is now full.
     unsafe { assume_init(target) }
 }

@@ -129,7 +129,7 @@ fn merge<Q: Quad, const N: usize>(blocks: &mut [QuadBlock<Q>]) {
 /// Merges sorted runs of `WIDTH / 2` columns or, if `WIDTH` is 1, the two runs within each column.
 #[inline(always)]
 fn merge_step<Q: Quad, const N: usize, const WIDTH: usize>(blocks: &mut [QuadBlock<Q>; N]) {
-    // Two rows to a turn, since ARM loads and stores neighbours together.
+    // Each iteration takes two rows, since ARM loads and stores neighbours together.
     for first in (0..BLOCK_ROWS / 2).step_by(2) {
         let at = [
             first,
@@ -182,11 +182,11 @@ fn merge_across<Q: Quad, const N: usize, const WIDTH: usize>(
 /// Sorts each column of up to four rows, where it is bitonic.
 #[inline(always)]
 fn clean_across<Q: Quad, const N: usize>(mut rows: [Q; N]) -> [Q; N] {
-    let held = &mut rows[..];
+    let registers = &mut rows[..];
     if N == 3 {
-        exchange!(held: 0 2, 1 2);
+        exchange!(registers: 0 2, 1 2);
     } else if N == 4 {
-        exchange!(held: 0 2, 1 3);
+        exchange!(registers: 0 2, 1 3);
     }
     order_neighbours(rows)
 }

@@ -11,7 +11,7 @@ use crate::sort::fields::Fields;
 #[repr(transparent)]
 pub(super) struct Simd128(v128);
 
-// SAFETY: the shape and the sort are those of `quads`. The other steps do as the usual ones.
+// SAFETY: the shape and the sort are those of `quads`. The other steps give the same results as the defaults.
 unsafe impl WordSort for Simd128 {
     const LANES: usize = quads::LANES;
     const MIN_WORD: i32 = 0;
@@ -27,7 +27,7 @@ unsafe impl WordSort for Simd128 {
         quads::sort::<Self>(unsafe { quads::as_blocks(words) });
     }
 
-    /// Four keys at a time, where the compiler takes two.
+    /// It packs four keys at a time, where the compiler would pack two.
     #[inline(always)]
     fn pack<const N: usize>(
         keys: &[[u64; KEY_BLOCK]],
@@ -35,8 +35,8 @@ unsafe impl WordSort for Simd128 {
         position_bits: u32,
         words: &mut [[MaybeUninit<i32>; KEY_BLOCK]],
     ) {
-        let runs = fields
-            .runs()
+        let fields = fields
+            .shifts_and_masks()
             .map(|(shift, mask)| (shift, u32x4_splat(mask)));
         let mut positions = u32x4(0, 1, 2, 3);
         for (words, keys) in words.iter_mut().zip(keys) {
@@ -44,9 +44,10 @@ unsafe impl WordSort for Simd128 {
             let keys = unsafe { transmute::<[u64; KEY_BLOCK], [[v128; 2]; 4]>(*keys) };
             let mut packed = [u32x4_splat(0); 4];
             for (word, [a, b]) in packed.iter_mut().zip(keys) {
-                for (shift, mask) in runs {
-                    let run = i32x4_shuffle::<0, 2, 4, 6>(u64x2_shr(a, shift), u64x2_shr(b, shift));
-                    *word = v128_or(*word, v128_and(run, mask));
+                for (shift, mask) in fields {
+                    let field =
+                        i32x4_shuffle::<0, 2, 4, 6>(u64x2_shr(a, shift), u64x2_shr(b, shift));
+                    *word = v128_or(*word, v128_and(field, mask));
                 }
                 *word = v128_or(u32x4_shl(*word, position_bits), positions);
                 positions = u32x4_add(positions, u32x4_splat(4));
@@ -56,13 +57,13 @@ unsafe impl WordSort for Simd128 {
         }
     }
 
-    /// In one pass, and whether or not the answer is wanted.
+    /// It looks for ties even if that is not asked for, since it does so in the same pass.
     #[inline(always)]
-    unsafe fn strip(words: &mut [i32], position_bits: u32, find_ties: bool) -> bool {
+    unsafe fn keep_positions(words: &mut [i32], position_bits: u32, find_ties: bool) -> bool {
         // SAFETY: the caller vouches that they start a `Words`.
         let blocks = unsafe { quads::as_blocks::<Self>(words) };
         let (mask, ones) = (u32x4_splat((1 << position_bits) - 1), u32x4_splat(u32::MAX));
-        // Above the first row is the end of the column before, or the word itself.
+        // A word of the first row follows the end of the column before. The very first follows itself.
         let ends = blocks[blocks.len() - 1][quads::BLOCK_ROWS - 1].0;
         let mut above = i32x4_shuffle::<0, 4, 5, 6>(blocks[0][0].0, ends);
         let mut least_gap = ones;

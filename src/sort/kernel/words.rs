@@ -6,27 +6,29 @@ use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
 use crate::sort::fields::Fields;
-use crate::sort::room::{assume_init_mut, move_pair};
+use crate::sort::slots::{assume_init_mut, move_pair};
 
 /// The most keys that one call ranks.
 pub(in crate::sort) const MAX_LEAF: usize = 1024;
+/// In a longer leaf, 32-bit words keep too few bits of keys that mix several layouts, and many tie.
+pub(in crate::sort) const MAX_NARROW_LEAF: usize = 512;
 /// Keys come in whole blocks of this many, so that no loop over them has a scalar tail.
 pub(in crate::sort) const KEY_BLOCK: usize = 16;
 
 /// Columns of sorted words are a multiple of this high, unless there is only one.
 pub(super) const MIN_ROWS: usize = 8;
 
-/// A way to sort words.
+/// A way to sort 32-bit words.
 ///
 /// # Safety
 ///
 /// `LANES` is 1, 4, 8 or 16. A shape has at least `len` words and, with several lanes, a multiple of
-/// [`MIN_ROWS`] whole rows, or of twice that with four. `sort` really sorts, and `pack` and `strip`
+/// [`MIN_ROWS`] whole rows, or of twice that with four. `sort` really sorts, and `pack` and `keep_positions`
 /// keep every position: positions are used unchecked, and those of the padding are out of bounds.
 pub(super) unsafe trait WordSort: Sized {
     /// The words come out as a matrix of this width, sorted down each column, column after column.
     const LANES: usize;
-    /// The word that sorts first. The order goes on from there, wrapping round.
+    /// The word that sorts first. The order goes on from there, and wraps around.
     const MIN_WORD: i32;
 
     /// How many words to sort for `len` keys, padding included, and the bits that positions take.
@@ -49,18 +51,18 @@ pub(super) unsafe trait WordSort: Sized {
     ) {
         let slots = words.as_flattened_mut().iter_mut().zip(keys.as_flattened());
         for ((word, &key), base) in slots.zip(Self::MIN_WORD..) {
-            word.write(base.wrapping_add_unsigned(fields.extract(key) << position_bits));
+            word.write(base.wrapping_add_unsigned((fields.extract(key) as u32) << position_bits));
         }
     }
 
-    /// Leaves only the positions of sorted `words`. If it is to `find_ties`, it returns whether two
-    /// differed in nothing else.
+    /// Leaves only the positions of sorted `words`. If `find_ties` is set, it returns whether two
+    /// words differed only in their positions.
     ///
     /// # Safety
     ///
     /// As for [`sort`](Self::sort).
     #[inline(always)]
-    unsafe fn strip(words: &mut [i32], position_bits: u32, find_ties: bool) -> bool {
+    unsafe fn keep_positions(words: &mut [i32], position_bits: u32, find_ties: bool) -> bool {
         let tied = find_ties && any_tie::<Self>(words, position_bits);
         let position_mask = (1 << position_bits) - 1;
         words.iter_mut().for_each(|word| *word &= position_mask);
@@ -70,7 +72,7 @@ pub(super) unsafe trait WordSort: Sized {
 
 /// Room for the words of one leaf, aligned for any row.
 #[repr(C, align(64))]
-pub(in crate::sort) struct Words([MaybeUninit<i32>; MAX_LEAF]);
+pub(in crate::sort) struct Words(pub(super) [MaybeUninit<i32>; MAX_LEAF]);
 
 impl Words {
     #[inline(always)]
@@ -79,7 +81,7 @@ impl Words {
     }
 }
 
-/// The order of a leaf's keys, by all their bits above `unsettled`.
+/// The order of a leaf's keys, by all their bits above `unranked_bits`.
 pub(in crate::sort) struct Ranking<'w> {
     /// The positions of the keys in sorted order, down the columns. The first `len` are below `len`.
     /// Empty if all keys are equal.
@@ -87,10 +89,28 @@ pub(in crate::sort) struct Ranking<'w> {
     lanes: usize,
     len: usize,
     /// The varying bits that the words had no room for, or 0 if the others tell all keys apart.
-    pub(in crate::sort) unsettled: u64,
+    pub(in crate::sort) unranked_bits: u64,
 }
 
-impl Ranking<'_> {
+impl<'w> Ranking<'w> {
+    /// # Safety
+    ///
+    /// The arguments are as the fields describe them, in a shape that [`WordSort`] allows.
+    #[inline(always)]
+    pub(super) unsafe fn new(
+        positions: &'w [i32],
+        lanes: usize,
+        len: usize,
+        unranked_bits: u64,
+    ) -> Self {
+        Self {
+            positions,
+            lanes,
+            len,
+            unranked_bits,
+        }
+    }
+
     /// Copies the items that were ranked, `source`, to `sorted` in their order.
     #[inline(always)]
     pub(in crate::sort) fn apply<T: Copy>(&self, source: &[T], sorted: &mut [T]) {
@@ -115,7 +135,8 @@ impl Ranking<'_> {
     ///
     /// Both slices have `self.len` items, `LANES` is `self.lanes`, and `ROWS` divides the height
     /// of several columns.
-    // On its own it knows that the slices are apart, so ARM stores two pairs at a time.
+    // If it is not inlined, the compiler knows that the slices do not overlap, and ARM can store two
+    // pairs at a time.
     #[cfg_attr(target_arch = "aarch64", inline(never))]
     #[cfg_attr(not(target_arch = "aarch64"), inline(always))]
     unsafe fn gather<T: Copy, const LANES: usize, const ROWS: usize>(
@@ -177,12 +198,8 @@ pub(super) unsafe fn rank_by<'w, S: WordSort>(
 ) -> Ranking<'w> {
     let blocks = keys.as_chunks::<KEY_BLOCK>().0;
     if varying == 0 {
-        return Ranking {
-            positions: &[],
-            lanes: S::LANES,
-            len,
-            unsettled: 0,
-        };
+        // SAFETY: a ranking of equal keys has no positions.
+        return unsafe { Ranking::new(&[], S::LANES, len, 0) };
     }
     let (count, position_bits) = S::shape(len);
     let fields = Fields::<4>::new(varying, i32::BITS - position_bits);
@@ -202,21 +219,17 @@ pub(super) unsafe fn rank_by<'w, S: WordSort>(
     unsafe { S::sort(words) };
 
     // SAFETY: as above.
-    let tied = unsafe { S::strip(words, position_bits, fields.left_out() != 0) };
-    let unsettled = if tied { fields.left_out() } else { 0 };
-    Ranking {
-        positions: words,
-        lanes: S::LANES,
-        len,
-        unsettled,
-    }
+    let tied = unsafe { S::keep_positions(words, position_bits, fields.remaining_bits() != 0) };
+    let unranked_bits = if tied { fields.remaining_bits() } else { 0 };
+    // SAFETY: `S` has sorted the words and kept their positions, and the padding sorts last.
+    unsafe { Ranking::new(words, S::LANES, len, unranked_bits) }
 }
 
 /// Whether two neighbours in sorted order differ only in their position.
 #[inline(always)]
 fn any_tie<S: WordSort>(words: &[i32], position_bits: u32) -> bool {
     let ties = |upper: &[i32], lower: &[i32]| {
-        // Only padding repeats a whole word; less one, its difference wraps round and is large.
+        // Only padding repeats a whole word; that difference is 0, which subtracting 1 makes large.
         let gaps = upper
             .iter()
             .zip(lower)
@@ -228,7 +241,7 @@ fn any_tie<S: WordSort>(words: &[i32], position_bits: u32) -> bool {
 }
 
 #[inline(always)]
-fn varying_bits(blocks: &[[u64; KEY_BLOCK]]) -> u64 {
+pub(super) fn varying_bits(blocks: &[[u64; KEY_BLOCK]]) -> u64 {
     let reference = blocks[0][0];
     blocks
         .as_flattened()

@@ -1,9 +1,12 @@
 //! Rows in AVX2 and AVX-512 registers.
 
 use core::arch::x86_64::*;
+use core::mem::{offset_of, transmute};
 
-use super::network::Row;
-use super::words::{self, Ranking, Words};
+use super::network::{NarrowRow, Row};
+use super::wide;
+use super::words::{self, MAX_NARROW_LEAF, Ranking, Words};
+use crate::sort::RadixKey;
 
 cpufeatures::new!(avx2_cpu, "avx2", "bmi1", "bmi2");
 cpufeatures::new!(avx512_cpu, "avx512f", "avx512vl");
@@ -24,18 +27,47 @@ pub(super) fn rank_avx2<'w>(keys: &[u64], len: usize, words: &'w mut Words) -> R
 
 #[target_feature(enable = "avx2,bmi1,bmi2,avx512f,avx512vl")]
 pub(super) fn rank_avx512<'w>(keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
+    let varying = words::varying_bits(keys.as_chunks().0);
+    let fits_narrow = varying.count_ones() + super::MAX_LEAF.ilog2() <= i32::BITS;
+    if len > MAX_NARROW_LEAF && !fits_narrow {
+        return wide::rank(keys, len, varying, words);
+    }
     // SAFETY: this function runs only with AVX-512.
-    unsafe { words::rank::<Avx512>(keys, len, words) }
+    unsafe { words::rank_by::<Avx512>(keys, len, varying, words) }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-pub(super) fn run_avx2(work: impl FnOnce()) {
-    work();
+pub(super) fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// The keys of `pairs`, in one vector.
+#[target_feature(enable = "avx512f")]
+#[inline]
+pub(in crate::sort) fn load_keys<K: RadixKey, V>(pairs: &[(K, V); 8]) -> __m512i {
+    if size_of::<K>() != 8 || size_of::<(K, V)>() != 16 {
+        // SAFETY: all bits are valid in either.
+        return unsafe { transmute::<[u64; 8], _>(pairs.each_ref().map(|pair| pair.0.into())) };
+    }
+    let lane = offset_of!((K, V), 0) / 8;
+    let [first, second] = [&pairs[..4], &pairs[4..]].map(|half| half.as_ptr().cast());
+    let even_lanes = _mm512_setr_epi64(0, 2, 4, 6, 8, 10, 12, 14);
+    // SAFETY: each half has 64 bytes. The masks leave out the values, which may have padding.
+    unsafe {
+        _mm512_permutex2var_epi64(
+            _mm512_maskz_loadu_epi64(0x55 << lane, first),
+            _mm512_add_epi64(even_lanes, _mm512_set1_epi64(lane as i64)),
+            _mm512_maskz_loadu_epi64(0x55 << lane, second),
+        )
+    }
 }
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 struct Avx2(__m256i);
+
+// SAFETY: its words are `i32`.
+unsafe impl NarrowRow for Avx2 {}
 
 // SAFETY: it is eight `i32`.
 unsafe impl Row for Avx2 {
@@ -78,6 +110,9 @@ unsafe impl Row for Avx2 {
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 struct Avx512(__m512i);
+
+// SAFETY: its words are `i32`.
+unsafe impl NarrowRow for Avx512 {}
 
 // SAFETY: it is sixteen `i32`.
 unsafe impl Row for Avx512 {

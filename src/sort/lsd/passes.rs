@@ -3,44 +3,28 @@
 use core::mem::{self, MaybeUninit};
 use core::{array, slice};
 
-use super::RadixKey;
-use super::kernel::Cpu;
-use super::lsd_digit::LsdDigit;
-use super::room::{PairRoom, init_with};
-use super::stream::{Warmer, move_to_slots, scatters_far};
+use super::digit::LsdDigit;
+use crate::sort::RadixKey;
+use crate::sort::kernel::Cpu;
+use crate::sort::slots::{Slots, init_with, move_pair};
+use crate::sort::stream::{TargetPrefetcher, is_large_target, move_eight};
 
-pub(super) const MAX_PASSES: usize = 3;
+pub(in crate::sort) const MAX_PASSES: usize = 3;
 pub(super) const MAX_DIGIT_BITS: u32 = 11;
 /// The counters that all passes share: enough for 32 bits.
 pub(super) const COUNTERS: usize = 5120;
-/// Pairs counted between two steps of the [`Warmer`].
+/// Pairs counted between two steps of the [`TargetPrefetcher`].
 const BATCH: usize = 128;
 
-/// [`make_passes`] with the first `passes` of `digits`, or with quicker ones that have each one's mask.
-#[inline(always)]
-pub(super) fn make_masked_passes<'a, K: RadixKey, V: Copy, P: LsdDigit, const N: usize>(
-    cpu: Cpu,
-    digits: [P; N],
-    _mask_of: impl Fn(&P) -> u64,
-    passes: usize,
-    lists: &mut [impl AsMut<[(K, V)]>],
-    target: PairRoom<'a, (K, V)>,
-) -> &'a mut [(K, V)] {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if let Some(digits) = super::pext::Pext::of(cpu, digits.each_ref().map(_mask_of)) {
-        return make_passes(cpu, &digits[..passes], lists, target);
-    }
-    make_passes(cpu, &digits[..passes], lists, target)
-}
-
-/// Makes a pass for each of `digits`, which are given highest first, and returns the filled `target`,
-/// where the last one ends. Only one list and an even number of passes end in that list.
+/// Makes a pass for each of `digits`, which are given highest first, and returns the filled `target`.
+/// The sorted pairs are in that, except after an even number of passes over a single list. Then they
+/// are in the list.
 #[inline(never)]
 pub(super) fn make_passes<'a, K: RadixKey, V: Copy, P: LsdDigit>(
     cpu: Cpu,
     digits: &[P],
     lists: &mut [impl AsMut<[(K, V)]>],
-    mut target: PairRoom<'a, (K, V)>,
+    mut target: Slots<'a, (K, V)>,
 ) -> &'a mut [(K, V)] {
     let (len, start) = (target.len(), target.as_mut_ptr());
     assert!(len <= u32::MAX as usize);
@@ -51,14 +35,14 @@ pub(super) fn make_passes<'a, K: RadixKey, V: Copy, P: LsdDigit>(
         let row = rest.split_off_mut(..digits.get(pass).map_or(0, |digit| digit.values()));
         init_with(row.expect("the digits fit the counters"), |_| 0)
     });
-    let mut warmer = Warmer::new(start, len);
+    let mut prefetcher = TargetPrefetcher::new(start, len);
     for list in lists.iter_mut() {
         let count = [
             count::<K, V, P, 1>,
             count::<K, V, P, 2>,
             count::<K, V, P, MAX_PASSES>,
         ];
-        count[digits.len() - 1](cpu, list.as_mut(), digits, &mut tables, &mut warmer);
+        count[digits.len() - 1](cpu, list.as_mut(), digits, &mut tables, &mut prefetcher);
     }
 
     for (pass, (digit, cursors)) in digits.iter().zip(tables).rev().enumerate() {
@@ -67,7 +51,7 @@ pub(super) fn make_passes<'a, K: RadixKey, V: Copy, P: LsdDigit>(
             total += mem::replace(cursor, total);
         }
         // SAFETY: each pass moves the `len` pairs that were counted, in some order, to the other
-        // `len` slots. The cursors start stretches that tile those, each as long as its count.
+        // `len` slots. The cursors start ranges that tile those, each as long as its count.
         // After the first pass the target is full.
         unsafe {
             let mut moved = slice::from_raw_parts(start, if pass == 0 { 0 } else { len });
@@ -96,15 +80,15 @@ fn count<K: RadixKey, V, P: LsdDigit, const PASSES: usize>(
     pairs: &[(K, V)],
     digits: &[P],
     tables: &mut [&mut [u32]],
-    warmer: &mut Warmer,
+    prefetcher: &mut TargetPrefetcher,
 ) {
-    cpu.run(
+    cpu.with_features(
         #[inline(always)]
         move || {
             let digits: [P; PASSES] = array::from_fn(|pass| digits[pass]);
             let tables: [_; PASSES] =
                 array::from_fn(|pass| tables[pass][..digits[pass].values()].as_mut_ptr());
-            let read = |pair: &(K, V)| digits.map(|digit| digit.of(&pair.0));
+            let read = |pair: &(K, V)| digits.map(|digit| digit.of(pair.0.into()));
             let add = |values: [usize; PASSES]| {
                 for (value, table) in values.into_iter().zip(tables) {
                     // SAFETY: the table has a counter for each value of its digit.
@@ -112,7 +96,7 @@ fn count<K: RadixKey, V, P: LsdDigit, const PASSES: usize>(
                 }
             };
             for batch in pairs.chunks(BATCH) {
-                warmer.advance(BATCH * size_of::<(K, V)>());
+                prefetcher.advance(BATCH * size_of::<(K, V)>());
                 let (fours, rest) = batch.as_chunks();
                 for [a, b, c, d] in fours {
                     let [a, b, c, d] = [read(a), read(b), read(c), read(d)];
@@ -142,16 +126,26 @@ unsafe fn scatter<K: RadixKey, V: Copy>(
     target: *mut (K, V),
     len: usize,
 ) {
-    cpu.run(
+    cpu.with_features(
         #[inline(always)]
         // SAFETY: the caller vouches for the cursors and for the room behind them.
         move || unsafe {
-            let bucket = move |pair: &(K, V), _: &(K, V)| digit.of(&pair.0);
-            let slot = move |bucket: usize| {
+            let bucket = move |pair: &(K, V)| digit.of(pair.0.into());
+            let mut slot = move |bucket: usize| {
                 let cursor = cursors.get_unchecked_mut(bucket);
                 target.add(mem::replace(cursor, *cursor + 1) as usize)
             };
-            move_to_slots(pairs, pairs, scatters_far::<(K, V)>(len), bucket, slot);
+            let (is_large, (eights, rest)) = (is_large_target::<(K, V)>(len), pairs.as_chunks());
+            for eight in eights {
+                let mut buckets = [0; 8];
+                for index in 0..8 {
+                    buckets[index] = bucket(&eight[index]);
+                }
+                move_eight(eight, buckets, is_large, &mut slot);
+            }
+            for pair in rest {
+                move_pair(pair, slot(bucket(pair)));
+            }
         },
     );
 }
