@@ -35,7 +35,7 @@ pub trait Binder {
     /// What commands run in. A command must implement [`Command`](crate::Command) for every `'a`.
     type Context<'a>;
 
-    /// Whether a command may [run its like neighbours](crate::Command::FOLLOW) itself, with no
+    /// Whether a command may [run its followers](crate::Command::FOLLOW) itself, with no
     /// [`enter`](Self::enter) for them.
     const ALLOWS_FOLLOWERS: bool = false;
 

@@ -315,7 +315,7 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     #[track_caller]
     pub fn sorted(&mut self) -> SortedFrame<'_, K, D, B> {
         self.sort();
-        SortedFrame::new(self.store.sorted_run(), &self.decoder, &self.binder)
+        SortedFrame::new(self.store.sorted_sequence(), &self.decoder, &self.binder)
     }
 
     /// Sorts, and copies the commands into a buffer that lasts. This one keeps them too.
@@ -330,7 +330,7 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     /// Like [`retain`](Self::retain), but returns the error.
     pub fn try_retain(&mut self) -> Result<RetainedBuffer<K, B>, RecordError> {
         self.try_sort().map_err(|_| RecordError::OutOfMemory)?;
-        Frozen::copy_of(self.store.sorted_run()).map(RetainedBuffer::new)
+        Frozen::copy_of(self.store.sorted_sequence()).map(RetainedBuffer::new)
     }
 
     /// Sorts this buffer's commands, and merges them with `retained` ones. The result submits
@@ -358,8 +358,8 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     ) -> Result<SortedFrame<'a, K, D, B>, SortError> {
         self.try_sort()?;
         let frozen = retained.iter().map(|&buffer| &buffer.frozen);
-        let run = self.store.merged_run(frozen)?;
-        Ok(SortedFrame::new(run, &self.decoder, &self.binder))
+        let sequence = self.store.merged_sequence(frozen)?;
+        Ok(SortedFrame::new(sequence, &self.decoder, &self.binder))
     }
 }
 
@@ -402,11 +402,11 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
         keys: impl RangeBounds<K>,
         context: &mut B::Context<'_>,
     ) -> Result<SubmitStats, SubmitError> {
-        let run = self
+        let sequence = self
             .store
-            .run(&bit_range(&keys))
+            .sequence(&bit_range(&keys))
             .map_err(|_| SubmitError::OutOfMemory)?;
-        submit(run, &self.decoder, &self.binder, context)
+        submit(sequence, &self.decoder, &self.binder, context)
     }
 
     /// Lists the commands in the order that [`submit`](Self::submit) would run them.
@@ -421,7 +421,10 @@ impl<K: SortKey, D: Decoder<K>, B: Binder> CommandBuffer<K, D, B> {
     /// Lists what [`submit_range`](Self::submit_range) would run, and panics as `inspect` does.
     #[track_caller]
     pub fn inspect_range(&mut self, keys: impl RangeBounds<K>) -> Listing<'_, K, D, B> {
-        Listing::new(or_panic(self.store.run(&bit_range(&keys))), &self.decoder)
+        Listing::new(
+            or_panic(self.store.sequence(&bit_range(&keys))),
+            &self.decoder,
+        )
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reading materials from keys.
 
 use crate::key::{DrawKey, MaterialPass, MeshKey, ObjectKey, PainterKey, SceneKey, SortKey};
-use crate::record::Likeness;
+use crate::record::SameMaterial;
 
 /// Reads from a key the material that its command needs.
 ///
@@ -20,13 +20,13 @@ pub trait Decoder<K> {
 
 /// The keys that need the same material as `key`.
 #[inline(always)]
-pub(crate) fn like<K: SortKey>(
+pub(crate) fn same_material<K: SortKey>(
     decoder: &impl Decoder<K>,
     key: u64,
-) -> Likeness<impl Fn(u64) -> bool> {
+) -> SameMaterial<impl Fn(u64) -> bool> {
     let decode = |bits| decoder.decode(K::from_bits(bits));
     let wanted = decode(key);
-    Likeness {
+    SameMaterial {
         key,
         material_mask: decoder.__material_mask(K::from_bits(key)),
         test: move |other| decode(other) == wanted,
@@ -83,7 +83,7 @@ mod tests {
     {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..1000 {
-            let like = like::<K>(&DrawDecoder, rng.u64(..));
+            let like = same_material::<K>(&DrawDecoder, rng.u64(..));
             assert_ne!(like.material_mask, u64::MAX);
             assert!(
                 (like.test)(like.key ^ !like.material_mask),

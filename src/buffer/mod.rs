@@ -10,7 +10,7 @@ mod submit;
 
 pub use binder::{Binder, NoBinder, Passes};
 pub use command_buffer::{CommandBuffer, PlainBuffer};
-pub(crate) use decoder::like;
+pub(crate) use decoder::same_material;
 pub use decoder::{Decoder, DrawDecoder, NoMaterials};
 pub use inspect::{CommandInfo, FramePage, Listing};
 pub use retained::RetainedBuffer;

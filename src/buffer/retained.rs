@@ -45,7 +45,7 @@ impl<K, B> RetainedBuffer<K, B> {
 
     /// The number of commands; a chain counts once.
     pub fn len(&self) -> usize {
-        self.frozen.run().len()
+        self.frozen.sequence().len()
     }
 
     /// Whether there are no commands.

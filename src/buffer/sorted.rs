@@ -8,7 +8,7 @@ use super::submit::submit;
 use super::{Binder, Decoder, Listing, SubmitError, SubmitStats};
 use crate::error::or_panic;
 use crate::key::SortKey;
-use crate::record::Run;
+use crate::record::Sequence;
 
 /// The bits at both ends of a range of keys.
 pub(crate) fn bit_range<K: SortKey>(keys: &impl RangeBounds<K>) -> (Bound<u64>, Bound<u64>) {
@@ -52,16 +52,16 @@ pub(crate) fn bit_range<K: SortKey>(keys: &impl RangeBounds<K>) -> (Bound<u64>, 
 /// assert_eq!(lists, [[0, 1], [2, 3]]);
 /// ```
 pub struct SortedFrame<'a, K, D, B> {
-    pub(crate) run: Run<'a, B>,
+    pub(crate) sequence: Sequence<'a, B>,
     pub(crate) decoder: &'a D,
     binder: &'a B,
     key: PhantomData<fn() -> K>,
 }
 
 impl<'a, K: SortKey, D: Decoder<K>, B: Binder> SortedFrame<'a, K, D, B> {
-    pub(super) fn new(run: Run<'a, B>, decoder: &'a D, binder: &'a B) -> Self {
+    pub(super) fn new(sequence: Sequence<'a, B>, decoder: &'a D, binder: &'a B) -> Self {
         Self {
-            run,
+            sequence,
             decoder,
             binder,
             key: PhantomData,
@@ -70,7 +70,7 @@ impl<'a, K: SortKey, D: Decoder<K>, B: Binder> SortedFrame<'a, K, D, B> {
 
     /// The number of commands; a chain counts once.
     pub fn len(self) -> usize {
-        self.run.len()
+        self.sequence.len()
     }
 
     /// Whether there are no commands.
@@ -82,7 +82,7 @@ impl<'a, K: SortKey, D: Decoder<K>, B: Binder> SortedFrame<'a, K, D, B> {
     #[must_use]
     pub fn range(self, keys: impl RangeBounds<K>) -> Self {
         Self {
-            run: self.run.range(&bit_range(&keys)),
+            sequence: self.sequence.range(&bit_range(&keys)),
             ..self
         }
     }
@@ -116,7 +116,7 @@ impl<'a, K: SortKey, D: Decoder<K>, B: Binder> SortedFrame<'a, K, D, B> {
 
     fn slice(self, positions: Range<usize>) -> Self {
         Self {
-            run: self.run.slice(positions),
+            sequence: self.sequence.slice(positions),
             ..self
         }
     }
@@ -132,7 +132,7 @@ impl<'a, K: SortKey, D: Decoder<K>, B: Binder> SortedFrame<'a, K, D, B> {
 
     /// Like [`submit`](Self::submit), but returns the error.
     pub fn try_submit(self, context: &mut B::Context<'_>) -> Result<SubmitStats, SubmitError> {
-        submit(self.run, self.decoder, self.binder, context)
+        submit(self.sequence, self.decoder, self.binder, context)
     }
 
     /// Submits [`chunks`](Self::chunks) of `commands` commands, and calls `between` after each
@@ -159,7 +159,7 @@ impl<'a, K: SortKey, D: Decoder<K>, B: Binder> SortedFrame<'a, K, D, B> {
 
     /// Lists the commands.
     pub fn inspect(self) -> Listing<'a, K, D, B> {
-        Listing::new(self.run, self.decoder)
+        Listing::new(self.sequence, self.decoder)
     }
 }
 
@@ -174,7 +174,7 @@ impl<K, D, B> Copy for SortedFrame<'_, K, D, B> {}
 impl<K, D, B> fmt::Debug for SortedFrame<'_, K, D, B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SortedFrame")
-            .field("commands", &self.run.len())
+            .field("commands", &self.sequence.len())
             .finish_non_exhaustive()
     }
 }

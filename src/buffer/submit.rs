@@ -3,9 +3,9 @@
 use core::ops::AddAssign;
 use core::{fmt, mem};
 
-use super::{Binder, Decoder, Passes, like};
+use super::{Binder, Decoder, Passes, same_material};
 use crate::key::{MaterialId, MaterialPass, SortKey};
-use crate::record::{Horizon, Run, Site};
+use crate::record::{MaterialEnd, Sequence, Site};
 
 /// How many passes one command may run for.
 const MAX_PASSES: usize = 256;
@@ -62,17 +62,17 @@ impl fmt::Display for SubmitError {
 
 impl core::error::Error for SubmitError {}
 
-/// Runs every command of `run`, between the binder's `begin` and `end`.
+/// Runs every command of `sequence`, between the binder's `begin` and `end`.
 pub(super) fn submit<K: SortKey, D: Decoder<K>, B: Binder>(
-    run: Run<'_, B>,
+    sequence: Sequence<'_, B>,
     decoder: &D,
     binder: &B,
     context: &mut B::Context<'_>,
 ) -> Result<SubmitStats, SubmitError> {
     crate::profile::scope!("submit");
     Replay::submit(binder, context, |replay, context| {
-        replay.run_all(run, 0, decoder, context)?;
-        Ok(run.len())
+        replay.run_all(sequence, 0, decoder, context)?;
+        Ok(sequence.len())
     })
 }
 
@@ -120,17 +120,17 @@ impl<'a, B: Binder> Replay<'a, B> {
         })
     }
 
-    /// Runs the commands of `run`, whose places in the submit count from `first`.
+    /// Runs the commands of `sequence`, whose places in the submit count from `first`.
     #[inline(always)]
     pub(crate) fn run_all<K: SortKey>(
         &mut self,
-        run: Run<'_, B>,
+        sequence: Sequence<'_, B>,
         first: usize,
         decoder: &impl Decoder<K>,
         context: &mut B::Context<'_>,
     ) -> Result<(), SubmitError> {
-        let mut horizon = Horizon::default();
-        run.try_for_each(
+        let mut material_end = MaterialEnd::default();
+        sequence.try_for_each(
             first,
             #[inline(always)]
             |packet, rest| {
@@ -144,7 +144,12 @@ impl<'a, B: Binder> Replay<'a, B> {
                     |context| packet.execute(context),
                 )?;
                 if B::ALLOWS_FOLLOWERS && wanted == self.bound {
-                    packet.lead(rest, &mut horizon, || like(decoder, packet.key), context);
+                    packet.run_followers(
+                        rest,
+                        &mut material_end,
+                        || same_material(decoder, packet.key),
+                        context,
+                    );
                 }
                 Ok(())
             },

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::Followers;
 use crate::prefetch::Cache;
 
-/// A backend's share of [`Followers::take_batches`], for commands of type `C`.
+/// A backend's part in [`Followers::take_batches`], for commands of type `C`.
 ///
 /// ```
 /// use command_buffer::backend::{Batcher, Followers};
@@ -67,7 +67,8 @@ impl<C> Followers<'_, C> {
     /// Takes at most `most` followers, and appends a draw for each whose mesh differs from the one
     /// before. Returns how many it took. The last of `draws` is open, before and after, and at first
     /// has `mesh`. With no draws it takes nothing.
-    // One loop both copies and looks up, so that the checks run while the copies wait for memory.
+    // One loop both copies and looks up, since copying is limited by memory latency and the
+    // checks are then nearly free.
     #[inline(always)]
     pub fn take_batches<B: Batcher<C>>(
         &self,

@@ -18,7 +18,7 @@ pub struct Chain<'a, B> {
 
 impl<B: ContextFamily> Chain<'_, B> {
     /// Runs `build`, which leaves its packets in the lane's `links`.
-    pub(super) fn gather(
+    pub(super) fn collect_links(
         lane: &mut Lane<B>,
         build: impl FnOnce(&mut Chain<'_, B>),
     ) -> Result<(), RecordError> {

@@ -29,7 +29,7 @@ pub trait Command<Context>: Copy + Send + Sync + 'static {
     /// pending while it runs. Otherwise it may use the graphics API by itself, and finds that done.
     const USES_ONLY_CONTEXT: bool = false;
 
-    /// A quicker way to run the like neighbours of a command that has just run, where the
+    /// A faster way to run the commands of this type that follow one which has just run, where the
     /// [binder allows it](crate::Binder::ALLOWS_FOLLOWERS). It must do what `execute` would.
     const FOLLOW: Option<Follow<Self, Context>> = None;
 

@@ -1,5 +1,5 @@
-//! Lets a command run its like neighbours in a loop of its own, with its state in
-//! registers and no call for each.
+//! Lets a command run the following commands of its type in a loop of its own, with its state in
+//! registers and no dispatch for each.
 
 use core::fmt;
 use core::marker::PhantomData;
@@ -9,10 +9,10 @@ use super::packet::{PREFETCH_BYTES, Plain, Upcoming};
 use super::{Entry, Site};
 use crate::prefetch::Cache;
 
-/// A packet is asked for again this many commands before its turn, since a CPU drops requests
-/// while it has too many under way.
-const REMINDER_DISTANCE: usize = 16;
-/// A packet has arrived by this many commands before its turn.
+/// A packet is prefetched again this many commands before it runs, since a CPU drops prefetches
+/// while too many are under way.
+const SECOND_PREFETCH_DISTANCE: usize = 16;
+/// This many commands before it runs, a packet is in the cache and is cheap to read.
 const PEEK_DISTANCE: usize = 8;
 /// A follower and the entries after it, up to the one whose packet is fetched.
 const WINDOW: usize = 2 + PREFETCH_DISTANCE;
@@ -40,17 +40,17 @@ const WINDOW: usize = 2 + PREFETCH_DISTANCE;
 /// }
 /// ```
 pub struct Followers<'a, C> {
-    queue: Upcoming<'a>,
+    upcoming: Upcoming<'a>,
     command: PhantomData<&'a C>,
 }
 
 impl<'a, C> Followers<'a, C> {
     /// # Safety
-    /// The packets are live for `'a`, and the queue's table is one for a `Plain<C>`.
+    /// The packets are live for `'a`, and the dispatch table of `upcoming` is one for a `Plain<C>`.
     #[inline(always)]
-    pub(super) unsafe fn new(queue: Upcoming<'a>) -> Self {
+    pub(super) unsafe fn new(upcoming: Upcoming<'a>) -> Self {
         Self {
-            queue,
+            upcoming,
             command: PhantomData,
         }
     }
@@ -58,7 +58,7 @@ impl<'a, C> Followers<'a, C> {
     /// Command number `position`, if it is a `C`. It may need another material.
     #[inline(always)]
     pub fn peek(&self, position: usize) -> Option<&'a C> {
-        self.command_of(self.queue.entries.get(position)?)
+        self.command_of(self.upcoming.entries.get(position)?)
     }
 
     /// Offers each follower and its position to `take` until one is refused, or `most` are taken.
@@ -70,7 +70,7 @@ impl<'a, C> Followers<'a, C> {
             if !(self.peek(position)).is_some_and(|command| take(position, command)) {
                 return position;
             }
-            if let Some(ahead) = self.queue.entries.get(position..position + WINDOW) {
+            if let Some(ahead) = self.upcoming.entries.get(position..position + WINDOW) {
                 Self::prefetch(ahead);
             }
         }
@@ -83,14 +83,14 @@ impl<'a, C> Followers<'a, C> {
     pub(super) fn walk(
         &self,
         most: usize,
-        mut take: impl FnMut(usize, &'a C, Later<'_, 'a, C>) -> bool,
+        mut take: impl FnMut(usize, &'a C, LookAhead<'_, 'a, C>) -> bool,
     ) -> usize {
-        let (entries, len) = (self.queue.entries, self.offered().min(most));
+        let (entries, len) = (self.upcoming.entries, self.offered().min(most));
         let fetched = len.min(entries.len().saturating_sub(WINDOW - 1));
         for position in 0..fetched {
             // SAFETY: `fetched` leaves as many entries behind each position.
             let ahead = unsafe { entries.get_unchecked(position..position + WINDOW) };
-            let later = Later(self, Some(&ahead[PEEK_DISTANCE]));
+            let later = LookAhead(self, Some(&ahead[PEEK_DISTANCE]));
             if !(self.command_of(&ahead[0])).is_some_and(|command| take(position, command, later)) {
                 return position;
             }
@@ -98,7 +98,7 @@ impl<'a, C> Followers<'a, C> {
         }
         for position in fetched..len {
             if !(self.peek(position))
-                .is_some_and(|command| take(position, command, Later(self, None)))
+                .is_some_and(|command| take(position, command, LookAhead(self, None)))
             {
                 return position;
             }
@@ -110,37 +110,40 @@ impl<'a, C> Followers<'a, C> {
     fn prefetch(window: &[Entry]) {
         let bytes = size_of::<Plain<C>>().min(PREFETCH_BYTES);
         Cache::L2.prefetch_object(window[WINDOW - 1].1.as_ptr(), bytes);
-        Cache::L1.prefetch_object(window[REMINDER_DISTANCE].1.as_ptr(), bytes);
+        Cache::L1.prefetch_object(window[SECOND_PREFETCH_DISTANCE].1.as_ptr(), bytes);
     }
 
     /// No more followers than this can be taken.
     #[inline(always)]
     pub(super) fn offered(&self) -> usize {
-        self.queue.len.min(self.queue.entries.len())
+        self.upcoming.len.min(self.upcoming.entries.len())
     }
 
-    /// The command of one of the queue's entries, if it is a `C`.
+    /// The command of one of the upcoming's entries, if it is a `C`.
     #[inline(always)]
     fn command_of(&self, &(_, packet): &Entry) -> Option<&'a C> {
         // SAFETY: the packet is live, and its table says what it is.
         unsafe {
-            core::ptr::eq(packet.header().dispatch, self.queue.dispatch).then(|| packet.command())
+            core::ptr::eq(packet.header().dispatch, self.upcoming.dispatch)
+                .then(|| packet.command())
         }
     }
 
     /// The site of command number `position`. Panics if the submit has none there.
     #[inline(always)]
     pub fn site(&self, position: usize) -> Site {
-        let (key, packet) = self.queue.entries[position];
+        let (key, packet) = self.upcoming.entries[position];
         // SAFETY: the packet is live.
-        Site::new(self.queue.index + position, key, unsafe { packet.header() })
+        Site::new(self.upcoming.index + position, key, unsafe {
+            packet.header()
+        })
     }
 }
 
 /// A later entry of the followers, whose packet is read only if it is asked for.
-pub(super) struct Later<'f, 'a, C>(&'f Followers<'a, C>, Option<&'f Entry>);
+pub(super) struct LookAhead<'f, 'a, C>(&'f Followers<'a, C>, Option<&'f Entry>);
 
-impl<'a, C> Later<'_, 'a, C> {
+impl<'a, C> LookAhead<'_, 'a, C> {
     #[inline(always)]
     pub(super) fn get(self) -> Option<&'a C> {
         self.0.command_of(self.1?)
@@ -150,7 +153,7 @@ impl<'a, C> Later<'_, 'a, C> {
 impl<C> fmt::Debug for Followers<'_, C> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Followers")
-            .field("len", &self.queue.len)
+            .field("len", &self.upcoming.len)
             .finish_non_exhaustive()
     }
 }

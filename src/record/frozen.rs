@@ -1,4 +1,4 @@
-//! Runs, copied so that their packets lie in the order they run in.
+//! Copies of sequences, with their packets laid out in the order that they run in.
 
 use alloc::vec::Vec;
 use core::alloc::Layout;
@@ -6,7 +6,7 @@ use core::marker::PhantomData;
 
 use super::arena::Arena;
 use super::packet::RawPacket;
-use super::{Entry, Packet, RecordError, Rest, Run};
+use super::{Entry, Packet, RecordError, Remainder, Sequence};
 
 /// A shared packet up to this size is copied for each of its keys, which keeps the memory
 /// sequential. A larger one stays shared.
@@ -15,7 +15,7 @@ const DUPLICATE_UP_TO: usize = 256;
 /// Entries that never change once they are added, with the arena that holds their packets.
 pub(crate) struct Frozen<F> {
     entries: Vec<Entry>,
-    /// How many entries name a packet in the arena. A failed `append` leaves others behind them.
+    /// How many entries point at a packet in the arena. A failed `append` leaves others behind them.
     copied: usize,
     packet_bytes: usize,
     copier: Copier,
@@ -38,12 +38,12 @@ impl<F> Default for Frozen<F> {
 }
 
 impl<F> Frozen<F> {
-    pub(crate) fn copy_of(run: Run<'_, F>) -> Result<Self, RecordError> {
+    pub(crate) fn copy_of(sequence: Sequence<'_, F>) -> Result<Self, RecordError> {
         let mut frozen = Self::default();
         (frozen.entries)
-            .try_reserve_exact(run.len())
+            .try_reserve_exact(sequence.len())
             .map_err(|_| RecordError::OutOfMemory)?;
-        frozen.append(run, |_, _| true)?;
+        frozen.append(sequence, |_, _| true)?;
         frozen.copier.large = Vec::new();
         Ok(frozen)
     }
@@ -52,12 +52,12 @@ impl<F> Frozen<F> {
     #[inline]
     pub(crate) fn append<'a>(
         &mut self,
-        run: Run<'a, F>,
-        mut keep: impl FnMut(&Packet<'a, F>, Rest<'_, 'a, F>) -> bool,
+        sequence: Sequence<'a, F>,
+        mut keep: impl FnMut(&Packet<'a, F>, Remainder<'_, 'a, F>) -> bool,
     ) -> Result<(), RecordError> {
         let (entries, copier) = (&mut self.entries, &mut self.copier);
         entries.truncate(self.copied);
-        run.try_for_each(0, |packet, rest| {
+        sequence.try_for_each(0, |packet, rest| {
             if keep(&packet, rest) {
                 (entries.try_reserve(1)).map_err(|_| RecordError::OutOfMemory)?;
                 entries.push(packet.entry());
@@ -68,14 +68,14 @@ impl<F> Frozen<F> {
         copier.bytes = 0;
         copier.large.clear();
         for &(_, packet) in &*added {
-            // SAFETY: the run's packets are live.
+            // SAFETY: the sequence's packets are live.
             unsafe { copier.measure(packet.resolved()) }?;
         }
-        // SAFETY: the run's packets are live.
+        // SAFETY: the sequence's packets are live.
         unsafe { copier.reserve() }?;
         // The arena fills downwards, so copying backwards leaves the packets ascending.
         for (_, packet) in added.iter_mut().rev() {
-            // SAFETY: the run's packets are live.
+            // SAFETY: the sequence's packets are live.
             *packet = unsafe { copier.copy(packet.resolved()) }?;
         }
         self.copied = entries.len();
@@ -97,29 +97,29 @@ impl<F> Frozen<F> {
         self.packet_bytes
     }
 
-    pub(crate) fn run(&self) -> Run<'_, F> {
-        // SAFETY: the packets were copied from a run for `F` into the arena that `self` owns.
-        unsafe { Run::new(self.entries(), self.packet_bytes / self.copied.max(1)) }
+    pub(crate) fn sequence(&self) -> Sequence<'_, F> {
+        // SAFETY: the packets were copied from a sequence for `F` into the arena that `self` owns.
+        unsafe { Sequence::new(self.entries(), self.packet_bytes / self.copied.max(1)) }
     }
 }
 
-/// A packet that is copied only once.
-struct Large {
+/// A packet that is copied only once, however many keys it has.
+struct LargePacket {
     packet: RawPacket,
-    room: usize,
+    bytes: usize,
     copy: Option<RawPacket>,
 }
 
 #[derive(Default)]
 struct Copier {
     arena: Arena,
-    /// Room enough for the packets measured; for the large ones, only after `reserve`.
+    /// The size of the packets measured so far. The large ones are added in `reserve`.
     bytes: usize,
-    large: Vec<Large>,
+    large: Vec<LargePacket>,
 }
 
 /// The most that a packet takes of an arena.
-fn room(layout: Layout) -> usize {
+fn padded_size(layout: Layout) -> usize {
     layout.pad_to_align().size() + layout.align() - align_of::<usize>()
 }
 
@@ -127,19 +127,19 @@ impl Copier {
     /// # Safety
     /// `packet` is live, and not an alias.
     unsafe fn measure(&mut self, packet: RawPacket) -> Result<(), RecordError> {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees it.
         let layout = unsafe { packet.layout() };
         if layout.size() <= DUPLICATE_UP_TO {
-            self.bytes = self.bytes.saturating_add(room(layout));
-            // SAFETY: the caller's promise.
+            self.bytes = self.bytes.saturating_add(padded_size(layout));
+            // SAFETY: the caller guarantees it.
             return unsafe { self.measure_links(packet) };
         }
         self.large
             .try_reserve(1)
             .map_err(|_| RecordError::OutOfMemory)?;
-        self.large.push(Large {
+        self.large.push(LargePacket {
             packet,
-            room: room(layout),
+            bytes: padded_size(layout),
             copy: None,
         });
         Ok(())
@@ -155,7 +155,7 @@ impl Copier {
         }
     }
 
-    fn drop_repeats(&mut self) {
+    fn remove_duplicates(&mut self) {
         self.large.sort_unstable_by_key(|large| large.packet);
         self.large.dedup_by_key(|large| large.packet);
     }
@@ -166,16 +166,16 @@ impl Copier {
     /// The measured packets are still live.
     unsafe fn reserve(&mut self) -> Result<(), RecordError> {
         // A large chain's links count once, however many keys it has. They add no further chain.
-        self.drop_repeats();
+        self.remove_duplicates();
         for index in 0..self.large.len() {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller guarantees it.
             unsafe { self.measure_links(self.large[index].packet) }?;
         }
-        self.drop_repeats();
+        self.remove_duplicates();
         self.bytes = self
             .large
             .iter()
-            .fold(self.bytes, |sum, large| sum.saturating_add(large.room));
+            .fold(self.bytes, |sum, large| sum.saturating_add(large.bytes));
         self.arena.reserve(self.bytes)
     }
 
@@ -192,7 +192,7 @@ impl Copier {
             return Ok(copy);
         }
         // SAFETY: the caller's promise covers the links too. The place is fresh and has the
-        // packet's layout, and nothing names the copy until its links are replaced.
+        // packet's layout, and nothing refers to the copy until its links are replaced.
         let copy = unsafe {
             let copy = packet.copy_to(self.arena.allocate(packet.layout())?);
             for (index, &link) in packet.links().unwrap_or_default().iter().enumerate().rev() {

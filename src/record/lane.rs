@@ -8,7 +8,7 @@ use core::ptr::NonNull;
 
 use super::arena::Arena;
 use super::origin::Origin;
-use super::packet::{self, Header, PacketType, Plain, RawPacket, Trailed};
+use super::packet::{self, Header, PacketType, Plain, RawPacket, WithTrailer};
 use super::shared::BufferEpoch;
 use super::slice_pair::{PairHead, PairPacketTypes, SliceSource, TrailerByte};
 use super::tables::PacketTypes;
@@ -19,7 +19,7 @@ use super::{
 /// What each key costs in the budget and the statistics.
 pub(super) const ENTRY_BYTES: usize = size_of::<Entry>();
 
-/// An entry always points into its own lane's arena, so its address tells who recorded it.
+/// An entry always points into its own lane's arena, so its address tells which lane recorded it.
 pub(super) struct Lane<F> {
     pub(super) arena: Arena,
     /// In recording order. Sorting moves them out.
@@ -111,7 +111,7 @@ impl<F> Lane<F> {
 
     /// The lane's size with `bytes` more, if the budget allows it.
     #[inline(always)]
-    fn afford(&self, bytes: usize) -> Result<usize, RecordError> {
+    fn check_budget(&self, bytes: usize) -> Result<usize, RecordError> {
         // Both are below `isize::MAX`, give or take an entry, so only a 32-bit lane that is about
         // to run out of memory anyway could wrap.
         let needed = self.bytes.wrapping_add(bytes);
@@ -124,33 +124,33 @@ impl<F> Lane<F> {
         Ok(needed)
     }
 
-    /// Memory for a packet. The budget must also cover `extra` bytes.
+    /// Memory for a packet. The budget must also cover `entry_bytes`, which is 0 if it has no key.
     #[inline(always)]
-    fn allocate(&mut self, layout: Layout, extra: usize) -> Result<NonNull<u8>, RecordError> {
-        let bytes = self.afford(layout.size() + extra)?;
+    fn allocate(&mut self, layout: Layout, entry_bytes: usize) -> Result<NonNull<u8>, RecordError> {
+        let bytes = self.check_budget(layout.size() + entry_bytes)?;
         let place = self.arena.allocate(layout)?;
         self.bytes = bytes;
         Ok(place)
     }
 
     /// Writes a packet whose `len` items are `item(0)`, `item(1)` and so on. If `item` panics,
-    /// the unfinished packet is never named.
+    /// the unfinished packet is never used.
     ///
     /// # Safety
-    /// The header's table is one for a `Trailed<C, T>`.
+    /// The header's table is one for a `WithTrailer<C, T>`.
     #[inline(always)]
-    unsafe fn write_trailed<C, T>(
+    unsafe fn write_with_trailer<C, T>(
         &mut self,
         header: Header,
         command: C,
         len: usize,
         mut item: impl FnMut(usize) -> T,
-        extra: usize,
+        entry_bytes: usize,
     ) -> Result<RawPacket, RecordError> {
-        let layout = Trailed::<C, T>::layout(len).ok_or(RecordError::OutOfMemory)?;
-        let place = self.allocate(layout, extra)?;
+        let layout = WithTrailer::<C, T>::layout(len).ok_or(RecordError::OutOfMemory)?;
+        let place = self.allocate(layout, entry_bytes)?;
         // The entry is not made if `item` panics, so it is charged again afterwards.
-        self.bytes -= extra;
+        self.bytes -= entry_bytes;
         // SAFETY: `place` is fresh and has the packet's layout, with room for `len` items.
         let packet = unsafe {
             let (packet, items) = RawPacket::write_head::<C, T>(place, header, command, len);
@@ -159,7 +159,7 @@ impl<F> Lane<F> {
             }
             packet
         };
-        self.bytes += extra;
+        self.bytes += entry_bytes;
         Ok(packet)
     }
 
@@ -169,18 +169,20 @@ impl<F> Lane<F> {
         dispatch: &'static PacketType,
         origin: Origin,
         links: &[RawPacket],
-        extra: usize,
+        entry_bytes: usize,
     ) -> Result<RawPacket, RecordError> {
         let header = Header { dispatch, origin };
-        // SAFETY: both callers pass a table for a `Trailed<(), RawPacket>`.
-        unsafe { self.write_trailed(header, (), links.len(), |index| links[index], extra) }
+        // SAFETY: both callers pass a table for a `WithTrailer<(), RawPacket>`.
+        unsafe {
+            self.write_with_trailer(header, (), links.len(), |index| links[index], entry_bytes)
+        }
     }
 
     /// Writes the chain that has been gathered in `links`.
     pub(super) fn write_chain(
         &mut self,
         origin: Origin,
-        extra: usize,
+        entry_bytes: usize,
     ) -> Result<RawPacket, RecordError> {
         let links = mem::take(&mut self.links);
         // SAFETY: a chain's links are live while it is being built.
@@ -191,24 +193,24 @@ impl<F> Lane<F> {
         } else {
             &packet::CHAIN
         };
-        let packet = self.write_links(dispatch, origin, &links, extra);
+        let packet = self.write_links(dispatch, origin, &links, entry_bytes);
         self.links = links;
         packet
     }
 
     /// A packet in this lane that runs `shared`: the packet itself, or an alias of it.
     #[inline]
-    pub(super) fn adopt(
+    pub(super) fn local_packet(
         &mut self,
         origin: Origin,
         shared: SharedPacket,
-        extra: usize,
+        entry_bytes: usize,
     ) -> Result<RawPacket, RecordError> {
         let packet = shared.check(self.epoch)?;
         if shared.lane != self.number {
-            return self.write_links(&packet::ALIAS, origin, &[packet], extra);
+            return self.write_links(&packet::ALIAS, origin, &[packet], entry_bytes);
         }
-        self.bytes = self.afford(extra)?;
+        self.bytes = self.check_budget(entry_bytes)?;
         Ok(packet)
     }
 
@@ -227,12 +229,12 @@ impl<F: ContextFamily> Lane<F> {
         &mut self,
         origin: Origin,
         command: C,
-        extra: usize,
+        entry_bytes: usize,
     ) -> Result<RawPacket, RecordError>
     where
         C: for<'a> Command<F::Context<'a>>,
     {
-        let place = self.allocate(Layout::new::<Plain<C>>(), extra)?;
+        let place = self.allocate(Layout::new::<Plain<C>>(), entry_bytes)?;
         let header = Header {
             dispatch: PacketTypes::<F, C>::PLAIN,
             origin,
@@ -248,7 +250,7 @@ impl<F: ContextFamily> Lane<F> {
         command: C,
         len: usize,
         item: impl FnMut(usize) -> T,
-        extra: usize,
+        entry_bytes: usize,
     ) -> Result<RawPacket, RecordError>
     where
         C: for<'a> SliceCommand<F::Context<'a>, T>,
@@ -259,17 +261,17 @@ impl<F: ContextFamily> Lane<F> {
             origin,
         };
         // SAFETY: the table is the one for these very `C` and `T`.
-        unsafe { self.write_trailed(header, command, len, item, extra) }
+        unsafe { self.write_with_trailer(header, command, len, item, entry_bytes) }
     }
 
-    /// If a source panics, the unfinished packet is never named.
+    /// If a source panics, the unfinished packet is never used.
     #[inline(always)]
     pub(super) fn write_slices<C, T, U>(
         &mut self,
         origin: Origin,
         command: C,
         (first, second): (impl SliceSource<T>, impl SliceSource<U>),
-        extra: usize,
+        entry_bytes: usize,
     ) -> Result<RawPacket, RecordError>
     where
         C: for<'a> SlicePairCommand<F::Context<'a>, T, U>,
@@ -282,10 +284,10 @@ impl<F: ContextFamily> Lane<F> {
         };
         let head = PairHead::<C, T, U>::new(command, [first.len(), second.len()]);
         let len = head.trailer_len().ok_or(RecordError::OutOfMemory)?;
-        let layout = Trailed::<PairHead<C, T, U>, TrailerByte>::layout(len);
-        let place = self.allocate(layout.ok_or(RecordError::OutOfMemory)?, extra)?;
+        let layout = WithTrailer::<PairHead<C, T, U>, TrailerByte>::layout(len);
+        let place = self.allocate(layout.ok_or(RecordError::OutOfMemory)?, entry_bytes)?;
         // The entry is not made if a source panics, so it is charged again afterwards.
-        self.bytes -= extra;
+        self.bytes -= entry_bytes;
         // SAFETY: `place` is fresh and has the packet's layout, the table is the one for this head,
         // and the trailer has aligned room for both slices.
         let packet = unsafe {
@@ -295,7 +297,7 @@ impl<F: ContextFamily> Lane<F> {
             second.write(starts.1);
             packet
         };
-        self.bytes += extra;
+        self.bytes += entry_bytes;
         Ok(packet)
     }
 }

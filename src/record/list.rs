@@ -1,4 +1,4 @@
-//! A borrowed list of entries, which fetches packets ahead of their turn.
+//! A borrowed list of entries, which prefetches packets before they run.
 
 use core::ops::{Bound, Range, RangeBounds};
 
@@ -13,7 +13,7 @@ pub(super) const PREFETCH_DISTANCE: usize = 64;
 const LONG_PACKET_BYTES: usize = 160;
 const MAX_FETCHED_BYTES: usize = 384;
 /// How many packets have their pages touched at once.
-const SCOUTED: usize = 2048;
+const PAGE_PREFETCH_BATCH: usize = 2048;
 /// Packets that should be a page apart, and are further than this, do not lie in order.
 const MAX_STEP: usize = 16 * PAGE_BYTES;
 
@@ -21,14 +21,14 @@ const MAX_STEP: usize = 16 * PAGE_BYTES;
 pub(super) struct EntryList<'a> {
     entries: &'a [Entry],
     /// The offset of the last byte to prefetch in each packet.
-    reach: usize,
+    last_offset: usize,
     /// How many bytes to prefetch beyond that, if most packets have long trailers.
     trailer_bytes: usize,
 }
 
 impl<'a> EntryList<'a> {
     pub(super) fn new(entries: &'a [Entry], packet_size: usize) -> Self {
-        let reach = packet_size.clamp(1, PREFETCH_BYTES) - 1;
+        let last_offset = packet_size.clamp(1, PREFETCH_BYTES) - 1;
         // Such packets differ in length, so more than their mean is fetched.
         let trailer_bytes = match packet_size > LONG_PACKET_BYTES {
             true => (packet_size + packet_size / 2).min(MAX_FETCHED_BYTES) - PREFETCH_BYTES,
@@ -36,7 +36,7 @@ impl<'a> EntryList<'a> {
         };
         Self {
             entries,
-            reach,
+            last_offset,
             trailer_bytes,
         }
     }
@@ -70,7 +70,7 @@ impl<'a> EntryList<'a> {
     }
 
     /// How many of the first `count` entries of a merge with `later` come from this list.
-    pub(super) fn share_of(self, count: usize, later: Self, unsorted_mask: u64) -> usize {
+    pub(super) fn count_in_merge(self, count: usize, later: Self, unsorted_mask: u64) -> usize {
         let (mut least, mut most) = (count.saturating_sub(later.len()), count.min(self.len()));
         while least < most {
             let middle = least.midpoint(most);
@@ -97,8 +97,8 @@ impl<'a> EntryList<'a> {
     #[inline(always)]
     pub(super) fn skip(&mut self, count: usize) {
         let rest = &self.entries[count..];
-        if rest.len().div_ceil(SCOUTED) != self.len().div_ceil(SCOUTED) {
-            scout_pages(rest);
+        if rest.len().div_ceil(PAGE_PREFETCH_BATCH) != self.len().div_ceil(PAGE_PREFETCH_BATCH) {
+            prefetch_pages(rest);
         }
         self.entries = rest;
     }
@@ -112,26 +112,29 @@ impl<'a> EntryList<'a> {
         }
         if let Some(&(_, ahead)) = rest.get(PREFETCH_DISTANCE) {
             Cache::L2.prefetch(ahead.as_ptr());
-            Cache::L2.prefetch(ahead.as_ptr().wrapping_add(self.reach / 2));
-            Cache::L2.prefetch(ahead.as_ptr().wrapping_add(self.reach));
-            let trailer = ahead.as_ptr().wrapping_add(self.reach + LINE_BYTES);
+            Cache::L2.prefetch(ahead.as_ptr().wrapping_add(self.last_offset / 2));
+            Cache::L2.prefetch(ahead.as_ptr().wrapping_add(self.last_offset));
+            let trailer = ahead.as_ptr().wrapping_add(self.last_offset + LINE_BYTES);
             Cache::L2.prefetch_lines(trailer, self.trailer_bytes);
         }
-        if rest.len().is_multiple_of(SCOUTED) {
-            scout_pages(rest);
+        if rest.len().is_multiple_of(PAGE_PREFETCH_BATCH) {
+            prefetch_pages(rest);
         }
         self.entries = rest;
         Some(entry)
     }
 }
 
-/// Touches the pages of the [`SCOUTED`] packets after the next as many, if they lie in order, as
-/// retained ones do. Met one at a time, each new page stalls a prefetch for a walk of the page
-/// tables. Here the walks overlap.
+/// Prefetches an address in each page of the batch of packets after the next, if those lie in order,
+/// as retained ones do. The first access to a page misses the TLB and waits for the page tables.
+/// Here those waits overlap.
 #[cold]
 #[inline(never)]
-fn scout_pages(entries: &[Entry]) {
-    let ahead = entries.iter().skip(SCOUTED).take(SCOUTED);
+fn prefetch_pages(entries: &[Entry]) {
+    let ahead = entries
+        .iter()
+        .skip(PAGE_PREFETCH_BATCH)
+        .take(PAGE_PREFETCH_BATCH);
     let mut last = None;
     for packet in ahead
         .step_by(PAGE_BYTES / PREFETCH_BYTES)

@@ -2,14 +2,16 @@
 //!
 //! A *packet* is a dispatch pointer, a command and any trailing data, in a bump arena. An *entry*
 //! is a key and the address of a packet. A *lane* is one recorder's arena and list of entries,
-//! and a *store* is all lanes of a buffer with their sorted entries.
+//! and a *store* is all lanes of a buffer with their sorted entries. A *sequence* is a borrowed
+//! range of entries in the order that they run in. A command's *followers* are the commands of the
+//! same type and material that come straight after it.
 //!
 //! # The invariant
 //!
 //! Every entry of a `Store<F>` or `Frozen<F>`, and every link of a chain there, points at a
 //! whole packet that was written for the context family `F`, in an arena that the same value
-//! owns. A packet is never written again once an entry or a handle names it. Arenas are reset
-//! only together with the entries, and a `Run` or `Packet` borrows their owner, so none of this
+//! owns. A packet is never written again once an entry or a handle points at it. Arenas are reset
+//! only together with the entries, and a `Sequence` or `Packet` borrows their owner, so none of this
 //! can be broken from outside the module.
 
 mod arena;
@@ -28,7 +30,7 @@ mod origin;
 mod packet;
 mod recorder;
 mod recorders;
-mod run;
+mod sequence;
 mod shared;
 mod site;
 mod slice_pair;
@@ -48,8 +50,8 @@ pub(crate) use frozen::Frozen;
 pub use recorder::Recorder;
 pub use recorders::{CheckedOut, Recorders, RecordersIter};
 #[cfg(feature = "gl")]
-pub(crate) use run::Instances;
-pub(crate) use run::{Horizon, Likeness, Packet, Rest, Run};
+pub(crate) use sequence::Instances;
+pub(crate) use sequence::{MaterialEnd, Packet, Remainder, SameMaterial, Sequence};
 pub use shared::SharedPacket;
 pub use site::Site;
 #[cfg(feature = "gl")]

@@ -22,17 +22,17 @@ pub(super) struct Order {
     pub(super) sorted: Vec<Entry>,
     /// An order made for one borrow: unsorted, or merged with retained entries. Its entries may
     /// dangle afterwards, so it is cleared before each use.
-    pub(super) lent: Vec<Entry>,
-    /// Empty. Its room is for the entries of lists that are too many to merge.
-    pub(super) gathered: Vec<Entry>,
+    pub(super) temporary: Vec<Entry>,
+    /// Scratch for sorting the entries of retained buffers that are too many to merge.
+    pub(super) merge_scratch: Vec<Entry>,
     /// The lanes' lists while they are being sorted.
     pub(super) lists: Vec<Vec<Entry>>,
     /// Each arena block's addresses, and the number of its lane.
     pub(super) blocks: Vec<(Range<usize>, usize)>,
-    /// What a user's sort works on.
+    /// The keys and indices that a user's sort is given.
     pub(super) pairs: Vec<(u64, u32)>,
     /// The lane whose list the sort exchanged with `sorted`.
-    pub(super) traded_with: Option<usize>,
+    pub(super) swapped_lane: Option<usize>,
     pub(super) unsorted_bits: UnsortedBits,
 }
 
@@ -44,13 +44,9 @@ impl Order {
         }
     }
 
-    pub(super) fn sorted(&self) -> &[Entry] {
-        &self.sorted
-    }
-
     /// Makes room for sorting `entries` in all, in a list that `sorted` keeps from now on.
     pub(super) fn reserve(&mut self, entries: usize, lanes: usize) -> Result<(), TryReserveError> {
-        self.traded_with = None;
+        self.swapped_lane = None;
         self.make_room(entries, lanes)
     }
 
@@ -64,12 +60,12 @@ impl Order {
         self.sorted.try_reserve(room - self.sorted.len())
     }
 
-    /// Forgets the sorted entries, and undoes a trade of lists: one lane's list would be too
-    /// short for the next frame that is recorded on many.
+    /// Forgets the sorted entries, and undoes a swap of lists. One lane's list would be too short
+    /// for the sorted entries of a later frame that is recorded on many lanes.
     pub(super) fn clear<F>(&mut self, locks: &mut [LaneLock<F>]) {
         self.sorted.clear();
         self.lists.clear();
-        if let Some(number) = self.traded_with.take() {
+        if let Some(number) = self.swapped_lane.take() {
             let entries = &mut locks[number].lane().entries;
             entries.clear();
             mem::swap(entries, &mut self.sorted);
@@ -85,7 +81,8 @@ impl Order {
     }
 
     pub(super) fn allocated_bytes(&self) -> usize {
-        (self.sorted.capacity() + self.lent.capacity() + self.gathered.capacity()) * ENTRY_BYTES
+        (self.sorted.capacity() + self.temporary.capacity() + self.merge_scratch.capacity())
+            * ENTRY_BYTES
             + self.pairs.capacity() * size_of::<(u64, u32)>()
             + self.unsorted_bits.allocated_bytes()
     }

@@ -23,12 +23,12 @@ pub(super) enum Trailer {
     Alias,
 }
 
-/// All that is known of one type of packet.
+/// The dispatch table of one type of packet.
 #[derive(Debug)]
 pub(super) struct PacketType {
     /// Takes the packet, and a `&mut F::Context<'_>` of the family it was written for.
     pub(super) execute: unsafe fn(RawPacket, NonNull<()>),
-    /// Takes that context too.
+    /// Runs followers, and takes the same context.
     pub(super) follow: Option<unsafe fn(&Upcoming<'_>, NonNull<()>) -> usize>,
     /// For a command that has an `INSTANCE`.
     pub(super) instance: Option<InstanceFunctions>,
@@ -41,7 +41,7 @@ pub(super) struct PacketType {
     pub(super) item_size: usize,
 }
 
-/// Both take live packets of the table that they are in.
+/// Both functions take live packets whose dispatch table is the one that holds them.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct InstanceFunctions {
     pub(super) instance_type: unsafe fn(RawPacket) -> Option<InstanceType>,
@@ -53,7 +53,7 @@ pub(super) struct InstanceFunctions {
 pub(super) struct Upcoming<'a> {
     pub(super) entries: &'a [Entry],
     pub(super) len: usize,
-    /// The place of the first in its submit.
+    /// The position of the first of them in its submit.
     pub(super) index: usize,
     /// The table of the command that has run.
     pub(super) dispatch: &'static PacketType,
@@ -78,14 +78,14 @@ pub(super) struct Plain<C> {
 
 /// A packet with `len` items behind its command. `len` is at the same place for every `C` and `T`.
 #[repr(C)]
-pub(super) struct Trailed<C, T> {
+pub(super) struct WithTrailer<C, T> {
     header: Header,
     len: usize,
     command: C,
     items: [T; 0],
 }
 
-impl<C, T> Trailed<C, T> {
+impl<C, T> WithTrailer<C, T> {
     /// The layout of a packet with `len` items, unless it is too large to exist.
     #[inline]
     pub(super) fn layout(len: usize) -> Option<Layout> {
@@ -100,7 +100,7 @@ pub(super) static CHAIN: PacketType = linking(Trailer::Links, false);
 pub(super) static CONTEXT_ONLY_CHAIN: PacketType = linking(Trailer::Links, true);
 pub(super) static ALIAS: PacketType = linking(Trailer::Alias, false);
 
-/// The table of a `Trailed<(), RawPacket>`, which runs its links in turn.
+/// The table of a `WithTrailer<(), RawPacket>`, which runs its links in turn.
 const fn linking(trailer: Trailer, uses_only_context: bool) -> PacketType {
     PacketType {
         execute: |packet, context| {
@@ -116,7 +116,7 @@ const fn linking(trailer: Trailer, uses_only_context: bool) -> PacketType {
         type_name: || "chain",
         trailer,
         uses_only_context,
-        head: Layout::new::<Trailed<(), RawPacket>>(),
+        head: Layout::new::<WithTrailer<(), RawPacket>>(),
         item_size: size_of::<RawPacket>(),
     }
 }
@@ -141,7 +141,7 @@ impl RawPacket {
     /// `place` is unused memory with the layout of `Plain<C>`, and the header's table is one for that.
     #[inline(always)]
     pub(super) unsafe fn write_plain<C>(place: NonNull<u8>, header: Header, command: C) -> Self {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees it.
         unsafe { place.cast().write(Plain { header, command }) };
         Self(place.cast())
     }
@@ -149,8 +149,8 @@ impl RawPacket {
     /// Writes all but the items, and returns where those go.
     ///
     /// # Safety
-    /// `place` is unused memory with the layout `Trailed::<C, T>::layout(len)`, and the header's
-    /// table is one for a `Trailed<C, T>`. The packet is not live until all items are written.
+    /// `place` is unused memory with the layout `WithTrailer::<C, T>::layout(len)`, and the header's
+    /// table is one for a `WithTrailer<C, T>`. The packet is not live until all items are written.
     #[inline(always)]
     pub(super) unsafe fn write_head<C, T>(
         place: NonNull<u8>,
@@ -158,9 +158,9 @@ impl RawPacket {
         command: C,
         len: usize,
     ) -> (Self, NonNull<T>) {
-        // SAFETY: the caller's promise. The items start where the head ends.
+        // SAFETY: the caller guarantees it. The items start where the head ends.
         unsafe {
-            place.cast().write(Trailed::<C, T> {
+            place.cast().write(WithTrailer::<C, T> {
                 header,
                 len,
                 command,
@@ -168,7 +168,7 @@ impl RawPacket {
             });
             (
                 Self(place.cast()),
-                place.add(size_of::<Trailed<C, T>>()).cast(),
+                place.add(size_of::<WithTrailer<C, T>>()).cast(),
             )
         }
     }
@@ -198,16 +198,16 @@ impl RawPacket {
     /// The packet is a `Plain<C>`, live for `'a`.
     #[inline(always)]
     pub(super) unsafe fn command<'a, C>(self) -> &'a C {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees it.
         unsafe { &self.0.cast::<Plain<C>>().as_ref().command }
     }
 
     /// # Safety
-    /// The packet is a `Trailed<C, T>`, live for `'a`.
+    /// The packet is a `WithTrailer<C, T>`, live for `'a`.
     #[inline(always)]
     pub(super) unsafe fn leading_command<'a, C, T: 'a>(self) -> &'a C {
-        // SAFETY: the caller's promise.
-        unsafe { &self.0.cast::<Trailed<C, T>>().as_ref().command }
+        // SAFETY: the caller guarantees it.
+        unsafe { &self.0.cast::<WithTrailer<C, T>>().as_ref().command }
     }
 
     /// The packet that an alias stands for; otherwise this one.
@@ -216,10 +216,10 @@ impl RawPacket {
     /// The packet is live.
     #[inline(always)]
     pub(super) unsafe fn resolved(self) -> Self {
-        // SAFETY: an alias is a `Trailed<(), RawPacket>` with one item.
+        // SAFETY: an alias is a `WithTrailer<(), RawPacket>` with one item.
         unsafe {
             match self.header().dispatch.trailer {
-                Trailer::Alias => self.0.cast::<Trailed<(), Self>>().add(1).cast().read(),
+                Trailer::Alias => self.0.cast::<WithTrailer<(), Self>>().add(1).cast().read(),
                 _ => self,
             }
         }
@@ -230,7 +230,7 @@ impl RawPacket {
     /// # Safety
     /// The packet is live for `'a`.
     pub(super) unsafe fn links<'a>(self) -> Option<&'a [Self]> {
-        // SAFETY: a chain is a `Trailed<(), RawPacket>`.
+        // SAFETY: a chain is a `WithTrailer<(), RawPacket>`.
         unsafe {
             (self.header().dispatch.trailer == Trailer::Links).then(|| self.items::<(), Self>())
         }
@@ -241,7 +241,7 @@ impl RawPacket {
     /// # Safety
     /// The packet is live.
     pub(super) unsafe fn layout(self) -> Layout {
-        // SAFETY: a packet with a trailer is a `Trailed`. The sum was a valid layout when the
+        // SAFETY: a packet with a trailer is a `WithTrailer`. The sum was a valid layout when the
         // packet was written.
         unsafe {
             let dispatch = self.header().dispatch;
@@ -260,7 +260,7 @@ impl RawPacket {
     /// # Safety
     /// The packet is live, and `place` is unused memory with its layout.
     pub(super) unsafe fn copy_to(self, place: NonNull<u8>) -> Self {
-        // SAFETY: the caller's promise. Packets are `Copy` data, and an untyped copy keeps
+        // SAFETY: the caller guarantees it. Packets are `Copy` data, and an untyped copy keeps
         // padding uninitialised and pointers' provenance whole.
         unsafe { place.copy_from_nonoverlapping(self.0.cast(), self.layout().size()) };
         Self(place.cast())
@@ -271,10 +271,10 @@ impl RawPacket {
     /// # Safety
     /// The packet is a live chain with more than `index` links, and nothing else refers to it.
     pub(super) unsafe fn relink(self, index: usize, link: Self) {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees it.
         unsafe {
             self.0
-                .cast::<Trailed<(), Self>>()
+                .cast::<WithTrailer<(), Self>>()
                 .add(1)
                 .cast::<Self>()
                 .add(index)
@@ -283,27 +283,27 @@ impl RawPacket {
     }
 
     /// # Safety
-    /// The packet is a live `Trailed`.
+    /// The packet is a live `WithTrailer`.
     #[inline(always)]
     unsafe fn len(self) -> usize {
         // SAFETY: `repr(C)` puts `len` at the same offset whatever follows it.
         unsafe {
             self.0
-                .byte_add(offset_of!(Trailed<(), ()>, len))
+                .byte_add(offset_of!(WithTrailer<(), ()>, len))
                 .cast()
                 .read()
         }
     }
 
     /// # Safety
-    /// The packet is a `Trailed<C, T>`, live for `'a`.
+    /// The packet is a `WithTrailer<C, T>`, live for `'a`.
     #[inline(always)]
     pub(super) unsafe fn items<'a, C, T>(self) -> &'a [T] {
         // SAFETY: `len` items were written behind the head, whose size is a multiple of their
         // alignment. The pointer comes from the allocation, not from a reference to the head.
         unsafe {
             slice::from_raw_parts(
-                self.0.cast::<Trailed<C, T>>().add(1).cast().as_ptr(),
+                self.0.cast::<WithTrailer<C, T>>().add(1).cast().as_ptr(),
                 self.len(),
             )
         }

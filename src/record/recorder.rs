@@ -69,8 +69,8 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        lane.add(key.to_bits(), |lane, extra| {
-            lane.write_plain(origin, command, extra)
+        lane.add(key.to_bits(), |lane, entry_bytes| {
+            lane.write_plain(origin, command, entry_bytes)
         })
     }
 
@@ -134,8 +134,8 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        lane.add(key.to_bits(), |lane, extra| {
-            lane.write_slice(origin, command, len, item, extra)
+        lane.add(key.to_bits(), |lane, entry_bytes| {
+            lane.write_slice(origin, command, len, item, entry_bytes)
         })
     }
 
@@ -168,8 +168,8 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        lane.add(key.to_bits(), |lane, extra| {
-            lane.write_slices(origin, command, (first, second), extra)
+        lane.add(key.to_bits(), |lane, entry_bytes| {
+            lane.write_slices(origin, command, (first, second), entry_bytes)
         })
     }
 
@@ -208,8 +208,8 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        lane.add(key.to_bits(), |lane, extra| {
-            lane.write_slices(origin, command, (first, second), extra)
+        lane.add(key.to_bits(), |lane, entry_bytes| {
+            lane.write_slices(origin, command, (first, second), entry_bytes)
         })
     }
 
@@ -251,8 +251,10 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     ) -> Result<(), RecordError> {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        Chain::gather(lane, build)?;
-        lane.add(key.to_bits(), |lane, extra| lane.write_chain(origin, extra))?;
+        Chain::collect_links(lane, build)?;
+        lane.add(key.to_bits(), |lane, entry_bytes| {
+            lane.write_chain(origin, entry_bytes)
+        })?;
         lane.chained += lane.links.len();
         Ok(())
     }
@@ -293,7 +295,7 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
         build: impl FnOnce(&mut Chain<'_, B>),
     ) -> Result<SharedPacket, RecordError> {
         let lane = &mut *self.lane;
-        Chain::gather(lane, build)?;
+        Chain::collect_links(lane, build)?;
         let packet = lane.write_chain(lane.origin(), 0)?;
         lane.chained += lane.links.len();
         Ok(lane.handle(packet))
@@ -311,8 +313,8 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     pub fn try_add_shared(&mut self, key: K, packet: SharedPacket) -> Result<(), RecordError> {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        lane.add(key.to_bits(), |lane, extra| {
-            lane.adopt(origin, packet, extra)
+        lane.add(key.to_bits(), |lane, entry_bytes| {
+            lane.local_packet(origin, packet, entry_bytes)
         })
     }
 }

@@ -98,7 +98,7 @@ impl fmt::Debug for Site {
     }
 }
 
-/// What tells the sites of many commands apart, beyond their types and places.
+/// The keys and origins of many commands, from which their sites can be rebuilt.
 #[cfg(feature = "gl")]
 #[derive(Default)]
 pub(crate) struct Sites {

@@ -10,7 +10,7 @@ use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 use core::slice;
 
-use super::packet::{PacketType, RawPacket, Trailed, Trailer};
+use super::packet::{PacketType, RawPacket, Trailer, WithTrailer};
 use super::{ContextFamily, SlicePairCommand};
 
 /// The items of a packet's trailer. Padding lies between the slices, and maybe within their items.
@@ -93,7 +93,7 @@ unsafe impl<T, Item: FnMut(usize) -> T> SliceSource<T> for (usize, Item) {
     unsafe fn write(self, place: NonNull<T>) {
         let (len, mut item) = self;
         for index in 0..len {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller guarantees it.
             unsafe { place.add(index).write(item(index)) };
         }
     }
@@ -114,7 +114,7 @@ where
         type_name: type_name::<C>,
         trailer: Trailer::Items,
         uses_only_context: <C as SlicePairCommand<F::Context<'static>, A, B>>::USES_ONLY_CONTEXT,
-        head: Layout::new::<Trailed<PairHead<C, A, B>, TrailerByte>>(),
+        head: Layout::new::<WithTrailer<PairHead<C, A, B>, TrailerByte>>(),
         item_size: size_of::<TrailerByte>(),
     };
 

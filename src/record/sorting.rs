@@ -1,6 +1,6 @@
 //! Putting a store's entries in the order that they run in.
 //!
-//! The lanes' lists come in, and a [`Run`] over the sorted entries goes out. It moves entries
+//! The lanes' lists come in, and a [`Sequence`] over the sorted entries goes out. It moves entries
 //! between the store's lists, and reads no packet.
 
 use alloc::collections::TryReserveError;
@@ -12,7 +12,7 @@ use super::lock::LaneLock;
 use super::order::Order;
 use super::packet::RawPacket;
 use super::unsorted_bits::UnsortedBits;
-use super::{Entry, Frozen, Run, SortError, Store};
+use super::{Entry, Frozen, Sequence, SortError, Store};
 use crate::sort;
 
 type SortLists = fn(&mut [Vec<Entry>], &mut Vec<Entry>);
@@ -36,7 +36,7 @@ impl<F> Store<F> {
         let Order {
             sorted,
             lists,
-            traded_with,
+            swapped_lane,
             unsorted_bits,
             ..
         } = &mut self.order;
@@ -52,15 +52,16 @@ impl<F> Store<F> {
             unsorted_bits.hide(&mut lane.entries);
             lists.push(mem::take(&mut lane.entries));
         }
-        let (memory, is_lone) = (sorted.as_ptr(), lists.iter().any(|list| list.len() == len));
+        let (memory, is_one_list) = (sorted.as_ptr(), lists.iter().any(|list| list.len() == len));
         sort(lists, sorted);
         unsorted_bits.restore(sorted);
-        // Only a lone list is traded, and that is the last. A second trade undoes the first, and
-        // a list that has held many lanes' entries is one to keep.
+        // The sort may swap `sorted` with a list only if that has all the entries, so it is the last
+        // in use. A second swap undoes the first. Once `sorted` has grown to hold the entries of
+        // several lanes, it keeps its memory.
         if sorted.as_ptr() != memory {
-            *traded_with = traded_with.is_none().then(|| lists.len() - 1);
-        } else if !is_lone {
-            *traded_with = None;
+            *swapped_lane = swapped_lane.is_none().then(|| lists.len() - 1);
+        } else if !is_one_list {
+            *swapped_lane = None;
         }
         for (lock, list) in locks.iter_mut().zip(lists.drain(..)) {
             lock.lane().entries = list;
@@ -69,7 +70,7 @@ impl<F> Store<F> {
     }
 
     /// Sorts with the user's function. It sees only keys and indices, and what it leaves is
-    /// checked, so nothing it does can reach a pointer. On failure the store is left unsorted.
+    /// checked, so nothing it does can last_offset a pointer. On failure the store is left unsorted.
     pub(crate) fn sort_with(
         &mut self,
         sort: impl FnOnce(&mut [(u64, u32)]),
@@ -78,11 +79,12 @@ impl<F> Store<F> {
         let commands = self.len();
         let count = u32::try_from(commands).map_err(|_| SortError::TooManyCommands { commands })?;
         self.prepare().map_err(|_| SortError::OutOfMemory)?;
-        self.lend(&(..)).map_err(|_| SortError::OutOfMemory)?;
+        self.collect_range(&(..))
+            .map_err(|_| SortError::OutOfMemory)?;
         let sorted_bits = !self.order.unsorted_bits.mask;
         let Order {
             sorted,
-            lent,
+            temporary,
             pairs,
             ..
         } = &mut self.order;
@@ -90,9 +92,14 @@ impl<F> Store<F> {
         pairs
             .try_reserve(commands)
             .map_err(|_| SortError::OutOfMemory)?;
-        pairs.extend(lent.iter().map(|entry| entry.0 & sorted_bits).zip(0..count));
+        pairs.extend(
+            temporary
+                .iter()
+                .map(|entry| entry.0 & sorted_bits)
+                .zip(0..count),
+        );
         sort(pairs);
-        permute(lent, pairs, sorted_bits, sorted).inspect_err(|_| sorted.clear())?;
+        permute(temporary, pairs, sorted_bits, sorted).inspect_err(|_| sorted.clear())?;
         for lane in self.lanes() {
             lane.sorted = lane.entries.len();
             lane.entries.clear();
@@ -137,14 +144,16 @@ impl<F> Store<F> {
         Ok(())
     }
 
-    /// Fills `lent` with the entries in `keys`: the sorted ones, then each lane's.
-    fn lend(&mut self, keys: &impl RangeBounds<u64>) -> Result<(), TryReserveError> {
+    /// Fills `temporary` with the entries in `keys`: the sorted ones, then each lane's.
+    fn collect_range(&mut self, keys: &impl RangeBounds<u64>) -> Result<(), TryReserveError> {
         let total = self.len();
-        let Order { sorted, lent, .. } = &mut self.order;
-        lent.clear();
-        lent.try_reserve(total)?;
+        let Order {
+            sorted, temporary, ..
+        } = &mut self.order;
+        temporary.clear();
+        temporary.try_reserve(total)?;
         let unsorted = self.locks.iter_mut().flat_map(|lock| &lock.lane().entries);
-        lent.extend(
+        temporary.extend(
             sorted
                 .iter()
                 .chain(unsorted)
@@ -154,54 +163,54 @@ impl<F> Store<F> {
     }
 
     /// The entries in `keys`, as they stand: the sorted ones, then those recorded since.
-    pub(crate) fn run(
+    pub(crate) fn sequence(
         &mut self,
         keys: &impl RangeBounds<u64>,
-    ) -> Result<Run<'_, F>, TryReserveError> {
+    ) -> Result<Sequence<'_, F>, TryReserveError> {
         if self.unsorted_len() == 0 {
-            return Ok(self.sorted_run().range(keys));
+            return Ok(self.sorted_sequence().range(keys));
         }
-        self.lend(keys)?;
+        self.collect_range(keys)?;
         let packet_size = self.mean_packet_size();
-        // SAFETY: `lent` was just filled from this store, which the run borrows.
-        Ok(unsafe { Run::new(&self.order.lent, packet_size) })
+        // SAFETY: `temporary` was just filled from this store, which the sequence borrows.
+        Ok(unsafe { Sequence::new(&self.order.temporary, packet_size) })
     }
 
     /// The entries that the last sort ordered.
-    pub(crate) fn sorted_run(&mut self) -> Run<'_, F> {
+    pub(crate) fn sorted_sequence(&mut self) -> Sequence<'_, F> {
         let packet_size = self.mean_packet_size();
-        // SAFETY: these are the entries of this store, which the run borrows.
-        unsafe { Run::new(&self.order.sorted, packet_size) }
+        // SAFETY: these are the entries of this store, which the sequence borrows.
+        unsafe { Sequence::new(&self.order.sorted, packet_size) }
     }
 
     /// The sorted entries merged with retained ones, which come first among equal keys.
-    pub(crate) fn merged_run<'a>(
+    pub(crate) fn merged_sequence<'a>(
         &'a mut self,
         retained: impl Iterator<Item = &'a Frozen<F>> + Clone,
-    ) -> Result<Run<'a, F>, SortError> {
+    ) -> Result<Sequence<'a, F>, SortError> {
         let packet_size = self.mean_packet_size();
         let Order {
             sorted,
-            lent,
-            gathered,
+            temporary,
+            merge_scratch,
             unsorted_bits,
             ..
         } = &mut self.order;
         let mut parts = retained.clone();
-        let scenery = if let (Some(only), None) = (parts.next(), parts.next()) {
-            only.run()
+        let retained = if let (Some(only), None) = (parts.next(), parts.next()) {
+            only.sequence()
         } else {
             let lists = retained.clone().map(Frozen::entries);
-            combine(lists, unsorted_bits, gathered, lent)?;
+            combine(lists, unsorted_bits, merge_scratch, temporary)?;
             let bytes = retained
                 .map(Frozen::packet_bytes)
                 .fold(0, usize::saturating_add);
-            // SAFETY: `combine` replaced `lent` with the retained entries, which the run borrows.
-            unsafe { Run::new(lent, bytes / lent.len().max(1)) }
+            // SAFETY: `combine` replaced `temporary` with the retained entries, which the sequence borrows.
+            unsafe { Sequence::new(temporary, bytes / temporary.len().max(1)) }
         };
-        // SAFETY: these are the entries of this store, which the run borrows.
-        let own = unsafe { Run::new(sorted, packet_size) };
-        Ok(scenery.merged_with(own, unsorted_bits.mask))
+        // SAFETY: these are the entries of this store, which the sequence borrows.
+        let own = unsafe { Sequence::new(sorted, packet_size) };
+        Ok(retained.merged_with(own, unsorted_bits.mask))
     }
 }
 

@@ -153,7 +153,7 @@ impl<F> Store<F> {
     }
 
     pub(super) fn len(&mut self) -> usize {
-        self.order.sorted().len() + self.unsorted_len()
+        self.order.sorted.len() + self.unsorted_len()
     }
 
     /// The mean size of a packet, which tells how much of one to prefetch.

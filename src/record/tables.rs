@@ -4,7 +4,7 @@ use core::alloc::Layout;
 use core::any::type_name;
 use core::marker::PhantomData;
 
-use super::packet::{InstanceFunctions, PacketType, Plain, Trailed, Trailer};
+use super::packet::{InstanceFunctions, PacketType, Plain, Trailer, WithTrailer};
 use super::{Command, ContextFamily, Followers, SliceCommand, instance_of};
 use crate::batch::gather;
 
@@ -23,10 +23,10 @@ impl<F: ContextFamily, C: for<'a> Command<F::Context<'a>>> PacketTypes<F, C> {
             }
         },
         follow: match <C as Command<F::Context<'static>>>::FOLLOW {
-            // SAFETY: as above, and `Packet::lead` passes live entries with this table.
-            Some(_) => Some(|queue, context| unsafe {
+            // SAFETY: as above, and `Packet::run_followers` passes live entries with this table.
+            Some(_) => Some(|upcoming, context| unsafe {
                 let context = context.cast::<F::Context<'_>>().as_mut();
-                C::FOLLOW.map_or(0, |follow| follow(Followers::new(*queue), context))
+                C::FOLLOW.map_or(0, |follow| follow(Followers::new(*upcoming), context))
             }),
             None => None,
         },
@@ -36,9 +36,9 @@ impl<F: ContextFamily, C: for<'a> Command<F::Context<'a>>> PacketTypes<F, C> {
                     // SAFETY: the packet is live, and this table is stored only in a `Plain<C>`.
                     instance_of::<F::Context<'static>, C>(unsafe { packet.command() }).instance_type
                 },
-                gather: |queue, sink| {
-                    // SAFETY: as above, for each entry that has the queue's table.
-                    gather::<F::Context<'static>, C>(&unsafe { Followers::new(*queue) }, sink)
+                gather: |upcoming, sink| {
+                    // SAFETY: as above, for each entry that has the dispatch table of `upcoming`.
+                    gather::<F::Context<'static>, C>(&unsafe { Followers::new(*upcoming) }, sink)
                 },
             }),
             None => None,
@@ -54,7 +54,7 @@ impl<F: ContextFamily, C: for<'a> Command<F::Context<'a>>> PacketTypes<F, C> {
 impl<F: ContextFamily, C: for<'a> SliceCommand<F::Context<'a>, T>, T> PacketTypes<F, C, T> {
     pub(super) const SLICE: &'static PacketType = &PacketType {
         execute: |packet, context| {
-            // SAFETY: this table is stored only in a `Trailed<C, T>`, and `Packet::execute`
+            // SAFETY: this table is stored only in a `WithTrailer<C, T>`, and `Packet::execute`
             // passes the context of `F`. `C` accepts it whatever its lifetime.
             unsafe {
                 let command = packet.leading_command::<C, T>();
@@ -69,7 +69,7 @@ impl<F: ContextFamily, C: for<'a> SliceCommand<F::Context<'a>, T>, T> PacketType
         type_name: type_name::<C>,
         trailer: Trailer::Items,
         uses_only_context: <C as SliceCommand<F::Context<'static>, T>>::USES_ONLY_CONTEXT,
-        head: Layout::new::<Trailed<C, T>>(),
+        head: Layout::new::<WithTrailer<C, T>>(),
         item_size: size_of::<T>(),
     };
 }

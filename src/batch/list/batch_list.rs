@@ -8,9 +8,9 @@ use smallvec::SmallVec;
 use super::gatherer::{Gatherer, InstanceStore};
 use super::hidden::Hidden;
 use super::pieces::{Cursor, PackedBatch, Piece, next_turn};
-use crate::buffer::like;
+use crate::buffer::same_material;
 use crate::error::or_panic;
-use crate::record::{Frozen, Horizon};
+use crate::record::{Frozen, MaterialEnd};
 use crate::{Binder, Decoder, SortKey, SortedFrame};
 
 /// `B` is the binder of its commands, and `Gpu` what the backend keeps beside each store.
@@ -77,11 +77,14 @@ impl<B: Binder, Gpu: Default> BatchList<B, Gpu> {
             let bytes = mem::take(&mut gatherer.spare_bytes);
             gatherer.add_store(InstanceStore { bytes, ..store })
         });
-        let (mut horizon, mut slot) = (Horizon::default(), self.commands.run().len() as u32);
-        or_panic(self.commands.append(frame.run, |packet, rest| {
+        let (mut material_end, mut slot) = (
+            MaterialEnd::default(),
+            self.commands.sequence().len() as u32,
+        );
+        or_panic(self.commands.append(frame.sequence, |packet, rest| {
             gatherer.material = frame.decoder.decode(K::from_bits(packet.key));
-            let alike = || like(frame.decoder, packet.key);
-            if !packet.offer_instances(rest, &mut horizon, alike, |it| gatherer.take(it)) {
+            let alike = || same_material(frame.decoder, packet.key);
+            if !packet.offer_instances(rest, &mut material_end, alike, |it| gatherer.take(it)) {
                 gatherer.note_command(packet.site(), slot);
                 slot += 1;
                 return true;

@@ -51,7 +51,8 @@ impl<B: Binder, Gpu: Default> BatchList<B, Gpu> {
                 }));
             } else {
                 let slots = piece.slots(&shown);
-                let run = (self.commands.run()).slice(slots.start as usize..slots.end as usize);
+                let run =
+                    (self.commands.sequence()).slice(slots.start as usize..slots.end as usize);
                 let decoder = |_: K| piece.material;
                 let listed = Listing::new(run, &decoder).commands();
                 commands.extend(listed.map(|command| CommandInfo {

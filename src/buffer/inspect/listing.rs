@@ -5,20 +5,20 @@ use core::{fmt, iter};
 
 use crate::buffer::decoder::Decoder;
 use crate::key::{MaterialPass, SortKey};
-use crate::record::{Run, Site};
+use crate::record::{Sequence, Site};
 
 /// A frame's commands in the order they would run. Print it, [`log`](Self::log) it, write it as
 /// [a page](Self::to_html), or go through its [`commands`](Self::commands).
 ///
 /// With the `labels` feature, each line also has its label and the `file:line` that recorded it.
 pub struct Listing<'a, K, D, B> {
-    run: Run<'a, B>,
+    run: Sequence<'a, B>,
     decoder: &'a D,
     key: PhantomData<fn() -> K>,
 }
 
 impl<'a, K: SortKey, D: Decoder<K>, B> Listing<'a, K, D, B> {
-    pub(crate) fn new(run: Run<'a, B>, decoder: &'a D) -> Self {
+    pub(crate) fn new(run: Sequence<'a, B>, decoder: &'a D) -> Self {
         Self {
             run,
             decoder,

@@ -92,8 +92,8 @@ impl<K> Prepared<K> {
             while let Some(shown) = self.list.hidden.take_shown(&mut numbers) {
                 let slots = piece.slots(&shown);
                 let Kind::Batch(mesh, store) = piece.kind else {
-                    let run =
-                        (self.list.commands.run()).slice(slots.start as usize..slots.end as usize);
+                    let run = (self.list.commands.sequence())
+                        .slice(slots.start as usize..slots.end as usize);
                     let first = *index + (shown.start - piece.first) as usize;
                     replay.run_all(run, first, &|_: u64| piece.material, backend)?;
                     last = None;

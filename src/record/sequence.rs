@@ -10,13 +10,13 @@ use super::packet::{InstanceFunctions, PacketType, RawPacket, Upcoming};
 use super::{ContextFamily, Entry, Site};
 use crate::batch::{InstanceSink, InstanceType};
 
-/// How many keys are decoded at once for a command's followers. They stay in the first cache.
+/// How many keys are decoded at once for a command's followers. They stay in the first-level cache.
 const LOOK_AHEAD: usize = 256;
 
 /// Entries whose packets are live for `'a`, and were written for `F`.
 ///
-/// They are one list, or two sorted ones that are merged on the way, which takes no memory.
-pub(crate) struct Run<'a, F> {
+/// They are one list, or two sorted ones that are merged while they are visited, which takes no memory.
+pub(crate) struct Sequence<'a, F> {
     first: EntryList<'a>,
     /// Comes after `first` among equal keys.
     second: EntryList<'a>,
@@ -25,15 +25,15 @@ pub(crate) struct Run<'a, F> {
     family: PhantomData<fn(F) -> F>,
 }
 
-impl<F> Clone for Run<'_, F> {
+impl<F> Clone for Sequence<'_, F> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<F> Copy for Run<'_, F> {}
+impl<F> Copy for Sequence<'_, F> {}
 
-impl<'a, F> Run<'a, F> {
+impl<'a, F> Sequence<'a, F> {
     /// # Safety
     /// The packets of `entries` are live for `'a`, and were written for `F`.
     pub(super) unsafe fn new(entries: &'a [Entry], packet_size: usize) -> Self {
@@ -53,13 +53,13 @@ impl<'a, F> Run<'a, F> {
         }
     }
 
-    /// The highest key of the first list that comes before the second list's turn.
+    /// The highest key of the first list that comes before the next entry of the second.
     #[inline(always)]
     fn first_limit(&self) -> u64 {
         (self.second.next_key()).map_or(u64::MAX, |key| key | self.unsorted_mask)
     }
 
-    /// Two sorted runs, of one list each, as one.
+    /// Merges two sorted sequences, each of which has one list.
     pub(super) fn merged_with(self, later: Self, unsorted_mask: u64) -> Self {
         debug_assert_eq!(self.second.len() + later.second.len(), 0);
         Self {
@@ -75,15 +75,17 @@ impl<'a, F> Run<'a, F> {
 
     pub(crate) fn slice(self, positions: Range<usize>) -> Self {
         let Range { start, end } = positions;
-        let [from, to] =
-            [start, end].map(|count| self.first.share_of(count, self.second, self.unsorted_mask));
+        let [from, to] = [start, end].map(|count| {
+            self.first
+                .count_in_merge(count, self.second, self.unsorted_mask)
+        });
         self.with_lists(
             self.first.slice(from..to),
             self.second.slice(start - from..end - to),
         )
     }
 
-    /// The part of a sorted run that lies in `keys`.
+    /// The part of a sorted sequence that lies in `keys`.
     pub(crate) fn range(self, keys: &impl RangeBounds<u64>) -> Self {
         self.with_lists(self.first.range(keys), self.second.range(keys))
     }
@@ -102,12 +104,12 @@ impl<'a, F> Run<'a, F> {
     }
 
     /// Visits the [`packets`](Self::packets), in a tighter loop than an iterator compiles to.
-    /// Their places count from `index`.
+    /// Their positions count from `index`.
     #[inline(always)]
     pub(crate) fn try_for_each<E>(
         mut self,
         mut index: usize,
-        mut visit: impl FnMut(Packet<'a, F>, Rest<'_, 'a, F>) -> Result<(), E>,
+        mut visit: impl FnMut(Packet<'a, F>, Remainder<'_, 'a, F>) -> Result<(), E>,
     ) -> Result<(), E> {
         loop {
             let limit = self.first_limit();
@@ -115,7 +117,7 @@ impl<'a, F> Run<'a, F> {
                 index += 1;
                 visit(
                     Packet::new(index - 1, entry),
-                    Rest::new(&mut self.first, Some(limit), &mut index),
+                    Remainder::new(&mut self.first, Some(limit), &mut index),
                 )?;
             }
             let Some(entry) = self.second.pop_up_to(u64::MAX) else {
@@ -127,23 +129,23 @@ impl<'a, F> Run<'a, F> {
             index += 1;
             visit(
                 Packet::new(index - 1, entry),
-                Rest::new(&mut self.second, limit, &mut index),
+                Remainder::new(&mut self.second, limit, &mut index),
             )?;
         }
     }
 }
 
 /// The entries that come straight after a visited one, from the same list.
-pub(crate) struct Rest<'r, 'a, F> {
+pub(crate) struct Remainder<'r, 'a, F> {
     list: &'r mut EntryList<'a>,
-    /// The highest key before the other list's turn.
+    /// The highest key that comes before the next entry of the other list.
     limit: Option<u64>,
-    /// The place of the first in its run.
+    /// The position of the first of them in its sequence.
     index: &'r mut usize,
-    family: PhantomData<Run<'a, F>>,
+    family: PhantomData<Sequence<'a, F>>,
 }
 
-impl<'r, 'a, F> Rest<'r, 'a, F> {
+impl<'r, 'a, F> Remainder<'r, 'a, F> {
     #[inline(always)]
     fn new(list: &'r mut EntryList<'a>, limit: Option<u64>, index: &'r mut usize) -> Self {
         Self {
@@ -154,47 +156,47 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
         }
     }
 
-    /// How many of the next `most` keys are `like` one, up to the first that is not.
+    /// How many of the next `most` keys have the `same` material, up to the first that does not.
     #[inline(always)]
-    fn count_while(&self, most: usize, like: Likeness<impl Fn(u64) -> bool>) -> usize {
+    fn count_while(&self, most: usize, same: SameMaterial<impl Fn(u64) -> bool>) -> usize {
         let (Some(limit), entries) = (self.limit, self.list.entries()) else {
             return 0;
         };
         let entries = &entries[..most.min(entries.len())];
         // Only a sorted list has a limit below the highest key.
-        let are_like = |eight: &&[Entry; 8]| {
-            let differences = eight.iter().fold(0, |all, entry| all | entry.0 ^ like.key);
-            differences & like.material_mask == 0 && eight[7].0 <= limit
+        let all_match = |eight: &&[Entry; 8]| {
+            let differences = eight.iter().fold(0, |all, entry| all | entry.0 ^ same.key);
+            differences & same.material_mask == 0 && eight[7].0 <= limit
         };
-        let sure = 8 * entries.as_chunks().0.iter().take_while(are_like).count();
-        let is_like = |&&(key, _): &&Entry| {
-            key <= limit && ((key ^ like.key) & like.material_mask == 0 || (like.test)(key))
+        let checked = 8 * entries.as_chunks().0.iter().take_while(all_match).count();
+        let matches = |&&(key, _): &&Entry| {
+            key <= limit && ((key ^ same.key) & same.material_mask == 0 || (same.test)(key))
         };
-        sure + entries[sure..].iter().take_while(is_like).count()
+        checked + entries[checked..].iter().take_while(matches).count()
     }
 
-    /// Offers `take` the next entries whose keys are `alike`, and skips as many as it took.
+    /// Offers `take` the next entries that have the same material, and skips as many as it took.
     #[inline(always)]
     fn offer<T: Fn(u64) -> bool>(
         self,
         dispatch: &'static PacketType,
-        Horizon(horizon): &mut Horizon,
-        alike: impl FnOnce() -> Likeness<T>,
+        MaterialEnd(material_end): &mut MaterialEnd,
+        same_material: impl FnOnce() -> SameMaterial<T>,
         take: impl FnOnce(&Upcoming<'_>) -> usize,
     ) {
         let index = *self.index;
-        if *horizon <= index {
-            *horizon = index + self.count_while(LOOK_AHEAD, alike());
+        if *material_end <= index {
+            *material_end = index + self.count_while(LOOK_AHEAD, same_material());
         }
-        if *horizon > index {
+        if *material_end > index {
             let taken = take(&Upcoming {
                 entries: self.list.entries(),
-                len: *horizon - index,
+                len: *material_end - index,
                 index,
                 dispatch,
             });
             assert!(
-                taken <= *horizon - index,
+                taken <= *material_end - index,
                 "a command's `FOLLOW` claims more followers than it was offered"
             );
             self.list.skip(taken);
@@ -203,23 +205,25 @@ impl<'r, 'a, F> Rest<'r, 'a, F> {
     }
 }
 
-/// Which keys are like one `key`: those that pass `test`, as all do that agree in `material_mask`.
-pub(crate) struct Likeness<T> {
+/// Tells which keys have the same material as `key`. Those are the ones that pass `test`. A key that
+/// agrees with it in `material_mask` is sure to, which is faster to check.
+pub(crate) struct SameMaterial<T> {
     pub(crate) key: u64,
     pub(crate) material_mask: u64,
     pub(crate) test: T,
 }
 
-/// The keys of a run before this place are known to be like the one that is being visited.
+/// The keys of a sequence before this position are known to have the material of the one that is
+/// being visited.
 #[derive(Default)]
-pub(crate) struct Horizon(usize);
+pub(crate) struct MaterialEnd(usize);
 
-/// One entry of a [`Run`].
+/// One entry of a [`Sequence`].
 pub(crate) struct Packet<'a, F> {
     index: usize,
     pub(crate) key: u64,
     raw: RawPacket,
-    run: PhantomData<Run<'a, F>>,
+    sequence: PhantomData<Sequence<'a, F>>,
 }
 
 impl<'a, F> Packet<'a, F> {
@@ -229,7 +233,7 @@ impl<'a, F> Packet<'a, F> {
             index,
             key,
             raw,
-            run: PhantomData,
+            sequence: PhantomData,
         }
     }
 
@@ -238,7 +242,7 @@ impl<'a, F> Packet<'a, F> {
     where
         F: ContextFamily,
     {
-        // SAFETY: the run's packets are live, and were written for `F`.
+        // SAFETY: the sequence's packets are live, and were written for `F`.
         unsafe { self.raw.execute(NonNull::from(context).cast()) }
     }
 
@@ -247,39 +251,39 @@ impl<'a, F> Packet<'a, F> {
         (self.key, self.raw)
     }
 
-    /// Lets the command, which has just run, run its like among the `rest` whose keys are `alike`.
+    /// Lets the command, which has just run, run its followers among the `rest`.
     #[inline(always)]
-    pub(crate) fn lead<T: Fn(u64) -> bool>(
+    pub(crate) fn run_followers<T: Fn(u64) -> bool>(
         &self,
-        rest: Rest<'_, 'a, F>,
-        horizon: &mut Horizon,
-        alike: impl FnOnce() -> Likeness<T>,
+        rest: Remainder<'_, 'a, F>,
+        material_end: &mut MaterialEnd,
+        same_material: impl FnOnce() -> SameMaterial<T>,
         context: &mut F::Context<'_>,
     ) where
         F: ContextFamily,
     {
-        // SAFETY: the run's packets are live.
+        // SAFETY: the sequence's packets are live.
         let dispatch = unsafe { self.raw.header() }.dispatch;
         if let Some(follow) = dispatch.follow {
-            // SAFETY: the run's packets are live, and were written for `F`.
-            rest.offer(dispatch, horizon, alike, |queue| unsafe {
-                follow(queue, NonNull::from(context).cast())
+            // SAFETY: the sequence's packets are live, and were written for `F`.
+            rest.offer(dispatch, material_end, same_material, |upcoming| unsafe {
+                follow(upcoming, NonNull::from(context).cast())
             });
         }
     }
 
-    /// If the command draws one object, offers it to `take`, and then its like among the `rest`
-    /// whose keys are `alike`. `take` says how many it took, and this whether it took the command.
+    /// If the command draws one object, offers it to `take`, and then its followers among the
+    /// `rest`. `take` returns how many it took. This returns whether it took the command itself.
     #[inline(always)]
     #[cfg_attr(not(feature = "gl"), expect(dead_code))]
     pub(crate) fn offer_instances<T: Fn(u64) -> bool>(
         &self,
-        rest: Rest<'_, 'a, F>,
-        horizon: &mut Horizon,
-        alike: impl FnOnce() -> Likeness<T>,
+        rest: Remainder<'_, 'a, F>,
+        material_end: &mut MaterialEnd,
+        same_material: impl FnOnce() -> SameMaterial<T>,
         mut take: impl FnMut(Instances<'_>) -> usize,
     ) -> bool {
-        // SAFETY: the run's packets are live, and so is what an alias among them stands for.
+        // SAFETY: the sequence's packets are live, and so is what an alias among them stands for.
         let (packet, dispatch) = unsafe {
             let packet = self.raw.resolved();
             (packet, packet.header().dispatch)
@@ -287,24 +291,31 @@ impl<'a, F> Packet<'a, F> {
         let Some(functions) = dispatch.instance else {
             return false;
         };
-        let queue = Upcoming {
+        let upcoming = Upcoming {
             entries: &[(self.key, packet)],
             len: 1,
             index: self.index,
             dispatch,
         };
-        if take(Instances { queue, functions }) == 0 {
+        if take(Instances {
+            upcoming,
+            functions,
+        }) == 0
+        {
             return false;
         }
-        rest.offer(dispatch, horizon, alike, |&queue| {
-            take(Instances { queue, functions })
+        rest.offer(dispatch, material_end, same_material, |&upcoming| {
+            take(Instances {
+                upcoming,
+                functions,
+            })
         });
         true
     }
 
     #[inline(always)]
     pub(crate) fn site(&self) -> Site {
-        // SAFETY: the run's packets are live, and so is what an alias among them stands for.
+        // SAFETY: the sequence's packets are live, and so is what an alias among them stands for.
         Site::new(self.index, self.key, unsafe {
             self.raw.resolved().header()
         })
@@ -313,7 +324,7 @@ impl<'a, F> Packet<'a, F> {
     /// The commands of a chain; nothing for any other packet.
     pub(crate) fn links(&self) -> impl Iterator<Item = Site> + use<'a, F> {
         let Self { index, key, .. } = *self;
-        // SAFETY: the run's packets are live for `'a`, and so is all that they link to.
+        // SAFETY: the sequence's packets are live for `'a`, and so is all that they link to.
         let links: &'a [RawPacket] = unsafe { self.raw.resolved().links() }.unwrap_or_default();
         // SAFETY: as above.
         links
@@ -325,8 +336,8 @@ impl<'a, F> Packet<'a, F> {
 /// Live entries, of which those at the front may be commands of one type that each draw an object.
 #[derive(Clone, Copy)]
 pub(crate) struct Instances<'a> {
-    queue: Upcoming<'a>,
-    /// Those of the queue's table.
+    upcoming: Upcoming<'a>,
+    /// They are from the dispatch table of `upcoming`.
     functions: InstanceFunctions,
 }
 
@@ -335,27 +346,29 @@ impl Instances<'_> {
     /// The type of the first one's instance data, if it is such a command and names one.
     #[inline]
     pub(crate) fn first_type(&self) -> Option<InstanceType> {
-        let &(_, packet) = self.queue.entries.first()?;
+        let &(_, packet) = self.upcoming.entries.first()?;
         // SAFETY: the packet is live, and is passed on only if it has the functions' table.
         unsafe {
-            let is_like = core::ptr::eq(packet.header().dispatch, self.queue.dispatch);
-            is_like.then(|| (self.functions.instance_type)(packet))?
+            let has_same_type = core::ptr::eq(packet.header().dispatch, self.upcoming.dispatch);
+            has_same_type.then(|| (self.functions.instance_type)(packet))?
         }
     }
 
     /// Gathers as many as the sink takes, and returns how many.
     #[inline]
     pub(crate) fn copy_to(&self, sink: InstanceSink<'_>) -> usize {
-        // SAFETY: the packets are live, and the function is of the queue's table.
-        unsafe { (self.functions.gather)(&self.queue, sink) }
+        // SAFETY: the packets are live, and the function is of the dispatch table of `upcoming`.
+        unsafe { (self.functions.gather)(&self.upcoming, sink) }
     }
 
     #[inline(always)]
     pub(crate) fn sites(&self) -> impl Iterator<Item = Site> + Clone {
-        let entries = self.queue.entries.iter().enumerate();
+        let entries = self.upcoming.entries.iter().enumerate();
         entries.map(|(position, &(key, packet))| {
             // SAFETY: the packet is live.
-            Site::new(self.queue.index + position, key, unsafe { packet.header() })
+            Site::new(self.upcoming.index + position, key, unsafe {
+                packet.header()
+            })
         })
     }
 }
