@@ -15,6 +15,9 @@ missing_from() {
     build)
         has_command cc || echo build-essential
         ;;
+    c++)
+        has_command c++ || echo g++
+        ;;
     driver) # Any vendor's will do.
         has_library libEGL.so.1 || echo libegl1
         has_library libGLESv2.so.2 || echo libgles2

@@ -1,5 +1,6 @@
 //! Frames that are recorded in the order of the frame before.
 
+use command_buffer::{DrawKey, Layer, MaterialId, SortKey, ViewId};
 use fastrand::Rng;
 
 use crate::contestants::{Buffer, Entrant, buffer, buffer_turn, peers};
@@ -24,7 +25,26 @@ impl Walk {
     }
 }
 
-/// A buffer that can start from the order of its last frame, and one that cannot.
+/// `DrawKey`s, of which three in a hundred change in each frame.
+#[derive(Default)]
+pub struct Churn(Vec<u64>);
+
+impl Churn {
+    pub fn next_frame(&mut self, rng: &mut Rng, n: usize) -> Vec<u64> {
+        let key = |rng: &mut Rng| {
+            let (view, material) = (ViewId(rng.u32(..4)), MaterialId(rng.u32(..1000)));
+            DrawKey::opaque(view, Layer(0), material, 100.0 * rng.f32()).to_bits()
+        };
+        self.0.resize_with(n, || key(rng));
+        for _ in 0..n * 3 / 100 {
+            self.0[rng.usize(..n)] = key(rng);
+        }
+        self.0.clone()
+    }
+}
+
+/// A buffer that sees each object in the same place in every frame, and one that does not. The sort
+/// keeps nothing between frames, so the two should be level.
 pub fn contestants() -> Vec<Entrant<u64>> {
     let mut all = vec![
         buffer(OURS, 4, Buffer::sort),

@@ -157,7 +157,7 @@ pub fn buffer_turn<K: Key>(
 
 /// What a sort promises about equal keys.
 #[derive(Clone, Copy, PartialEq)]
-enum Ties {
+pub enum Ties {
     Kept,
     Any,
 }
@@ -167,7 +167,7 @@ enum Ties {
 pub struct Digest(u64);
 
 impl Digest {
-    fn of<K: Key>(pairs: impl Iterator<Item = (K, u32)>, ties: Ties) -> Self {
+    pub fn of<K: Key>(pairs: impl Iterator<Item = (K, u32)>, ties: Ties) -> Self {
         let (mut sum, mut last) = (0_u64, (0, 0));
         for (key, index) in pairs {
             let rank = (key.into(), if ties == Ties::Kept { index } else { 0 });
