@@ -24,6 +24,14 @@ jobs:
         env:
           RUSTUP_TOOLCHAIN: "1.95"
 
+  miri:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup toolchain install nightly --profile minimal --component miri,rust-src --no-self-update
+      - run: scripts/test-miri
+
   desktop:
     strategy:
       fail-fast: false

@@ -95,7 +95,10 @@ impl Command<Drawn> for Other {
 #[test]
 fn the_loop_makes_the_draws_that_each_command_would() {
     let mut rng = fastrand::Rng::with_seed(1);
-    for len in (0..140).chain([1000]) {
+    for len in (0..140)
+        .step_by(if cfg!(miri) { 13 } else { 1 })
+        .chain([1000])
+    {
         let mut buffer = CommandBuffer::<u64, Hundreds, Allowing>::new();
         let (mut expected, meshes) = (Drawn::default(), rng.u8(2..100));
         for number in 0..len {

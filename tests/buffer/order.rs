@@ -61,6 +61,7 @@ fn a_range_submits_only_its_keys_sorted_or_not() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too large for Miri")]
 fn every_sort_gives_the_same_order() {
     let sorts: [fn(&mut Plain); 4] = [
         Plain::sort,
@@ -121,6 +122,7 @@ fn a_wrong_user_sort_is_an_error_and_loses_nothing() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too large for Miri")]
 fn ten_million_commands_come_out_complete_and_in_order() {
     const COUNT: usize = 10_000_000;
     // An odd multiplier gives every id another key.

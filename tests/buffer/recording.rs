@@ -122,6 +122,7 @@ fn nothing_comes_between_the_commands_of_a_chain() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "it uses rayon")]
 fn threads_record_the_same_order_every_time() {
     let expected: Vec<_> = (0..3)
         .flat_map(|key| (0..1200).filter(move |id| id % 3 == key))

@@ -53,7 +53,8 @@ fn a_merged_submit_equals_that_of_one_buffer() {
 #[test]
 fn every_part_of_a_merged_frame_equals_that_part_of_one_buffer() {
     let mut rng = Rng::with_seed(2);
-    for sizes in [[0, 9], [9, 0], [1, 1], [40, 7], [7, 40], [5000, 600]] {
+    let large = if cfg!(miri) { [90, 20] } else { [5000, 600] };
+    for sizes in [[0, 9], [9, 0], [1, 1], [40, 7], [7, 40], large] {
         let (mut single, mut id) = (Plain::new(), 0..);
         let [mut scenery, mut dynamic] = sizes.map(|size| {
             let mut buffer = Plain::new();
@@ -126,6 +127,7 @@ fn a_large_shared_packet_is_retained_once() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too large for Miri")]
 fn any_number_of_retained_buffers_merge_as_one_would_sort() {
     let mut rng = Rng::with_seed(3);
     let (mut buffer, mut retained, mut keys) = (Plain::new(), Vec::new(), Vec::new());

@@ -108,7 +108,10 @@ fn two_slices_of_any_alignments_are_recorded_shared_and_retained() {
 
 fn check_sorter<K: RadixKey, V: Copy + PartialEq>(pair: impl Fn(u64, usize) -> (K, V)) {
     let mut rng = Rng::with_seed(1);
-    for len in [9, 300, 1500, 4200] {
+    for len in [9, 300, 1500, 4200]
+        .into_iter()
+        .filter(|&len| len < 1000 || !cfg!(miri))
+    {
         let pairs = Vec::from_iter((0..len).map(|id| pair(rng.u64(..) >> rng.u32(..64), id)));
         let mut order = Vec::from_iter(0..len);
         order.sort_by_key(|&id| pairs[id].0);

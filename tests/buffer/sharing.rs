@@ -69,6 +69,7 @@ fn a_shared_packet_outlasts_moving_sorting_reserving_and_shrinking() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "too large for Miri")]
 fn chains_nested_without_end_do_not_deepen_the_stack() {
     let mut buffer = Plain::new();
     let mut recorder = buffer.recorder();

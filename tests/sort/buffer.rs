@@ -53,7 +53,7 @@ pub fn check(lengths: &[usize], mut sort: impl FnMut(&mut Buffer, &mut Rng)) {
 #[test]
 fn a_few_sorted_runs_of_any_lengths_merge_with_ties_in_order() {
     let mut rng = Rng::with_seed(1);
-    for runs in (1..=10).cycle().take(40) {
+    for runs in (1..=10).cycle().take(if cfg!(miri) { 5 } else { 40 }) {
         let (mut keys, distinct) = (Vec::new(), 2 << rng.u32(..14));
         for _ in 0..runs {
             let (start, least) = (keys.len(), rng.u64(..distinct));

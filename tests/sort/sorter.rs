@@ -74,7 +74,7 @@ fn values_may_be_empty_or_large_and_aligned() {
 fn every_short_length_sorts() {
     let mut rng = fastrand::Rng::with_seed(1);
     for mut sorter in sorters() {
-        for len in 0..300 {
+        for len in 0..if cfg!(miri) { 40 } else { 300 } {
             let mut pairs: Vec<_> = (0..len)
                 .map(|index| (rng.u64(..200) << 30, index))
                 .collect();
