@@ -24,7 +24,8 @@ impl Vqsort {
         let path = CString::new(std::env::var("COMMAND_BUFFER_VQSORT").ok()?);
         let symbol = open(&path.expect("a variable has no zero byte"));
         let avx2_only = std::env::var_os("COMMAND_BUFFER_VQSORT_AVX2").is_some();
-        // SAFETY: vqsort.cc defines these functions with these types, and the name is a static string.
+        // SAFETY: vqsort.cc defines these functions with these types, and the name is a static
+        // string.
         unsafe {
             let choose = transmute::<*mut c_void, ChooseTarget>(symbol(c"vqsort_choose_target"));
             println!("vqsort uses {:?}", CStr::from_ptr(choose(avx2_only)));

@@ -119,7 +119,7 @@ impl<'a, C> Followers<'a, C> {
         self.upcoming.len.min(self.upcoming.entries.len())
     }
 
-    /// The command of one of the upcoming's entries, if it is a `C`.
+    /// The command of one of the upcoming entries, if it is a `C`.
     #[inline(always)]
     fn command_of(&self, &(_, packet): &Entry) -> Option<&'a C> {
         // SAFETY: the packet is live, and its table says what it is.

@@ -69,8 +69,8 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        lane.add(key.to_bits(), |lane, entry_bytes| {
-            lane.write_plain(origin, command, entry_bytes)
+        lane.add(key.to_bits(), |lane, bytes| {
+            lane.write_plain(origin, command, bytes)
         })
     }
 
@@ -134,8 +134,8 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        lane.add(key.to_bits(), |lane, entry_bytes| {
-            lane.write_slice(origin, command, len, item, entry_bytes)
+        lane.add(key.to_bits(), |lane, bytes| {
+            lane.write_slice(origin, command, len, item, bytes)
         })
     }
 
@@ -168,8 +168,8 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        lane.add(key.to_bits(), |lane, entry_bytes| {
-            lane.write_slices(origin, command, (first, second), entry_bytes)
+        lane.add(key.to_bits(), |lane, bytes| {
+            lane.write_slices(origin, command, (first, second), bytes)
         })
     }
 
@@ -208,8 +208,8 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        lane.add(key.to_bits(), |lane, entry_bytes| {
-            lane.write_slices(origin, command, (first, second), entry_bytes)
+        lane.add(key.to_bits(), |lane, bytes| {
+            lane.write_slices(origin, command, (first, second), bytes)
         })
     }
 
@@ -252,9 +252,7 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
         let lane = &mut *self.lane;
         let origin = lane.origin();
         Chain::collect_links(lane, build)?;
-        lane.add(key.to_bits(), |lane, entry_bytes| {
-            lane.write_chain(origin, entry_bytes)
-        })?;
+        lane.add(key.to_bits(), |lane, bytes| lane.write_chain(origin, bytes))?;
         lane.chained += lane.links.len();
         Ok(())
     }
@@ -313,8 +311,8 @@ impl<K: SortKey, B: ContextFamily> Recorder<'_, K, B> {
     pub fn try_add_shared(&mut self, key: K, packet: SharedPacket) -> Result<(), RecordError> {
         let lane = &mut *self.lane;
         let origin = lane.origin();
-        lane.add(key.to_bits(), |lane, entry_bytes| {
-            lane.local_packet(origin, packet, entry_bytes)
+        lane.add(key.to_bits(), |lane, bytes| {
+            lane.local_packet(origin, packet, bytes)
         })
     }
 }

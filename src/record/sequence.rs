@@ -15,7 +15,8 @@ const LOOK_AHEAD: usize = 256;
 
 /// Entries whose packets are live for `'a`, and were written for `F`.
 ///
-/// They are one list, or two sorted ones that are merged while they are visited, which takes no memory.
+/// They are one list, or two sorted ones that are merged while they are visited, which takes no
+/// memory.
 pub(crate) struct Sequence<'a, F> {
     first: EntryList<'a>,
     /// Comes after `first` among equal keys.
@@ -205,8 +206,8 @@ impl<'r, 'a, F> Remainder<'r, 'a, F> {
     }
 }
 
-/// Tells which keys have the same material as `key`. Those are the ones that pass `test`. A key that
-/// agrees with it in `material_mask` is sure to, which is faster to check.
+/// Tells which keys have the same material as `key`. Those are the ones that pass `test`. A key
+/// that agrees with it in `material_mask` is sure to, which is faster to check.
 pub(crate) struct SameMaterial<T> {
     pub(crate) key: u64,
     pub(crate) material_mask: u64,

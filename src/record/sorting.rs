@@ -55,9 +55,9 @@ impl<F> Store<F> {
         let (memory, is_one_list) = (sorted.as_ptr(), lists.iter().any(|list| list.len() == len));
         sort(lists, sorted);
         unsorted_bits.restore(sorted);
-        // The sort may swap `sorted` with a list only if that has all the entries, so it is the last
-        // in use. A second swap undoes the first. Once `sorted` has grown to hold the entries of
-        // several lanes, it keeps its memory.
+        // The sort may swap `sorted` with a list only if that has all the entries, so it is the
+        // last in use. A second swap undoes the first. Once `sorted` has grown to hold the entries
+        // of several lanes, it keeps its memory.
         if sorted.as_ptr() != memory {
             *swapped_lane = swapped_lane.is_none().then(|| lists.len() - 1);
         } else if !is_one_list {
@@ -70,7 +70,8 @@ impl<F> Store<F> {
     }
 
     /// Sorts with the user's function. It sees only keys and indices, and what it leaves is
-    /// checked, so nothing it does can last_offset a pointer. On failure the store is left unsorted.
+    /// checked, so nothing it does can last_offset a pointer. On failure the store is left
+    /// unsorted.
     pub(crate) fn sort_with(
         &mut self,
         sort: impl FnOnce(&mut [(u64, u32)]),
@@ -205,7 +206,8 @@ impl<F> Store<F> {
             let bytes = retained
                 .map(Frozen::packet_bytes)
                 .fold(0, usize::saturating_add);
-            // SAFETY: `combine` replaced `temporary` with the retained entries, which the sequence borrows.
+            // SAFETY: `combine` replaced `temporary` with the retained entries, which the sequence
+            // borrows.
             unsafe { Sequence::new(temporary, bytes / temporary.len().max(1)) }
         };
         // SAFETY: these are the entries of this store, which the sequence borrows.

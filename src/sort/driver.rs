@@ -11,7 +11,7 @@ use super::lsd::LsdPlan;
 use super::merge::Runs;
 use super::msd::{self, LeafGroups};
 use super::partition::partition;
-use super::presorted::{insertion_sort, reverse_stably};
+use super::presorted::{Trend, insertion_sort};
 use super::segments::{Order, Segments};
 use super::slots::{Slots, cast_spare};
 use super::strategy::{Job, Strategy};
@@ -108,17 +108,18 @@ fn sort_by_merging<K: RadixKey, V: Copy>(
     mut target: Slots<'_, (K, V)>,
 ) -> SortedIn {
     for segment in segments.iter() {
-        let pairs = &mut lists[segment.list].as_mut()[segment.range()];
+        let pairs = &mut lists[segment.list].as_mut()[segment.range.clone()];
         match segment.order {
             Order::Ascending => {}
-            Order::Descending => reverse_stably(pairs),
+            Order::Descending => assert!(Trend::Falling.try_sort(pairs)),
             Order::Unsorted => {
                 let scratch = target.copy_from(pairs);
                 sort_into(job.part(), scratch, pairs);
             }
         }
     }
-    let runs = (segments.iter()).map(|segment| &lists[segment.list].as_ref()[segment.range()]);
+    let runs =
+        (segments.iter()).map(|segment| &lists[segment.list].as_ref()[segment.range.clone()]);
     (Runs::new(runs).expect("segments are few enough to merge")).merge(target);
     SortedIn::Target
 }

@@ -15,8 +15,8 @@ pub(super) fn varying_bits<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>]) -> u6
 
 /// Packs the highest varying bits of a key into a small number that sorts as the key does.
 ///
-/// It takes up to `N` fields, each of adjacent bits. This is `pext` in shifts and masks, which vectorise
-/// and are fast on every CPU.
+/// It takes up to `N` fields, each of adjacent bits. This is `pext` in shifts and masks, which
+/// vectorise and are fast on every CPU.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fields<const N: usize> {
     /// Each field is `key >> shift & mask`. Unused fields come last and have no mask.

@@ -1,4 +1,5 @@
-//! Sorts a *leaf*: up to [`MAX_LEAF`] pairs, at which the recursion ends. They fit the first-level cache.
+//! Sorts a *leaf*: up to [`MAX_LEAF`] pairs, at which the recursion ends. They fit the first-level
+//! cache.
 
 use core::mem::MaybeUninit;
 

@@ -8,8 +8,9 @@ use core::slice;
 
 use super::slots::cast_spare;
 
-/// Spare memory in which counting stores the bucket of each pair, so that scattering need not compute
-/// it again. It may be too short, or empty. The buckets of the pairs past its end are computed twice.
+/// Spare memory in which counting stores the bucket of each pair, so that scattering need not
+/// compute it again. It may be too short, or empty. The buckets of the pairs past its end are
+/// computed twice.
 pub(super) type BucketCache = [MaybeUninit<u16>];
 
 /// # Safety

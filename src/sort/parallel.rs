@@ -7,7 +7,7 @@ use super::RadixKey;
 use super::driver::{self, SortedIn, sort_buckets_in_place, sort_buckets_into};
 use super::kernel::Cpu;
 use super::list::{List, SliceList, total_len};
-use super::msd::{self, MAX_BUCKETS, MAX_PARTS};
+use super::msd::{self, MAX_BUCKETS, MAX_PARTS, STACK_BUCKETS};
 use super::slots::Slots;
 use super::strategy::Job;
 
@@ -44,29 +44,20 @@ pub(super) fn sort<K: RadixKey, V: Copy + Send + Sync, L: List<(K, V)> + Send + 
         threads: rayon::current_num_threads(),
         ..Job::new(cpu)
     };
-    driver::sort_with_msd(
-        job,
-        lists,
-        Slots::uninit(&mut scratch[..len]),
-        |lists, target| {
-            // Moving to a thread of the pool costs one hand-over, where each step would cost its own.
-            rayon::scope(|_| {
-                // A thread that waits for its helpers steals other jobs, which may be whole sorts. Those
-                // must not wait in their turn, or the stack would grow with each. They lose little: that
-                // there was a sort to steal shows that the pool has work to spare.
-                if IS_SORTING.replace(true) {
-                    return driver::sort_by_msd::<K, V, { msd::STACK_BUCKETS }>(
-                        job,
-                        lists,
-                        target,
-                        &mut [],
-                    );
-                }
-                let _guard = SortingGuard;
-                sort_by_msd(job, lists, target)
-            })
-        },
-    )
+    let target = Slots::uninit(&mut scratch[..len]);
+    driver::sort_with_msd(job, lists, target, |lists, target| {
+        // Moving to a thread of the pool costs one hand-over, where each step would cost its own.
+        rayon::scope(|_| {
+            // A thread that waits for its helpers steals other jobs, which may be whole sorts.
+            // Those must not wait in their turn, or the stack would grow with each. They lose
+            // little: that there was a sort to steal shows that the pool has work to spare.
+            if IS_SORTING.replace(true) {
+                return driver::sort_by_msd::<K, V, STACK_BUCKETS>(job, lists, target, &mut []);
+            }
+            let _guard = SortingGuard;
+            sort_by_msd(job, lists, target)
+        })
+    })
 }
 
 // Never inlined, to keep its table off the stack of a stolen sort.
@@ -78,14 +69,8 @@ fn sort_by_msd<K: RadixKey, V: Copy + Send + Sync>(
 ) -> SortedIn {
     let mut table = [MaybeUninit::uninit(); MAX_PARTS * MAX_BUCKETS];
     let (pairs, ends) = msd::par_split(job.cpu, lists, target, &mut table);
-    let (buckets, job) = (
-        Buckets {
-            pairs,
-            start: 0,
-            ends,
-        },
-        job.part(),
-    );
+    let (start, job) = (0, job.part());
+    let buckets = Buckets { pairs, start, ends };
     if let [list] = lists {
         buckets.for_each_task(list.as_mut(), &|buckets, sorted| {
             sort_buckets_into(job, buckets.pairs, buckets.start, buckets.ends, sorted);
@@ -109,13 +94,10 @@ impl<T: Send> Buckets<'_, T> {
         let (first_ends, ends) = self.ends.split_at(count);
         let start = first_ends.last().copied().unwrap_or(self.start);
         let (first, pairs) = self.pairs.split_at_mut(start - self.start);
+        let part = |pairs, start, ends| Self { pairs, start, ends };
         (
-            Self {
-                pairs: first,
-                start: self.start,
-                ends: first_ends,
-            },
-            Self { pairs, start, ends },
+            part(first, self.start, first_ends),
+            part(pairs, start, ends),
         )
     }
 
@@ -140,8 +122,8 @@ impl<T: Send> Buckets<'_, T> {
 }
 
 impl<K: RadixKey, V: Copy + Send> Buckets<'_, (K, V)> {
-    /// Sorts the buckets in place. The `lists` held the positions from `first` on, which include the
-    /// buckets', so each bucket finds scratch memory of its own where its positions were.
+    /// Sorts the buckets in place. The `lists` held the positions from `first` on, which include
+    /// the buckets', so each bucket finds scratch memory of its own where its positions were.
     fn sort_in_place(self, job: Job, lists: &mut [impl List<(K, V)> + Send], first: usize) {
         if self.pairs.is_empty() {
             return;

@@ -33,8 +33,9 @@ pub(super) fn common_key<K: RadixKey, V>(
     (confirmations.count() >= MIN_CONFIRMATIONS).then_some(candidate)
 }
 
-/// Moves the pairs of `lists` stably to `target`, of the same length: first those below `pivot`, then
-/// those equal to it, and then the others. Returns the filled target, and the end of each part.
+/// Moves the pairs of `lists` stably to `target`, of the same length: first those below `pivot`,
+/// then those equal to it, and then the others. Returns the filled target, and the end of each
+/// part.
 #[inline(never)]
 pub(super) fn partition<'a, K: RadixKey, V: Copy>(
     lists: &[impl List<(K, V)>],

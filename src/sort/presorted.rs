@@ -42,7 +42,8 @@ impl Trend {
 
 /// An insertion sort with a budget of moves, to which each pair that is passed adds.
 fn try_insertion<K: RadixKey, V: Copy>(pairs: &mut [(K, V)]) -> bool {
-    // The budget does not start at zero, so that disorder at the very start does not end the attempt.
+    // The budget does not start at zero, so that disorder at the very start does not end the
+    // attempt.
     let (mut next, mut budget) = (1, pairs.len() / 16 * MOVES_PER_PAIR);
     loop {
         let passed = run_length(&pairs[next - 1..], |a, b| a <= b);
@@ -68,20 +69,10 @@ fn try_reversal<K: RadixKey, V: Copy>(pairs: &mut [(K, V)]) -> bool {
     if run_length(rest, |a, b| a >= b) < rest.len() {
         return false;
     }
-    reverse_ties(rest);
+    // Equal keys are reversed twice, and so keep their order.
+    (rest.chunk_by_mut(|a, b| a.0 == b.0)).for_each(<[_]>::reverse);
     pairs.reverse();
     true
-}
-
-/// Sorts `pairs`, whose keys never rise.
-pub(super) fn reverse_stably<K: RadixKey, V>(pairs: &mut [(K, V)]) {
-    reverse_ties(pairs);
-    pairs.reverse();
-}
-
-/// Reverses each group of equal keys, so that reversing the whole restores their order.
-fn reverse_ties<K: RadixKey, V>(pairs: &mut [(K, V)]) {
-    (pairs.chunk_by_mut(|a, b| a.0 == b.0)).for_each(<[_]>::reverse);
 }
 
 /// How many pairs at the start of `pairs`, which is not empty, are `ordered` with their neighbour.

@@ -2,19 +2,15 @@
 
 use super::RadixKey;
 
-/// A few evenly spread keys, on which every guess about the input starts. Random keys all rise or all
-/// fall once in 20,000 tries.
+/// A few evenly spread keys, on which every guess about the input starts. Random keys all rise or
+/// all fall once in 20,000 tries.
 pub(super) type Probes = [u64; 8];
 
 /// Probes the `len` pairs of `lists`, of which there are at least eight.
 #[inline]
 pub(super) fn probe<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>], len: usize) -> Probes {
-    let mut probes = Probes::default();
-    let mut sampler = Sampler::new(lists, len / probes.len());
-    for (index, probe) in probes.iter_mut().enumerate() {
-        *probe = sampler.key(index);
-    }
-    probes
+    let mut sampler = Sampler::new(lists, len / 8);
+    core::array::from_fn(|index| sampler.key(index))
 }
 
 /// Reads one key from each interval of `stride` pairs, across the lists.
@@ -43,24 +39,14 @@ impl<'a, L> Sampler<'a, L> {
         self.pairs(index)[0].0.into()
     }
 
-    /// The bits in which the keys of the first `count` intervals differ.
-    #[inline]
-    pub(super) fn varying_bits<K: RadixKey, V>(mut self, count: usize) -> u64
-    where
-        L: AsRef<[(K, V)]>,
-    {
-        let first = self.key(0);
-        (1..count).fold(0, |all, index| all | (self.key(index) ^ first))
-    }
-
     /// The pair whose [`key`](Self::key) is read, and those after it in its list.
     #[inline]
     pub(super) fn pairs<K, V>(&mut self, index: usize) -> &[(K, V)]
     where
         L: AsRef<[(K, V)]>,
     {
-        // The position within the interval moves in steps of the golden ratio. Otherwise, if keys are
-        // recorded in a cycle, such as one for each view, all samples could be of one kind.
+        // The position within the interval moves in steps of the golden ratio. Otherwise, if keys
+        // are recorded in a cycle, such as one for each view, all samples could be of one kind.
         let fraction = u64::from((index as u32).wrapping_mul(0x9E37_79B9) >> 16);
         let position = index * self.stride + ((fraction * self.stride as u64) >> 16) as usize;
         loop {

@@ -6,7 +6,8 @@ use super::RadixKey;
 use super::merge::{MAX_PAIR_BYTES, MAX_RUNS};
 use super::presorted::run_length;
 
-/// A run is long if it has this fraction of all pairs. Where there is none, the search skips as many.
+/// A run is long if it has this fraction of all pairs. Where there is none, the search skips as
+/// many.
 const LONG_RUN_DIVISOR: usize = 16;
 /// At most this fraction of the pairs may lie outside the runs.
 const UNSORTED_DIVISOR: usize = 4;
@@ -20,18 +21,11 @@ pub(super) enum Order {
 }
 
 /// Adjacent pairs of one list.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(super) struct Segment {
     pub(super) list: usize,
     pub(super) order: Order,
-    start: usize,
-    end: usize,
-}
-
-impl Segment {
-    pub(super) fn range(&self) -> Range<usize> {
-        self.start..self.end
-    }
+    pub(super) range: Range<usize>,
 }
 
 /// The runs of an input and the gaps between them, in the input's order.
@@ -47,7 +41,7 @@ impl Segments {
     pub(super) fn find<K: RadixKey, V>(lists: &[impl AsRef<[(K, V)]>], len: usize) -> Option<Self> {
         let long = len.div_ceil(LONG_RUN_DIVISOR);
         let mut unsorted_allowance = len / UNSORTED_DIVISOR;
-        let (mut segments, mut count) = ([Segment::default(); MAX_RUNS], 0_usize);
+        let (mut segments, mut count) = (<[Segment; MAX_RUNS]>::default(), 0_usize);
         for (list, pairs) in lists.iter().map(AsRef::as_ref).enumerate() {
             let (mut start, mut follows_gap) = (0, false);
             while start < pairs.len() {
@@ -57,14 +51,10 @@ impl Segments {
                     unsorted_allowance = unsorted_allowance.checked_sub(length)?;
                 }
                 if is_gap && follows_gap {
-                    segments[count - 1].end = end;
+                    segments[count - 1].range.end = end;
                 } else {
-                    *segments.get_mut(count)? = Segment {
-                        list,
-                        order,
-                        start,
-                        end,
-                    };
+                    let range = start..end;
+                    *segments.get_mut(count)? = Segment { list, order, range };
                     count += 1;
                 }
                 (start, follows_gap) = (end, is_gap);

@@ -44,11 +44,7 @@ impl<K: RadixKey, V: Copy> Sorter<K, V> {
 
     /// A sorter with the given kernel, or `None` if that is not among [`Kernel::available`].
     pub fn with_kernel(kernel: Kernel) -> Option<Self> {
-        Some(Self {
-            scratch: Vec::new(),
-            cache: Vec::new(),
-            cpu: Cpu::new(kernel)?,
-        })
+        Cpu::new(kernel).map(|cpu| Self { cpu, ..Self::new() })
     }
 
     /// The kernel in use.

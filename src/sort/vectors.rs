@@ -10,7 +10,8 @@ use super::list::total_len;
 use super::merge::Runs;
 use super::slots::Slots;
 
-/// Moves every entry of `lists` into `out`, in the order a stable sort of their concatenation gives.
+/// Moves every entry of `lists` into `out`, in the order a stable sort of their concatenation
+/// gives.
 ///
 /// If `out` has the capacity for all entries, nothing is allocated. The lists are left empty. If
 /// only one has entries, it may swap its memory with `out`.

@@ -5,7 +5,7 @@ use fastrand::Rng;
 /// A named way to make `len` keys.
 pub type Shape = (&'static str, fn(&mut Rng, usize) -> Vec<u64>);
 
-pub const SHAPES: [Shape; 33] = [
+pub const SHAPES: [Shape; 34] = [
     ("uniform", |rng, len| keys(len, |_| rng.u64(..))),
     ("scene", scene),
     ("equal", |rng, len| vec![rng.u64(..); len]),
@@ -84,6 +84,12 @@ pub const SHAPES: [Shape; 33] = [
     ("ever rarer keys", |rng, len| {
         keys(len, |_| {
             u64::from(rng.u64(..).leading_zeros()).wrapping_mul(0x0123_4567_89AB_CDEF)
+        })
+    }),
+    ("no bit that often varies", |rng, len| {
+        keys(len, |_| match rng.u32(..25) {
+            0 => u64::MAX,
+            _ => 1 << rng.u32(..64) | 1 << rng.u32(..64),
         })
     }),
     ("one high bit", |rng, len| {

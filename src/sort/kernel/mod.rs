@@ -30,6 +30,7 @@ use core::mem::MaybeUninit;
 
 use super::RadixKey;
 use super::slots::{assume_init, init_with};
+use words::{rank, varying_bits};
 
 pub(super) use words::{KEY_BLOCK, MAX_LEAF, MAX_NARROW_LEAF, Ranking, Words};
 
@@ -56,15 +57,9 @@ pub enum Kernel {
 impl Kernel {
     /// The kernels that this CPU runs, slowest first. [`Portable`](Self::Portable) is always one.
     pub fn available() -> impl Iterator<Item = Self> {
-        [
-            Self::Portable,
-            Self::Avx2,
-            Self::Avx512,
-            Self::Neon,
-            Self::Simd128,
-        ]
-        .into_iter()
-        .filter(|kernel| kernel.is_available())
+        use Kernel::*;
+        let all = [Portable, Avx2, Avx512, Neon, Simd128];
+        all.into_iter().filter(|kernel| kernel.is_available())
     }
 
     fn is_available(self) -> bool {
@@ -141,6 +136,7 @@ impl Cpu {
     /// Ranks the first `len` of `keys`, which are padded to whole blocks with one of those.
     fn rank<'w>(self, keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
         assert!(len <= MAX_LEAF && keys.len() == len.next_multiple_of(KEY_BLOCK));
+        let varying = || varying_bits(keys);
         match self.0 {
             // Up to 64 keys would leave half of the smallest AVX-512 network empty.
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
@@ -151,9 +147,9 @@ impl Cpu {
             Kernel::Avx2 | Kernel::Avx512 => unsafe { x86::rank_avx2(keys, len, words) },
             #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
             // SAFETY: the target has these vectors.
-            Kernel::Simd128 => unsafe { words::rank::<simd128::Simd128>(keys, len, words) },
+            Kernel::Simd128 => unsafe { rank::<simd128::Simd128>(keys, len, varying(), words) },
             // SAFETY: every CPU runs it.
-            _ => unsafe { words::rank::<portable::Portable>(keys, len, words) },
+            _ => unsafe { rank::<portable::Portable>(keys, len, varying(), words) },
         }
     }
 }

@@ -23,8 +23,8 @@ fn load_keys<K: RadixKey, V>(pairs: &[(K, V); 8]) -> [uint64x2_t; 4] {
         return unsafe { transmute::<[u64; 8], [uint64x2_t; 4]>(keys) };
     }
     let mut halves = [[MaybeUninit::<uint64x2_t>::uninit(); 4]; 2];
-    // SAFETY: it reads the 128 bytes of `pairs`, and only the keys' halves are taken as initialised.
-    // The intrinsic for this load would take a value's padding for an integer.
+    // SAFETY: it reads the 128 bytes of `pairs`, and only the keys' halves are taken as
+    // initialised. The intrinsic for this load would take a value's padding for an integer.
     unsafe {
         asm!(
             "ld2 {{v0.2d, v1.2d}}, [{at}], #32",
@@ -87,7 +87,7 @@ pub(super) fn rank_pairs<'w, K: RadixKey, V>(
 #[inline(never)]
 fn rank<'w>(keys: &[u64], len: usize, varying: u64, words: &'w mut Words) -> Ranking<'w> {
     // SAFETY: the target has NEON.
-    unsafe { words::rank_by::<Neon>(keys, len, varying, words) }
+    unsafe { words::rank::<Neon>(keys, len, varying, words) }
 }
 
 /// `word`, with the bits of `mask` from `other`. In a loop the compiler turns the intrinsic into
@@ -114,7 +114,8 @@ fn in_registers(keys: &[u64; KEY_BLOCK]) -> [[uint64x2_t; 2]; 4] {
     unsafe { transmute(*keys) }
 }
 
-// SAFETY: the shape and the sort are those of `quads`. The other steps give the same results as the defaults.
+// SAFETY: the shape and the sort are those of `quads`. The other steps give the same results as the
+// defaults.
 unsafe impl WordSort for Neon {
     const LANES: usize = quads::LANES;
     const MIN_WORD: i32 = 0;
@@ -169,7 +170,8 @@ unsafe impl WordSort for Neon {
         unsafe {
             let blocks: &mut [QuadBlock<Self>] = quads::as_blocks(words);
             let (mask, ones) = (vdupq_n_u32(position_mask), vdupq_n_u32(u32::MAX));
-            // A word of the first row follows the end of the column before. The very first follows itself.
+            // A word of the first row follows the end of the column before. The very first follows
+            // itself.
             let ends = blocks[blocks.len() - 1][quads::BLOCK_ROWS - 1].0;
             let mut above = vextq_u32::<3>(vdupq_laneq_u32::<0>(blocks[0][0].0), ends);
             let mut least_gap = ones;

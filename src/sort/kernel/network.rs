@@ -10,8 +10,9 @@ use super::words::{MIN_ROWS, WordSort};
 ///
 /// # Safety
 ///
-/// It is `LANES` integers and nothing else, aligned to at most 64 bytes.
+/// It is `LANES` of `Word` and nothing else, aligned to at most 64 bytes.
 pub(super) unsafe trait Row: Copy {
+    type Word;
     /// 8 or 16.
     const LANES: usize;
 
@@ -23,13 +24,8 @@ pub(super) unsafe trait Row: Copy {
     fn blend(self, other: Self, bit: usize) -> Self;
 }
 
-/// # Safety
-///
-/// Its words are `i32`.
-pub(super) unsafe trait NarrowRow: Row {}
-
 // SAFETY: the shape is a power of two of whole rows, no fewer than `MIN_ROWS`.
-unsafe impl<R: NarrowRow> WordSort for R {
+unsafe impl<R: Row<Word = i32>> WordSort for R {
     const LANES: usize = R::LANES;
     const MIN_WORD: i32 = i32::MIN;
 
@@ -45,8 +41,8 @@ unsafe impl<R: NarrowRow> WordSort for R {
         // SAFETY: a row is plain `i32`, and the caller vouches for alignment and instructions.
         let rows =
             unsafe { core::slice::from_raw_parts_mut(words.as_mut_ptr().cast::<R>(), height) };
-        // Constant heights let the compiler unroll the network and drop its bounds checks. In a debug
-        // build they would only make the code larger.
+        // Constant heights let the compiler unroll the network and drop its bounds checks. In a
+        // debug build they would only make the code larger.
         #[cfg(not(debug_assertions))]
         match height {
             8 => return sort(&mut rows[..8]),
@@ -148,8 +144,8 @@ fn clean_lanes<R: Row, const WIDTH: usize>(mut row: R) -> R {
     row
 }
 
-/// Sorts each column within blocks of `height` rows, where it is bitonic. The literature calls these
-/// stages *half-cleaners*.
+/// Sorts each column within blocks of `height` rows, where it is bitonic. The literature calls
+/// these stages *half-cleaners*.
 ///
 /// Eight rows at a time go through up to three stages, to save loads and stores.
 #[inline(always)]

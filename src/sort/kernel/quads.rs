@@ -12,9 +12,9 @@
 pub(super) unsafe trait Quad: Copy {
     /// The lesser and the greater of each lane.
     fn min_max(self, other: Self) -> (Self, Self);
-    /// The stages that cross lanes, in merging sorted runs of `WIDTH / 2` columns. `mirror` is as far
-    /// from the last row as this is from the first. Once all rows have been through, each column
-    /// holds the words that belong in it, in a bitonic order.
+    /// The stages that cross lanes, in merging sorted runs of `WIDTH / 2` columns. `mirror` is as
+    /// far from the last row as this is from the first. Once all rows have been through, each
+    /// column holds the words that belong in it, in a bitonic order.
     fn merge_lanes<const WIDTH: usize>(self, mirror: Self) -> (Self, Self);
 }
 
@@ -114,8 +114,8 @@ fn clean_blocks<Q: Quad>(blocks: &mut [QuadBlock<Q>]) {
     }
 }
 
-/// Merges up to four blocks, with columns sorted within each two. All the stages of a merge that cross blocks
-/// are done in one pass.
+/// Merges up to four blocks, with columns sorted within each two. All the stages of a merge that
+/// cross blocks are done in one pass.
 #[inline(always)]
 fn merge<Q: Quad, const N: usize>(blocks: &mut [QuadBlock<Q>]) {
     let blocks = blocks.first_chunk_mut::<N>().expect("there are `N` blocks");

@@ -11,7 +11,8 @@ use crate::sort::fields::Fields;
 #[repr(transparent)]
 pub(super) struct Simd128(v128);
 
-// SAFETY: the shape and the sort are those of `quads`. The other steps give the same results as the defaults.
+// SAFETY: the shape and the sort are those of `quads`. The other steps give the same results as the
+// defaults.
 unsafe impl WordSort for Simd128 {
     const LANES: usize = quads::LANES;
     const MIN_WORD: i32 = 0;
@@ -63,7 +64,8 @@ unsafe impl WordSort for Simd128 {
         // SAFETY: the caller vouches that they start a `Words`.
         let blocks = unsafe { quads::as_blocks::<Self>(words) };
         let (mask, ones) = (u32x4_splat((1 << position_bits) - 1), u32x4_splat(u32::MAX));
-        // A word of the first row follows the end of the column before. The very first follows itself.
+        // A word of the first row follows the end of the column before. The very first follows
+        // itself.
         let ends = blocks[blocks.len() - 1][quads::BLOCK_ROWS - 1].0;
         let mut above = i32x4_shuffle::<0, 4, 5, 6>(blocks[0][0].0, ends);
         let mut least_gap = ones;

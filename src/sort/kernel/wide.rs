@@ -1,7 +1,7 @@
 //! Ranks a leaf's keys by sorting 64-bit words, with AVX-512.
 //!
-//! That takes twice as long as sorting 32-bit words. But a word has room for at least 54 bits of the
-//! key, so that ties, which cost far more, are all but ruled out.
+//! That takes twice as long as sorting 32-bit words. But a word has room for at least 54 bits of
+//! the key, so that ties, which cost far more, are all but ruled out.
 
 use core::arch::x86_64::*;
 use core::mem::MaybeUninit;
@@ -16,7 +16,8 @@ const POSITION_BITS: u32 = MAX_LEAF.ilog2();
 #[repr(C, align(64))]
 struct WideWords([MaybeUninit<u64>; MAX_LEAF]);
 
-/// Ranks the first `len` of `keys`, which differ in the bits `varying`. The others fill the last block.
+/// Ranks the first `len` of `keys`, which differ in the bits `varying`. The others fill the last
+/// block.
 #[target_feature(enable = "avx2,bmi1,bmi2,avx512f,avx512vl")]
 #[inline(never)]
 pub(super) fn rank<'w>(
@@ -34,13 +35,19 @@ pub(super) fn rank<'w>(
     init_with(&mut wide[len..], |_| u64::MAX);
     // SAFETY: the keys' words and the padding were just written.
     let wide = unsafe { assume_init_mut(wide) };
-    // SAFETY: the words are aligned for rows, all bits are valid in either, and the CPU has AVX-512.
+    // SAFETY: the words are aligned for rows, all bits are valid in either, and the CPU has
+    // AVX-512.
     network::sort::<WideRow>(unsafe {
         core::slice::from_raw_parts_mut(wide.as_mut_ptr().cast(), MAX_LEAF / WideRow::LANES)
     });
     let positions = init_with(&mut words.0, |index| (wide[index] % MAX_LEAF as u64) as i32);
-    // SAFETY: the padding sorts last, so the first `len` positions are those of the keys.
-    unsafe { Ranking::new(positions, WideRow::LANES, len, fields.remaining_bits()) }
+    let (lanes, unranked_bits) = (WideRow::LANES, fields.remaining_bits());
+    Ranking {
+        positions,
+        lanes,
+        len,
+        unranked_bits,
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -49,6 +56,7 @@ struct WideRow(__m512i);
 
 // SAFETY: it is eight `u64`.
 unsafe impl Row for WideRow {
+    type Word = u64;
     const LANES: usize = 8;
 
     #[inline(always)]

@@ -22,9 +22,10 @@ pub(super) const MIN_ROWS: usize = 8;
 ///
 /// # Safety
 ///
-/// `LANES` is 1, 4, 8 or 16. A shape has at least `len` words and, with several lanes, a multiple of
-/// [`MIN_ROWS`] whole rows, or of twice that with four. `sort` really sorts, and `pack` and `keep_positions`
-/// keep every position: positions are used unchecked, and those of the padding are out of bounds.
+/// `LANES` is 1, 4, 8 or 16. A shape has at least `len` words and, with several lanes, a multiple
+/// of [`MIN_ROWS`] whole rows, or of twice that with four. `sort` really sorts, and `pack` and
+/// `keep_positions` keep every position: positions are used unchecked, and those of the padding are
+/// out of bounds.
 pub(super) unsafe trait WordSort: Sized {
     /// The words come out as a matrix of this width, sorted down each column, column after column.
     const LANES: usize;
@@ -81,36 +82,19 @@ impl Words {
     }
 }
 
-/// The order of a leaf's keys, by all their bits above `unranked_bits`.
+/// The order of a leaf's keys, by all their bits above `unranked_bits`. Applying it relies on the
+/// fields being as described, in a shape that [`WordSort`] allows.
 pub(in crate::sort) struct Ranking<'w> {
-    /// The positions of the keys in sorted order, down the columns. The first `len` are below `len`.
-    /// Empty if all keys are equal.
-    positions: &'w [i32],
-    lanes: usize,
-    len: usize,
+    /// The positions of the keys in sorted order, down the columns. The first `len` are below
+    /// `len`. Empty if all keys are equal.
+    pub(super) positions: &'w [i32],
+    pub(super) lanes: usize,
+    pub(super) len: usize,
     /// The varying bits that the words had no room for, or 0 if the others tell all keys apart.
     pub(in crate::sort) unranked_bits: u64,
 }
 
-impl<'w> Ranking<'w> {
-    /// # Safety
-    ///
-    /// The arguments are as the fields describe them, in a shape that [`WordSort`] allows.
-    #[inline(always)]
-    pub(super) unsafe fn new(
-        positions: &'w [i32],
-        lanes: usize,
-        len: usize,
-        unranked_bits: u64,
-    ) -> Self {
-        Self {
-            positions,
-            lanes,
-            len,
-            unranked_bits,
-        }
-    }
-
+impl Ranking<'_> {
     /// Copies the items that were ranked, `source`, to `sorted` in their order.
     #[inline(always)]
     pub(in crate::sort) fn apply<T: Copy>(&self, source: &[T], sorted: &mut [T]) {
@@ -135,8 +119,8 @@ impl<'w> Ranking<'w> {
     ///
     /// Both slices have `self.len` items, `LANES` is `self.lanes`, and `ROWS` divides the height
     /// of several columns.
-    // If it is not inlined, the compiler knows that the slices do not overlap, and ARM can store two
-    // pairs at a time.
+    // If it is not inlined, the compiler knows that the slices do not overlap, and ARM can store
+    // two pairs at a time.
     #[cfg_attr(target_arch = "aarch64", inline(never))]
     #[cfg_attr(not(target_arch = "aarch64"), inline(always))]
     unsafe fn gather<T: Copy, const LANES: usize, const ROWS: usize>(
@@ -168,7 +152,8 @@ impl<'w> Ranking<'w> {
     }
 }
 
-/// Ranks the first `len` of `keys`. The others repeat one of those, to fill the last block.
+/// Ranks the first `len` of `keys`, which differ in the bits `varying`. The others repeat one of
+/// those, to fill the last block.
 ///
 /// # Safety
 ///
@@ -177,29 +162,18 @@ impl<'w> Ranking<'w> {
 pub(super) unsafe fn rank<'w, S: WordSort>(
     keys: &[u64],
     len: usize,
-    words: &'w mut Words,
-) -> Ranking<'w> {
-    let varying = varying_bits(keys.as_chunks().0);
-    // SAFETY: the caller vouches for the CPU.
-    unsafe { rank_by::<S>(keys, len, varying, words) }
-}
-
-/// [`rank`], for keys that are known to differ in the bits `varying`.
-///
-/// # Safety
-///
-/// The CPU runs the kernel `S`.
-#[inline(always)]
-pub(super) unsafe fn rank_by<'w, S: WordSort>(
-    keys: &[u64],
-    len: usize,
     varying: u64,
     words: &'w mut Words,
 ) -> Ranking<'w> {
     let blocks = keys.as_chunks::<KEY_BLOCK>().0;
+    let mut ranking = Ranking {
+        positions: &[],
+        lanes: S::LANES,
+        len,
+        unranked_bits: 0,
+    };
     if varying == 0 {
-        // SAFETY: a ranking of equal keys has no positions.
-        return unsafe { Ranking::new(&[], S::LANES, len, 0) };
+        return ranking;
     }
     let (count, position_bits) = S::shape(len);
     let fields = Fields::<4>::new(varying, i32::BITS - position_bits);
@@ -220,9 +194,9 @@ pub(super) unsafe fn rank_by<'w, S: WordSort>(
 
     // SAFETY: as above.
     let tied = unsafe { S::keep_positions(words, position_bits, fields.remaining_bits() != 0) };
-    let unranked_bits = if tied { fields.remaining_bits() } else { 0 };
-    // SAFETY: `S` has sorted the words and kept their positions, and the padding sorts last.
-    unsafe { Ranking::new(words, S::LANES, len, unranked_bits) }
+    ranking.unranked_bits = if tied { fields.remaining_bits() } else { 0 };
+    ranking.positions = words;
+    ranking
 }
 
 /// Whether two neighbours in sorted order differ only in their position.
@@ -241,10 +215,8 @@ fn any_tie<S: WordSort>(words: &[i32], position_bits: u32) -> bool {
 }
 
 #[inline(always)]
-pub(super) fn varying_bits(blocks: &[[u64; KEY_BLOCK]]) -> u64 {
-    let reference = blocks[0][0];
-    blocks
-        .as_flattened()
-        .iter()
-        .fold(0, |all, key| all | (key ^ reference))
+pub(super) fn varying_bits(keys: &[u64]) -> u64 {
+    // Whole blocks spare the loop a scalar tail.
+    let keys = keys.as_chunks::<KEY_BLOCK>().0.as_flattened();
+    keys.iter().fold(0, |all, key| all | (key ^ keys[0]))
 }

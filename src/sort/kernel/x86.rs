@@ -3,9 +3,9 @@
 use core::arch::x86_64::*;
 use core::mem::{offset_of, transmute};
 
-use super::network::{NarrowRow, Row};
+use super::network::Row;
 use super::wide;
-use super::words::{self, MAX_NARROW_LEAF, Ranking, Words};
+use super::words::{self, MAX_NARROW_LEAF, Ranking, Words, varying_bits};
 use crate::sort::RadixKey;
 
 cpufeatures::new!(avx2_cpu, "avx2", "bmi1", "bmi2");
@@ -22,18 +22,18 @@ pub(super) fn has_avx512() -> bool {
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub(super) fn rank_avx2<'w>(keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
     // SAFETY: this function runs only with AVX2.
-    unsafe { words::rank::<Avx2>(keys, len, words) }
+    unsafe { words::rank::<Avx2>(keys, len, varying_bits(keys), words) }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,avx512f,avx512vl")]
 pub(super) fn rank_avx512<'w>(keys: &[u64], len: usize, words: &'w mut Words) -> Ranking<'w> {
-    let varying = words::varying_bits(keys.as_chunks().0);
+    let varying = varying_bits(keys);
     let fits_narrow = varying.count_ones() + super::MAX_LEAF.ilog2() <= i32::BITS;
     if len > MAX_NARROW_LEAF && !fits_narrow {
         return wide::rank(keys, len, varying, words);
     }
     // SAFETY: this function runs only with AVX-512.
-    unsafe { words::rank_by::<Avx512>(keys, len, varying, words) }
+    unsafe { words::rank::<Avx512>(keys, len, varying, words) }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
@@ -47,7 +47,9 @@ pub(super) fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
 pub(in crate::sort) fn load_keys<K: RadixKey, V>(pairs: &[(K, V); 8]) -> __m512i {
     if size_of::<K>() != 8 || size_of::<(K, V)>() != 16 {
         // SAFETY: all bits are valid in either.
-        return unsafe { transmute::<[u64; 8], _>(pairs.each_ref().map(|pair| pair.0.into())) };
+        return unsafe {
+            transmute::<[u64; 8], __m512i>(pairs.each_ref().map(|pair| pair.0.into()))
+        };
     }
     let lane = offset_of!((K, V), 0) / 8;
     let [first, second] = [&pairs[..4], &pairs[4..]].map(|half| half.as_ptr().cast());
@@ -66,11 +68,9 @@ pub(in crate::sort) fn load_keys<K: RadixKey, V>(pairs: &[(K, V); 8]) -> __m512i
 #[repr(transparent)]
 struct Avx2(__m256i);
 
-// SAFETY: its words are `i32`.
-unsafe impl NarrowRow for Avx2 {}
-
 // SAFETY: it is eight `i32`.
 unsafe impl Row for Avx2 {
+    type Word = i32;
     const LANES: usize = 8;
 
     #[inline(always)]
@@ -111,11 +111,9 @@ unsafe impl Row for Avx2 {
 #[repr(transparent)]
 struct Avx512(__m512i);
 
-// SAFETY: its words are `i32`.
-unsafe impl NarrowRow for Avx512 {}
-
 // SAFETY: it is sixteen `i32`.
 unsafe impl Row for Avx512 {
+    type Word = i32;
     const LANES: usize = 16;
 
     #[inline(always)]

@@ -16,9 +16,9 @@ pub(super) const COUNTERS: usize = 5120;
 /// Pairs counted between two steps of the [`TargetPrefetcher`].
 const BATCH: usize = 128;
 
-/// Makes a pass for each of `digits`, which are given highest first, and returns the filled `target`.
-/// The sorted pairs are in that, except after an even number of passes over a single list. Then they
-/// are in the list.
+/// Makes a pass for each of `digits`, which are given highest first, and returns the filled
+/// `target`. The sorted pairs are in that, except after an even number of passes over a single
+/// list. Then they are in the list.
 #[inline(never)]
 pub(super) fn make_passes<'a, K: RadixKey, V: Copy, P: LsdDigit>(
     cpu: Cpu,

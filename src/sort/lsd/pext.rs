@@ -9,7 +9,8 @@ use crate::sort::kernel::{Cpu, Kernel};
 /// Zen 3. Earlier AMD CPUs take several cycles for each bit.
 const FIRST_FAST_FAMILY: u32 = 0x19;
 
-/// The bits of a key that a mask names, packed. A value of this type exists only if the CPU has BMI2.
+/// The bits of a key that a mask names, packed. A value of this type exists only if the CPU has
+/// BMI2.
 #[derive(Clone, Copy)]
 pub(super) struct Pext(u64);
 
@@ -24,9 +25,7 @@ impl Pext {
 // SAFETY: it reads only its arguments, and gives no more bits than the mask has.
 unsafe impl LsdDigit for Pext {
     fn values(self) -> usize {
-        1_usize
-            .checked_shl(self.0.count_ones())
-            .expect("a digit is narrow")
+        (1_usize.checked_shl(self.0.count_ones())).expect("a digit is narrow")
     }
 
     #[inline(always)]

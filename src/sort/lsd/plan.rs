@@ -14,9 +14,9 @@ const MIN_DIGIT_BITS: u32 = 8;
 /// Three passes over evenly spread keys, in pairs of over eight bytes, beat MSD only with digits up
 /// to this wide.
 const MAX_NARROW_DIGIT_BITS: u32 = 9;
-/// Keys whose varying bits have this many constant ones between them are taken to be several fields,
-/// such as a material, a mesh and a depth. Those fill few of a digit's buckets, and MSD splits them
-/// unevenly, so three wide digits are faster from [`MIN_WIDE_PAIRS`] on.
+/// Keys whose varying bits have this many constant ones between them are taken to be several
+/// fields, such as a material, a mesh and a depth. Those fill few of a digit's buckets, and MSD
+/// splits them unevenly, so three wide digits are faster from [`MIN_WIDE_PAIRS`] on.
 const MIN_GAP_BITS: u32 = 6;
 const MIN_WIDE_PAIRS: usize = 4096;
 /// How many keys are searched for varying bits between two checks that those are still few.
@@ -30,7 +30,8 @@ pub(in crate::sort) struct LsdPlan {
 }
 
 impl LsdPlan {
-    /// Takes digits of `bits` from the top of `varying`, until none is left or there are `max_passes`.
+    /// Takes digits of `bits` from the top of `varying`, until none is left or there are
+    /// `max_passes`.
     pub(super) fn new(mut varying: u64, max_passes: usize, bits: u32) -> Self {
         let (mut digits, mut passes) = ([Fields::new(0, bits); MAX_PASSES], 0);
         while passes == 0 || passes < max_passes && varying != 0 {
@@ -40,8 +41,8 @@ impl LsdPlan {
         Self { digits, passes }
     }
 
-    /// The plan with the fewest passes, and then the narrowest digits, that covers every varying bit
-    /// of the `len` pairs of `lists`.
+    /// The plan with the fewest passes, and then the narrowest digits, that covers every varying
+    /// bit of the `len` pairs of `lists`.
     #[inline(never)]
     pub(in crate::sort) fn for_all_bits<K: RadixKey, V>(
         lists: &[impl AsRef<[(K, V)]>],

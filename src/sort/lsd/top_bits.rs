@@ -37,7 +37,11 @@ pub(in crate::sort) fn plan_for_top_bits<K: RadixKey, V>(
         return None;
     }
     // Each step reads more keys than the last, so most inputs that do not suit are refused early.
-    let sampled = |count: usize| Sampler::new(lists, len / count).varying_bits(count);
+    let sampled = |count: usize| {
+        let mut sampler = Sampler::new(lists, len / count);
+        let first = sampler.key(0);
+        (1..count).fold(0, |all, index| all | (sampler.key(index) ^ first))
+    };
     let plan_for = |varying: u64| LsdPlan::new(varying, 2, MAX_DIGIT_BITS);
     let guess = plan_for(sampled(PROBES));
     if guess.remaining_bits().count_ones() < MIN_REMAINING_BITS

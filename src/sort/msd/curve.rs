@@ -3,8 +3,8 @@
 //! Sort keys are far from uniform: a few views, a flag that swaps the fields below it, a narrow
 //! range of materials in a wide field. A digit of fixed bits puts most of them into a few buckets.
 //! The *curve* approximates their cumulative distribution instead. The top eight bits that vary in
-//! the sample choose a *cell*, and each cell spreads the range that its keys really use over a share
-//! of the buckets that matches its share of the sample.
+//! the sample choose a *cell*, and each cell spreads the range that its keys really use over a
+//! share of the buckets that matches its share of the sample.
 
 use core::mem::MaybeUninit;
 
@@ -45,7 +45,8 @@ pub(super) struct Curve {
 }
 
 impl Curve {
-    /// A curve with one bucket. It is fitted in place, since it is too large to move on a small stack.
+    /// A curve with one bucket. It is fitted in place, since it is too large to move on a small
+    /// stack.
     #[inline(always)]
     pub(super) fn new() -> Self {
         Self {
@@ -62,8 +63,8 @@ impl Curve {
     /// it fills those so evenly that [quantiles](super::quantiles) would be no faster.
     ///
     /// Eight adjacent bits choose the cell if that works, because those cost least for each key. If
-    /// wide, nearly empty fields leave that curve crowded, it skips the gaps between them, unless the
-    /// kernel `has_fast_search`: then the quantiles cost no more than that.
+    /// wide, nearly empty fields leave that curve crowded, it skips the gaps between them, and then
+    /// also the bits in which few keys differ. A kernel that `has_fast_search` need not try those.
     #[inline(never)]
     pub(super) fn fit<K: RadixKey, V>(
         &mut self,
@@ -79,13 +80,18 @@ impl Curve {
         let varying = sample.iter().fold(0, |all, key| all | (key ^ sample[0]));
         let shift = (u64::BITS - varying.leading_zeros()).saturating_sub(CELL_BITS);
         let adjacent = (CELLS as u64 - 1) << shift;
-        self.fit_cells(sample, buckets, Fields::new(adjacent, CELL_BITS));
-        let is_even = self.overflows(sample) <= count / 4;
+        let mut overflows = |usual: u64, bits: u64| {
+            self.fit_cells(sample, buckets, Fields::new(bits, CELL_BITS), usual);
+            self.overflows(sample)
+        };
+        let is_even = overflows(sample[0], adjacent) <= count / 4;
         if is_even || has_fast_search {
             return is_even;
         }
-        self.fit_cells(sample, buckets, Fields::new(varying, CELL_BITS));
-        self.overflows(sample) <= count * 5 / 8
+        overflows(sample[0], varying) <= count / 4 || {
+            let (usual, often_varying) = vote(sample);
+            overflows(usual, often_varying) <= count * 5 / 8
+        }
     }
 
     /// How many keys of the sample fall into a bucket that holds many times its share already.
@@ -99,11 +105,12 @@ impl Curve {
         sample.iter().filter(overflows).count()
     }
 
-    /// Gives each cell its range of keys and its share of the buckets. The whole sample agrees in the
-    /// bits that `selector` skips.
-    fn fit_cells(&mut self, sample: &[u64], buckets: usize, selector: Fields<3>) {
+    /// Gives each cell its range of keys and its share of the buckets. The cells hold the keys that
+    /// agree with `usual` in the bits that `selector` skips.
+    fn fit_cells(&mut self, sample: &[u64], buckets: usize, selector: Fields<3>, usual: u64) {
         let (mut least, mut greatest, mut counts) = ([u64::MAX; CELLS], [0; CELLS], [0; CELLS]);
-        for &key in sample {
+        let skipped = selector.replace(u64::MAX, 0) & !selector.below();
+        for &key in sample.iter().filter(|&key| (key ^ usual) & skipped == 0) {
             let cell = selector.extract(key) as usize;
             (least[cell], greatest[cell]) = (least[cell].min(key), greatest[cell].max(key));
             counts[cell] += 1;
@@ -112,25 +119,26 @@ impl Curve {
         let buckets_per_sample = ((buckets as u64 - 1) << 16) / sample.len() as u64;
         let (mut seen, mut added, mut bucket_is_shared) = (0, 0, false);
         for (cell, &count) in counts[..1 << selector.width()].iter().enumerate() {
-            let mut low = selector.replace(sample[0], cell as u64) & !selector.below();
+            let mut low = selector.replace(usual, cell as u64) & !selector.below();
             let mut high = low | selector.below();
             if count >= TRUSTED_SAMPLES {
                 // The sample misses the most extreme keys, so its range is widened a little.
-                let margin = (greatest[cell] - least[cell]) / count * 3;
+                let margin = (greatest[cell] - least[cell]) / count * 5;
                 low = low.max(least[cell].saturating_sub(margin));
                 high = high.min(greatest[cell].saturating_add(margin));
             }
             let before = (seen * buckets_per_sample) >> 16;
             seen += count;
             let share = ((seen * buckets_per_sample) >> 16) - before;
-            // Sparse cells share a bucket, but not with a dense cell, which may have another layout.
+            // Sparse cells share a bucket, but not with a dense cell, which may have another
+            // layout.
             added += u64::from(bucket_is_shared && share > 1);
             bucket_is_shared = share == 0;
             (self.lows[cell], self.spans[cell]) = (low, high - low);
             self.first_buckets[cell] = (before + added) as usize;
             self.slopes[cell] = match share {
                 0 | 1 => 0,
-                _ => (u64::MAX / (high - low + 1)).saturating_mul(share),
+                _ => (u64::MAX / (high - low).saturating_add(1)).saturating_mul(share),
             };
         }
         (self.selector, self.buckets) = (selector, buckets + added as usize);
@@ -190,6 +198,17 @@ impl Curve {
             key.saturating_sub(self.lows[cell]).min(self.spans[cell]),
         )
     }
+}
+
+/// The value that most keys have in each bit, and the bits in which over one key in 16 differs from
+/// it.
+fn vote(sample: &[u64]) -> (u64, u64) {
+    let voters: [u64; 128] = core::array::from_fn(|voter| sample[voter * sample.len() / 128]);
+    (0..u64::BITS).fold((0, 0), |(usual, varying), bit| {
+        let ones: u64 = voters.iter().map(|key| key >> bit & 1).sum();
+        let (is_set, varies) = (u64::from(ones > 64), u64::from((9..120).contains(&ones)));
+        (usual | is_set << bit, varying | varies << bit)
+    })
 }
 
 /// The upper half of the product.

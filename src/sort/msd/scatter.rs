@@ -9,14 +9,14 @@ use crate::sort::list::{BucketCache, List};
 use crate::sort::slots::{Slots, assume_init, init_with, move_pair};
 use crate::sort::stream::{TargetPrefetcher, is_large_target, move_eight, prefetch_source};
 
-/// Buckets are computed this many at a time, and only then used. Otherwise a digit's loads would wait
-/// for earlier stores whose addresses are not known yet, which takes three times as long.
+/// Buckets are computed this many at a time, and only then used. Otherwise a digit's loads would
+/// wait for earlier stores whose addresses are not known yet, which takes three times as long.
 pub(super) const BATCH: usize = 64;
 
 pub(super) type BucketBatch = [MaybeUninit<u16>; BATCH];
 
-/// Says which bucket the key of a pair `(K, V)` belongs to. It is used through `dyn`, so that a pass
-/// is compiled once for all digits.
+/// Says which bucket the key of a pair `(K, V)` belongs to. It is used through `dyn`, so that a
+/// pass is compiled once for all digits.
 ///
 /// # Safety
 ///

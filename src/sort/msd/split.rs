@@ -15,15 +15,16 @@ use crate::sort::slots::Slots;
 
 /// The most buckets of a whole input whose ends are kept on the stack.
 pub(in crate::sort) const STACK_BUCKETS: usize = 1152;
-/// The most buckets into which a part of the input is split. Each level of the recursion has a table
-/// of as many on the stack.
+/// The most buckets into which a part of the input is split. Each level of the recursion has a
+/// table of as many on the stack.
 pub(in crate::sort) const PART_BUCKETS: usize = 64;
 /// More pairs than this have use for more than [`STACK_BUCKETS`].
 const MAX_STACK_PAIRS: usize = 1 << 17;
 /// From this many pairs on, a curve saves more time than fitting it takes.
 const MIN_CURVE_PAIRS: usize = 4096;
 /// Parts this deep in the recursion are split by their top bits and not by a sample. Each such pass
-/// uses up at least [`MIN_DIGIT_BITS`] of the key, which bounds the recursion whatever the keys are.
+/// uses up at least [`MIN_DIGIT_BITS`] of the key, which bounds the recursion whatever the keys
+/// are.
 pub(in crate::sort) const MAX_SAMPLED_DEPTH: u32 = 4;
 const MIN_DIGIT_BITS: u32 = 4;
 const PAIRS_PER_BUCKET: usize = BEST_LEAF / 2;
@@ -35,8 +36,8 @@ pub(crate) fn scratch_len<T>(len: usize) -> usize {
     len.saturating_add(if len > MAX_STACK_PAIRS { table } else { 0 })
 }
 
-/// Moves the pairs of `lists` into buckets in `target`, which has the same length. Returns the filled
-/// target, and the end of each bucket, which are kept in `table`.
+/// Moves the pairs of `lists` into buckets in `target`, which has the same length. Returns the
+/// filled target, and the end of each bucket, which are kept in `table`.
 #[inline(never)]
 pub(in crate::sort) fn split<'a, 't, K: RadixKey, V: Copy>(
     cpu: Cpu,
@@ -55,7 +56,8 @@ pub(in crate::sort) fn split<'a, 't, K: RadixKey, V: Copy>(
     )
 }
 
-/// [`split`] for a whole input, on rayon's threads. `table` has a row of [`MAX_BUCKETS`] for each part.
+/// [`split`] for a whole input, on rayon's threads. `table` has a row of [`MAX_BUCKETS`] for each
+/// part.
 #[cfg(feature = "rayon")]
 pub(in crate::sort) fn par_split<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
     cpu: Cpu,
@@ -73,7 +75,8 @@ pub(in crate::sort) fn par_split<'a, 't, K: RadixKey, V: Copy + Send + Sync>(
     })
 }
 
-/// Calls `pass` with the lists and a digit for their `len` pairs. The digit's tables are on the stack.
+/// Calls `pass` with the lists and a digit for their `len` pairs. The digit's tables are on the
+/// stack.
 #[inline(always)]
 fn with_digit<K: RadixKey, V, L: AsRef<[(K, V)]>, R>(
     cpu: Cpu,

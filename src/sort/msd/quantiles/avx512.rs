@@ -18,7 +18,8 @@ pub(super) fn classify<K: RadixKey, V>(
     // SAFETY: all bits are valid in vectors and arrays.
     let [tree, lows] =
         unsafe { transmute::<[[u64; MAX_RANGES]; 2], [[__m512i; 4]; 2]>([table.tree, table.lows]) };
-    // A permutation of two vectors uses the lowest four bits of a 64-bit index, or five of a 32-bit one.
+    // A permutation of two vectors uses the lowest four bits of a 64-bit index, or five of a 32-bit
+    // one.
     let look_up = |numbers: [u32; MAX_RANGES], index: __m512i| {
         // SAFETY: as above.
         let [first, second] = unsafe { transmute::<[u32; MAX_RANGES], [__m512i; 2]>(numbers) };

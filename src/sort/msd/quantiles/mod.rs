@@ -23,8 +23,8 @@ const PAIRS_PER_SAMPLE: usize = 32;
 const MIN_SAMPLES: usize = 64;
 const MAX_SAMPLES: usize = 512;
 
-/// Fits the digit to the `len` pairs of `lists`, of which there are at least [`MIN_SAMPLES`]. It has up
-/// to [`MAX_RANGES`] more than the `buckets` that it is asked for.
+/// Fits the digit to the `len` pairs of `lists`, of which there are at least [`MIN_SAMPLES`]. It
+/// has up to [`MAX_RANGES`] more than the `buckets` that it is asked for.
 #[inline(never)]
 pub(super) fn fit<K: RadixKey, V>(
     cpu: Cpu,

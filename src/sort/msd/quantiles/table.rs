@@ -7,11 +7,11 @@ pub(super) const FRACTION_BITS: u32 = 31;
 const STEP_BITS: u32 = 16;
 const MIN_SAMPLES_PER_RANGE: usize = 8;
 
-/// Maps every key, sampled or not, to a bucket, and never a greater key to an earlier one. Each array
-/// has a number for each range.
+/// Maps every key, sampled or not, to a bucket, and never a greater key to an earlier one. Each
+/// array has a number for each range.
 pub(in crate::sort::msd) struct RangeTable {
-    /// The greatest key of each range but the last, as a complete binary search tree. The root is at
-    /// index 1, and the children of node `i` are at `2 * i` and `2 * i + 1`.
+    /// The greatest key of each range but the last, as a complete binary search tree. The root is
+    /// at index 1, and the children of node `i` are at `2 * i` and `2 * i + 1`.
     pub(super) tree: [u64; MAX_RANGES],
     /// The least sampled key. Shifting a key's offset from it gives the key's *step*.
     pub(super) lows: [u64; MAX_RANGES],
