@@ -14,7 +14,7 @@ const MIN_FRAMES: usize = 10;
 const MAX_FRAMES: usize = 300;
 /// The frames are played this often, and each counts with its least time. A frame that is slow in
 /// every replay is slow because of its keys, and not because the machine was busy.
-const REPLAYS: usize = 3;
+const REPLAYS: usize = 5;
 
 /// Sorts consecutive frames of `n` keys in a buffer of four recorders, and prints their times.
 pub fn report<K: Key>(n: usize, mut next_frame: impl FnMut(&mut Rng) -> Vec<K>) {

@@ -45,21 +45,25 @@ fn try_insertion<K: RadixKey, V: Copy>(pairs: &mut [(K, V)]) -> bool {
     // The budget does not start at zero, so that disorder at the very start does not end the
     // attempt.
     let (mut next, mut budget) = (1, pairs.len() / 16 * MOVES_PER_PAIR);
+    let far = (pairs.len() / 16).max(256);
     loop {
         let passed = run_length(&pairs[next - 1..], |a, b| a <= b);
         next += passed;
         if next > pairs.len() {
             return true;
         }
-        // It is capped, so that little time is lost if a long sorted start is followed by disorder.
-        budget = budget
-            .saturating_add(passed.saturating_mul(MOVES_PER_PAIR))
-            .min(pairs.len());
-        let cost = INSERTION_COST + insert_last(&mut pairs[..next]);
-        let Some(rest) = budget.checked_sub(cost) else {
+        // Moving a pair back this far takes long, and merging does better with such input.
+        if next > far && pairs[next - 1].0 < pairs[next - 1 - far].0 {
             return false;
-        };
-        budget = rest;
+        }
+        // It is capped, so that little time is lost if a long sorted start is followed by disorder.
+        let earned = passed.saturating_mul(MOVES_PER_PAIR);
+        budget = budget.saturating_add(earned).min(pairs.len().max(1024));
+        let cost = INSERTION_COST + insert_last(&mut pairs[..next]);
+        if cost > budget {
+            return false;
+        }
+        budget -= cost;
     }
 }
 
