@@ -34,8 +34,10 @@ extern "C" {
 
 // Keeps vqsort to AVX2 if `avx2_only`, and returns the name of the instruction set that it will use.
 const char* vqsort_choose_target(bool avx2_only) {
-  if (avx2_only) hwy::DisableTargets(HWY_AVX2 - 1);
-  const int64_t targets = hwy::SupportedTargets();
+  const int64_t disabled = avx2_only ? HWY_AVX2 - 1 : 0;
+  const int64_t targets = hwy::SupportedTargets() & ~disabled;
+  // This must come last, since asking for the supported targets makes Highway choose among them all.
+  hwy::DisableTargets(disabled);
   return hwy::TargetName(targets & -targets);
 }
 
