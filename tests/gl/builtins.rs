@@ -9,8 +9,13 @@ use crate::rig::*;
 /// A material that paints its quads with `value` in the red channel. None if the driver lacks the
 /// built-ins, in which case the shader must not compile.
 fn painting(rig: &mut Rig, value: &str) -> Option<UseMaterial> {
+    let has_them =
+        glow::HasContext::supported_extensions(&*rig.gl).contains("GL_ARB_shader_draw_parameters");
+    // Mesa's shader cache ignores which extensions are switched off, and can crash on a shader that
+    // it has compiled with them. The constant keeps the two cases apart.
     let vertex = format!(
         "#extension GL_ARB_shader_draw_parameters : require
+        const bool HAS_THEM = {has_them};
         #define gl_DrawID gl_DrawIDARB
         layout(location = 0) in vec2 corner;
         layout(location = 1) in vec4 rect;
@@ -21,13 +26,8 @@ fn painting(rig: &mut Rig, value: &str) -> Option<UseMaterial> {
         }}"
     );
     let fragment = "flat in int value; out vec4 color; void main() { color = vec4(float(value) / 255.0, 0, 1, 1); }";
-    let has_them =
-        glow::HasContext::supported_extensions(&*rig.gl).contains("GL_ARB_shader_draw_parameters");
     let program = match rig.create_program(ProgramDesc::new(&vertex, fragment)) {
-        // Where Mesa has cached the shader from a driver that has them, it fails only to link.
-        Err(error) if !has_them && matches!(error.kind(), ErrorKind::Compile | ErrorKind::Link) => {
-            return None;
-        }
+        Err(error) if !has_them && error.kind() == ErrorKind::Compile => return None,
         program => program.unwrap(),
     };
     let material = Material::new(program).depth(DepthState::OFF);

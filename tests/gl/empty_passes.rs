@@ -59,7 +59,8 @@ fn a_target_whose_level_is_gone_draws_nothing_until_it_is_back() {
             assert_eq!(
                 rig.read_pixels::<Pixel>(targets[drawn as usize - 1])
                     .unwrap()[0],
-                GREEN
+                GREEN,
+                "at {side}"
             );
             assert_eq!(
                 rig.read_pixels::<Pixel>(targets[4]).unwrap().is_empty(),

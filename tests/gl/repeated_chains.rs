@@ -6,7 +6,6 @@ use command_buffer::{Chain, DrawKey, Layer, Priority, ViewId};
 
 use crate::compute::{each_driver, kernel, read};
 use crate::rig::*;
-use crate::spy;
 
 /// Draws one chain, and says what the frame cost. Its material's passes are changed by `edits`.
 fn show(
@@ -75,7 +74,7 @@ fn a_query_covers_all_passes() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_timer_adds_up_all_passes_on_gles() {
-    spy::with(|spy| (spy.disjoint, spy.query_result) = (false, Some(10)));
+    crate::spy::with(|spy| (spy.disjoint, spy.query_result) = (false, Some(10)));
     let mut rig = Rig::on(Api::Gles(3, 0), true, 1, 1);
     let (timer, draw) = (
         rig.create_timer().unwrap(),

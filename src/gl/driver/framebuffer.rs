@@ -127,6 +127,15 @@ impl Current<'_> {
         }
     }
 
+    /// Leaves a point of the framebuffer that is being drawn to without an image.
+    pub fn detach_texture(&mut self, point: Point) {
+        // SAFETY: takes no pointer.
+        unsafe {
+            self.gl
+                .framebuffer_texture_2d(DRAW_FRAMEBUFFER, point.0, glow::TEXTURE_2D, None, 0)
+        };
+    }
+
     /// Attaches a new multisampled image to the framebuffer that is being drawn to.
     pub fn attach_samples(
         &mut self,

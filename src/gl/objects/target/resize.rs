@@ -72,12 +72,16 @@ impl Targets {
     pub fn reattach(&self, gl: &mut Current<'_>, handle: Texture, texture: &GlTexture) {
         for record in self.pool.values() {
             for (index, attached) in record.attachments().enumerate() {
-                if let Some(image) = attached.image().filter(|image| image.texture == handle)
-                    && texture.shape.image_size(image.layer, image.level).is_ok()
-                {
-                    gl.draw_to(record.framebuffer(), record.is_srgb());
-                    let point = Point::of(attached.format, index);
-                    gl.attach_texture(point, texture, image.layer, image.level);
+                let Some(image) = attached.image().filter(|image| image.texture == handle) else {
+                    continue;
+                };
+                gl.draw_to(record.framebuffer(), record.is_srgb());
+                let point = Point::of(attached.format, index);
+                match texture.shape.image_size(image.layer, image.level) {
+                    Ok(_) => gl.attach_texture(point, texture, image.layer, image.level),
+                    // The old object must not stay attached. That would keep its memory, and in
+                    // Chromium it makes the targets on the new object read as zeros.
+                    Err(_) => gl.detach_texture(point),
                 }
             }
         }
