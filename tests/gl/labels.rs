@@ -98,3 +98,17 @@ fn the_driver_gets_the_labels_of_objects_and_of_draws() {
         assert_eq!(label, "魚");
     }
 }
+
+#[test]
+fn a_warm_frame_with_labels_allocates_nothing() {
+    let mut rig = Rig::new(1, 1);
+    rig.set_validation(false);
+    let mut frame = rig.frame();
+    for (label, cull) in [("paint", Cull::None), ("varnish", Cull::Back)] {
+        let material = rig.material("", |it| it.cull(cull));
+        rig.set_label(material, label).unwrap();
+        frame.add(1, rig.draw(material, Quad::full(GREEN)));
+    }
+    (0..3).for_each(|_| _ = rig.show(&mut frame));
+    assert_eq!(crate::heap::allocations(|| _ = rig.show(&mut frame)), 0);
+}

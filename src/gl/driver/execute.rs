@@ -30,7 +30,7 @@ impl Current<'_> {
         const LISTED: &str = "an operation is listed with its arguments";
         let (mut states, mut inputs) = (ops.render_states.iter(), ops.vertex_inputs.iter());
         let (mut words, mut sites) = (&ops.uniform_words[..], ops.sites.iter());
-        let (mut commands, mut names) = (commands, ops.group_names.iter());
+        let (mut commands, mut names) = (commands, ops.group_names());
         for op in &ops.ops {
             match *op {
                 Op::BindTarget {

@@ -12,6 +12,7 @@ use crate::gl::Rect;
 use crate::gl::render_state::RenderState;
 use alloc::{string::String, vec::Vec};
 use core::fmt;
+use core::ops::Range;
 
 /// One step of a plan. The executor's cache turns it into as few GL calls as it can, or none.
 #[derive(Debug)]
@@ -101,7 +102,9 @@ pub struct OpList {
     pub(super) uniform_words: Vec<u32>,
     pub(super) vertex_inputs: Vec<VertexInput>,
     pub(super) sites: Vec<Option<Site>>,
-    pub(super) group_names: Vec<String>,
+    /// The names of the debug groups, as ranges of `group_text`.
+    group_names: Vec<Range<usize>>,
+    group_text: String,
     has_indirect_draws: bool,
 }
 
@@ -152,13 +155,20 @@ impl OpList {
         self.push(Op::CheckErrors);
     }
 
-    pub fn push_group(&mut self, name: String) {
-        self.group_names.push(name);
+    pub fn push_group<'a>(&mut self, name_parts: impl Iterator<Item = &'a str>) {
+        let start = self.group_text.len();
+        self.group_text.extend(name_parts);
+        self.group_names.push(start..self.group_text.len());
         self.push(Op::PushGroup);
+    }
+
+    pub(super) fn group_names(&self) -> impl Iterator<Item = &str> {
+        (self.group_names.iter()).map(|range| &self.group_text[range.clone()])
     }
 
     pub fn clear(&mut self) {
         self.group_names.clear();
+        self.group_text.clear();
         self.ops.clear();
         self.render_states.clear();
         self.uniform_words.clear();

@@ -12,7 +12,8 @@ use crate::gl::objects::{DepthContents, Objects};
 use crate::gl::state_mask::StateMask;
 use crate::gl::warning::Warning;
 use crate::gl::{Compare, DepthState, Mesh};
-use alloc::{format, string::String, vec::Vec};
+use alloc::{borrow::ToOwned, format, vec::Vec};
+use core::iter;
 
 /// A debug group names at most this many of its meshes.
 const MAX_NAMED_MESHES: usize = 8;
@@ -117,7 +118,7 @@ impl Planner {
             let label = wanted
                 .material
                 .and_then(|name| objects.materials.named(name.material).1);
-            self.inspection.material = label.map(String::from);
+            (label.unwrap_or_default()).clone_into(&mut self.inspection.material);
         }
         let (true, Some(program)) = (self.inspects, wanted.program) else {
             return Ok(());
@@ -197,18 +198,19 @@ impl Planner {
             has_labels,
             ..
         } = &mut self.inspection;
-        let name = match (material, meshes.join(", ")) {
-            (Some(material), meshes) if meshes.is_empty() => material.clone(),
-            (Some(material), meshes) => format!("{material}: {meshes}"),
-            (None, meshes) => meshes,
-        };
+        let is_named = *has_labels && !(material.is_empty() && meshes.is_empty());
+        if is_named {
+            let first = if material.is_empty() { "" } else { ": " };
+            let separators = iter::once(first).chain(iter::repeat(", "));
+            let listed = (separators.zip(&*meshes)).flat_map(|(separator, mesh)| [separator, mesh]);
+            self.ops
+                .push_group(iter::once(material.as_str()).chain(listed));
+        }
         let kept = usize::from(self.batches.open_mesh().is_some());
         meshes.drain(..meshes.len().saturating_sub(kept));
-        if !*has_labels || name.is_empty() {
-            return write(self);
-        }
-        self.ops.push_group(name);
         write(self);
-        self.ops.push(Op::PopGroup);
+        if is_named {
+            self.ops.push(Op::PopGroup);
+        }
     }
 }

@@ -35,8 +35,8 @@ pub(super) struct Inspection {
     pub keys: KeyChecks,
     /// Whether a material or a mesh has a label, and the driver has debug groups.
     pub has_labels: bool,
-    /// The label of the open run's material, and those of its meshes.
-    pub material: Option<String>,
+    /// The label of the open run's material, which is empty if it has none, and those of its meshes.
+    pub material: String,
     pub meshes: Vec<String>,
 }
 
