@@ -28,6 +28,8 @@ const MAX_SAMPLES: usize = 2048;
 const TRUSTED_SAMPLES: u64 = 6;
 /// A bucket should get two samples or fewer. With more than this it will hardly fit a leaf.
 const CROWDED_SAMPLES: u8 = 8;
+/// Whether the target has an instruction that multiplies to 128 bits.
+const MULTIPLIES_WIDE: bool = cfg!(target_pointer_width = "64");
 
 /// Maps every key, sampled or not, to a bucket, and never a greater key to an earlier one.
 ///
@@ -180,7 +182,13 @@ impl Curve {
 
     #[inline(always)]
     fn bucket_in(&self, cell: usize, offset: u64) -> usize {
-        self.first_buckets[cell] + multiply_high(offset, self.slopes[cell]) as usize
+        let (slope, zeros) = (self.slopes[cell], (self.spans[cell] | 1).leading_zeros());
+        let within = match MULTIPLIES_WIDE {
+            true => ((u128::from(offset) * u128::from(slope)) >> u64::BITS) as u64,
+            // The top 32 bits of the offset are enough. Rounding down keeps it within the share.
+            false => ((offset << zeros >> 32) * (slope >> zeros)) >> 32,
+        };
+        self.first_buckets[cell] + within as usize
     }
 
     /// The bucket of a key outside the range that the sample led us to expect.
@@ -209,18 +217,6 @@ fn vote(sample: &[u64]) -> (u64, u64) {
         let (is_set, varies) = (u64::from(ones > 64), u64::from((9..120).contains(&ones)));
         (usual | is_set << bit, varying | varies << bit)
     })
-}
-
-/// The upper half of the product.
-#[inline(always)]
-fn multiply_high(a: u64, b: u64) -> u64 {
-    if cfg!(target_pointer_width = "64") {
-        return ((u128::from(a) * u128::from(b)) >> u64::BITS) as u64;
-    }
-    // For other targets the compiler would call a function.
-    let [(a_high, a_low), (b_high, b_low)] = [a, b].map(|it| (it >> 32, it & 0xFFFF_FFFF));
-    let middle = a_high * b_low + ((a_low * b_low) >> 32);
-    a_high * b_high + (middle >> 32) + ((a_low * b_high + (middle & 0xFFFF_FFFF)) >> 32)
 }
 
 // SAFETY: `bucket` reads only its arguments. A cell's share ends at or before `buckets - 1`, and
