@@ -178,7 +178,7 @@ const commandList = new List(
   (command) => choose(command),
 );
 const batchList = new List("batches", ["batch", "instances", frame.capture ? "mesh" : "ended by"], frame.capture ? ["8ch", "12ch", "minmax(12ch, 1fr)"] : ["9ch", "minmax(12ch, 1fr)", "11ch"], batchRow, (batch) => choose(shownOf(batch), batch));
-const callList = frame.capture && new List("calls", ["call", "pass", "batches", "material", "why it is a new call"], ["8ch", "6ch", "9ch", "28ch", "minmax(24ch, 1fr)"], callRow, chooseCall);
+const callList = frame.capture && new List("calls", ["call", "pass", "batches", "material", "why it is a new call"], ["8ch", "6ch", "9ch", "18ch", "minmax(48ch, 1fr)"], callRow, chooseCall);
 
 /** Filters by a word, or stops doing so. */
 function toggleFilter(word) {
