@@ -91,7 +91,8 @@ fn the_driver_gets_the_labels_of_objects_and_of_draws() {
         ]
     );
     assert_eq!(groups, [["paint: tile"], ["paint"]]);
-    if matches!(rig.capabilities().api, Api::Gl(4, 3..)) {
+    // The hostile loader withholds this function, since the backend never calls it.
+    if matches!(rig.capabilities().api, Api::Gl(4, 3..)) && !crate::profiles::is_hostile() {
         let name = rig.texture_name(texture).unwrap().0.get();
         // SAFETY: glow makes room for the label.
         let label = unsafe { rig.gl.get_object_label(glow::TEXTURE, name) };
