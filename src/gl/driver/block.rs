@@ -58,8 +58,23 @@ pub struct UniformBlock {
     pub read: bool,
 }
 
+/// The bytes from the start of a block's member to the end of its first value. A type whose scalars do
+/// not have 32 bits is taken to fill the `rest` of the block.
+pub(super) fn value_size(
+    gl_type: u32,
+    (is_row_major, matrix_stride): (bool, u32),
+    rest: u32,
+) -> u32 {
+    match (dimensions(gl_type), is_row_major) {
+        (Some([scalars @ 2..=4, vectors]), true) | (Some([vectors, scalars]), _) => {
+            (vectors - 1) * matrix_stride + 4 * scalars
+        }
+        (None, _) => rest,
+    }
+}
+
 /// The columns and rows of a type of 32-bit scalars.
-pub(super) fn dimensions(gl_type: u32) -> Option<[u32; 2]> {
+fn dimensions(gl_type: u32) -> Option<[u32; 2]> {
     use glow::*;
     Some(match gl_type {
         FLOAT | INT | UNSIGNED_INT | BOOL => [1, 1],
@@ -191,13 +206,8 @@ impl Current<'_> {
         let describe = |member: &i32| {
             let ask = |name| self.ask_uniform(program, *member as u32, name);
             let offset = ask(UNIFORM_OFFSET)?;
-            let size = match (dimensions(ask(UNIFORM_TYPE)?), ask(UNIFORM_IS_ROW_MAJOR)?) {
-                (Some([scalars @ 2..=4, vectors]), 1) | (Some([vectors, scalars]), _) => {
-                    (vectors - 1) * ask(UNIFORM_MATRIX_STRIDE)? + 4 * scalars
-                }
-                // A type of another width is taken to reach the block's end.
-                (None, _) => padded.saturating_sub(offset),
-            };
+            let matrix = (ask(UNIFORM_IS_ROW_MAJOR)? == 1, ask(UNIFORM_MATRIX_STRIDE)?);
+            let size = value_size(ask(UNIFORM_TYPE)?, matrix, padded.saturating_sub(offset));
             // SAFETY: glow makes room for the name.
             let name = unsafe { gl.get_active_uniform(program, *member as u32) }?.name;
             let (len, stride) = (ask(UNIFORM_SIZE)?, ask(UNIFORM_ARRAY_STRIDE)?);

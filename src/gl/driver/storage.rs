@@ -1,6 +1,6 @@
 //! Storage blocks and images: finding a program's, and binding them.
 
-use super::block::dimensions;
+use super::block::value_size;
 use super::cache::call;
 use super::{
     ArrayLayout, BufferRange, Capabilities, Current, Feature, ImageBinding, Object, TextureKind,
@@ -256,13 +256,8 @@ impl Current<'_> {
         let describe = |&member: &u32| {
             let ask = |name| self.property(program, (BUFFER_VARIABLE, member), name);
             let offset = ask(OFFSET);
-            let size = match (dimensions(ask(TYPE)), ask(IS_ROW_MAJOR)) {
-                (Some([scalars @ 2..=4, vectors]), 1) | (Some([vectors, scalars]), _) => {
-                    (vectors - 1) * ask(MATRIX_STRIDE) + 4 * scalars
-                }
-                // A type of another width is taken to reach the block's end.
-                (None, _) => padded.saturating_sub(offset),
-            };
+            let matrix = (ask(IS_ROW_MAJOR) == 1, ask(MATRIX_STRIDE));
+            let size = value_size(ask(TYPE), matrix, padded.saturating_sub(offset));
             let arrays = [
                 (ARRAY_SIZE, ARRAY_STRIDE),
                 (TOP_LEVEL_ARRAY_SIZE, TOP_LEVEL_ARRAY_STRIDE),

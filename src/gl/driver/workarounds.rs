@@ -11,7 +11,7 @@
 //!
 //! One workaround has no switch, since it costs nothing and a browser may hide its driver. A draw
 //! with instance attributes takes an instanced call even for one instance: ANGLE has ignored their
-//! divisors in `glDrawArrays` (wgpu's `queue.rs`, which cites its issue 3578).
+//! divisors in `glDrawArrays` (see wgpu's `queue.rs`).
 
 use super::WEBGL;
 use glow::HasContext;

@@ -109,11 +109,7 @@ impl Planner {
             [draws.start, draws.len()].map(|it| (it * size_of::<DrawArgs>()) as u64);
         let mut commands = record.commands.clamped.span(offset, len)?.range();
         self.batches().count_indirect(draws.len() as u64);
-        let program = self
-            .state
-            .wanted()
-            .program
-            .expect("the state is up to date");
+        let program = self.state.program();
         let inputs = &objects.programs.get(program.0)?.inputs;
         let shares = self.caps.multi_draw && self.instancing && !inputs.reads_draw_builtins;
         let args = &record.checked.args[draws.clone()];

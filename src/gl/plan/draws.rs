@@ -238,7 +238,7 @@ impl Planner {
 
     fn checker_for_any_target<'a>(&'a self, objects: &'a Objects) -> Result<DrawChecker<'a>> {
         let (wanted, caps) = (self.state.wanted(), &self.caps);
-        let program = wanted.program.expect("the state is up to date");
+        let program = self.state.program();
         Ok(DrawChecker {
             objects,
             caps,
@@ -283,11 +283,7 @@ impl Planner {
     pub(super) fn bind_run_input(&mut self, objects: &Objects, run_input: RunInput) -> Result {
         if self.run_input.as_ref() != Some(&run_input) {
             let [per_vertex, per_instance] = run_input.input.locations();
-            let program = self
-                .state
-                .wanted()
-                .program
-                .expect("the state is up to date");
+            let program = self.state.program();
             let inputs = &objects.programs.get(program.0)?.inputs;
             self.end_run();
             self.unshared_cause = match self.instancing {

@@ -25,11 +25,7 @@ impl Planner {
     /// any pixels to draw.
     pub fn check_geometry(&self, objects: &Objects, layout: &Layout) -> Result<bool> {
         if self.validation {
-            let program = self
-                .state
-                .wanted()
-                .program
-                .expect("the state is up to date");
+            let program = self.state.program();
             let program = objects.programs.get(program.0)?;
             program.inputs.check(&program.label, layout.locations)?;
         }
@@ -45,11 +41,7 @@ impl Planner {
         (class, size): (GeometryClass, GeometrySize),
         place: GeometryPlace,
     ) -> Result<u32> {
-        let program = self
-            .state
-            .wanted()
-            .program
-            .expect("the state is up to date");
+        let program = self.state.program();
         let inputs = &objects.programs.get(program.0)?.inputs;
         // Where the shader would notice a base, the binding starts at the command's first vertex.
         let (skipped, base) = match inputs.reads_draw_builtins {

@@ -169,6 +169,12 @@ impl StateStack {
         &self.wanted
     }
 
+    /// The program of the next draw. Its state must have been planned, which fails without one.
+    #[inline(always)]
+    pub fn program(&self) -> Program {
+        self.wanted.program.expect("the state is up to date")
+    }
+
     pub fn pass(&self) -> Result<Pass> {
         self.pass.ok_or_else(|| {
             error!(
